@@ -1,0 +1,58 @@
+# Built from generator/formulas.py and templates/explicit.py.jinja.
+# Change a formula and run `heisenrho generate`; edits here are lost.
+"""The reduced density matrix of 1 neighbouring site of the Heisenberg chain.
+
+ρ = Σ_k components[k] · B_k, where B_k is the SU(2)-invariant operator of the coupling path BASIS[k].
+Each component is written out: a sum over sets of disjoint pairs of Q/D · ∏ω, with dij = λ_i − λ_j.
+
+Kernels use only + − * / and integers, so they run compiled on SIMD lanes, and as they stand on
+rationals and balls. With s = −1 the differences stand for i times themselves, and a component with
+m factors σ is i^m times the number computed; with s = 1 nothing is implied.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heisenrho.runtime import v1
+from heisenrho.runtime.v1 import kernel, one_of
+
+FORMAT = 1
+SITES = 1
+
+wiring = v1.load_tables(__file__, "rho1.json", digest="9ee2267e1d8840cb2db0")
+BASIS = wiring.basis
+
+
+@kernel
+def circuit(s, difference, omega, components, work):
+    """Each weight w is ∏ω/D for the pairs in its name, and multiplies their polynomial Q."""
+    one = one_of(components)
+
+    # the identity
+    components[0] = one / 2
+
+
+EVALUATOR = v1.Evaluator(circuit, wiring, cells=0)
+
+
+def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:
+    """The coefficients of ρ in BASIS, of shape (..., 1), for `lam` of shape (..., 1)."""
+    return EVALUATOR.components(lam, tol=tol, threads=threads)
+
+
+def density_matrix(
+    lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None
+) -> np.ndarray:
+    """ρ, of shape (..., 2, 2). Up is 0, and site 1 is the leading bit."""
+    return EVALUATOR.density_matrix(lam, tol=tol, threads=threads)
+
+
+def element(
+    upper: str, lower: str, lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None
+) -> np.ndarray:
+    """P^upper_lower = ρ[lower, upper], for strings of + and -."""
+    return EVALUATOR.element(upper, lower, lam, tol=tol, threads=threads)
+
+
+# status = fill(lam, out) and statuses = fill_many(lams, outs) write ρ, also inside numba code.
+fill, fill_many = v1.fillers(EVALUATOR)

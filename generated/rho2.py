@@ -1,0 +1,62 @@
+# Built from generator/formulas.py and templates/explicit.py.jinja.
+# Change a formula and run `heisenrho generate`; edits here are lost.
+"""The reduced density matrix of 2 neighbouring sites of the Heisenberg chain.
+
+ρ = Σ_k components[k] · B_k, where B_k is the SU(2)-invariant operator of the coupling path BASIS[k].
+Each component is written out: a sum over sets of disjoint pairs of Q/D · ∏ω, with dij = λ_i − λ_j.
+
+Kernels use only + − * / and integers, so they run compiled on SIMD lanes, and as they stand on
+rationals and balls. With s = −1 the differences stand for i times themselves, and a component with
+m factors σ is i^m times the number computed; with s = 1 nothing is implied.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heisenrho.runtime import v1
+from heisenrho.runtime.v1 import kernel, one_of
+
+FORMAT = 1
+SITES = 2
+
+wiring = v1.load_tables(__file__, "rho2.json", digest="9aef16cacae9a6b84c8f")
+BASIS = wiring.basis
+
+
+@kernel
+def circuit(s, difference, omega, components, work):
+    """Each weight w is ∏ω/D for the pairs in its name, and multiplies their polynomial Q."""
+    one = one_of(components)
+    w12 = omega[1, 2]
+
+    # the identity
+    components[0] = one / 4
+
+    # σ1·σ2
+    components[1] = s * w12 / 6
+
+
+EVALUATOR = v1.Evaluator(circuit, wiring, cells=0)
+
+
+def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:
+    """The coefficients of ρ in BASIS, of shape (..., 2), for `lam` of shape (..., 2)."""
+    return EVALUATOR.components(lam, tol=tol, threads=threads)
+
+
+def density_matrix(
+    lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None
+) -> np.ndarray:
+    """ρ, of shape (..., 4, 4). Up is 0, and site 1 is the leading bit."""
+    return EVALUATOR.density_matrix(lam, tol=tol, threads=threads)
+
+
+def element(
+    upper: str, lower: str, lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None
+) -> np.ndarray:
+    """P^upper_lower = ρ[lower, upper], for strings of + and -."""
+    return EVALUATOR.element(upper, lower, lam, tol=tol, threads=threads)
+
+
+# status = fill(lam, out) and statuses = fill_many(lams, outs) write ρ, also inside numba code.
+fill, fill_many = v1.fillers(EVALUATOR)

@@ -1,0 +1,64 @@
+"""The constant in the bound  error ≤ safety · u · K  of one emitted circuit, where u is the rounding unit.
+
+The circuit runs in float32 on hard, seeded points, with float64 as its reference. Only correctly
+rounded real operations are involved, so every machine finds the same constant.
+"""
+
+import random
+from itertools import combinations
+from math import ceil, log2
+
+import numpy as np
+
+from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.tiers.predictor import predict
+
+POINTS = 4096
+ROUNDING_UNIT = 2.0**-24
+# Over the worst case seen: for rarer points, and for the larger rounding errors of complex numbers.
+MARGIN = 4
+
+
+def _hard_point(sites: int, rng: random.Random) -> list[float]:
+    """Clusters of any width, at any distance or nearly one apart."""
+
+    def signed(lowest: int, highest: int) -> float:
+        return rng.uniform(-1, 1) * 2.0 ** rng.randint(lowest, highest)
+
+    point = [signed(-2, 5)]
+    while len(point) < sites:
+        near = rng.choice(point)
+        point.append(rng.choice([signed(-2, 5), near + signed(-6, 0), near + rng.choice([-1, 1]) + signed(-6, -1)]))
+    rng.shuffle(point)
+    return point
+
+
+def _worst_ratio(circuit: Circuit, s: int, rng: random.Random) -> float:
+    lam = np.array([_hard_point(circuit.sites, rng) for _ in range(POINTS)]).T
+    pairs = list(combinations(range(circuit.sites), 2))
+    # The bound is linear in each |ω|, whatever the state, so any values will do.
+    omega = {pair: np.array([rng.uniform(-1, 1) * 2.0 ** rng.randint(-8, 3) for _ in lam.T]) for pair in pairs}
+
+    def run(dtype: type) -> np.ndarray:
+        values = circuit.evaluate(
+            lambda i, j: (lam[i] - lam[j]).astype(dtype),
+            lambda i, j: omega[i, j].astype(dtype),
+            np.ones(POINTS, dtype),
+            s,
+        )
+        return np.array(list(values), float)
+
+    with np.errstate(all="ignore"):
+        error = circuit.basis.support_entries @ (run(np.float32) - run(np.float64))
+        differences = [(lam[i] - lam[j]) * (1 if s == 1 else 1j) for i, j in pairs]
+        growth = predict(circuit.sites, circuit.has_exchanges, differences, [abs(omega[p]) for p in pairs])
+        ratios = np.abs(error).max(axis=0) / (ROUNDING_UNIT * growth)
+    # float32 overflows on a few points that float64 would not.
+    return float(ratios[np.isfinite(ratios)].max())
+
+
+def safety_factor(circuit: Circuit) -> int:
+    """A power of two."""
+    rng = random.Random(circuit.sites)
+    worst = max(1.0, *(_worst_ratio(circuit, s, rng) for s in (1, -1)))
+    return 2 ** ceil(log2(MARGIN * worst))

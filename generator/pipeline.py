@@ -1,0 +1,83 @@
+"""The stages of the compiler, in order.
+
+formulas -> gates      the formulas as exact local matrices, in the rational basis of `basis`
+gates -> program       the recursion as code, with `wiring` cut down to what is not zero
+program -> verify      the paper's relations, checked exactly on that code
+gates -> explicit      for few sites, the explicit formula, which replaces the recursion
+gates -> homogeneous   the limit λ -> 0, in closed form
+code -> calibrate      the constant in the bound on rounding errors
+all -> render          the module and its tables, as text
+"""
+
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import Any, NamedTuple
+
+from heisenrho.generator import homogeneous, omega, verify
+from heisenrho.generator.basis import coupling_table, paths
+from heisenrho.generator.calibrate import safety_factor
+from heisenrho.generator.explicit import explicit_statements
+from heisenrho.generator.output import load_circuit
+from heisenrho.generator.program import recursion_program
+from heisenrho.generator.render import Files, render
+from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.tables import FORMAT
+
+LARGEST_EXPLICIT = 4
+Report = Callable[[str], None]
+
+
+class Draft(NamedTuple):
+    """A module that can be interpreted, but has neither closed forms nor a calibration yet."""
+
+    sites: int
+    template: str
+    holes: dict[str, Any]
+    tables: dict[str, Any]
+
+    def files(self, **more_tables: Any) -> Files:
+        shared = {
+            "format": FORMAT,
+            "basis": paths(self.sites),
+            "couplings": coupling_table(self.sites),
+            "omega": omega.tables(),
+        }
+        holes = {"sites": self.sites, "size": len(paths(self.sites)), "dimension": 2**self.sites, **self.holes}
+        return render(f"rho{self.sites}", self.template, shared | self.tables | more_tables, **holes)
+
+
+@cache
+def recursion_draft(sites: int) -> Draft:
+    program = recursion_program(sites)
+    holes = {"program": program, "cells": 3 * sites**2 + program.levels[0].cells}
+    return Draft(sites, "recursion.py.jinja", holes, {"gates": program.gates, "planes": program.planes})
+
+
+@cache
+def recursion_circuit(sites: int) -> Circuit:
+    return load_circuit(recursion_draft(sites).files())
+
+
+def generate_module(sites: int, certify: bool, report: Report) -> Files:
+    report(f"n = {sites}: deriving the gates")
+    draft, circuit = recursion_draft(sites), recursion_circuit(sites)
+    if certify:
+        report(f"n = {sites}: checking the functional relations")
+        verify.certify(circuit, recursion_circuit(sites - 1) if sites > 1 else None)
+    if sites <= LARGEST_EXPLICIT:
+        report(f"n = {sites}: writing out the explicit formula")
+        draft = Draft(sites, "explicit.py.jinja", {"statements": explicit_statements(sites), "cells": 0}, {})
+        circuit = load_circuit(draft.files())
+        verify.certify_equal(circuit, recursion_circuit(sites))
+    report(f"n = {sites}: taking the homogeneous limit")
+    forms = homogeneous.closed_forms(sites)
+    report(f"n = {sites}: calibrating the error bound")
+    return draft.files(
+        safety=safety_factor(circuit),
+        homogeneous={"values": homogeneous.rounded(forms), **homogeneous.as_table(forms)},
+    )
+
+
+def generate(sizes: Iterable[int], *, certify: bool = True, report: Report = lambda stage: None) -> Files:
+    """The files of rho_n for each n in `sizes`. Nothing is written."""
+    return {name: text for n in sizes for name, text in generate_module(n, certify, report).items()}

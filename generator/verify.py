@@ -1,0 +1,199 @@
+"""The certificate: the functional relations of the paper's section 2, checked on the emitted code.
+
+The code runs in exact arithmetic at seeded rational λ. The values of ω are independent unknowns, so
+they are random rationals too, bound only by what the definition of ω implies. Matrices here are
+the paper's P[upper, lower] = ρ[lower, upper], as dictionaries without their zeros.
+"""
+
+import random
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
+
+from heisenrho.generator import formulas, omega
+from heisenrho.generator.errors import FormulaError
+from heisenrho.generator.laurent import Laurent
+from heisenrho.generator.polynomials import to_fmpq, to_rational
+from heisenrho.runtime.circuit import Circuit
+
+Spins = tuple[int, ...]  # +1 for up, −1 for down
+Elements = dict[tuple[Spins, Spins], fmpq]
+Check = Iterator[tuple[str, bool]]
+
+
+class Point:
+    """λ for some sites, and ω for each pair of them."""
+
+    def __init__(self, sites: int, seed: int) -> None:
+        self._random = random.Random(seed)
+        self.sites = tuple(range(sites))
+        self.lam: dict[int, Any] = {site: self.draw() for site in self.sites}
+        self.omega: dict[tuple[int, ...], Any] = {pair: self.draw() for pair in combinations(self.sites, 2)}
+
+    def draw(self) -> fmpq:
+        # A wrong identity survives with a chance of about its degree in a million.
+        return fmpq(self._random.randrange(-(2**20), 2**20), 524_287)
+
+    def components(self, circuit: Circuit, order: Sequence[int], one: Any, sign: int = 1, shift: Any = 0) -> Any:
+        lam = [one * (sign * self.lam[site] + shift) for site in order]
+        return circuit.interpret(lam, lambda i, j: one * self.omega[tuple(sorted((order[i], order[j])))], one)
+
+
+def _collect(terms: Iterable[tuple[Spins, Spins, fmpq]]) -> Elements:
+    total: Elements = defaultdict(fmpq)
+    for upper, lower, value in terms:
+        total[upper, lower] += value
+    return {spins: value for spins, value in total.items() if value != 0}
+
+
+class _Matrices:
+    """Exact matrices from the circuits for n and n − 1 sites."""
+
+    def __init__(self, *circuits: Circuit) -> None:
+        self.circuits = {circuit.sites: circuit for circuit in circuits}
+        self.weights = {c.sites: fmpz_mat(c.basis.support_entries.tolist()) for c in circuits}
+
+    def _elements(self, components: Sequence[fmpq], sites: int) -> Elements:
+        spins = list(product((1, -1), repeat=sites))
+        numerators, denominator = fmpq_mat(len(components), 1, list(components)).numer_denom()
+        values = (self.weights[sites] * numerators).entries()
+        rows, columns = (index.tolist() for index in self.circuits[sites].basis.support)
+        return _collect((spins[c], spins[r], fmpq(v, denominator)) for r, c, v in zip(rows, columns, values))
+
+    def at(self, point: Point, order: Sequence[int], **changes: Any) -> Elements:
+        if not order:
+            return {((), ()): fmpq(1)}
+        return self._elements(point.components(self.circuits[len(order)], order, fmpq(1), **changes), len(order))
+
+    def limit(self, point: Point, place: Callable[[Laurent], None]) -> Elements | None:
+        """The matrix as ε -> 0, after `place` has put ε into the point; None if it diverges."""
+        sites, length = len(point.sites), 4
+        while True:
+            place(Laurent(1, fmpq_poly([1]), length))
+            series = point.components(self.circuits[sites], point.sites, Laurent(0, fmpq_poly([1]), length))
+            if all(component.reaches_constant() for component in series):
+                limits = [component.limit() for component in series]
+                return None if any(value is None for value in limits) else self._elements(limits, sites)
+            length = 1 - min(component.order for component in series)
+
+
+def _flip(spins: Spins) -> Spins:
+    return tuple(-spin for spin in spins)
+
+
+def _symmetries(matrices: _Matrices, point: Point, plain: Elements) -> Check:
+    yield "translation", matrices.at(point, point.sites, shift=point.draw()) == plain
+    transposed = {(lower, upper): value for (upper, lower), value in plain.items()}
+    yield "transposition", matrices.at(point, point.sites, sign=-1) == transposed
+    yield "negating", {(_flip(upper), _flip(lower)): value for (upper, lower), value in plain.items()} == plain
+    mirrored = {(upper[::-1], lower[::-1]): value for (upper, lower), value in plain.items()}
+    yield "reverse order", matrices.at(point, point.sites[::-1], sign=-1) == mirrored
+
+
+def _intertwining(matrices: _Matrices, point: Point, plain: Elements) -> Check:
+    pairs = list(product((1, -1), repeat=2))
+    for j in point.sites[:-1]:
+        matrix = formulas.R(to_rational(point.lam[j] - point.lam[j + 1]))
+        r = {(a, b): to_fmpq(matrix[pairs.index(a), pairs.index(b)]) for a, b in product(pairs, repeat=2)}
+
+        def put(spins: Any, pair: Any, j: int = j) -> Spins:
+            return (*spins[:j], *pair, *spins[j + 2 :])
+
+        swapped = matrices.at(point, put(point.sites, (j + 1, j)))
+        left = _collect(
+            (put(upper, pair), put(lower, lower[j : j + 2][::-1]), r[pair, upper[j : j + 2][::-1]] * value)
+            for (upper, lower), value in swapped.items()
+            for pair in pairs
+        )
+        right = _collect(
+            (upper, put(lower, pair), value * r[lower[j : j + 2], pair])
+            for (upper, lower), value in plain.items()
+            for pair in pairs
+        )
+        yield "intertwining", left == right
+
+
+def _sums(matrices: _Matrices, point: Point, plain: Elements) -> Check:
+    all_up = (1,) * len(point.sites)
+    expected = dict.fromkeys(product((1, -1), repeat=len(point.sites)), plain.get((all_up, all_up)))
+    for side in (0, 1):
+        sums = _collect((spins[side], (), value) for spins, value in plain.items())
+        yield "identity", {spins: value for (spins, _), value in sums.items()} == expected
+    for end, kept in ((0, slice(1, None)), (-1, slice(-1))):
+        traced = _collect((up[kept], low[kept], value) for (up, low), value in plain.items() if up[end] == low[end])
+        yield "reduction", traced == matrices.at(point, point.sites[kept])
+
+
+def _first_recurrence(matrices: _Matrices, point: Point, step: int) -> bool:
+    """At λ_1 = λ_2 + step, with ω(λ_1 − λ_k) following from ω(λ_2 − λ_k)."""
+    point.omega[0, 1] = omega.at_one()
+    for k in point.sites[2:]:
+        x, total = step * (point.lam[1] - point.lam[k]), point.draw()
+        point.omega[1, k] = omega.from_sum(x, total)
+        point.omega[0, k] = omega.from_sum(x + 1, omega.shifted_sum(x, total))
+    shorter = matrices.at(point, point.sites[1:])
+    if step == 1:
+        expected = _collect(
+            ((-lower[0], *upper), (-second, second, *lower[1:]), lower[0] * second * value)
+            for (upper, lower), value in shorter.items()
+            for second in (1, -1)
+        )
+    else:
+        expected = _collect(
+            ((-second, second, *upper[1:]), (-upper[0], *lower), upper[0] * second * value)
+            for (upper, lower), value in shorter.items()
+            for second in (1, -1)
+        )
+    return matrices.limit(point, lambda small: point.lam.update({0: small + point.lam[1] + step})) == expected
+
+
+def _second_recurrence(matrices: _Matrices, point: Point, j: int) -> bool:
+    """As λ_j -> i∞, where ω(λ_j − λ_k) tends to its limit like λ_j⁻²."""
+    others = point.sites[:j] + point.sites[j + 1 :]
+    expected = _collect(
+        ((*upper[:j], spin, *upper[j:]), (*lower[:j], spin, *lower[j:]), value / 2)
+        for (upper, lower), value in matrices.at(point, others).items()
+        for spin in (1, -1)
+    )
+
+    def place(small: Laurent) -> None:
+        point.lam[j] = 1 / small
+        for k in others:
+            point.omega[min(j, k), max(j, k)] = small * small * point.draw() + omega.asymptotic(1)[0]
+
+    return matrices.limit(point, place) == expected
+
+
+def relations(circuit: Circuit, shorter: Circuit | None) -> Check:
+    """(name, whether it holds) for each instance of each relation; `shorter` has one site less."""
+    sites = circuit.sites
+    matrices = _Matrices(circuit, shorter) if shorter else _Matrices(circuit)
+    point = Point(sites, seed=sites)
+    plain = matrices.at(point, point.sites)
+    for checks in (_symmetries, _intertwining, _sums):
+        yield from checks(matrices, point, plain)
+    for step in (1, -1) if sites > 1 else ():
+        yield "first recurrent", _first_recurrence(matrices, Point(sites, seed=100 + step), step)
+    for j in range(sites):
+        yield "second recurrent", _second_recurrence(matrices, Point(sites, seed=200 + j), j)
+
+
+def certify(circuit: Circuit, shorter: Circuit | None) -> None:
+    failed = list(dict.fromkeys(name for name, holds in relations(circuit, shorter) if not holds))
+    if failed:
+        names = ", ".join(f"the {name} relation" for name in failed)
+        raise FormulaError(f"for n = {circuit.sites} the formulas break {names}")
+
+
+def certify_equal(circuit: Circuit, certified: Circuit) -> None:
+    """Check that two forms of the code agree exactly, for real and for imaginary λ."""
+    point = Point(circuit.sites, seed=0)
+    lam = list(point.lam.values())
+    for s in (1, -1):
+        first, second = (c.interpret(lam, lambda i, j: point.omega[i, j], fmpq(1), s) for c in (circuit, certified))
+        if not np.array_equal(first, second):
+            raise FormulaError(f"for n = {circuit.sites} the explicit formula differs from the recursion")

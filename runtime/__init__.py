@@ -1,0 +1,1 @@
+"""What generated code runs on. Generated modules import from `v1` alone; the rest is private."""

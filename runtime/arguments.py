@@ -1,0 +1,131 @@
+"""Checks of what callers pass. Each error names the culprit."""
+
+import numbers
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+DEFAULT_TOL = 1e-12
+# Rounding the components to float64 and adding them up costs a few units of 1e-16.
+SMALLEST_TOL = 1e-14
+_SCAN_POINTS = 2**16
+
+
+class Points:
+    """A checked array of λ with shape (..., n). It is converted in pieces, and never changed."""
+
+    def __init__(self, array: np.ndarray, first_site: int = 1) -> None:
+        self.array, self.first_site = array, first_site
+        self.shape, self.sites = array.shape[:-1], array.shape[-1]
+        self.count, self.is_complex = prod(self.shape), array.dtype.kind == "c"
+
+    def window(self, first: int, last: int) -> "Points":
+        """The sites from `first` to `last`. Tracing out an end site only drops its λ."""
+        return self if last - first + 1 == self.sites else Points(self.array[..., first - 1 : last], first)
+
+    def rows(self, start: int, stop: int) -> np.ndarray:
+        """A complex copy of these points, numbered as in the flattened batch."""
+        if self.array.ndim <= 2 or self.array.flags.c_contiguous:
+            piece = self.array.reshape(-1, self.sites)[start:stop]
+        else:
+            piece = self.array[np.unravel_index(np.arange(start, min(stop, self.count)), self.shape)]
+        return piece.astype(np.complex128, order="C")
+
+    def pieces(self) -> Iterator[tuple[int, np.ndarray]]:
+        return ((start, self.rows(start, start + _SCAN_POINTS)) for start in range(0, self.count, _SCAN_POINTS))
+
+    def name(self, point: int, *site: int) -> str:
+        """How the caller would index this point, or one of its λ."""
+        index = [*np.unravel_index(point, self.shape), *(column + self.first_site - 1 for column in site)]
+        return f"lam[{', '.join(map(str, index))}]" if index else "lam"
+
+    def check_finite(self) -> None:
+        for start, piece in self.pieces():
+            if not np.isfinite(piece).all():
+                point, site = np.argwhere(~np.isfinite(piece))[0]
+                value = piece[point, site] if self.is_complex else piece[point, site].real
+                raise ValueError(f"{self.name(start + point, site)} is {value}; every λ must be finite")
+
+
+def as_numbers(values: Any, name: str) -> np.ndarray:
+    """An array of integers, floats or complex numbers."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries; fill or drop them first")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} must be a rectangular array of numbers; its rows differ in length") from None
+    if array.dtype.kind == "O":
+        try:
+            if not any(isinstance(value, str | bytes) for value in array.flat):
+                converted = np.array([complex(value) for value in array.flat]).reshape(array.shape)
+                real = all(isinstance(v, numbers.Real) or getattr(v, "is_real", False) for v in array.flat)
+                return converted.real if real else converted
+        except (TypeError, OverflowError) as error:
+            raise ValueError(f"{name} must hold numbers that fit a float: {error}") from None
+    if array.dtype.kind not in "iufc":
+        found = {"b": "booleans", "U": "text", "S": "text", "O": "text"}.get(array.dtype.kind, array.dtype)
+        raise ValueError(f"{name} must hold numbers, not {found}")
+    return array
+
+
+def as_points(lam: Any) -> Points:
+    """Check the type and shape of `lam`."""
+    array = as_numbers(lam, "lam")
+    if array.ndim == 0:
+        raise ValueError(f"lam must have one entry for each site, not the scalar {lam}; for n equal λ, pass n=")
+    if array.shape[-1] == 0:
+        raise ValueError(f"lam has shape {array.shape}: its last axis must have one entry for each site")
+    return Points(array)
+
+
+def whole_number(value: Any, name: str, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def tolerance(tol: Any) -> float:
+    if not isinstance(tol, float | numbers.Real) or not 0 < tol < 1:
+        raise ValueError(f"tol must be a number between 0 and 1, not {tol!r}")
+    if tol < SMALLEST_TOL:
+        raise ValueError(f"tol={tol} is below {SMALLEST_TOL}, the least that float64 results allow")
+    return float(tol)
+
+
+def spin_indices(upper: Any, lower: Any) -> tuple[int, int, int]:
+    """The number of sites of P^upper_lower, and its row and column in ρ."""
+    for name, spins in (("upper", upper), ("lower", lower)):
+        if not isinstance(spins, str) or not spins or spins.strip("+-−"):
+            raise ValueError(f"{name} must be a string of + and -, not {spins!r:.40}")
+    if len(upper) != len(lower):
+        raise ValueError(f"upper has {len(upper)} spins but lower has {len(lower)}")
+    row, column = (int(spins.translate(str.maketrans("+-−", "011")), 2) for spins in (lower, upper))
+    return len(upper), row, column
+
+
+def _memory_limit() -> float:
+    try:
+        limit = float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    except (AttributeError, ValueError, OSError):
+        return np.inf
+    with suppress(OSError, ValueError):  # a container's or a batch job's own limit
+        limit = min(limit, float(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return limit
+
+
+def allocate(shape: tuple[int, ...], dtype: type) -> np.ndarray:
+    """Zeros for a result, unless it cannot fit in memory."""
+    size = prod(shape) * np.dtype(dtype).itemsize
+    with suppress(MemoryError):
+        if size < 2**26 or size < _memory_limit():
+            return np.zeros(shape, dtype)
+    raise ValueError(
+        f"a result of shape {shape} needs {size / 1e9:.3g} GB, which is more memory than there is; "
+        "split the batch, or sweep over it keeping only the observables that you need"
+    )

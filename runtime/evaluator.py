@@ -1,0 +1,162 @@
+"""Evaluate one generated circuit on a batch: in chunks, on threads, with balls where no compiled tier will do."""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any, Protocol
+
+import numpy as np
+
+from heisenrho.runtime import arguments, status
+from heisenrho.runtime.arguments import Points
+from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.readout import Readout, as_parts, matrix_readout
+from heisenrho.runtime.records import Record
+from heisenrho.runtime.states.ground import GroundOmega
+from heisenrho.runtime.tables import Tables
+from heisenrho.runtime.threads import for_each, thread_count
+from heisenrho.runtime.tiers import predictor
+from heisenrho.runtime.tiers.circle import CIRCLE
+from heisenrho.runtime.tiers.direct import LANES
+from heisenrho.runtime.tiers.dispatch import DISPATCH
+from heisenrho.runtime.tiers.plan import ARITHMETICS, PLAN
+from heisenrho.runtime.tiers.poles import pole_sites
+from heisenrho.runtime.tiers.survey import GROUND_SURVEYS
+
+# Components in a chunk: enough to fill the lanes of every tier, and few enough to answer Ctrl-C soon.
+CHUNK_COMPONENTS = 2**17
+BALL_BITS = 80
+
+
+class Reader(Protocol):
+    """Turns the components of a chunk into an array of `shape` for each point."""
+
+    shape: tuple[int, ...]
+
+    def dtype(self, complex_lam: bool) -> type: ...
+
+    def write(self, components: np.ndarray, out: np.ndarray) -> None: ...
+
+
+class Evaluator:
+    def __init__(self, circuit: Callable[..., None], tables: Tables, *, cells: int) -> None:
+        self.circuit, self.tables = Circuit(circuit, tables, cells), tables
+        self.sites, self.basis = self.circuit.sites, self.circuit.basis
+        self.omega = GroundOmega(tables.omega)
+        self.chunk = max(32, min(8192, CHUNK_COMPONENTS // self.circuit.size // 32 * 32))
+        self.kernels = [self.circuit.compiled(lanes) for lanes in ARITHMETICS]
+        self.matrix_readout = lru_cache(64)(lambda kept: matrix_readout(self.basis, kept))
+        self.element_readout = lru_cache(1024)(self._element_readout)
+        self._plans: list[Record] = []
+
+    @property
+    def plan(self) -> int:
+        """The address of the record for the compiled tiers. If threads race to build it, all copies are kept."""
+        if not self._plans:
+            floor, ceiling = self.basis.norm_bounds()
+            record = Record(
+                PLAN,
+                sites=self.sites,
+                size=self.circuit.size,
+                memory_cells=self.circuit.memory_cells,
+                safety=self.tables.safety or np.inf,  # without a calibration, only balls are safe
+                has_exchanges=self.circuit.has_exchanges,
+                predictor=np.array(predictor.steps(self.sites), np.int32),
+                spin_counts=self.basis.spin_counts.astype(np.int32),
+                floor=floor,
+                ceiling=ceiling,
+                homogeneous=np.array(self.tables.homogeneous["values"]),
+                omega=self.omega.record.address,
+                circuits=[routine.slot.address for routine in self.kernels],
+                surveys=[routine.slot.address for routine in GROUND_SURVEYS],
+                lanes=LANES.slot.address,
+                circle=CIRCLE.slot.address,
+            )
+            self._plans.append(record)
+        return self._plans[0].address
+
+    def _element_readout(self, spins: int, row: int, column: int) -> Readout:
+        traced = np.arange(2 ** (self.sites - spins))
+        entries = self.basis.entries(row * len(traced) + traced, column * len(traced) + traced)
+        return Readout((), entries.sum(axis=0, keepdims=True))
+
+    def points(self, lam: Any) -> Points:
+        points = arguments.as_points(np.zeros(self.sites) if lam is None else lam)
+        if points.sites != self.sites:
+            raise ValueError(f"lam has shape {points.array.shape}, but this module needs (..., {self.sites})")
+        return points
+
+    def components(self, lam: Any, *, tol: float, threads: int | None) -> np.ndarray:
+        return self.evaluate(self.points(lam), None, tol, threads)
+
+    def density_matrix(self, lam: Any, *, tol: float, threads: int | None) -> np.ndarray:
+        return self.evaluate(self.points(lam), self.matrix_readout(range(self.sites)), tol, threads)
+
+    def element(self, upper: str, lower: str, lam: Any, *, tol: float, threads: int | None) -> np.ndarray:
+        spins, row, column = arguments.spin_indices(upper, lower)
+        if spins > self.sites:
+            raise ValueError(f"the element has {spins} spins, but lam has only {self.sites} sites")
+        return self.evaluate(self.points(lam), self.element_readout(spins, row, column), tol, threads)
+
+    def evaluate(
+        self, points: Points, reader: Reader | None, tol: float, threads: int | None, whole: Points | None = None
+    ) -> np.ndarray:
+        """What `reader` makes of each point, or else its components. `points` may be a window on `whole`."""
+        tol, threads = arguments.tolerance(tol), thread_count(threads)
+        dtype = np.complex128 if points.is_complex else np.float64
+        shape = reader.shape if reader else (self.circuit.size,)
+        out = arguments.allocate((points.count, *shape), reader.dtype(points.is_complex) if reader else dtype)
+        (whole or points).check_finite()
+        poles: list[tuple[int, int]] = []
+
+        def evaluate_chunk(start: int) -> Iterator[None]:
+            lam, results = points.rows(start, start + self.chunk), out[start : start + self.chunk]
+            components = np.empty((len(lam), self.circuit.size), dtype) if reader else results
+            outcome = np.empty(len(lam), np.uint8)
+            DISPATCH(self.plan, lam, tol, as_parts(components), outcome)
+            yield
+            on_pole = []
+            for point in outcome.nonzero()[0]:
+                if outcome[point] == status.POLE:
+                    on_pole.append(point)
+                    components[point] = self.tables.homogeneous["values"]  # harmless to any reader
+                else:
+                    values = self._by_balls(lam[point], points.name(start + point))
+                    components[point] = values if points.is_complex else values.real
+                    yield
+            if reader:
+                reader.write(components, results)
+            if on_pole:
+                results[on_pole] = complex(np.nan, np.nan) if np.iscomplexobj(results) else np.nan
+                poles.append((start + on_pole[0], len(on_pole)))
+
+        for_each(evaluate_chunk, range(0, points.count, self.chunk), threads)
+        if poles:
+            _warn_of_poles(points, min(poles)[0], sum(count for _, count in poles))
+        return out.reshape(points.shape + shape)[()]
+
+    def _by_balls(self, lam: np.ndarray, name: str) -> np.ndarray:
+        from heisenrho.runtime.tiers import balls  # flint takes a while to import, and is rarely needed
+
+        exact = [balls.Exact.of(complex(value)) for value in lam]
+        values = np.array([complex(v.mid()) for v in balls.enclose(self.circuit, self.omega.ball, exact, BALL_BITS)])
+        if not np.abs(values).max() < 1e300:
+            raise ValueError(f"ρ at {name} is too large for float64")
+        return values
+
+
+def _warn_of_poles(points: Points, first: int, count: int) -> None:
+    pairs = pole_sites(points.rows(first, first + 1)[0])
+    sites = ", ".join(f"sites {i + points.first_site} and {j + points.first_site}" for i, j in pairs)
+    where = f"{count} of {points.count} points lie on a pole and give NaN; the first is {points.name(first)}, where"
+    message = f"{where if points.shape else 'this point lies on a pole and gives NaN:'} the λ of {sites}"
+    warnings.warn(f"{message} differ by an integer of 2 or more", status.PoleWarning, _caller_level())
+
+
+def _caller_level() -> int:
+    """The stack level of the first frame outside this package."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("heisenrho."):
+        frame, level = frame.f_back, level + 1
+    return level

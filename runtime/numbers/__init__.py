@@ -1,0 +1,1 @@
+"""The number types of compiled code: SIMD lanes of float64 or double-double, real or complex."""

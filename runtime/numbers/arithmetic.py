@@ -1,0 +1,146 @@
+"""LLVM instructions for float64, double-double and complex arithmetic on vectors.
+
+A real number is a tuple of limbs, whose sum is its value; a number is a tuple of one or two real
+parts. Limbs and parts that are left off are zero, and cost nothing.
+"""
+
+from numba.core import cgutils
+from llvmlite import ir
+
+Real = tuple[ir.Value, ...]
+Parts = tuple[Real, ...]
+
+
+def call_llvm(builder: ir.IRBuilder, name: str, *vectors: ir.Value) -> ir.Value:
+    """Apply an elementwise LLVM intrinsic, such as fma or sqrt."""
+    vector = vectors[0].type
+    prototype = ir.FunctionType(vector, [vector] * len(vectors))
+    function = cgutils.get_or_insert_function(builder.module, prototype, f"llvm.{name}.v{vector.count}f64")
+    return builder.call(function, vectors)
+
+
+def filled(vector: ir.VectorType, value: float) -> ir.Constant:
+    return ir.Constant(vector, [value] * vector.count)
+
+
+class Float64:
+    """Plain floating point: one limb."""
+
+    def __init__(self, builder: ir.IRBuilder) -> None:
+        self.builder = builder
+
+    def fma(self, a: ir.Value, b: ir.Value, c: ir.Value) -> ir.Value:
+        return call_llvm(self.builder, "fma", a, b, c)
+
+    def negate(self, a: Real) -> Real:
+        return tuple(self.builder.fneg(limb) for limb in a)
+
+    def add(self, a: Real, b: Real) -> Real:
+        return (self.builder.fadd(a[0], b[0]),)
+
+    def multiply(self, a: Real, b: Real) -> Real:
+        return (self.builder.fmul(a[0], b[0]),)
+
+    def add_product(self, total: Real, a: Real, b: Real) -> Real:
+        return (self.fma(a[0], b[0], total[0]),)
+
+    def reciprocal(self, a: Real) -> Real:
+        return (self.builder.fdiv(filled(a[0].type, 1.0), a[0]),)
+
+    def settle(self, a: Real) -> Real:
+        return a
+
+
+class DoubleDouble(Float64):
+    """Two limbs, about 106 bits.
+
+    Results are not renormalised. After a cancellation the low limb may be large beside the high
+    one, but it stays small beside the terms that cancelled, and the error bound is in those terms.
+    `settle` restores relative accuracy where that matters.
+    """
+
+    def add(self, a: Real, b: Real) -> Real:
+        builder = self.builder
+        high = builder.fadd(a[0], b[0])
+        absorbed = builder.fsub(high, a[0])
+        low = builder.fadd(builder.fsub(a[0], builder.fsub(high, absorbed)), builder.fsub(b[0], absorbed))
+        for limb in (*b[1:], *a[1:]):
+            low = builder.fadd(low, limb)
+        return high, low
+
+    def multiply(self, a: Real, b: Real) -> Real:
+        high = self.builder.fmul(a[0], b[0])
+        return high, self._product_less(a, b, high)
+
+    def add_product(self, total: Real, a: Real, b: Real) -> Real:
+        # Knuth's two-sum, with one fma for the errors of both the product and its absorption.
+        builder = self.builder
+        high = builder.fadd(total[0], builder.fmul(a[0], b[0]))
+        absorbed = builder.fsub(high, total[0])
+        low = builder.fsub(total[0], builder.fsub(high, absorbed))
+        for limb in (self._product_less(a, b, absorbed), *total[1:]):
+            low = builder.fadd(low, limb)
+        return high, low
+
+    def _product_less(self, a: Real, b: Real, estimate: ir.Value) -> ir.Value:
+        remainder = self.fma(a[0], b[0], self.builder.fneg(estimate))
+        if len(b) > 1:
+            remainder = self.fma(a[0], b[1], remainder)
+        if len(a) > 1:
+            remainder = self.fma(a[1], b[0], remainder)
+        return remainder
+
+    def reciprocal(self, a: Real) -> Real:
+        a = self.settle(a)
+        residual = filled(a[0].type, 1.0)
+        high = self.builder.fdiv(residual, a[0])
+        for limb in self.negate(a):
+            residual = self.fma(limb, high, residual)
+        return high, self.builder.fmul(high, residual)
+
+    def settle(self, a: Real) -> Real:
+        return self.add(a[:1], a[1:]) if len(a) > 1 else a
+
+
+class Arithmetic:
+    """Real or complex numbers over `Float64` or `DoubleDouble`."""
+
+    def __init__(self, builder: ir.IRBuilder, limbs: int) -> None:
+        self.real = Float64(builder) if limbs == 1 else DoubleDouble(builder)
+
+    def negate(self, a: Parts) -> Parts:
+        return tuple(map(self.real.negate, a))
+
+    def settle(self, a: Parts) -> Parts:
+        return tuple(map(self.real.settle, a))
+
+    def add(self, a: Parts, b: Parts) -> Parts:
+        shared = tuple(map(self.real.add, a, b))
+        return shared + a[len(shared) :] + b[len(shared) :]
+
+    def subtract(self, a: Parts, b: Parts) -> Parts:
+        return self.add(a, self.negate(b))
+
+    def multiply(self, a: Parts, b: Parts) -> Parts:
+        return self.add_product((), a, b)
+
+    def add_product(self, total: Parts, a: Parts, b: Parts) -> Parts:
+        sums = dict(enumerate(total))
+        for i, left in enumerate(a):
+            for j, right in enumerate(b):
+                factor, part = self.real.negate(right) if i and j else right, i ^ j
+                if part in sums:
+                    sums[part] = self.real.add_product(sums[part], left, factor)
+                else:
+                    sums[part] = self.real.multiply(left, factor)
+        return tuple(sums[part] for part in sorted(sums))
+
+    def reciprocal(self, a: Parts) -> Parts:
+        if len(a) == 1:
+            return (self.real.reciprocal(a[0]),)
+        real, imaginary = self.settle(a)
+        norm = self.real.add_product(self.real.multiply(real, real), imaginary, imaginary)
+        return self.multiply((real, self.real.negate(imaginary)), (self.real.reciprocal(norm),))
+
+    def divide(self, a: Parts, b: Parts) -> Parts:
+        return self.multiply(a, self.reciprocal(b))

@@ -1,0 +1,130 @@
+"""`Lanes`: a numba number type that holds one value for each of several points, in SIMD registers.
+
+Lanes overload + - * /, among themselves and with integers, floats and weights. A function that uses
+only these and `add_product` therefore also runs uncompiled, on rationals or balls.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from heisenrho.runtime.numbers.arithmetic import Arithmetic, Parts, filled
+
+# Lanes in compiled code; a rational, a ball or any other field element in the interpreter.
+Number = Any
+
+
+class Lanes(types.Type):
+    """`width` points, each with `parts` (1: real, 2: complex) of `limbs` (1: float64, 2: double-double)."""
+
+    def __init__(self, width: int, limbs: int, parts: int) -> None:
+        self.width, self.limbs, self.parts = width, limbs, parts
+        super().__init__(f"Lanes_{width}_{limbs}_{parts}")
+
+    @property
+    def vector(self) -> ir.VectorType:
+        return ir.VectorType(ir.DoubleType(), self.width)
+
+    @property
+    def llvm(self) -> ir.ArrayType:
+        return ir.ArrayType(self.vector, self.parts * self.limbs)
+
+
+class WeightType(types.Type):
+    """A real constant as a (high, low) pair of floats, the same for every lane."""
+
+
+WEIGHT = WeightType("Weight")
+WEIGHT_LLVM = ir.ArrayType(ir.DoubleType(), 2)
+SCALARS = (types.Integer, types.Float, WeightType)
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, lanes.llvm)
+
+
+@register_model(WeightType)
+class _WeightModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, weight: WeightType) -> None:
+        super().__init__(manager, weight, WEIGHT_LLVM)
+
+
+def common_lanes(*operands: types.Type) -> Lanes | None:
+    """The type of an arithmetic result, or None if these are not lanes of one width and scalars."""
+    lanes = [operand for operand in operands if not isinstance(operand, SCALARS)]
+    if not all(isinstance(operand, Lanes) for operand in lanes) or len({a.width for a in lanes}) != 1:
+        return None
+    return Lanes(lanes[0].width, max(a.limbs for a in lanes), max(a.parts for a in lanes))
+
+
+def unpack(context: Any, builder: ir.IRBuilder, kind: types.Type, value: ir.Value, like: Lanes) -> Parts:
+    """The vectors of an operand; a scalar is copied to every lane of `like`."""
+    if isinstance(kind, Lanes):
+        vectors = cgutils.unpack_tuple(builder, value, kind.parts * kind.limbs)
+        return tuple(tuple(vectors[at : at + kind.limbs]) for at in range(0, len(vectors), kind.limbs))
+    if kind == WEIGHT:
+        limbs = cgutils.unpack_tuple(builder, value, like.limbs)
+    else:
+        limbs = [context.cast(builder, value, kind, types.float64)]
+    blank, first = ir.Constant(like.vector, None), ir.Constant(ir.VectorType(ir.IntType(32), like.width), None)
+    singles = (builder.insert_element(blank, limb, ir.IntType(32)(0)) for limb in limbs)
+    return (tuple(builder.shuffle_vector(single, blank, first) for single in singles),)
+
+
+def pack(builder: ir.IRBuilder, lanes: Lanes, parts: Parts) -> ir.Value:
+    """The value of type `lanes` with these parts: missing limbs and parts are zero."""
+    zero = filled(lanes.vector, 0.0)
+    padded = [(*part, zero, zero)[: lanes.limbs] for part in (*parts, ())[: lanes.parts]]
+    return cgutils.pack_array(builder, [limb for part in padded for limb in part])
+
+
+def add_product(total: Number, a: Number, b: Number) -> Number:
+    """total + a·b, fused in compiled code."""
+    return total + a * b
+
+
+def settle(a: Number) -> Number:
+    """The same value, with its double-double limbs renormalised."""
+    return a
+
+
+def _overload(function: Callable[..., Any], method: str, arity: int) -> None:
+    typers = {
+        1: lambda a: common_lanes(a),
+        2: lambda a, b: common_lanes(a, b),
+        3: lambda a, b, c: common_lanes(a, b, c),
+    }
+    type_callable(function)(lambda context: typers[arity])
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        result = signature.return_type
+        operands = [unpack(context, builder, *operand, result) for operand in zip(signature.args, values)]
+        return pack(builder, result, getattr(Arithmetic(builder, result.limbs), method)(*operands))
+
+    if arity == 2:
+        lower_builtin(function, Lanes, Lanes)(lower)
+        for scalar in SCALARS:
+            lower_builtin(function, Lanes, scalar)(lower)
+            lower_builtin(function, scalar, Lanes)(lower)
+    else:
+        lower_builtin(function, Lanes, *[types.Any] * (arity - 1))(lower)
+
+
+for _method, _operators in {
+    "add": (operator.add, operator.iadd),
+    "subtract": (operator.sub, operator.isub),
+    "multiply": (operator.mul, operator.imul),
+    "divide": (operator.truediv, operator.itruediv),
+}.items():
+    for _operator in _operators:
+        _overload(_operator, _method, 2)
+_overload(operator.neg, "negate", 1)
+_overload(settle, "settle", 1)
+_overload(add_product, "add_product", 3)

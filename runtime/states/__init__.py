@@ -1,0 +1,1 @@
+"""States of the chain. A state enters the density matrix through ω alone."""

@@ -1,0 +1,1 @@
+"""The accuracy tiers. Each point takes the cheapest one that is safe; `dispatch` chooses."""

@@ -1,0 +1,181 @@
+"""Tier 3: ρ is analytic where λ coincide, so it equals its mean over a small circle around them.
+
+Site p moves to λ_p + z·v_p, for N nodes z on a circle whose radius is a fraction q of the distance
+to the nearest true pole. The mean misses by about q^N, and rounding errors grow as the circle
+shrinks; so each point tries more and more nodes, until the predictor allows their circle. The last
+Fourier coefficients of the samples then confirm that the series has converged.
+"""
+
+import cmath
+import math
+from typing import Any
+
+import numpy as np
+from numba import types
+
+from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.numbers.constants import floats_at, indices_at
+from heisenrho.runtime.routines import Routine, caller
+from heisenrho.runtime.status import ACCURATE
+from heisenrho.runtime.tiers.direct import COMPONENTS, allowance, call_lanes
+from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, plan_at
+from heisenrho.runtime.tiers.poles import from_nearest_pole
+from heisenrho.runtime.tiers.survey import survey
+
+# MIRRORED: v_p is the rank of λ_p along its axis, and half of the samples are conjugates of the rest.
+# ROUND: the v_p are spread over the unit circle, which suits any λ.
+# CLEARED: ROUND, with the samples multiplied by factors that cancel the true poles nearby.
+MIRRORED, ROUND, CLEARED = range(3)
+ATTEMPTS = (
+    *((MIRRORED, nodes) for nodes in (2, 4, 8, 12, 16, 24)),
+    *((ROUND, nodes) for nodes in (2, 4, 8, 12, 16, 32)),
+    (CLEARED, 32),
+)
+CLEARED_WITHIN = 0.3
+# With fewer nodes it is cheaper to try the next circle than to find out how large ρ is.
+NODES_WORTH_A_TRIAL = 16
+# The share of the tolerance that the radius leaves to truncation.
+TRUNCATION_SHARE = 0.01
+SAMPLES_AT_ONCE = 512
+
+_SIGNATURE = types.none(
+    types.intp, types.intp, types.complex128[:, ::1], types.intp[::1], types.float64, COMPONENTS, types.uint8[::1]
+)
+call_circle = caller(_SIGNATURE)
+
+
+@kernel
+def _place_nodes(
+    kind: int, style: int, nodes: int, fraction: float, lam: np.ndarray, shifts: np.ndarray, factors: np.ndarray
+) -> None:
+    """Fill in the shifts of the sites at each node, and the factor of each sample."""
+    sites = len(lam)
+    direction = np.empty(sites, np.complex128)
+    for p in range(sites):
+        if style == MIRRORED:
+            rank = 0
+            for other in range(sites):
+                gap = (lam[p] - lam[other]).imag if kind == IMAGINARY else (lam[p] - lam[other]).real
+                rank += gap > 0 or (gap == 0 and other < p)
+            direction[p] = rank * (1j if kind == IMAGINARY else 1 + 0j)
+        else:
+            direction[p] = cmath.rect(1.0, 0.3 + 2 * math.pi * p / sites)
+
+    reach = math.inf
+    for i in range(sites):
+        for j in range(i):
+            distance = min(2.0, abs(from_nearest_pole(lam[i], lam[j])))
+            if style == CLEARED and distance < CLEARED_WITHIN:
+                distance = 1 - CLEARED_WITHIN
+            reach = min(reach, distance / abs(direction[i] - direction[j]))
+
+    for node in range(len(factors)):
+        z, factor = cmath.rect(fraction * reach, math.pi * (2 * node + 1) / nodes), 1 + 0j
+        for i in range(sites):
+            shifts[node, i] = z * direction[i]
+            for j in range(i if style == CLEARED else 0):
+                offset = from_nearest_pole(lam[i], lam[j])
+                if abs(offset) < CLEARED_WITHIN:
+                    factor *= 1 + (shifts[node, i] - shifts[node, j]) / offset
+        factors[node] = factor
+
+
+@kernel
+def _fourier(
+    plan: Any, kind: int, nodes: int, order: int, samples: np.ndarray, factors: np.ndarray, out: np.ndarray
+) -> float:
+    """Put the samples' Fourier coefficient of this order into `out`, and bound its effect on ρ."""
+    weights = np.empty(len(factors), np.complex128)
+    for node in range(len(factors)):
+        weights[node] = factors[node] * cmath.rect(1 / len(factors), -math.pi * order * (2 * node + 1) / nodes)
+    size, mirrored = 0.0, len(factors) < nodes
+    for k in range(plan.size):
+        total = 0j
+        for node in range(len(factors)):
+            total += weights[node] * complex(samples[node, k, 0], samples[node, k, 1])
+        if kind != COMPLEX and (mirrored or order == 0):
+            is_imaginary = kind == IMAGINARY and indices_at(plan.spin_counts)[k] & 1
+            total = complex(0, total.imag) if is_imaginary else complex(total.real, 0)
+        out[k, -1] = total.imag
+        out[k, 0] = total.real
+        size += floats_at(plan.ceiling)[k] * (abs(total.real) + abs(total.imag))
+    return size
+
+
+@kernel
+def _attempt(
+    address: int,
+    kind: int,
+    style: int,
+    nodes: int,
+    lam: np.ndarray,
+    points: np.ndarray,
+    tol: float,
+    out: np.ndarray,
+    status: np.ndarray,
+) -> None:
+    plan = plan_at(address)
+    each = nodes // 2 if style == MIRRORED else nodes
+    # Taylor coefficients grow like those of a pole of this order; on the imaginary axis poles are far apart.
+    order = 2 if kind == IMAGINARY else plan.sites**2 // 4
+    growth = 1.0
+    for k in range(1, order + 1):
+        growth *= (nodes + k) / k
+    fraction = (TRUNCATION_SHARE * min(tol, 1e-6) / growth) ** (1 / nodes)
+    decay = fraction * (nodes + order) / nodes
+
+    rows = len(points) * each
+    owners, places, chosen = np.empty(rows, np.intp), np.empty(rows, np.intp), np.empty(rows, np.intp)
+    shifts, factors = np.empty((rows, plan.sites), np.complex128), np.empty(rows, np.complex128)
+    for row in range(rows):
+        owners[row], places[row] = points[row // each], row
+        if row % each == 0:
+            _place_nodes(kind, style, nodes, fraction, lam[owners[row]], shifts[row:], factors[row : row + each])
+    surveyed, bounds = survey(address, COMPLEX, lam, owners, shifts)
+
+    noises, count = np.zeros(len(points)), 0
+    for row in range(rows):
+        noises[row // each] += abs(factors[row]) * (bounds[row, 1] + 2.0**-52) / each
+    for row in range(rows):
+        if noises[row // each] < (tol if kind == IMAGINARY or nodes < NODES_WORTH_A_TRIAL else math.inf):
+            chosen[count] = row
+            count += 1
+    if not count:
+        return
+    samples, scratch = np.empty((rows, plan.size, 2)), np.empty((plan.size, 2))
+    call_lanes(plan.lanes, address, COMPLEX, 2, surveyed, chosen[:count], places, samples)
+
+    for first in chosen[:count:each]:
+        point, noise = owners[first], noises[first // each]
+        own, own_factors = samples[first : first + each], factors[first : first + each]
+        last = _fourier(plan, kind, nodes, nodes - 1, own, own_factors, scratch)
+        before_last = _fourier(plan, kind, nodes, nodes - 2, own, own_factors, scratch)
+        _fourier(plan, kind, nodes, 0, own, own_factors, out[point])
+        # The last coefficients hold rounding errors like those of the mean, so they bound both.
+        error = 4 * (last + before_last)
+        if style != CLEARED:
+            extrapolated = noise + decay * last + decay * decay * before_last
+            error = extrapolated if nodes < NODES_WORTH_A_TRIAL else min(error, extrapolated)
+        if error < allowance(plan, tol, out[point], error):
+            status[point] = ACCURATE
+
+
+def circle(
+    address: int, kind: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray
+) -> None:
+    """Try the circles in turn on these points, whose list is overwritten."""
+    for style, nodes in ATTEMPTS:
+        if style == MIRRORED and kind == COMPLEX:
+            continue
+        step = SAMPLES_AT_ONCE // nodes
+        for start in range(0, len(points), step):
+            _attempt(address, kind, style, nodes, lam, points[start : start + step], tol, out, status)
+        count = 0
+        for point in points:
+            if status[point] != ACCURATE:
+                points[count] = point
+                count += 1
+        points = points[:count]
+
+
+CIRCLE = Routine(circle, _SIGNATURE, "the tier for nearly equal λ")

@@ -1,0 +1,29 @@
+"""The true poles of ρ, where two λ differ by ±2, ±3, ... They are found from exact differences."""
+
+from itertools import combinations
+
+import numpy as np
+
+from heisenrho.runtime.kernels import kernel
+
+
+@kernel
+def from_nearest_pole(a: complex, b: complex) -> complex:
+    """a − b, less the pole that is nearest to it."""
+    high = a.real - b.real
+    absorbed = high - a.real
+    low = (a.real - (high - absorbed)) - (b.real + absorbed)
+    if abs(high) < 2:
+        return complex((high - np.copysign(2.0, high)) + low, a.imag - b.imag)
+    return complex((high - np.rint(high)) + (low - np.rint(low)), a.imag - b.imag)
+
+
+@kernel
+def is_pole(a: complex, b: complex) -> bool:
+    return a.imag == b.imag and abs(a.real - b.real) >= 2 and from_nearest_pole(a, b).real == 0
+
+
+def pole_sites(lam: np.ndarray) -> list[tuple[int, int]]:
+    """The pairs of sites, counted from 0, that put this point on a pole."""
+    values = [complex(value) for value in lam]
+    return [(i, j) for i, j in combinations(range(len(values)), 2) if is_pole(values[i], values[j])]

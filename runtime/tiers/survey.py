@@ -1,0 +1,112 @@
+"""The first look at some points: their differences and ω in double-double, and each tier's error bound."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba import types
+
+from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, one_of
+from heisenrho.runtime.numbers.constants import indices_at
+from heisenrho.runtime.numbers.lanes import Lanes, settle
+from heisenrho.runtime.numbers.lanewise import larger, where_less
+from heisenrho.runtime.routines import Routine, caller
+from heisenrho.runtime.states import ground
+from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, KINDS, plan_at
+from heisenrho.runtime.tiers.predictor import growth, measure
+
+WIDTH = 16
+FLOAT64_UNIT = 2.0**-53
+# Four times 2⁻¹⁰⁶, since a double-double operation rounds more than once.
+DOUBLE_DOUBLE_UNIT = 2.0**-104
+
+# (plan, λ, points, shifts, surveyed, bounds): row r is λ[points[r]] + shifts[r], or unshifted if there are none.
+_POINTS = types.complex128[:, ::1]
+_SIGNATURE = types.none(types.intp, _POINTS, types.intp[::1], _POINTS, types.float64[::1], types.float64[:, ::1])
+_call_survey = caller(_SIGNATURE)
+_estimates = cells_of(Lanes(WIDTH, 1, 1))
+
+
+@kernel
+def survey(address: int, kind: int, lam: np.ndarray, points: np.ndarray, shifts: np.ndarray) -> Any:
+    """(surveyed, bounds), where bounds[row, limbs − 1] bounds the error of ρ.
+
+    `surveyed` has a block of cells for every WIDTH rows: each pair's difference, then each pair's ω.
+    """
+    plan = plan_at(address)
+    blocks, parts = (len(points) + WIDTH - 1) // WIDTH, 2 if kind == COMPLEX else 1
+    surveyed = aligned_empty(blocks * plan.sites * (plan.sites - 1) * parts * 2 * WIDTH)
+    bounds = np.empty((len(points), 2))
+    _call_survey(plan.surveys[kind], address, lam, points, shifts, surveyed, bounds)
+    return surveyed, bounds
+
+
+@kernel
+def _load(kind: int, values: np.ndarray, row: int, memory: np.ndarray, start: int) -> None:
+    """Put a row of values into one lane of consecutive cells, whose low limbs stay zero."""
+    for site in range(values.shape[1]):
+        value = values[row, site]
+        if kind == COMPLEX:
+            memory[start + 4 * WIDTH * site] = value.real
+            memory[start + 4 * WIDTH * site + 2 * WIDTH] = value.imag
+        else:
+            memory[start + 2 * WIDTH * site] = value.imag if kind == IMAGINARY else value.real
+
+
+def _survey_routine(kind: int, omega: Callable[..., Any]) -> Routine:
+    lanes = Lanes(WIDTH, 2, 2 if kind == COMPLEX else 1)
+    view, cell = cells_of(lanes), WIDTH * 2 * lanes.parts
+
+    def survey_points(
+        address: int, lam: np.ndarray, points: np.ndarray, shifts: np.ndarray, surveyed: np.ndarray, bounds: np.ndarray
+    ) -> None:
+        plan = plan_at(address)
+        sites, table = plan.sites, indices_at(plan.predictor)
+        pairs = sites * (sites - 1) // 2
+        # Powers of larger differences could overflow, or silently underflow, inside the circuit.
+        largest_difference = 10.0 ** (120 / sites)
+        crossings = plan.has_exchanges != 0 and kind != IMAGINARY
+        inputs, scratch = np.zeros(2 * sites * cell), aligned_empty((2 + 5 * pairs + table[0]) * WIDTH)
+
+        for start in range(0, len(points), WIDTH):
+            for lane in range(WIDTH):
+                row = min(start + lane, len(points) - 1)
+                _load(kind, lam, points[row], inputs, lane)
+                if len(shifts):
+                    _load(kind, shifts, row, inputs, sites * cell + lane)
+
+            given, block, results = view(inputs), view(surveyed)[start // WIDTH * 2 * pairs :], _estimates(scratch)
+            omegas, noises, sizes = results[2:], results[2 + pairs :], results[2 + 2 * pairs :]
+            spread = one_of(results) * 0
+            amplification = spread + 1
+            pair = 0
+            for i in range(sites):
+                for j in range(i + 1, sites):
+                    difference = settle((given[i] - given[j]) + (given[sites + i] - given[sites + j]))
+                    value, noise = omega(plan.omega, difference)
+                    block[pair], block[pairs + pair] = difference, settle(value)
+                    omegas[pair], noises[pair] = abs(value), noise
+                    measure(difference, pair, pairs, sizes)
+                    spread = larger(spread, abs(difference))
+                    amplification = larger(amplification, noise / abs(value))
+                    pair += 1
+
+            plain = growth(table, pairs, crossings, omegas, sizes)
+            # Two bounds for the effect of ω's own errors; the first is tight if they are all alike.
+            noisy = plain * amplification
+            if kind != IMAGINARY:
+                second = growth(table, pairs, crossings, noises, sizes)
+                noisy = where_less(second, noisy, second, noisy)
+            extended = where_less(spread, largest_difference, plan.safety * DOUBLE_DOUBLE_UNIT * noisy, np.inf)
+            results[0], results[1] = extended + plan.safety * FLOAT64_UNIT * plain, extended
+            for lane in range(min(WIDTH, len(points) - start)):
+                bounds[start + lane, 0], bounds[start + lane, 1] = scratch[lane], scratch[WIDTH + lane]
+
+    name = ("imaginary", "real", "complex")[kind]
+    return Routine(survey_points, _SIGNATURE, f"ω and the error bounds for {name} λ", f"{name} {omega.__name__}")
+
+
+GROUND_SURVEYS = tuple(
+    _survey_routine(kind, ground.imaginary_omega if kind == IMAGINARY else ground.general_omega) for kind in KINDS
+)

@@ -1,0 +1,36 @@
+"""The exact reduced density matrix of the spin-1/2 Heisenberg chain, H = Σ S_j·S_{j+1}.
+
+Imaginary inhomogeneities λ are the physical case; real and complex λ give the analytic continuation.
+The names in `__all__` are the public interface. Each is imported on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from heisenrho.observables.matrices import density_matrix, element, omega
+    from heisenrho.runtime.status import PoleWarning
+
+_HOMES = {
+    "heisenrho.observables.matrices": ("density_matrix", "element", "omega"),
+    "heisenrho.runtime.status": ("PoleWarning",),
+}
+_SUBMODULES = ("generated",)
+
+__all__ = ["PoleWarning", "density_matrix", "element", "omega"]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f"{__name__}.{name}")
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(home), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -4,6 +4,9 @@
 
 ρ = Σ_k components[k] · B_k, where B_k is the SU(2)-invariant operator of the coupling path BASIS[k].
 Each component is written out: a sum over sets of disjoint pairs of Q/D · ∏ω, with dij = λ_i − λ_j.
+Together they give, for example,
+
+    element('-', '-') = 1/2
 
 Kernels use only + − * / and integers, so they run compiled on SIMD lanes, and as they stand on
 rationals and balls. With s = −1 the differences stand for i times themselves, and a component with
@@ -38,6 +41,11 @@ EVALUATOR = v1.Evaluator(circuit, wiring, cells=0)
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:
     """The coefficients of ρ in BASIS, of shape (..., 1), for `lam` of shape (..., 1)."""
     return EVALUATOR.components(lam, tol=tol, threads=threads)
+
+
+def basis_matrices() -> np.ndarray:
+    """The integer matrices B_k, of shape (1, 2, 2)."""
+    return EVALUATOR.basis_matrices()
 
 
 def density_matrix(

@@ -4,6 +4,11 @@
 
 ρ = Σ_k components[k] · B_k, where B_k is the SU(2)-invariant operator of the coupling path BASIS[k].
 Each component is written out: a sum over sets of disjoint pairs of Q/D · ∏ω, with dij = λ_i − λ_j.
+Together they give, for example,
+
+    element('-++', '++-') = ω(d12) · (-(d12 - 2)/(12*d13*d23))
+                          + ω(d13) · ((2*d12*d23 + d12 - d23 - 2)/(12*d12*d23))
+                          + ω(d23) · ((d23 + 2)/(12*d12*d13))
 
 Kernels use only + − * / and integers, so they run compiled on SIMD lanes, and as they stand on
 rationals and balls. With s = −1 the differences stand for i times themselves, and a component with
@@ -46,7 +51,7 @@ def circuit(s, difference, omega, components, work):
     # σ1·σ2
     components[3] = d13 * d23 * s * w12 / 12
 
-    # i σ1·(σ2 × σ3)
+    # −i σ1·(σ2 × σ3)
     components[4] = (d12 * w12 + w13 * (d12 - d23) - d23 * w23) / 24
 
 
@@ -56,6 +61,11 @@ EVALUATOR = v1.Evaluator(circuit, wiring, cells=0)
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:
     """The coefficients of ρ in BASIS, of shape (..., 5), for `lam` of shape (..., 3)."""
     return EVALUATOR.components(lam, tol=tol, threads=threads)
+
+
+def basis_matrices() -> np.ndarray:
+    """The integer matrices B_k, of shape (5, 8, 8)."""
+    return EVALUATOR.basis_matrices()
 
 
 def density_matrix(

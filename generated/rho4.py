@@ -141,7 +141,7 @@ def circuit(s, difference, omega, components, work):
     # σ2·σ3
     components[3] = s * t10 * t4 / 24
 
-    # i σ2·(σ3 × σ4)
+    # −i σ2·(σ3 × σ4)
     components[4] = (t11 * t3 + t13 * w34 * (-d14 - t12) + t15 * t9) / 48
 
     # σ1·σ4
@@ -160,7 +160,7 @@ def circuit(s, difference, omega, components, work):
     # σ1·σ3
     components[6] = (d24 * t41 + s * t44 * (d12 * d13 - t35) + t10 * w23) / 24
 
-    # i σ1·(σ3 × σ4)
+    # −i σ1·(σ3 × σ4)
     components[7] = (
         d13 * t21
         + d34 * t24 * (-d23 * d34 - t19)
@@ -183,7 +183,7 @@ def circuit(s, difference, omega, components, work):
         + w12_34 * (t25 * t55 + t63 + t64 + t65 + 3 * t71 + 1 - t59 - t60 - t62 - t67 - t70)
     ) / 108
 
-    # i σ1·(σ2 × σ4)
+    # −i σ1·(σ2 × σ4)
     components[10] = (
         d12 * t20
         + d24 * t22 * (d23 * d24 - t19)
@@ -196,7 +196,7 @@ def circuit(s, difference, omega, components, work):
         - t76
     ) / 144
 
-    # i σ1·(σ2 × σ3)
+    # −i σ1·(σ2 × σ3)
     components[11] = (d23 * d24 * t50 * w23 + t26 * t41 + t44 * (-t54 - t74)) / 48
 
     # σ1 σ2 σ3 σ4, coupled through spin 1
@@ -232,6 +232,11 @@ EVALUATOR = v1.Evaluator(circuit, wiring, cells=0)
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:
     """The coefficients of ρ in BASIS, of shape (..., 14), for `lam` of shape (..., 4)."""
     return EVALUATOR.components(lam, tol=tol, threads=threads)
+
+
+def basis_matrices() -> np.ndarray:
+    """The integer matrices B_k, of shape (14, 16, 16)."""
+    return EVALUATOR.basis_matrices()
 
 
 def density_matrix(

@@ -160,9 +160,9 @@ def add_pair_5_a(chain, i, j, p1, p2, p3, rest, total, work):
     s, d = chain.s, chain.difference
     polynomials, entries, a, b, work = work, work[6:], work[13:], work[27:], work[32:]
     weight = s * chain.omega[i, j]
-    weight *= chain.inverse[i, p1] * chain.inverse[j, p1]
-    weight *= chain.inverse[i, p2] * chain.inverse[j, p2]
-    weight *= chain.inverse[i, p3] * chain.inverse[j, p3]
+    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
+    weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
+    weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
     scale(rest, 1, weight)
     thread_5_p3_a(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, polynomials)
     apply(wiring.thread_5_p3_a, polynomials, rest, a, entries)
@@ -180,9 +180,9 @@ def add_pair_5_b(chain, i, j, p1, p2, p3, rest, total, work):
     s, d = chain.s, chain.difference
     polynomials, entries, a, b, work = work, work[22:], work[80:], work[99:], work[118:]
     weight = s * chain.omega[i, j]
-    weight *= chain.inverse[i, p1] * chain.inverse[j, p1]
-    weight *= chain.inverse[i, p2] * chain.inverse[j, p2]
-    weight *= chain.inverse[i, p3] * chain.inverse[j, p3]
+    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
+    weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
+    weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
     scale(rest, 5, weight)
     thread_5_p3_b(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, polynomials)
     apply(wiring.thread_5_p3_b, polynomials, rest, a, entries)
@@ -200,7 +200,7 @@ def add_pair_3_a(chain, i, j, p1, rest, total, work):
     s, d = chain.s, chain.difference
     polynomials, entries, a, work = work, work[3:], work[6:], work[8:]
     weight = s * chain.omega[i, j]
-    weight *= chain.inverse[i, p1] * chain.inverse[j, p1]
+    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
     scale(rest, 1, weight)
     thread_5_p3_a(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, polynomials)
     apply(wiring.thread_5_p3_a, polynomials, rest, a, entries)
@@ -346,6 +346,11 @@ EVALUATOR = v1.Evaluator(circuit, wiring, cells=282)
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:
     """The coefficients of ρ in BASIS, of shape (..., 42), for `lam` of shape (..., 5)."""
     return EVALUATOR.components(lam, tol=tol, threads=threads)
+
+
+def basis_matrices() -> np.ndarray:
+    """The integer matrices B_k, of shape (42, 32, 32)."""
+    return EVALUATOR.basis_matrices()
 
 
 def density_matrix(

@@ -32,7 +32,7 @@ from heisenrho.runtime.v1 import (
 FORMAT = 1
 SITES = 6
 
-wiring = v1.load_tables(__file__, "rho6.json", digest="d7014afdd85c7117a8aa")
+wiring = v1.load_tables(__file__, "rho6.json", digest="af97724096d219f8e984")
 BASIS = wiring.basis
 
 
@@ -248,10 +248,10 @@ def add_pair_6_a(chain, i, j, p1, p2, p3, p4, rest, total, work):
     s, d = chain.s, chain.difference
     polynomials, entries, a, b, work = work, work[7:], work[15:], work[30:], work[72:]
     weight = chain.omega[i, j]
-    weight *= chain.inverse[i, p1] * chain.inverse[j, p1]
-    weight *= chain.inverse[i, p2] * chain.inverse[j, p2]
-    weight *= chain.inverse[i, p3] * chain.inverse[j, p3]
-    weight *= chain.inverse[i, p4] * chain.inverse[j, p4]
+    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
+    weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
+    weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
+    weight = weight * chain.inverse[i, p4] * chain.inverse[j, p4]
     scale(rest, 1, weight)
     thread_6_p4_a(s, d[i, j], (d[p4, i] + d[p4, j]) / 2, polynomials)
     apply(wiring.thread_6_p4_a, polynomials, rest, a, entries)
@@ -271,10 +271,10 @@ def add_pair_6_b(chain, i, j, p1, p2, p3, p4, rest, total, work):
     s, d = chain.s, chain.difference
     polynomials, entries, a, b, work = work, work[50:], work[227:], work[296:], work[358:]
     weight = chain.omega[i, j]
-    weight *= chain.inverse[i, p1] * chain.inverse[j, p1]
-    weight *= chain.inverse[i, p2] * chain.inverse[j, p2]
-    weight *= chain.inverse[i, p3] * chain.inverse[j, p3]
-    weight *= chain.inverse[i, p4] * chain.inverse[j, p4]
+    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
+    weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
+    weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
+    weight = weight * chain.inverse[i, p4] * chain.inverse[j, p4]
     scale(rest, 14, weight)
     thread_6_p4_b(s, d[i, j], (d[p4, i] + d[p4, j]) / 2, polynomials)
     apply(wiring.thread_6_p4_b, polynomials, rest, a, entries)
@@ -294,10 +294,10 @@ def add_pair_6_c(chain, i, j, p1, p2, p3, p4, rest, total, work):
     s, d = chain.s, chain.difference
     polynomials, entries, a, b, work = work, work[50:], work[227:], work[296:], work[359:]
     weight = chain.omega[i, j]
-    weight *= chain.inverse[i, p1] * chain.inverse[j, p1]
-    weight *= chain.inverse[i, p2] * chain.inverse[j, p2]
-    weight *= chain.inverse[i, p3] * chain.inverse[j, p3]
-    weight *= chain.inverse[i, p4] * chain.inverse[j, p4]
+    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
+    weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
+    weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
+    weight = weight * chain.inverse[i, p4] * chain.inverse[j, p4]
     scale(rest, 14, weight)
     thread_6_p4_c(s, d[i, j], (d[p4, i] + d[p4, j]) / 2, polynomials)
     apply(wiring.thread_6_p4_c, polynomials, rest, a, entries)
@@ -317,8 +317,8 @@ def add_pair_4_a(chain, i, j, p1, p2, rest, total, work):
     s, d = chain.s, chain.difference
     polynomials, entries, a, b, work = work, work[4:], work[9:], work[11:], work[16:]
     weight = chain.omega[i, j]
-    weight *= chain.inverse[i, p1] * chain.inverse[j, p1]
-    weight *= chain.inverse[i, p2] * chain.inverse[j, p2]
+    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
+    weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
     scale(rest, 1, weight)
     thread_6_p4_a(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, polynomials)
     apply(wiring.thread_6_p4_a, polynomials, rest, a, entries)
@@ -334,8 +334,8 @@ def add_pair_4_b(chain, i, j, p1, p2, rest, total, work):
     s, d = chain.s, chain.difference
     polynomials, entries, a, b, work = work, work[12:], work[28:], work[33:], work[39:]
     weight = chain.omega[i, j]
-    weight *= chain.inverse[i, p1] * chain.inverse[j, p1]
-    weight *= chain.inverse[i, p2] * chain.inverse[j, p2]
+    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
+    weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
     scale(rest, 2, weight)
     thread_4_p2_a(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, polynomials)
     apply(wiring.thread_4_p2_a, polynomials, rest, a, entries)
@@ -719,6 +719,11 @@ EVALUATOR = v1.Evaluator(circuit, wiring, cells=745)
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:
     """The coefficients of ρ in BASIS, of shape (..., 132), for `lam` of shape (..., 6)."""
     return EVALUATOR.components(lam, tol=tol, threads=threads)
+
+
+def basis_matrices() -> np.ndarray:
+    """The integer matrices B_k, of shape (132, 64, 64)."""
+    return EVALUATOR.basis_matrices()
 
 
 def density_matrix(

@@ -4,14 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations, product
 
+import numpy as np
 import sympy
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from heisenrho.generator import exact
-from heisenrho.generator.basis import paths
+from heisenrho.generator.basis import coupling_table, paths
 from heisenrho.generator.polynomials import to_rational, to_sympy
 from heisenrho.generator.printer import SIGN, assignment, with_definitions
-from heisenrho.runtime.basis import Path, spin_count
+from heisenrho.runtime.basis import Basis, Path, spin_count
 
 Differences = tuple[tuple[int, int], ...]
 
@@ -99,7 +100,27 @@ def describe(path: Path) -> str:
     spins = [f"σ{site}" for site, (a, _) in enumerate(path, start=1) if a]
     between = [j for a, j in path if a][1:-2]
     if len(spins) == 3:
-        return "i {}·({} × {})".format(*spins)
+        return "−i {}·({} × {})".format(*spins)
     if between:
         return f"{' '.join(spins)}, coupled through spin {', '.join(map(str, between))}"
     return "·".join(spins) or "the identity"
+
+
+def example_element(sites: int) -> tuple[str, ...]:
+    """The lines of P^{−+...+}_{+...+−}, the element that the paper prints, as a formula to read."""
+    upper, lower = "-" + "+" * (sites - 1), "+" * (sites - 1) + "-"
+    basis = Basis(paths(sites), coupling_table(sites))
+    weights = dict(zip(basis.paths, basis.entries(np.array([1]), np.array([2 ** (sites - 1)]))[0].tolist()))
+    terms = [str(sympy.Rational(weights[basis.paths[0]], 2**sites))]
+    for matching in list(exact.matchings(tuple(range(1, sites + 1))))[1:]:
+        forms = []
+        for differences in _coordinates(matching, sites):
+            state = exact.numerators(matching, _positions(differences, fmpq_mpoly_ctx.get(("d", sites))))
+            numerator = sum(weights[path] * value for path, value in state.items())
+            forms.append(sympy.factor(to_sympy(numerator, [_difference(*pair) for pair in differences])))
+        denominator = sympy.Mul(*(_difference(*pair) for pair in exact.denominator_factors(matching, sites)))
+        omegas = " ".join(f"ω(d{i}{j})" for i, j in matching)
+        terms.append(f"{omegas} · ({min(forms, key=sympy.count_ops) / denominator})")
+    first, *others = (term for term in terms if term != "0")
+    name = f"element({upper!r}, {lower!r})"
+    return f"{name} = {first}", *(f"{' ' * len(name)} + {term}" for term in others)

@@ -38,7 +38,7 @@ def _pair_components(matrix: sympy.Matrix) -> PairComponents:
     result: PairComponents = defaultdict(fmpq)
     for (row, column), entry in matrix.todok().items():
         first, second = site_components(row // 2, column // 2), site_components(row % 2, column % 2)
-        for (a, b) in product(first, second):
+        for a, b in product(first, second):
             result[*a, *b] += to_fmpq(entry) * first[a] * second[b]
     return result
 
@@ -158,7 +158,7 @@ def _closing_piece(k: int) -> dict[Path, fmpq_mpoly]:
             singlet[a] += c * projections(a, m_a, b, m_b)[0]
     top, bottom = (to_flint(side, RING) for side in sympy.fraction(sympy.together(formulas.normalisation(x))))
     at_site_j = -offset_weights()[0] * X
-    result = {}
+    result: dict[Path, fmpq_mpoly] = {}
     for a in (0, 1):
         for ((spin, _), site), entry in recouple(_thread_action, a, a, 0, k, k).items():
             if spin == 0:

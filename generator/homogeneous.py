@@ -26,9 +26,7 @@ def zeta_ring(sites: int) -> fmpq_mpoly_ctx:
 
 def _taylor_weight(matching: exact.Matching, orders: tuple[int, ...]) -> int:
     """The factor of ∏ c_m, for m in `orders`, in ∏ ω(λ_ij) at ε = 1."""
-    return sum(
-        prod((i - j) ** (2 * m) for (i, j), m in zip(matching, order)) for order in set(permutations(orders))
-    )
+    return sum(prod((i - j) ** (2 * m) for (i, j), m in zip(matching, order)) for order in set(permutations(orders)))
 
 
 def closed_forms(sites: int) -> list[fmpq_mpoly]:

@@ -87,7 +87,7 @@ def imaginary_ratio() -> tuple[list[fmpq], list[fmpq]]:
     function serves all t, so its error is not amplified where the poles of ρ's terms cancel.
     """
     weights = dict(enumerate(acceleration(EXACT_MOMENTS), start=2))
-    bottom = prod(fmpq_poly([1, fmpq(1, k * k)]) for k in weights)
+    bottom: fmpq_poly = prod(fmpq_poly([1, fmpq(1, k * k)]) for k in weights)
     total = sum((-1) ** k * 2 * k * weight * (bottom // fmpq_poly([k * k, 1])) for k, weight in weights.items())
     top = at_one() * bottom + offset_and_scale()[1] * fmpq_poly([1, 1]) * total
     return [top[power] for power in range(len(weights) + 1)], bottom.coeffs()

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from heisenrho.generator import homogeneous, omega, verify
 from heisenrho.generator.basis import coupling_table, paths
 from heisenrho.generator.calibrate import safety_factor
-from heisenrho.generator.explicit import explicit_statements
+from heisenrho.generator.explicit import example_element, explicit_statements
 from heisenrho.generator.output import load_circuit
 from heisenrho.generator.program import recursion_program
 from heisenrho.generator.render import Files, render
@@ -24,6 +24,7 @@ from heisenrho.runtime.circuit import Circuit
 from heisenrho.runtime.tables import FORMAT
 
 LARGEST_EXPLICIT = 4
+LARGEST_EXAMPLE = 3
 Report = Callable[[str], None]
 
 
@@ -66,15 +67,16 @@ def generate_module(sites: int, certify: bool, report: Report) -> Files:
         verify.certify(circuit, recursion_circuit(sites - 1) if sites > 1 else None)
     if sites <= LARGEST_EXPLICIT:
         report(f"n = {sites}: writing out the explicit formula")
-        draft = Draft(sites, "explicit.py.jinja", {"statements": explicit_statements(sites), "cells": 0}, {})
+        example = example_element(sites) if sites <= LARGEST_EXAMPLE else ()
+        holes = {"statements": explicit_statements(sites), "example": example, "cells": 0}
+        draft = Draft(sites, "explicit.py.jinja", holes, {})
         circuit = load_circuit(draft.files())
         verify.certify_equal(circuit, recursion_circuit(sites))
     report(f"n = {sites}: taking the homogeneous limit")
     forms = homogeneous.closed_forms(sites)
     report(f"n = {sites}: calibrating the error bound")
     return draft.files(
-        safety=safety_factor(circuit),
-        homogeneous={"values": homogeneous.rounded(forms), **homogeneous.as_table(forms)},
+        safety=safety_factor(circuit), homogeneous={"values": homogeneous.rounded(forms), **homogeneous.as_table(forms)}
     )
 
 

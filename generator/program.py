@@ -84,7 +84,7 @@ class _Writer:
 
         # At imaginary λ each site's two inverses give a factor s.
         lines = [*carve, "weight = s * chain.omega[i, j]" if len(others) % 2 else "weight = chain.omega[i, j]"]
-        lines += [f"weight *= chain.inverse[i, {p}] * chain.inverse[j, {p}]" for p in others]
+        lines += [f"weight = weight * chain.inverse[i, {p}] * chain.inverse[j, {p}]" for p in others]
         lines.append(call("scale", "rest", used, "weight"))
         alpha, beta = map(to_rational, gates.offset_weights())
         for step, table in enumerate(tables):

@@ -89,7 +89,7 @@ def _symmetries(matrices: _Matrices, point: Point, plain: Elements) -> Check:
     yield "translation", matrices.at(point, point.sites, shift=point.draw()) == plain
     transposed = {(lower, upper): value for (upper, lower), value in plain.items()}
     yield "transposition", matrices.at(point, point.sites, sign=-1) == transposed
-    yield "negating", {(_flip(upper), _flip(lower)): value for (upper, lower), value in plain.items()} == plain
+    yield ("negating", {(_flip(upper), _flip(lower)): value for (upper, lower), value in plain.items()} == plain)
     mirrored = {(upper[::-1], lower[::-1]): value for (upper, lower), value in plain.items()}
     yield "reverse order", matrices.at(point, point.sites[::-1], sign=-1) == mirrored
 

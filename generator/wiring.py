@@ -111,14 +111,14 @@ def pair_tables(support: Support, sites: int) -> tuple[list[GateTable], Support]
 def planes_table(support: Support, sites: int, position: int) -> tuple[PlanesTable, Support]:
     """The planes at `position` that an operator with this support reaches, and the support after."""
     number, after = numbering(sites), set(support)
-    found = {plane[0]: plane for path in support if (plane := gates.plane_through(path, position))}
+    found = {hit[0]: hit for path in support if (hit := gates.plane_through(path, position))}
     weights: dict[tuple[fmpq, fmpq], int] = {}
     planes = []
     for _, (first, second, crossed, plane) in sorted(found.items()):
         after |= {first, second, *crossed.values()}
         row = [number[first], number[second]]
         for j, path in crossed.items():
-            row += number[path], 2 * weights.setdefault((plane.coordinate[j], plane.direction[j]), len(weights))
+            row += (number[path], 2 * weights.setdefault((plane.coordinate[j], plane.direction[j]), len(weights)))
         planes.append(tuple(row))
     flat = tuple((int(weight.p), int(weight.q)) for pair in weights for weight in pair)
     return PlanesTable(flat, tuple(planes)), frozenset(after)

@@ -19,14 +19,14 @@ _SCAN_POINTS = 2**16
 class Points:
     """A checked array of λ with shape (..., n). It is converted in pieces, and never changed."""
 
-    def __init__(self, array: np.ndarray, first_site: int = 1) -> None:
-        self.array, self.first_site = array, first_site
+    def __init__(self, array: np.ndarray, first_site: int = 1, whole: "Points | None" = None) -> None:
+        self.array, self.first_site, self._whole = array, first_site, whole
         self.shape, self.sites = array.shape[:-1], array.shape[-1]
         self.count, self.is_complex = prod(self.shape), array.dtype.kind == "c"
 
     def window(self, first: int, last: int) -> "Points":
         """The sites from `first` to `last`. Tracing out an end site only drops its λ."""
-        return self if last - first + 1 == self.sites else Points(self.array[..., first - 1 : last], first)
+        return self if last - first + 1 == self.sites else Points(self.array[..., first - 1 : last], first, self)
 
     def rows(self, start: int, stop: int) -> np.ndarray:
         """A complex copy of these points, numbered as in the flattened batch."""
@@ -45,6 +45,9 @@ class Points:
         return f"lam[{', '.join(map(str, index))}]" if index else "lam"
 
     def check_finite(self) -> None:
+        """Of every λ that the caller gave, also outside a window."""
+        if self._whole:
+            return self._whole.check_finite()
         for start, piece in self.pieces():
             if not np.isfinite(piece).all():
                 point, site = np.argwhere(~np.isfinite(piece))[0]
@@ -91,7 +94,7 @@ def whole_number(value: Any, name: str, least: int = 1) -> int:
 
 
 def tolerance(tol: Any) -> float:
-    if not isinstance(tol, float | numbers.Real) or not 0 < tol < 1:
+    if not isinstance(tol, float | int | np.floating | np.integer) or not 0 < float(tol) < 1:
         raise ValueError(f"tol must be a number between 0 and 1, not {tol!r}")
     if tol < SMALLEST_TOL:
         raise ValueError(f"tol={tol} is below {SMALLEST_TOL}, the least that float64 results allow")

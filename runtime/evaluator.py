@@ -90,8 +90,11 @@ class Evaluator:
     def components(self, lam: Any, *, tol: float, threads: int | None) -> np.ndarray:
         return self.evaluate(self.points(lam), None, tol, threads)
 
+    def basis_matrices(self) -> np.ndarray:
+        return self.basis.matrices()
+
     def density_matrix(self, lam: Any, *, tol: float, threads: int | None) -> np.ndarray:
-        return self.evaluate(self.points(lam), self.matrix_readout(range(self.sites)), tol, threads)
+        return self.evaluate(self.points(lam), self.matrix_readout(tuple(range(self.sites))), tol, threads)
 
     def element(self, upper: str, lower: str, lam: Any, *, tol: float, threads: int | None) -> np.ndarray:
         spins, row, column = arguments.spin_indices(upper, lower)
@@ -99,15 +102,13 @@ class Evaluator:
             raise ValueError(f"the element has {spins} spins, but lam has only {self.sites} sites")
         return self.evaluate(self.points(lam), self.element_readout(spins, row, column), tol, threads)
 
-    def evaluate(
-        self, points: Points, reader: Reader | None, tol: float, threads: int | None, whole: Points | None = None
-    ) -> np.ndarray:
-        """What `reader` makes of each point, or else its components. `points` may be a window on `whole`."""
+    def evaluate(self, points: Points, reader: Reader | None, tol: float, threads: int | None) -> np.ndarray:
+        """What `reader` makes of each point, or else its components."""
         tol, threads = arguments.tolerance(tol), thread_count(threads)
         dtype = np.complex128 if points.is_complex else np.float64
         shape = reader.shape if reader else (self.circuit.size,)
         out = arguments.allocate((points.count, *shape), reader.dtype(points.is_complex) if reader else dtype)
-        (whole or points).check_finite()
+        points.check_finite()
         poles: list[tuple[int, int]] = []
 
         def evaluate_chunk(start: int) -> Iterator[None]:
@@ -117,7 +118,7 @@ class Evaluator:
             DISPATCH(self.plan, lam, tol, as_parts(components), outcome)
             yield
             on_pole = []
-            for point in outcome.nonzero()[0]:
+            for point in outcome.nonzero()[0].tolist():
                 if outcome[point] == status.POLE:
                     on_pole.append(point)
                     components[point] = self.tables.homogeneous["values"]  # harmless to any reader

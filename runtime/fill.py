@@ -59,7 +59,7 @@ def _link(evaluator: Evaluator) -> Callable[[], int]:
 
     def address() -> int:
         if not records:
-            readout = evaluator.matrix_readout(range(evaluator.sites))
+            readout = evaluator.matrix_readout(tuple(range(evaluator.sites)))
             record = Record(
                 _LINK,
                 fill=FILL_CHUNK.slot.address,
@@ -90,7 +90,9 @@ def _compiled_link(symbol: str) -> Any:
 def _check_types(lam: Any, out: Any, batch_axes: int) -> None:
     if not (isinstance(lam, types.Array) and lam.ndim == batch_axes + 1):
         raise TypingError(f"lam must be an array with {batch_axes + 1} axes, not {lam}")
-    if not (isinstance(out, types.Array) and out.ndim == batch_axes + 2 and out.dtype in (types.float64, types.complex128)):
+    if not (
+        isinstance(out, types.Array) and out.ndim == batch_axes + 2 and out.dtype in (types.float64, types.complex128)
+    ):
         raise TypingError(f"out must be a float64 or complex128 array with {batch_axes + 2} axes, not {out}")
     if isinstance(lam.dtype, types.Complex) and out.dtype != types.complex128:
         raise TypingError("out must be complex128, since lam is complex")
@@ -154,7 +156,7 @@ def fillers(evaluator: Evaluator) -> tuple[Callable[..., int], Callable[..., np.
             address, status = link(), np.empty(len(lam), np.uint8)
             for start in range(0, len(lam), _CHUNK):
                 count = min(_CHUNK, len(lam) - start)
-                points, matrices = np.empty((count, sites), np.complex128), np.empty((count, dimension**2, parts))
+                points, matrices = (np.empty((count, sites), np.complex128), np.empty((count, dimension**2, parts)))
                 for point in range(count):
                     for site in range(sites):
                         points[point, site] = lam[start + point, site]

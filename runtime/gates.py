@@ -94,10 +94,7 @@ def apply(gate: Gate, polynomials: Cells, source: Cells, target: Cells, entries:
         terms, count = rows[at], rows[at + 1]
         at += 2
         for _ in range(count):
-            if terms == 0:
-                total = one_of(entries) * 0
-            else:
-                total = entries[rows[at + 1]] * source[rows[at + 2]]
+            total = entries[rows[at + 1]] * source[rows[at + 2]] if terms else one_of(entries) * 0
             for k in range(1, terms):
                 total = add_product(total, entries[rows[at + 2 * k + 1]], source[rows[at + 2 * k + 2]])
             target[rows[at]] = total

@@ -11,7 +11,6 @@ from typing import Any
 
 from heisenrho.runtime.arguments import whole_number
 
-
 # Each thread holds a few megabytes of scratch memory.
 MOST_THREADS = 32
 
@@ -26,7 +25,8 @@ def thread_count(threads: Any) -> int | None:
 
 def for_each(work: Callable[[Any], Iterator[None]], items: Sequence[Any], threads: int | None) -> None:
     """Exhaust work(item) for each item. It yields wherever it may be abandoned after an error or Ctrl-C."""
-    pending, failures = iter(items), []
+    pending = iter(items)
+    failures: list[BaseException] = []
 
     def run() -> None:
         try:

@@ -1,0 +1,40 @@
+"""The `heisenrho` command. Each subcommand is a module here, with `add_arguments` and `run`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from heisenrho import __version__
+from heisenrho.cli import generate
+
+COMMANDS = {"generate": generate}
+USAGE_ERROR, INTERRUPTED = 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(USAGE_ERROR, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="heisenrho", description="The exact density matrix of the Heisenberg chain.")
+    parser.add_argument("--version", action="version", version=f"heisenrho {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, module in COMMANDS.items():
+        module.add_arguments(
+            commands.add_parser(name, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
+        )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(argv)
+    try:
+        return COMMANDS[options.command].run(options)
+    except (ValueError, OSError) as error:
+        print(f"heisenrho: error: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return USAGE_ERROR
+    except KeyboardInterrupt:
+        print("heisenrho: interrupted", file=sys.stderr)
+        return INTERRUPTED

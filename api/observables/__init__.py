@@ -1,0 +1,1 @@
+"""The compiled float64 calls that `heisenrho` exports."""

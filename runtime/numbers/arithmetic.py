@@ -4,8 +4,8 @@ A real number is a tuple of limbs, whose sum is its value; a number is a tuple o
 parts. Limbs and parts that are left off are zero, and cost nothing.
 """
 
-from numba.core import cgutils
 from llvmlite import ir
+from numba.core import cgutils
 
 Real = tuple[ir.Value, ...]
 Parts = tuple[Real, ...]

@@ -73,7 +73,7 @@ def unpack(context: Any, builder: ir.IRBuilder, kind: types.Type, value: ir.Valu
         limbs = cgutils.unpack_tuple(builder, value, like.limbs)
     else:
         limbs = [context.cast(builder, value, kind, types.float64)]
-    blank, first = ir.Constant(like.vector, None), ir.Constant(ir.VectorType(ir.IntType(32), like.width), None)
+    blank, first = (ir.Constant(like.vector, None), ir.Constant(ir.VectorType(ir.IntType(32), like.width), None))
     singles = (builder.insert_element(blank, limb, ir.IntType(32)(0)) for limb in limbs)
     return (tuple(builder.shuffle_vector(single, blank, first) for single in singles),)
 
@@ -117,14 +117,13 @@ def _overload(function: Callable[..., Any], method: str, arity: int) -> None:
         lower_builtin(function, Lanes, *[types.Any] * (arity - 1))(lower)
 
 
-for _method, _operators in {
-    "add": (operator.add, operator.iadd),
-    "subtract": (operator.sub, operator.isub),
-    "multiply": (operator.mul, operator.imul),
-    "divide": (operator.truediv, operator.itruediv),
+for _method, _operator in {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
 }.items():
-    for _operator in _operators:
-        _overload(_operator, _method, 2)
+    _overload(_operator, _method, 2)
 _overload(operator.neg, "negate", 1)
 _overload(settle, "settle", 1)
 _overload(add_product, "add_product", 3)

@@ -60,9 +60,7 @@ def where_less(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
         left, right, *options = (unpack(context, builder, *pair, result) for pair in zip(signature.args, values))
         less = builder.fcmp_ordered("<", left[0][0], right[0][0])
-        first, second = (
-            unpack(context, builder, result, pack(builder, result, option), result) for option in options
-        )
+        first, second = (unpack(context, builder, result, pack(builder, result, option), result) for option in options)
         chosen = (tuple(builder.select(less, *limbs) for limbs in zip(*parts)) for parts in zip(first, second))
         return pack(builder, result, tuple(chosen))
 
@@ -85,11 +83,11 @@ def larger(a: Number, b: Number) -> Number:
     return np.maximum(a, b)
 
 
-@overload(larger)
+@overload(larger, strict=False)
 def _larger(a: Any, b: Any) -> Any:
     return lambda a, b: where_less(a, b, b, a)
 
 
-@overload(abs)
+@overload(abs, strict=False)
 def _abs(x: Any) -> Any:
     return (lambda x: _modulus(x)) if isinstance(x, Lanes) else None

@@ -31,7 +31,9 @@ POLES_FELT_TO = 48.0
 INVERT_FROM = 1000.0
 
 _SERIES = ("acceleration", "asymptotic", "imaginary_numerator", "imaginary_denominator")
-_TABLES = np.dtype([(name, "i8") for name in ("constants", *_SERIES, "accelerated_terms", "asymptotic_terms", "degree")])
+_TABLES = np.dtype(
+    [(name, "i8") for name in ("constants", *_SERIES, "accelerated_terms", "asymptotic_terms", "degree")]
+)
 _tables_at = record_at(_TABLES)
 
 
@@ -62,10 +64,7 @@ def _alternating_sum(tables: Any, x2: Number, first: int, accelerated_from: int,
     weights, total = weights_at(tables.acceleration), x2 * 0
     for k in range(first, accelerated_from + tables.accelerated_terms):
         term = (1 - 2 * (k & 1)) * (k if power else 1) / (x2 - k * k)
-        if k < accelerated_from:
-            total = total + term
-        else:
-            total = add_product(total, weights[k - accelerated_from], term)
+        total = total + term if k < accelerated_from else add_product(total, weights[k - accelerated_from], term)
     return total
 
 

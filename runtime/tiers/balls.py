@@ -10,7 +10,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -72,6 +72,9 @@ class Exact(NamedTuple):
         return acb(arb(self.real), arb(self.imag))
 
 
+Differences = dict[tuple[int, int], Exact]
+
+
 def _disc(radius: arb) -> acb:
     return acb(arb(0, radius.upper()), arb(0, radius.upper()))
 
@@ -119,57 +122,64 @@ class OnCircle:
         return other * _disc(1 / least) if least > 0 else acb("nan")
 
 
-def _magnitude(value: arb) -> int:
+def magnitude(value: arb) -> int:
     """An integer m with |value| < 2^m, for every point of a finite ball."""
     mantissa, exponent = abs(value).upper().man_exp()
     return int(mantissa.bit_length() + exponent)
 
 
-def _log2(value: fmpq) -> int:
+def log2(value: fmpq) -> int:
+    """To within 1."""
     return int(value.p.bit_length() - value.q.bit_length())
 
 
-def _cauchy_bound(circuit: Circuit, omega: Omega, differences: dict[tuple[int, int], Exact]) -> tuple[fmpq, int]:
+def _bounds_on_circle(circuit: Circuit, omega: Omega, differences: Differences, radius: fmpq) -> Sequence[acb]:
+    lines = {(i, j): OnCircle(acb_poly([d.ball(), (i - j) * radius])) for (i, j), d in differences.items()}
+    return list(circuit.evaluate(lambda i, j: lines[i, j], lambda i, j: omega(lines[i, j].ball), acb(1)))
+
+
+def _cauchy_bound(circuit: Circuit, omega: Omega, differences: Differences) -> tuple[fmpq, int]:
     """(r, m), such that every component is analytic for |ε| ≤ r, and smaller than 2^m there."""
     nearest_pole = min(fmpq(1), *(d.pole_distance() for d in differences.values()))
     removable = [d.distance(k) / (j - i) for (i, j), d in differences.items() for k in (-1, 0, 1)]
     largest = max(fmpq(1), *(d.distance(0) for d in differences.values()))
-    radius = fmpq(2) ** _log2(nearest_pole / (16 * circuit.sites))
+    radius = fmpq(2) ** log2(nearest_pole / (16 * circuit.sites))
     while True:
         if not any(radius / 32 < root < radius * 32 for root in removable):
-            with working_precision(64 + _log2(largest) - 2 * _log2(radius)):
-                lines = {(i, j): OnCircle(acb_poly([d.ball(), (i - j) * radius])) for (i, j), d in differences.items()}
-                values = circuit.evaluate(lambda i, j: lines[i, j], lambda i, j: omega(lines[i, j].ball), acb(1))  # noqa: B023
+            with working_precision(64 + log2(largest) - 2 * log2(radius)):
+                values = _bounds_on_circle(circuit, omega, differences, radius)
                 if all(value.is_finite() for value in values):
-                    return radius, max(_magnitude(abs(value)) for value in values)
+                    return radius, max(magnitude(abs(value) + 1) for value in values)
         radius /= 4
+
+
+def _components(circuit: Circuit, omega: Omega, differences: Differences) -> Sequence[acb]:
+    omegas = {d: omega(d.ball()) for d in set(differences.values())}
+    return list(circuit.evaluate(lambda i, j: differences[i, j].ball(), lambda i, j: omegas[differences[i, j]], acb(1)))
 
 
 def enclose(circuit: Circuit, omega: Omega, lam: Sequence[Exact], bits: int) -> list[acb]:
     """Balls of radius below 2^−bits around the components. The point must not be a true pole."""
     differences = {(i, j): lam[i].less(lam[j]) for i, j in combinations(range(len(lam)), 2)}
-    precision, truncation = bits + 4 * GUARD_BITS, arb(0)
+    precision, truncation = bits + 4 * GUARD_BITS, fmpq(0)
     if any(d.imag == 0 and d.real in (-1, 0, 1) for d in differences.values()):
-        radius, magnitude = _cauchy_bound(circuit, omega, differences)
-        step = radius / 2 ** (max(0, magnitude) + bits + 4)
-        truncation, precision = arb(2) ** -(bits + 3), precision - 2 * _log2(step)
+        radius, size = _cauchy_bound(circuit, omega, differences)
+        step = radius / 2 ** (size + bits + 4)
+        truncation, precision = fmpq(1, 2 ** (bits + 3)), precision - 2 * log2(step)
         # Staying on the imaginary axis keeps half of every ball an exact zero, which is faster.
-        unit = (0, step) if all(d.real == 0 for d in differences.values()) else (step, 0)
+        real, imag = (0, step) if all(d.real == 0 for d in differences.values()) else (step, 0)
         differences = {
-            (i, j): Exact(d.real + (i - j) * unit[0], d.imag + (i - j) * unit[1]) for (i, j), d in differences.items()
+            (i, j): Exact(d.real + (i - j) * real, d.imag + (i - j) * imag) for (i, j), d in differences.items()
         }
 
     while precision <= MOST_BITS:
         with working_precision(precision):
-            omega_at = cache(lambda difference: omega(difference.ball()))
-            values = circuit.evaluate(
-                lambda i, j: differences[i, j].ball(), lambda i, j: omega_at(differences[i, j]), acb(1)  # noqa: B023
-            )
+            values = _components(circuit, omega, differences)
             if not all(value.is_finite() for value in values):
                 precision *= 2
                 continue
-            missing = max(_magnitude(value.rad() + truncation / 2 + arb(2) ** -precision) for value in values) + bits + 1
+            missing = max(magnitude(value.rad() + arb(2) ** -precision) for value in values) + bits + 1
             if missing <= 0:
-                return [value + _disc(truncation) for value in values]
+                return [value + _disc(arb(truncation)) for value in values]
             precision += missing + GUARD_BITS
     raise ValueError(f"this point needs more than {MOST_BITS} bits of working precision")

@@ -36,6 +36,8 @@ CLEARED_WITHIN = 0.3
 NODES_WORTH_A_TRIAL = 16
 # The share of the tolerance that the radius leaves to truncation.
 TRUNCATION_SHARE = 0.01
+# Off the imaginary axis a zero at a difference of ±1 can hide a nearby pole from the first coefficients.
+OFF_AXIS_MARGIN = 16
 SAMPLES_AT_ONCE = 512
 
 _SIGNATURE = types.none(
@@ -121,7 +123,8 @@ def _attempt(
     growth = 1.0
     for k in range(1, order + 1):
         growth *= (nodes + k) / k
-    fraction = (TRUNCATION_SHARE * min(tol, 1e-6) / growth) ** (1 / nodes)
+    margin = 1 if kind == IMAGINARY else OFF_AXIS_MARGIN
+    fraction = (TRUNCATION_SHARE * min(tol, 1e-6) / (margin * growth)) ** (1 / nodes)
     decay = fraction * (nodes + order) / nodes
 
     rows = len(points) * each
@@ -154,7 +157,7 @@ def _attempt(
         # The last coefficients hold rounding errors like those of the mean, so they bound both.
         error = 4 * (last + before_last)
         if style != CLEARED:
-            extrapolated = noise + decay * last + decay * decay * before_last
+            extrapolated = noise + margin * decay * (last + decay * before_last)
             error = extrapolated if nodes < NODES_WORTH_A_TRIAL else min(error, extrapolated)
         if error < allowance(plan, tol, out[point], error):
             status[point] = ACCURATE

@@ -20,7 +20,8 @@ def from_nearest_pole(a: complex, b: complex) -> complex:
 
 @kernel
 def is_pole(a: complex, b: complex) -> bool:
-    return a.imag == b.imag and abs(a.real - b.real) >= 2 and from_nearest_pole(a, b).real == 0
+    gap = abs(a.real - b.real)  # if this overflows, both are integers
+    return a.imag == b.imag and gap >= 2 and (gap == np.inf or from_nearest_pole(a, b).real == 0)
 
 
 def pole_sites(lam: np.ndarray) -> list[tuple[int, int]]:

@@ -76,7 +76,7 @@ def _survey_routine(kind: int, omega: Callable[..., Any]) -> Routine:
                 if len(shifts):
                     _load(kind, shifts, row, inputs, sites * cell + lane)
 
-            given, block, results = view(inputs), view(surveyed)[start // WIDTH * 2 * pairs :], _estimates(scratch)
+            given, block, results = (view(inputs), view(surveyed)[start // WIDTH * 2 * pairs :], _estimates(scratch))
             omegas, noises, sizes = results[2:], results[2 + pairs :], results[2 + 2 * pairs :]
             spread = one_of(results) * 0
             amplification = spread + 1

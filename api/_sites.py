@@ -1,0 +1,62 @@
+"""Which sites a call is about, and the generated module for that many."""
+
+from collections.abc import Iterable
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from heisenrho.runtime.arguments import Points, as_points, whole_number
+from heisenrho.runtime.evaluator import Evaluator
+
+MOST_SITES = 6
+
+
+def check_available(sites: int, most: int = MOST_SITES) -> None:
+    if sites > most:
+        raise ValueError(f"n = {sites} is not available: this call handles 1 to {most} sites")
+
+
+@cache
+def evaluator(sites: int) -> Evaluator:
+    check_available(sites)
+    return import_module(f"heisenrho.generated.rho{sites}").EVALUATOR
+
+
+def chain_length(given: int | None, n: Any, last_site: int | None, most: int = MOST_SITES) -> int:
+    """n, from the length of `lam` if there is one, from `n=`, or from the last site that the call names."""
+    if n is not None:
+        n = whole_number(n, "n")
+        if given is not None and given != n:
+            raise ValueError(f"n = {n} disagrees with lam, which has {given} sites")
+    sites = given or n or last_site
+    if sites is None:
+        raise ValueError("pass lam, or n= for the homogeneous chain")
+    check_available(sites, most)
+    if last_site is not None and last_site > sites:
+        raise ValueError(f"site {last_site} is missing: {'lam' if given else 'the chain'} has only {sites} sites")
+    return sites
+
+
+def chain_points(lam: Any, n: Any, last_site: int | None = None) -> Points:
+    """The checked λ of a call; zeros for the homogeneous chain."""
+    points = None if lam is None else as_points(lam)
+    sites = chain_length(points.sites if points else None, n, last_site)
+    return points or Points(np.zeros(sites))
+
+
+def site_list(sites: Any, name: str = "sites") -> tuple[int, ...]:
+    """Distinct site numbers, in the order given. A single number stands for a list of one."""
+    is_list = isinstance(sites, Iterable) and not isinstance(sites, str) and getattr(sites, "ndim", 1) > 0
+    seen: list[int] = []
+    for site in sites if is_list else [sites]:
+        site = whole_number(site, f"each site in {name} (they count from 1)")
+        if site in seen:
+            raise ValueError(f"site {site} appears twice in {name}")
+        if len(seen) > 64:
+            check_available(max(seen))
+        seen.append(site)
+    if not seen:
+        raise ValueError(f"{name} is empty; it must name at least one site")
+    return tuple(seen)

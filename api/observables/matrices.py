@@ -1,0 +1,66 @@
+"""The density matrix, its elements, and ω."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heisenrho._sites import chain_points, evaluator, site_list
+from heisenrho.runtime.arguments import DEFAULT_TOL, Points, as_numbers, spin_indices
+from heisenrho.runtime.readout import Readout
+
+
+def density_matrix(
+    lam: ArrayLike | None = None,
+    *,
+    sites: ArrayLike | None = None,
+    n: int | None = None,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+) -> np.ndarray:
+    """ρ(λ_1, ..., λ_n), with tr(ρO) = ⟨O⟩, of shape (..., 2**k, 2**k) for `lam` of shape (..., n).
+
+    Up is 0, and the first site is the leading bit, as in `np.kron`. `sites` keeps those k sites, in
+    the order given, and traces out the others. Each entry is within tol · max(1, max|ρ|).
+    """
+    kept = None if sites is None else site_list(sites)
+    points = chain_points(lam, n, max(kept) if kept else None)
+    kept = kept or tuple(range(1, points.sites + 1))
+    first = min(kept)
+    window = points.window(first, max(kept))
+    module = evaluator(window.sites)
+    return module.evaluate(window, module.matrix_readout(tuple(site - first for site in kept)), tol, threads)
+
+
+def element(
+    upper: str,
+    lower: str,
+    lam: ArrayLike | None = None,
+    *,
+    n: int | None = None,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+) -> np.ndarray:
+    """The paper's P^upper_lower = ⟨∏_j |upper_j⟩⟨lower_j|⟩ = ρ[lower, upper], on the leading sites of `lam`."""
+    spins, row, column = spin_indices(upper, lower)
+    window = chain_points(lam, n, spins).window(1, spins)
+    module = evaluator(spins)
+    return module.evaluate(window, module.element_readout(spins, row, column), tol, threads)
+
+
+@cache
+def _omega_readout() -> Readout:
+    # ρ_2 = 1/4 + ω σ·σ/6.
+    return Readout((), np.array([[0.0, 6.0]]))
+
+
+def omega(x: ArrayLike, *, tol: float = DEFAULT_TOL, threads: int | None = None) -> np.ndarray:
+    """ω(x) = 1/2 + Σ_{k≥1} (−1)^k 2k (x² − 1)/(x² − k²), elementwise. It has poles at ±2, ±3, ...
+
+    Two sites whose λ differ by x have ⟨swap⟩ = 1/2 + ω(x).
+    """
+    values = as_numbers(x, "x")
+    if not np.isfinite(values).all():
+        raise ValueError("x must be finite, but holds NaN or infinity")
+    points = Points(np.stack([values, np.zeros_like(values)], axis=-1))
+    return evaluator(2).evaluate(points, _omega_readout(), tol, threads)

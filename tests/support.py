@@ -1,0 +1,106 @@
+"""Reference data and plain numpy helpers. Nothing here shares code with the product."""
+
+import importlib
+import json
+import os
+import subprocess
+import sys
+from functools import cache, reduce
+from pathlib import Path
+
+import mpmath
+import numpy as np
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+PUBLISHED = json.loads((DATA / "published.json").read_text())
+SIZES = range(1, 7)
+SPIN = {
+    "x": np.array([[0, 0.5], [0.5, 0]]),
+    "y": np.array([[0, -0.5j], [0.5j, 0]]),
+    "z": np.diag([0.5, -0.5]),
+    "p": np.array([[0.0, 1], [0, 0]]),
+    "m": np.array([[0.0, 0], [1, 0]]),
+    "u": np.diag([1.0, 0]),
+    "d": np.diag([0.0, 1]),
+}
+
+
+def module(n):
+    return importlib.import_module(f"heisenrho.generated.rho{n}")
+
+
+@cache
+def reference_points(n):
+    """(lam, rho, kind) of the points computed in ball arithmetic by a separate program."""
+    with np.load(DATA / "points.npz") as points:
+        return points[f"lam{n}"], points[f"rho{n}"], points[f"kind{n}"]
+
+
+def scaled_error(found, expected):
+    """For each point, the largest error of an entry over max(1, max|ρ|); NaN counts as infinite."""
+    error = np.abs(found - expected).max(axis=(-2, -1)) / np.maximum(1, np.abs(expected).max(axis=(-2, -1)))
+    return np.nan_to_num(error, nan=np.inf)
+
+
+def product_matrix(text, n):
+    """The matrix of a product such as "x1 z3" on n sites."""
+    factors = [np.eye(2)] * n
+    for word in text.split():
+        factors[int(word[1:]) - 1] = factors[int(word[1:]) - 1] @ SPIN[word[0]]
+    return reduce(np.kron, factors)
+
+
+def partial_trace(rho, kept):
+    n = len(rho).bit_length() - 1
+    columns = [n + site if site + 1 in kept else site for site in range(n)]
+    result = [site - 1 for site in kept] + [n + site - 1 for site in kept]
+    return np.einsum(rho.reshape((2,) * 2 * n), [*range(n), *columns], result).reshape(2 ** len(kept), -1)
+
+
+def mp_omega(x):
+    """ω by the digamma function, at mpmath's working precision; x must not be ±1."""
+
+    def beta(z):
+        return (mpmath.digamma((z + 1) / 2) - mpmath.digamma(z / 2)) / 2
+
+    x = mpmath.mpmathify(x)
+    return 0.5 + (x * x - 1) * (beta(1 + x) + beta(1 - x))
+
+
+def adversarial_points(n, count, seed, axes=(1j, 1, None)):
+    """Clusters of every width, at every distance, at differences of 1, and beside true poles."""
+    rng = np.random.default_rng(seed)
+    points = []
+    while len(points) < count:
+        axis = axes[rng.integers(len(axes))]
+
+        def step(lowest, highest, axis=axis):
+            direction = axis * rng.choice([-1, 1]) if axis else np.exp(2j * np.pi * rng.random())
+            return direction * 10 ** rng.uniform(lowest, highest)
+
+        width, point = rng.uniform(-4, 0.5), [0j]
+        for _ in range(n - 1):
+            gap = rng.choice([0, step(-14, -4), step(width - 1, width), step(width - 1, width)])
+            jumps = [0, 0, 0, step(-1, 0.7), step(-1, 0.7), step(0.5, 2), step(1, 6)]
+            jumps += [] if axis == 1j else [1, -1, rng.integers(2, 5) + step(-7, -1)]
+            point.append(rng.choice(point) + gap + (rng.choice(jumps) if rng.random() < 0.6 else 0))
+        lam = rng.permutation(point) + rng.choice([0, 0, step(-1, 7)])
+        gaps = lam[:, None] - lam
+        if not np.any((gaps.imag == 0) & (abs(gaps.real) > 1.5) & (gaps.real % 1 == 0)):
+            points.append(lam)
+    return np.array(points)
+
+
+def python(*arguments, cwd=None, check=True, **environment):
+    """Run Python in a new process."""
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        cwd=cwd,
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        capture_output=True,
+        text=True,
+        timeout=3000,
+    )
+    assert not check or done.returncode == 0, done.stderr
+    return done

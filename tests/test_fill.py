@@ -1,0 +1,70 @@
+"""`fill` and `fill_many`, from Python and inside users' numba code."""
+
+import numba
+import numpy as np
+import pytest
+from support import python, reference_points, scaled_error
+
+from heisenrho.generated import rho3, rho6
+
+
+@numba.njit
+def fill_each(lam, out):
+    return np.array([rho6.fill(lam[k], out[k]) for k in range(len(lam))])
+
+
+@numba.njit
+def fill_all(lam, out):
+    return rho6.fill_many(lam, out)
+
+
+@pytest.mark.parametrize("fill", [fill_each, fill_all, fill_each.py_func, rho6.fill_many])
+def test_reference_points_and_every_status(fill):
+    lam, rho, _ = reference_points(6)
+    refused = [[0, 2, 0.1, 0.2, 0.3, 0.4], [0, 0, 1, 1, 1.9999, 1.9999], [0, np.nan, 0, 0, 0, 0]]
+    lam = np.concatenate([refused, lam, lam, lam])
+    out = np.ones((len(lam), 64, 64), complex)
+    assert fill(lam, out).tolist() == [1, 2, 3] + [0] * 3 * len(rho)
+    assert np.isnan(out[:3]).all()
+    assert scaled_error(out[3:], np.tile(rho, (3, 1, 1))).max() <= 1e-12
+
+
+def test_real_strided_output_tuples_and_tolerance():
+    @numba.njit
+    def transposed(a):
+        out = np.empty((8, 8))
+        return rho3.fill((0.0, a, 0.5), out.T, tol=1e-8), out
+
+    status, out = transposed(0.2)
+    assert status == 0
+    np.testing.assert_allclose(out.T, rho3.density_matrix([0, 0.2, 0.5]), atol=1e-8)
+
+
+def test_an_imaginary_part_is_never_dropped_and_shapes_are_checked():
+    lam = np.zeros((1, 6), complex)
+    with pytest.raises(numba.TypingError, match="complex128"):
+        fill_all(lam, np.empty((1, 64, 64)))
+    with pytest.raises(ValueError, match="complex128"):
+        rho6.fill(lam[0], np.empty((64, 64)))
+    for fill in (fill_all, rho6.fill_many):
+        with pytest.raises(ValueError, match="64 x 64"):
+            fill(lam, np.empty((1, 32, 32), complex))
+
+
+def test_a_cached_parallel_fastmath_caller_stays_accurate(tmp_path):
+    (tmp_path / "caller.py").write_text("""
+import numba, numpy as np
+from heisenrho.generated import rho4
+
+@numba.njit(cache=True, fastmath=True, parallel=True)
+def sweep(lam):
+    out = np.empty((len(lam), 16, 16), np.complex128)
+    for k in numba.prange(len(lam)):
+        rho4.fill(lam[k], out[k])
+    return out
+
+lam = 1j * np.random.default_rng(0).uniform(-1e-3, 1e-3, (50, 4))
+print(abs(sweep(lam) - rho4.density_matrix(lam)).max() < 1e-12, len(sweep.stats.cache_hits))
+""")
+    runs = [python("-W", "error::UserWarning", "caller.py", cwd=tmp_path).stdout.split() for _ in range(2)]
+    assert runs == [["True", "0"], ["True", "1"]]

@@ -1,0 +1,126 @@
+"""Regenerating: current files, edited formulas, and the certificate."""
+
+import ast
+import shutil
+
+import numpy as np
+import pytest
+from support import DATA, ROOT, python, reference_points, scaled_error
+
+from heisenrho.cli import main
+from heisenrho.runtime.files import import_file
+
+FOLDERS = ("generator", "templates", "generated", "runtime")
+
+
+@pytest.fixture
+def copy(tmp_path):
+    """The package in another folder, where a new process finds it first."""
+    package = tmp_path / "heisenrho"
+    for source, target in [("api", package), *((folder, package / folder) for folder in FOLDERS)]:
+        shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns("__pycache__"))
+    return package
+
+
+def edit(package, old, new):
+    path = package / "generator" / "formulas.py"
+    assert path.read_text().count(old) == 1
+    path.write_text(path.read_text().replace(old, new))
+
+
+def generate(package, *options):
+    return python("-m", "heisenrho", "generate", *options, cwd=package.parent, check=False)
+
+
+def snapshot(package):
+    return {path.name: path.read_bytes() for path in (package / "generated").glob("rho*")}
+
+
+def test_generated_files_are_current_and_small():
+    done = python("-m", "heisenrho", "generate", "--check", PYTHONHASHSEED="random", check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "n = 6: checking the functional relations" in done.stderr
+    assert sum(map(len, snapshot(ROOT).values())) < 1e6
+
+
+def test_an_edited_formula_shows_in_a_new_process(copy):
+    def values():
+        script = "import heisenrho as hr; print(*hr.element('+-', '-+', [[0, 0], [0.5, 0], [1e-9, 0]]))"
+        return np.array(python("-c", script, cwd=copy.parent).stdout.split(), float)
+
+    before = values()
+    edit(copy, "return Rational(1, 2) + Sum(", "return Rational(1, 4) + Sum(")
+    assert "recurrent relation" in generate(copy, "--sites", "2").stderr
+    assert generate(copy, "--sites", "2", "--no-verify", "--check").returncode == 1
+    assert generate(copy, "--sites", "2", "--no-verify").returncode == 0
+    np.testing.assert_allclose(values(), before - 1 / 12, atol=1e-14)
+
+    # This edit changes the kernel itself, whose earlier version is in the compile cache.
+    edit(copy, "return 2 / (x**2 - 1)", "return 4 / (x**2 - 1)")
+    assert generate(copy, "--sites", "2", "--no-verify").returncode == 0
+    np.testing.assert_allclose(values(), 2 * (before - 1 / 12), atol=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("b, c = x / (x + 1), 1 / (x + 1)", "b, c = x / (x + 2), 2 / (x + 2)", "intertwining relation"),
+        ("b, c = x / (x + 1), 1 / (x + 1)", "b, c = x / (x - 1), -1 / (x - 1)", "intertwining relation"),
+        ("[0, c, b, 0]", "[0, -c, b, 0]", "intertwining relation"),
+        ("return 2 / (x**2 - 1)", "return 3 / (x**2 - 1)", "first recurrent relation"),
+        ("for first in range(last)", "for first in range(min(last, 1))", "reverse order relation"),
+        ("(u + Rational(1, 2))", "(u + Rational(1, 3))", "ansatz"),
+        ("(u + Rational(1, 2))", "(u + 0.5)", "Rational(p, q)"),
+        ("lam_p - (lam_i + lam_j) / 2", "lam_p - (lam_i + lam_j) / 3", "translation"),
+        ("(x**2 - k**2), (k", "(x**2 + k**2), (k", "ω must be"),
+    ],
+)
+def test_a_wrong_formula_is_refused_and_nothing_is_written(copy, old, new, message):
+    before = snapshot(copy)
+    edit(copy, old, new)
+    done = generate(copy)
+    assert done.returncode == 2 and message in done.stderr.splitlines()[-1] and "Traceback" not in done.stderr
+    assert snapshot(copy) == before
+
+
+def test_modules_work_from_another_folder_and_notice_foreign_tables(tmp_path):
+    assert main(["generate", "--sites", "2", "3", "--out", str(tmp_path / "new")]) == 0
+    lam, rho, _ = reference_points(3)
+    assert scaled_error(import_file(tmp_path / "new/rho3.py").density_matrix(lam), rho).max() <= 1e-12
+    shutil.copy(tmp_path / "new/rho2.json", tmp_path / "new/rho3.json")
+    with pytest.raises(ImportError, match="does not belong"):
+        import_file(tmp_path / "new/rho3.py")
+
+
+@pytest.mark.parametrize("n", [3, 5])
+def test_modules_of_format_1_still_run(n):
+    lam, rho, _ = reference_points(n)
+    assert scaled_error(import_file(DATA / "format1" / f"rho{n}.py").density_matrix(lam), rho).max() <= 1e-12
+
+
+@pytest.mark.parametrize("options", [["--sites", "0"], ["--sites", "99"]])
+def test_sizes_out_of_range_are_one_line(options, capsys):
+    assert main(["generate", *options]) == 2
+    assert len(capsys.readouterr().err.splitlines()) == 1
+
+
+def imports(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    ("folder", "allowed"),
+    [
+        ("runtime", ("heisenrho.runtime",)),
+        ("generated", ("heisenrho.runtime.v1",)),
+        ("generator", ("heisenrho.runtime", "heisenrho.generator", "sympy", "jinja2")),
+    ],
+)
+def test_imports_run_one_way(folder, allowed):
+    watched = [name for name in imports(folder) if name.startswith(("heisenrho", "sympy", "jinja2"))]
+    assert watched and not [name for name in watched if not name.startswith(allowed)]

@@ -1,0 +1,127 @@
+"""Installs, the compile cache, threads, forks and Ctrl-C."""
+
+import os
+import pty
+import shutil
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from support import ROOT, adversarial_points, mp_omega, python
+
+import heisenrho as hr
+
+FIRST_RESULT = "import heisenrho as hr; print(round(hr.element('+-', '-+', [0, 0.5j]).real, 12))"
+EXPECTED = f"{float(mp_omega(0.5j).real) / 3:.12f}"
+
+
+def on_terminal(script, **environment):
+    """What a script writes to a standard error that is a terminal."""
+    ours, theirs = pty.openpty()
+    subprocess.run([sys.executable, "-c", script], stderr=theirs, env=os.environ | environment, check=True)
+    os.write(theirs, b"end\n")
+    text = b""
+    while b"end" not in text[-6:]:
+        text += os.read(ours, 65536)
+    os.close(ours), os.close(theirs)
+    return text.decode()
+
+
+def test_first_compile_is_announced_cached_and_limited_to_its_n(tmp_path):
+    script = (
+        FIRST_RESULT + "; import sys; assert not {'sympy', 'jinja2', 'heisenrho.generated.rho6'} & set(sys.modules)"
+    )
+    cache = {"HEISENRHO_CACHE_DIR": str(tmp_path)}
+    first = on_terminal(script, **cache)
+    assert "compiling the n = 2 kernel" in first and "n = 6" not in first
+    assert "compiling" not in on_terminal(script, **cache)
+
+    damaged = next(tmp_path.glob("run_circuit*"))
+    damaged.write_bytes(damaged.read_bytes()[:-100])
+    assert on_terminal(script, **cache).count("compiling") == 1
+
+
+def test_nothing_needs_to_be_writable():
+    script = f"import tempfile; tempfile.tempdir = '/dev/null/tmp'; {FIRST_RESULT}"
+    blocked = dict.fromkeys(["HOME", "HEISENRHO_CACHE_DIR"], "/dev/null/home")
+    done = python("-B", "-c", script, **blocked)
+    assert (done.stdout.strip(), done.stderr) == (EXPECTED, "")
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_install_adds_one_name_and_runs_outside_the_checkout(source, tmp_path):
+    checkout, site = tmp_path / "checkout", tmp_path / "site"
+    shutil.copytree(ROOT, checkout, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__"))
+    pip = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index"]
+    if source == "wheel":
+        python("-m", "pip", "wheel", *pip, "--wheel-dir", tmp_path, checkout)
+        target = next(tmp_path.glob("*.whl"))
+    else:
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        for command in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Test"]):
+            subprocess.run(["git", *command], cwd=checkout, check=True)
+        target = f"git+{checkout.as_uri()}"
+    python("-m", "pip", "install", *pip, "--target", site, target)
+
+    assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {"heisenrho", "bin"}
+    sources = [p for f in ("api", "generated", "generator", "runtime", "templates") for p in (ROOT / f).rglob("*.*")]
+    installed = list((site / "heisenrho").rglob("*.*"))
+    assert sorted(p.name for p in installed if p.suffix != ".pyc") == sorted(
+        p.name for p in sources if p.suffix != ".pyc"
+    )
+    done = python("-c", f"{FIRST_RESULT}; print(hr.__file__)", cwd=tmp_path, PYTHONPATH=site)
+    assert done.stdout.split() == [EXPECTED, str(site / "heisenrho" / "__init__.py")]
+    python(site / "bin" / "heisenrho", "generate", "--check", "--sites", "3", cwd=tmp_path, PYTHONPATH=site)
+
+
+def test_threads_change_nothing():
+    lam = 1j * np.random.default_rng(0).uniform(-1, 1, (12_000, 5))
+    lam[::1000] = adversarial_points(5, 12, seed=1)
+    lam[5] = [0, 0, 1, 1.9999, 1e30j]
+    expected = hr.element("+-+-+", "-+++-", lam, threads=1)
+    with ThreadPoolExecutor(4) as pool:
+        for found in pool.map(lambda threads: hr.element("+-+-+", "-+++-", lam, threads=threads), [1, 2, 3, None] * 2):
+            np.testing.assert_array_equal(found, expected)
+
+
+def test_a_forked_pool_after_use_in_the_parent():
+    script = """
+import multiprocessing, numpy as np, heisenrho as hr
+lam = 1j * np.random.default_rng(0).uniform(-1, 1, (40_000, 4))
+lam[0, 0] = 1e200j
+def work(_):
+    return hr.element("+-+-", "-+-+", lam, threads=2)
+expected = work(0)
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    print(all(np.array_equal(found, expected) for found in pool.map(work, range(4))))
+"""
+    assert python("-c", script).stdout.strip() == "True"
+
+
+@pytest.mark.parametrize(
+    "centre", ["[0, 0, 0, 0.7j, 0.7j, 0.7j]", "[0, 0, 1, 1, 1.9999, 1.9999]"], ids=["circle", "balls"]
+)
+def test_ctrl_c_stops_a_batch_that_would_take_minutes(centre):
+    script = f"""
+import signal, numpy as np, heisenrho as hr
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
+lam = np.array({centre}) + 1e-9j * np.random.default_rng(0).random((4_000_000, 6))
+hr.element("+-+-+-", "-+-+-+", lam[:2])
+print("ready", flush=True)
+try:
+    hr.element("+-+-+-", "-+-+-+", lam)
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout.readline() == "ready\n"
+            with pytest.raises(subprocess.TimeoutExpired):
+                process.wait(1)
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=20)[0] == "stopped\n" and process.returncode == 0
+        finally:
+            process.kill()

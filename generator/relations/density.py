@@ -51,7 +51,8 @@ def _ansatz(sites: int, pairs: int) -> Iterator[State]:
     exponents = [powers for powers in product(*(range(d + 1) for d in degrees)) if sum(powers) <= len(factors)]
     monomials = [ring.from_dict({powers: 1}) for powers in exponents]
     for weights in kernel([{(): sum(m.derivative(k) for k in range(sites))} for m in monomials]):
-        q = sum(c * monomials[index] for index, c in weights.items()).compose(*lam, ctx=lam[0].context())
+        invariant = sum((c * monomials[index] for index, c in weights.items()), start=ring.constant(0))
+        q = invariant.compose(*lam, ctx=lam[0].context())
         # Transposition gives each σ a sign.
         yield from ({path: q} for path in paths(sites) if spin_count(path) % 2 == q.total_degree() % 2)
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import combinations_with_replacement, permutations
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,7 +52,7 @@ class OrbitSums:
         self._in_group: dict[tuple[int, tuple[int, ...]], np.ndarray] = {}
         self._sums: dict[Shape, np.ndarray] = {(): np.ones(len(points), points.dtype)}
 
-    def _reduced(self, values: np.ndarray) -> np.ndarray:
+    def _reduced(self, values: Any) -> np.ndarray:
         return values % self._prime if self._prime else values
 
     def _group(self, group: int, exponents: tuple[int, ...]) -> np.ndarray:
@@ -134,7 +134,8 @@ class Chains:
 
     def values(self, points: np.ndarray, wanted: set[tuple[int, int]]) -> dict[tuple[int, int], np.ndarray]:
         """{(start, i): values of shape (point, chain)}."""
-        sums, values = OrbitSums(self.space, points, self._prime), {}
+        sums = OrbitSums(self.space, points, self._prime)
+        values: dict[tuple[int, int], np.ndarray] = {}
         for degree in {start + i for start, i in wanted}:
             labels = [(start, i) for start, i in wanted if start + i == degree]
             members = [self.members(*label) for label in labels]

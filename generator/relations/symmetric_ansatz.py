@@ -81,7 +81,7 @@ class Ansatz:
         paired, unpaired = np.hsplit(points, [2 * self._pairs])
         fs, gs = self._f.values(paired, set(f_labels)), self._g.values(unpaired, set(g_labels))
         blocks = [sum(fs[f][:, :, None] * (sign * gs[g][:, None]) for sign, f, g in c.terms()) for c in self._counts]
-        return np.hstack([block.reshape(len(points), -1) for block in blocks]) % self._prime
+        return np.hstack([np.reshape(block, (len(points), -1)) for block in blocks]) % self._prime
 
     def coefficients(self, solution: np.ndarray) -> Coefficients:
         """Q in orbit sums, from a solution of shape (unknown, power of κ)."""

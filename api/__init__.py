@@ -10,16 +10,36 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from heisenrho import exact, ops, precise
+    from heisenrho.observables.entanglement import concurrence, entropy, mutual_information, negativity, spectrum
+    from heisenrho.observables.expectations import expect, generating_function
     from heisenrho.observables.matrices import density_matrix, element, omega
     from heisenrho.runtime.status import PoleWarning
 
 _HOMES = {
+    "heisenrho.observables.entanglement": ("concurrence", "entropy", "mutual_information", "negativity", "spectrum"),
+    "heisenrho.observables.expectations": ("expect", "generating_function"),
     "heisenrho.observables.matrices": ("density_matrix", "element", "omega"),
     "heisenrho.runtime.status": ("PoleWarning",),
 }
-_SUBMODULES = ("generated",)
+_SUBMODULES = ("exact", "generated", "ops", "precise")
 
-__all__ = ["PoleWarning", "density_matrix", "element", "omega"]
+__all__ = [
+    "PoleWarning",
+    "concurrence",
+    "density_matrix",
+    "element",
+    "entropy",
+    "exact",
+    "expect",
+    "generating_function",
+    "mutual_information",
+    "negativity",
+    "omega",
+    "ops",
+    "precise",
+    "spectrum",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,7 @@
 """Which sites a call is about, and the generated module for that many."""
 
+import math
+import numbers
 from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
@@ -11,6 +13,10 @@ from heisenrho.runtime.arguments import Points, as_points, whole_number
 from heisenrho.runtime.evaluator import Evaluator
 
 MOST_SITES = 6
+NOT_PHYSICAL = (
+    "the differences of {} have a real part, so ρ is not Hermitian there; physical inhomogeneities are "
+    "imaginary (1j * values), and site numbers belong in sites="
+)
 
 
 def check_available(sites: int, most: int = MOST_SITES) -> None:
@@ -60,3 +66,20 @@ def site_list(sites: Any, name: str = "sites") -> tuple[int, ...]:
     if not seen:
         raise ValueError(f"{name} is empty; it must name at least one site")
     return tuple(seen)
+
+
+def two_parts(a: Any, b: Any) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    first, second = site_list(a, "the first part"), site_list(b, "the second part")
+    if shared := set(first) & set(second):
+        raise ValueError(f"site {min(shared)} appears twice: the two parts must be disjoint")
+    return first, second
+
+
+def real_argument(value: Any, name: str) -> float:
+    """The `base` or the `order` of an entropy."""
+    number = float(value) if isinstance(value, numbers.Real) and not isinstance(value, bool) else math.nan
+    if name == "base" and not (0 < number < math.inf and number != 1):
+        raise ValueError(f"base must be a positive number other than 1, not {value!r}")
+    if not number >= 0:
+        raise ValueError(f"{name} must be a number from 0 to inf, not {value!r}")
+    return number

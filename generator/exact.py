@@ -25,6 +25,8 @@ from heisenrho.runtime.basis import Path
 Matching = tuple[tuple[int, int], ...]
 Polynomial = Any  # fmpq_poly or fmpq_mpoly
 State = dict[Path, Polynomial]
+# `numerators`, or its counterpart in the second derivation.
+Numerators = Callable[[Matching, Sequence[Polynomial]], State]
 
 
 def matchings(sites: Sites) -> Iterator[Matching]:

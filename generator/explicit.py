@@ -60,16 +60,16 @@ def _real_numerator(numerator: fmpq_mpoly, differences: Differences, turn: int) 
     return sympy.Mul(to_rational(content), whole, evaluate=not whole.is_Add)
 
 
-def _shortest_numerators(matching: exact.Matching, sites: int) -> dict[Path, sympy.Expr]:
+def _shortest_numerators(matching: exact.Matching, sites: int, numerators: exact.Numerators) -> dict[Path, sympy.Expr]:
     ring = fmpq_mpoly_ctx.get(("d", sites))
     degree, candidates = len(exact.denominator_factors(matching, sites)), defaultdict(list)
     for differences in _coordinates(matching, sites):
-        for path, numerator in exact.numerators(matching, _positions(differences, ring)).items():
+        for path, numerator in numerators(matching, _positions(differences, ring)).items():
             candidates[path].append(_real_numerator(numerator, differences, -degree - spin_count(path)))
     return {path: min(forms, key=sympy.count_ops) for path, forms in candidates.items()}
 
 
-def explicit_statements(sites: int) -> tuple[str, ...]:
+def explicit_statements(sites: int, numerators: exact.Numerators) -> tuple[str, ...]:
     """The body of `circuit`: a weight ∏ω/D for each matching, then the components."""
     pairs = list(combinations(range(1, sites + 1), 2))
     terms: dict[Path, list[sympy.Expr]] = {path: [] for path in paths(sites)}
@@ -80,7 +80,7 @@ def explicit_statements(sites: int) -> tuple[str, ...]:
         omegas = sympy.Mul(*(sympy.Symbol(f"omega[{i}, {j}]") for i, j in matching))
         denominator = sympy.Mul(*(_difference(*pair) for pair in exact.denominator_factors(matching, sites)))
         lines.append(assignment(weight.name, omegas / denominator))
-        for path, numerator in _shortest_numerators(matching, sites).items():
+        for path, numerator in _shortest_numerators(matching, sites, numerators).items():
             coefficient, factors = numerator.as_coeff_Mul()
             terms[path].append(coefficient * (weight * factors))
 

@@ -9,13 +9,13 @@ from itertools import combinations_with_replacement, permutations
 from math import prod
 from typing import Any
 
-from flint import arb, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import arb, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from heisenrho.generator import exact, omega
 from heisenrho.generator.basis import paths
 from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.polynomials import substitute
-from heisenrho.runtime.tiers.balls import working_precision
+from heisenrho.runtime.tiers.balls import alternating_zeta, working_precision
 
 
 def zeta_ring(sites: int) -> fmpq_mpoly_ctx:
@@ -29,7 +29,7 @@ def _taylor_weight(matching: exact.Matching, orders: tuple[int, ...]) -> int:
     return sum(prod((i - j) ** (2 * m) for (i, j), m in zip(matching, order)) for order in set(permutations(orders)))
 
 
-def closed_forms(sites: int) -> list[fmpq_mpoly]:
+def closed_forms(sites: int, numerators: exact.Numerators = exact.numerators) -> list[fmpq_mpoly]:
     """One polynomial for each path."""
     ring, lam = zeta_ring(sites), [fmpq_poly([0, p]) for p in range(sites)]
     taylor, totals = omega.taylor(ring.gens()), [ring.constant(0)] * len(paths(sites))
@@ -38,7 +38,7 @@ def closed_forms(sites: int) -> list[fmpq_mpoly]:
         by_pairs[len(matching)].append(matching)
 
     for pairs, matchings in by_pairs.items():
-        states = [exact.numerators(matching, lam) for matching in matchings]
+        states = [numerators(matching, lam) for matching in matchings]
         denominators = [exact.denominator(matching, lam) for matching in matchings]
         degree = denominators[0].degree()
         products = [m for m in combinations_with_replacement(range(len(taylor)), pairs) if 2 * sum(m) <= degree]
@@ -56,10 +56,6 @@ def closed_forms(sites: int) -> list[fmpq_mpoly]:
                     monomial = prod(taylor[m] for m in orders)
                     totals = [total + c * monomial for total, c in zip(totals, sums)]
     return totals
-
-
-def alternating_zeta(s: int) -> arb:
-    return arb.const_log2() if s == 1 else arb(s).zeta() * (1 - fmpq(2) ** (1 - s))
 
 
 def rounded(forms: list[fmpq_mpoly]) -> list[float]:

@@ -3,6 +3,7 @@
 formulas -> gates      the formulas as exact local matrices, in the rational basis of `basis`
 gates -> program       the recursion as code, with `wiring` cut down to what is not zero
 program -> verify      the paper's relations, checked exactly on that code
+relations              on request, the paper's own method supplies the Q of the next two stages
 gates -> explicit      for few sites, the explicit formula, which replaces the recursion
 gates -> homogeneous   the limit λ -> 0, in closed form
 code -> calibrate      the constant in the bound on rounding errors
@@ -13,12 +14,13 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, NamedTuple
 
-from heisenrho.generator import homogeneous, omega, verify
+from heisenrho.generator import exact, homogeneous, omega, verify
 from heisenrho.generator.basis import coupling_table, paths
 from heisenrho.generator.calibrate import safety_factor
 from heisenrho.generator.explicit import example_element, explicit_statements
 from heisenrho.generator.output import load_circuit
 from heisenrho.generator.program import recursion_program
+from heisenrho.generator.relations import density
 from heisenrho.generator.render import Files, render
 from heisenrho.runtime.circuit import Circuit
 from heisenrho.runtime.tables import FORMAT
@@ -59,27 +61,34 @@ def recursion_circuit(sites: int) -> Circuit:
     return load_circuit(recursion_draft(sites).files())
 
 
-def generate_module(sites: int, certify: bool, report: Report) -> Files:
+def generate_module(sites: int, certify: bool, by_relations: bool, report: Report) -> Files:
     report(f"n = {sites}: deriving the gates")
     draft, circuit = recursion_draft(sites), recursion_circuit(sites)
     if certify:
         report(f"n = {sites}: checking the functional relations")
         verify.certify(circuit, recursion_circuit(sites - 1) if sites > 1 else None)
+    numerators: exact.Numerators = exact.numerators
+    if by_relations:
+        report(f"n = {sites}: solving the ansatz from the functional relations")
+        numerators = density.numerators
+        verify.certify_same_numerators(sites, numerators)
     if sites <= LARGEST_EXPLICIT:
         report(f"n = {sites}: writing out the explicit formula")
         example = example_element(sites) if sites <= LARGEST_EXAMPLE else ()
-        holes = {"statements": explicit_statements(sites), "example": example, "cells": 0}
+        holes = {"statements": explicit_statements(sites, numerators), "example": example, "cells": 0}
         draft = Draft(sites, "explicit.py.jinja", holes, {})
         circuit = load_circuit(draft.files())
         verify.certify_equal(circuit, recursion_circuit(sites))
     report(f"n = {sites}: taking the homogeneous limit")
-    forms = homogeneous.closed_forms(sites)
+    forms = homogeneous.closed_forms(sites, numerators)
     report(f"n = {sites}: calibrating the error bound")
     return draft.files(
         safety=safety_factor(circuit), homogeneous={"values": homogeneous.rounded(forms), **homogeneous.as_table(forms)}
     )
 
 
-def generate(sizes: Iterable[int], *, certify: bool = True, report: Report = lambda stage: None) -> Files:
+def generate(
+    sizes: Iterable[int], *, certify: bool = True, by_relations: bool = False, report: Report = lambda stage: None
+) -> Files:
     """The files of rho_n for each n in `sizes`. Nothing is written."""
-    return {name: text for n in sizes for name, text in generate_module(n, certify, report).items()}
+    return {name: text for n in sizes for name, text in generate_module(n, certify, by_relations, report).items()}

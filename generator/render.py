@@ -19,6 +19,10 @@ _TEMPLATES = Environment(
 )
 
 
+def fill_template(template: str, /, **holes: Any) -> str:
+    return _TEMPLATES.get_template(template).render(holes)
+
+
 def tables_text(value: Any, depth: int = 0) -> str:
     """JSON with a line for each table."""
     if not isinstance(value, dict) or not value:
@@ -30,5 +34,5 @@ def tables_text(value: Any, depth: int = 0) -> str:
 def render(name: str, template: str, tables: dict[str, Any], **holes: Any) -> Files:
     """The module `name` and its tables."""
     data = tables_text(tables) + "\n"
-    source = _TEMPLATES.get_template(template).render(holes, name=name, template=template, digest=text_digest(data))
+    source = fill_template(template, name=name, template=template, digest=text_digest(data), **holes)
     return {f"{name}.py": source, f"{name}.json": data}

@@ -12,9 +12,9 @@ from itertools import combinations, product
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_mat
 
-from heisenrho.generator import formulas, omega
+from heisenrho.generator import exact, formulas, omega
 from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.laurent import Laurent
 from heisenrho.generator.polynomials import to_fmpq, to_rational
@@ -197,3 +197,11 @@ def certify_equal(circuit: Circuit, certified: Circuit) -> None:
         first, second = (c.interpret(lam, lambda i, j: point.omega[i, j], fmpq(1), s) for c in (circuit, certified))
         if not np.array_equal(first, second):
             raise FormulaError(f"for n = {circuit.sites} the explicit formula differs from the recursion")
+
+
+def certify_same_numerators(sites: int, numerators: exact.Numerators) -> None:
+    """Check that another derivation gives the polynomials Q of the recursion."""
+    lam = fmpq_mpoly_ctx.get(("l", sites)).gens()
+    for matching in exact.matchings(tuple(range(1, sites + 1))):
+        if numerators(matching, lam) != exact.numerators(matching, lam):
+            raise FormulaError(f"for n = {sites} the two derivations give different Q for the pairs {matching}")

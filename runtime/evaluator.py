@@ -32,7 +32,8 @@ BALL_BITS = 80
 class Reader(Protocol):
     """Turns the components of a chunk into an array of `shape` for each point."""
 
-    shape: tuple[int, ...]
+    @property
+    def shape(self) -> tuple[int, ...]: ...
 
     def dtype(self, complex_lam: bool) -> type: ...
 
@@ -134,7 +135,9 @@ class Evaluator:
 
         for_each(evaluate_chunk, range(0, points.count, self.chunk), threads)
         if poles:
-            _warn_of_poles(points, min(poles)[0], sum(count for _, count in poles))
+            first = min(poles)[0]
+            pairs = pole_sites(points.rows(first, first + 1)[0], points.first_site)
+            warn_of_poles(sum(count for _, count in poles), points.count, points.name(first), pairs)
         return out.reshape(points.shape + shape)[()]
 
     def _by_balls(self, lam: np.ndarray, name: str) -> np.ndarray:
@@ -147,12 +150,11 @@ class Evaluator:
         return values
 
 
-def _warn_of_poles(points: Points, first: int, count: int) -> None:
-    pairs = pole_sites(points.rows(first, first + 1)[0])
-    sites = ", ".join(f"sites {i + points.first_site} and {j + points.first_site}" for i, j in pairs)
-    where = f"{count} of {points.count} points lie on a pole and give NaN; the first is {points.name(first)}, where"
-    message = f"{where if points.shape else 'this point lies on a pole and gives NaN:'} the λ of {sites}"
-    warnings.warn(f"{message} differ by an integer of 2 or more", status.PoleWarning, _caller_level())
+def warn_of_poles(count: int, total: int, first: str, pairs: list[tuple[int, int]]) -> None:
+    """`first` names the first point on a pole, and `pairs` are its sites."""
+    sites = ", ".join(f"sites {i} and {j}" for i, j in pairs)
+    message = f"{count} of {total} points are on a pole and give NaN; at {first}, the λ of {sites} differ by ±2, ±3, …"
+    warnings.warn(message, status.PoleWarning, _caller_level())
 
 
 def _caller_level() -> int:

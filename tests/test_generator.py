@@ -43,6 +43,12 @@ def test_generated_files_are_current_and_small():
     assert sum(map(len, snapshot(ROOT).values())) < 1e6
 
 
+@pytest.mark.parametrize("sites", [["2", "3", "4"], pytest.param(["5"], marks=pytest.mark.slow)])
+def test_the_papers_method_gives_the_same_files(sites, capsys):
+    assert main(["generate", "--method", "relations", "--check", "--sites", *sites]) == 0
+    assert "solving the ansatz" in capsys.readouterr().err
+
+
 def test_an_edited_formula_shows_in_a_new_process(copy):
     def values():
         script = "import heisenrho as hr; print(*hr.element('+-', '-+', [[0, 0], [0.5, 0], [1e-9, 0]]))"
@@ -98,7 +104,7 @@ def test_modules_of_format_1_still_run(n):
     assert scaled_error(import_file(DATA / "format1" / f"rho{n}.py").density_matrix(lam), rho).max() <= 1e-12
 
 
-@pytest.mark.parametrize("options", [["--sites", "0"], ["--sites", "99"]])
+@pytest.mark.parametrize("options", [["--sites", "0"], ["--sites", "99"], ["--method", "relations", "--sites", "6"]])
 def test_sizes_out_of_range_are_one_line(options, capsys):
     assert main(["generate", *options]) == 2
     assert len(capsys.readouterr().err.splitlines()) == 1

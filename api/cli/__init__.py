@@ -1,14 +1,15 @@
 """The `heisenrho` command. Each subcommand is a module here, with `add_arguments` and `run`."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
 from heisenrho import __version__
-from heisenrho.cli import generate
+from heisenrho.cli import evaluate, exact, generate, paper
 
-COMMANDS = {"generate": generate}
+COMMANDS = {"eval": evaluate, "exact": exact, "paper": paper, "generate": generate}
 USAGE_ERROR, INTERRUPTED = 2, 130
 
 
@@ -28,11 +29,16 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _protected(argument: str) -> str:
+    """argparse takes a value such as -0.3j,0 or -z1 for an option, unless it holds a space."""
+    return f"{argument} " if re.match(r"-(?:[0-9.(]|[a-gi-zA-Z])", argument) else argument
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(argv)
+    options = _parser().parse_args(list(map(_protected, sys.argv[1:] if argv is None else argv)))
     try:
         return COMMANDS[options.command].run(options)
-    except (ValueError, OSError) as error:
+    except (ValueError, OSError, ImportError) as error:
         print(f"heisenrho: error: {' '.join(str(error).splitlines())}", file=sys.stderr)
         return USAGE_ERROR
     except KeyboardInterrupt:

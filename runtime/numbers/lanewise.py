@@ -46,6 +46,11 @@ def nearest_integer(builder: ir.IRBuilder, x: list[ir.Value]) -> ir.Value:
 
 
 @_estimate
+def square_root(builder: ir.IRBuilder, x: list[ir.Value]) -> ir.Value:
+    return call_llvm(builder, "sqrt", x[0])
+
+
+@_estimate
 def _modulus(builder: ir.IRBuilder, x: list[ir.Value]) -> ir.Value:
     if len(x) == 1:
         return call_llvm(builder, "fabs", x[0])

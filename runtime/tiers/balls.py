@@ -46,6 +46,10 @@ def working_precision(bits: int) -> Iterator[None]:
             ctx.prec = before
 
 
+def alternating_zeta(s: int) -> arb:
+    return arb.const_log2() if s == 1 else arb(s).zeta() * (1 - fmpq(2) ** (1 - s))
+
+
 class Exact(NamedTuple):
     """A complex rational."""
 

@@ -24,7 +24,6 @@ def is_pole(a: complex, b: complex) -> bool:
     return a.imag == b.imag and gap >= 2 and (gap == np.inf or from_nearest_pole(a, b).real == 0)
 
 
-def pole_sites(lam: np.ndarray) -> list[tuple[int, int]]:
-    """The pairs of sites, counted from 0, that put this point on a pole."""
-    values = [complex(value) for value in lam]
-    return [(i, j) for i, j in combinations(range(len(values)), 2) if is_pole(values[i], values[j])]
+def pole_sites(lam: np.ndarray, first_site: int = 1) -> list[tuple[int, int]]:
+    """The pairs of sites that put this point on a pole."""
+    return [(i, j) for (i, a), (j, b) in combinations(enumerate(map(complex, lam), first_site), 2) if is_pole(a, b)]

@@ -1,0 +1,31 @@
+"""The homogeneous limit as polynomials in ζ_a(1), ζ_a(3), ..., read from the generated tables."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from flint import fmpq, fmpq_mat
+
+from heisenrho._sites import evaluator
+from heisenrho.operators.weights import Form
+
+Polynomial = dict[tuple[int, ...], fmpq]  # {the powers of ζ_a(1), ζ_a(3), ...: coefficient}
+
+
+@cache
+def _table(sites: int) -> tuple[list[tuple[int, ...]], fmpq_mat]:
+    table = evaluator(sites).tables.homogeneous
+    monomials = list(map(tuple, table["monomials"]))
+    rows = [[fmpq(text) for text in line.split()] or [0] * len(monomials) for line in table["coefficients"]]
+    return monomials, fmpq_mat(rows)
+
+
+def closed_forms(sites: int, forms: Sequence[Form]) -> list[tuple[Polynomial, Polynomial]]:
+    """The real and imaginary part of each linear form of the components."""
+    if not forms:
+        return []
+    monomials, coefficients = _table(sites)
+    sums = (fmpq_mat([part.tolist() for form in forms for part in form[:2]]) * coefficients).tolist()
+    parts = [
+        {powers: c / forms[k // 2].denominator for powers, c in zip(monomials, row) if c} for k, row in enumerate(sums)
+    ]
+    return list(zip(parts[::2], parts[1::2]))

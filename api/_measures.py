@@ -1,0 +1,92 @@
+"""Measures named in text, such as "entropy", "entropy(1, 2, order=2)" or "negativity([1], [2, 3])"."""
+
+import math
+import re
+from typing import Any, NamedTuple
+
+from heisenrho._sites import real_argument, site_list, two_parts
+from heisenrho.operators.algebra import as_number
+from heisenrho.operators.parser import Parser
+
+_KEYWORDS = {
+    "entropy": ("sites", "order", "base"),
+    "mutual_information": ("order", "base"),
+    "negativity": (),
+    "concurrence": (),
+}
+
+
+class NamedMeasure(NamedTuple):
+    name: str
+    parts: tuple[tuple[int, ...], ...]  # sets of sites; none for the entropy of all
+    keywords: tuple[tuple[str, Any], ...]
+
+    @property
+    def last_site(self) -> int:
+        return max(map(max, self.parts), default=0)
+
+    def call(self, namespace: Any, lam: Any, **common: Any) -> Any:
+        """Call the function of this name in `heisenrho` or `heisenrho.precise`."""
+        keywords = dict(self.keywords) | common
+        if self.name == "entropy":
+            return namespace.entropy(lam, sites=self.parts[0] if self.parts else None, **keywords)
+        return getattr(namespace, self.name)(*self.parts, lam, **keywords)
+
+
+def _listed(parser: Parser, item: Any, end: str) -> list[Any]:
+    items = []
+    while parser.next.text != end:
+        items.append(item())
+        if not parser.take(","):
+            break
+    return items
+
+
+def _sites(parser: Parser) -> Any:
+    if not (opening := parser.take("[", "(")):
+        return parser.integer()
+    end = "]" if opening.text == "[" else ")"
+    sites = _listed(parser, parser.integer, end)
+    if not parser.take(end):
+        parser.unexpected(repr(end))
+    return sites
+
+
+def _argument(parser: Parser, name: str) -> tuple[str | None, Any]:
+    token = parser.next
+    if token.kind != "name":
+        return None, _sites(parser)
+    if token.text not in _KEYWORDS[name]:
+        parser.fail(f"{name} has no keyword {token.text[:20]!r}", token)
+    parser.take()
+    if not parser.take("="):
+        parser.unexpected("'='")
+    if token.text == "sites":
+        return None, _sites(parser)
+    if constant := parser.take("inf", "e"):
+        value: Any = {"inf": math.inf, "e": math.e}[constant.text]
+    else:
+        real, imaginary = as_number(parser.sum())
+        value = complex(real, imaginary) if imaginary else real
+    real_argument(value, token.text)
+    return token.text, value
+
+
+def parse_measure(text: str) -> NamedMeasure | None:
+    """The measure that the text names, or None if it does not start like one."""
+    name = re.match(r"\s*(\w*)", text).group(1)  # type: ignore[union-attr]
+    if name not in _KEYWORDS:
+        return None
+    parser = Parser(text, "measure")
+    parser.take()
+    has_arguments = parser.next.kind != "end"
+    given = parser.bracketed(lambda: _listed(parser, lambda: _argument(parser, name), ")")) if has_arguments else []
+    if parser.next.kind != "end":
+        parser.unexpected("the end")
+    sites = [value for keyword, value in given if keyword is None]
+    keywords = tuple((keyword, value) for keyword, value in given if keyword)
+    if name == "entropy":
+        return NamedMeasure(name, (site_list(sites[0] if len(sites) == 1 else sites),) if sites else (), keywords)
+    if len(sites) != 2:
+        raise ValueError(f"{name} takes two parts, as in {name}(1, 2), but {text!r} has {len(sites)}")
+    return NamedMeasure(name, two_parts(*sites), keywords)

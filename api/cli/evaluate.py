@@ -1,0 +1,71 @@
+"""Print expectation values and entanglement measures at one point."""
+
+import argparse
+import json
+import warnings
+from typing import Any
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("observables", nargs="+", metavar="OBSERVABLE", help='such as "z1 z3" or "entropy(1, 2)"')
+    parser.add_argument("--lam", help="such as 0,0.3j,0.8j; imaginary is physical (default: homogeneous)")
+    parser.add_argument("--n", "-n", type=int, help="the number of sites (default: from --lam or the observables)")
+    parser.add_argument("--digits", type=int, help="significant digits, in ball arithmetic (default: float64)")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _lam(text: str | None, exact: bool) -> list[Any] | None:
+    from heisenrho.operators.parser import parse_number
+
+    if text is None:
+        return None
+    entries = text.strip().removeprefix("[").removesuffix("]").split(",")
+    parts = [parse_number(entry) for entry in entries]
+    try:
+        return entries if exact else [complex(real, imaginary) for real, imaginary in parts]
+    except OverflowError:
+        raise ValueError("a λ is too large for float64; pass --digits") from None
+
+
+def _values(options: argparse.Namespace) -> dict[str, Any]:
+    import heisenrho
+    from heisenrho._measures import parse_measure
+
+    exact = options.digits is not None
+    lam, namespace = _lam(options.lam, exact), heisenrho.precise if exact else heisenrho
+    parsed = {text.strip(): parse_measure(text) or heisenrho.ops.parse(text) for text in options.observables}
+    n = options.n if options.n is not None or lam else max(item.last_site for item in parsed.values())
+    if n == 0 and options.n is None:
+        raise ValueError("pass --lam, or --n for the homogeneous chain")
+    common = {"n": n, "digits": options.digits} if exact else {"n": n}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", heisenrho.PoleWarning)
+        try:
+            return {
+                text: namespace.expect(item, lam, **common)
+                if isinstance(item, heisenrho.ops.Operator)
+                else item.call(namespace, lam, **common)
+                for text, item in parsed.items()
+            }
+        except heisenrho.PoleWarning as pole:
+            raise ValueError(f"--lam is on a pole: {str(pole).partition(', the ')[2]}") from None
+
+
+def _part(value: Any, digits: int | None) -> float | str:
+    import mpmath
+
+    return float(value) if digits is None else mpmath.nstr(value, digits, strip_zeros=False)
+
+
+def run(options: argparse.Namespace) -> int:
+    results: dict[str, Any] = {}
+    for name, value in _values(options).items():
+        real, imaginary = (_part(part, options.digits) for part in (value.real, value.imag))
+        if value.imag == 0:
+            results[name] = real
+        elif options.json:
+            results[name] = {"real": real, "imag": imaginary}
+        else:
+            results[name] = f"{real}{'+' if value.imag > 0 else ''}{imaginary}j"
+    print(json.dumps(results) if options.json else "\n".join(f"{name} = {value}" for name, value in results.items()))
+    return 0

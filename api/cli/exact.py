@@ -1,0 +1,15 @@
+"""Print the closed form of an expectation value in the homogeneous chain."""
+
+import argparse
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("operators", nargs="+", metavar="OPERATOR", help='such as "z1 z6"; each gives one line')
+    parser.add_argument("--format", choices=("text", "latex", "mathematica", "sympy"), default="text")
+
+
+def run(options: argparse.Namespace) -> int:
+    from heisenrho import exact
+
+    print(*(exact.format(exact.expect(text), options.format) for text in options.operators), sep="\n")
+    return 0

@@ -1,0 +1,11 @@
+"""Exact results, as sympy expressions.
+
+Without `lam` they are polynomials in `za(1)`, `za(3)`, ... With it they are rational functions of
+the λ, times products of `omega(λ_i − λ_j)`.
+"""
+
+from heisenrho.exact.calls import density_matrix, element, expect, generating_function, numerator
+from heisenrho.exact.formats import format
+from heisenrho.exact.functions import omega, za
+
+__all__ = ["density_matrix", "element", "expect", "format", "generating_function", "numerator", "omega", "za"]

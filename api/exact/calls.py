@@ -1,0 +1,130 @@
+"""The calls of `heisenrho.exact`."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import sympy
+
+from heisenrho import _closed_forms
+from heisenrho._sites import MOST_SITES, chain_length, check_available, evaluator, site_list
+from heisenrho.exact import explicit
+from heisenrho.exact.functions import za
+from heisenrho.generator.polynomials import to_rational
+from heisenrho.generator.relations import generating
+from heisenrho.operators.parser import parse_number
+from heisenrho.operators.weights import Form, counting_weights, element_form, request
+from heisenrho.runtime.arguments import spin_indices, whole_number
+from heisenrho.runtime.readout import reduced_entries
+
+Values = list[sympy.Expr]
+MOST_EXPLICIT_MATRIX = 5
+
+
+def _expression(value: Any, name: str) -> sympy.Expr:
+    """Floats stand for their exact binary values, as everywhere in this package; text is parsed as a number."""
+    if isinstance(value, str):
+        real, imaginary = parse_number(value)
+        return sympy.Rational(real) + sympy.I * sympy.Rational(imaginary)
+    try:
+        expression = sympy.sympify(value, strict=True)
+    except sympy.SympifyError:
+        expression = None
+    if not isinstance(expression, sympy.Expr) or expression.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
+        raise ValueError(f"{name} must be a finite number or a sympy expression, not {value!r:.40}")
+    return expression.xreplace({number: sympy.Rational(number) for number in expression.atoms(sympy.Float)})
+
+
+def _chain(lam: Any, n: Any, last_site: int | None, most: int = MOST_SITES) -> Values:
+    if lam is None:
+        return [sympy.Integer(0)] * chain_length(None, n, last_site, most)
+    if not isinstance(lam, Iterable) or isinstance(lam, str) or not (values := list(lam)):
+        raise ValueError("lam must be a list with one entry for each site; for n equal λ, pass n=")
+    chain_length(len(values), n, last_site, most)
+    return [_expression(value, f"lam[{k}]") for k, value in enumerate(values)]
+
+
+def _is_homogeneous(lam: Values) -> bool:
+    return all(sympy.expand(value - lam[0]) == 0 for value in lam)
+
+
+def in_zetas(polynomial: _closed_forms.Polynomial) -> sympy.Expr:
+    return sympy.Add(*(
+        sympy.Mul(to_rational(c), *(za(2 * m + 1) ** int(power) for m, power in enumerate(powers) if power))
+        for powers, c in polynomial.items()
+    ))  # fmt: skip
+
+
+def _evaluate(forms: Sequence[Form], lam: Values, first: int, last: int) -> Values:
+    window = lam[first - 1 : last]
+    if _is_homogeneous(window):
+        parts = _closed_forms.closed_forms(len(window), forms)
+        return [in_zetas(real) + sympy.I * in_zetas(imaginary) for real, imaginary in parts]
+    check_available(len(window), explicit.MOST_SITES)
+    return [explicit.explicit(form, window, first) for form in forms]
+
+
+def expect(operator: Any, lam: Any = None, *, n: int | None = None) -> Any:
+    """⟨O⟩, for the operators that `heisenrho.expect` takes; a list gives a list."""
+    asked = request(operator)
+    chain = _chain(lam, n, asked.last_named)
+    values = _evaluate(asked.forms(evaluator(asked.last - asked.first + 1).basis), chain, asked.first, asked.last)
+    return values if asked.shape else values[0]
+
+
+def element(upper: str, lower: str, lam: Any = None, *, n: int | None = None) -> sympy.Expr:
+    """The paper's P^upper_lower = ρ[lower, upper]."""
+    spins, row, column = spin_indices(upper, lower)
+    chain = _chain(lam, n, spins)
+    return _evaluate([element_form(evaluator(spins).basis, row, column)], chain, 1, spins)[0]
+
+
+def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None) -> sympy.Matrix:
+    """ρ on `sites` (default: all), in the order given."""
+    kept = None if sites is None else site_list(sites)
+    chain = _chain(lam, n, max(kept) if kept else None)
+    kept = kept or tuple(range(1, len(chain) + 1))
+    first, last = min(kept), max(kept)
+    if len(kept) > MOST_EXPLICIT_MATRIX and not _is_homogeneous(chain[first - 1 : last]):
+        raise ValueError(f"an explicit matrix is available up to {MOST_EXPLICIT_MATRIX} sites; ask for each element")
+    places, weights = reduced_entries(evaluator(last - first + 1).basis, [site - first for site in kept])
+    distinct, which = np.unique(weights, axis=0, return_inverse=True)
+    values = _evaluate([Form.of_integers(row) for row in distinct], chain, first, last)
+    matrix = sympy.zeros(2 ** len(kept))
+    for place, k in zip(places.tolist(), which.ravel()):
+        matrix[place] = values[k]
+    return matrix
+
+
+def generating_function(kappa: Any, lam: Any = None, *, n: int | None = None) -> sympy.Expr:
+    """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩.
+
+    Past six sites it comes from the generating function's own functional relations.
+    """
+    kappa, chain = _expression(kappa, "kappa"), _chain(lam, n, None, generating.MOST_SITES)
+    if len(chain) > explicit.MOST_SITES and _is_homogeneous(chain):
+        coefficients = [in_zetas(dict(polynomial.terms())) for polynomial in generating.homogeneous(len(chain))]
+    else:
+        check_available(len(chain), explicit.MOST_SITES)
+        forms = [Form.of_integers(row) for row in counting_weights(evaluator(len(chain)).basis)]
+        coefficients = _evaluate(forms, chain, 1, len(chain))
+    return sympy.Add(*(coefficient * kappa**power for power, coefficient in enumerate(coefficients)))
+
+
+def numerator(upper: str, lower: str, l: int, sigma: Sequence[int]) -> sympy.Expr:  # noqa: E741
+    """The paper's Q(l, σ | l1, ..., ln), whose k-th argument is the λ of site σ(k).
+
+    σ lists the l pairs, each in order and sorted by first site, and then the other sites in order.
+    """
+    spins, row, column = spin_indices(upper, lower)
+    check_available(spins, explicit.MOST_SITES)
+    order, paired = site_list(sigma, "sigma"), 2 * whole_number(l, "l", 0)
+    if sorted(order) != list(range(1, spins + 1)):
+        raise ValueError(f"sigma must be a permutation of 1 to {spins}, not {order}")
+    if paired > spins:
+        raise ValueError(f"l = {l} pairs do not fit on {spins} sites")
+    matching = tuple(zip(order[:paired:2], order[1:paired:2]))
+    if any(list(part) != sorted(part) for part in (order[:paired:2], *matching, order[paired:])):
+        raise ValueError(f"sigma = {order} is not in T({spins}, {l}): pairs, first sites and the rest must ascend")
+    lam = [sympy.Symbol(f"l{order.index(site) + 1}") for site in range(1, spins + 1)]
+    return explicit.numerator(element_form(evaluator(spins).basis, row, column), matching, lam)

@@ -1,0 +1,48 @@
+"""Linear forms of the components at symbolic λ, as the paper's sum Σ Q/D · ∏ω."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import combinations
+
+import sympy
+from flint import fmpq_mpoly_ctx
+
+from heisenrho.exact.functions import omega
+from heisenrho.generator import exact
+from heisenrho.generator.basis import paths
+from heisenrho.generator.polynomials import to_sympy
+from heisenrho.operators.weights import Form
+
+MOST_SITES = 6
+
+
+@cache
+def _numerators(matching: exact.Matching, sites: int) -> exact.State:
+    """In the differences λ_k − λ_n."""
+    ring = fmpq_mpoly_ctx.get(("d", sites))
+    return exact.numerators(matching, [*ring.gens()[:-1], ring.constant(0)])
+
+
+def numerator(form: Form, matching: exact.Matching, lam: Sequence[sympy.Expr]) -> sympy.Expr:
+    state, differences = _numerators(matching, len(lam)), [value - lam[-1] for value in lam]
+    parts = []
+    for weights in (form.real, form.imaginary):
+        terms = [weight * state[path] for path, weight in zip(paths(len(lam)), weights) if weight and path in state]
+        parts.append(to_sympy(sum(terms) / form.denominator, differences) if terms else sympy.Integer(0))
+    return parts[0] + sympy.I * parts[1]
+
+
+def explicit(form: Form, lam: Sequence[sympy.Expr], first_site: int) -> sympy.Expr:
+    for (i, a), (j, b) in combinations(enumerate(lam, start=first_site), 2):
+        difference = sympy.expand(a - b)
+        if difference.is_Integer and abs(difference) >= 2:
+            raise ValueError(f"sites {i} and {j} lie on a pole: their λ differ by {difference}")
+        if difference == 0:
+            raise ValueError(f"sites {i} and {j} have equal λ, where the explicit formula is 0/0; use hr.precise")
+    terms = []
+    for matching in exact.matchings(tuple(range(1, len(lam) + 1))):
+        factors = [1 / (lam[a - 1] - lam[b - 1]) for a, b in exact.denominator_factors(matching, len(lam))]
+        factors += [omega(lam[i - 1] - lam[j - 1]) for i, j in matching]
+        terms.append(sympy.Mul(numerator(form, matching, lam), *factors))
+    total = sympy.Add(*terms)
+    return total if total.free_symbols else sympy.expand(total)

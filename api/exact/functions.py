@@ -1,0 +1,67 @@
+"""The two special functions of the paper, for sympy."""
+
+from typing import Any
+
+import mpmath
+import sympy
+from sympy.core.function import ArgumentIndexError
+
+from heisenrho.generator import omega as series
+from heisenrho.generator.polynomials import to_rational
+
+
+class za(sympy.Function):
+    """The alternating zeta function ζ_a(s) = Σ_{k≥1} (−1)^(k−1)/k^s; ζ_a(1) = ln 2. It stays symbolic."""
+
+    nargs = 1
+    _imp_ = staticmethod(lambda s: +mpmath.altzeta(s))  # for lambdify
+
+    def _eval_is_positive(self) -> bool | None:
+        return self.args[0].is_positive or None
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        return self.standard()._eval_evalf(prec)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return rf"\zeta_a({printer._print(self.args[0])})" + (f"^{{{exp}}}" if exp else "")
+
+    def standard(self) -> sympy.Expr:
+        """In terms of ln 2 and Riemann's ζ."""
+        s = self.args[0]
+        return sympy.log(2) if s == 1 else (1 - 2 ** (1 - s)) * sympy.zeta(s)
+
+
+class omega(sympy.Function):
+    """The paper's ω(x), which is even, and has poles at ±2, ±3, ..."""
+
+    nargs = 1
+
+    @classmethod
+    def eval(cls, x: sympy.Expr) -> sympy.Expr | None:
+        if x.is_zero:
+            return to_rational(series.at_one()) + to_rational(series.offset_and_scale()[1]) * (2 - 2 * za(1))
+        if x.is_Integer:
+            return to_rational(series.at_one()) if abs(x) == 1 else sympy.zoo
+        return cls(-x) if x.could_extract_minus_sign() else None
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        if argindex != 1:
+            raise ArgumentIndexError(self, argindex)
+        x = sympy.Dummy("x")
+        return omega(x).standard().diff(x).subs(x, self.args[0])
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        # evalf raises its working precision where the terms cancel.
+        return self.standard().evalf(mpmath.libmp.prec_to_dps(prec) + 5, maxn=10**4) if self.args[0].is_number else None
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return rf"\omega\left({printer._print(self.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
+
+    def standard(self) -> sympy.Expr:
+        """In terms of the digamma function, in a form that is regular at 0 and ±1."""
+        x = self.args[0]
+        twice_betas = sum(
+            sympy.polygamma(0, (z + 1) / 2, evaluate=False) - sympy.polygamma(0, z / 2, evaluate=False)
+            for z in (2 + x, 2 - x)
+        )
+        return to_rational(series.at_one()) + to_rational(series.offset_and_scale()[1]) / 2 * (1 - x**2) * twice_betas

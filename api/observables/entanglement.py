@@ -1,0 +1,166 @@
+"""The spectrum of ρ, entropies, and measures of entanglement. All need physical λ, and return float64."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heisenrho._sites import NOT_PHYSICAL, chain_points, evaluator, real_argument, site_list, two_parts
+from heisenrho.observables import spectra
+from heisenrho.observables.spectra import RealReader, renyi_entropy
+from heisenrho.runtime.arguments import DEFAULT_TOL, Points, tolerance
+
+Sites = tuple[int, ...]
+
+
+class Measure(NamedTuple):
+    """A real quantity of the window of sites from `first` to `last`."""
+
+    first: int
+    last: int
+    reader: RealReader
+
+    def at(self, points: Points, tol: float, threads: int | None) -> np.ndarray:
+        check_physical(points)
+        window = points.window(self.first, self.last)
+        return evaluator(window.sites).evaluate(window, self.reader, tol, threads)
+
+
+def check_physical(points: Points) -> None:
+    points.check_finite()
+    for start, piece in points.pieces():
+        if (unequal := piece.real != piece.real[:, :1]).any():
+            raise ValueError(NOT_PHYSICAL.format(points.name(start + int(unequal.any(axis=1).argmax()))))
+
+
+def _window(sites: Sites) -> tuple[int, int, Callable[[Sites], Sites]]:
+    """The first and last site, and the function that renumbers sites from 0 within them."""
+    return min(sites), max(sites), lambda part: tuple(sorted(site - min(sites) for site in part))
+
+
+def _entropies(terms: dict[Sites, int], base: Any, order: Any, tol: float) -> Measure:
+    """A sum of entropies of sets of sites, each with its sign."""
+    unit, order, tol = math.log(real_argument(base, "base")), real_argument(order, "order"), tolerance(tol)
+    first, last, inside = _window(sum(terms, ()))
+    solvers = [(spectra.of_sites(last - first + 1, inside(part)), sign) for part, sign in terms.items()]
+
+    def total(components: np.ndarray) -> Any:
+        return sum(sign * renyi_entropy(solve(components), solve.repeats, order, tol) for solve, sign in solvers) / unit
+
+    return Measure(first, last, RealReader(total))
+
+
+def entropy_measure(sites: Sites, base: Any = 2, order: Any = 1, tol: float = DEFAULT_TOL) -> Measure:
+    return _entropies({sites: 1}, base, order, tol)
+
+
+def mutual_information_measure(a: Sites, b: Sites, base: Any = 2, order: Any = 1, tol: float = DEFAULT_TOL) -> Measure:
+    return _entropies({a: 1, b: 1, a + b: -1}, base, order, tol)
+
+
+def negativity_measure(a: Sites, b: Sites) -> Measure:
+    first, last, inside = _window(a + b)
+    solve = spectra.of_partial_transpose(last - first + 1, inside(a), inside(b))
+    return Measure(first, last, RealReader(lambda c: (solve.repeats * np.maximum(-solve(c), 0)).sum(axis=1)))
+
+
+def concurrence_measure(a: Sites, b: Sites) -> Measure:
+    if len(a + b) != 2:
+        raise ValueError(f"concurrence is between two single sites, not {list(a)} and {list(b)}")
+    first, last, inside = _window(a + b)
+    solve = spectra.of_sites(last - first + 1, inside(a + b))
+    return Measure(first, last, RealReader(lambda c: np.maximum(2 * solve(c)[:, 0] - 1, 0)))
+
+
+def _points_and_sites(lam: Any, n: Any, sites: Any) -> tuple[Points, Sites]:
+    kept = None if sites is None else site_list(sites)
+    points = chain_points(lam, n, max(kept) if kept else None)
+    return points, kept or tuple(range(1, points.sites + 1))
+
+
+def spectrum(
+    lam: ArrayLike | None = None,
+    *,
+    sites: ArrayLike | None = None,
+    by_spin: bool = False,
+    n: int | None = None,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+) -> Any:
+    """The eigenvalues of ρ, descending along the last axis, with repeats.
+
+    With `by_spin`, a dictionary from the total spin S to its eigenvalues, each of which occurs 2S + 1 times.
+    """
+    points, kept = _points_and_sites(lam, n, sites)
+    first, last, inside = _window(kept)
+    solve = spectra.of_sites(last - first + 1, inside(kept))
+    if not by_spin:
+        reader = RealReader(lambda c: -np.sort(-solve(c).repeat(solve.repeats, axis=1)), (2 ** len(kept),))
+        return Measure(first, last, reader).at(points, tol, threads)
+    values = Measure(first, last, RealReader(solve, solve.repeats.shape)).at(points, tol, threads)
+    blocks = np.split(values, np.cumsum(solve.sizes)[:-1], axis=-1)
+    return {(repeats - 1) / 2: -np.sort(-block) for repeats, block in zip(solve.block_repeats, blocks)}
+
+
+def entropy(
+    lam: ArrayLike | None = None,
+    *,
+    sites: ArrayLike | None = None,
+    base: float = 2,
+    order: float = 1,
+    n: int | None = None,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+) -> np.ndarray:
+    """−tr ρ log ρ of `sites` (default: all), in bits; or Rényi's log(tr ρ^order)/(1 − order), inf included."""
+    points, kept = _points_and_sites(lam, n, sites)
+    return entropy_measure(kept, base, order, tol).at(points, tol, threads)
+
+
+def mutual_information(
+    a: ArrayLike,
+    b: ArrayLike,
+    lam: ArrayLike | None = None,
+    *,
+    base: float = 2,
+    order: float = 1,
+    n: int | None = None,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+) -> np.ndarray:
+    """S(a) + S(b) − S(a ∪ b), for two disjoint lists of sites."""
+    parts = two_parts(a, b)
+    points = chain_points(lam, n, max(map(max, parts)))
+    return mutual_information_measure(*parts, base, order, tol).at(points, tol, threads)
+
+
+def negativity(
+    a: ArrayLike,
+    b: ArrayLike,
+    lam: ArrayLike | None = None,
+    *,
+    n: int | None = None,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+) -> np.ndarray:
+    """(‖ρ^{T_a}‖₁ − 1)/2, for ρ on two disjoint lists of sites."""
+    parts = two_parts(a, b)
+    points = chain_points(lam, n, max(map(max, parts)))
+    return negativity_measure(*parts).at(points, tol, threads)
+
+
+def concurrence(
+    i: int,
+    j: int,
+    lam: ArrayLike | None = None,
+    *,
+    n: int | None = None,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+) -> np.ndarray:
+    """Wootters' concurrence of two sites. For an SU(2)-invariant ρ it is max(0, 2·P(singlet) − 1)."""
+    parts = two_parts(i, j)
+    points = chain_points(lam, n, max(map(max, parts)))
+    return concurrence_measure(*parts).at(points, tol, threads)

@@ -1,0 +1,80 @@
+"""Expectation values, straight from the components."""
+
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heisenrho._sites import chain_length, chain_points, evaluator
+from heisenrho.operators.algebra import Operator
+from heisenrho.operators.weights import Request, counting_weights, request
+from heisenrho.runtime.arguments import DEFAULT_TOL, allocate, as_numbers
+from heisenrho.runtime.readout import Readout
+
+
+def _prepare(operators: Any) -> tuple[Request, Readout]:
+    asked = request(operators)
+    chain_length(None, None, asked.last_named)
+    return asked, Readout(asked.shape, asked.rounded(evaluator(asked.last - asked.first + 1).basis))
+
+
+@lru_cache(256)
+def _remembered(operators: Any, last_sites: tuple[int, ...]) -> tuple[Request, Readout]:
+    # Operators can be equal and still name different sites, so those are part of the key.
+    return _prepare(operators)
+
+
+def prepare(operators: Any) -> tuple[Request, Readout]:
+    is_list = isinstance(operators, list | tuple)
+    items = tuple(operators) if is_list else (operators,)
+    if not all(isinstance(item, str | Operator) for item in items):
+        return _prepare(operators)
+    return _remembered(items if is_list else operators, tuple(getattr(item, "last_site", 0) for item in items))
+
+
+def expect(
+    operator: Any,
+    lam: ArrayLike | None = None,
+    *,
+    n: int | None = None,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+) -> np.ndarray:
+    """⟨O⟩ = tr(ρO), for O on the leading sites of `lam`.
+
+    O is text such as "z1 z6", an object from `heisenrho.ops`, or a 2**k-square ndarray. A list of
+    them adds a last axis. `tol` bounds the entries of ρ, not their sum.
+    """
+    asked, readout = prepare(operator)
+    window = chain_points(lam, n, asked.last_named).window(asked.first, asked.last)
+    return evaluator(window.sites).evaluate(window, readout, tol, threads)
+
+
+@cache
+def _counting_readout(sites: int) -> Readout:
+    return Readout((sites + 1,), counting_weights(evaluator(sites).basis))
+
+
+def generating_function(
+    kappa: ArrayLike,
+    lam: ArrayLike | None = None,
+    *,
+    n: int | None = None,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+) -> np.ndarray:
+    """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩. The shape is the broadcast of κ and the batch."""
+    values, points = as_numbers(kappa, "kappa"), chain_points(lam, n)
+    if not np.isfinite(values).all():
+        raise ValueError("kappa must be finite, but holds NaN or infinity")
+    try:
+        shape = np.broadcast_shapes(values.shape, points.shape)
+    except ValueError:
+        raise ValueError(f"kappa's shape {values.shape} does not broadcast with the batch {points.shape}") from None
+    total = allocate(shape, complex if points.is_complex or np.iscomplexobj(values) else float)
+    coefficients = evaluator(points.sites).evaluate(points, _counting_readout(points.sites), tol, threads)
+    for power in range(points.sites, -1, -1):
+        total *= values
+        total += coefficients[..., power]
+    return total[()]

@@ -1,0 +1,78 @@
+"""Eigenvalues of reduced density matrices, and readers that turn them into entropies and the like."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from heisenrho._blocks import Block, spin_blocks, transposed_blocks
+from heisenrho._sites import evaluator
+from heisenrho.runtime.eigenvalues import BLOCK_EIGENVALUES
+from heisenrho.runtime.readout import Readout
+
+
+class Eigenvalues:
+    """Of some Hermitian blocks, for each point of a chunk of components."""
+
+    def __init__(self, blocks: Sequence[Block]) -> None:
+        self.sizes = np.array([len(block.norms) for block in blocks], np.intp)
+        self.block_repeats = [block.repeats for block in blocks]
+        self.repeats = np.repeat(self.block_repeats, self.sizes)
+        scaled = (block.weights / np.sqrt(np.outer(block.norms, block.norms))[..., None] for block in blocks)
+        weights = np.concatenate([matrix[np.triu_indices(len(matrix))] for matrix in scaled])
+        self._readout = Readout((len(weights),), weights)
+
+    def __call__(self, components: np.ndarray) -> np.ndarray:
+        entries = np.empty((len(components), *self._readout.shape), complex)
+        self._readout.write(components, entries)
+        values = np.empty((len(components), len(self.repeats)))
+        BLOCK_EIGENVALUES(entries, self.sizes, values)
+        return values
+
+
+@lru_cache(256)
+def of_sites(sites: int, kept: tuple[int, ...]) -> Eigenvalues:
+    return Eigenvalues(spin_blocks(evaluator(sites).basis, kept))
+
+
+@lru_cache(256)
+def of_partial_transpose(sites: int, first: tuple[int, ...], second: tuple[int, ...]) -> Eigenvalues:
+    return Eigenvalues(transposed_blocks(evaluator(sites).basis, first, second))
+
+
+class RealReader(NamedTuple):
+    """A float64 result for each point, whatever the type of λ."""
+
+    function: Callable[[np.ndarray], np.ndarray]
+    shape: tuple[int, ...] = ()
+
+    def dtype(self, complex_lam: bool) -> type:
+        return np.float64
+
+    def write(self, components: np.ndarray, out: np.ndarray) -> None:
+        out[...] = self.function(components)
+
+
+def renyi_entropy(values: np.ndarray, repeats: np.ndarray, order: float, tol: float) -> np.ndarray:
+    """ln(Σ p^order)/(1 − order), or its limit. Eigenvalues that are negative within the bound count as zero."""
+    bound = tol * repeats.sum()
+    if values.min() < -bound:
+        raise ValueError(f"ρ has the eigenvalue {values.min():.3g}, so it is not a physical state and has no entropy")
+    if order == 0:
+        if values.min() <= bound:
+            raise ValueError("order=0 needs the rank of ρ, and an eigenvalue is too near zero to tell at this tol")
+        return np.full(len(values), math.log(repeats.sum()))
+    values, largest = np.maximum(values, 0), values.max(axis=1)
+    if order == math.inf:
+        return -np.log(largest)
+    if abs(order - 1) >= 0.5:
+        with np.errstate(under="ignore"):
+            total = (repeats * (values / largest[:, None]) ** order).sum(axis=1)
+        return order / (1 - order) * np.log(largest) + np.log(total) / (1 - order)
+    # Near order 1 the plain formula is 0/0.
+    logs = np.log(np.where(values > 0, values, 1))
+    if order == 1:
+        return 0 - (repeats * values * logs).sum(axis=1)
+    return np.log1p((repeats * values * np.expm1((order - 1) * logs)).sum(axis=1)) / (1 - order)

@@ -1,0 +1,203 @@
+"""The text form of operators and exact numbers. Text is parsed, never evaluated.
+
+sum     = product (("+" | "-") product)*
+product = signed (("*" | "/") signed | power)*          a space multiplies, like "*"
+signed  = ("+" | "-")* power
+power   = atom (("^" | "**") integer)?
+atom    = number | "i" | spin | "S" site "." "S" site | name "(" integer? ")" | "(" sum ")"
+"""
+
+import inspect
+import operator
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple, NoReturn
+
+from heisenrho.operators import algebra, named
+from heisenrho.operators.algebra import Operator
+
+MOST_CHARACTERS = 200_000
+MOST_NESTING = 100
+MOST_DIGITS = 4000
+MOST_WORK = 1_500_000
+
+_SPINS = {spin.__name__: spin for spin in (named.x, named.y, named.z, named.p, named.m, named.u, named.d)}
+_CALLS: Mapping[str, Callable[..., Operator]] = {
+    "emptiness": named.emptiness,
+    "neel": named.neel,
+    "dimer": named.dimer,
+    "vector_chirality": named.vector_chirality,
+    "scalar_chirality": named.scalar_chirality,
+    "green": named.green,
+}
+_TOKEN = re.compile(
+    r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(?P<imaginary>[ijIJ](?![A-Za-z0-9_]))?
+      | (?P<dot>S[0-9]+\s*[.·]\s*S[0-9]+)
+      | (?P<spin>[xyzpmud][0-9]+)(?![_0-9])
+      | (?P<name>[^\W\d]\w*)
+      | (?P<symbol>\*\*|\S)""",
+    re.VERBOSE,
+)
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+
+
+class ParseError(ValueError):
+    """Its message is one line, which marks the offending character."""
+
+
+class Parser:
+    """The grammar above. Subclasses may give other meanings to numbers and names."""
+
+    def __init__(self, text: str, what: str = "operator") -> None:
+        if len(text) > MOST_CHARACTERS:
+            raise ParseError(f"the {what} is longer than {MOST_CHARACTERS} characters")
+        self.text, self.what = text, what
+        found = _TOKEN.finditer(text.replace("−", "-"))
+        self.tokens = [Token(match.lastgroup or "", match.group(), match.start()) for match in found]
+        self.tokens.append(Token("end", "", len(text)))
+        self.at = self.depth = self.work = 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.at]
+
+    def take(self, *texts: str) -> Token | None:
+        if texts and self.next.text not in texts:
+            return None
+        self.at += 1
+        return self.tokens[self.at - 1]
+
+    def fail(self, problem: str, token: Token) -> NoReturn:
+        before, after = self.text[: token.start], self.text[token.start :]
+        marked = f"{'…' * (len(before) > 30)}{before[-30:]}▶{after[:30]}{'…' * (len(after) > 30)}"
+        raise ParseError(f"{problem}, at character {token.start + 1} of the {self.what} {marked!r}")
+
+    def unexpected(self, wanted: str) -> NoReturn:
+        found = repr(self.next.text[:20]) if self.next.text else "the end"
+        self.fail(f"expected {wanted} but found {found}", self.next)
+
+    @contextmanager
+    def blaming(self, token: Token) -> Iterator[None]:
+        try:
+            yield
+        except ParseError:
+            raise
+        except ValueError as error:
+            self.fail(str(error), token)
+
+    def combine(self, token: Token, operation: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
+        with self.blaming(token):
+            result = operation(left, right)
+        if isinstance(result, Operator):
+            sizes = algebra.work(left), algebra.work(right if isinstance(right, Operator) else result)
+            self.work += sum(sizes) if operation in (operator.add, operator.sub) else sizes[0] * sizes[1]
+            if self.work > MOST_WORK:
+                self.fail("it is too large to expand", token)
+        return result
+
+    def whole(self) -> Any:
+        value = self.sum()
+        if self.next.kind != "end":
+            self.unexpected("an operation")
+        return value
+
+    def sum(self) -> Any:
+        value = self.product()
+        while token := self.take("+", "-"):
+            value = self.combine(token, operator.add if token.text == "+" else operator.sub, value, self.product())
+        return value
+
+    def product(self) -> Any:
+        value = self.signed()
+        while True:
+            if token := self.take("/"):
+                if self.next.kind == "imaginary":
+                    self.fail("dividing by an imaginary number is ambiguous: write 1j/3, or 1/(3j)", self.next)
+                value = self.combine(token, operator.truediv, value, self.signed())
+            elif (token := self.take("*")) or self.next.kind in ("spin", "dot", "name") or self.next.text == "(":
+                value = self.combine(token or self.next, operator.mul, value, self.signed())
+            else:
+                return value
+
+    def signed(self) -> Any:
+        negative = False
+        while token := self.take("+", "-"):
+            negative ^= token.text == "-"
+        value = self.atom()
+        if token := self.take("^", "**"):
+            value = self.combine(token, operator.pow, value, self.integer())
+        return -value if negative else value
+
+    def integer(self) -> int:
+        if not (self.next.kind == "number" and self.next.text.isdigit() and len(self.next.text) < 10):
+            self.unexpected("a whole number of up to 9 digits")
+        self.at += 1
+        return int(self.tokens[self.at - 1].text)
+
+    def bracketed(self, content: Callable[[], Any]) -> Any:
+        self.depth += 1
+        if self.depth > MOST_NESTING:
+            self.fail(f"brackets are nested more than {MOST_NESTING} deep", self.next)
+        if not self.take("("):
+            self.unexpected("'('")
+        value = content()
+        if not self.take(")"):
+            self.unexpected("')'")
+        self.depth -= 1
+        return value
+
+    def atom(self) -> Any:
+        token = self.next
+        if token.text == "(":
+            return self.bracketed(self.sum)
+        if token.kind in ("symbol", "end"):
+            self.unexpected("a number, a name or '('")
+        self.at += 1
+        with self.blaming(token):
+            if token.kind in ("number", "imaginary"):
+                digits = token.text.rstrip("ijIJ")
+                if len(digits) > MOST_DIGITS or abs(int(digits.lower().partition("e")[2] or 0)) > MOST_DIGITS:
+                    raise ValueError(f"a number has more than {MOST_DIGITS} digits")
+                parts = Fraction(digits), Fraction(0)
+                return self.number(*(parts if token.kind == "number" else parts[::-1]))
+            return self.name(token)
+
+    def number(self, real: Fraction, imaginary: Fraction) -> Any:
+        return algebra.number(real, imaginary)
+
+    def name(self, token: Token) -> Any:
+        if token.text in ("i", "I", "j"):
+            return self.number(Fraction(0), Fraction(1))
+        if self.what != "operator":
+            raise ValueError(f"unknown name {token.text[:20]!r}")
+        if token.kind != "name":
+            sites = [int(digits[:30]) for digits in re.findall("[0-9]+", token.text)]
+            return named.dot(*sites) if token.kind == "dot" else _SPINS[token.text[0]](*sites)
+        if token.text not in _CALLS:
+            known = ", ".join(["x1", "y1", "z1", "p1", "m1", "u1", "d1", "S1.S2", *_CALLS])
+            raise ValueError(f"unknown name {token.text[:20]!r} (known: {known})")
+        function = _CALLS[token.text]
+        result = function(*self.bracketed(lambda: [self.integer() for _ in inspect.signature(function).parameters]))
+        self.work += 4 * algebra.work(result)
+        return result
+
+
+@lru_cache(1024)
+def parse(text: str) -> Operator:
+    """The operator for text such as "6*(x1 z2 x3 z4 - x1 z2 z3 x4)", "S1.S2" or "dimer(3)"."""
+    if not isinstance(text, str):
+        raise ValueError(f"the operator must be text, not {type(text).__name__}")
+    return Parser(text).whole()
+
+
+def parse_number(text: str) -> tuple[Fraction, Fraction]:
+    """The exact real and imaginary part of text such as "1/3" or "0.1 - 2j"."""
+    return algebra.as_number(Parser(text, "number").whole())

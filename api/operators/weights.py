@@ -1,0 +1,123 @@
+"""What `expect` was asked for, as linear forms: ⟨O⟩ = Σ_path components[path] · tr(B_path O)."""
+
+from fractions import Fraction
+from math import lcm
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heisenrho.operators import algebra
+from heisenrho.operators.algebra import Gaussian, Operator
+from heisenrho.operators.parser import parse
+from heisenrho.runtime.arguments import as_numbers
+from heisenrho.runtime.basis import Basis
+
+
+class Form(NamedTuple):
+    """The weight of each component is (real + i·imaginary)/denominator, in Python integers."""
+
+    real: np.ndarray
+    imaginary: np.ndarray
+    denominator: int = 1
+
+    @classmethod
+    def of_integers(cls, weights: np.ndarray) -> "Form":
+        return cls(weights.astype(object), np.zeros(len(weights), object))
+
+    def rounded(self) -> np.ndarray:
+        try:
+            return np.array([complex(a / self.denominator, b / self.denominator) for a, b in zip(*self[:2])])
+        except OverflowError:
+            raise ValueError("a coefficient of the operator is too large for float64") from None
+
+
+class Request(NamedTuple):
+    """Operators and matrices, and the window of sites outside which all are the identity."""
+
+    items: tuple[Operator | np.ndarray, ...]
+    shape: tuple[int, ...]  # () for one operator, (count,) for a list
+    first: int
+    last: int
+    last_named: int
+    is_complex: bool
+
+    def forms(self, basis: Basis) -> list[Form]:
+        return [self._form(item, basis) for item in self.items]
+
+    def rounded(self, basis: Basis) -> np.ndarray:
+        """The weights in floating point, with a row for each item."""
+        weights = np.zeros((len(self.items), len(basis.paths)), complex)
+        for row, item in zip(weights, self.items):
+            if isinstance(item, Operator):
+                row[:] = self._form(item, basis).rounded()
+            else:
+                row[:] = self._widened(item).T[basis.support] @ basis.support_entries
+        return weights if self.is_complex else weights.real
+
+    def _widened(self, matrix: np.ndarray) -> np.ndarray:
+        return np.kron(matrix, np.eye(2**self.last // len(matrix), dtype=int))
+
+    def _form(self, item: Operator | np.ndarray, basis: Basis) -> Form:
+        if isinstance(item, Operator):
+            entries, denominator = algebra.entries(item, self.first, self.last), algebra.denominator(item)
+        else:
+            entries, denominator = _exact_entries(self._widened(item))
+        entries = {at: value for at, value in entries.items() if at[0].bit_count() == at[1].bit_count()}
+        rows, columns = np.array(list(entries), int).reshape(-1, 2).T
+        values = np.array(list(entries.values()), object).reshape(-1, 2).T
+        # Small integers multiply exactly, and far faster, in int64.
+        traces = basis.entries(columns, rows)
+        fits = np.abs(values).sum() * int(np.abs(traces).max(initial=1)) < 2**62
+        real, imaginary = (values.astype(np.int64) @ traces if fits else values @ traces).astype(object)
+        return Form(real, imaginary, denominator)
+
+
+def _exact_entries(matrix: np.ndarray) -> tuple[dict[tuple[int, int], Gaussian], int]:
+    rows, columns = (index.tolist() for index in matrix.nonzero())
+    values = [(Fraction(v.real), Fraction(v.imag)) for v in matrix[rows, columns].tolist()]
+    denominator = lcm(*(part.denominator for value in values for part in value))
+    return dict(zip(zip(rows, columns), ((int(a * denominator), int(b * denominator)) for a, b in values))), denominator
+
+
+def _item(operator: Any) -> Operator | np.ndarray:
+    if isinstance(operator, str):
+        return parse(operator)
+    if isinstance(operator, Operator):
+        return operator
+    if not isinstance(operator, np.ndarray):
+        kinds = "text, an object from heisenrho.ops, a numpy matrix, or a list of those"
+        raise ValueError(f"an operator must be {kinds}, not {type(operator).__name__}")
+    matrix = as_numbers(operator, "an operator's matrix")
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or len(matrix) < 2 or len(matrix).bit_count() != 1:
+        raise ValueError(f"an operator's matrix must have the shape (2**n, 2**n), not {matrix.shape}")
+    if not np.isfinite(matrix).all():
+        raise ValueError("an operator's matrix must be finite, but holds NaN or infinity")
+    return matrix
+
+
+def request(operators: Any) -> Request:
+    is_list = isinstance(operators, list | tuple)
+    items = tuple(map(_item, operators if is_list else [operators]))
+    sites, named, is_complex = [], [1], False
+    for item in items:
+        if isinstance(item, Operator):
+            sites += algebra.acts_on(item)
+            named.append(item.last_site)
+            is_complex |= algebra.is_complex(item)
+        else:
+            sites += 1, len(item).bit_length() - 1
+            is_complex |= np.iscomplexobj(item)
+    first, last = min(sites, default=1), max(sites, default=1)
+    return Request(items, (len(items),) if is_list else (), first, last, max(last, *named), is_complex)
+
+
+def counting_weights(basis: Basis) -> np.ndarray:
+    """Row k: the weights of the probability of exactly k spins down, which is the coefficient of κ^k."""
+    states = np.arange(2**basis.sites)
+    weights = np.zeros((basis.sites + 1, len(basis.paths)), np.int64)
+    np.add.at(weights, np.bitwise_count(states), basis.entries(states, states))
+    return weights
+
+
+def element_form(basis: Basis, row: int, column: int) -> Form:
+    return Form.of_integers(basis.entries(np.array([row]), np.array([column]))[0])

@@ -1,0 +1,34 @@
+"""Derive everything that the paper prints, and write it up."""
+
+from pathlib import Path
+
+from heisenrho import __version__, precise
+from heisenrho._figures import save_figure
+from heisenrho.generator.render import fill_template
+from heisenrho.paper import comparisons, figures
+from heisenrho.runtime.files import write_atomically
+
+
+def write_report(folder: Path) -> tuple[Path, int, int]:
+    """The path of the report, how many results agree, and how many there are."""
+    folder.mkdir(parents=True, exist_ok=True)
+    spectra = [precise.spectrum(n=n) for n in range(1, 7)]
+    entropies = [precise.entropy(n=n) for n in range(1, 7)]
+    tables = {
+        "elements": list(comparisons.elements()),
+        "named": list(comparisons.named_quantities()),
+        "strings": list(comparisons.strings()),
+        "eigenvalues": list(comparisons.smallest_eigenvalues(spectra)),
+        "entropies": list(comparisons.entropies(entropies)),
+        "correlators": comparisons.correlators(),
+        "relations": list(comparisons.linear_relations()),
+    }
+    verdicts = [row.agrees for rows in tables.values() for row in rows]
+    fits = {first: comparisons.conformal_fit(range(first, 7), entropies[first - 1 :])[0] for first in (1, 4)}
+    text = fill_template(
+        "report.md.jinja", version=__version__, agreeing=sum(verdicts), total=len(verdicts), fits=fits, **tables
+    )
+    save_figure(figures.eigenvalue_figure(spectra), folder / "eigenvalues.png")
+    save_figure(figures.entropy_figure(entropies), folder / "entropy.png")
+    write_atomically(folder / "report.md", text.encode())
+    return folder / "report.md", sum(verdicts), len(verdicts)

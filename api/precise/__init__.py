@@ -1,0 +1,21 @@
+"""The calls of `heisenrho`, to any number of significant digits, which ball arithmetic proves.
+
+Results are mpmath numbers, or numpy arrays of them. `lam` may also hold text such as "1/3" or "0.1j",
+fractions and mpmath numbers, which are all taken exactly.
+"""
+
+from heisenrho.precise.entanglement import concurrence, entropy, mutual_information, negativity, spectrum
+from heisenrho.precise.linear import density_matrix, element, expect, generating_function, omega
+
+__all__ = [
+    "concurrence",
+    "density_matrix",
+    "element",
+    "entropy",
+    "expect",
+    "generating_function",
+    "mutual_information",
+    "negativity",
+    "omega",
+    "spectrum",
+]

@@ -22,12 +22,12 @@ from heisenrho.runtime.v1 import kernel, one_of
 FORMAT = 1
 SITES = 2
 
-wiring = v1.load_tables(__file__, "rho2.json", digest="9aef16cacae9a6b84c8f")
-BASIS = wiring.basis
+TABLES = v1.load_tables(__file__, "rho2.json", digest="9aef16cacae9a6b84c8f")
+BASIS = TABLES.basis
 
 
 @kernel
-def circuit(s, difference, omega, components, work):
+def circuit(s, difference, omega, wiring, components, work):
     """Each weight w is ∏ω/D for the pairs in its name, and multiplies their polynomial Q."""
     one = one_of(components)
     w12 = omega[1, 2]
@@ -39,7 +39,7 @@ def circuit(s, difference, omega, components, work):
     components[1] = s * w12 / 6
 
 
-EVALUATOR = v1.Evaluator(circuit, wiring, cells=0)
+EVALUATOR = v1.Evaluator(circuit, TABLES, cells=0)
 
 
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:

@@ -19,12 +19,12 @@ from heisenrho.runtime.v1 import kernel, one_of
 FORMAT = 1
 SITES = 4
 
-wiring = v1.load_tables(__file__, "rho4.json", digest="152524385a40e217af3c")
-BASIS = wiring.basis
+TABLES = v1.load_tables(__file__, "rho4.json", digest="dab668095b66ab262785")
+BASIS = TABLES.basis
 
 
 @kernel
-def circuit(s, difference, omega, components, work):
+def circuit(s, difference, omega, wiring, components, work):
     """Each weight w is ∏ω/D for the pairs in its name, and multiplies their polynomial Q."""
     one = one_of(components)
     d12 = difference[1, 2]
@@ -226,7 +226,7 @@ def circuit(s, difference, omega, components, work):
     ) / 4320
 
 
-EVALUATOR = v1.Evaluator(circuit, wiring, cells=0)
+EVALUATOR = v1.Evaluator(circuit, TABLES, cells=0)
 
 
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:

@@ -5,8 +5,9 @@
 ρ = Σ_k components[k] · B_k, where B_k is the SU(2)-invariant operator of the coupling path BASIS[k].
 The components come from a recursion that adds one pair of sites (i, j) at a time: an auxiliary spin
 of dimension x = λ_i − λ_j is threaded through the other sites and closed on a singlet, and
-R-matrices move the two sites to their places. Functions and tables whose names differ in the last
-letter do the same thing, and skip different zeros.
+R-matrices move the two sites to their places. Four sites or fewer are written out, as sums of
+Q/D · ∏ω with dij = λ_i − λ_j. Functions whose names differ in the last letter do the same thing,
+and skip different zeros. `wiring` says which components each step connects.
 
 Kernels use only + − * / and integers, so they run compiled on SIMD lanes, and as they stand on
 rationals and balls. With s = −1 the differences stand for i times themselves, and a component with
@@ -25,22 +26,21 @@ from heisenrho.runtime.v1 import (
     kernel,
     one_of,
     scale,
-    set_identity,
     square,
 )
 
 FORMAT = 1
 SITES = 6
 
-wiring = v1.load_tables(__file__, "rho6.json", digest="af97724096d219f8e984")
-BASIS = wiring.basis
+TABLES = v1.load_tables(__file__, "rho6.json", digest="df7e6d99d03450da42d1")
+BASIS = TABLES.basis
 
 
 @kernel
-def circuit(s, difference, omega, components, work):
+def circuit(s, difference, omega, wiring, components, work):
     """Tabulate 1/x and the action of R(x) for every pair of sites, then run the recursion."""
     inverse, even, odd = square(work, SITES), square(work[36:], SITES), square(work[72:], SITES)
-    chain = Chain(s, difference, omega, inverse, even, odd)
+    chain = Chain(wiring, s, difference, omega, inverse, even, odd)
     for i in range(1, SITES + 1):
         for j in range(1, SITES + 1):
             if i != j:
@@ -49,311 +49,563 @@ def circuit(s, difference, omega, components, work):
                 x2 = s * x * x
                 chain.even[i, j] = -2 * x2 / (x2 - 1)
                 chain.odd[i, j] = 2 * x / (x2 - 1)
-    density_6_6(chain, 1, 2, 3, 4, 5, 6, components, work[108:])
+    density_6_5(chain, 1, 2, 3, 4, 5, 6, components, work[108:])
 
 
 @kernel
-def density_6_6(chain, p1, p2, p3, p4, p5, p6, total, work):
-    """total = the terms of ρ on these 6 sites whose pairs lie among the first 6."""
-    group, rest, term, work = work, work[132:], work[146:], work[278:]
-    set_identity(total, 132, 64)
+def density_6_5(chain, p1, p2, p3, p4, p5, p6, total, work):
+    """total = ρ on these sites."""
+    wiring = chain.wiring
+    rest, group, term, work = work, work[14:], work[146:], work[278:]
 
-    set_identity(rest, 14, 16)
-    add_pair_6_a(chain, p2, p1, p3, p4, p5, p6, rest, group, work)
-    exchange(wiring.planes_6_1_a, chain, p1, p2, group)
-    accumulate(total, group, 132)
+    density_4_1(chain, p3, p4, p5, p6, rest, work)
+    add_pair_6_a(chain, 0, p2, p1, p3, p4, p5, p6, rest, total, work)
+    exchange(wiring[5], chain, p1, p2, total)
 
-    set_identity(rest, 14, 16)
-    add_pair_6_a(chain, p3, p1, p2, p4, p5, p6, rest, group, work)
+    density_4_1(chain, p2, p4, p5, p6, rest, work)
+    add_pair_6_a(chain, 6, p3, p1, p2, p4, p5, p6, rest, group, work)
 
-    set_identity(rest, 14, 16)
-    add_pair_6_a(chain, p3, p2, p1, p4, p5, p6, rest, term, work)
-    exchange(wiring.planes_6_2_a, chain, p1, p2, term)
-    accumulate(group, term, 132)
-    exchange(wiring.planes_6_1_a, chain, p1, p3, group)
-    exchange(wiring.planes_6_2_b, chain, p2, p3, group)
-    accumulate(total, group, 132)
+    density_4_1(chain, p1, p4, p5, p6, rest, work)
+    add_pair_6_a(chain, 11, p3, p2, p1, p4, p5, p6, rest, term, work)
+    exchange(wiring[16], chain, p1, p2, term)
+    accumulate(wiring[17], group, term)
+    exchange(wiring[18], chain, p1, p3, group)
+    exchange(wiring[19], chain, p2, p3, group)
+    accumulate(wiring[20], total, group)
 
     density_4_2(chain, p2, p3, p5, p6, rest, work)
-    add_pair_6_b(chain, p4, p1, p2, p3, p5, p6, rest, group, work)
+    add_pair_6_a(chain, 21, p4, p1, p2, p3, p5, p6, rest, group, work)
 
     density_4_2(chain, p1, p3, p5, p6, rest, work)
-    add_pair_6_b(chain, p4, p2, p1, p3, p5, p6, rest, term, work)
-    exchange(wiring.planes_6_2_c, chain, p1, p2, term)
-    accumulate(group, term, 132)
+    add_pair_6_a(chain, 26, p4, p2, p1, p3, p5, p6, rest, term, work)
+    exchange(wiring[31], chain, p1, p2, term)
+    accumulate(wiring[32], group, term)
 
     density_4_2(chain, p1, p2, p5, p6, rest, work)
-    add_pair_6_b(chain, p4, p3, p1, p2, p5, p6, rest, term, work)
-    exchange(wiring.planes_6_2_c, chain, p1, p3, term)
-    exchange(wiring.planes_6_3_a, chain, p2, p3, term)
-    accumulate(group, term, 132)
-    exchange(wiring.planes_6_1_b, chain, p1, p4, group)
-    exchange(wiring.planes_6_2_d, chain, p2, p4, group)
-    exchange(wiring.planes_6_3_b, chain, p3, p4, group)
-    accumulate(total, group, 132)
+    add_pair_6_a(chain, 33, p4, p3, p1, p2, p5, p6, rest, term, work)
+    exchange(wiring[38], chain, p1, p3, term)
+    exchange(wiring[39], chain, p2, p3, term)
+    accumulate(wiring[40], group, term)
+    exchange(wiring[41], chain, p1, p4, group)
+    exchange(wiring[42], chain, p2, p4, group)
+    exchange(wiring[43], chain, p3, p4, group)
+    accumulate(wiring[44], total, group)
 
     density_4_3(chain, p2, p3, p4, p6, rest, work)
-    add_pair_6_c(chain, p5, p1, p2, p3, p4, p6, rest, group, work)
+    add_pair_6_a(chain, 45, p5, p1, p2, p3, p4, p6, rest, group, work)
 
     density_4_3(chain, p1, p3, p4, p6, rest, work)
-    add_pair_6_c(chain, p5, p2, p1, p3, p4, p6, rest, term, work)
-    exchange(wiring.planes_6_2_c, chain, p1, p2, term)
-    accumulate(group, term, 132)
+    add_pair_6_a(chain, 50, p5, p2, p1, p3, p4, p6, rest, term, work)
+    exchange(wiring[55], chain, p1, p2, term)
+    accumulate(wiring[56], group, term)
 
     density_4_3(chain, p1, p2, p4, p6, rest, work)
-    add_pair_6_c(chain, p5, p3, p1, p2, p4, p6, rest, term, work)
-    exchange(wiring.planes_6_2_c, chain, p1, p3, term)
-    exchange(wiring.planes_6_3_a, chain, p2, p3, term)
-    accumulate(group, term, 132)
+    add_pair_6_a(chain, 57, p5, p3, p1, p2, p4, p6, rest, term, work)
+    exchange(wiring[62], chain, p1, p3, term)
+    exchange(wiring[63], chain, p2, p3, term)
+    accumulate(wiring[64], group, term)
 
     density_4_3(chain, p1, p2, p3, p6, rest, work)
-    add_pair_6_c(chain, p5, p4, p1, p2, p3, p6, rest, term, work)
-    exchange(wiring.planes_6_2_c, chain, p1, p4, term)
-    exchange(wiring.planes_6_3_a, chain, p2, p4, term)
-    exchange(wiring.planes_6_4_a, chain, p3, p4, term)
-    accumulate(group, term, 132)
-    exchange(wiring.planes_6_1_b, chain, p1, p5, group)
-    exchange(wiring.planes_6_2_d, chain, p2, p5, group)
-    exchange(wiring.planes_6_3_b, chain, p3, p5, group)
-    exchange(wiring.planes_6_4_b, chain, p4, p5, group)
-    accumulate(total, group, 132)
+    add_pair_6_a(chain, 65, p5, p4, p1, p2, p3, p6, rest, term, work)
+    exchange(wiring[70], chain, p1, p4, term)
+    exchange(wiring[71], chain, p2, p4, term)
+    exchange(wiring[72], chain, p3, p4, term)
+    accumulate(wiring[73], group, term)
+    exchange(wiring[74], chain, p1, p5, group)
+    exchange(wiring[75], chain, p2, p5, group)
+    exchange(wiring[76], chain, p3, p5, group)
+    exchange(wiring[77], chain, p4, p5, group)
+    accumulate(wiring[78], total, group)
 
-    density_4_4(chain, p2, p3, p4, p5, rest, work)
-    add_pair_6_c(chain, p6, p1, p2, p3, p4, p5, rest, group, work)
+    rest[0] = one_of(rest) / 16
+    add_pair_6_b(chain, 79, p6, p1, p2, p3, p4, p5, rest, group, work)
 
-    density_4_4(chain, p1, p3, p4, p5, rest, work)
-    add_pair_6_c(chain, p6, p2, p1, p3, p4, p5, rest, term, work)
-    exchange(wiring.planes_6_2_c, chain, p1, p2, term)
-    accumulate(group, term, 132)
+    rest[0] = one_of(rest) / 16
+    add_pair_6_b(chain, 84, p6, p2, p1, p3, p4, p5, rest, term, work)
+    exchange(wiring[89], chain, p1, p2, term)
+    accumulate(wiring[90], group, term)
 
-    density_4_4(chain, p1, p2, p4, p5, rest, work)
-    add_pair_6_c(chain, p6, p3, p1, p2, p4, p5, rest, term, work)
-    exchange(wiring.planes_6_2_c, chain, p1, p3, term)
-    exchange(wiring.planes_6_3_a, chain, p2, p3, term)
-    accumulate(group, term, 132)
+    rest[0] = one_of(rest) / 16
+    add_pair_6_b(chain, 91, p6, p3, p1, p2, p4, p5, rest, term, work)
+    exchange(wiring[96], chain, p1, p3, term)
+    exchange(wiring[97], chain, p2, p3, term)
+    accumulate(wiring[98], group, term)
 
-    density_4_4(chain, p1, p2, p3, p5, rest, work)
-    add_pair_6_c(chain, p6, p4, p1, p2, p3, p5, rest, term, work)
-    exchange(wiring.planes_6_2_c, chain, p1, p4, term)
-    exchange(wiring.planes_6_3_a, chain, p2, p4, term)
-    exchange(wiring.planes_6_4_a, chain, p3, p4, term)
-    accumulate(group, term, 132)
+    rest[0] = one_of(rest) / 16
+    add_pair_6_b(chain, 99, p6, p4, p1, p2, p3, p5, rest, term, work)
+    exchange(wiring[104], chain, p1, p4, term)
+    exchange(wiring[105], chain, p2, p4, term)
+    exchange(wiring[106], chain, p3, p4, term)
+    accumulate(wiring[107], group, term)
 
-    density_4_4(chain, p1, p2, p3, p4, rest, work)
-    add_pair_6_c(chain, p6, p5, p1, p2, p3, p4, rest, term, work)
-    exchange(wiring.planes_6_2_c, chain, p1, p5, term)
-    exchange(wiring.planes_6_3_a, chain, p2, p5, term)
-    exchange(wiring.planes_6_4_a, chain, p3, p5, term)
-    exchange(wiring.planes_6_5_a, chain, p4, p5, term)
-    accumulate(group, term, 132)
-    exchange(wiring.planes_6_1_b, chain, p1, p6, group)
-    exchange(wiring.planes_6_2_d, chain, p2, p6, group)
-    exchange(wiring.planes_6_3_b, chain, p3, p6, group)
-    exchange(wiring.planes_6_4_b, chain, p4, p6, group)
-    exchange(wiring.planes_6_5_b, chain, p5, p6, group)
-    accumulate(total, group, 132)
-
-
-@kernel
-def density_4_4(chain, p1, p2, p3, p4, total, work):
-    """total = the terms of ρ on these 4 sites whose pairs lie among the first 4."""
-    group, rest, term, work = work, work[14:], work[16:], work[30:]
-    set_identity(total, 14, 16)
-
-    set_identity(rest, 2, 4)
-    add_pair_4_a(chain, p2, p1, p3, p4, rest, group, work)
-    exchange(wiring.planes_4_1_a, chain, p1, p2, group)
-    accumulate(total, group, 14)
-
-    set_identity(rest, 2, 4)
-    add_pair_4_a(chain, p3, p1, p2, p4, rest, group, work)
-
-    set_identity(rest, 2, 4)
-    add_pair_4_a(chain, p3, p2, p1, p4, rest, term, work)
-    exchange(wiring.planes_4_2_a, chain, p1, p2, term)
-    accumulate(group, term, 14)
-    exchange(wiring.planes_4_1_a, chain, p1, p3, group)
-    exchange(wiring.planes_4_2_b, chain, p2, p3, group)
-    accumulate(total, group, 14)
-
-    density_2_2(chain, p2, p3, rest, work)
-    add_pair_4_b(chain, p4, p1, p2, p3, rest, group, work)
-
-    density_2_2(chain, p1, p3, rest, work)
-    add_pair_4_b(chain, p4, p2, p1, p3, rest, term, work)
-    exchange(wiring.planes_4_2_a, chain, p1, p2, term)
-    accumulate(group, term, 14)
-
-    density_2_2(chain, p1, p2, rest, work)
-    add_pair_4_b(chain, p4, p3, p1, p2, rest, term, work)
-    exchange(wiring.planes_4_2_a, chain, p1, p3, term)
-    exchange(wiring.planes_4_3_a, chain, p2, p3, term)
-    accumulate(group, term, 14)
-    exchange(wiring.planes_4_1_a, chain, p1, p4, group)
-    exchange(wiring.planes_4_2_b, chain, p2, p4, group)
-    exchange(wiring.planes_4_3_b, chain, p3, p4, group)
-    accumulate(total, group, 14)
+    rest[0] = one_of(rest) / 16
+    add_pair_6_b(chain, 108, p6, p5, p1, p2, p3, p4, rest, term, work)
+    exchange(wiring[113], chain, p1, p5, term)
+    exchange(wiring[114], chain, p2, p5, term)
+    exchange(wiring[115], chain, p3, p5, term)
+    exchange(wiring[116], chain, p4, p5, term)
+    accumulate(wiring[117], group, term)
+    exchange(wiring[118], chain, p1, p6, group)
+    exchange(wiring[119], chain, p2, p6, group)
+    exchange(wiring[120], chain, p3, p6, group)
+    exchange(wiring[121], chain, p4, p6, group)
+    exchange(wiring[122], chain, p5, p6, group)
+    accumulate(wiring[123], total, group)
+    group[0] = one_of(group) / 64
+    accumulate(wiring[124], total, group)
 
 
 @kernel
 def density_4_3(chain, p1, p2, p3, p4, total, work):
-    """total = the terms of ρ on these 4 sites whose pairs lie among the first 3."""
-    group, rest, term, work = work, work[14:], work[16:], work[30:]
-    set_identity(total, 14, 16)
+    """total = ρ on these sites."""
+    s = chain.s
+    omega = chain.omega
+    one = one_of(total)
+    d12 = chain.difference[p1, p2]
+    d13 = chain.difference[p1, p3]
+    d14 = chain.difference[p1, p4]
+    d23 = chain.difference[p2, p3]
+    d24 = chain.difference[p2, p4]
+    d34 = chain.difference[p3, p4]
+    w12 = omega[p1, p2] / (d13 * d14 * d23 * d24)
+    w12_34 = omega[p1, p2] * omega[p3, p4] / (d13 * d14 * d23 * d24)
+    w13 = -omega[p1, p3] / (d12 * d14 * d23 * d34)
+    w13_24 = -omega[p1, p3] * omega[p2, p4] / (d12 * d14 * d23 * d34)
+    w14 = omega[p1, p4] / (d12 * d13 * d24 * d34)
+    w14_23 = omega[p1, p4] * omega[p2, p3] / (d12 * d13 * d24 * d34)
+    w23 = omega[p2, p3] / (d12 * d13 * d24 * d34)
+    w24 = -omega[p2, p4] / (d12 * d14 * d23 * d34)
+    w34 = omega[p3, p4] / (d13 * d14 * d23 * d24)
 
-    set_identity(rest, 2, 4)
-    add_pair_4_a(chain, p2, p1, p3, p4, rest, group, work)
-    exchange(wiring.planes_4_1_a, chain, p1, p2, group)
-    accumulate(total, group, 14)
+    t0 = d23 + d34
+    t1 = d13 * d23
+    t2 = w34 * (d13 + d34)
+    t3 = w23 * (d12 + d23)
+    t4 = d12 * t3
+    t5 = d34 * d34
+    t6 = s - d24 * d34
+    t7 = t5 + t6
+    t8 = d12 + d24
+    t9 = d12 * t8
+    t10 = d34 * t0
+    t11 = d12 * d23
+    t12 = -d34
+    t13 = d14 * d34
+    t14 = 2 * d34
+    t15 = w24 * (d24 - t14)
+    t16 = 3 * one * s
+    t17 = t16 * w23
+    t18 = d23 * d23
+    t19 = s + t18
+    t20 = 3 * w12 * (t11 + t19)
+    t21 = 3 * w13 * (t19 - t1)
+    t22 = 3 * w24
+    t23 = d24 * d24
+    t24 = 3 * w34
+    t25 = 2 * one * s
+    t26 = d12 * d24
+    t27 = 2 * d23
+    t28 = w12_34 * (d24 * t27 + t11 + t25 + t26)
+    t29 = 2 * t28
+    t30 = -t25
+    t31 = d13 * d34 - d23 * t14 - t1 - t30
+    t32 = 2 * w14_23
+    t33 = -d12 * d14
+    t34 = d12 * d12
+    t35 = s + t34
+    t36 = -t33 - t35
+    t37 = d13 * d13
+    t38 = -d13 * d14
+    t39 = -s - t37 - t38
+    t40 = t16 * w14
+    t41 = t8 * w12
+    t42 = -d14
+    t43 = d13 + t42
+    t44 = d14 * t43 * w13
+    t45 = d23 * t17
+    t46 = t16 * w12 * (d12 + t27)
+    t47 = -2 * d13 - t42
+    t48 = 3 * w14
+    t49 = -d24
+    t50 = d23 + t49
+    t51 = d12 * d13
+    t52 = -t25 - t33 - t38 - 2 * t51
+    t53 = -t43 * t52
+    t54 = -d13
+    t55 = d13 * d14
+    t56 = s * t55
+    t57 = -one * s
+    t58 = (t34 + t57) * (t5 + t57)
+    t59 = s * t34
+    t60 = s * t37
+    t61 = d14 * d14
+    t62 = s * t61
+    t63 = t34 * t55
+    t64 = t34 * t37
+    t65 = t34 * t61
+    t66 = t51 * t61
+    t67 = 3 * t66
+    t68 = d12 * d14
+    t69 = t37 * t68
+    t70 = 3 * t69
+    t71 = t37 * t61
+    t72 = t16 * w13 * (d13 - t27)
+    t73 = t16 * w34
+    t74 = 2 * d12
+    t75 = t28 * t74
+    t76 = t74 * w13_24 * (t30 + t51 + t55 - 2 * t68)
+    t77 = t74 * w14_23
+    t78 = -t42 - t74
+    t79 = -4 * one * s
+    t80 = t34 + t79
+    t81 = 9 * one * s
+    t82 = t37 + t79
+    t83 = 18 * one * s
+    t84 = 6 * t71 + 16 - 10 * t56 - 4 * t59 - 4 * t60 - 4 * t62 - 5 * t63
 
-    set_identity(rest, 2, 4)
-    add_pair_4_a(chain, p3, p1, p2, p4, rest, group, work)
+    # the identity
+    total[0] = one / 16
 
-    set_identity(rest, 2, 4)
-    add_pair_4_a(chain, p3, p2, p1, p4, rest, term, work)
-    exchange(wiring.planes_4_2_a, chain, p1, p2, term)
-    accumulate(group, term, 14)
-    exchange(wiring.planes_4_1_a, chain, p1, p3, group)
-    exchange(wiring.planes_4_2_b, chain, p2, p3, group)
-    accumulate(total, group, 14)
+    # σ3·σ4
+    total[1] = s * t0 * t1 * t2 / 24
+
+    # σ2·σ4
+    total[2] = (d13 * t2 + s * t7 * t9 * w24 + t4) / 24
+
+    # σ2·σ3
+    total[3] = s * t10 * t4 / 24
+
+    # −i σ2·(σ3 × σ4)
+    total[4] = (t11 * t3 + t13 * w34 * (-d14 - t12) + t15 * t9) / 48
+
+    # σ1·σ4
+    total[5] = (
+        t17
+        + t20
+        + t21
+        + t22 * t7
+        + t24 * (t23 + t6)
+        + t29
+        + 2 * t31 * w13_24
+        + t32 * (2 * d24 * d34 - d14 * d24 - t13 - t30)
+        + t36 * t39 * t40
+    ) / 72
+
+    # σ1·σ3
+    total[6] = (d24 * t41 + s * t44 * (d12 * d13 - t35) + t10 * w23) / 24
+
+    # −i σ1·(σ3 × σ4)
+    total[7] = (
+        d13 * t21
+        + d34 * t24 * (-d23 * d34 - t19)
+        + t15 * t16
+        + t29 * t50
+        + t32 * t53
+        + t36 * t47 * t48
+        + t45
+        + t46
+        - t14 * t31 * w13_24
+    ) / 144
+
+    # σ1·σ2
+    total[8] = t56 * w12 * (d12 + t42) * (d12 + t54) / 24
+
+    # σ1 σ2 σ3 σ4, coupled through spin 0
+    total[9] = (
+        t58 * w13_24
+        + t58 * w14_23
+        + w12_34 * (t25 * t55 + t63 + t64 + t65 + 3 * t71 + 1 - t59 - t60 - t62 - t67 - t70)
+    ) / 108
+
+    # −i σ1·(σ2 × σ4)
+    total[10] = (
+        d12 * t20
+        + d24 * t22 * (d23 * d24 - t19)
+        + t39 * t48 * t78
+        + t72
+        + t73 * (-2 * d24 - t12)
+        + t75
+        - t45
+        - t52 * t77
+        - t76
+    ) / 144
+
+    # −i σ1·(σ2 × σ3)
+    total[11] = (d23 * d24 * t50 * w23 + t26 * t41 + t44 * (-t54 - t74)) / 48
+
+    # σ1 σ2 σ3 σ4, coupled through spin 1
+    total[12] = (
+        d12 * t46
+        + d13 * t72
+        + d24 * t16 * w24 * (-t27 - t49)
+        + d34 * t73 * (d34 + t27)
+        + t40 * t47 * t78
+        + t50 * t75
+        + t53 * t77
+        - t17 * t18
+        - t43 * t76
+    ) / 288
+
+    # σ1 σ2 σ3 σ4, coupled through spin 2
+    total[13] = (
+        2 * t80 * w12_34 * (t61 + t82 - 2 * t55)
+        + 2 * w13_24 * (t64 + 10 * t65 + t68 * t83 + t70 + t84 - 15 * t66)
+        + 2 * w14_23 * (t51 * t83 + 10 * t64 + t65 + t67 + t84 - 15 * t69)
+        - t80 * t81 * w12
+        - t81 * t82 * w13
+        - t81 * w14 * (t61 + t79)
+        - t81 * w23 * (t18 + t79)
+        - t81 * w24 * (t23 + t79)
+        - t81 * w34 * (t5 + t79)
+    ) / 4320
 
 
 @kernel
 def density_4_2(chain, p1, p2, p3, p4, total, work):
-    """total = the terms of ρ on these 4 sites whose pairs lie among the first 2."""
-    group, rest, work = work, work[14:], work[16:]
-    set_identity(total, 14, 16)
+    """total = ρ on these sites, with only the pairs that hold p4 or lie among the first 2."""
+    s = chain.s
+    omega = chain.omega
+    one = one_of(total)
+    d12 = chain.difference[p1, p2]
+    d13 = chain.difference[p1, p3]
+    d14 = chain.difference[p1, p4]
+    d23 = chain.difference[p2, p3]
+    d24 = chain.difference[p2, p4]
+    d34 = chain.difference[p3, p4]
+    w12 = omega[p1, p2] / (d13 * d14 * d23 * d24)
+    w12_34 = omega[p1, p2] * omega[p3, p4] / (d13 * d14 * d23 * d24)
+    w14 = omega[p1, p4] / (d12 * d13 * d24 * d34)
+    w24 = -omega[p2, p4] / (d12 * d14 * d23 * d34)
+    w34 = omega[p3, p4] / (d13 * d14 * d23 * d24)
 
-    set_identity(rest, 2, 4)
-    add_pair_4_a(chain, p2, p1, p3, p4, rest, group, work)
-    exchange(wiring.planes_4_1_a, chain, p1, p2, group)
-    accumulate(total, group, 14)
+    t0 = d13 * w34 * (d13 + d34)
+    t1 = d34 * d34
+    t2 = s - d24 * d34
+    t3 = t1 + t2
+    t4 = d12 + d24
+    t5 = d12 * t4 * w24
+    t6 = -d34
+    t7 = d24 - 2 * d34
+    t8 = d12 * d23
+    t9 = d23 * d23 + s
+    t10 = 3 * w12
+    t11 = t10 * (t8 + t9)
+    t12 = 3 * w24
+    t13 = d24 * d24
+    t14 = 3 * w34
+    t15 = 2 * one * s
+    t16 = d12 * d24
+    t17 = 2 * d23
+    t18 = w12_34 * (d24 * t17 + t15 + t16 + t8)
+    t19 = 2 * t18
+    t20 = d13 * d13
+    t21 = d13 * d14 - s - t20
+    t22 = d12 * d12
+    t23 = 3 * w14
+    t24 = t23 * (d12 * d14 - s - t22)
+    t25 = t4 * w12
+    t26 = s * t10 * (d12 + t17)
+    t27 = s * t12
+    t28 = d34 * t14
+    t29 = -d14
+    t30 = -2 * d13 - t29
+    t31 = -d24
+    t32 = d23 + t31
+    t33 = d13 * d14
+    t34 = d14 * d14
+    t35 = 3 * t34
+    t36 = 2 * d12
+    t37 = t18 * t36
+    t38 = t23 * (-t29 - t36)
+    t39 = -4 * one * s
+    t40 = t22 + t39
+    t41 = 9 * one * s
+    t42 = t34 + t39
+
+    # the identity
+    total[0] = one / 16
+
+    # σ3·σ4
+    total[1] = d23 * s * t0 * (d23 + d34) / 24
+
+    # σ2·σ4
+    total[2] = (s * t3 * t5 + t0) / 24
+
+    # σ2·σ3
+    total[3] = 0 * one
+
+    # −i σ2·(σ3 × σ4)
+    total[4] = (d14 * d34 * w34 * (-d14 - t6) + t5 * t7) / 48
+
+    # σ1·σ4
+    total[5] = (s * t21 * t24 + t11 + t12 * t3 + t14 * (t13 + t2) + t19) / 72
+
+    # σ1·σ3
+    total[6] = d24 * t25 / 24
+
+    # −i σ1·(σ3 × σ4)
+    total[7] = (t19 * t32 + t24 * t30 + t26 + t27 * t7 + t28 * (-d23 * d34 - t9)) / 144
+
+    # σ1·σ2
+    total[8] = s * t33 * w12 * (d12 - d13) * (d12 + t29) / 24
+
+    # σ1 σ2 σ3 σ4, coupled through spin 0
+    total[9] = w12_34 * (t15 * t33 + t20 * t22 + t20 * t35 + t22 * t33 + t22 * t34 + 1 - d12 * d13 * t35 - 3 * d12 * d14 * t20 - s * t20 - s * t22 - s * t34) / 108
+
+    # −i σ1·(σ2 × σ4)
+    total[10] = (
+        d12 * t11
+        + d24 * t12 * (d23 * d24 - t9)
+        + s * t14 * (-2 * d24 - t6)
+        + t21 * t38
+        + t37
+    ) / 144
+
+    # −i σ1·(σ2 × σ3)
+    total[11] = t16 * t25 / 48
+
+    # σ1 σ2 σ3 σ4, coupled through spin 1
+    total[12] = (
+        d12 * t26
+        + d24 * t27 * (-t17 - t31)
+        + s * t28 * (d34 + t17)
+        + s * t30 * t38
+        + t32 * t37
+    ) / 288
+
+    # σ1 σ2 σ3 σ4, coupled through spin 2
+    total[13] = (
+        2 * t40 * w12_34 * (t20 + t42 - 2 * t33)
+        - t40 * t41 * w12
+        - t41 * t42 * w14
+        - t41 * w24 * (t13 + t39)
+        - t41 * w34 * (t1 + t39)
+    ) / 4320
 
 
 @kernel
-def density_2_2(chain, p1, p2, total, work):
-    """total = the terms of ρ on these 2 sites whose pairs lie among the first 2."""
-    group, rest, work = work, work[2:], work[3:]
-    set_identity(total, 2, 4)
+def density_4_1(chain, p1, p2, p3, p4, total, work):
+    """total = ρ on these sites, with only the pairs that hold p4 or lie among the first 1."""
+    s = chain.s
+    omega = chain.omega
+    one = one_of(total)
+    d12 = chain.difference[p1, p2]
+    d13 = chain.difference[p1, p3]
+    d14 = chain.difference[p1, p4]
+    d23 = chain.difference[p2, p3]
+    d24 = chain.difference[p2, p4]
+    d34 = chain.difference[p3, p4]
+    w14 = omega[p1, p4] / (d12 * d13 * d24 * d34)
+    w24 = -omega[p2, p4] / (d12 * d14 * d23 * d34)
+    w34 = omega[p3, p4] / (d13 * d14 * d23 * d24)
 
-    set_identity(rest, 1, 1)
-    add_pair_2_a(chain, p2, p1, rest, group, work)
-    exchange(wiring.planes_2_1_a, chain, p1, p2, group)
-    accumulate(total, group, 2)
+    t0 = d13 * w34 * (d13 + d34)
+    t1 = d34 * d34
+    t2 = s - d24 * d34
+    t3 = w24 * (t1 + t2)
+    t4 = d12 * (d12 + d24)
+    t5 = -d34
+    t6 = d34 * w34
+    t7 = d24 - 2 * d34
+    t8 = d24 * d24
+    t9 = d13 * d14 - d13 * d13 - s
+    t10 = w14 * (d12 * d14 - d12 * d12 - s)
+    t11 = s * w24
+    t12 = d23 * d23 + s
+    t13 = -d14
+    t14 = -2 * d13 - t13
+    t15 = s * w34
+    t16 = w14 * (-2 * d12 - t13)
+    t17 = 2 * d23
+    t18 = -4 * one * s
+
+    # the identity
+    total[0] = one / 16
+
+    # σ3·σ4
+    total[1] = d23 * s * t0 * (d23 + d34) / 24
+
+    # σ2·σ4
+    total[2] = (s * t3 * t4 + t0) / 24
+
+    # σ2·σ3
+    total[3] = 0 * one
+
+    # −i σ2·(σ3 × σ4)
+    total[4] = (d14 * t6 * (-d14 - t5) + t4 * t7 * w24) / 48
+
+    # σ1·σ4
+    total[5] = (s * t10 * t9 + t3 + w34 * (t2 + t8)) / 24
+
+    # σ1·σ3
+    total[6] = 0 * one
+
+    # −i σ1·(σ3 × σ4)
+    total[7] = (t10 * t14 + t11 * t7 + t6 * (-d23 * d34 - t12)) / 48
+
+    # σ1·σ2
+    total[8] = 0 * one
+
+    # σ1 σ2 σ3 σ4, coupled through spin 0
+    total[9] = 0 * one
+
+    # −i σ1·(σ2 × σ4)
+    total[10] = (d24 * w24 * (d23 * d24 - t12) + t15 * (-2 * d24 - t5) + t16 * t9) / 48
+
+    # −i σ1·(σ2 × σ3)
+    total[11] = 0 * one
+
+    # σ1 σ2 σ3 σ4, coupled through spin 1
+    total[12] = (d24 * t11 * (d24 - t17) + s * t14 * t16 + s * t6 * (d34 + t17)) / 96
+
+    # σ1 σ2 σ3 σ4, coupled through spin 2
+    total[13] = (-s * w14 * (d14 * d14 + t18) - t11 * (t18 + t8) - t15 * (t1 + t18)) / 480
 
 
 @kernel
-def add_pair_6_a(chain, i, j, p1, p2, p3, p4, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front."""
+def add_pair_6_a(chain, gates, i, j, p1, p2, p3, p4, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front; `gates` numbers its first table."""
     s, d = chain.s, chain.difference
-    polynomials, entries, a, b, work = work, work[7:], work[15:], work[30:], work[72:]
+    entries, a, b, work = work, work[227:], work[296:], work[359:]
     weight = chain.omega[i, j]
     weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
     weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
     weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
     weight = weight * chain.inverse[i, p4] * chain.inverse[j, p4]
-    scale(rest, 1, weight)
-    thread_6_p4_a(s, d[i, j], (d[p4, i] + d[p4, j]) / 2, polynomials)
-    apply(wiring.thread_6_p4_a, polynomials, rest, a, entries)
-    thread_6_p3_a(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, polynomials)
-    apply(wiring.thread_6_p3_a, polynomials, a, b, entries)
-    thread_6_p2_a(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, polynomials)
-    apply(wiring.thread_6_p2_a, polynomials, b, a, entries)
-    thread_6_p1_a(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, polynomials)
-    apply(wiring.thread_6_p1_a, polynomials, a, b, entries)
-    close_6_a(s, d[i, j], polynomials)
-    apply(wiring.close_6_a, polynomials, b, total, entries)
+    thread_6_p4_a(s, d[i, j], (d[p4, i] + d[p4, j]) / 2, entries)
+    scale(entries, 4, weight)
+    apply(chain.wiring[gates + 0], entries, rest, a)
+    thread_6_p3_a(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, entries)
+    apply(chain.wiring[gates + 1], entries, a, b)
+    thread_6_p2_a(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, entries)
+    apply(chain.wiring[gates + 2], entries, b, a)
+    thread_6_p1_a(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, entries)
+    apply(chain.wiring[gates + 3], entries, a, b)
+    close_6_a(s, d[i, j], entries)
+    apply(chain.wiring[gates + 4], entries, b, total)
 
 
 @kernel
-def add_pair_6_b(chain, i, j, p1, p2, p3, p4, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front."""
+def add_pair_6_b(chain, gates, i, j, p1, p2, p3, p4, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front; `gates` numbers its first table."""
     s, d = chain.s, chain.difference
-    polynomials, entries, a, b, work = work, work[50:], work[227:], work[296:], work[358:]
+    entries, a, b, work = work, work[15:], work[30:], work[72:]
     weight = chain.omega[i, j]
     weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
     weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
     weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
     weight = weight * chain.inverse[i, p4] * chain.inverse[j, p4]
-    scale(rest, 14, weight)
-    thread_6_p4_b(s, d[i, j], (d[p4, i] + d[p4, j]) / 2, polynomials)
-    apply(wiring.thread_6_p4_b, polynomials, rest, a, entries)
-    thread_6_p3_b(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, polynomials)
-    apply(wiring.thread_6_p3_b, polynomials, a, b, entries)
-    thread_6_p2_b(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, polynomials)
-    apply(wiring.thread_6_p2_b, polynomials, b, a, entries)
-    thread_6_p1_b(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, polynomials)
-    apply(wiring.thread_6_p1_b, polynomials, a, b, entries)
-    close_6_b(s, d[i, j], polynomials)
-    apply(wiring.close_6_b, polynomials, b, total, entries)
-
-
-@kernel
-def add_pair_6_c(chain, i, j, p1, p2, p3, p4, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front."""
-    s, d = chain.s, chain.difference
-    polynomials, entries, a, b, work = work, work[50:], work[227:], work[296:], work[359:]
-    weight = chain.omega[i, j]
-    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
-    weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
-    weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
-    weight = weight * chain.inverse[i, p4] * chain.inverse[j, p4]
-    scale(rest, 14, weight)
-    thread_6_p4_c(s, d[i, j], (d[p4, i] + d[p4, j]) / 2, polynomials)
-    apply(wiring.thread_6_p4_c, polynomials, rest, a, entries)
-    thread_6_p3_c(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, polynomials)
-    apply(wiring.thread_6_p3_c, polynomials, a, b, entries)
-    thread_6_p2_c(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, polynomials)
-    apply(wiring.thread_6_p2_c, polynomials, b, a, entries)
-    thread_6_p1_b(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, polynomials)
-    apply(wiring.thread_6_p1_b, polynomials, a, b, entries)
-    close_6_b(s, d[i, j], polynomials)
-    apply(wiring.close_6_b, polynomials, b, total, entries)
-
-
-@kernel
-def add_pair_4_a(chain, i, j, p1, p2, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front."""
-    s, d = chain.s, chain.difference
-    polynomials, entries, a, b, work = work, work[4:], work[9:], work[11:], work[16:]
-    weight = chain.omega[i, j]
-    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
-    weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
-    scale(rest, 1, weight)
-    thread_6_p4_a(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, polynomials)
-    apply(wiring.thread_6_p4_a, polynomials, rest, a, entries)
-    thread_6_p3_a(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, polynomials)
-    apply(wiring.thread_6_p3_a, polynomials, a, b, entries)
-    close_4_a(s, d[i, j], polynomials)
-    apply(wiring.close_4_a, polynomials, b, total, entries)
-
-
-@kernel
-def add_pair_4_b(chain, i, j, p1, p2, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front."""
-    s, d = chain.s, chain.difference
-    polynomials, entries, a, b, work = work, work[12:], work[28:], work[33:], work[39:]
-    weight = chain.omega[i, j]
-    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
-    weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
-    scale(rest, 2, weight)
-    thread_4_p2_a(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, polynomials)
-    apply(wiring.thread_4_p2_a, polynomials, rest, a, entries)
-    thread_4_p1_a(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, polynomials)
-    apply(wiring.thread_4_p1_a, polynomials, a, b, entries)
-    close_4_b(s, d[i, j], polynomials)
-    apply(wiring.close_4_b, polynomials, b, total, entries)
-
-
-@kernel
-def add_pair_2_a(chain, i, j, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front."""
-    s, d = chain.s, chain.difference
-    polynomials, entries, work = work, work[1:], work[2:]
-    weight = chain.omega[i, j]
-    scale(rest, 1, weight)
-    close_2_a(s, d[i, j], polynomials)
-    apply(wiring.close_2_a, polynomials, rest, total, entries)
+    thread_6_p4_b(s, d[i, j], (d[p4, i] + d[p4, j]) / 2, entries)
+    scale(entries, 2, weight)
+    apply(chain.wiring[gates + 0], entries, rest, a)
+    thread_6_p3_b(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, entries)
+    apply(chain.wiring[gates + 1], entries, a, b)
+    thread_6_p2_b(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, entries)
+    apply(chain.wiring[gates + 2], entries, b, a)
+    thread_6_p1_b(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, entries)
+    apply(chain.wiring[gates + 3], entries, a, b)
+    close_6_a(s, d[i, j], entries)
+    apply(chain.wiring[gates + 4], entries, b, total)
 
 
 # Every entry of a gate is a rational weight, kept in rho6.json, times one of these polynomials.
@@ -366,219 +618,12 @@ def thread_6_p4_a(s, x, y, polynomials):
     y2 = s * y * y
     polynomials[0] = x2 - 4 * y2
     polynomials[1] = one * s
+    polynomials[2] = x2 + 12 * y2 - 4
+    polynomials[3] = y
 
 
 @kernel
 def thread_6_p3_a(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = x2 - 4 * y2 - 4
-    polynomials[2] = one * s
-    polynomials[3] = y
-
-
-@kernel
-def thread_6_p2_a(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = x2 - 4 * y2 - 4
-    polynomials[2] = one * s
-    polynomials[3] = y
-    polynomials[4] = x2 - 4
-    polynomials[5] = x2 - 4 * y2 - 12
-
-
-@kernel
-def thread_6_p1_a(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = x2 - 4 * y2 - 4
-    polynomials[2] = one * s
-    polynomials[3] = y
-    polynomials[4] = x2 - 4
-    polynomials[5] = x2 - 4 * y2 - 12
-    polynomials[6] = x2 - 9
-
-
-@kernel
-def close_6_a(s, x, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    polynomials[0] = one
-    polynomials[1] = one * s
-    polynomials[2] = x
-    polynomials[3] = x2 - 4
-
-
-@kernel
-def close_4_a(s, x, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    polynomials[0] = one
-    polynomials[1] = one * s
-    polynomials[2] = x
-    polynomials[3] = x2 - 4
-
-
-@kernel
-def thread_6_p4_b(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = one * s
-    polynomials[2] = x2 + 12 * y2 - 4
-    polynomials[3] = y
-
-
-@kernel
-def thread_6_p3_b(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = x2 - 4 * y2 - 4
-    polynomials[2] = one * s
-    polynomials[3] = y
-    polynomials[4] = s * (x2 - 1)
-    polynomials[5] = x2 + 12 * y2 - 4
-    polynomials[6] = s * y * (x2 - 1)
-    polynomials[7] = s * (x2 - 4) * (x2 - 1)
-    polynomials[8] = x2 - 4
-    polynomials[9] = x2 + 4 * y2
-    polynomials[10] = s * y * (x2 - 4)
-    polynomials[11] = s * y
-    polynomials[12] = s * (x2 - 4)
-    polynomials[13] = x2 + 4 - 4 * y2
-    polynomials[14] = x2 + 20 * y2 - 24
-    polynomials[15] = x2 + 36 - 20 * y2
-    polynomials[16] = x2 - 4 * y2 - 12
-    polynomials[17] = one
-    polynomials[18] = 5 * x2 + 12 * y2 + 4
-    polynomials[19] = x2 + 12 * y2 - 28
-    polynomials[20] = x2 - 20 * y2 - 4
-    polynomials[21] = 3 * x2 + 20 * y2 - 12
-    polynomials[22] = x2 + 8 - 12 * y2
-    polynomials[23] = 11 * x2 + 84 * y2 - 92
-
-
-@kernel
-def thread_6_p2_b(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = s * (x2 - 1)
-    polynomials[2] = x2 + 12 * y2 - 4
-    polynomials[3] = s * y * (x2 - 1)
-    polynomials[4] = s * (x2 - 4) * (x2 - 1)
-    polynomials[5] = x2 - 4 * y2 - 4
-    polynomials[6] = s * y
-    polynomials[7] = s * (x2 - 4)
-    polynomials[8] = one * s
-    polynomials[9] = x2 + 8 - 4 * y2
-    polynomials[10] = y
-    polynomials[11] = x2 + 4 * y2 - 4
-    polynomials[12] = s * y * (x2 - 4)
-    polynomials[13] = x2 - 4
-    polynomials[14] = x2 + 20 * y2 - 4
-    polynomials[15] = s * (x2 - 9) * (x2 - 4)
-    polynomials[16] = x2 - 4 * y2 - 12
-    polynomials[17] = one
-    polynomials[18] = s * (x2 - 9)
-    polynomials[19] = x2 + 44 - 12 * y2
-    polynomials[20] = s * y * (x2 - 9)
-    polynomials[21] = x2 + 116 - 20 * y2
-    polynomials[22] = x2 + 4 * y2
-    polynomials[23] = x2 + 20 * y2 - 24
-    polynomials[24] = x2 + 4 - 4 * y2
-    polynomials[25] = x2 + 36 - 20 * y2
-    polynomials[26] = x2 - 20 * y2 - 4
-    polynomials[27] = 3 * x2 + 20 * y2 - 12
-    polynomials[28] = 29 * x2 + 84 - 20 * y2
-    polynomials[29] = 7 * x2 + 20 * y2 - 28
-    polynomials[30] = 5 * x2 + 12 * y2 + 4
-    polynomials[31] = x2 + 12 * y2 - 28
-    polynomials[32] = x2 - 9
-    polynomials[33] = x2 + 8 - 12 * y2
-    polynomials[34] = 11 * x2 + 84 * y2 - 92
-    polynomials[35] = s * (x2 - 16) * (x2 - 9)
-    polynomials[36] = x2 + 20 - 4 * y2
-    polynomials[37] = x2 + 12 - 4 * y2
-    polynomials[38] = 5 * x2 + 28 * y2 - 52
-    polynomials[39] = x2 + 28 * y2 - 72
-    polynomials[40] = x2 + 96 - 28 * y2
-    polynomials[41] = 13 * x2 + 184 - 28 * y2
-    polynomials[42] = x2 - 4 * y2 - 24
-    polynomials[43] = s * (x2 - 16)
-    polynomials[44] = 7 * x2 + 20 * y2 + 12
-    polynomials[45] = 3 * x2 + 20 * y2 - 52
-    polynomials[46] = s * y * (x2 - 16)
-    polynomials[47] = x2 + 20 * y2 - 84
-    polynomials[48] = 3 * x2 + 148 - 20 * y2
-    polynomials[49] = x2 + 236 - 28 * y2
-
-
-@kernel
-def thread_6_p1_b(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = s * (x2 - 1)
-    polynomials[2] = x2 + 12 * y2 - 4
-    polynomials[3] = s * y * (x2 - 1)
-    polynomials[4] = s * (x2 - 4) * (x2 - 1)
-    polynomials[5] = x2 - 4 * y2 - 4
-    polynomials[6] = s * y
-    polynomials[7] = s * (x2 - 4)
-    polynomials[8] = one * s
-    polynomials[9] = x2 + 8 - 4 * y2
-    polynomials[10] = y
-    polynomials[11] = x2 + 4 * y2 - 4
-    polynomials[12] = s * y * (x2 - 4)
-    polynomials[13] = x2 - 4
-    polynomials[14] = x2 + 20 * y2 - 4
-    polynomials[15] = s * (x2 - 9) * (x2 - 4)
-    polynomials[16] = x2 - 4 * y2 - 12
-    polynomials[17] = one
-    polynomials[18] = s * (x2 - 9)
-    polynomials[19] = x2 + 44 - 12 * y2
-    polynomials[20] = s * y * (x2 - 9)
-    polynomials[21] = x2 - 9
-    polynomials[22] = x2 + 28 * y2 - 16
-    polynomials[23] = s * (x2 - 16) * (x2 - 9)
-
-
-@kernel
-def close_6_b(s, x, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    polynomials[0] = one
-    polynomials[1] = one * s
-    polynomials[2] = x
-    polynomials[3] = x2 - 4
-
-
-@kernel
-def thread_6_p4_c(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = one * s
-    polynomials[2] = x2 + 12 * y2 - 4
-    polynomials[3] = y
-
-
-@kernel
-def thread_6_p3_c(s, x, y, polynomials):
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -611,7 +656,7 @@ def thread_6_p3_c(s, x, y, polynomials):
 
 
 @kernel
-def thread_6_p2_c(s, x, y, polynomials):
+def thread_6_p2_a(s, x, y, polynomials):
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -668,43 +713,38 @@ def thread_6_p2_c(s, x, y, polynomials):
 
 
 @kernel
-def close_2_a(s, x, polynomials):
-    one = one_of(polynomials)
-    polynomials[0] = one * s
-
-
-@kernel
-def thread_4_p2_a(s, x, y, polynomials):
+def thread_6_p1_a(s, x, y, polynomials):
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
     polynomials[0] = x2 - 4 * y2
-    polynomials[1] = one * s
+    polynomials[1] = s * (x2 - 1)
     polynomials[2] = x2 + 12 * y2 - 4
-    polynomials[3] = y
+    polynomials[3] = s * y * (x2 - 1)
+    polynomials[4] = s * (x2 - 4) * (x2 - 1)
+    polynomials[5] = x2 - 4 * y2 - 4
+    polynomials[6] = s * y
+    polynomials[7] = s * (x2 - 4)
+    polynomials[8] = one * s
+    polynomials[9] = x2 + 8 - 4 * y2
+    polynomials[10] = y
+    polynomials[11] = x2 + 4 * y2 - 4
+    polynomials[12] = s * y * (x2 - 4)
+    polynomials[13] = x2 - 4
+    polynomials[14] = x2 + 20 * y2 - 4
+    polynomials[15] = s * (x2 - 9) * (x2 - 4)
+    polynomials[16] = x2 - 4 * y2 - 12
+    polynomials[17] = one
+    polynomials[18] = s * (x2 - 9)
+    polynomials[19] = x2 + 44 - 12 * y2
+    polynomials[20] = s * y * (x2 - 9)
+    polynomials[21] = x2 - 9
+    polynomials[22] = x2 + 28 * y2 - 16
+    polynomials[23] = s * (x2 - 16) * (x2 - 9)
 
 
 @kernel
-def thread_4_p1_a(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = x2 + 12 * y2 - 4
-    polynomials[2] = s * y * (x2 - 1)
-    polynomials[3] = s * (x2 - 4) * (x2 - 1)
-    polynomials[4] = x2 - 4 * y2 - 4
-    polynomials[5] = s * y
-    polynomials[6] = s * (x2 - 4)
-    polynomials[7] = one * s
-    polynomials[8] = y
-    polynomials[9] = x2 + 4 * y2 - 4
-    polynomials[10] = s * y * (x2 - 4)
-    polynomials[11] = x2 + 44 - 12 * y2
-
-
-@kernel
-def close_4_b(s, x, polynomials):
+def close_6_a(s, x, polynomials):
     one = one_of(polynomials)
     x2 = s * x * x
     polynomials[0] = one
@@ -713,7 +753,54 @@ def close_4_b(s, x, polynomials):
     polynomials[3] = x2 - 4
 
 
-EVALUATOR = v1.Evaluator(circuit, wiring, cells=745)
+@kernel
+def thread_6_p4_b(s, x, y, polynomials):
+    one = one_of(polynomials)
+    x2 = s * x * x
+    y2 = s * y * y
+    polynomials[0] = x2 - 4 * y2
+    polynomials[1] = one * s
+
+
+@kernel
+def thread_6_p3_b(s, x, y, polynomials):
+    one = one_of(polynomials)
+    x2 = s * x * x
+    y2 = s * y * y
+    polynomials[0] = x2 - 4 * y2
+    polynomials[1] = x2 - 4 * y2 - 4
+    polynomials[2] = one * s
+    polynomials[3] = y
+
+
+@kernel
+def thread_6_p2_b(s, x, y, polynomials):
+    one = one_of(polynomials)
+    x2 = s * x * x
+    y2 = s * y * y
+    polynomials[0] = x2 - 4 * y2
+    polynomials[1] = x2 - 4 * y2 - 4
+    polynomials[2] = one * s
+    polynomials[3] = y
+    polynomials[4] = x2 - 4
+    polynomials[5] = x2 - 4 * y2 - 12
+
+
+@kernel
+def thread_6_p1_b(s, x, y, polynomials):
+    one = one_of(polynomials)
+    x2 = s * x * x
+    y2 = s * y * y
+    polynomials[0] = x2 - 4 * y2
+    polynomials[1] = x2 - 4 * y2 - 4
+    polynomials[2] = one * s
+    polynomials[3] = y
+    polynomials[4] = x2 - 4
+    polynomials[5] = x2 - 4 * y2 - 12
+    polynomials[6] = x2 - 9
+
+
+EVALUATOR = v1.Evaluator(circuit, TABLES, cells=745)
 
 
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:

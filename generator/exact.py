@@ -52,10 +52,10 @@ def denominator(matching: Matching, lam: Sequence[Polynomial]) -> Polynomial:
     return prod((lam[a - 1] - lam[b - 1] for a, b in factors), start=lam[0] ** 0)
 
 
-def numerators(matching: Matching, lam: Sequence[Polynomial]) -> State:
-    """{path: Q} for one matching, by following it through the recursion."""
+def numerators(matching: Matching, lam: Sequence[Polynomial], within: Operator | None = None) -> State:
+    """{path: Q} for one matching, by following it through the recursion, or through the part `within`."""
     by_site = dict(enumerate(lam, start=1))
-    state = _follow(formulas.density(tuple(by_site), len(lam)), frozenset(matching), by_site)
+    state = _follow(within or formulas.density_matrix(tuple(by_site)), frozenset(matching), by_site)
     return {path: value for path, value in state.items() if value != 0}
 
 

@@ -18,6 +18,7 @@ Differences = tuple[tuple[int, int], ...]
 
 # Shorter formulas are left whole, to be read; the compiler shares their few repeats anyway.
 SHARE_ABOVE_OPERATIONS = 100
+LARGEST_EXPLICIT = 4
 
 
 def _difference(a: int, b: int) -> sympy.Expr:
@@ -69,18 +70,22 @@ def _shortest_numerators(matching: exact.Matching, sites: int, numerators: exact
     return {path: min(forms, key=sympy.count_ops) for path, forms in candidates.items()}
 
 
-def explicit_statements(sites: int, numerators: exact.Numerators) -> tuple[str, ...]:
-    """The body of `circuit`: a weight ∏ω/D for each matching, then the components."""
-    pairs = list(combinations(range(1, sites + 1), 2))
+def explicit_statements(sites: int, numerators: exact.Numerators, inner: bool = False) -> tuple[str, ...]:
+    """A weight ∏ω/D for each matching, then the components.
+
+    This is the body of `circuit`; or if `inner`, of a level of the recursion, on the sites p1, p2, ...
+    """
+    target, label = ("total", "p{}".format) if inner else ("components", str)
     terms: dict[Path, list[sympy.Expr]] = {path: [] for path in paths(sites)}
     terms[paths(sites)[0]].append(sympy.Rational(1, 2**sites))
     lines = []
     for matching in list(exact.matchings(tuple(range(1, sites + 1))))[1:]:
         weight = sympy.Symbol("w" + "_".join(f"{i}{j}" for i, j in matching))
-        omegas = sympy.Mul(*(sympy.Symbol(f"omega[{i}, {j}]") for i, j in matching))
+        omegas = sympy.Mul(*(sympy.Symbol(f"omega[{label(i)}, {label(j)}]") for i, j in matching))
         denominator = sympy.Mul(*(_difference(*pair) for pair in exact.denominator_factors(matching, sites)))
-        lines.append(assignment(weight.name, omegas / denominator))
-        for path, numerator in _shortest_numerators(matching, sites, numerators).items():
+        shortest = _shortest_numerators(matching, sites, numerators)
+        lines += [assignment(weight.name, omegas / denominator)] if shortest else []
+        for path, numerator in shortest.items():
             coefficient, factors = numerator.as_coeff_Mul()
             terms[path].append(coefficient * (weight * factors))
 
@@ -90,8 +95,12 @@ def explicit_statements(sites: int, numerators: exact.Numerators) -> tuple[str, 
         lines += ["", *(assignment(symbol.name, value) for symbol, value in shared)]
     for number, (path, scale, total) in enumerate(zip(terms, scales, sums)):
         value = sympy.Mul(scale, total, evaluate=scale == 1 or not total.is_Add)
-        lines += ["", f"# {describe(path)}", assignment(f"components[{number}]", value)]
-    known = {"one": "one_of(components)"} | {f"d{a}{b}": f"difference[{a}, {b}]" for a, b in pairs}
+        lines += ["", f"# {describe(path)}", assignment(f"{target}[{number}]", value)]
+
+    known = {"s": "chain.s", "omega": "chain.omega"} if inner else {}
+    known["one"] = f"one_of({target})"
+    for a, b in combinations(range(1, sites + 1), 2):
+        known[f"d{a}{b}"] = f"{'chain.' * inner}difference[{label(a)}, {label(b)}]"
     return with_definitions(known, lines)
 
 

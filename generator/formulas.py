@@ -12,7 +12,7 @@ After an edit, run `heisenrho generate`. See docs/changing-a-formula.md.
 
 from sympy import Expr, Matrix, Rational, Sum, Symbol, eye, oo, symbols
 
-from heisenrho.generator.operations import Operator, Sites, add_pair, add_up, identity, move, recursive
+from heisenrho.generator.operations import Call, Operator, Sites, add_pair, add_up, identity, move, recursive
 
 k = Symbol("k", integer=True, positive=True)
 
@@ -84,17 +84,23 @@ def normalisation(x: Expr) -> Expr:
 
 @recursive
 def density(sites: Sites, paired: int) -> Operator:
-    """The terms of ρ(sites) whose pairs lie among the first `paired` sites; all of ρ if that is all.
+    """The terms of ρ(sites) in which each pair holds the final site or lies among the first `paired`.
 
-    Terms are sorted by their last paired site. Each new pair appears in front, and R-matrices then
-    move its two sites to their places. Positions count from 0.
+    With `paired` one less than the number of sites, that is all of ρ. Pairs can be added in any order.
+    The one with the final site goes first, onto the identity, where it costs least; the others follow
+    in the order of their second site. A new pair appears in front, and R-matrices then move its two
+    sites to their places. Positions count from 0.
     """
-    total = [identity(sites)]
-    for last in range(1, paired):
+    total, final = [], len(sites) - 1
+    for last in [*range(1, paired), final] if final > 0 else []:
         terms = []
         for first in range(last):
-            rest = sites[:first] + sites[first + 1 : last] + sites[last + 1 :]
-            term = add_pair(sites[last], sites[first], density(rest, last - 1))
-            terms.append(move(term, 1, first + 1))
+            others = sites[:first] + sites[first + 1 : last] + sites[last + 1 :]
+            rest = identity(others) if last == final else density(others, last - 1)
+            terms.append(move(add_pair(sites[last], sites[first], rest), 1, first + 1))
         total.append(move(add_up(terms), 0, last))
-    return add_up(total)
+    return add_up([*total, identity(sites)])
+
+
+def density_matrix(sites: Sites) -> Call:
+    return density(sites, len(sites) - 1)

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from heisenrho.generator import exact, homogeneous, omega, verify
 from heisenrho.generator.basis import coupling_table, paths
 from heisenrho.generator.calibrate import safety_factor
-from heisenrho.generator.explicit import example_element, explicit_statements
+from heisenrho.generator.explicit import LARGEST_EXPLICIT, example_element, explicit_statements
 from heisenrho.generator.output import load_circuit
 from heisenrho.generator.program import recursion_program
 from heisenrho.generator.relations import density
@@ -25,7 +25,6 @@ from heisenrho.generator.render import Files, render
 from heisenrho.runtime.circuit import Circuit
 from heisenrho.runtime.tables import FORMAT
 
-LARGEST_EXPLICIT = 4
 LARGEST_EXAMPLE = 3
 Report = Callable[[str], None]
 
@@ -53,7 +52,7 @@ class Draft(NamedTuple):
 def recursion_draft(sites: int) -> Draft:
     program = recursion_program(sites)
     holes = {"program": program, "cells": 3 * sites**2 + program.levels[0].cells}
-    return Draft(sites, "recursion.py.jinja", holes, {"gates": program.gates, "planes": program.planes})
+    return Draft(sites, "recursion.py.jinja", holes, program.tables)
 
 
 @cache
@@ -64,6 +63,8 @@ def recursion_circuit(sites: int) -> Circuit:
 def generate_module(sites: int, certify: bool, by_relations: bool, report: Report) -> Files:
     report(f"n = {sites}: deriving the gates")
     draft, circuit = recursion_draft(sites), recursion_circuit(sites)
+    if sites > LARGEST_EXPLICIT:
+        report(f"n = {sites}: its gates and exchanges take {circuit.wiring.products:,} products")
     if certify:
         report(f"n = {sites}: checking the functional relations")
         verify.certify(circuit, recursion_circuit(sites - 1) if sites > 1 else None)

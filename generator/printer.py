@@ -15,7 +15,9 @@ LINE_LENGTH = 100
 
 def to_python(expression: sympy.Expr) -> str:
     """Source text whose value is a field element, even where the expression is a constant."""
-    return _print(expression if expression.free_symbols - {SIGN} else expression * ONE)
+    return (
+        _print(expression if expression.free_symbols - {SIGN} else expression * ONE) if expression != 0 else "0 * one"
+    )
 
 
 def _print(expression: sympy.Expr) -> str:

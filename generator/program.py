@@ -1,17 +1,20 @@
 """The recursion as a program: one function for each level, each kind of pair, and each gate's polynomials."""
 
-from itertools import accumulate, count, product
+from collections.abc import Iterable
+from functools import partial
+from itertools import accumulate, count, pairwise, product
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 import sympy
 
-from heisenrho.generator import formulas, gates, wiring
+from heisenrho.generator import exact, formulas, gates, wiring
 from heisenrho.generator.basis import paths
+from heisenrho.generator.explicit import LARGEST_EXPLICIT, explicit_statements
 from heisenrho.generator.operations import Call, Exchange, Identity, Operator, Pair, Sites, Total
 from heisenrho.generator.polynomials import to_rational
 from heisenrho.generator.printer import assignment, call, to_python, with_definitions
-from heisenrho.generator.wiring import GateTable, PlanesTable, Support
+from heisenrho.generator.wiring import PairTables, Support
 
 
 class Function(NamedTuple):
@@ -27,8 +30,11 @@ class Program(NamedTuple):
     pairs: tuple[Function, ...]
     polynomials: tuple[Function, ...]
     rotation: tuple[str, ...]
-    gates: dict[str, Any]
-    planes: dict[str, Any]
+    tables: dict[str, Any]
+
+
+def _everything(sites: int) -> Support:
+    return frozenset(range(len(paths(sites))))
 
 
 def _names(sites: Sites) -> list[str]:
@@ -42,82 +48,96 @@ def _carve(buffers: dict[str, int]) -> tuple[list[str], int]:
     return [f"{', '.join(buffers)}, work = {', '.join(views)}"] if buffers else [], starts[-1]
 
 
-class _Writer:
-    """Writes each function once, as the recursion first asks for it."""
+def _variant(stem: str, taken: Iterable[str]) -> str:
+    """The first of stem_a, stem_b, ... that is free. Variants differ in the zeros that they skip."""
+    suffixes = ("".join(letters) for size in count(1) for letters in product(ascii_lowercase, repeat=size))
+    used = set(taken)
+    return next(name for suffix in suffixes if (name := f"{stem}_{suffix}") not in used)
 
-    def __init__(self) -> None:
+
+class _Writer:
+    """Writes each function and table once, as the recursion first asks for it."""
+
+    def __init__(self, explicit_levels: bool) -> None:
+        self.explicit_levels = explicit_levels
         self.levels: dict[tuple[int, int], tuple[Function, Support]] = {}
-        self.pairs: dict[Support, tuple[Function, Support]] = {}
-        self.polynomials: list[Function] = []
-        self.gates: dict[GateTable, str] = {}
-        self.planes: dict[PlanesTable, str] = {}
+        self.pairs: dict[tuple[int, Support], tuple[Function, PairTables]] = {}
+        self.polynomials: dict[tuple[Any, ...], Function] = {}
+        self.names: dict[tuple[Any, ...], str] = {}
+        self.wiring: list[str] = []
+        self.schedule: list[tuple[int, str, str]] = []
+
+    def table(self, stem: str, *content: Any) -> int:
+        """A number for one use of a table. Each use has its own, so that it can be pruned on its own."""
+        if content not in self.names:
+            self.names[content] = _variant(stem, self.names.values())
+        self.wiring.append(self.names[content])
+        return len(self.wiring) - 1
 
     def level(self, node: Call) -> tuple[Function, Support]:
-        sites, paired = len(node.sites), node.paired
+        sites, paired = len(node.sites), max(1, node.paired)
         if (sites, paired) not in self.levels:
-            body = _Body(self)
-            support = body.write(node.expand(tuple(range(1, sites + 1))), "total")
-            carve, cells = _carve(body.buffers)
-            lines = (*carve, *body.lines)
-            function = Function(f"density_{sites}_{paired}", sites, lines, cells + body.callee_cells, paired)
-            self.levels[sites, paired] = function, support
+            name, tree = f"density_{sites}_{paired}", node.expand(tuple(range(1, sites + 1)))
+            if self.explicit_levels and sites <= LARGEST_EXPLICIT:
+                lines = explicit_statements(sites, partial(exact.numerators, within=tree), inner=True)
+                self.levels[sites, paired] = Function(name, sites, lines, paired=paired), _everything(sites)
+            else:
+                body = _Body(self)
+                missing = sorted(_everything(sites) - body.write(tree, "total"))
+                carve, cells = _carve(body.buffers)
+                lines = (
+                    "wiring = chain.wiring",
+                    *carve,
+                    *body.lines,
+                    *(f"total[{k}] = 0 * one_of(total)" for k in missing),
+                )
+                self.levels[sites, paired] = (
+                    Function(name, sites, lines, cells + body.callee_cells, paired),
+                    _everything(sites),
+                )
+                self.schedule = body.schedule  # the outermost level is the last to finish
         return self.levels[sites, paired]
 
-    def pair(self, support: Support, sites: int) -> tuple[Function, Support]:
-        if support not in self.pairs:
-            tables, after = wiring.pair_tables(support, sites)
-            name = _variant(f"add_pair_{sites}", [function.name for function, _ in self.pairs.values()])
-            used = 1 + max(wiring.numbering(sites - 2)[path] for path in support)
-            self.pairs[support] = self._pair_function(name, sites, tables, used), after
-        return self.pairs[support]
+    def pair(self, support: Support, sites: int) -> tuple[Function, PairTables]:
+        if (sites, support) not in self.pairs:
+            tables = wiring.pair_tables(support, sites)
+            name = _variant(f"add_pair_{sites}", (function.name for function, _ in self.pairs.values()))
+            self.pairs[sites, support] = self._pair_function(name, sites, tables), tables
+        return self.pairs[sites, support]
 
-    def _pair_function(self, name: str, sites: int, tables: list[GateTable], used: int) -> Function:
+    def _pair_function(self, name: str, sites: int, tables: PairTables) -> Function:
         others = _names(tuple(range(1, sites - 1)))
         states = ["rest", *(("a", "b")[step % 2] for step in range(len(others))), "total"]
-        buffers = {
-            "polynomials": max(len(table.polynomials) for table in tables),
-            "entries": max(len(table.entries) for table in tables),
-        }
-        for state, table in zip(states[1:-1], tables):
+        buffers = {"entries": max(table.polynomials + len(table.entries) for table in tables.gates)}
+        for state, table in zip(states[1:-1], tables.gates):
             buffers[state] = max(buffers.get(state, 0), len(table.rows))
         carve, cells = _carve(buffers)
 
         # At imaginary λ each site's two inverses give a factor s.
         lines = [*carve, "weight = s * chain.omega[i, j]" if len(others) % 2 else "weight = chain.omega[i, j]"]
         lines += [f"weight = weight * chain.inverse[i, {p}] * chain.inverse[j, {p}]" for p in others]
-        lines.append(call("scale", "rest", used, "weight"))
         alpha, beta = map(to_rational, gates.offset_weights())
-        for step, table in enumerate(tables):
+        for step, polynomials in enumerate(tables.polynomials):
             if step < len(others):
                 p = others[-1 - step]
                 y = sympy.factor(alpha * sympy.Symbol(f"d[{p}, i]") + beta * sympy.Symbol(f"d[{p}, j]"))
-                gate = self._gate(f"thread_{sites}_{p}", table)
-                lines.append(call(gate, "s", "d[i, j]", to_python(y), "polynomials"))
+                function = self._polynomials(f"thread_{sites}_{p}", polynomials)
+                lines.append(call(function, "s", "d[i, j]", to_python(y), "entries"))
             else:
-                gate = self._gate(f"close_{sites}", table)
-                lines.append(call(gate, "s", "d[i, j]", "polynomials"))
-            lines.append(call("apply", f"wiring.{gate}", "polynomials", *states[step : step + 2], "entries"))
+                lines.append(call(self._polynomials(f"close_{sites}", polynomials), "s", "d[i, j]", "entries"))
+            if step == 0:
+                lines.append(call("scale", "entries", len(polynomials), "weight"))
+            lines.append(call("apply", f"chain.wiring[gates + {step}]", "entries", *states[step : step + 2]))
         return Function(name, sites, tuple(lines), cells)
 
-    def _gate(self, stem: str, table: GateTable) -> str:
-        if table not in self.gates:
-            self.gates[table] = _variant(stem, list(self.gates.values()))
-            lines = [assignment(f"polynomials[{k}]", entry) for k, entry in enumerate(table.polynomials)]
+    def _polynomials(self, stem: str, polynomials: tuple[sympy.Expr, ...]) -> str:
+        key = stem.partition("_")[0], *polynomials
+        if key not in self.polynomials:
+            lines = [assignment(f"polynomials[{k}]", entry) for k, entry in enumerate(polynomials)]
             known = {"one": "one_of(polynomials)", "x2": "s * x * x", "y2": "s * y * y"}
-            self.polynomials.append(Function(self.gates[table], 0, with_definitions(known, lines)))
-        return self.gates[table]
-
-    def exchange(self, support: Support, sites: int, position: int) -> tuple[str, Support]:
-        table, after = wiring.planes_table(support, sites, position)
-        if table not in self.planes:
-            self.planes[table] = _variant(f"planes_{sites}_{position + 1}", list(self.planes.values()))
-        return self.planes[table], after
-
-
-def _variant(stem: str, taken: list[str]) -> str:
-    """The first of stem_a, stem_b, ... that is free. Variants differ in the zeros that they skip."""
-    suffixes = ("".join(letters) for size in count(1) for letters in product(ascii_lowercase, repeat=size))
-    return next(name for suffix in suffixes if (name := f"{stem}_{suffix}") not in taken)
+            name = _variant(stem, (function.name for function in self.polynomials.values()))
+            self.polynomials[key] = Function(name, 0, with_definitions(known, lines))
+        return self.polynomials[key].name
 
 
 class _Body:
@@ -127,56 +147,82 @@ class _Body:
         self.writer = writer
         self.lines: list[str] = []
         self.buffers: dict[str, int] = {}
+        self.schedule: list[tuple[int, str, str]] = []
         self.callee_cells = 0
 
     def _buffer(self, name: str, sites: Sites) -> str:
         self.buffers[name] = max(self.buffers.get(name, 0), len(paths(len(sites))))
         return name
 
-    def _call(self, function: Function, sites: Sites, *states: str) -> None:
-        self.lines.append(call(function.name, "chain", *_names(sites), *states, "work"))
+    def _call(self, function: Function, *arguments: str) -> None:
+        self.lines.append(call(function.name, "chain", *arguments, "work"))
         self.callee_cells = max(self.callee_cells, function.cells)
 
+    def _table(self, source: str, target: str, stem: str, *content: Any) -> int:
+        self.schedule.append((self.writer.table(stem, *content), source, target))
+        return self.schedule[-1][0]
+
+    def _write_pair(self, node: Pair, target: str) -> Support:
+        sites = len(node.sites)
+        self.lines.append("")
+        rest = self._buffer("rest" if not target.startswith("rest") else f"{target}_rest", node.rest.sites)
+        function, tables = self.writer.pair(self.write(node.rest, rest), sites)
+        states = [rest, *(f"threaded_{step}" for step in range(1, sites - 1)), target]
+        numbers = [
+            self._table(*step, f"gate_{sites}", "gate", *gate) for step, gate in zip(pairwise(states), tables.gates)
+        ]
+        self._call(function, str(numbers[0]), *_names(node.sites), rest, target)
+        return tables.support
+
     def write(self, node: Operator, target: str) -> Support:
-        """Add the statements that leave the node's value in `target`, and return its support."""
+        """Add statements that put the node's value into `target`, and return the components that are not zero.
+
+        The others are left undefined, and never read.
+        """
         sites = len(node.sites)
         match node:
             case Identity():
-                self.lines.append(call("set_identity", target, len(paths(sites)), 2**sites))
-                return frozenset(paths(sites)[:1])
-            case Call() if isinstance(body := node.expand(), Identity):
-                return self.write(body, target)
+                self.lines.append(f"{target}[0] = one_of({target}) / {2**sites}")
+                support = frozenset({0})
             case Call():
                 function, support = self.writer.level(node)
-                self._call(function, node.sites, target)
-            case Pair(_, rest):
-                self.lines.append("")
-                buffer = self._buffer("rest" if not target.startswith("rest") else f"{target}_rest", rest.sites)
-                function, support = self.writer.pair(self.write(rest, buffer), sites)
-                self._call(function, node.sites, buffer, target)
+                self._call(function, *_names(node.sites), target)
+            case Pair():
+                support = self._write_pair(node, target)
             case Exchange(_, before, position):
-                table, support = self.writer.exchange(self.write(before, target), sites, position)
-                neighbours = _names(node.sites[position : position + 2])
-                self.lines.append(call("exchange", f"wiring.{table}", "chain", *neighbours, target))
+                support = self.write(before, target)
+                planes = wiring.planes_table(support, sites, position)
+                number = self._table(target, target, f"planes_{sites}_{position + 1}", "planes", *planes)
+                self.lines.append(
+                    call("exchange", f"wiring[{number}]", "chain", *_names(node.sites)[position:][:2], target)
+                )
+                support = support.union(planes.fresh)
             case Total(_, (first, *others)):
                 support = self.write(first, target)
                 buffer = self._buffer({"total": "group", "group": "term"}.get(target, f"{target}_term"), node.sites)
                 for term in others:
-                    support |= self.write(term, buffer)
-                    self.lines.append(call("accumulate", target, buffer, len(paths(sites))))
+                    added = self.write(term, buffer)
+                    shared, fresh = tuple(sorted(added & support)), tuple(sorted(added - support))
+                    number = self._table(buffer, target, f"sum_{sites}", "sum", shared, fresh)
+                    self.lines.append(call("accumulate", f"wiring[{number}]", target, buffer))
+                    support |= added
         return support
 
 
 def recursion_program(sites: int) -> Program:
-    writer = _Writer()
-    writer.level(formulas.density(tuple(range(1, sites + 1)), sites))
+    """Where the whole formula is short enough to write out, this is only its check, and uses gates throughout."""
+    writer = _Writer(explicit_levels=sites > LARGEST_EXPLICIT)
+    writer.level(formulas.density_matrix(tuple(range(1, sites + 1))))
     even, odd = wiring.rotation()
     rotation = [assignment("chain.even[i, j]", even), assignment("chain.odd[i, j]", odd)]
     return Program(
         levels=tuple(function for _, (function, _) in sorted(writer.levels.items(), reverse=True)),
         pairs=tuple(sorted((function for function, _ in writer.pairs.values()), key=lambda f: -f.sites)),
-        polynomials=tuple(writer.polynomials),
+        polynomials=tuple(writer.polynomials.values()),
         rotation=with_definitions({"one": "one_of(work)", "x2": "s * x * x"}, rotation),
-        gates={name: {"entries": table.entries, "rows": table.rows} for table, name in writer.gates.items()},
-        planes={name: table._asdict() for table, name in writer.planes.items()},
+        tables={
+            "wiring": writer.wiring,
+            "schedule": writer.schedule,
+            "distinct_tables": {name: content for content, name in writer.names.items()},
+        },
     )

@@ -5,7 +5,7 @@ here act on those real numbers, through the sign s = i² that `printer.SIGN` sta
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -19,24 +19,33 @@ from heisenrho.generator.polynomials import to_rational
 from heisenrho.generator.printer import SIGN
 from heisenrho.runtime.basis import Path, spin_count
 
-Support = frozenset[Path]
+Support = frozenset[int]  # the numbers of some components
 Rows = tuple[tuple[int, ...], ...]
 x, y, x2, y2 = sympy.symbols("x y x2 y2")  # x2 = s·x², y2 = s·y²
 
 
 class GateTable(NamedTuple):
-    """The arguments of `runtime.gates.make_gate`, and the polynomials that its entries refer to."""
+    """A gate as `runtime.wiring` stores it."""
 
-    polynomials: tuple[sympy.Expr, ...]
+    polynomials: int
     entries: Rows
     rows: Rows
 
 
+class PairTables(NamedTuple):
+    """The gates that add a pair, and the polynomials of each. `support` is that of the result."""
+
+    gates: tuple[GateTable, ...]
+    polynomials: tuple[tuple[sympy.Expr, ...], ...]
+    support: Support
+
+
 class PlanesTable(NamedTuple):
-    """The arguments of `runtime.gates.make_planes`."""
+    """The planes of an exchange, as `runtime.wiring` stores them."""
 
     weights: Rows
     planes: Rows
+    fresh: tuple[int, ...]
 
 
 @cache
@@ -64,15 +73,15 @@ def _weight_and_polynomial(terms: tuple[tuple[tuple[int, int], fmpq], ...], turn
 
 
 def _gate_table(
-    matrix: Mapping[Path, Mapping[Path, fmpq_mpoly]], sources: Mapping[Path, int], targets: Sequence[Path]
-) -> GateTable:
+    matrix: Mapping[Path, Mapping[Path, fmpq_mpoly]], sources: Mapping[Path, int], targets: Mapping[Path, int]
+) -> tuple[GateTable, tuple[sympy.Expr, ...]]:
     polynomials: dict[sympy.Expr, int] = {}
     entries: dict[tuple[int, int, int], int] = {}
     known: dict[int, int] = {}  # by the identity of the cached entry, as flint's polynomials have no hash
     rows = []
-    for number, target in enumerate(targets):
+    for target, number in targets.items():
         row = [number]
-        for source, entry in sorted(matrix.get(target, {}).items()):
+        for source, entry in sorted(matrix[target].items()):
             if id(entry) not in known:
                 terms = tuple(((int(a), int(b)), c) for (_, a, b), c in entry.terms())
                 weight, polynomial = _weight_and_polynomial(terms, (spin_count(source) - spin_count(target)) % 4)
@@ -80,14 +89,14 @@ def _gate_table(
                 known[id(entry)] = entries.setdefault(key, len(entries))
             row += known[id(entry)], sources[source]
         rows.append(tuple(row))
-    return GateTable(tuple(polynomials), tuple(entries), tuple(rows))
+    return GateTable(len(polynomials), tuple(entries), tuple(rows)), tuple(polynomials)
 
 
-def pair_tables(support: Support, sites: int) -> tuple[list[GateTable], Support]:
-    """The gates that add a pair to an operator with this support, and the support on all `sites`."""
+def pair_tables(support: Support, sites: int) -> PairTables:
+    """For adding a pair to an operator with this support, which gives one on `sites` sites."""
     steps: list[Callable[[Path], Mapping[Path, fmpq_mpoly]]]
     steps = [*(partial(gates.thread, position=position) for position in reversed(range(sites - 2))), gates.close]
-    start = {(*path, (0, 0)): numbering(sites - 2)[path] for path in support}
+    start = {(*paths(sites - 2)[number], (0, 0)): number for number in sorted(support)}
 
     matrices, reached = [], list(start)
     for step in steps:
@@ -99,29 +108,40 @@ def pair_tables(support: Support, sites: int) -> tuple[list[GateTable], Support]
         reached = list(matrix)
 
     # Going back, keep only the rows that something reads.
-    tables, targets = [], list(paths(sites))
+    targets = {path: numbering(sites)[path] for path in sorted(reached)}
+    tables, after = [], frozenset(targets.values())
     for matrix in reversed(matrices):
-        read = sorted({source for target in targets for source in matrix.get(target, ())})
+        read = sorted({source for target in targets for source in matrix[target]})
         sources = start if matrix is matrices[0] else {path: number for number, path in enumerate(read)}
         tables.append(_gate_table(matrix, sources, targets))
-        targets = read
-    return tables[::-1], frozenset(reached)
+        targets = sources
+    gate_tables, polynomials = zip(*reversed(tables))
+    return PairTables(gate_tables, polynomials, after)
 
 
-def planes_table(support: Support, sites: int, position: int) -> tuple[PlanesTable, Support]:
-    """The planes at `position` that an operator with this support reaches, and the support after."""
-    number, after = numbering(sites), set(support)
-    found = {hit[0]: hit for path in support if (hit := gates.plane_through(path, position))}
+@cache
+def _planes(sites: int, position: int) -> list[tuple[tuple[int, ...], gates.Plane]]:
+    """Each plane's components: σ on the first site, on the second, and then on both."""
+    found = {hit[0]: hit for path in paths(sites) if (hit := gates.plane_through(path, position))}
+    return [
+        (tuple(numbering(sites)[path] for path in (first, second, *crossed.values())), plane)
+        for _, (first, second, crossed, plane) in sorted(found.items())
+    ]
+
+
+def planes_table(support: Support, sites: int, position: int) -> PlanesTable:
+    """The planes at `position` that hold a component of the support."""
     weights: dict[tuple[fmpq, fmpq], int] = {}
-    planes = []
-    for _, (first, second, crossed, plane) in sorted(found.items()):
-        after |= {first, second, *crossed.values()}
-        row = [number[first], number[second]]
-        for j, path in crossed.items():
-            row += (number[path], 2 * weights.setdefault((plane.coordinate[j], plane.direction[j]), len(weights)))
-        planes.append(tuple(row))
+    planes, touched = [], set()
+    for members, plane in _planes(sites, position):
+        if support.intersection(members):
+            touched.update(members)
+            row = list(members[:2])
+            for j, number in zip(plane.direction, members[2:]):
+                row += number, 2 * weights.setdefault((plane.coordinate[j], plane.direction[j]), len(weights))
+            planes.append(tuple(row))
     flat = tuple((int(weight.p), int(weight.q)) for pair in weights for weight in pair)
-    return PlanesTable(flat, tuple(planes)), frozenset(after)
+    return PlanesTable(flat, tuple(planes), tuple(sorted(touched - support)))
 
 
 def rotation() -> tuple[sympy.Expr, sympy.Expr]:

@@ -31,10 +31,11 @@ class Points:
     def rows(self, start: int, stop: int) -> np.ndarray:
         """A complex copy of these points, numbered as in the flattened batch."""
         if self.array.ndim <= 2 or self.array.flags.c_contiguous:
-            piece = self.array.reshape(-1, self.sites)[start:stop]
-        else:
-            piece = self.array[np.unravel_index(np.arange(start, min(stop, self.count)), self.shape)]
-        return piece.astype(np.complex128, order="C")
+            return self.array.reshape(-1, self.sites)[start:stop].astype(np.complex128, order="C")
+        return self.take(np.arange(start, min(stop, self.count)))
+
+    def take(self, numbers: np.ndarray) -> np.ndarray:
+        return self.array[np.unravel_index(numbers, self.shape)].astype(np.complex128, order="C")
 
     def pieces(self) -> Iterator[tuple[int, np.ndarray]]:
         return ((start, self.rows(start, start + _SCAN_POINTS)) for start in range(0, self.count, _SCAN_POINTS))
@@ -48,6 +49,8 @@ class Points:
         """Of every λ that the caller gave, also outside a window."""
         if self._whole:
             return self._whole.check_finite()
+        if self.count <= _SCAN_POINTS and np.isfinite(self.array).all():
+            return None
         for start, piece in self.pieces():
             if not np.isfinite(piece).all():
                 point, site = np.argwhere(~np.isfinite(piece))[0]

@@ -13,9 +13,11 @@ from heisenrho.runtime.numbers.cells import cells_of, square
 from heisenrho.runtime.numbers.lanes import Lanes, Number
 from heisenrho.runtime.routines import Routine, caller
 from heisenrho.runtime.tables import Tables
+from heisenrho.runtime.wiring import tables_at
 
-# (memory, s). The memory starts with each pair's difference, then each pair's ω, then the components.
-SIGNATURE = types.none(types.float64[::1], types.int64)
+# (memory, s, the address of the wiring). The memory starts with
+# each pair's difference, then each pair's ω, then the components.
+SIGNATURE = types.none(types.float64[::1], types.int64, types.intp)
 call_circuit = caller(SIGNATURE)
 
 OfPair = Callable[[int, int], Number]  # of two sites i < j, counted from 0
@@ -24,10 +26,11 @@ OfPair = Callable[[int, int], Number]  # of two sites i < j, counted from 0
 class Circuit:
     def __init__(self, function: Callable[..., None], tables: Tables, work_cells: int) -> None:
         self.function, self.work_cells = function, work_cells
+        self.wiring = tables.wiring
         self.digest = file_digest(function.__code__.co_filename)
         self.basis = Basis(tables.basis, tables.couplings)
         self.sites, self.size = self.basis.sites, len(tables.basis)
-        self.has_exchanges: bool = tables.has_exchanges
+        self.has_exchanges: bool = bool(tables.wiring.stored)
 
     @property
     def memory_cells(self) -> int:
@@ -42,7 +45,7 @@ class Circuit:
             omegas[i, j] = omegas[j, i] = omega(i - 1, j - 1)
         memory = np.empty(self.size + self.work_cells, object)
         memory.fill(one)
-        self.function(s, differences, omegas, memory, memory[self.size :])
+        self.function(s, differences, omegas, self.wiring.tables, memory, memory[self.size :])
         return memory[: self.size].copy()
 
     def interpret(self, lam: Sequence[Any], omega: OfPair, one: Number, s: int = 1) -> np.ndarray:
@@ -53,7 +56,7 @@ class Circuit:
         circuit, sites, size, view = self.function, self.sites, self.size, cells_of(lanes)
         pairs = sites * (sites - 1) // 2
 
-        def run_circuit(memory: np.ndarray, s: int) -> None:
+        def run_circuit(memory: np.ndarray, s: int, wiring: int) -> None:
             cells = view(memory)
             work = cells[2 * pairs + size :]
             difference, omega = square(work, sites), square(work[sites * sites :], sites)
@@ -63,7 +66,8 @@ class Circuit:
                     difference[i, j], difference[j, i] = cells[pair], -cells[pair]
                     omega[i, j] = omega[j, i] = cells[pairs + pair]
                     pair += 1
-            circuit(s, difference, omega, cells[2 * pairs :], work[2 * sites * sites :])
+            circuit(s, difference, omega, tables_at(wiring), cells[2 * pairs :], work[2 * sites * sites :])
 
-        arithmetic = ("complex " if lanes.parts == 2 else "") + ("float64", "double-double")[lanes.limbs - 1]
-        return Routine(run_circuit, SIGNATURE, f"the n = {sites} kernel in {arithmetic}", f"{self.digest} {lanes}")
+        return Routine(
+            run_circuit, SIGNATURE, f"the n = {sites} kernel in {lanes.description}", f"{self.digest} {lanes}"
+        )

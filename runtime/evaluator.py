@@ -11,21 +11,19 @@ import numpy as np
 from heisenrho.runtime import arguments, status
 from heisenrho.runtime.arguments import Points
 from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.interpolation.fitting import fit_patches
+from heisenrho.runtime.plans import Plans
 from heisenrho.runtime.readout import Readout, as_parts, matrix_readout
-from heisenrho.runtime.records import Record
 from heisenrho.runtime.states.ground import GroundOmega
 from heisenrho.runtime.tables import Tables
 from heisenrho.runtime.threads import for_each, thread_count
-from heisenrho.runtime.tiers import predictor
-from heisenrho.runtime.tiers.circle import CIRCLE
-from heisenrho.runtime.tiers.direct import LANES
 from heisenrho.runtime.tiers.dispatch import DISPATCH
-from heisenrho.runtime.tiers.plan import ARITHMETICS, PLAN
 from heisenrho.runtime.tiers.poles import pole_sites
-from heisenrho.runtime.tiers.survey import GROUND_SURVEYS
 
 # Components in a chunk: enough to fill the lanes of every tier, and few enough to answer Ctrl-C soon.
 CHUNK_COMPONENTS = 2**17
+# Pruning the tables takes some milliseconds, once for each reader.
+PRUNE_FROM = 256
 BALL_BITS = 80
 
 
@@ -34,6 +32,10 @@ class Reader(Protocol):
 
     @property
     def shape(self) -> tuple[int, ...]: ...
+
+    @property
+    def paths(self) -> tuple[int, ...] | None:
+        """The components that it reads; None for all."""
 
     def dtype(self, complex_lam: bool) -> type: ...
 
@@ -46,36 +48,9 @@ class Evaluator:
         self.sites, self.basis = self.circuit.sites, self.circuit.basis
         self.omega = GroundOmega(tables.omega)
         self.chunk = max(32, min(8192, CHUNK_COMPONENTS // self.circuit.size // 32 * 32))
-        self.kernels = [self.circuit.compiled(lanes) for lanes in ARITHMETICS]
         self.matrix_readout = lru_cache(64)(lambda kept: matrix_readout(self.basis, kept))
         self.element_readout = lru_cache(1024)(self._element_readout)
-        self._plans: list[Record] = []
-
-    @property
-    def plan(self) -> int:
-        """The address of the record for the compiled tiers. If threads race to build it, all copies are kept."""
-        if not self._plans:
-            floor, ceiling = self.basis.norm_bounds()
-            record = Record(
-                PLAN,
-                sites=self.sites,
-                size=self.circuit.size,
-                memory_cells=self.circuit.memory_cells,
-                safety=self.tables.safety or np.inf,  # without a calibration, only balls are safe
-                has_exchanges=self.circuit.has_exchanges,
-                predictor=np.array(predictor.steps(self.sites), np.int32),
-                spin_counts=self.basis.spin_counts.astype(np.int32),
-                floor=floor,
-                ceiling=ceiling,
-                homogeneous=np.array(self.tables.homogeneous["values"]),
-                omega=self.omega.record.address,
-                circuits=[routine.slot.address for routine in self.kernels],
-                surveys=[routine.slot.address for routine in GROUND_SURVEYS],
-                lanes=LANES.slot.address,
-                circle=CIRCLE.slot.address,
-            )
-            self._plans.append(record)
-        return self._plans[0].address
+        self.plans = Plans(self.circuit, tables, self.omega)
 
     def _element_readout(self, spins: int, row: int, column: int) -> Readout:
         traced = np.arange(2 ** (self.sites - spins))
@@ -111,12 +86,14 @@ class Evaluator:
         out = arguments.allocate((points.count, *shape), reader.dtype(points.is_complex) if reader else dtype)
         points.check_finite()
         poles: list[tuple[int, int]] = []
+        plan = self.plans.reading(reader.paths if reader and points.count >= PRUNE_FROM else None)
+        patches = fit_patches(self.plans.whole, self.circuit.size, points, tol)
 
         def evaluate_chunk(start: int) -> Iterator[None]:
             lam, results = points.rows(start, start + self.chunk), out[start : start + self.chunk]
             components = np.empty((len(lam), self.circuit.size), dtype) if reader else results
             outcome = np.empty(len(lam), np.uint8)
-            DISPATCH(self.plan, lam, tol, as_parts(components), outcome)
+            (patches.dispatch if patches else DISPATCH)(plan.address, lam, tol, as_parts(components), outcome)
             yield
             on_pole = []
             for point in outcome.nonzero()[0].tolist():

@@ -63,7 +63,7 @@ def _link(evaluator: Evaluator) -> Callable[[], int]:
             record = Record(
                 _LINK,
                 fill=FILL_CHUNK.slot.address,
-                plan=evaluator.plan,
+                plan=evaluator.plans.whole.address,
                 readout=readout.record.address,
                 places=4**evaluator.sites,
                 dispatch=DISPATCH.slot.address,

@@ -74,6 +74,7 @@ class Readout:
         chosen = [[numbers.setdefault(row.tobytes(), len(numbers)) for row in part] for part in parts]
         forms = np.frombuffer(b"".join(numbers)).reshape(len(numbers), weights.shape[1])
         form, path = np.nonzero(forms)
+        self.paths: tuple[int, ...] | None = tuple(np.unique(path).tolist())
         self.record = Record(
             _TABLES,
             forms=len(forms),

@@ -57,6 +57,12 @@ def read_slot(context: Any, builder: ir.IRBuilder, slot: ir.Value) -> ir.Value:
     return address
 
 
+@intrinsic
+def slot_value(typing: Any, slot: Any) -> Any:
+    """The address in a slot, for compiled code."""
+    return types.intp(types.intp), lambda context, builder, _, values: read_slot(context, builder, values[0])
+
+
 def caller(signature: Any) -> Any:
     """A compiled function (slot address, *arguments) that calls a routine of this signature."""
 

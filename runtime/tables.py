@@ -2,19 +2,41 @@
 
 import json
 from pathlib import Path
-from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from heisenrho.runtime import files
-from heisenrho.runtime.gates import make_gate, make_planes
+from heisenrho.runtime.basis import Path as CouplingPath
+from heisenrho.runtime.wiring import Wiring
 
 FORMAT = 1
-# A module object, because numba reads the attributes of a global module as constants.
-Tables = Any
+
+
+class Tables(NamedTuple):
+    basis: tuple[CouplingPath, ...]
+    couplings: list[list[int]]
+    omega: dict[str, Any]
+    wiring: Wiring  # empty for an explicit formula
+    safety: float | None  # None until the generator has calibrated the module
+    homogeneous: Any
 
 
 def text_digest(text: str) -> str:
     return files.digest(text.encode())
+
+
+def parse_tables(text: str) -> Tables:
+    data = json.loads(text)
+    if data["format"] > FORMAT:
+        raise ImportError(f"this module has format {data['format']}, which needs a newer heisenrho")
+    distinct = data.get("distinct_tables", {})
+    return Tables(
+        basis=tuple(tuple(map(tuple, path)) for path in data["basis"]),
+        couplings=data["couplings"],
+        omega=data["omega"],
+        wiring=Wiring([distinct[name] for name in data.get("wiring", ())], data.get("schedule", ())),
+        safety=data.get("safety"),
+        homogeneous=data.get("homogeneous"),
+    )
 
 
 def load_tables(module_file: str, name: str, *, digest: str) -> Tables:
@@ -26,13 +48,4 @@ def load_tables(module_file: str, name: str, *, digest: str) -> Tables:
         raise ImportError(f"{path} is missing; it must stay beside {Path(module_file).name}") from None
     if text_digest(text) != digest:
         raise ImportError(f"{path} does not belong to {Path(module_file).name}; run `heisenrho generate`")
-    data = json.loads(text)
-    tables: Tables = ModuleType(f"tables_{digest}")
-    tables.basis = tuple(tuple(map(tuple, path)) for path in data["basis"])
-    tables.couplings, tables.omega = data["couplings"], data["omega"]
-    tables.safety, tables.homogeneous = data.get("safety"), data.get("homogeneous")
-    tables.has_exchanges = "planes" in data
-    for section, make in (("gates", make_gate), ("planes", make_planes)):
-        for table, arguments in data.get(section, {}).items():
-            setattr(tables, table, make(**arguments))
-    return tables
+    return parse_tables(text)

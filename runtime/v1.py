@@ -2,7 +2,7 @@
 
 from heisenrho.runtime.evaluator import Evaluator
 from heisenrho.runtime.fill import fillers
-from heisenrho.runtime.gates import Chain, accumulate, apply, exchange, scale, set_identity
+from heisenrho.runtime.gates import Chain, accumulate, apply, exchange, scale
 from heisenrho.runtime.kernels import kernel
 from heisenrho.runtime.numbers.cells import one_of, square
 from heisenrho.runtime.tables import load_tables
@@ -18,6 +18,5 @@ __all__ = [
     "load_tables",
     "one_of",
     "scale",
-    "set_identity",
     "square",
 ]

@@ -47,6 +47,7 @@ class RealReader(NamedTuple):
 
     function: Callable[[np.ndarray], np.ndarray]
     shape: tuple[int, ...] = ()
+    paths: None = None
 
     def dtype(self, complex_lam: bool) -> type:
         return np.float64

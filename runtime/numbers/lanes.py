@@ -27,6 +27,10 @@ class Lanes(types.Type):
         super().__init__(f"Lanes_{width}_{limbs}_{parts}")
 
     @property
+    def description(self) -> str:
+        return "complex " * (self.parts - 1) + ("float64", "double-double")[self.limbs - 1]
+
+    @property
     def vector(self) -> ir.VectorType:
         return ir.VectorType(ir.DoubleType(), self.width)
 

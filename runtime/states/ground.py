@@ -3,7 +3,7 @@
     ω(x) = ω(1) + scale · (x² − 1) · Σ_{k≥2} (−1)^k 2k/(x² − k²)
 
 The generator derives every table, and the two rationals, from the definition in formulas.py. Each
-kernel returns ω and its absolute error in double-double rounding units.
+kernel returns ω and its absolute error in rounding units.
 """
 
 from fractions import Fraction

@@ -17,7 +17,7 @@ from heisenrho.runtime.kernels import kernel
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
 from heisenrho.runtime.routines import Routine, caller
 from heisenrho.runtime.status import ACCURATE
-from heisenrho.runtime.tiers.direct import COMPONENTS, allowance, call_lanes
+from heisenrho.runtime.tiers.direct import COMPONENTS, allowance, run_lanes, unfinished
 from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, plan_at
 from heisenrho.runtime.tiers.poles import from_nearest_pole
 from heisenrho.runtime.tiers.survey import survey
@@ -134,7 +134,7 @@ def _attempt(
         owners[row], places[row] = points[row // each], row
         if row % each == 0:
             _place_nodes(kind, style, nodes, fraction, lam[owners[row]], shifts[row:], factors[row : row + each])
-    surveyed, bounds = survey(address, COMPLEX, lam, owners, shifts)
+    surveyed, bounds = survey(address, COMPLEX, False, lam, owners, shifts)
 
     noises, count = np.zeros(len(points)), 0
     for row in range(rows):
@@ -146,7 +146,7 @@ def _attempt(
     if not count:
         return
     samples, scratch = np.empty((rows, plan.size, 2)), np.empty((plan.size, 2))
-    call_lanes(plan.lanes, address, COMPLEX, 2, surveyed, chosen[:count], places, samples)
+    run_lanes(address, COMPLEX, 2, False, surveyed, chosen[:count], places, samples)
 
     for first in chosen[:count:each]:
         point, noise = owners[first], noises[first // each]
@@ -173,12 +173,7 @@ def circle(
         step = SAMPLES_AT_ONCE // nodes
         for start in range(0, len(points), step):
             _attempt(address, kind, style, nodes, lam, points[start : start + step], tol, out, status)
-        count = 0
-        for point in points:
-            if status[point] != ACCURATE:
-                points[count] = point
-                count += 1
-        points = points[:count]
+        points = unfinished(points, status)
 
 
 CIRCLE = Routine(circle, _SIGNATURE, "the tier for nearly equal λ")

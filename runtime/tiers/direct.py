@@ -9,58 +9,91 @@ from heisenrho.runtime.circuit import call_circuit
 from heisenrho.runtime.kernels import kernel
 from heisenrho.runtime.numbers.cells import aligned_empty
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
+from heisenrho.runtime.numbers.lanes import Lanes
 from heisenrho.runtime.routines import Routine, caller
+from heisenrho.runtime.status import ACCURATE
 from heisenrho.runtime.tiers import survey
-from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, WIDTHS, plan_at
+from heisenrho.runtime.tiers.plan import ARITHMETICS, COMPLEX, IMAGINARY, plan_at
 
 # Components are float64 arrays indexed by (point, path, part), with one part if real and two if complex.
 COMPONENTS = types.float64[:, :, ::1]
 _INDICES = types.intp[::1]
-_SIGNATURE = types.none(types.intp, types.intp, types.intp, types.float64[::1], _INDICES, _INDICES, COMPONENTS)
-call_lanes = caller(_SIGNATURE)
+_SIGNATURE = types.none(
+    types.intp, types.intp, types.intp, types.boolean, types.float64[::1], _INDICES, _INDICES, COMPONENTS
+)
+_call_lanes = caller(_SIGNATURE)
 
 
+@kernel
 def run_lanes(
-    address: int, kind: int, limbs: int, surveyed: np.ndarray, rows: np.ndarray, points: np.ndarray, out: np.ndarray
+    address: int,
+    kind: int,
+    limbs: int,
+    pruned: bool,
+    surveyed: np.ndarray,
+    rows: np.ndarray,
+    points: np.ndarray,
+    out: np.ndarray,
 ) -> None:
-    """For each of the survey's `rows`, put its components into out[points[row]]."""
-    plan = plan_at(address)
-    parts = 2 if kind == COMPLEX else 1
-    arithmetic = limbs - 1 + 2 * (parts - 1)
-    width, inputs, size = WIDTHS[arithmetic], plan.sites * (plan.sites - 1) * parts, plan.size
-    stride, spin_counts = limbs * width, indices_at(plan.spin_counts)
-    memory = aligned_empty(plan.memory_cells * parts * stride)
-    lanes, source = floats_at(memory.ctypes.data), floats_at(surveyed.ctypes.data)
+    """For each of the survey's `rows`, put its components into out[points[row]]; if `pruned`, the wanted ones."""
+    arithmetic = limbs - 1 + 2 * (kind == COMPLEX)
+    _call_lanes(plan_at(address).lanes[arithmetic], address, kind, arithmetic, pruned, surveyed, rows, points, out)
 
-    for start in range(0, len(rows), width):
-        for lane in range(width):
-            block, place = divmod(rows[min(start + lane, len(rows) - 1)], survey.WIDTH)
-            first = block * inputs * 2 * survey.WIDTH + place
-            for limb in range(limbs):
+
+def _lanes_routine(lanes: Lanes) -> Routine:
+    width, limbs, parts = lanes.width, lanes.limbs, lanes.parts
+    stride = limbs * width
+
+    def fill_lanes(
+        address: int,
+        kind: int,
+        arithmetic: int,
+        pruned: bool,
+        surveyed: np.ndarray,
+        rows: np.ndarray,
+        points: np.ndarray,
+        out: np.ndarray,
+    ) -> None:
+        plan = plan_at(address)
+        inputs, wanted = plan.sites * (plan.sites - 1) * parts, indices_at(plan.wanted if pruned else plan.everything)
+        memory = aligned_empty(plan.memory_cells * parts * stride)
+        cells, source = floats_at(memory.ctypes.data), floats_at(surveyed.ctypes.data)
+        results, count = floats_at(memory.ctypes.data + 8 * inputs * stride), wanted[0]
+        # At imaginary λ a component is a power of i times the number computed.
+        phases, widened = np.empty((count, 2)), parts < out.shape[2]
+        for k in range(count):
+            turns = indices_at(plan.spin_counts)[wanted[k + 1]] % 4 if kind == IMAGINARY else 0
+            phases[k, 0], phases[k, 1] = (1.0, 0.0, -1.0, 0.0)[turns], (0.0, 1.0, 0.0, -1.0)[turns]
+        phase = floats_at(phases.ctypes.data)
+
+        for start in range(0, len(rows), width):
+            for lane in range(width):
+                block, place = divmod(rows[min(start + lane, len(rows) - 1)], survey.WIDTH)
+                first = block * inputs * 2 * survey.WIDTH + place
                 for k in range(inputs):
-                    lanes[k * stride + limb * width + lane] = source[first + (2 * k + limb) * survey.WIDTH]
+                    for limb in range(limbs):
+                        cells[k * stride + limb * width + lane] = source[first + (2 * k + limb) * survey.WIDTH]
 
-        call_circuit(plan.circuits[arithmetic], memory, -1 if kind == IMAGINARY else 1)
+            wiring = plan.pruned_wiring if pruned else plan.wiring
+            call_circuit(plan.circuits[arithmetic], memory, -1 if kind == IMAGINARY else 1, wiring)
 
-        results = inputs * stride
-        if limbs == 2:
-            for k in range(size * parts):
-                for lane in range(results + k * stride, results + k * stride + width):
-                    lanes[lane] += lanes[lane + width]
-        for lane in range(min(width, len(rows) - start)):
-            target = floats_at(out.ctypes.data + points[rows[start + lane]] * out.strides[0])
-            if parts == out.shape[2]:
-                for k in range(size * parts):
-                    target[k] = lanes[results + k * stride + lane]
-            else:
-                for k in range(size):
-                    turns = spin_counts[k] if kind == IMAGINARY else 0
-                    value = lanes[results + k * stride + lane]
-                    target[2 * k + (turns & 1)] = -value if turns & 2 else value
-                    target[2 * k + 1 - (turns & 1)] = 0.0
+            for lane in range(min(width, len(rows) - start)):
+                target = floats_at(out.ctypes.data + points[rows[start + lane]] * out.strides[0])
+                for k in range(count):
+                    for part in range(parts):
+                        place = wanted[k + 1] * parts + part
+                        value = results[place * stride + lane]
+                        if limbs == 2:
+                            value += results[place * stride + width + lane]
+                        if widened:
+                            target[2 * place], target[2 * place + 1] = value * phase[2 * k], value * phase[2 * k + 1]
+                        else:
+                            target[place] = value
+
+    return Routine(fill_lanes, _SIGNATURE, f"the loop over lanes of {lanes.description}", str(lanes))
 
 
-LANES = Routine(run_lanes, _SIGNATURE, "the loop over lanes")
+LANES = tuple(map(_lanes_routine, ARITHMETICS))
 
 
 @kernel
@@ -72,3 +105,14 @@ def allowance(plan: Any, tol: float, components: np.ndarray, error: float) -> fl
             largest = max(largest, floor[k] * abs(components[k, part]))
             check += 0 * components[k, part]
     return tol * max(1.0, largest - error) + check
+
+
+@kernel
+def unfinished(points: np.ndarray, status: np.ndarray) -> np.ndarray:
+    """The points that no tier has accepted yet. Their list is overwritten."""
+    count = 0
+    for point in points:
+        if status[point] != ACCURATE:
+            points[count] = point
+            count += 1
+    return points[:count]

@@ -9,8 +9,9 @@ from heisenrho.runtime.kernels import kernel
 from heisenrho.runtime.numbers.constants import floats_at
 from heisenrho.runtime.routines import Routine, caller
 from heisenrho.runtime.status import ACCURATE, NEEDS_BALLS, NOT_FINITE, POLE
+from heisenrho.runtime.tiers import taylor
 from heisenrho.runtime.tiers.circle import call_circle
-from heisenrho.runtime.tiers.direct import COMPONENTS, allowance, call_lanes
+from heisenrho.runtime.tiers.direct import COMPONENTS, allowance, run_lanes, unfinished
 from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, REAL, plan_at
 from heisenrho.runtime.tiers.poles import is_pole
 from heisenrho.runtime.tiers.survey import survey
@@ -18,6 +19,10 @@ from heisenrho.runtime.tiers.survey import survey
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
 call_dispatch = caller(_SIGNATURE)
 HOMOGENEOUS = 3  # one more kind
+# Rows of one survey: few enough to stay in the processor's cache beside the circuit's memory.
+SURVEY_ROWS = 256
+# From this tolerance on, enough points pass in float64 for a survey in float64 to pay.
+QUICK_FROM = 1e-10
 
 
 @kernel
@@ -42,34 +47,49 @@ def _classify(lam: np.ndarray, point: int) -> tuple[int, int]:
 
 
 @kernel
+def _direct_tiers(
+    address: int,
+    kind: int,
+    quick: bool,
+    lam: np.ndarray,
+    points: np.ndarray,
+    tol: float,
+    out: np.ndarray,
+    status: np.ndarray,
+) -> None:
+    surveyed, bounds = survey(address, kind, quick, lam, points, lam[:0])
+    chosen = np.empty(len(points), np.intp)
+    # float64; double-double; and double-double where the error is allowed only if ρ turns out to be large,
+    # which it cannot be on the imaginary axis.
+    for step in range(1 if quick else 2 if kind == IMAGINARY else 3):
+        limbs, is_trial, count = min(step + 1, 2), step == 2, 0
+        for row in range(len(points)):
+            if status[points[row]] == NEEDS_BALLS and bounds[row, limbs - 1] < (np.inf if is_trial else tol):
+                chosen[count] = row
+                count += 1
+        # A few float64 points are better off in the spare lanes of double-double than in a pass of their own.
+        if count and (step > 0 or quick or 4 * count > min(len(points), 32)):
+            run_lanes(address, kind, limbs, not is_trial, surveyed, chosen[:count], points, out)
+            for row in chosen[:count]:
+                error = bounds[row, limbs - 1]
+                if not is_trial or error < allowance(plan_at(address), tol, out[points[row]], error):
+                    status[points[row]] = ACCURATE
+
+
+@kernel
 def _evaluate_kind(
     address: int, kind: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray
 ) -> None:
     plan = plan_at(address)
-    surveyed, bounds = survey(address, kind, lam, points, lam[:0])
-    chosen = np.empty(len(points), np.intp)
-    for limbs in range(1, 3):
-        # Only off the imaginary axis can ρ be large enough to allow a larger error.
-        limit = tol if limbs == 1 or kind == IMAGINARY else np.inf
-        count = 0
-        for row in range(len(points)):
-            if status[points[row]] == NEEDS_BALLS and bounds[row, limbs - 1] < limit:
-                chosen[count] = row
-                count += 1
-        if count:
-            call_lanes(plan.lanes, address, kind, limbs, surveyed, chosen[:count], points, out)
-        for row in chosen[:count]:
-            error = bounds[row, limbs - 1]
-            if error < tol or error < allowance(plan, tol, out[points[row]], error):
-                status[points[row]] = ACCURATE
-
-    count = 0
-    for point in points:
-        if status[point] == NEEDS_BALLS:
-            chosen[count] = point
-            count += 1
-    if count:
-        call_circle(plan.circle, address, kind, lam, chosen[:count], tol, out, status)
+    for quick in range(1 if kind == IMAGINARY and tol >= QUICK_FROM and plan.quick_survey else 0, -1, -1):
+        for start in range(0, len(points), SURVEY_ROWS):
+            _direct_tiers(address, kind, quick == 1, lam, points[start : start + SURVEY_ROWS], tol, out, status)
+        points = unfinished(points, status)
+    if plan.taylor and len(points) >= taylor.FEWEST_POINTS:
+        taylor.call_taylor(plan.taylor, plan.taylor_table, lam, points, tol, out, status)
+        points = unfinished(points, status)
+    if len(points):
+        call_circle(plan.circle, address, kind, lam, points, tol, out, status)
 
 
 def dispatch(address: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:

@@ -11,7 +11,6 @@ IMAGINARY, REAL, COMPLEX = KINDS = range(3)
 # The arithmetics, indexed by limbs − 1 + 2·(parts − 1). Wider lanes spread the cost of reading the
 # wiring; narrower ones keep the working set in the processor's first cache.
 ARITHMETICS = (Lanes(32, 1, 1), Lanes(16, 2, 1), Lanes(16, 1, 2), Lanes(8, 2, 2))
-WIDTHS = tuple(lanes.width for lanes in ARITHMETICS)
 
 PLAN = np.dtype([
     ("sites", "i8"),
@@ -26,10 +25,17 @@ PLAN = np.dtype([
     ("ceiling", "i8"),
     ("homogeneous", "i8"),
     ("omega", "i8"),
+    ("wiring", "i8"),
+    ("pruned_wiring", "i8"),  # for the components that the caller reads
+    ("wanted", "i8"),  # their count, then their numbers
+    ("everything", "i8"),  # the same for all components
     # Addresses of slots
     ("circuits", "i8", len(ARITHMETICS)),
     ("surveys", "i8", len(KINDS)),
-    ("lanes", "i8"),
+    ("lanes", "i8", len(ARITHMETICS)),
+    ("quick_survey", "i8"),
+    ("taylor", "i8"),  # zero if there is no Taylor table
+    ("taylor_table", "i8"),
     ("circle", "i8"),
 ])  # fmt: skip
 plan_at = record_at(PLAN)

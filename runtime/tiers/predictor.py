@@ -30,20 +30,30 @@ def steps(sites: int) -> Indices:
     rows: list[list[int]] = []
 
     def partial_sum(kept: tuple[int, ...], paired: int) -> int:
-        if paired > 1 and (kept, paired) not in sums:
+        final = len(kept) - 1
+        if final > 0 and (kept, paired) not in sums:
             terms = []
-            for first, last in combinations(range(paired), 2):
+            for first, last in [*combinations(range(paired), 2), *((first, final) for first in range(final))]:
                 i, j = kept[first], kept[last]
                 rest = tuple(p for p in kept if p not in (i, j))
                 threaded = [number[site, p] for p in rest for site in (i, j)]
                 crossed = [number[site, p] for site in (i, j) for p in kept if p < site]
-                terms.append([partial_sum(rest, last - 1), number[i, j], len(rest), *threaded, len(crossed), *crossed])
+                terms.append(
+                    [
+                        0 if last == final else partial_sum(rest, last - 1),
+                        number[i, j],
+                        len(rest),
+                        *threaded,
+                        len(crossed),
+                        *crossed,
+                    ]
+                )
             sums[kept, paired] = len(sums) + 1
             rows.extend([len(sums), *term] for term in terms)
         return sums.get((kept, paired), 0)
 
-    partial_sum(tuple(range(sites)), sites)
-    return Indices([len(sums) + 1, len(rows), *(index for row in rows for index in row)])
+    partial_sum(tuple(range(sites)), sites - 1)
+    return [len(sums) + 1, len(rows), *(index for row in rows for index in row)]
 
 
 @kernel

@@ -10,7 +10,7 @@ from heisenrho.runtime.kernels import kernel
 from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, one_of
 from heisenrho.runtime.numbers.constants import indices_at
 from heisenrho.runtime.numbers.lanes import Lanes, settle
-from heisenrho.runtime.numbers.lanewise import larger, where_less
+from heisenrho.runtime.numbers.lanewise import larger, real_part, where_less
 from heisenrho.runtime.routines import Routine, caller
 from heisenrho.runtime.states import ground
 from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, KINDS, plan_at
@@ -29,16 +29,17 @@ _estimates = cells_of(Lanes(WIDTH, 1, 1))
 
 
 @kernel
-def survey(address: int, kind: int, lam: np.ndarray, points: np.ndarray, shifts: np.ndarray) -> Any:
+def survey(address: int, kind: int, quick: bool, lam: np.ndarray, points: np.ndarray, shifts: np.ndarray) -> Any:
     """(surveyed, bounds), where bounds[row, limbs − 1] bounds the error of ρ.
 
     `surveyed` has a block of cells for every WIDTH rows: each pair's difference, then each pair's ω.
+    A `quick` survey is of imaginary points in float64, and serves the float64 tier alone.
     """
     plan = plan_at(address)
     blocks, parts = (len(points) + WIDTH - 1) // WIDTH, 2 if kind == COMPLEX else 1
     surveyed = aligned_empty(blocks * plan.sites * (plan.sites - 1) * parts * 2 * WIDTH)
     bounds = np.empty((len(points), 2))
-    _call_survey(plan.surveys[kind], address, lam, points, shifts, surveyed, bounds)
+    _call_survey(plan.quick_survey if quick else plan.surveys[kind], address, lam, points, shifts, surveyed, bounds)
     return surveyed, bounds
 
 
@@ -54,8 +55,9 @@ def _load(kind: int, values: np.ndarray, row: int, memory: np.ndarray, start: in
             memory[start + 2 * WIDTH * site] = value.imag if kind == IMAGINARY else value.real
 
 
-def _survey_routine(kind: int, omega: Callable[..., Any]) -> Routine:
+def _survey_routine(kind: int, omega: Callable[..., Any], quick: bool = False) -> Routine:
     lanes = Lanes(WIDTH, 2, 2 if kind == COMPLEX else 1)
+    working, omega_unit = (real_part, FLOAT64_UNIT) if quick else (settle, DOUBLE_DOUBLE_UNIT)
     view, cell = cells_of(lanes), WIDTH * 2 * lanes.parts
 
     def survey_points(
@@ -83,7 +85,7 @@ def _survey_routine(kind: int, omega: Callable[..., Any]) -> Routine:
             pair = 0
             for i in range(sites):
                 for j in range(i + 1, sites):
-                    difference = settle((given[i] - given[j]) + (given[sites + i] - given[sites + j]))
+                    difference = working((given[i] - given[j]) + (given[sites + i] - given[sites + j]))
                     value, noise = omega(plan.omega, difference)
                     block[pair], block[pairs + pair] = difference, settle(value)
                     omegas[pair], noises[pair] = abs(value), noise
@@ -98,15 +100,18 @@ def _survey_routine(kind: int, omega: Callable[..., Any]) -> Routine:
             if kind != IMAGINARY:
                 second = growth(table, pairs, crossings, noises, sizes)
                 noisy = where_less(second, noisy, second, noisy)
-            extended = where_less(spread, largest_difference, plan.safety * DOUBLE_DOUBLE_UNIT * noisy, np.inf)
+            extended = where_less(spread, largest_difference, plan.safety * omega_unit * noisy, np.inf)
             results[0], results[1] = extended + plan.safety * FLOAT64_UNIT * plain, extended
             for lane in range(min(WIDTH, len(points) - start)):
                 bounds[start + lane, 0], bounds[start + lane, 1] = scratch[lane], scratch[WIDTH + lane]
 
     name = ("imaginary", "real", "complex")[kind]
-    return Routine(survey_points, _SIGNATURE, f"ω and the error bounds for {name} λ", f"{name} {omega.__name__}")
+    return Routine(
+        survey_points, _SIGNATURE, f"ω and the error bounds for {name} λ", f"{name} {omega.__name__} {quick}"
+    )
 
 
 GROUND_SURVEYS = tuple(
     _survey_routine(kind, ground.imaginary_omega if kind == IMAGINARY else ground.general_omega) for kind in KINDS
 )
+GROUND_QUICK_SURVEY = _survey_routine(IMAGINARY, ground.imaginary_omega, quick=True)

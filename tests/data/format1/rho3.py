@@ -24,12 +24,12 @@ from heisenrho.runtime.v1 import kernel, one_of
 FORMAT = 1
 SITES = 3
 
-wiring = v1.load_tables(__file__, "rho3.json", digest="a91445b6c60bc703c305")
-BASIS = wiring.basis
+TABLES = v1.load_tables(__file__, "rho3.json", digest="a91445b6c60bc703c305")
+BASIS = TABLES.basis
 
 
 @kernel
-def circuit(s, difference, omega, components, work):
+def circuit(s, difference, omega, wiring, components, work):
     """Each weight w is ∏ω/D for the pairs in its name, and multiplies their polynomial Q."""
     one = one_of(components)
     d12 = difference[1, 2]
@@ -55,7 +55,7 @@ def circuit(s, difference, omega, components, work):
     components[4] = (d12 * w12 + w13 * (d12 - d23) - d23 * w23) / 24
 
 
-EVALUATOR = v1.Evaluator(circuit, wiring, cells=0)
+EVALUATOR = v1.Evaluator(circuit, TABLES, cells=0)
 
 
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:

@@ -5,8 +5,9 @@
 ρ = Σ_k components[k] · B_k, where B_k is the SU(2)-invariant operator of the coupling path BASIS[k].
 The components come from a recursion that adds one pair of sites (i, j) at a time: an auxiliary spin
 of dimension x = λ_i − λ_j is threaded through the other sites and closed on a singlet, and
-R-matrices move the two sites to their places. Functions and tables whose names differ in the last
-letter do the same thing, and skip different zeros.
+R-matrices move the two sites to their places. Four sites or fewer are written out, as sums of
+Q/D · ∏ω with dij = λ_i − λ_j. Functions whose names differ in the last letter do the same thing,
+and skip different zeros. `wiring` says which components each step connects.
 
 Kernels use only + − * / and integers, so they run compiled on SIMD lanes, and as they stand on
 rationals and balls. With s = −1 the differences stand for i times themselves, and a component with
@@ -25,22 +26,21 @@ from heisenrho.runtime.v1 import (
     kernel,
     one_of,
     scale,
-    set_identity,
     square,
 )
 
 FORMAT = 1
 SITES = 5
 
-wiring = v1.load_tables(__file__, "rho5.json", digest="dc8cd8cfe414b6eac279")
-BASIS = wiring.basis
+TABLES = v1.load_tables(__file__, "rho5.json", digest="7e183a205872546e700b")
+BASIS = TABLES.basis
 
 
 @kernel
-def circuit(s, difference, omega, components, work):
+def circuit(s, difference, omega, wiring, components, work):
     """Tabulate 1/x and the action of R(x) for every pair of sites, then run the recursion."""
     inverse, even, odd = square(work, SITES), square(work[25:], SITES), square(work[50:], SITES)
-    chain = Chain(s, difference, omega, inverse, even, odd)
+    chain = Chain(wiring, s, difference, omega, inverse, even, odd)
     for i in range(1, SITES + 1):
         for j in range(1, SITES + 1):
             if i != j:
@@ -49,163 +49,172 @@ def circuit(s, difference, omega, components, work):
                 x2 = s * x * x
                 chain.even[i, j] = -2 * x2 / (x2 - 1)
                 chain.odd[i, j] = 2 * x / (x2 - 1)
-    density_5_5(chain, 1, 2, 3, 4, 5, components, work[75:])
+    density_5_4(chain, 1, 2, 3, 4, 5, components, work[75:])
 
 
 @kernel
-def density_5_5(chain, p1, p2, p3, p4, p5, total, work):
-    """total = the terms of ρ on these 5 sites whose pairs lie among the first 5."""
-    group, rest, term, work = work, work[42:], work[47:], work[89:]
-    set_identity(total, 42, 32)
+def density_5_4(chain, p1, p2, p3, p4, p5, total, work):
+    """total = ρ on these sites."""
+    wiring = chain.wiring
+    rest, group, term, work = work, work[5:], work[47:], work[89:]
 
-    set_identity(rest, 5, 8)
-    add_pair_5_a(chain, p2, p1, p3, p4, p5, rest, group, work)
-    exchange(wiring.planes_5_1_a, chain, p1, p2, group)
-    accumulate(total, group, 42)
+    density_3_1(chain, p3, p4, p5, rest, work)
+    add_pair_5_a(chain, 0, p2, p1, p3, p4, p5, rest, total, work)
+    exchange(wiring[4], chain, p1, p2, total)
 
-    set_identity(rest, 5, 8)
-    add_pair_5_a(chain, p3, p1, p2, p4, p5, rest, group, work)
+    density_3_1(chain, p2, p4, p5, rest, work)
+    add_pair_5_a(chain, 5, p3, p1, p2, p4, p5, rest, group, work)
 
-    set_identity(rest, 5, 8)
-    add_pair_5_a(chain, p3, p2, p1, p4, p5, rest, term, work)
-    exchange(wiring.planes_5_2_a, chain, p1, p2, term)
-    accumulate(group, term, 42)
-    exchange(wiring.planes_5_1_a, chain, p1, p3, group)
-    exchange(wiring.planes_5_2_b, chain, p2, p3, group)
-    accumulate(total, group, 42)
+    density_3_1(chain, p1, p4, p5, rest, work)
+    add_pair_5_a(chain, 9, p3, p2, p1, p4, p5, rest, term, work)
+    exchange(wiring[13], chain, p1, p2, term)
+    accumulate(wiring[14], group, term)
+    exchange(wiring[15], chain, p1, p3, group)
+    exchange(wiring[16], chain, p2, p3, group)
+    accumulate(wiring[17], total, group)
 
     density_3_2(chain, p2, p3, p5, rest, work)
-    add_pair_5_b(chain, p4, p1, p2, p3, p5, rest, group, work)
+    add_pair_5_a(chain, 18, p4, p1, p2, p3, p5, rest, group, work)
 
     density_3_2(chain, p1, p3, p5, rest, work)
-    add_pair_5_b(chain, p4, p2, p1, p3, p5, rest, term, work)
-    exchange(wiring.planes_5_2_c, chain, p1, p2, term)
-    accumulate(group, term, 42)
+    add_pair_5_a(chain, 22, p4, p2, p1, p3, p5, rest, term, work)
+    exchange(wiring[26], chain, p1, p2, term)
+    accumulate(wiring[27], group, term)
 
     density_3_2(chain, p1, p2, p5, rest, work)
-    add_pair_5_b(chain, p4, p3, p1, p2, p5, rest, term, work)
-    exchange(wiring.planes_5_2_c, chain, p1, p3, term)
-    exchange(wiring.planes_5_3_a, chain, p2, p3, term)
-    accumulate(group, term, 42)
-    exchange(wiring.planes_5_1_b, chain, p1, p4, group)
-    exchange(wiring.planes_5_2_d, chain, p2, p4, group)
-    exchange(wiring.planes_5_3_b, chain, p3, p4, group)
-    accumulate(total, group, 42)
+    add_pair_5_a(chain, 28, p4, p3, p1, p2, p5, rest, term, work)
+    exchange(wiring[32], chain, p1, p3, term)
+    exchange(wiring[33], chain, p2, p3, term)
+    accumulate(wiring[34], group, term)
+    exchange(wiring[35], chain, p1, p4, group)
+    exchange(wiring[36], chain, p2, p4, group)
+    exchange(wiring[37], chain, p3, p4, group)
+    accumulate(wiring[38], total, group)
 
-    density_3_3(chain, p2, p3, p4, rest, work)
-    add_pair_5_b(chain, p5, p1, p2, p3, p4, rest, group, work)
+    rest[0] = one_of(rest) / 8
+    add_pair_5_b(chain, 39, p5, p1, p2, p3, p4, rest, group, work)
 
-    density_3_3(chain, p1, p3, p4, rest, work)
-    add_pair_5_b(chain, p5, p2, p1, p3, p4, rest, term, work)
-    exchange(wiring.planes_5_2_c, chain, p1, p2, term)
-    accumulate(group, term, 42)
+    rest[0] = one_of(rest) / 8
+    add_pair_5_b(chain, 43, p5, p2, p1, p3, p4, rest, term, work)
+    exchange(wiring[47], chain, p1, p2, term)
+    accumulate(wiring[48], group, term)
 
-    density_3_3(chain, p1, p2, p4, rest, work)
-    add_pair_5_b(chain, p5, p3, p1, p2, p4, rest, term, work)
-    exchange(wiring.planes_5_2_c, chain, p1, p3, term)
-    exchange(wiring.planes_5_3_a, chain, p2, p3, term)
-    accumulate(group, term, 42)
+    rest[0] = one_of(rest) / 8
+    add_pair_5_b(chain, 49, p5, p3, p1, p2, p4, rest, term, work)
+    exchange(wiring[53], chain, p1, p3, term)
+    exchange(wiring[54], chain, p2, p3, term)
+    accumulate(wiring[55], group, term)
 
-    density_3_3(chain, p1, p2, p3, rest, work)
-    add_pair_5_b(chain, p5, p4, p1, p2, p3, rest, term, work)
-    exchange(wiring.planes_5_2_c, chain, p1, p4, term)
-    exchange(wiring.planes_5_3_a, chain, p2, p4, term)
-    exchange(wiring.planes_5_4_a, chain, p3, p4, term)
-    accumulate(group, term, 42)
-    exchange(wiring.planes_5_1_b, chain, p1, p5, group)
-    exchange(wiring.planes_5_2_d, chain, p2, p5, group)
-    exchange(wiring.planes_5_3_b, chain, p3, p5, group)
-    exchange(wiring.planes_5_4_b, chain, p4, p5, group)
-    accumulate(total, group, 42)
-
-
-@kernel
-def density_3_3(chain, p1, p2, p3, total, work):
-    """total = the terms of ρ on these 3 sites whose pairs lie among the first 3."""
-    group, rest, term, work = work, work[5:], work[6:], work[11:]
-    set_identity(total, 5, 8)
-
-    set_identity(rest, 1, 2)
-    add_pair_3_a(chain, p2, p1, p3, rest, group, work)
-    exchange(wiring.planes_3_1_a, chain, p1, p2, group)
-    accumulate(total, group, 5)
-
-    set_identity(rest, 1, 2)
-    add_pair_3_a(chain, p3, p1, p2, rest, group, work)
-
-    set_identity(rest, 1, 2)
-    add_pair_3_a(chain, p3, p2, p1, rest, term, work)
-    exchange(wiring.planes_3_2_a, chain, p1, p2, term)
-    accumulate(group, term, 5)
-    exchange(wiring.planes_3_1_a, chain, p1, p3, group)
-    exchange(wiring.planes_3_2_a, chain, p2, p3, group)
-    accumulate(total, group, 5)
+    rest[0] = one_of(rest) / 8
+    add_pair_5_b(chain, 56, p5, p4, p1, p2, p3, rest, term, work)
+    exchange(wiring[60], chain, p1, p4, term)
+    exchange(wiring[61], chain, p2, p4, term)
+    exchange(wiring[62], chain, p3, p4, term)
+    accumulate(wiring[63], group, term)
+    exchange(wiring[64], chain, p1, p5, group)
+    exchange(wiring[65], chain, p2, p5, group)
+    exchange(wiring[66], chain, p3, p5, group)
+    exchange(wiring[67], chain, p4, p5, group)
+    accumulate(wiring[68], total, group)
+    group[0] = one_of(group) / 32
+    accumulate(wiring[69], total, group)
 
 
 @kernel
 def density_3_2(chain, p1, p2, p3, total, work):
-    """total = the terms of ρ on these 3 sites whose pairs lie among the first 2."""
-    group, rest, work = work, work[5:], work[6:]
-    set_identity(total, 5, 8)
+    """total = ρ on these sites."""
+    s = chain.s
+    omega = chain.omega
+    one = one_of(total)
+    d12 = chain.difference[p1, p2]
+    d13 = chain.difference[p1, p3]
+    d23 = chain.difference[p2, p3]
+    w12 = omega[p1, p2] / (d13 * d23)
+    w13 = -omega[p1, p3] / (d12 * d23)
+    w23 = omega[p2, p3] / (d12 * d13)
 
-    set_identity(rest, 1, 2)
-    add_pair_3_a(chain, p2, p1, p3, rest, group, work)
-    exchange(wiring.planes_3_1_a, chain, p1, p2, group)
-    accumulate(total, group, 5)
+    # the identity
+    total[0] = one / 8
+
+    # σ2·σ3
+    total[1] = d12 * d13 * s * w23 / 12
+
+    # σ1·σ3
+    total[2] = (s * w13 * (s - d12 * d23) + w12 + w23) / 12
+
+    # σ1·σ2
+    total[3] = d13 * d23 * s * w12 / 12
+
+    # −i σ1·(σ2 × σ3)
+    total[4] = (d12 * w12 + w13 * (d12 - d23) - d23 * w23) / 24
 
 
 @kernel
-def add_pair_5_a(chain, i, j, p1, p2, p3, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front."""
+def density_3_1(chain, p1, p2, p3, total, work):
+    """total = ρ on these sites, with only the pairs that hold p3 or lie among the first 1."""
+    s = chain.s
+    omega = chain.omega
+    one = one_of(total)
+    d12 = chain.difference[p1, p2]
+    d13 = chain.difference[p1, p3]
+    d23 = chain.difference[p2, p3]
+    w13 = -omega[p1, p3] / (d12 * d23)
+    w23 = omega[p2, p3] / (d12 * d13)
+
+    # the identity
+    total[0] = one / 8
+
+    # σ2·σ3
+    total[1] = d12 * d13 * s * w23 / 12
+
+    # σ1·σ3
+    total[2] = (s * w13 * (s - d12 * d23) + w23) / 12
+
+    # σ1·σ2
+    total[3] = 0 * one
+
+    # −i σ1·(σ2 × σ3)
+    total[4] = (w13 * (d12 - d23) - d23 * w23) / 24
+
+
+@kernel
+def add_pair_5_a(chain, gates, i, j, p1, p2, p3, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front; `gates` numbers its first table."""
     s, d = chain.s, chain.difference
-    polynomials, entries, a, b, work = work, work[6:], work[13:], work[27:], work[32:]
+    entries, a, b, work = work, work[80:], work[99:], work[118:]
     weight = s * chain.omega[i, j]
     weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
     weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
     weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
-    scale(rest, 1, weight)
-    thread_5_p3_a(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, polynomials)
-    apply(wiring.thread_5_p3_a, polynomials, rest, a, entries)
-    thread_5_p2_a(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, polynomials)
-    apply(wiring.thread_5_p2_a, polynomials, a, b, entries)
-    thread_5_p1_a(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, polynomials)
-    apply(wiring.thread_5_p1_a, polynomials, b, a, entries)
-    close_5_a(s, d[i, j], polynomials)
-    apply(wiring.close_5_a, polynomials, a, total, entries)
+    thread_5_p3_a(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, entries)
+    scale(entries, 4, weight)
+    apply(chain.wiring[gates + 0], entries, rest, a)
+    thread_5_p2_a(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, entries)
+    apply(chain.wiring[gates + 1], entries, a, b)
+    thread_5_p1_a(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, entries)
+    apply(chain.wiring[gates + 2], entries, b, a)
+    close_5_a(s, d[i, j], entries)
+    apply(chain.wiring[gates + 3], entries, a, total)
 
 
 @kernel
-def add_pair_5_b(chain, i, j, p1, p2, p3, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front."""
+def add_pair_5_b(chain, gates, i, j, p1, p2, p3, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front; `gates` numbers its first table."""
     s, d = chain.s, chain.difference
-    polynomials, entries, a, b, work = work, work[22:], work[80:], work[99:], work[118:]
+    entries, a, b, work = work, work[13:], work[27:], work[32:]
     weight = s * chain.omega[i, j]
     weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
     weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
     weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
-    scale(rest, 5, weight)
-    thread_5_p3_b(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, polynomials)
-    apply(wiring.thread_5_p3_b, polynomials, rest, a, entries)
-    thread_5_p2_b(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, polynomials)
-    apply(wiring.thread_5_p2_b, polynomials, a, b, entries)
-    thread_5_p1_b(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, polynomials)
-    apply(wiring.thread_5_p1_b, polynomials, b, a, entries)
-    close_5_b(s, d[i, j], polynomials)
-    apply(wiring.close_5_b, polynomials, a, total, entries)
-
-
-@kernel
-def add_pair_3_a(chain, i, j, p1, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front."""
-    s, d = chain.s, chain.difference
-    polynomials, entries, a, work = work, work[3:], work[6:], work[8:]
-    weight = s * chain.omega[i, j]
-    weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
-    scale(rest, 1, weight)
-    thread_5_p3_a(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, polynomials)
-    apply(wiring.thread_5_p3_a, polynomials, rest, a, entries)
-    close_3_a(s, d[i, j], polynomials)
-    apply(wiring.close_3_a, polynomials, a, total, entries)
+    thread_5_p3_b(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, entries)
+    scale(entries, 2, weight)
+    apply(chain.wiring[gates + 0], entries, rest, a)
+    thread_5_p2_b(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, entries)
+    apply(chain.wiring[gates + 1], entries, a, b)
+    thread_5_p1_b(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, entries)
+    apply(chain.wiring[gates + 2], entries, b, a)
+    close_5_a(s, d[i, j], entries)
+    apply(chain.wiring[gates + 3], entries, a, total)
 
 
 # Every entry of a gate is a rational weight, kept in rho5.json, times one of these polynomials.
@@ -218,63 +227,12 @@ def thread_5_p3_a(s, x, y, polynomials):
     y2 = s * y * y
     polynomials[0] = x2 - 4 * y2
     polynomials[1] = one * s
-
-
-@kernel
-def thread_5_p2_a(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = x2 - 4 * y2 - 4
-    polynomials[2] = one * s
-    polynomials[3] = y
-
-
-@kernel
-def thread_5_p1_a(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = x2 - 4 * y2 - 4
-    polynomials[2] = one * s
-    polynomials[3] = y
-    polynomials[4] = x2 - 4
-    polynomials[5] = x2 - 4 * y2 - 12
-
-
-@kernel
-def close_5_a(s, x, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    polynomials[0] = one
-    polynomials[1] = one * s
-    polynomials[2] = x
-    polynomials[3] = x2 - 4
-
-
-@kernel
-def close_3_a(s, x, polynomials):
-    one = one_of(polynomials)
-    polynomials[0] = one
-    polynomials[1] = one * s
-    polynomials[2] = x
-
-
-@kernel
-def thread_5_p3_b(s, x, y, polynomials):
-    one = one_of(polynomials)
-    x2 = s * x * x
-    y2 = s * y * y
-    polynomials[0] = x2 - 4 * y2
-    polynomials[1] = one * s
     polynomials[2] = x2 + 12 * y2 - 4
     polynomials[3] = y
 
 
 @kernel
-def thread_5_p2_b(s, x, y, polynomials):
+def thread_5_p2_a(s, x, y, polynomials):
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -303,7 +261,7 @@ def thread_5_p2_b(s, x, y, polynomials):
 
 
 @kernel
-def thread_5_p1_b(s, x, y, polynomials):
+def thread_5_p1_a(s, x, y, polynomials):
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -331,7 +289,7 @@ def thread_5_p1_b(s, x, y, polynomials):
 
 
 @kernel
-def close_5_b(s, x, polynomials):
+def close_5_a(s, x, polynomials):
     one = one_of(polynomials)
     x2 = s * x * x
     polynomials[0] = one
@@ -340,7 +298,40 @@ def close_5_b(s, x, polynomials):
     polynomials[3] = x2 - 4
 
 
-EVALUATOR = v1.Evaluator(circuit, wiring, cells=282)
+@kernel
+def thread_5_p3_b(s, x, y, polynomials):
+    one = one_of(polynomials)
+    x2 = s * x * x
+    y2 = s * y * y
+    polynomials[0] = x2 - 4 * y2
+    polynomials[1] = one * s
+
+
+@kernel
+def thread_5_p2_b(s, x, y, polynomials):
+    one = one_of(polynomials)
+    x2 = s * x * x
+    y2 = s * y * y
+    polynomials[0] = x2 - 4 * y2
+    polynomials[1] = x2 - 4 * y2 - 4
+    polynomials[2] = one * s
+    polynomials[3] = y
+
+
+@kernel
+def thread_5_p1_b(s, x, y, polynomials):
+    one = one_of(polynomials)
+    x2 = s * x * x
+    y2 = s * y * y
+    polynomials[0] = x2 - 4 * y2
+    polynomials[1] = x2 - 4 * y2 - 4
+    polynomials[2] = one * s
+    polynomials[3] = y
+    polynomials[4] = x2 - 4
+    polynomials[5] = x2 - 4 * y2 - 12
+
+
+EVALUATOR = v1.Evaluator(circuit, TABLES, cells=282)
 
 
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:

@@ -1,0 +1,138 @@
+"""The tier for λ that are all close together: a Taylor polynomial about the homogeneous point.
+
+Its variables are the differences λ_p − λ_n. A component with an even number of σ has only terms of
+even degree, and likewise odd, so the polynomial is two matrix products with the monomials.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import types
+
+from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.numbers.cells import Cells, aligned_empty, cells_of, one_of
+from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
+from heisenrho.runtime.numbers.lanes import Lanes, add_product
+from heisenrho.runtime.routines import Routine, caller, slot_value
+from heisenrho.runtime.status import ACCURATE
+from heisenrho.runtime.tiers.direct import COMPONENTS
+
+# The table serves λ within a disc of this radius.
+LARGEST_RADIUS = 0.12
+# It takes seconds to build, once, so a handful of points does not ask for it.
+FEWEST_POINTS = 24
+# Components that share each load of a monomial.
+PANEL = 6
+WIDTH = 16
+
+TABLE = np.dtype([
+    ("degree", "i8"),
+    ("tail_terms", "i8"),
+    ("tail", "i8"),  # for each degree, a bound on its term of ρ within the unit disc
+    ("noise", "f8"),  # of the table itself
+    ("counts", "i8"),  # for each degree, the monomials up to it
+    ("factors", "i8"),  # for each monomial, an earlier one and the variable that multiplies it
+    ("panels", "i8"),
+    ("layout", "i8"),  # for each panel, its parity, its start in `coefficients`, and its components (or size)
+    ("coefficients", "i8"),  # by panel, monomial of that parity, and component
+    ("size", "i8"),
+])  # fmt: skip
+_table_at, _cells = record_at(TABLE), cells_of(Lanes(WIDTH, 1, 2))
+_SIGNATURE = types.none(
+    types.intp, types.complex128[:, ::1], types.intp[::1], types.float64, COMPONENTS, types.uint8[::1]
+)
+call_taylor = caller(_SIGNATURE)
+
+
+@kernel
+def _radius(lam: np.ndarray, point: int) -> float:
+    """Of a disc that holds all the λ: the one about the middle of their bounding box."""
+    left = right = bottom = top = radius = 0.0
+    for site in range(lam.shape[1]):
+        z = lam[point, site] - lam[point, -1]
+        left, right, bottom, top = min(left, z.real), max(right, z.real), min(bottom, z.imag), max(top, z.imag)
+    for site in range(lam.shape[1]):
+        z = lam[point, site] - lam[point, -1] - complex(left + right, bottom + top) / 2
+        radius = max(radius, z.real * z.real + z.imag * z.imag)
+    return math.sqrt(radius) if right - left + top - bottom < 1 else math.inf
+
+
+@kernel
+def _degree_needed(table: Any, radius: float, tol: float) -> int:
+    """The lowest degree whose tail is within the tolerance; it may be beyond the table."""
+    tail, error = floats_at(table.tail), table.noise
+    for degree in range(table.tail_terms - 1, 0, -1):
+        error += tail[degree] * radius**degree
+        if not error < tol:
+            return degree
+    return 0
+
+
+@kernel
+def _multiply_panel(table: Any, start: int, parity: int, degree: int, monomials: Cells, results: Cells) -> None:
+    counts, weights = indices_at(table.counts), floats_at(table.coefficients + 8 * start)
+    a = b = c = d = e = f = one_of(monomials) * 0
+    at = 0
+    for level in range(parity, degree + 1, 2):
+        for k in range(counts[level - 1] if level else 0, counts[level]):
+            monomial = monomials[k]
+            a, b = add_product(a, weights[at], monomial), add_product(b, weights[at + 1], monomial)
+            c, d = add_product(c, weights[at + 2], monomial), add_product(d, weights[at + 3], monomial)
+            e, f = add_product(e, weights[at + 4], monomial), add_product(f, weights[at + 5], monomial)
+            at += PANEL
+    results[0], results[1], results[2], results[3], results[4], results[5] = a, b, c, d, e, f
+
+
+@kernel
+def _evaluate(
+    table: Any, degree: int, lam: np.ndarray, points: np.ndarray, memory: np.ndarray, out: np.ndarray
+) -> None:
+    variables, factors, layout = lam.shape[1] - 1, indices_at(table.factors), indices_at(table.layout)
+    results = _cells(memory)
+    differences = results[PANEL:]
+    monomials = differences[variables:]
+    for lane in range(WIDTH):
+        point = points[min(lane, len(points) - 1)]
+        for site in range(variables):
+            z, at = lam[point, site] - lam[point, variables], (PANEL + site) * 2 * WIDTH + lane
+            memory[at], memory[at + WIDTH] = z.real, z.imag
+    monomials[0] = 1.0
+    for k in range(1, indices_at(table.counts)[degree]):
+        monomials[k] = monomials[factors[2 * k]] * differences[factors[2 * k + 1]]
+    for first in range(0, table.panels * (PANEL + 2), PANEL + 2):
+        _multiply_panel(table, layout[first + 1], layout[first], degree, monomials, results)
+        for k in range(PANEL):
+            if layout[first + 2 + k] < table.size:
+                for lane in range(len(points)):
+                    for part in range(out.shape[2]):
+                        out[points[lane], layout[first + 2 + k], part] = memory[(2 * k + part) * WIDTH + lane]
+
+
+def taylor(slot: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
+    """Accept those of the points that the table can serve. Points that need one degree share their lanes."""
+    radii, close = np.empty(len(points)), 0
+    for k, point in enumerate(points):
+        radii[k] = _radius(lam, point)
+        close += radii[k] <= LARGEST_RADIUS
+    if close < FEWEST_POINTS:
+        return
+    table = _table_at(slot_value(slot))
+    degrees, chosen, count = np.empty(len(points), np.intp), np.empty(WIDTH, np.intp), 0
+    for k, radius in enumerate(radii):
+        degrees[k] = _degree_needed(table, radius, tol) if radius <= LARGEST_RADIUS else table.degree + 1
+    memory = aligned_empty((PANEL + lam.shape[1] + indices_at(table.counts)[table.degree]) * 2 * WIDTH)
+    highest = 0
+    for degree in range(table.degree + 1):
+        for k, point in enumerate(points):
+            if degrees[k] == degree:
+                chosen[count], status[point], highest = point, ACCURATE, degree
+                count += 1
+                if count == WIDTH:
+                    _evaluate(table, highest, lam, chosen, memory, out)
+                    count = 0
+    if count:
+        _evaluate(table, highest, lam, chosen[:count], memory, out)
+
+
+TAYLOR = Routine(taylor, _SIGNATURE, "the tier for λ that are all close")

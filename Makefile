@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test test-slow lint generate
+.PHONY: run test test-slow lint generate bench
 
 run: $(VENV)/installed
 	$(BIN)/python examples/impurity_sweep.py
@@ -23,6 +23,10 @@ lint: $(VENV)/installed-dev
 
 generate: $(VENV)/installed
 	$(BIN)/heisenrho generate
+
+bench: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable ".[bench]"
+	$(BIN)/python benchmarks/run.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -22,7 +22,7 @@ from heisenrho.runtime.v1 import kernel, one_of
 FORMAT = 1
 SITES = 2
 
-TABLES = v1.load_tables(__file__, "rho2.json", digest="9aef16cacae9a6b84c8f")
+TABLES = v1.load_tables(__file__, "rho2.json", digest="663b0b206b6027b1eddf")
 BASIS = TABLES.basis
 
 

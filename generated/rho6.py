@@ -32,127 +32,128 @@ from heisenrho.runtime.v1 import (
 FORMAT = 1
 SITES = 6
 
-TABLES = v1.load_tables(__file__, "rho6.json", digest="df7e6d99d03450da42d1")
+TABLES = v1.load_tables(__file__, "rho6.json", digest="d35008a8b583c085014d")
 BASIS = TABLES.basis
 
 
 @kernel
 def circuit(s, difference, omega, wiring, components, work):
-    """Tabulate 1/x and the action of R(x) for every pair of sites, then run the recursion."""
+    """components = ρ on the sites p1 to p6, a pair at a time."""
     inverse, even, odd = square(work, SITES), square(work[36:], SITES), square(work[72:], SITES)
-    chain = Chain(wiring, s, difference, omega, inverse, even, odd)
-    for i in range(1, SITES + 1):
-        for j in range(1, SITES + 1):
-            if i != j:
-                x = difference[i, j]
-                chain.inverse[i, j] = 1 / x
-                x2 = s * x * x
-                chain.even[i, j] = -2 * x2 / (x2 - 1)
-                chain.odd[i, j] = 2 * x / (x2 - 1)
-    density_6_5(chain, 1, 2, 3, 4, 5, 6, components, work[108:])
-
-
-@kernel
-def density_6_5(chain, p1, p2, p3, p4, p5, p6, total, work):
-    """total = ρ on these sites."""
-    wiring = chain.wiring
+    chain, work = Chain(wiring, s, difference, omega, inverse, even, odd), work[108:]
+    p1, p2, p3, p4, p5, p6, total = 1, 2, 3, 4, 5, 6, components
+    tabulate(chain)
     rest, group, term, work = work, work[14:], work[146:], work[278:]
 
     density_4_1(chain, p3, p4, p5, p6, rest, work)
     add_pair_6_a(chain, 0, p2, p1, p3, p4, p5, p6, rest, total, work)
-    exchange(wiring[5], chain, p1, p2, total)
+    exchange(chain.wiring[5], chain, p1, p2, total)
 
     density_4_1(chain, p2, p4, p5, p6, rest, work)
     add_pair_6_a(chain, 6, p3, p1, p2, p4, p5, p6, rest, group, work)
 
     density_4_1(chain, p1, p4, p5, p6, rest, work)
     add_pair_6_a(chain, 11, p3, p2, p1, p4, p5, p6, rest, term, work)
-    exchange(wiring[16], chain, p1, p2, term)
-    accumulate(wiring[17], group, term)
-    exchange(wiring[18], chain, p1, p3, group)
-    exchange(wiring[19], chain, p2, p3, group)
-    accumulate(wiring[20], total, group)
+    exchange(chain.wiring[16], chain, p1, p2, term)
+    accumulate(chain.wiring[17], group, term)
+    exchange(chain.wiring[18], chain, p1, p3, group)
+    exchange(chain.wiring[19], chain, p2, p3, group)
+    accumulate(chain.wiring[20], total, group)
 
     density_4_2(chain, p2, p3, p5, p6, rest, work)
     add_pair_6_a(chain, 21, p4, p1, p2, p3, p5, p6, rest, group, work)
 
     density_4_2(chain, p1, p3, p5, p6, rest, work)
     add_pair_6_a(chain, 26, p4, p2, p1, p3, p5, p6, rest, term, work)
-    exchange(wiring[31], chain, p1, p2, term)
-    accumulate(wiring[32], group, term)
+    exchange(chain.wiring[31], chain, p1, p2, term)
+    accumulate(chain.wiring[32], group, term)
 
     density_4_2(chain, p1, p2, p5, p6, rest, work)
     add_pair_6_a(chain, 33, p4, p3, p1, p2, p5, p6, rest, term, work)
-    exchange(wiring[38], chain, p1, p3, term)
-    exchange(wiring[39], chain, p2, p3, term)
-    accumulate(wiring[40], group, term)
-    exchange(wiring[41], chain, p1, p4, group)
-    exchange(wiring[42], chain, p2, p4, group)
-    exchange(wiring[43], chain, p3, p4, group)
-    accumulate(wiring[44], total, group)
+    exchange(chain.wiring[38], chain, p1, p3, term)
+    exchange(chain.wiring[39], chain, p2, p3, term)
+    accumulate(chain.wiring[40], group, term)
+    exchange(chain.wiring[41], chain, p1, p4, group)
+    exchange(chain.wiring[42], chain, p2, p4, group)
+    exchange(chain.wiring[43], chain, p3, p4, group)
+    accumulate(chain.wiring[44], total, group)
 
     density_4_3(chain, p2, p3, p4, p6, rest, work)
     add_pair_6_a(chain, 45, p5, p1, p2, p3, p4, p6, rest, group, work)
 
     density_4_3(chain, p1, p3, p4, p6, rest, work)
     add_pair_6_a(chain, 50, p5, p2, p1, p3, p4, p6, rest, term, work)
-    exchange(wiring[55], chain, p1, p2, term)
-    accumulate(wiring[56], group, term)
+    exchange(chain.wiring[55], chain, p1, p2, term)
+    accumulate(chain.wiring[56], group, term)
 
     density_4_3(chain, p1, p2, p4, p6, rest, work)
     add_pair_6_a(chain, 57, p5, p3, p1, p2, p4, p6, rest, term, work)
-    exchange(wiring[62], chain, p1, p3, term)
-    exchange(wiring[63], chain, p2, p3, term)
-    accumulate(wiring[64], group, term)
+    exchange(chain.wiring[62], chain, p1, p3, term)
+    exchange(chain.wiring[63], chain, p2, p3, term)
+    accumulate(chain.wiring[64], group, term)
 
     density_4_3(chain, p1, p2, p3, p6, rest, work)
     add_pair_6_a(chain, 65, p5, p4, p1, p2, p3, p6, rest, term, work)
-    exchange(wiring[70], chain, p1, p4, term)
-    exchange(wiring[71], chain, p2, p4, term)
-    exchange(wiring[72], chain, p3, p4, term)
-    accumulate(wiring[73], group, term)
-    exchange(wiring[74], chain, p1, p5, group)
-    exchange(wiring[75], chain, p2, p5, group)
-    exchange(wiring[76], chain, p3, p5, group)
-    exchange(wiring[77], chain, p4, p5, group)
-    accumulate(wiring[78], total, group)
+    exchange(chain.wiring[70], chain, p1, p4, term)
+    exchange(chain.wiring[71], chain, p2, p4, term)
+    exchange(chain.wiring[72], chain, p3, p4, term)
+    accumulate(chain.wiring[73], group, term)
+    exchange(chain.wiring[74], chain, p1, p5, group)
+    exchange(chain.wiring[75], chain, p2, p5, group)
+    exchange(chain.wiring[76], chain, p3, p5, group)
+    exchange(chain.wiring[77], chain, p4, p5, group)
+    accumulate(chain.wiring[78], total, group)
 
     rest[0] = one_of(rest) / 16
     add_pair_6_b(chain, 79, p6, p1, p2, p3, p4, p5, rest, group, work)
 
     rest[0] = one_of(rest) / 16
     add_pair_6_b(chain, 84, p6, p2, p1, p3, p4, p5, rest, term, work)
-    exchange(wiring[89], chain, p1, p2, term)
-    accumulate(wiring[90], group, term)
+    exchange(chain.wiring[89], chain, p1, p2, term)
+    accumulate(chain.wiring[90], group, term)
 
     rest[0] = one_of(rest) / 16
     add_pair_6_b(chain, 91, p6, p3, p1, p2, p4, p5, rest, term, work)
-    exchange(wiring[96], chain, p1, p3, term)
-    exchange(wiring[97], chain, p2, p3, term)
-    accumulate(wiring[98], group, term)
+    exchange(chain.wiring[96], chain, p1, p3, term)
+    exchange(chain.wiring[97], chain, p2, p3, term)
+    accumulate(chain.wiring[98], group, term)
 
     rest[0] = one_of(rest) / 16
     add_pair_6_b(chain, 99, p6, p4, p1, p2, p3, p5, rest, term, work)
-    exchange(wiring[104], chain, p1, p4, term)
-    exchange(wiring[105], chain, p2, p4, term)
-    exchange(wiring[106], chain, p3, p4, term)
-    accumulate(wiring[107], group, term)
+    exchange(chain.wiring[104], chain, p1, p4, term)
+    exchange(chain.wiring[105], chain, p2, p4, term)
+    exchange(chain.wiring[106], chain, p3, p4, term)
+    accumulate(chain.wiring[107], group, term)
 
     rest[0] = one_of(rest) / 16
     add_pair_6_b(chain, 108, p6, p5, p1, p2, p3, p4, rest, term, work)
-    exchange(wiring[113], chain, p1, p5, term)
-    exchange(wiring[114], chain, p2, p5, term)
-    exchange(wiring[115], chain, p3, p5, term)
-    exchange(wiring[116], chain, p4, p5, term)
-    accumulate(wiring[117], group, term)
-    exchange(wiring[118], chain, p1, p6, group)
-    exchange(wiring[119], chain, p2, p6, group)
-    exchange(wiring[120], chain, p3, p6, group)
-    exchange(wiring[121], chain, p4, p6, group)
-    exchange(wiring[122], chain, p5, p6, group)
-    accumulate(wiring[123], total, group)
+    exchange(chain.wiring[113], chain, p1, p5, term)
+    exchange(chain.wiring[114], chain, p2, p5, term)
+    exchange(chain.wiring[115], chain, p3, p5, term)
+    exchange(chain.wiring[116], chain, p4, p5, term)
+    accumulate(chain.wiring[117], group, term)
+    exchange(chain.wiring[118], chain, p1, p6, group)
+    exchange(chain.wiring[119], chain, p2, p6, group)
+    exchange(chain.wiring[120], chain, p3, p6, group)
+    exchange(chain.wiring[121], chain, p4, p6, group)
+    exchange(chain.wiring[122], chain, p5, p6, group)
+    accumulate(chain.wiring[123], total, group)
     group[0] = one_of(group) / 64
-    accumulate(wiring[124], total, group)
+    accumulate(chain.wiring[124], total, group)
+
+
+@kernel
+def tabulate(chain):
+    """1/x and the action of R(x), for the difference x of every pair of sites."""
+    s = chain.s
+    for i in range(1, SITES + 1):
+        for j in range(1, SITES + 1):
+            if i != j:
+                x = chain.difference[i, j]
+                chain.inverse[i, j] = 1 / x
+                x2 = s * x * x
+                chain.even[i, j] = -2 * x2 / (x2 - 1)
+                chain.odd[i, j] = 2 * x / (x2 - 1)
 
 
 @kernel

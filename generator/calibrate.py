@@ -10,6 +10,7 @@ from math import ceil, log2
 
 import numpy as np
 
+from heisenrho.generator import omega as omega_series
 from heisenrho.runtime.circuit import Circuit
 from heisenrho.runtime.tiers.predictor import predict
 
@@ -17,6 +18,8 @@ POINTS = 4096
 ROUNDING_UNIT = 2.0**-24
 # Over the worst case seen: for rarer points, and for the larger rounding errors of complex numbers.
 MARGIN = 4
+# Rare points reach this even where the sample shows less.
+LEAST_RATIO = 4.0
 
 
 def _hard_point(sites: int, rng: random.Random) -> list[float]:
@@ -33,11 +36,21 @@ def _hard_point(sites: int, rng: random.Random) -> list[float]:
     return point
 
 
-def _worst_ratio(circuit: Circuit, s: int, rng: random.Random) -> float:
+def _ground_omega(x: np.ndarray, s: int) -> np.ndarray:
+    """To a few digits, which is all that the sizes of the terms depend on."""
+    weights = [1.0] * int(np.abs(x).max() + 2) + [float(weight) for weight in omega_series.acceleration()]
+    x2, (offset, scale) = s * x * x, map(float, omega_series.offset_and_scale())
+    return offset + scale * (x2 - 1) * sum((-1) ** k * 2 * k * w / (x2 - k * k) for k, w in enumerate(weights) if k)
+
+
+def _worst_ratio(circuit: Circuit, s: int, any_state: bool, rng: random.Random) -> float:
     lam = np.array([_hard_point(circuit.sites, rng) for _ in range(POINTS)]).T
     pairs = list(combinations(range(circuit.sites), 2))
-    # The bound is linear in each |ω|, whatever the state, so any values will do.
-    omega = {pair: np.array([rng.uniform(-1, 1) * 2.0 ** rng.randint(-8, 3) for _ in lam.T]) for pair in pairs}
+    if any_state:
+        # The worst case is then a single term that outweighs all others.
+        omega = {pair: np.array([rng.uniform(-1, 1) * 2.0 ** rng.randint(-8, 3) for _ in lam.T]) for pair in pairs}
+    else:
+        omega = {(i, j): _ground_omega(lam[i] - lam[j], s) for i, j in pairs}
 
     def run(dtype: type) -> np.ndarray:
         values = circuit.evaluate(
@@ -57,8 +70,10 @@ def _worst_ratio(circuit: Circuit, s: int, rng: random.Random) -> float:
     return float(ratios[np.isfinite(ratios)].max())
 
 
-def safety_factor(circuit: Circuit) -> int:
-    """A power of two."""
-    rng = random.Random(circuit.sites)
-    worst = max(1.0, *(_worst_ratio(circuit, s, rng) for s in (1, -1)))
-    return 2 ** ceil(log2(MARGIN * worst))
+def safety_factors(circuit: Circuit) -> dict[str, int]:
+    """Powers of two: one for the ground state's ω, and one for any ω."""
+    rng, factors = random.Random(circuit.sites), {}
+    for name in ("ground", "any"):
+        worst = max(LEAST_RATIO, *(_worst_ratio(circuit, s, name == "any", rng) for s in (1, -1)))
+        factors[name] = 2 ** ceil(log2(MARGIN * worst))
+    return factors

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from heisenrho.generator import exact, homogeneous, omega, verify
 from heisenrho.generator.basis import coupling_table, paths
-from heisenrho.generator.calibrate import safety_factor
+from heisenrho.generator.calibrate import safety_factors
 from heisenrho.generator.explicit import LARGEST_EXPLICIT, example_element, explicit_statements
 from heisenrho.generator.output import load_circuit
 from heisenrho.generator.program import recursion_program
@@ -84,7 +84,8 @@ def generate_module(sites: int, certify: bool, by_relations: bool, report: Repor
     forms = homogeneous.closed_forms(sites, numerators)
     report(f"n = {sites}: calibrating the error bound")
     return draft.files(
-        safety=safety_factor(circuit), homogeneous={"values": homogeneous.rounded(forms), **homogeneous.as_table(forms)}
+        safety=safety_factors(circuit),
+        homogeneous={"values": homogeneous.rounded(forms), **homogeneous.as_table(forms)},
     )
 
 

@@ -86,7 +86,6 @@ class _Writer:
                 missing = sorted(_everything(sites) - body.write(tree, "total"))
                 carve, cells = _carve(body.buffers)
                 lines = (
-                    "wiring = chain.wiring",
                     *carve,
                     *body.lines,
                     *(f"total[{k}] = 0 * one_of(total)" for k in missing),
@@ -194,7 +193,7 @@ class _Body:
                 planes = wiring.planes_table(support, sites, position)
                 number = self._table(target, target, f"planes_{sites}_{position + 1}", "planes", *planes)
                 self.lines.append(
-                    call("exchange", f"wiring[{number}]", "chain", *_names(node.sites)[position:][:2], target)
+                    call("exchange", f"chain.wiring[{number}]", "chain", *_names(node.sites)[position:][:2], target)
                 )
                 support = support.union(planes.fresh)
             case Total(_, (first, *others)):
@@ -204,7 +203,7 @@ class _Body:
                     added = self.write(term, buffer)
                     shared, fresh = tuple(sorted(added & support)), tuple(sorted(added - support))
                     number = self._table(buffer, target, f"sum_{sites}", "sum", shared, fresh)
-                    self.lines.append(call("accumulate", f"wiring[{number}]", target, buffer))
+                    self.lines.append(call("accumulate", f"chain.wiring[{number}]", target, buffer))
                     support |= added
         return support
 
@@ -219,7 +218,7 @@ def recursion_program(sites: int) -> Program:
         levels=tuple(function for _, (function, _) in sorted(writer.levels.items(), reverse=True)),
         pairs=tuple(sorted((function for function, _ in writer.pairs.values()), key=lambda f: -f.sites)),
         polynomials=tuple(writer.polynomials.values()),
-        rotation=with_definitions({"one": "one_of(work)", "x2": "s * x * x"}, rotation),
+        rotation=with_definitions({"one": "x * 0 + 1", "x2": "s * x * x"}, rotation),
         tables={
             "wiring": writer.wiring,
             "schedule": writer.schedule,

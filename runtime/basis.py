@@ -69,7 +69,8 @@ class Basis:
         return result
 
     def norm_bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        """(floor, ceiling), such that max(floor·|c|) ≤ the largest entry of Σ c·B ≤ Σ ceiling·|c|."""
+        """(floor, ceiling), such that max(floor·|c|) ≤ the largest entry of Σ c·B ≤ √Σ (ceiling·|c|)²."""
+        # The B are orthogonal, so c = ⟨B, ρ⟩/⟨B, B⟩; and flipping all spins shows each entry twice.
         sizes = np.abs(self.support_entries).astype(float)
-        # The B are orthogonal, so c = ⟨B, ρ⟩/⟨B, B⟩.
-        return (sizes**2).sum(axis=0) / sizes.sum(axis=0), sizes.max(axis=0)
+        squares = (sizes**2).sum(axis=0)
+        return squares / sizes.sum(axis=0), np.sqrt(squares / 2)

@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 
 from heisenrho.runtime.kernels import kernel
-from heisenrho.runtime.numbers.cells import Cells, aligned_empty, cells_of, one_of
+from heisenrho.runtime.numbers.cells import Cells, aligned_empty, cells_of, keep_alive, one_of
 from heisenrho.runtime.numbers.lanes import Lanes, Number, add_product
 from heisenrho.runtime.numbers.lanewise import largest_lane, square_root, where_less
 from heisenrho.runtime.routines import Routine
@@ -69,6 +69,7 @@ def block_eigenvalues(entries: np.ndarray, sizes: np.ndarray, out: np.ndarray) -
             for lane in range(min(WIDTH, len(entries) - start)):
                 for p in range(size):
                     out[start + lane, first_value + p] = memory[p * (size + 1) * WIDTH + lane]
+        keep_alive(memory)
         first_entry += size * (size + 1) // 2
         first_value += size
 

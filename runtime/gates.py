@@ -7,7 +7,7 @@ Components that are known to be zero are neither written nor read.
 from typing import NamedTuple
 
 from heisenrho.runtime.kernels import kernel, out_of_line
-from heisenrho.runtime.numbers.cells import Cells, Square, one_of
+from heisenrho.runtime.numbers.cells import Cells, Square, is_float64, one_of
 from heisenrho.runtime.numbers.lanes import Number, add_product
 from heisenrho.runtime.wiring import Table
 
@@ -42,20 +42,27 @@ def accumulate(table: Table, total: Cells, term: Cells) -> None:
 
 
 @kernel
+def _entry(gate: Table, entries: Cells, k: int) -> Number:
+    """In float64 a product costs less than keeping every entry in memory does."""
+    return gate.weights[k] * entries[gate.extra[k + 2]] if is_float64(entries) else entries[k]
+
+
+@kernel
 def apply(gate: Table, entries: Cells, source: Cells, target: Cells) -> None:
     """target = gate · source. `entries` starts with the gate's polynomials, and the rest is scratch."""
     out_of_line()
     weights, rows, multiples = gate
-    for k in range(multiples[1]):
-        entries[multiples[0] + k] = weights[k] * entries[multiples[k + 2]]
+    if not is_float64(entries):
+        for k in range(multiples[0], multiples[1]):
+            entries[k] = weights[k] * entries[multiples[k + 2]]
     at = 1
     for _ in range(rows[0]):
         terms, count = rows[at], rows[at + 1]
         at += 2
         for _ in range(count):
-            total = entries[rows[at + 1]] * source[rows[at + 2]]
+            total = _entry(gate, entries, rows[at + 1]) * source[rows[at + 2]]
             for k in range(1, terms):
-                total = add_product(total, entries[rows[at + 2 * k + 1]], source[rows[at + 2 * k + 2]])
+                total = add_product(total, _entry(gate, entries, rows[at + 2 * k + 1]), source[rows[at + 2 * k + 2]])
             target[rows[at]] = total
             at += 2 * terms + 1
 

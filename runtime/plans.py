@@ -40,7 +40,7 @@ class Plans:
             "sites": circuit.sites,
             "size": circuit.size,
             "memory_cells": circuit.memory_cells,
-            "safety": self._tables.safety or np.inf,  # without a calibration, only balls are safe
+            "safety": self._tables.safety.get("ground", np.inf),  # without a calibration, only balls are safe
             "has_exchanges": circuit.has_exchanges,
             "predictor": np.array(predictor.steps(circuit.sites), np.int32),
             "spin_counts": circuit.basis.spin_counts.astype(np.int32),

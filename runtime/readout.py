@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 
 from heisenrho.runtime.basis import Basis
-from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, one_of
+from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive, one_of
 from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
 from heisenrho.runtime.numbers.lanes import Lanes, add_product
 from heisenrho.runtime.records import Record
@@ -35,13 +35,14 @@ def read_out(address: int, components: np.ndarray, out: np.ndarray) -> None:
     for start in range(0, count, WIDTH):
         for lane in range(WIDTH):
             source = floats_at(components.ctypes.data + min(start + lane, count - 1) * components.strides[0])
-            for k in range(size * parts):
-                into[k * WIDTH + lane] = source[k]
-        for form in range(tables.forms):
             for part in range(parts):
+                for k in range(size):
+                    into[(part * size + k) * WIDTH + lane] = source[k * parts + part]
+        for part in range(parts):
+            for form in range(tables.forms):
                 total = one_of(inputs) * 0
                 for term in range(starts[form], starts[form + 1]):
-                    total = add_product(total, weights[term], inputs[paths[term] * parts + part])
+                    total = add_product(total, weights[term], inputs[part * size + paths[term]])
                 outputs[form * parts + part] = total
         for lane in range(min(WIDTH, count - start)):
             target = floats_at(out.ctypes.data + (start + lane) * out.strides[0])
@@ -53,6 +54,7 @@ def read_out(address: int, components: np.ndarray, out: np.ndarray) -> None:
                     imaginary = targets[3 * k + 2] * 2 * WIDTH + lane
                     target[2 * place] = values[real] - values[imaginary + WIDTH]
                     target[2 * place + 1] = values[real + WIDTH] + values[imaginary]
+    keep_alive(given, results)
 
 
 READ_OUT = Routine(read_out, _SIGNATURE, "the step from components to matrices")

@@ -16,7 +16,7 @@ class Tables(NamedTuple):
     couplings: list[list[int]]
     omega: dict[str, Any]
     wiring: Wiring  # empty for an explicit formula
-    safety: float | None  # None until the generator has calibrated the module
+    safety: dict[str, int]  # empty until the generator has calibrated the module
     homogeneous: Any
 
 
@@ -34,7 +34,7 @@ def parse_tables(text: str) -> Tables:
         couplings=data["couplings"],
         omega=data["omega"],
         wiring=Wiring([distinct[name] for name in data.get("wiring", ())], data.get("schedule", ())),
-        safety=data.get("safety"),
+        safety=data.get("safety", {}),
         homogeneous=data.get("homogeneous"),
     )
 

@@ -28,7 +28,7 @@ class Table(NamedTuple):
 
     weights: Weights
     rows: Indices  # the number of groups; for each, terms a row, rows, then the rows themselves
-    extra: Indices  # for a gate, polynomials, multiples, and the polynomial of each; else a count and `fresh`
+    extra: Indices  # for a gate, its polynomials, entries, and the polynomial of each; else a count and `fresh`
 
 
 tables_at = viewer(types.CPointer(types.NamedTuple((WEIGHTS, INDICES, INDICES), Table)))
@@ -44,11 +44,11 @@ def _grouped(rows: Rows, fixed: int) -> Indices:
 
 
 def _packed_gate(polynomials: int, entries: Rows, rows: Rows) -> Table:
-    # An entry of weight 1 is the polynomial's own cell, and one that no row uses is left out.
-    weights, multiples, cells = [], [], {}
+    # The polynomials are the first entries, with weight 1. Entries that no row uses are left out.
+    weights, multiples, cells = [Weight(1, 1)] * polynomials, list(range(polynomials)), {}
     for entry in sorted({entry for row in rows for entry in row[1::2]}):
         polynomial, numerator, denominator = entries[entry]
-        cells[entry] = polynomial if numerator == denominator else polynomials + len(multiples)
+        cells[entry] = polynomial if numerator == denominator else len(multiples)
         if numerator != denominator:
             weights.append(Weight(numerator, denominator))
             multiples.append(polynomial)
@@ -111,7 +111,7 @@ class Wiring:
         for number, _, _ in self.schedule:
             kind, *content = self.stored[number]
             if kind == "gate":
-                total += len(self.tables[number].weights) + sum(len(row) // 2 for row in content[2])
+                total += len(self.tables[number].weights) - content[0] + sum(len(row) // 2 for row in content[2])
             elif kind == "planes":
                 total += sum(2 + len(plane) for plane in content[1])
         return total

@@ -3,18 +3,10 @@
 import mpmath
 import numpy as np
 import pytest
+from by_balls import by_balls
 from support import SIZES, adversarial_points, module, mp_omega, reference_points, scaled_error
 
 import heisenrho as hr
-from heisenrho.runtime.tiers import balls
-
-
-def by_balls(lam):
-    evaluator = module(lam.shape[-1]).EVALUATOR
-    exact = ([balls.Exact.of(complex(value)) for value in point] for point in lam)
-    enclosures = [balls.enclose(evaluator.circuit, evaluator.omega.ball, point, 80) for point in exact]
-    components = np.array([[complex(ball.mid()) for ball in point] for point in enclosures])
-    return np.tensordot(components, evaluator.basis.matrices(), 1)
 
 
 @pytest.mark.parametrize("tol", [1e-14, 1e-12, 1e-8, 1e-3])

@@ -25,9 +25,11 @@ POINTS_PER_NODE = 3
 MOST_SAMPLES, MOST_FLOATS, MOST_DEPTH = 40_000, 6_000_000, 24
 LEBESGUE = 3.2  # how much interpolation can magnify the samples' errors, along each axis
 SMALLEST_SAMPLE_TOL = 1e-14
+# Small terms are added up in squares, as most are noise. This allows for those that are not.
+COHERENCE = 2
 PROBE_STEP = 2.0**-20
 # A patch with more terms than this, times its points, is cut up: smaller patches have lower degrees.
-MOST_TERMS, REFINE_FROM, MOST_REFINEMENTS = 60, 250_000, 8
+MOST_TERMS, REFINE_FROM, MOST_REFINEMENTS = 100, 2_000_000, 4
 
 
 @cache
@@ -91,7 +93,12 @@ class _Fitter:
         if not clearance.min() > 0:
             return np.full(len(box), np.inf)
         rates = np.arcsinh(1 / np.maximum((np.abs(steps) / clearance).max(axis=1), 1e-30))
-        return np.ceil(math.log(10 / self.tol) / rates) + 3
+        # Poles of high order delay the geometric decay.
+        return np.ceil(math.log(1e4 / self.tol) / rates) + 3
+
+    def _squares(self, values: np.ndarray) -> np.ndarray:
+        """The square of a bound on the entries of ρ, for components along the last axis."""
+        return np.einsum("...k,...k,k->...", values, values, self.ceiling**2)
 
     def _sample(self, lam: np.ndarray) -> np.ndarray | None:
         values, status = np.empty((len(lam), self.plan.fields["size"]), self.dtype), np.empty(len(lam), np.uint8)
@@ -109,7 +116,7 @@ class _Fitter:
         along = 1j if not (self.flat.axes[:, ::2].any() or self.dtype is float) else 1
         steps = along * PROBE_STEP * np.cos(np.outer([1.1, 2.3, 3.9], np.arange(1, base.shape[1] + 1) ** 2))
         values = self._sample(np.concatenate([base, base + steps]))
-        return math.inf if values is None else (np.abs(values[3:] - values[:3]) @ self.ceiling).max() / PROBE_STEP
+        return math.inf if values is None else math.sqrt(self._squares(values[3:] - values[:3]).max()) / PROBE_STEP
 
     def _fit(self, box: np.ndarray, counts: tuple[int, ...]) -> tuple[Patch, float] | None:
         """A patch that passes its checks, and the error that it may have."""
@@ -123,7 +130,7 @@ class _Fitter:
         for axis, count in enumerate(counts):
             coefficients = _along(_transform(count), coefficients, axis)
             # Two orders, since parity may remove one. The other axis still holds values, or is summed.
-            last = np.abs(coefficients.take([-2, -1], axis)) @ self.ceiling
+            last = np.sqrt(self._squares(coefficients.take([-2, -1], axis)))
             beyond += last.sum(axis=0).max() if axis == 0 else last.sum()
         slack = allowed / 4 / max(self._slope(box), 1.0)
         rounding = 2.0**-52 * np.abs(lam).max()
@@ -133,11 +140,11 @@ class _Fitter:
 
     def _refine(self, patch: Patch, droppable: float, coordinates: np.ndarray, depth: int = 0) -> Tree:
         """Drop the terms that do not matter, and halve a patch that is still costly. No new samples are needed."""
-        sizes = np.abs(patch.coefficients) @ self.ceiling
+        sizes = self._squares(patch.coefficients)
         order = sizes.argsort(axis=None)
         is_last = depth == MOST_REFINEMENTS
         kept = np.ones(sizes.shape, bool)
-        kept.flat[order[sizes.flat[order].cumsum() <= droppable / 2]] = False
+        kept.flat[order[sizes.flat[order].cumsum() <= (droppable / 2 / COHERENCE) ** 2]] = False
         kept[0, 0] = True
         terms = np.count_nonzero(kept)
         if (
@@ -150,7 +157,8 @@ class _Fitter:
             return patch._replace(kept=kept)
         highest = np.argwhere(kept).max(axis=0)
         axis, coefficients = int(highest.argmax()), patch.coefficients[: highest[0] + 1, : highest[1] + 1]
-        droppable -= sizes.sum() - sizes[: highest[0] + 1, : highest[1] + 1].sum()
+        sizes[: highest[0] + 1, : highest[1] + 1] = 0
+        droppable -= COHERENCE * math.sqrt(sizes.sum())
         children = [
             self._refine(
                 patch._replace(

@@ -1,4 +1,4 @@
-"""Evaluate a tree of Chebyshev patches, point by point, with SIMD across the components."""
+"""Evaluate a tree of Chebyshev patches, with a SIMD lane for each point."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -8,18 +8,18 @@ from numba import types
 
 from heisenrho.runtime.interpolation.flat import Flat
 from heisenrho.runtime.kernels import kernel
-from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, one_of
+from heisenrho.runtime.numbers.cells import aligned_empty, cells_of
 from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
-from heisenrho.runtime.numbers.lanes import Lanes, add_product
+from heisenrho.runtime.numbers.lanes import Lanes
+from heisenrho.runtime.numbers.panels import PANEL, add_panel, clear_panel
 from heisenrho.runtime.records import Record
 from heisenrho.runtime.routines import Routine
 from heisenrho.runtime.status import ACCURATE, NEEDS_BALLS
 from heisenrho.runtime.tiers.direct import COMPONENTS
 from heisenrho.runtime.tiers.dispatch import DISPATCH
 
-MOST_NODES = 32  # along an axis
-WIDTH = 16
-GROUP = 3  # cells that are summed side by side
+MOST_NODES = 36  # along an axis
+WIDTH = 32
 
 
 class Patch(NamedTuple):
@@ -44,7 +44,18 @@ _NODE = np.dtype(
     [(name, "i8") for name in ("axis", "below", "above", "terms", "orders", "start")]
     + [("middle", "f8"), ("slack", "f8"), ("centre", "f8", 2), ("scale", "f8", 2)]
 )
-_SET = np.dtype([(name, "i8") for name in ("origin", "axes", "shift_invariant", "nodes", "orders", "columns", "cells")])
+_SET = np.dtype([
+    ("origin", "i8"),
+    ("axes", "i8"),
+    ("shift_invariant", "i8"),
+    ("node_count", "i8"),
+    ("nodes", "i8"),
+    ("orders", "i8"),  # for each patch, the highest pair of orders, then that of each term
+    ("most_terms", "i8"),
+    ("coefficients", "i8"),  # by patch, panel, term and row
+    ("rows", "i8"),  # the floats of a result that are not zero all over the flat, padded to whole panels
+    ("sources", "i8"),  # for each float of a result, its row; or `rows`
+])  # fmt: skip
 _NODE_BYTES, _LEAF, _GAP = _NODE.itemsize, -1, -2
 _node_at, _set_at, _cells = record_at(_NODE), record_at(_SET), cells_of(Lanes(WIDTH, 1, 1))
 
@@ -66,50 +77,69 @@ def _locate(patches: Any, lam: np.ndarray, point: int, offsets: np.ndarray) -> t
     return u, v, np.inf if all_equal else distance
 
 
-def interpolate(address: int, table: np.ndarray, lam: np.ndarray, out: np.ndarray, status: np.ndarray) -> None:
-    patches = _set_at(address)
-    orders, columns, cells = indices_at(patches.orders), indices_at(patches.columns), patches.cells
-    offsets, chebyshev = np.empty(2 * lam.shape[1]), np.empty((2, MOST_NODES))
-    weights, sums, floats = np.empty(MOST_NODES**2), aligned_empty((cells + 1) * WIDTH), out.shape[1] * out.shape[2]
-    results, values = _cells(sums), floats_at(sums.ctypes.data)
-    results[cells] = 0.0  # for the floats that are zero all over the flat
+@kernel
+def _evaluate(
+    patches: Any, node: Any, points: np.ndarray, coordinates: np.ndarray, memory: np.ndarray, out: np.ndarray
+) -> None:
+    """Up to WIDTH points of one patch."""
+    orders, sources = indices_at(patches.orders + 4 * node.orders), indices_at(patches.sources)
+    results = _cells(memory)
+    chebyshev = results[patches.rows + 1 :]
+    terms, values = chebyshev[2 * MOST_NODES :], floats_at(memory.ctypes.data)
+    for axis in range(2):
+        first = axis * MOST_NODES
+        for lane in range(WIDTH):
+            values[(patches.rows + first + 2) * WIDTH + lane] = coordinates[points[min(lane, len(points) - 1)], axis]
+        chebyshev[first] = 1.0
+        for k in range(first + 2, first + orders[axis] + 1):
+            chebyshev[k] = 2 * chebyshev[first + 1] * chebyshev[k - 1] - chebyshev[k - 2]
+    for term in range(node.terms):
+        terms[term] = chebyshev[orders[2 * term + 2]] * chebyshev[MOST_NODES + orders[2 * term + 3]]
+    for row in range(0, patches.rows, PANEL):
+        clear_panel(results[row:])
+        add_panel(
+            results[row:], floats_at(patches.coefficients + 8 * (node.start + row * node.terms)), terms, node.terms
+        )
+    results[patches.rows] = 0.0
+    for lane in range(len(points)):
+        target = floats_at(out.ctypes.data + points[lane] * out.strides[0])
+        for k in range(out.shape[1] * out.shape[2]):
+            target[k] = values[sources[k] * WIDTH + lane]
 
+
+def interpolate(address: int, lam: np.ndarray, out: np.ndarray, status: np.ndarray) -> None:
+    patches = _set_at(address)
+    offsets, coordinates = np.empty(2 * lam.shape[1]), np.empty((len(lam), 2))
+    memory = aligned_empty((patches.rows + 1 + 2 * MOST_NODES + patches.most_terms) * WIDTH)
+    # Points wait at their patch until they fill the lanes.
+    waiting, counts = np.empty((patches.node_count, WIDTH), np.intp), np.zeros(patches.node_count, np.intp)
     for point in range(len(lam)):
         u, v, distance = _locate(patches, lam, point, offsets)
-        node = _node_at(patches.nodes)
+        number, node = 0, _node_at(patches.nodes)
         while node.axis >= 0:
-            child = node.below if (v if node.axis else u) < node.middle else node.above
-            node = _node_at(patches.nodes + child * _NODE_BYTES)
+            number = node.below if (v if node.axis else u) < node.middle else node.above
+            node = _node_at(patches.nodes + number * _NODE_BYTES)
         u, v = (u - node.centre[0]) * node.scale[0], (v - node.centre[1]) * node.scale[1]
         status[point] = NEEDS_BALLS
-        if node.axis == _GAP or not (distance <= node.slack and abs(u) <= 1 + 1e-9 and abs(v) <= 1 + 1e-9):
-            continue
-
-        first = node.orders
-        for axis in range(2):
-            x = v if axis else u
-            before, current = x, 1.0
-            for order in range(orders[first + axis] + 1):
-                chebyshev[axis, order] = current
-                before, current = current, 2 * x * current - before
-        for term in range(node.terms):
-            weights[term] = chebyshev[0, orders[first + 2 * term + 2]] * chebyshev[1, orders[first + 2 * term + 3]]
-        coefficients = _cells(table)[node.start :]
-        for cell in range(0, cells, GROUP):
-            a = b = c = one_of(results) * 0
-            for term in range(node.terms):
-                at, weight = cell * node.terms + term * GROUP, weights[term]
-                a = add_product(a, weight, coefficients[at])
-                b = add_product(b, weight, coefficients[at + 1])
-                c = add_product(c, weight, coefficients[at + 2])
-            results[cell], results[cell + 1], results[cell + 2] = a, b, c
-        target = floats_at(out.ctypes.data + point * out.strides[0])
-        for k in range(floats):
-            target[k] = values[columns[k]]
-        status[point] = ACCURATE
+        if node.axis == _LEAF and distance <= node.slack and abs(u) <= 1 + 1e-9 and abs(v) <= 1 + 1e-9:
+            status[point], coordinates[point, 0], coordinates[point, 1] = ACCURATE, u, v
+            waiting[number, counts[number]] = point
+            counts[number] = (counts[number] + 1) % WIDTH
+            if counts[number] == 0:
+                _evaluate(patches, node, waiting[number], coordinates, memory, out)
+    for number, count in enumerate(counts):
+        if count:
+            _evaluate(
+                patches,
+                _node_at(patches.nodes + number * _NODE_BYTES),
+                waiting[number, :count],
+                coordinates,
+                memory,
+                out,
+            )
 
 
-_SIGNATURE = types.none(types.intp, types.float64[::1], types.complex128[:, ::1], COMPONENTS, types.uint8[::1])
+_SIGNATURE = types.none(types.intp, types.complex128[:, ::1], COMPONENTS, types.uint8[::1])
 INTERPOLATE = Routine(interpolate, _SIGNATURE, "interpolation on lines and planes")
 
 
@@ -127,10 +157,8 @@ class Patches:
 
     def __init__(self, flat: Flat, shift_invariant: bool, tree: Tree) -> None:
         used = np.any([patch.coefficients.any(axis=(0, 1)) for patch in leaves(tree)], axis=0)
-        cells = -(-np.count_nonzero(used) // (GROUP * WIDTH)) * GROUP
-        nodes, orders, blocks = self._packed(_flattened(tree), used, cells)
-        self._table = aligned_empty(sum(map(len, blocks)))
-        np.concatenate(blocks, out=self._table)
+        rows = -(-np.count_nonzero(used) // PANEL) * PANEL
+        nodes, orders, blocks = self._packed(_flattened(tree), used, rows)
         self._record = Record(
             _SET,
             origin=flat.origin,
@@ -138,12 +166,15 @@ class Patches:
             shift_invariant=shift_invariant,
             nodes=nodes,
             orders=np.array(orders, np.int32),
-            columns=np.where(used, used.cumsum() - 1, cells * WIDTH).astype(np.int32),
-            cells=cells,
+            node_count=len(nodes),
+            most_terms=nodes["terms"].max(),
+            coefficients=np.concatenate(blocks),
+            rows=rows,
+            sources=np.where(used, used.cumsum() - 1, rows).astype(np.int32),
         )
 
     @staticmethod
-    def _packed(trees: Sequence[Tree], used: np.ndarray, cells: int) -> tuple[np.ndarray, list[int], list[np.ndarray]]:
+    def _packed(trees: Sequence[Tree], used: np.ndarray, rows: int) -> tuple[np.ndarray, list[int], list[np.ndarray]]:
         nodes, start = np.zeros(len(trees), _NODE), 0
         orders: list[int] = []
         blocks = []
@@ -158,17 +189,17 @@ class Patches:
                 node["slack"] = tree.slack
                 node["centre"][:axes], node["scale"][:axes] = tree.box.mean(axis=1), 2 / np.ptp(tree.box, axis=1)
                 orders += [*terms.max(axis=0).tolist(), *terms.ravel().tolist()]
-                block = np.zeros((len(terms), cells * WIDTH))
+                block = np.zeros((len(terms), rows))
                 block[:, : np.count_nonzero(used)] = tree.coefficients[*terms.T][:, used]
-                blocks.append(block.reshape(len(terms), -1, GROUP * WIDTH).swapaxes(0, 1).ravel())
-                start += len(terms) * cells
+                blocks.append(block.reshape(len(terms), -1, PANEL).swapaxes(0, 1).ravel())
+                start += len(terms) * rows
             else:
                 node["axis"] = _GAP
         return nodes, orders, blocks
 
     def dispatch(self, plan: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
         """Like `tiers.dispatch`, which gets the points that the patches leave."""
-        INTERPOLATE(self._record.address, self._table, lam, out, status)
+        INTERPOLATE(self._record.address, lam, out, status)
         if status.all():
             DISPATCH(plan, lam, tol, out, status)
         elif len(left := status.nonzero()[0]):

@@ -65,6 +65,15 @@ def aligned_empty(count: int) -> np.ndarray:
     return memory[start : start + count]
 
 
+@intrinsic
+def keep_alive(typing: Any, *arrays: Any) -> Any:
+    """numba frees an array after the last use of its name, and a bare pointer into it is no use.
+
+    So a function that makes an array and takes such a pointer must end with this call.
+    """
+    return types.none(types.StarArgTuple.from_types(arrays)), lambda context, *_: context.get_dummy_value()
+
+
 def square(cells: Cells, sites: int) -> Square:
     """The first sites² cells, indexed by [i, j] with sites counted from 1."""
     return {}
@@ -73,6 +82,21 @@ def square(cells: Cells, sites: int) -> Square:
 def one_of(cells: Cells) -> Number:
     """The number 1, in the arithmetic of these cells."""
     return cells[0] * 0 + 1
+
+
+def is_float64(cells: Cells) -> bool:
+    """Whether these are compiled float64 lanes."""
+    return False
+
+
+@type_callable(is_float64)
+def _type_is_float64(context: Any) -> Any:
+    return lambda cells: types.boolean
+
+
+@lower_builtin(is_float64, CellsType)
+def _lower_is_float64(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+    return context.get_constant(types.boolean, signature.args[0].lanes.limbs == 1)
 
 
 @type_callable(square)

@@ -118,7 +118,7 @@ def _overload(function: Callable[..., Any], method: str, arity: int) -> None:
             lower_builtin(function, Lanes, scalar)(lower)
             lower_builtin(function, scalar, Lanes)(lower)
     else:
-        lower_builtin(function, Lanes, *[types.Any] * (arity - 1))(lower)
+        lower_builtin(function, *([Lanes] if arity == 1 else [types.Any] * arity))(lower)
 
 
 for _method, _operator in {

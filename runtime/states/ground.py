@@ -43,8 +43,8 @@ def _ratio(tables: Any, z: Number, first: int, step: int) -> Number:
     zero = z * 0
     top, bottom = zero + numerator[first], zero + denominator[first]
     for k in range(1, tables.degree + 1):
-        top = add_product(zero + numerator[first + step * k], top, z)
-        bottom = add_product(zero + denominator[first + step * k], bottom, z)
+        top = add_product(numerator[first + step * k], top, z)
+        bottom = add_product(denominator[first + step * k], bottom, z)
     return top / bottom
 
 
@@ -70,10 +70,9 @@ def _alternating_sum(tables: Any, x2: Number, first: int, accelerated_from: int,
 
 @kernel
 def _asymptotic_series(coefficients: Weights, terms: int, x2: Number) -> Number:
-    inverse, zero = 1 / x2, x2 * 0
-    total = zero
+    inverse, total = 1 / x2, x2 * 0
     for k in range(terms - 1, -1, -1):
-        total = add_product(zero + coefficients[k], total, inverse)
+        total = add_product(coefficients[k], total, inverse)
     return total
 
 

@@ -19,7 +19,7 @@ from heisenrho.runtime.routines import Routine, caller
 from heisenrho.runtime.status import ACCURATE
 from heisenrho.runtime.tiers.direct import COMPONENTS, allowance, run_lanes, unfinished
 from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, plan_at
-from heisenrho.runtime.tiers.poles import from_nearest_pole
+from heisenrho.runtime.tiers.poles import from_nearest_pole, may_be_large
 from heisenrho.runtime.tiers.survey import survey
 
 # MIRRORED: v_p is the rank of λ_p along its axis, and half of the samples are conjugates of the rest.
@@ -36,8 +36,8 @@ CLEARED_WITHIN = 0.3
 NODES_WORTH_A_TRIAL = 16
 # The share of the tolerance that the radius leaves to truncation.
 TRUNCATION_SHARE = 0.01
-# Off the imaginary axis a zero at a difference of ±1 can hide a nearby pole from the first coefficients.
-OFF_AXIS_MARGIN = 16
+# A zero at a difference of ±1 can hide a nearby pole from the first coefficients.
+NEAR_POLE_MARGIN = 16
 SAMPLES_AT_ONCE = 512
 
 _SIGNATURE = types.none(
@@ -100,8 +100,8 @@ def _fourier(
             total = complex(0, total.imag) if is_imaginary else complex(total.real, 0)
         out[k, -1] = total.imag
         out[k, 0] = total.real
-        size += floats_at(plan.ceiling)[k] * (abs(total.real) + abs(total.imag))
-    return size
+        size += floats_at(plan.ceiling)[k] ** 2 * (total.real**2 + total.imag**2)
+    return math.sqrt(size)
 
 
 @kernel
@@ -118,12 +118,15 @@ def _attempt(
 ) -> None:
     plan = plan_at(address)
     each = nodes // 2 if style == MIRRORED else nodes
-    # Taylor coefficients grow like those of a pole of this order; on the imaginary axis poles are far apart.
-    order = 2 if kind == IMAGINARY else plan.sites**2 // 4
+    near_poles = False
+    for point in points:
+        near_poles |= may_be_large(lam, point)
+    # Taylor coefficients grow like those of a pole of this order, which is lower where poles are far away.
+    order = plan.sites**2 // 4 if near_poles else 2 if kind == IMAGINARY else 4
     growth = 1.0
     for k in range(1, order + 1):
         growth *= (nodes + k) / k
-    margin = 1 if kind == IMAGINARY else OFF_AXIS_MARGIN
+    margin = NEAR_POLE_MARGIN if near_poles else 1
     fraction = (TRUNCATION_SHARE * min(tol, 1e-6) / (margin * growth)) ** (1 / nodes)
     decay = fraction * (nodes + order) / nodes
 

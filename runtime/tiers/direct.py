@@ -7,7 +7,7 @@ from numba import types
 
 from heisenrho.runtime.circuit import call_circuit
 from heisenrho.runtime.kernels import kernel
-from heisenrho.runtime.numbers.cells import aligned_empty
+from heisenrho.runtime.numbers.cells import aligned_empty, keep_alive
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
 from heisenrho.runtime.numbers.lanes import Lanes
 from heisenrho.runtime.routines import Routine, caller
@@ -89,6 +89,7 @@ def _lanes_routine(lanes: Lanes) -> Routine:
                             target[2 * place], target[2 * place + 1] = value * phase[2 * k], value * phase[2 * k + 1]
                         else:
                             target[place] = value
+        keep_alive(memory, phases)
 
     return Routine(fill_lanes, _SIGNATURE, f"the loop over lanes of {lanes.description}", str(lanes))
 

@@ -13,7 +13,7 @@ from heisenrho.runtime.tiers import taylor
 from heisenrho.runtime.tiers.circle import call_circle
 from heisenrho.runtime.tiers.direct import COMPONENTS, allowance, run_lanes, unfinished
 from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, REAL, plan_at
-from heisenrho.runtime.tiers.poles import is_pole
+from heisenrho.runtime.tiers.poles import is_pole, may_be_large
 from heisenrho.runtime.tiers.survey import survey
 
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
@@ -64,7 +64,8 @@ def _direct_tiers(
     for step in range(1 if quick else 2 if kind == IMAGINARY else 3):
         limbs, is_trial, count = min(step + 1, 2), step == 2, 0
         for row in range(len(points)):
-            if status[points[row]] == NEEDS_BALLS and bounds[row, limbs - 1] < (np.inf if is_trial else tol):
+            limit = np.inf if is_trial and may_be_large(lam, points[row]) else tol
+            if status[points[row]] == NEEDS_BALLS and bounds[row, limbs - 1] < limit:
                 chosen[count] = row
                 count += 1
         # A few float64 points are better off in the spare lanes of double-double than in a pass of their own.

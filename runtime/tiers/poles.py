@@ -24,6 +24,15 @@ def is_pole(a: complex, b: complex) -> bool:
     return a.imag == b.imag and gap >= 2 and (gap == np.inf or from_nearest_pole(a, b).real == 0)
 
 
+@kernel
+def may_be_large(lam: np.ndarray, point: int) -> bool:
+    """ρ is of order 1 until real parts differ by enough to approach a true pole."""
+    lowest = highest = lam[point, 0].real
+    for site in range(lam.shape[1]):
+        lowest, highest = min(lowest, lam[point, site].real), max(highest, lam[point, site].real)
+    return highest - lowest > 1
+
+
 def pole_sites(lam: np.ndarray, first_site: int = 1) -> list[tuple[int, int]]:
     """The pairs of sites that put this point on a pole."""
     return [(i, j) for (i, a), (j, b) in combinations(enumerate(map(complex, lam), first_site), 2) if is_pole(a, b)]

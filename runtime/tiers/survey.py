@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 
 from heisenrho.runtime.kernels import kernel
-from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, one_of
+from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive, one_of
 from heisenrho.runtime.numbers.constants import indices_at
 from heisenrho.runtime.numbers.lanes import Lanes, settle
 from heisenrho.runtime.numbers.lanewise import larger, real_part, where_less
@@ -18,8 +18,8 @@ from heisenrho.runtime.tiers.predictor import growth, measure
 
 WIDTH = 16
 FLOAT64_UNIT = 2.0**-53
-# Four times 2⁻¹⁰⁶, since a double-double operation rounds more than once.
-DOUBLE_DOUBLE_UNIT = 2.0**-104
+# Twice 2⁻¹⁰⁶, since a double-double operation rounds more than once.
+DOUBLE_DOUBLE_UNIT = 2.0**-105
 
 # (plan, λ, points, shifts, surveyed, bounds): row r is λ[points[r]] + shifts[r], or unshifted if there are none.
 _POINTS = types.complex128[:, ::1]
@@ -104,6 +104,7 @@ def _survey_routine(kind: int, omega: Callable[..., Any], quick: bool = False) -
             results[0], results[1] = extended + plan.safety * FLOAT64_UNIT * plain, extended
             for lane in range(min(WIDTH, len(points) - start)):
                 bounds[start + lane, 0], bounds[start + lane, 1] = scratch[lane], scratch[WIDTH + lane]
+        keep_alive(inputs, scratch)
 
     name = ("imaginary", "real", "complex")[kind]
     return Routine(

@@ -11,9 +11,10 @@ import numpy as np
 from numba import types
 
 from heisenrho.runtime.kernels import kernel
-from heisenrho.runtime.numbers.cells import Cells, aligned_empty, cells_of, one_of
+from heisenrho.runtime.numbers.cells import Cells, aligned_empty, cells_of
 from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
-from heisenrho.runtime.numbers.lanes import Lanes, add_product
+from heisenrho.runtime.numbers.lanes import Lanes
+from heisenrho.runtime.numbers.panels import PANEL, add_panel, clear_panel
 from heisenrho.runtime.routines import Routine, caller, slot_value
 from heisenrho.runtime.status import ACCURATE
 from heisenrho.runtime.tiers.direct import COMPONENTS
@@ -22,8 +23,6 @@ from heisenrho.runtime.tiers.direct import COMPONENTS
 LARGEST_RADIUS = 0.12
 # It takes seconds to build, once, so a handful of points does not ask for it.
 FEWEST_POINTS = 24
-# Components that share each load of a monomial.
-PANEL = 6
 WIDTH = 16
 
 TABLE = np.dtype([
@@ -71,17 +70,12 @@ def _degree_needed(table: Any, radius: float, tol: float) -> int:
 
 @kernel
 def _multiply_panel(table: Any, start: int, parity: int, degree: int, monomials: Cells, results: Cells) -> None:
-    counts, weights = indices_at(table.counts), floats_at(table.coefficients + 8 * start)
-    a = b = c = d = e = f = one_of(monomials) * 0
-    at = 0
+    counts = indices_at(table.counts)
+    clear_panel(results)
     for level in range(parity, degree + 1, 2):
-        for k in range(counts[level - 1] if level else 0, counts[level]):
-            monomial = monomials[k]
-            a, b = add_product(a, weights[at], monomial), add_product(b, weights[at + 1], monomial)
-            c, d = add_product(c, weights[at + 2], monomial), add_product(d, weights[at + 3], monomial)
-            e, f = add_product(e, weights[at + 4], monomial), add_product(f, weights[at + 5], monomial)
-            at += PANEL
-    results[0], results[1], results[2], results[3], results[4], results[5] = a, b, c, d, e, f
+        first = counts[level - 1] if level else 0
+        add_panel(results, floats_at(table.coefficients + 8 * start), monomials[first:], counts[level] - first)
+        start += PANEL * (counts[level] - first)
 
 
 @kernel

@@ -15,11 +15,12 @@ import numpy as np
 
 from heisenrho.runtime import cache
 from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.numbers.panels import PANEL
 from heisenrho.runtime.readout import as_parts
 from heisenrho.runtime.records import Record
 from heisenrho.runtime.routines import Slot
 from heisenrho.runtime.tiers.dispatch import DISPATCH
-from heisenrho.runtime.tiers.taylor import PANEL, TABLE
+from heisenrho.runtime.tiers.taylor import TABLE
 
 MOST_COEFFICIENTS = 500_000
 HIGHEST_DEGREE, LOWEST_DEGREE = 12, 7

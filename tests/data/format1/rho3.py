@@ -24,7 +24,7 @@ from heisenrho.runtime.v1 import kernel, one_of
 FORMAT = 1
 SITES = 3
 
-TABLES = v1.load_tables(__file__, "rho3.json", digest="a91445b6c60bc703c305")
+TABLES = v1.load_tables(__file__, "rho3.json", digest="9f058d5b06b0d434d35a")
 BASIS = TABLES.basis
 
 

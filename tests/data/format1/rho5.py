@@ -32,92 +32,93 @@ from heisenrho.runtime.v1 import (
 FORMAT = 1
 SITES = 5
 
-TABLES = v1.load_tables(__file__, "rho5.json", digest="7e183a205872546e700b")
+TABLES = v1.load_tables(__file__, "rho5.json", digest="9addddcf6d1b62f1d877")
 BASIS = TABLES.basis
 
 
 @kernel
 def circuit(s, difference, omega, wiring, components, work):
-    """Tabulate 1/x and the action of R(x) for every pair of sites, then run the recursion."""
+    """components = ρ on the sites p1 to p5, a pair at a time."""
     inverse, even, odd = square(work, SITES), square(work[25:], SITES), square(work[50:], SITES)
-    chain = Chain(wiring, s, difference, omega, inverse, even, odd)
-    for i in range(1, SITES + 1):
-        for j in range(1, SITES + 1):
-            if i != j:
-                x = difference[i, j]
-                chain.inverse[i, j] = 1 / x
-                x2 = s * x * x
-                chain.even[i, j] = -2 * x2 / (x2 - 1)
-                chain.odd[i, j] = 2 * x / (x2 - 1)
-    density_5_4(chain, 1, 2, 3, 4, 5, components, work[75:])
-
-
-@kernel
-def density_5_4(chain, p1, p2, p3, p4, p5, total, work):
-    """total = ρ on these sites."""
-    wiring = chain.wiring
+    chain, work = Chain(wiring, s, difference, omega, inverse, even, odd), work[75:]
+    p1, p2, p3, p4, p5, total = 1, 2, 3, 4, 5, components
+    tabulate(chain)
     rest, group, term, work = work, work[5:], work[47:], work[89:]
 
     density_3_1(chain, p3, p4, p5, rest, work)
     add_pair_5_a(chain, 0, p2, p1, p3, p4, p5, rest, total, work)
-    exchange(wiring[4], chain, p1, p2, total)
+    exchange(chain.wiring[4], chain, p1, p2, total)
 
     density_3_1(chain, p2, p4, p5, rest, work)
     add_pair_5_a(chain, 5, p3, p1, p2, p4, p5, rest, group, work)
 
     density_3_1(chain, p1, p4, p5, rest, work)
     add_pair_5_a(chain, 9, p3, p2, p1, p4, p5, rest, term, work)
-    exchange(wiring[13], chain, p1, p2, term)
-    accumulate(wiring[14], group, term)
-    exchange(wiring[15], chain, p1, p3, group)
-    exchange(wiring[16], chain, p2, p3, group)
-    accumulate(wiring[17], total, group)
+    exchange(chain.wiring[13], chain, p1, p2, term)
+    accumulate(chain.wiring[14], group, term)
+    exchange(chain.wiring[15], chain, p1, p3, group)
+    exchange(chain.wiring[16], chain, p2, p3, group)
+    accumulate(chain.wiring[17], total, group)
 
     density_3_2(chain, p2, p3, p5, rest, work)
     add_pair_5_a(chain, 18, p4, p1, p2, p3, p5, rest, group, work)
 
     density_3_2(chain, p1, p3, p5, rest, work)
     add_pair_5_a(chain, 22, p4, p2, p1, p3, p5, rest, term, work)
-    exchange(wiring[26], chain, p1, p2, term)
-    accumulate(wiring[27], group, term)
+    exchange(chain.wiring[26], chain, p1, p2, term)
+    accumulate(chain.wiring[27], group, term)
 
     density_3_2(chain, p1, p2, p5, rest, work)
     add_pair_5_a(chain, 28, p4, p3, p1, p2, p5, rest, term, work)
-    exchange(wiring[32], chain, p1, p3, term)
-    exchange(wiring[33], chain, p2, p3, term)
-    accumulate(wiring[34], group, term)
-    exchange(wiring[35], chain, p1, p4, group)
-    exchange(wiring[36], chain, p2, p4, group)
-    exchange(wiring[37], chain, p3, p4, group)
-    accumulate(wiring[38], total, group)
+    exchange(chain.wiring[32], chain, p1, p3, term)
+    exchange(chain.wiring[33], chain, p2, p3, term)
+    accumulate(chain.wiring[34], group, term)
+    exchange(chain.wiring[35], chain, p1, p4, group)
+    exchange(chain.wiring[36], chain, p2, p4, group)
+    exchange(chain.wiring[37], chain, p3, p4, group)
+    accumulate(chain.wiring[38], total, group)
 
     rest[0] = one_of(rest) / 8
     add_pair_5_b(chain, 39, p5, p1, p2, p3, p4, rest, group, work)
 
     rest[0] = one_of(rest) / 8
     add_pair_5_b(chain, 43, p5, p2, p1, p3, p4, rest, term, work)
-    exchange(wiring[47], chain, p1, p2, term)
-    accumulate(wiring[48], group, term)
+    exchange(chain.wiring[47], chain, p1, p2, term)
+    accumulate(chain.wiring[48], group, term)
 
     rest[0] = one_of(rest) / 8
     add_pair_5_b(chain, 49, p5, p3, p1, p2, p4, rest, term, work)
-    exchange(wiring[53], chain, p1, p3, term)
-    exchange(wiring[54], chain, p2, p3, term)
-    accumulate(wiring[55], group, term)
+    exchange(chain.wiring[53], chain, p1, p3, term)
+    exchange(chain.wiring[54], chain, p2, p3, term)
+    accumulate(chain.wiring[55], group, term)
 
     rest[0] = one_of(rest) / 8
     add_pair_5_b(chain, 56, p5, p4, p1, p2, p3, rest, term, work)
-    exchange(wiring[60], chain, p1, p4, term)
-    exchange(wiring[61], chain, p2, p4, term)
-    exchange(wiring[62], chain, p3, p4, term)
-    accumulate(wiring[63], group, term)
-    exchange(wiring[64], chain, p1, p5, group)
-    exchange(wiring[65], chain, p2, p5, group)
-    exchange(wiring[66], chain, p3, p5, group)
-    exchange(wiring[67], chain, p4, p5, group)
-    accumulate(wiring[68], total, group)
+    exchange(chain.wiring[60], chain, p1, p4, term)
+    exchange(chain.wiring[61], chain, p2, p4, term)
+    exchange(chain.wiring[62], chain, p3, p4, term)
+    accumulate(chain.wiring[63], group, term)
+    exchange(chain.wiring[64], chain, p1, p5, group)
+    exchange(chain.wiring[65], chain, p2, p5, group)
+    exchange(chain.wiring[66], chain, p3, p5, group)
+    exchange(chain.wiring[67], chain, p4, p5, group)
+    accumulate(chain.wiring[68], total, group)
     group[0] = one_of(group) / 32
-    accumulate(wiring[69], total, group)
+    accumulate(chain.wiring[69], total, group)
+
+
+@kernel
+def tabulate(chain):
+    """1/x and the action of R(x), for the difference x of every pair of sites."""
+    s = chain.s
+    for i in range(1, SITES + 1):
+        for j in range(1, SITES + 1):
+            if i != j:
+                x = chain.difference[i, j]
+                chain.inverse[i, j] = 1 / x
+                x2 = s * x * x
+                chain.even[i, j] = -2 * x2 / (x2 - 1)
+                chain.odd[i, j] = 2 * x / (x2 - 1)
 
 
 @kernel

@@ -1,0 +1,140 @@
+"""Print the tables of docs/performance.md, and draw its figure. Everything runs on one thread unless it says so."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+import kernels
+import numpy as np
+import peers
+from timing import best_seconds, print_table
+
+import heisenrho as hr
+from heisenrho._figures import new_figure, save_figure
+from heisenrho._sites import evaluator
+from heisenrho.generated import rho6
+
+rng = np.random.default_rng(0)
+
+
+def box(spread: float, count: int, sites: int = 6) -> np.ndarray:
+    return rng.uniform(-spread, spread, (count, sites))
+
+
+def components(lam: np.ndarray, tol: float = 1e-12, threads: int = 1) -> np.ndarray:
+    return evaluator(lam.shape[-1]).components(lam, tol=tol, threads=threads)
+
+
+def errors(lam: np.ndarray, found: np.ndarray, count: int = 12) -> np.ndarray:
+    """The error of ρ at some of the points, against ball arithmetic."""
+    chosen = rng.choice(len(lam), count, replace=False)
+    expected = hr.precise.density_matrix(lam[chosen], digits=17).astype(complex)
+    return np.abs(np.tensordot(found[chosen], evaluator(lam.shape[-1]).basis_matrices(), 1) - expected).max(axis=(1, 2))
+
+
+def workloads() -> None:
+    t, grid = np.linspace(0, 2, 50_000)[:, None], np.mgrid[0:2:300j, 0:2:300j].reshape(2, -1).T
+    cases = {
+        "imaginary, spread 1": (1j * box(1, 4096), 1e-12),
+        "real, spread 0.45": (box(0.45, 4096), 1e-12),
+        "complex, spread 1": (box(1, 1024) + 1j * box(1, 1024), 1e-12),
+        "imaginary, spread 30, `tol=1e-8`": (1j * box(30, 8192), 1e-8),
+        "imaginary, spread 0.03": (1j * box(0.03, 2048), 1e-12),
+        "two random clusters of three": (1j * (box(1e-6, 256) + box(1, 256, 2).repeat(3, axis=1)), 1e-12),
+        "an impurity line, 50,000 points": (1j * t * [0, 0, 1, 0, 0, 0], 1e-12),
+        "a staggering line, 50,000 points": (1j * t * [1, -1, 1, -1, 1, -1], 1e-12),
+        "two impurities, 300 × 300": (1j * grid @ np.eye(6)[[1, 4]], 1e-12),
+    }
+    times = best_seconds({name: partial(components, *case) for name, case in cases.items()})
+    rows = [
+        [name, f"{times[name] / len(lam) * 1e6:.2f}", f"{errors(lam, components(lam, tol)).max():.0e}"]
+        for name, (lam, tol) in cases.items()
+    ]
+    print_table("Six sites", ["λ", "µs a point", "largest error"], rows)
+
+
+def calls() -> None:
+    lam, large = 1j * box(1, 8192), 1j * box(1, 100_000)
+    times = best_seconds({
+        "components": partial(components, lam),
+        "fill": lambda: np.empty((len(lam), 64, 64), complex).fill(1),
+        "density_matrix": partial(hr.density_matrix, lam, threads=1),
+        'expect("z1 z6")': partial(hr.expect, "z1 z6", lam, threads=1),
+        'element("+-+-+-", "-+-+-+")': partial(hr.element, "+-+-+-", "-+-+-+", lam, threads=1),
+        'element("+-+-+-", "+-+-+-")': partial(hr.element, "+-+-+-", "+-+-+-", lam, threads=1),
+        "entropy": partial(hr.entropy, lam, threads=1),
+    })  # fmt: skip
+    base, fill = times.pop("components"), times.pop("fill")
+    rows = [[f"`{name}`", f"{seconds / base:.2f} × `components`"] for name, seconds in times.items()]
+    rows[0][1] = f"`components` + {(times['density_matrix'] - base) / fill:.2f} × allocating and filling the array"
+    one, two = best_seconds({str(k): partial(components, large, threads=k) for k in (1, 2)}, 5).values()
+    rows.append(["two threads", f"{one / two:.2f} times as fast as one"])
+    single = best_seconds({str(n): partial(hr.density_matrix, lam[0, :n]) for n in (3, 6)}, 500)
+    rows += [[f"`density_matrix` of one point, n = {n}", f"{seconds * 1e6:.0f} µs"] for n, seconds in single.items()]
+    print_table("Other calls, at imaginary spread 1", ["Call", "Cost"], rows)
+
+
+def comparison(label: str, lam: np.ndarray, ours: partial, theirs: partial) -> list[str]:
+    times = best_seconds({"ours": ours, "theirs": theirs}, 5)
+    cells = [
+        text
+        for run, seconds in zip((ours, theirs), times.values())
+        for text in (f"{seconds / len(lam) * 1e6:.3f}", f"{errors(lam, run(), 40).max():.0e}")
+    ]
+    return [label, *cells, f"{times['theirs'] / times['ours']:.1f}"]
+
+
+def against_peers() -> None:
+    header = ["Case", "our µs", "our error", "their µs", "their error", "speed-up"]
+    rows = []
+    for sites in (3, 4, 5):
+        for name, lam in (
+            ("imaginary, spread 1", 1j * box(1, 8192, sites)),
+            ("real, spread 0.45", box(0.45, 8192, sites)),
+        ):
+            ours, theirs = partial(components, lam), partial(peers.lambdified(sites), lam)
+            rows.append(comparison(f"n = {sites}, {name}", lam, ours, theirs))
+    print_table("End to end, against sympy's lambdify with scipy's digamma", header, rows)
+    rows = []
+    for sites in (4, 5):
+        lam = box(0.45, 2048, sites)
+        theirs = partial(peers.by_symengine(sites), np.column_stack(peers.inputs(lam)))
+        rows.append(comparison(f"n = {sites}, real, spread 0.45", lam, partial(kernels.bare_kernel(lam, 1)), theirs))
+    print_table("Kernel for kernel in float64, against symengine's LLVM back end", header, rows)
+
+
+def share_of_peak() -> None:
+    lam = box(0.45, 2048)
+    runs = {"float64": kernels.bare_kernel(lam, 1), "double-double": kernels.bare_kernel(lam, 2)}
+    times = best_seconds({"peak": kernels.peak_run, **runs}, 15)
+    peak, products = kernels.PEAK_LANES * kernels.PEAK_STEPS / times["peak"], rho6.EVALUATOR.circuit.wiring.products
+    # A double-double product takes four multiply-adds, and six additions beside them.
+    rows = [
+        [name, f"{times[name] / len(lam) * 1e6:.2f}", f"{each * products * len(lam) / times[name] / peak:.0%}"]
+        for name, each in zip(runs, (1, 4))
+    ]
+    title = (
+        f"The n = 6 kernel's {products:,} products, against a peak of {peak / 1e9:.0f} billion multiply-adds a second"
+    )
+    print_table(title, ["Arithmetic", "µs a point", "share of the peak"], rows)
+
+
+def error_figure(path: Path) -> None:
+    spreads, figure = np.logspace(-4, 1, 16), new_figure(6, 3.8)
+    axes, batches = figure.subplots(), [1j * box(spread, 15, 5) for spread in spreads]
+    for label, run in (("the published formula in float64", peers.lambdified(5)), ("heisenrho", components)):
+        axes.loglog(spreads, [np.median(errors(lam, run(lam), len(lam))) for lam in batches], "o-", label=label)
+    axes.axhline(1e-12, color="grey", linestyle="--", linewidth=0.8, label="default tol")
+    axes.set(xlabel="spread s: five sites, λ = it with t uniform in ±s", ylabel="median error of ρ")
+    axes.legend()
+    save_figure(figure, path)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--figure", type=Path, help="where to draw the error against the spread")
+    options = parser.parse_args()
+    for section in (workloads, calls, against_peers, share_of_peak):
+        section()
+    if options.figure:
+        error_figure(options.figure)

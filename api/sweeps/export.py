@@ -1,0 +1,189 @@
+"""The results of a sweep as CSV, NetCDF or .npz, written whole or not at all."""
+
+from __future__ import annotations
+
+import csv
+import json
+import math
+import os
+import re
+import secrets
+import unicodedata
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._extras import require
+
+if TYPE_CHECKING:
+    import xarray
+
+_SLAB_POINTS = 1_000_000  # read from the dataset at a time
+_TEXT_ROWS = 10_000  # turned into text at a time
+
+
+def check_target(path: Path, force: bool) -> None:
+    """Raise now whatever would stop `export` after a long sweep."""
+    if path.suffix.lower() not in _WRITERS:
+        raise ValueError(f"{path}: unknown format; end the name with .csv, .nc or .npz")
+    if not path.parent.is_dir():
+        raise ValueError(f"{path}: the folder {path.parent} does not exist; create it first")
+    if path.is_dir():
+        raise ValueError(f"{path} is a folder; choose another name")
+    if not os.access(path.parent, os.W_OK | os.X_OK):
+        raise ValueError(f"{path}: the folder {path.parent} is not writable; choose another")
+    if path.suffix.lower() == ".nc":
+        require("Writing NetCDF", "sweep", "netCDF4")
+    if os.path.lexists(path) and not force:
+        raise _exists(path)
+
+
+def export(dataset: xarray.Dataset, path: Path, *, force: bool = False) -> None:
+    """Write a sweep in the format that the suffix names. Only `force` replaces an existing file."""
+    check_target(path, force)
+    draft = path.with_name(f".heisenrho-{secrets.token_hex(8)}.part")
+    try:
+        _WRITERS[path.suffix.lower()](dataset, draft)
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        if force:
+            os.replace(draft, path)
+        else:
+            _publish_new(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _exists(path: Path) -> ValueError:
+    return ValueError(f"{path} exists; choose another name, or pass --force to replace it")
+
+
+def _publish_new(draft: Path, path: Path) -> None:
+    """Give the draft its name, unless another process has taken that name meanwhile."""
+    try:
+        os.link(draft, path)
+    except OSError:
+        # The name is taken, or the file system has no hard links. Exclusive creation settles both.
+        try:
+            path.touch(exist_ok=False)
+        except FileExistsError:
+            raise _exists(path) from None
+        try:
+            os.replace(draft, path)
+        except BaseException:
+            path.unlink()
+            raise
+
+
+def _unique(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name
+
+
+def _real_parts(values: Any) -> list[tuple[str, Any]]:
+    return [("_real", values.real), ("_imag", values.imag)] if values.dtype.kind == "c" else [("", values)]
+
+
+def _write_csv(dataset: xarray.Dataset, path: Path) -> None:
+    dims = [str(dim) for dim in dataset["lam"].dims[:-1]]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for k, slab in enumerate(_slabs(dataset, dims)):
+            columns = list(_columns(slab, dims))
+            if k == 0:
+                header = [_as_text(name) for name, _ in columns]
+                if not "".join(header).isascii():
+                    file.write("\ufeff")  # Excel reads UTF-8 only after this mark.
+                csv.writer(file, lineterminator="\n").writerow(header)
+            for start in range(0, len(columns[0][1]), _TEXT_ROWS):
+                # repr gives the shortest digits that read back as the same number.
+                cells = [map(repr, values[start : start + _TEXT_ROWS].tolist()) for _, values in columns]
+                file.writelines(",".join(row) + "\n" for row in zip(*cells))
+
+
+def _slabs(dataset: xarray.Dataset, dims: list[str]) -> Iterator[xarray.Dataset]:
+    """Pieces of the dataset in row order, small enough to load even if the first dimension is short."""
+    if not dims:
+        yield dataset
+        return
+    inner = math.prod(dataset.sizes[dim] for dim in dims[1:])
+    step = max(1, _SLAB_POINTS // max(inner, 1))
+    for start in range(0, max(dataset.sizes[dims[0]], 1), step):
+        slab = dataset.isel({dims[0]: slice(start, start + step)})
+        yield from _slabs(slab, dims[1:]) if inner > _SLAB_POINTS else [slab]
+
+
+def _columns(slab: xarray.Dataset, dims: list[str]) -> Iterator[tuple[str, np.ndarray]]:
+    """The heading and the real values of each column."""
+    sizes = {dim: slab.sizes[dim] for dim in dims}
+    lam = slab["lam"].transpose(*dims, "site").values
+    sites = [f"lam{k + 1}" for k in range(lam.shape[-1])]
+    # The λ keep their names, so that the file reads back as points.
+    taken = {site + suffix for site in sites for suffix in ("", "_real", "_imag")}
+
+    def named(name: str, values: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+        for suffix, part in _real_parts(values):
+            yield _unique(name + suffix, taken), np.ravel(part)
+
+    for dim in dims:
+        if dim in slab.coords:
+            yield from named(dim, slab[dim].variable.to_base_variable().set_dims(sizes).transpose(*dims).values)
+    for k, site in enumerate(sites):
+        yield from ((site + suffix, np.ravel(part)) for suffix, part in _real_parts(lam[..., k]))
+    for name, variable in slab.data_vars.items():
+        values = variable.transpose(*dims, ...).values
+        for index in np.ndindex(values.shape[len(dims) :]):
+            yield from named(str(name) + "".join(f"[{k}]" for k in index), values[(..., *index)])
+
+
+def _as_text(name: str) -> str:
+    """Put an apostrophe before what a spreadsheet would take for a formula or a number."""
+    name = re.sub(r"[\t\r\n]", " ", name)
+    # Spreadsheets in many locales start a new cell at a semicolon.
+    name = re.sub(r';(?=[\s"]*[=+\-@])', ";'", name)
+    return "'" + name if re.match(r"\s*(?:[=+\-@]|[\d.]+(?:[eE][+-]?\d+)?$)", name) else name
+
+
+def _netcdf_name(name: str) -> str:
+    name = re.sub(r"[\x00-\x1f\x7f/]|\s$", "_", unicodedata.normalize("NFC", name))
+    name = name if re.match(r"[A-Za-z0-9]|[^\x00-\x7f]", name) else "v_" + name
+    return name.encode()[:200].decode(errors="ignore").rstrip()
+
+
+def _write_netcdf(dataset: xarray.Dataset, path: Path) -> None:
+    taken: set[str] = set()
+    dims = {dim: _unique(_netcdf_name(str(dim)), taken) for dim in dataset.sizes}
+    coords: dict[str, Any] = {}
+    variables: dict[str, Any] = {}
+    for name, variable in dataset.variables.items():
+        for suffix, part in _real_parts(variable.to_base_variable()):
+            is_axis = name in dims and not suffix
+            safe = dims[name] if is_axis else _unique(_netcdf_name(str(name)) + suffix, taken)
+            attrs = variable.attrs | ({} if safe == f"{name}{suffix}" else {"original_name": str(name)})
+            entry = ([dims[dim] for dim in variable.dims], part.data, attrs)
+            (coords if name in dataset.coords else variables)[safe] = entry
+    type(dataset)(variables, coords, dataset.attrs).to_netcdf(path, engine="netcdf4")
+
+
+def _write_npz(dataset: xarray.Dataset, path: Path) -> None:
+    # The archive is built here because numpy.savez takes "file" and "allow_pickle" for its own arguments.
+    taken = {"attrs", "dims"}
+    keys = {name: _unique(str(name), taken) for name in dataset.variables}
+    with zipfile.ZipFile(path, "w") as archive:
+
+        def store(key: str, values: np.ndarray) -> None:
+            with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, values, allow_pickle=False)
+
+        store("attrs", np.array(json.dumps(dataset.attrs, default=lambda value: value.tolist())))
+        store("dims", np.array(json.dumps({key: dataset[name].dims for name, key in keys.items()})))
+        for name, key in keys.items():
+            values = dataset[name].values
+            store(key, values.astype(str) if values.dtype.kind in "OT" else values)
+
+
+_WRITERS = {".csv": _write_csv, ".nc": _write_netcdf, ".npz": _write_npz}

@@ -1,0 +1,180 @@
+"""Points λ from a .npy file or a text table, one point a row. Text is parsed, never evaluated."""
+
+import re
+import sys
+from collections.abc import Sequence
+from contextlib import closing
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .table_cells import meant_as_number, number, split
+from .table_layout import PICK, Layout, find_layout, pick_columns
+from .table_lines import COMMENT, numbered_lines
+
+_HEAD_LINES = 2000
+_SLAB_ROWS = 20_000
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+def read_points(path: Path, columns: Sequence[str] | None = None) -> np.ndarray:
+    """The points in a file, with shape (N, n): float64, or complex128 if a cell is written as complex.
+
+    `columns` picks the λ by header name or 1-based number. Whatever is wrong or ambiguous raises ValueError.
+    """
+    try:
+        if path.exists() and not path.is_file():
+            raise ValueError("not a regular file; give the path of a saved table or .npy file")
+        with path.open("rb") as file:
+            is_npy = file.read(6) == b"\x93NUMPY"
+        return _read_npy(path, columns) if is_npy else _read_table(path, columns)
+    except OSError as error:
+        raise ValueError(f"{path}: {error.strerror or error}; check the path") from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _read_npy(path: Path, columns: Sequence[str] | None) -> np.ndarray:
+    fix = "save a real or complex array of shape (points, sites) with numpy.save"
+    try:
+        points = np.load(path, mmap_mode="r", allow_pickle=False)
+    except (ValueError, EOFError):
+        raise ValueError(f"the array is damaged or holds Python objects; {fix}") from None
+    if points.dtype.kind not in "iufc" or points.ndim not in (1, 2) or not points.size:
+        raise ValueError(f"the array has type {points.dtype} and shape {points.shape}; {fix}")
+    points = np.atleast_2d(points)
+    picked = list(range(points.shape[1]))
+    if columns:
+        picked = [k for (k,) in pick_columns(columns, [], points.shape[1])]
+        points = points[:, picked]
+    points = np.asarray(points, dtype=complex if points.dtype.kind == "c" else float)
+    for start in range(0, len(points), _SLAB_ROWS):
+        for row, k in np.argwhere(~np.isfinite(points[start : start + _SLAB_ROWS]))[:1]:
+            where = f"row {start + row + 1}, column {picked[k] + 1}"
+            raise ValueError(f"{where}: {points[start + row, k]} is not finite; correct or remove the point")
+    if not columns:
+        _refuse_counter(points, picked, "row 1")
+    return points
+
+
+def _read_table(path: Path, columns: Sequence[str] | None) -> np.ndarray:
+    with closing(numbered_lines(path)) as lines:
+        head = list(islice(lines, _HEAD_LINES))
+        layout = find_layout(head, columns)
+        rows = (row for row in chain(head, lines) if row[0] >= layout.first_line and not COMMENT.match(row[1]))
+        reader = _RowReader(layout)
+        # The first rows are read cell by cell, which settles the decimal mark for the fast reader.
+        slabs = [reader.by_cell(list(islice(rows, 200)))]
+        while slab := list(islice(rows, _SLAB_ROWS)):
+            values = reader.at_once([line for _, line in slab])
+            slabs.append(reader.by_cell(slab) if values is None else values)
+    if reader.doubt:
+        raise ValueError(reader.doubt)
+    points = np.concatenate(slabs)
+    if not layout.explicit:
+        _refuse_counter(points, [parts[0] for parts in layout.lambdas], f"line {layout.first_line}")
+    if layout.notice:
+        print(f"{path}: {layout.notice}", file=sys.stderr)
+    return points
+
+
+def _refuse_counter(points: np.ndarray, columns: Sequence[int], where: str) -> None:
+    """Refuse a column that numbers the rows. Two rows are evidence enough only in the first column."""
+    for k, values in enumerate(points.T):
+        if len(values) < (3 if k else 2) or values[0] not in (0, 1) or values[1] != values[0] + 1:
+            continue
+        if (np.diff(values) == 1).all():
+            start = int(values[0].real)
+            raise ValueError(f"{where}, column {columns[k] + 1}: {start}, {start + 1}, … looks like an index; {PICK}")
+
+
+class _RowReader:
+    """Turns rows into points, and holds the whole table to one decimal mark."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.used = sorted({k for parts in layout.lambdas for k in parts})
+        self.mark = ""
+        self.doubt = ""  # The refusal that is due unless some cell shows that commas are decimal.
+
+    def by_cell(self, rows: Sequence[tuple[int, str]]) -> np.ndarray:
+        """The points in these numbered lines, in any notation."""
+        layout, points = self.layout, []
+        for position, line in rows:
+            cells = split(line, layout.delimiter)
+            while len(cells) > layout.width and not cells[-1]:
+                cells.pop()
+            if len(cells) != layout.width:
+                raise ValueError(
+                    f"line {position}, column {min(len(cells), layout.width) + 1}: {line.strip()[:60]!r} has "
+                    f"{len(cells)} cells but line {layout.first_line} has {layout.width}; "
+                    "make the rows equally long, or start a remark with #"
+                )
+            for k in layout.labels:
+                if meant_as_number(cells[k]):
+                    raise ValueError(f"line {position}, column {k + 1}: {cells[k][:60]!r} is among labels; {PICK}")
+            point = []
+            for parts in layout.lambdas:
+                values = [self._value(cells[k], position, k, len(parts) == 2) for k in parts]
+                point.append(values[0] if len(parts) == 1 else complex(*values))
+            points.append(point)
+        return np.array(points)
+
+    def _value(self, cell: str, position: int, k: int, must_be_real: bool) -> float | complex:
+        value = number(cell)
+        mark = "," if "," in cell else "." if "." in cell else ""
+        if value is None:
+            problem = "is not a finite number; write it like -0.25, 1.5e-3 or 0.1+0.3j, or skip it with --columns"
+        elif must_be_real and isinstance(value, complex):
+            problem = "is complex; write a real number in a _real or _imag column"
+        elif mark and self.mark and mark != self.mark:
+            problem = f"has {mark!r} where earlier cells have {self.mark!r}; use one decimal mark and no thousands mark"
+        else:
+            if mark == "," and not _THOUSANDS.fullmatch(cell):
+                self.doubt = ""
+            elif mark == "," and not self.mark:
+                self.doubt = (
+                    f"line {position}, column {k + 1}: {cell!r} may be {cell.replace(',', '.')} or "
+                    f"{cell.replace(',', '')}; write one of those"
+                )
+            self.mark = self.mark or mark
+            return value
+        raise ValueError(f"line {position}, column {k + 1}: {cell[:60]!r} {problem}")
+
+    def at_once(self, lines: list[str]) -> np.ndarray | None:
+        """The points in these lines if NumPy can parse them; None leaves them to `by_cell`."""
+        layout, text = self.layout, "\n".join(lines)
+        if self.doubt or (self.mark != "." and "." in text):
+            return None
+        if self.mark == "," and layout.delimiter != ",":
+            lines = text.replace(",", ".").split("\n")
+        skipped: Any = {k: _label if k in layout.labels else len for k in range(layout.width) if k not in self.used}
+        for dtype in (float, complex):
+            try:
+                table = np.loadtxt(
+                    lines, dtype, comments=None, delimiter=layout.delimiter, converters=skipped, quotechar='"', ndmin=2
+                )
+            except ValueError:
+                # NumPy takes "(0.3)" for a complex number, which `by_cell` refuses.
+                if "j" not in text or text.count(")") != text.count("j)"):
+                    return None
+                continue
+            if table.shape != (len(lines), layout.width) or not np.isfinite(table).all():
+                return None
+            points = table[:, [parts[0] for parts in layout.lambdas]]
+            for site, parts in enumerate(layout.lambdas):
+                if len(parts) == 2:
+                    if dtype is complex:
+                        return None
+                    points = points.astype(complex, copy=False)
+                    points.imag[:, site] = table[:, parts[1]]
+            return points
+        return None
+
+
+def _label(cell: str) -> float:
+    if meant_as_number(cell.strip()):
+        raise ValueError(cell)
+    return 0.0

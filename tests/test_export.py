@@ -1,0 +1,91 @@
+"""Sweeps written as CSV, NetCDF and .npz."""
+
+import csv
+import json
+import os
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+from heisenrho.sweeps.point_files import read_points
+
+xarray = pytest.importorskip("xarray")
+module = import_module("heisenrho.sweeps.export")
+# NumPy itself silences this warning, which compiled packages raise on import.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:numpy.ndarray size changed")
+
+
+@pytest.fixture
+def grid():
+    values = np.arange(6).reshape(2, 3) / -7
+    lam = np.stack([values, 1j * values], axis=-1)
+    return xarray.Dataset(
+        {"=1+1": (("a", "b"), values), "file": (("a", "b", "k"), lam)},
+        {"a": [1j, 2j], "b": [4, 5, 6], "site": [1, 2], "lam": (("a", "b", "site"), lam)},
+        {"n": 2},
+    )
+
+
+@pytest.mark.parametrize("slab", [2, 3, 100])
+def test_csv(grid, tmp_path, monkeypatch, slab):
+    monkeypatch.setattr(module, "_SLAB_POINTS", slab)
+    module.export(grid, tmp_path / "r.csv")
+    header, *rows = csv.reader((tmp_path / "r.csv").read_text().splitlines())
+    assert header[:9] == "a_real,a_imag,b,lam1_real,lam1_imag,lam2_real,lam2_imag,'=1+1,file[0]_real".split(",", 8)
+    assert [(row[1], row[2]) for row in rows] == [(a, b) for a in ("1.0", "2.0") for b in "456"]
+    assert [float(row[7]) for row in rows] == [k / -7 for k in range(6)]
+    np.testing.assert_array_equal(read_points(tmp_path / "r.csv"), grid.lam.values.reshape(6, 2))
+
+
+def test_netcdf(grid, tmp_path):
+    pytest.importorskip("netCDF4")
+    module.export(grid, tmp_path / "r.nc")
+    with xarray.open_dataset(tmp_path / "r.nc") as saved:
+        assert saved["v_=1+1"].attrs["original_name"] == "=1+1"
+        assert saved.a_imag.values.tolist() == [1, 2] and saved.attrs["n"] == 2
+        np.testing.assert_array_equal(saved.file_real + 1j * saved.file_imag, grid.file)
+
+
+def test_npz(grid, tmp_path):
+    module.export(grid, tmp_path / "r.npz")
+    with np.load(tmp_path / "r.npz") as saved:
+        np.testing.assert_array_equal(saved["file"], grid.file)
+        assert json.loads(saved["attrs"].item()) == {"n": 2}
+
+
+@pytest.mark.parametrize("links", [True, False])
+def test_a_file_that_appears_meanwhile_survives(grid, tmp_path, monkeypatch, links):
+    def unsupported(*_):
+        raise PermissionError
+
+    if not links:
+        monkeypatch.setattr(os, "link", unsupported)
+    module.export(grid, tmp_path / "r.csv")
+    monkeypatch.setattr(module, "check_target", lambda *_: None)
+    (tmp_path / "r.csv").write_text("old")
+    with pytest.raises(ValueError, match="--force"):
+        module.export(grid, tmp_path / "r.csv")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_force_replaces_only_on_success(grid, tmp_path):
+    (tmp_path / "r.npz").write_text("old")
+    with pytest.raises(AttributeError):
+        module.export(grid.assign_attrs(bad=object()), tmp_path / "r.npz", force=True)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+    module.export(grid, tmp_path / "r.npz", force=True)
+    assert (tmp_path / "r.npz").read_bytes().startswith(b"PK")
+
+
+@pytest.mark.parametrize(("name", "message"), [("r.txt", "format"), ("no/r.csv", "folder"), ("r.csv", "--force")])
+def test_bad_targets(tmp_path, name, message):
+    (tmp_path / "r.csv").touch()
+    with pytest.raises(ValueError, match=message):
+        module.check_target(tmp_path / name, False)
+
+
+def test_missing_package(tmp_path, monkeypatch):
+    monkeypatch.setattr("heisenrho._extras.find_spec", lambda _: None)
+    with pytest.raises(ImportError, match="pip install netCDF4"):
+        module.check_target(tmp_path / "r.nc", False)

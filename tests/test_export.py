@@ -32,7 +32,17 @@ def test_csv(grid, tmp_path, monkeypatch, slab):
     monkeypatch.setattr(module, "_SLAB_POINTS", slab)
     module.export(grid, tmp_path / "r.csv")
     header, *rows = csv.reader((tmp_path / "r.csv").read_text().splitlines())
-    assert header[:9] == "a_real,a_imag,b,lam1_real,lam1_imag,lam2_real,lam2_imag,'=1+1,file[0]_real".split(",", 8)
+    assert header[:9] == [
+        "a_real",
+        "a_imag",
+        "b",
+        "lam1_real",
+        "lam1_imag",
+        "lam2_real",
+        "lam2_imag",
+        "'=1+1",
+        "file[0]_real",
+    ]
     assert [(row[1], row[2]) for row in rows] == [(a, b) for a in ("1.0", "2.0") for b in "456"]
     assert [float(row[7]) for row in rows] == [k / -7 for k in range(6)]
     np.testing.assert_array_equal(read_points(tmp_path / "r.csv"), grid.lam.values.reshape(6, 2))

@@ -30,6 +30,7 @@ def read(tmp_path):
         "0,1\t-0,2\n1,5\t0,25",
         '"0,1","-0,2"\n"1,5","0,25"',
         "# l1 l2\n1D-1  -2*^-1 # first\n1.5 .25",
+        "l2,,l1\n-0.2,,0.1\n0.25,,1.5",
         "lam2,t,lam1\n-0.2,7,0.1\n0.25,nan,1.5",
     ],
 )
@@ -49,6 +50,7 @@ def test_complex_cells(read, cell, delimiter):
     [
         ",0,1\n0,0.1,-0.2\n1,1.5,0.25",
         '"V1" "V2"\n"1" 0.1 -0.2\n"2" 1.5 0.25',
+        "  a  b\n0 0.1 -0.2\n1 1.5 0.25",
         "id,a,b\n7,0.1,-0.2\n3,1.5,0.25",
         "p1,0.1,-0.2\np2,1.5,0.25",
     ],
@@ -63,6 +65,9 @@ def test_labels_are_left_out_with_a_notice(read, text, capsys):
     [
         ("O.1,0.2\n0.3,0.4", "line 1, column 1: 'O.1'"),
         ("#N/A,0.2\n0.3,0.4", "line 1, column 1"),
+        ("0.1 oops\n0.3 0.4 0.5", "line 1, column 2: 'oops'"),
+        ("a,b\n0,1,0,2", "header names 2"),
+        ("0.1,I/2\n0.2,I/3", "line 1, column 2"),
         ("nan,nan\n0.3,0.4", "line 1, column 1"),
         ("0.1,0.2\n0.3,1e999", "line 2, column 2"),
         ("0.1,0.2\n0.3", "line 2, column 2"),

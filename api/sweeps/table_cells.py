@@ -12,7 +12,8 @@ _NUMBER = re.compile(rf"([+-]?{_REAL})|(?:([+-]?{_REAL})\s*(?=[+-]))?([+-]?)\s*(
 _MAGNITUDE = re.compile(_REAL)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
 _ATTEMPT = re.compile(
-    r"^[-+(\[{'=$~<>\s]*(?:[.,]?\d|(?:nan|inf|infinity|na|n/a|null|none|pi|π|sqrt)\b)|^\S?\.\d|^#\S|^[-+]?I$", re.I
+    r"^[-+(\[{'=$~<>\s]*(?:[.,]?\d|(?:nan|inf|infinity|na|n/a|null|none|pi|π|sqrt)\b)|^\S?\.\d|^#\S|^[-+]?I(?:$|[*/])",
+    re.I,
 )
 # Without a delimiter, "0. + 0.3 I" is still one cell, but "0.1 -0.3j" is two.
 _SPACED_CELL = re.compile(

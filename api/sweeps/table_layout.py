@@ -81,6 +81,8 @@ def _is_data(cells: Sequence[str], usual_width: int) -> bool:
         return full and all(re.fullmatch(r"[^\w]{1,2}", cell) for cell in filled)
     if _width(cells) == usual_width and any(number(cell) is not None for cell in filled):
         return True
+    if number(filled[0]) is not None and not filled[0].isdecimal():
+        return True  # A title may start with a year or a count, but not with 0.1.
     words = sum(bool(re.search(r"[^\W\d]{4}|^[^\W\d]+:?$|=", cell)) for cell in filled)
     return 2 * words < len(filled) or all(meant_as_number(cell) and " " not in cell for cell in filled)
 
@@ -104,9 +106,9 @@ def _header(above: Sequence[tuple[int, str]], delimiter: str | None, first: Sequ
                 break
             if comment or not names or not all(re.fullmatch(r"\S*", name) for name in names):
                 continue
-            if len(names) == width - 1 and (line.startswith('"') or any(map(_OUR_LAMBDA.fullmatch, names))):
-                found.append(["", *names])  # R gives its row names no heading.
-            elif len(names) > 1 and all(re.fullmatch(r"\D+\d", name) for name in names):
+            if len(names) == width - 1 and (line.startswith(('"', "  ")) or any(map(_OUR_LAMBDA.fullmatch, names))):
+                found.append(["", *names])  # R and printed pandas tables give row names no heading.
+            elif len(names) > 1 and all(re.fullmatch(r"\D+\d|[^\W\d]", name) for name in names):
                 misfit = f"line {position}: the header names {len(names)} columns but the next row has {width}"
     if misfit and not found:
         raise ValueError(f"{misfit}; give every column one name, and do not use a comma as both delimiter and decimal")
@@ -164,12 +166,13 @@ def _pair(picked: Sequence[int], names: Sequence[str]) -> list[tuple[int, ...]]:
 
 def _leave_out_labels(layout: Layout, rows: Sequence[tuple[int, list[str]]]) -> None:
     """Take as λ every column that is not an index, a label or a blank margin."""
-    kept, dropped = [], []
+    kept: list[int] = []
+    dropped: list[str] = []
     for k in range(layout.width):
         name = layout.names[k] if layout.names else None
         cells = [(position, row[k]) for position, row in rows if k < len(row) and row[k]]
         described = f"column {k + 1}" + (f" ({name!r})" if name else "")
-        if not cells and not name and not kept:
+        if not cells and not name and (layout.names or not kept):
             layout.labels.append(k)
         elif name is not None and (_INDEX.fullmatch(name) or (k == 0 and not name)):
             for position, cell in cells:
@@ -184,6 +187,10 @@ def _leave_out_labels(layout: Layout, rows: Sequence[tuple[int, list[str]]]) -> 
             kept.append(k)
     if not kept:
         raise ValueError(f"line {layout.first_line}: every column is an index or a label; {PICK}")
+    numbered = [re.fullmatch(r"(\D+)(\d{1,2})\W?", layout.names[k]) for k in kept] if layout.names else []
+    if all(numbered) and len({match[1] for match in numbered if match}) == 1:
+        # A header such as "l2, l1" says which site each column belongs to.
+        kept = [k for _, k in sorted((int(match[2]), k) for match, k in zip(numbered, kept) if match)]
     layout.lambdas = _pair(kept, layout.names)
     layout.explicit = False
     if dropped:

@@ -12,7 +12,7 @@ _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in
 _PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "“": '"', "”": '"'})
 # A spreadsheet's #N/A, #DIV/0! or ##### is a bad value, not a comment.
 _HASH = r"#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t])"
-COMMENT = re.compile(rf'\s*"?(?:{_HASH}|%|//|!)')
+COMMENT = re.compile(rf'\s*"?(?:{_HASH}|%|//|!|```)')
 _TRAILING_COMMENT = re.compile(rf'\s+(?:{_HASH}|%\s|//)[^"]*$')
 
 

@@ -11,21 +11,26 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from heisenrho import exact, ops, precise
+    from heisenrho._specs import compile
     from heisenrho.observables.entanglement import concurrence, entropy, mutual_information, negativity, spectrum
     from heisenrho.observables.expectations import expect, generating_function
     from heisenrho.observables.matrices import density_matrix, element, omega
     from heisenrho.runtime.status import PoleWarning
+    from heisenrho.sweeps.driver import sweep
 
 _HOMES = {
     "heisenrho.observables.entanglement": ("concurrence", "entropy", "mutual_information", "negativity", "spectrum"),
     "heisenrho.observables.expectations": ("expect", "generating_function"),
     "heisenrho.observables.matrices": ("density_matrix", "element", "omega"),
+    "heisenrho._specs": ("compile",),
     "heisenrho.runtime.status": ("PoleWarning",),
+    "heisenrho.sweeps.driver": ("sweep",),
 }
 _SUBMODULES = ("exact", "generated", "ops", "precise")
 
 __all__ = [
     "PoleWarning",
+    "compile",
     "concurrence",
     "density_matrix",
     "element",
@@ -39,6 +44,7 @@ __all__ = [
     "ops",
     "precise",
     "spectrum",
+    "sweep",
 ]
 
 

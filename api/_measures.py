@@ -5,6 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 from heisenrho._sites import real_argument, site_list, two_parts
+from heisenrho.observables import entanglement
 from heisenrho.operators.algebra import as_number
 from heisenrho.operators.parser import Parser
 
@@ -24,6 +25,11 @@ class NamedMeasure(NamedTuple):
     @property
     def last_site(self) -> int:
         return max(map(max, self.parts), default=0)
+
+    def compiled(self, sites: int, tol: float) -> entanglement.Measure:
+        """For points of this many λ."""
+        keywords = dict(self.keywords) | ({"tol": tol} if _KEYWORDS[self.name] else {})
+        return getattr(entanglement, f"{self.name}_measure")(*self.parts or [tuple(range(1, sites + 1))], **keywords)
 
     def call(self, namespace: Any, lam: Any, **common: Any) -> Any:
         """Call the function of this name in `heisenrho` or `heisenrho.precise`."""

@@ -218,7 +218,7 @@ def add_pair_5_b(chain, gates, i, j, p1, p2, p3, rest, total, work):
     apply(chain.wiring[gates + 3], entries, a, total)
 
 
-# Every entry of a gate is a rational weight, kept in rho5.json, times one of these polynomials.
+# Every entry of a gate is a rational weight, kept in the tables, times one of these polynomials.
 
 
 @kernel

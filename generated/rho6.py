@@ -609,7 +609,7 @@ def add_pair_6_b(chain, gates, i, j, p1, p2, p3, p4, rest, total, work):
     apply(chain.wiring[gates + 4], entries, b, total)
 
 
-# Every entry of a gate is a rational weight, kept in rho6.json, times one of these polynomials.
+# Every entry of a gate is a rational weight, kept in the tables, times one of these polynomials.
 
 
 @kernel

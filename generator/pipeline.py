@@ -30,22 +30,23 @@ Report = Callable[[str], None]
 
 
 class Draft(NamedTuple):
-    """A module that can be interpreted, but has neither closed forms nor a calibration yet."""
+    """What the templates need. It can be interpreted even before it has closed forms and a calibration."""
 
     sites: int
     template: str
     holes: dict[str, Any]
     tables: dict[str, Any]
 
-    def files(self, **more_tables: Any) -> Files:
-        shared = {
-            "format": FORMAT,
-            "basis": paths(self.sites),
-            "couplings": coupling_table(self.sites),
-            "omega": omega.tables(),
-        }
-        holes = {"sites": self.sites, "size": len(paths(self.sites)), "dimension": 2**self.sites, **self.holes}
-        return render(f"rho{self.sites}", self.template, shared | self.tables | more_tables, **holes)
+    def all_holes(self) -> dict[str, Any]:
+        sizes = {"sites": self.sites, "size": len(paths(self.sites)), "dimension": 2**self.sites}
+        return {"frame": "module.py.jinja", "unused": (), **sizes, **self.holes}
+
+    def all_tables(self) -> dict[str, Any]:
+        basis = {"basis": paths(self.sites), "couplings": coupling_table(self.sites)}
+        return {"format": FORMAT, **basis, "omega": omega.tables(), **self.tables}
+
+    def files(self) -> Files:
+        return render(f"rho{self.sites}", self.template, self.all_tables(), **self.all_holes())
 
 
 @cache
@@ -60,7 +61,7 @@ def recursion_circuit(sites: int) -> Circuit:
     return load_circuit(recursion_draft(sites).files())
 
 
-def generate_module(sites: int, certify: bool, by_relations: bool, report: Report) -> Files:
+def derive(sites: int, certify: bool, by_relations: bool, report: Report) -> Draft:
     report(f"n = {sites}: deriving the gates")
     draft, circuit = recursion_draft(sites), recursion_circuit(sites)
     if sites > LARGEST_EXPLICIT:
@@ -83,14 +84,12 @@ def generate_module(sites: int, certify: bool, by_relations: bool, report: Repor
     report(f"n = {sites}: taking the homogeneous limit")
     forms = homogeneous.closed_forms(sites, numerators)
     report(f"n = {sites}: calibrating the error bound")
-    return draft.files(
-        safety=safety_factors(circuit),
-        homogeneous={"values": homogeneous.rounded(forms), **homogeneous.as_table(forms)},
-    )
+    limit = {"values": homogeneous.rounded(forms), **homogeneous.as_table(forms)}
+    return draft._replace(tables={**draft.tables, "safety": safety_factors(circuit), "homogeneous": limit})
 
 
 def generate(
     sizes: Iterable[int], *, certify: bool = True, by_relations: bool = False, report: Report = lambda stage: None
 ) -> Files:
     """The files of rho_n for each n in `sizes`. Nothing is written."""
-    return {name: text for n in sizes for name, text in generate_module(n, certify, by_relations, report).items()}
+    return {name: text for n in sizes for name, text in derive(n, certify, by_relations, report).files().items()}

@@ -132,7 +132,7 @@ def _planes(sites: int, position: int) -> list[tuple[tuple[int, ...], gates.Plan
 def planes_table(support: Support, sites: int, position: int) -> PlanesTable:
     """The planes at `position` that hold a component of the support."""
     weights: dict[tuple[fmpq, fmpq], int] = {}
-    planes, touched = [], set()
+    planes, touched = [], set[int]()
     for members, plane in _planes(sites, position):
         if support.intersection(members):
             touched.update(members)

@@ -125,7 +125,7 @@ def _memory_limit() -> float:
     return limit
 
 
-def allocate(shape: tuple[int, ...], dtype: type) -> np.ndarray:
+def allocate(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
     """Zeros for a result, unless it cannot fit in memory."""
     size = prod(shape) * np.dtype(dtype).itemsize
     with suppress(MemoryError):
@@ -133,5 +133,5 @@ def allocate(shape: tuple[int, ...], dtype: type) -> np.ndarray:
             return np.zeros(shape, dtype)
     raise ValueError(
         f"a result of shape {shape} needs {size / 1e9:.3g} GB, which is more memory than there is; "
-        "split the batch, or sweep over it keeping only the observables that you need"
+        "use hr.sweep, which keeps only the observables that you need, and can write them to a store"
     )

@@ -8,8 +8,8 @@ import os
 import pickle
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ import llvmlite
 import numba
 from numba.core import caching, compiler, serialize
 
-from heisenrho.runtime.files import digest, file_digest, write_atomically
+from heisenrho.runtime.files import digest, file_digest, locked, write_atomically
 
 
 def folders() -> Iterator[Path]:
@@ -61,6 +61,29 @@ def _is_writable(folder: Path) -> bool:
         tempfile.TemporaryFile(dir=folder).close()
         return True
     return False
+
+
+def writable_folder() -> Path | None:
+    return next(filter(_is_writable, folders()), None)
+
+
+@contextmanager
+def one_at_a_time(name: str) -> Iterator[None]:
+    """Processes that need the same entry take turns, so that one makes it and the others load it."""
+    lock = (writable_folder() or Path(os.devnull)) / f"{name}.lock"
+    with suppress(OSError):
+        lock.touch()
+    with locked(lock, wait=True):
+        yield
+
+
+def remembered(name: str, work: str, make: Callable[[], bytes]) -> bytes:
+    """The cached entry of this name, made first if need be."""
+    with one_at_a_time(name):
+        if (data := load(name)) is None:
+            announce(work)
+            save(name, data := make())
+    return data
 
 
 def save(name: str, data: bytes) -> None:

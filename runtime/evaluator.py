@@ -37,7 +37,7 @@ class Reader(Protocol):
     def paths(self) -> tuple[int, ...] | None:
         """The components that it reads; None for all."""
 
-    def dtype(self, complex_lam: bool) -> type: ...
+    def dtype(self, complex_lam: bool) -> Any: ...
 
     def write(self, components: np.ndarray, out: np.ndarray) -> None: ...
 
@@ -80,12 +80,22 @@ class Evaluator:
 
     def evaluate(self, points: Points, reader: Reader | None, tol: float, threads: int | None) -> np.ndarray:
         """What `reader` makes of each point, or else its components."""
+        out, poles = self.evaluate_quietly(points, reader, tol, threads)
+        if poles:
+            pairs = pole_sites(points.rows(poles[0], poles[0] + 1)[0], points.first_site)
+            warn_of_poles(len(poles), points.count, points.name(poles[0]), pairs)
+        return out
+
+    def evaluate_quietly(
+        self, points: Points, reader: Reader | None, tol: float, threads: int | None
+    ) -> tuple[np.ndarray, list[int]]:
+        """`evaluate`, with the numbers of the points on poles in the place of a warning."""
         tol, threads = arguments.tolerance(tol), thread_count(threads)
         dtype = np.complex128 if points.is_complex else np.float64
         shape = reader.shape if reader else (self.circuit.size,)
         out = arguments.allocate((points.count, *shape), reader.dtype(points.is_complex) if reader else dtype)
         points.check_finite()
-        poles: list[tuple[int, int]] = []
+        poles: list[int] = []
         plan = self.plans.reading(reader.paths if reader and points.count >= PRUNE_FROM else None)
         patches = fit_patches(self.plans.whole, self.circuit.size, points, tol)
 
@@ -108,14 +118,10 @@ class Evaluator:
                 reader.write(components, results)
             if on_pole:
                 results[on_pole] = complex(np.nan, np.nan) if np.iscomplexobj(results) else np.nan
-                poles.append((start + on_pole[0], len(on_pole)))
+                poles.extend(start + point for point in on_pole)
 
         for_each(evaluate_chunk, range(0, points.count, self.chunk), threads)
-        if poles:
-            first = min(poles)[0]
-            pairs = pole_sites(points.rows(first, first + 1)[0], points.first_site)
-            warn_of_poles(sum(count for _, count in poles), points.count, points.name(first), pairs)
-        return out.reshape(points.shape + shape)[()]
+        return out.reshape(points.shape + shape)[()], sorted(poles)
 
     def _by_balls(self, lam: np.ndarray, name: str) -> np.ndarray:
         from heisenrho.runtime.tiers import balls  # flint takes a while to import, and is rarely needed

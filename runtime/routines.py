@@ -16,7 +16,7 @@ from numba.core import cgutils
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
-from heisenrho.runtime.cache import CompileCache
+from heisenrho.runtime.cache import CompileCache, one_at_a_time
 from heisenrho.runtime.files import digest
 from heisenrho.runtime.kernels import OPTIONS
 
@@ -102,7 +102,8 @@ class Routine:
                 if self._dispatcher is None:
                     dispatcher = numba.njit(nogil=True, **OPTIONS)(self._function)
                     dispatcher._cache = CompileCache(self._name, self._description)
-                    dispatcher.compile(self._signature)
+                    with one_at_a_time(self._name):
+                        dispatcher.compile(self._signature)
                     dispatcher.disable_compile()
                     self._dispatcher = dispatcher
         return self._dispatcher

@@ -18,6 +18,7 @@ class Tables(NamedTuple):
     wiring: Wiring  # empty for an explicit formula
     safety: dict[str, int]  # empty until the generator has calibrated the module
     homogeneous: Any
+    observables: dict[str, Any]  # in a module for a user's own
 
 
 def text_digest(text: str) -> str:
@@ -36,6 +37,7 @@ def parse_tables(text: str) -> Tables:
         wiring=Wiring([distinct[name] for name in data.get("wiring", ())], data.get("schedule", ())),
         safety=data.get("safety", {}),
         homogeneous=data.get("homogeneous"),
+        observables=data.get("observables", {}),
     )
 
 

@@ -5,7 +5,8 @@ from heisenrho.runtime.fill import fillers
 from heisenrho.runtime.gates import Chain, accumulate, apply, exchange, scale
 from heisenrho.runtime.kernels import kernel
 from heisenrho.runtime.numbers.cells import one_of, square
-from heisenrho.runtime.tables import load_tables
+from heisenrho.runtime.observable import observable
+from heisenrho.runtime.tables import load_tables, parse_tables
 
 __all__ = [
     "Chain",
@@ -16,7 +17,9 @@ __all__ = [
     "fillers",
     "kernel",
     "load_tables",
+    "observable",
     "one_of",
+    "parse_tables",
     "scale",
     "square",
 ]

@@ -68,7 +68,8 @@ class _Fitter:
 
     def __init__(self, plan: Record, flat: Flat, is_complex: bool, tol: float, weight: float) -> None:
         self.plan, self.flat, self.tol, self.weight = plan, flat, tol, weight
-        self.dtype, parts = (complex, 2) if is_complex else (float, 1)
+        self.dtype: type = complex if is_complex else float
+        parts = 1 + is_complex
         self.floor, self.ceiling = (plan.fields[name].repeat(parts) for name in ("floor", "ceiling"))
         self.sample_tol = tol / 4 / LEBESGUE ** len(flat.axes)
         self.samples_left, self.floats_left = MOST_SAMPLES * 132 // plan.fields["size"], MOST_FLOATS

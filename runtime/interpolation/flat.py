@@ -37,7 +37,8 @@ def find_flat(vectors: np.ndarray) -> Flat | None:
         return None
     # Distant anchors make the directions as accurate as the points themselves.
     origin = vectors[np.abs(vectors - _farthest(vectors - vectors[0]) - vectors[0]).sum(axis=1).argmin()]
-    residuals, axes = vectors - origin, []
+    residuals = vectors - origin
+    axes: list[np.ndarray] = []
     for _ in range(3):
         direction = _farthest(residuals)
         if np.abs(direction).max() <= FLATNESS * scale:

@@ -157,7 +157,7 @@ class Patches:
 
     def __init__(self, flat: Flat, shift_invariant: bool, tree: Tree) -> None:
         used = np.any([patch.coefficients.any(axis=(0, 1)) for patch in leaves(tree)], axis=0)
-        rows = -(-np.count_nonzero(used) // PANEL) * PANEL
+        rows = -(-int(used.sum()) // PANEL) * PANEL
         nodes, orders, blocks = self._packed(_flattened(tree), used, rows)
         self._record = Record(
             _SET,

@@ -100,13 +100,14 @@ class TaylorTable:
             for degree in range(self.degree + 1)
         ])  # fmt: skip
 
+    def _build(self) -> bytes:
+        plan, buffer = self._plain_plan(), io.BytesIO()
+        np.savez(buffer, coefficients=self._coefficients(plan), tail=self._tail(plan))
+        return buffer.getvalue()
+
     def _load_or_build(self) -> tuple[np.ndarray, np.ndarray]:
         name = f"taylor-{self._circuit.digest}-{cache.runtime_digest()}.bin"
-        if (data := cache.load(name)) is None:
-            cache.announce(f"building the n = {self._circuit.sites} table for close λ")
-            plan, buffer = self._plain_plan(), io.BytesIO()
-            np.savez(buffer, coefficients=self._coefficients(plan), tail=self._tail(plan))
-            cache.save(name, data := buffer.getvalue())
+        data = cache.remembered(name, f"building the n = {self._circuit.sites} table for close λ", self._build)
         with np.load(io.BytesIO(data)) as arrays:
             return arrays["coefficients"], arrays["tail"]
 

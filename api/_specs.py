@@ -1,0 +1,100 @@
+"""Users' own observables as generated modules, from a spec file or from Python."""
+
+import codecs
+import keyword
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from fractions import Fraction
+from functools import lru_cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from heisenrho._sites import chain_length, evaluator
+from heisenrho.operators.weights import request
+from heisenrho.runtime import cache
+from heisenrho.runtime.arguments import whole_number
+from heisenrho.runtime.files import digest, import_file, write_atomically
+
+FORMAT = 1
+STAMP = "\nSOURCE_HASH = "
+MOST_OBSERVABLES, MOST_BYTES = 1000, 2**22
+
+
+class Spec(NamedTuple):
+    observables: Mapping[str, Any]
+    sites: int | None
+    source_hash: str | None = None
+
+
+def check_name(name: Any, what: str) -> None:
+    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", name)) or keyword.iskeyword(name):
+        raise ValueError(f"{what} must be a Python name of ASCII letters, digits and _, not {name!r:.60}")
+
+
+def read_spec(path: Path) -> Spec:
+    with path.open("rb") as file:
+        data = file.read(MOST_BYTES + 1)
+    if len(data) > MOST_BYTES:
+        raise ValueError(f"{path} is larger than the {MOST_BYTES // 2**20} MB that a spec may have")
+    try:
+        is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = re.sub("\r\n?", "\n", data.decode("utf-16" if is_utf16 else "utf-8-sig", "replace"))
+        content = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise ValueError(f"{path} is not valid TOML: {error}") from None
+    if unknown := set(content) - {"format", "sites", "observables"}:
+        raise ValueError(f"{path} has the unknown key {min(unknown)!r}; a spec has sites and [observables]")
+    if content.get("format", FORMAT) != FORMAT:
+        raise ValueError(f"{path} has format {content['format']!r}; this heisenrho reads format {FORMAT}")
+    observables = content.get("observables")
+    if not isinstance(observables, dict) or not all(isinstance(value, str) for value in observables.values()):
+        raise ValueError(f'{path} needs a table [observables], with lines like name = "z1 z2"')
+    sites = whole_number(content["sites"], f"sites in {path}") if "sites" in content else None
+    return Spec(observables, sites, digest(text.encode()))
+
+
+def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None] = lambda stage: None) -> str:
+    from heisenrho.generator.observables import Observable, observables_module
+
+    if not 0 < len(spec.observables) <= MOST_OBSERVABLES:
+        raise ValueError(f"a module holds from 1 to {MOST_OBSERVABLES} observables, not {len(spec.observables)}")
+    for name, operator in spec.observables.items():
+        check_name(name, "an observable's name")
+        try:
+            chain_length(None, spec.sites, request([operator]).last_named)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+    asked = request(list(spec.observables.values()))
+    forms, observables = asked.forms(evaluator(asked.last - asked.first + 1).basis), {}
+    for (name, operator), form in zip(spec.observables.items(), forms):
+        form.rounded()  # refuses weights beyond float64
+        parts = enumerate(zip(form.real, form.imaginary))
+        weights = {k: (Fraction(a, form.denominator), Fraction(b, form.denominator)) for k, (a, b) in parts if a or b}
+        observables[name] = Observable(
+            "a matrix" if hasattr(operator, "shape") else str(operator), weights, request(operator).is_complex
+        )
+    sites, window = chain_length(None, spec.sites, asked.last_named), range(asked.first, asked.last + 1)
+    source_hash = spec.source_hash or digest(repr((sites, observables)).encode())
+    return observables_module(observables, sites, window, source_hash, certify, report)
+
+
+@lru_cache(64)
+def _imported(source: str) -> ModuleType:
+    with TemporaryDirectory() if cache.writable_folder() is None else nullcontext(cache.writable_folder()) as folder:
+        path = Path(str(folder), f"observables_{digest(source.encode())}.py")
+        write_atomically(path, source.encode())
+        return import_file(path)
+
+
+def compile(observables: Mapping[str, Any], *, n: int | None = None) -> ModuleType:
+    """A module with a function of `lam` for each named operator, callable from Python and from `@njit`.
+
+    Its kernels compute only the components that the operators read. `n` defaults to their last site.
+    """
+    if not isinstance(observables, Mapping):
+        raise ValueError('observables must map names to operators, as in {"zz": "z1 z2"}')
+    return _imported(module_source(Spec(observables, n)))

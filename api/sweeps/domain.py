@@ -1,0 +1,154 @@
+"""The points of a sweep: a list, or a function on a named grid, cut into rectangular chunks."""
+
+import hashlib
+import inspect
+from collections.abc import Callable, Mapping, Sized
+from contextlib import suppress
+from math import prod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heisenrho._sites import check_available
+from heisenrho.runtime.arguments import as_numbers, as_points
+from heisenrho.sweeps.names import check_names
+
+MOST_POINTS = 10**9
+MOST_AXES = 16
+Block = tuple[slice, ...]
+
+
+class Survey(NamedTuple):
+    """What only a look at every point can tell."""
+
+    is_complex: bool
+    unphysical: str | None  # the first point whose differences have a real part
+    digest: str
+
+
+def check_size(count: int) -> None:
+    if count > MOST_POINTS:
+        raise ValueError(f"the sweep has {count:,} points, which is past the limit of {MOST_POINTS:,}")
+
+
+def bind(function: Callable[..., Any], axes: list[str]) -> tuple[Callable[[Mapping[str, Any]], Any], list[str]]:
+    """A caller that takes every axis's value, and the axes that it passes on: by name, or else all in order."""
+    parameters = inspect.signature(function).parameters.values()
+    if any(p.kind is p.VAR_KEYWORD for p in parameters):
+        return lambda values: function(**{axis: values[axis] for axis in axes}), axes
+    named = [p.name for p in parameters if p.name in axes and p.kind is not p.POSITIONAL_ONLY]
+    others = [p.name for p in parameters if p.name not in named and p.default is p.empty]
+    if not others:
+        return lambda values: function(**{axis: values[axis] for axis in named}), named
+    if named or (len(others) != len(axes) and not any(p.kind is p.VAR_POSITIONAL for p in parameters)):
+        raise ValueError(f"the function's parameter {others[0]!r} is none of the grid's axes {axes}")
+    return lambda values: function(*(values[axis] for axis in axes)), axes
+
+
+class Domain:
+    def __init__(self, points: Any, grid: Mapping[str, Any] | None) -> None:
+        self.coords: dict[str, np.ndarray] = {}
+        self.unused_axes: list[str] = []
+        if grid is None:
+            if callable(points):
+                raise ValueError('a function needs a grid, as in sweep(f, {"a": values}, observe=...)')
+            self._array = as_points(points).array
+            if self._array.ndim != 2:
+                raise ValueError(f"points must have the shape (N, n), not {self._array.shape}")
+            self.dims, self.shape, self.sites = ["point"], self._array.shape[:1], self._array.shape[1]
+            check_size(len(self._array))
+        else:
+            self._set_grid(points, grid)
+        check_available(self.sites)
+
+    def _set_grid(self, function: Any, grid: Mapping[str, Any]) -> None:
+        if not callable(function) or not isinstance(grid, Mapping) or not 0 < len(grid) <= MOST_AXES:
+            raise ValueError(f"a grid sweep takes a function, and a dictionary of 1 to {MOST_AXES} axes")
+        check_names(list(grid), "an axis")
+        check_size(
+            prod(len(values) if isinstance(values, Sized) and np.iterable(values) else 1 for values in grid.values())
+        )
+        for name, values in grid.items():
+            self.coords[name] = as_numbers(values, f"the axis {name}").copy()
+            if self.coords[name].ndim != 1 or not self.coords[name].size or not np.isfinite(self.coords[name]).all():
+                raise ValueError(f"the axis {name} must be a list of finite numbers, with at least one")
+        self.dims, self.shape = list(grid), tuple(map(len, self.coords.values()))
+        self._call, used = bind(function, self.dims)
+        self.unused_axes = [axis for axis in self.dims if axis not in used]
+        self.sites = len(self._at({name: values[:1] for name, values in self.coords.items()}, 0))
+
+    def _at(self, values: Mapping[str, np.ndarray], point: int) -> np.ndarray:
+        lam = as_numbers(self._call({name: column[point] for name, column in values.items()}), "the function's result")
+        if lam.ndim != 1 or not lam.size or lam.size != getattr(self, "sites", lam.size):
+            raise ValueError(f"the function must always return one λ for each site, not an array of shape {lam.shape}")
+        return lam
+
+    def _at_once(self, values: Mapping[str, np.ndarray], count: int) -> np.ndarray | None:
+        """The function on whole columns, if it can take them and then agrees with single calls."""
+        checked = [0, count // 3, count // 2, count - 1]
+        expected = np.array([self._at(values, point) for point in checked])
+        for shape in ((count,), (count, 1)):
+            with suppress(Exception):  # whatever went wrong, single calls will either work or say so
+                result = self._call({name: column.reshape(shape) for name, column in values.items()})
+                if len(shape) == 1:
+                    result = (
+                        np.stack([np.broadcast_to(entry, shape) for entry in result], axis=1)
+                        if len(result) == self.sites
+                        else None
+                    )
+                lam = np.broadcast_to(as_numbers(result, "lam"), (count, self.sites))
+                if np.allclose(lam[checked], expected, rtol=1e-15, atol=0, equal_nan=True):
+                    return lam
+        return None
+
+    def lam(self, block: Block) -> np.ndarray:
+        """The λ of a block, as float64 or complex128 of shape (points, n)."""
+        if not self.coords:
+            lam = self._array[block]
+        else:
+            mesh = np.meshgrid(*(values[part] for values, part in zip(self.coords.values(), block)), indexing="ij")
+            values, count = {name: column.ravel() for name, column in zip(self.coords, mesh)}, mesh[0].size
+            together = self._at_once(values, count) if count > 2 * self.sites + 8 else None
+            lam = np.array([self._at(values, point) for point in range(count)]) if together is None else together
+        return np.ascontiguousarray(lam, complex if lam.dtype.kind == "c" else float)
+
+    def chunk_shape(self, points: int, single: list[str]) -> tuple[int, ...]:
+        """About this many points, with whole trailing axes; the `single` axes have one value in each chunk."""
+        shape: list[int] = []
+        for name, length in zip(self.dims[::-1], self.shape[::-1]):
+            pieces = -(-length // max(1, points // prod(shape)))
+            shape.insert(0, 1 if name in single or not length else -(-length // pieces))
+        return tuple(shape)
+
+    def blocks(self, chunk: tuple[int, ...]) -> list[Block]:
+        counts = [-(-length // size) for length, size in zip(self.shape, chunk)]
+        return [
+            tuple(slice(k * size, min((k + 1) * size, length)) for k, size, length in zip(index, chunk, self.shape))
+            for index in np.ndindex(*counts)
+        ]
+
+    def name(self, block: Block, point: int) -> str:
+        index = [part.start + k for part, k in zip(block, np.unravel_index(point, block_shape(block)))]
+        places = (f"{name} = {values[k]}" for (name, values), k in zip(self.coords.items(), index))
+        return ", ".join(places) or f"point {index[0]}"
+
+    def survey(self, blocks: list[Block], keep: Callable[[Block, np.ndarray], None] | None) -> Survey:
+        """Check every point before any work. The λ go to `keep`, or else into the digest."""
+        is_complex, unphysical, digest = not self.coords and np.iscomplexobj(self._array), None, hashlib.sha256()
+        for block in blocks:
+            lam = self.lam(block)
+            if not np.isfinite(lam.view(float)).all():
+                point, site = np.argwhere(~np.isfinite(lam))[0]
+                raise ValueError(f"at {self.name(block, point)}, the λ of site {site + 1} is {lam[point, site]}")
+            is_complex |= np.iscomplexobj(lam)
+            if not unphysical and lam.real.any() and (unequal := lam.real != lam.real[:, :1]).any():
+                unphysical = self.name(block, int(unequal.any(axis=1).argmax()))
+            if keep:
+                keep(block, lam)
+            else:
+                digest.update(lam.data)
+        return Survey(is_complex, unphysical, digest.hexdigest())
+
+
+def block_shape(block: Block) -> tuple[int, ...]:
+    return tuple(part.stop - part.start for part in block)

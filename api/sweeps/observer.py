@@ -1,0 +1,180 @@
+"""What a sweep observes, and its evaluation on one chunk. Observables on the same sites share one pass."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heisenrho._measures import parse_measure
+from heisenrho._sites import NOT_PHYSICAL, chain_length, evaluator
+from heisenrho.observables.expectations import prepare
+from heisenrho.operators import algebra
+from heisenrho.operators.algebra import Operator
+from heisenrho.operators.weights import request
+from heisenrho.runtime.arguments import Points, as_numbers
+from heisenrho.runtime.files import digest
+from heisenrho.sweeps.domain import Survey
+from heisenrho.sweeps.names import check_names, default_name
+
+Results = dict[str, np.ndarray]
+
+
+class Variable(NamedTuple):
+    dtype: str
+    shape: tuple[int, ...]  # for each point
+    definition: str
+    fingerprint: tuple[float, ...] = ()  # of a callable: what it makes of fixed matrices
+
+
+class _Part(NamedTuple):
+    """Some observables, as a function of a chunk of components."""
+
+    values: Callable[[np.ndarray], Results]
+    paths: tuple[int, ...] | None = None
+
+
+class _Together(NamedTuple):
+    """A reader whose result has a field for each observable."""
+
+    parts: list[_Part]
+    fields: np.dtype
+    shape: tuple[int, ...] = ()
+
+    @property
+    def paths(self) -> tuple[int, ...] | None:
+        return self.parts[0].paths if len(self.parts) == 1 else None
+
+    def dtype(self, complex_lam: bool) -> np.dtype:
+        return self.fields
+
+    def write(self, components: np.ndarray, out: np.ndarray) -> None:
+        for part in self.parts:
+            for name, values in part.values(components).items():
+                out[name] = values
+
+
+def named_observables(observe: Any, axes: list[str]) -> dict[str, Any]:
+    if isinstance(observe, Mapping):
+        pairs = list(observe.items())
+    else:
+        items = observe if isinstance(observe, list | tuple) else [observe]
+        if not all(isinstance(item, str | Operator) or hasattr(item, "__name__") for item in items):
+            raise ValueError('observe must name what it holds, as in {"zz": "z1 z2", "mine": matrix}')
+        pairs = [(getattr(item, "__name__", None) or default_name(str(item)), item) for item in items]
+    if not pairs:
+        raise ValueError("observe is empty")
+    check_names([name for name, _ in pairs], "an observable", axes)
+    return dict(pairs)
+
+
+def _is_measure(item: Any) -> bool:
+    return isinstance(item, str) and parse_measure(item) is not None
+
+
+def _called(name: str, function: Callable[..., Any], rho: np.ndarray) -> np.ndarray:
+    values = as_numbers(np.asarray(function(rho)) * 1, f"the result of {name}")
+    if values.shape[:1] != rho.shape[:1]:
+        raise ValueError(f"{name} must return a value for each matrix: it turned {rho.shape} into {values.shape}")
+    return values
+
+
+class Observer:
+    """It holds only what pickles, so that it can travel to a worker."""
+
+    def __init__(self, observables: dict[str, Any], sites: int, tol: float, survey: Survey) -> None:
+        self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, survey.is_complex
+        self.variables = {name: self._describe(name, item, survey) for name, item in observables.items()}
+
+    @staticmethod
+    def check(observables: dict[str, Any], sites: int) -> None:
+        """The part of the checks that needs no look at the points."""
+        for name, item in observables.items():
+            try:
+                if not callable(item):
+                    measure = parse_measure(item) if isinstance(item, str) else None
+                    chain_length(sites, None, measure.last_site if measure else request([item]).last_named)
+            except ValueError as error:
+                raise ValueError(f"{name}: {error}") from None
+
+    def _describe(self, name: str, item: Any, survey: Survey) -> Variable:
+        if callable(item):
+            return self._describe_callable(name, item)
+        if _is_measure(item):
+            if survey.unphysical:
+                raise ValueError(f"{name}: {NOT_PHYSICAL.format(f'λ at {survey.unphysical}')}")
+            return Variable("float64", (), "".join(item.split()))
+        asked = request(item)
+        if isinstance(operator := asked.items[0], Operator):
+            is_hermitian, definition = algebra.is_hermitian(operator), str(operator)
+        else:
+            is_hermitian = np.array_equal(operator, operator.conj().T)
+            definition = f"the matrix with digest {digest(np.ascontiguousarray(operator, complex).tobytes())}"
+        is_real = (is_hermitian and not survey.unphysical) or not (self.is_complex or asked.is_complex)
+        return Variable("float64" if is_real else "complex128", (), definition)
+
+    def _describe_callable(self, name: str, function: Callable[..., Any]) -> Variable:
+        # Code cannot be compared between runs, but what it does can.
+        lam = np.sin(np.outer([1, 2, 3], np.arange(1, self.sites + 1) ** 2)) * (1j if self.is_complex else 0.4)
+        values = _called(name, function, evaluator(self.sites).density_matrix(lam, tol=1e-12, threads=1))
+        sums = np.nan_to_num(values.reshape(3, -1), posinf=0, neginf=0) @ np.cos(np.arange(values[0].size))
+        dtype = "complex128" if np.iscomplexobj(values) else "float64"
+        return Variable(dtype, values.shape[1:], "a function of ρ", tuple(sums.astype(complex).view(float).tolist()))
+
+    def _operators(self, names: list[str]) -> tuple[tuple[int, int], _Part]:
+        asked, readout = prepare([self.observables[name] for name in names])
+
+        def values(components: np.ndarray) -> Results:
+            out: np.ndarray = np.empty((len(components), len(names)), readout.dtype(self.is_complex))
+            readout.write(components, out)
+            return {
+                n: column.real if self.variables[n].dtype == "float64" else column for n, column in zip(names, out.T)
+            }
+
+        return (asked.first, asked.last), _Part(values, readout.paths)
+
+    def _measure(self, name: str) -> tuple[tuple[int, int], _Part]:
+        first, last, reader = parse_measure(self.observables[name]).compiled(self.sites, self.tol)  # type: ignore[union-attr]
+        return (first, last), _Part(lambda components: {name: reader.function(components)})
+
+    def _callables(self, names: list[str]) -> tuple[tuple[int, int], _Part]:
+        readout = evaluator(self.sites).matrix_readout(tuple(range(self.sites)))
+
+        def values(components: np.ndarray) -> Results:
+            results = {}
+            for name in names:
+                # Each gets its own matrices, in case it changes them.
+                rho = np.zeros((len(components), *readout.shape), components.dtype)
+                readout.write(components, rho)
+                results[name], expected = _called(name, self.observables[name], rho), self.variables[name]
+                if results[name].shape[1:] != expected.shape or not np.can_cast(results[name].dtype, expected.dtype):
+                    raise ValueError(f"{name} changed the shape or the type of its result from one batch to the next")
+            return results
+
+        return (1, self.sites), _Part(values)
+
+    def evaluate(self, lam: np.ndarray, threads: int | None) -> tuple[Results, list[int]]:
+        """Each observable at each row, and the rows that lie on a pole."""
+        measures = [name for name, item in self.observables.items() if _is_measure(item)]
+        callables = [name for name, item in self.observables.items() if callable(item)]
+        operators = [name for name in self.observables if name not in measures + callables]
+        groups = [(self._measure(name), [name]) for name in measures]
+        groups += [
+            (make(names), names)
+            for make, names in ((self._operators, operators), (self._callables, callables))
+            if names
+        ]
+        windows = defaultdict(list)
+        for (window, part), names in groups:
+            windows[window].append((part, names))
+
+        results: Results = {}
+        poles: set[int] = set()
+        for window, members in windows.items():
+            names = [name for _, group in members for name in group]
+            fields = np.dtype([(name, *self.variables[name][:2]) for name in names])
+            points, reader = Points(lam).window(*window), _Together([part for part, _ in members], fields)
+            values, on_pole = evaluator(points.sites).evaluate_quietly(points, reader, self.tol, threads)
+            results |= {name: values[name] for name in names}
+            poles.update(on_pole)
+        return results, sorted(poles)

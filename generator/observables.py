@@ -1,0 +1,64 @@
+"""A module for a user's own observables: the usual kernels, pruned to the components that those read."""
+
+import ast
+import builtins
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from heisenrho.generator import exact
+from heisenrho.generator.basis import paths
+from heisenrho.generator.explicit import explicit_statements
+from heisenrho.generator.pipeline import Draft, Report, derive
+from heisenrho.generator.render import fill_template, tables_text
+from heisenrho.runtime.wiring import Wiring
+
+
+class Observable(NamedTuple):
+    text: str
+    weights: Mapping[int, tuple[Fraction, Fraction]]  # by component: the real and the imaginary part
+    is_complex: bool
+
+
+def _pruned(draft: Draft, needed: set[int]) -> Draft:
+    if "statements" in draft.holes:
+
+        def numerators(matching: exact.Matching, lam: Any) -> exact.State:
+            state = exact.numerators(matching, lam)
+            return {path: q for path, q in state.items() if paths(draft.sites).index(path) in needed}
+
+        return draft._replace(holes={**draft.holes, "statements": explicit_statements(draft.sites, numerators)})
+    whole = Wiring([draft.tables["distinct_tables"][name] for name in draft.tables["wiring"]], draft.tables["schedule"])
+    tables = {f"step_{number}": table for number, table in enumerate(whole.pruned(needed).stored)}
+    return draft._replace(
+        holes={**draft.holes, "unused": tuple(k for k in range(len(paths(draft.sites))) if k not in needed)},
+        tables={**draft.tables, "wiring": list(tables), "distinct_tables": tables},
+    )
+
+
+def _global_names(source: str) -> set[str]:
+    """What a module defines or imports, and the builtins that it uses."""
+    tree, names = ast.parse(source), set()
+    for statement in tree.body:
+        targets = [*getattr(statement, "names", ()), *getattr(statement, "targets", ()), statement]
+        names |= {getattr(target, "name", None) or getattr(target, "id", "") for target in targets}
+    return names | {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and hasattr(builtins, node.id)}
+
+
+def observables_module(
+    observables: Mapping[str, Observable], sites: int, window: range, source_hash: str, certify: bool, report: Report
+) -> str:
+    """The source, for points of `sites` λ of which only the `window` matters. Names must be identifiers."""
+    needed = {component for observable in observables.values() for component in observable.weights}
+    draft = _pruned(derive(len(window), certify, False, report), needed)
+    forms = {
+        name: {"is_complex": is_complex, "weights": [[k, *map(str, weight)] for k, weight in weights.items()]}
+        for name, (_, weights, is_complex) in observables.items()
+    }
+    holes = draft.all_holes() | {"frame": "observables.py.jinja", "example": (), "template": draft.template}
+    holes |= {"all_sites": sites, "first_site": window[0], "source_hash": source_hash}
+    holes["tables"] = tables_text(draft.all_tables() | {"observables": forms})
+    if taken := _global_names(fill_template(draft.template, texts={}, **holes)) & set(observables):
+        raise ValueError(f"the module needs the name {min(taken)!r} for itself; call that observable something else")
+    # Users' text enters as ASCII string literals, and nowhere else.
+    return fill_template(draft.template, texts={name: ascii(item.text) for name, item in observables.items()}, **holes)

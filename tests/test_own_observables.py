@@ -1,0 +1,79 @@
+"""`hr.compile` and `heisenrho generate --spec`."""
+
+import shutil
+
+import numba
+import numpy as np
+import pytest
+from support import DATA, product_matrix, reference_points
+
+import heisenrho as hr
+from heisenrho.cli import main
+from heisenrho.generated import rho5
+from heisenrho.runtime.files import import_file
+
+SPEC = 'sites = 4\n[observables]\nchirality = "6*(x1 z2 x3 z4 - x1 z2 z3 x4)"\nodd = "x2 y3 z4"\n'
+
+
+def assert_matches_reference(function, matrix, n):
+    lam, rho, _ = reference_points(n)
+    error = np.abs(function(lam) - np.einsum("pab,ba->p", rho, matrix))
+    assert (error <= 1e-12 * np.abs(matrix).sum() * np.maximum(1, np.abs(rho).max(axis=(1, 2)))).all()
+
+
+@pytest.mark.parametrize(("n", "text"), [(5, "z1 z5"), (6, "p3 u4 m5")])
+def test_a_pruned_module_at_every_reference_point(n, text):
+    module = hr.compile({"mine": text}, n=n)
+    assert_matches_reference(module.mine, product_matrix(text, n), n)
+    assert module.EVALUATOR.circuit.wiring.products <= rho5.EVALUATOR.circuit.wiring.products / 2
+
+
+def test_from_numba_code():
+    module = hr.compile({"zz": "z2 z3", "odd": hr.ops.parse("x1 y2 z3")})
+    zz, lam = module.zz, np.array([[0, 0.3, 0.3], [0, 2.0, 0], [0.1, 0.2, 0.7]])
+    one, rows, odd = numba.njit(lambda lam: (zz(lam[0]), zz(lam, tol=1e-9), module.odd((0.1, 0.2, 0.7))))(lam)
+    assert one == pytest.approx(hr.expect("z1 z2")) and rows.dtype == np.float64
+    np.testing.assert_allclose(rows, [one, np.nan, hr.expect("z2 z3", lam[2])], atol=1e-9)
+    assert odd == pytest.approx(hr.expect("x1 y2 z3", lam[2]), abs=1e-12)
+
+
+@pytest.mark.parametrize("encode", [str.encode, lambda text: text.replace("\n", "\r\n").encode("utf-16")])
+def test_a_spec_is_stale_after_an_edit(encode, tmp_path):
+    spec = tmp_path / "mine.toml"
+    spec.write_bytes(encode(SPEC))
+    command = ["generate", "--spec", str(spec)]
+    assert [main([*command, "--check"]), main(command), main([*command, "--check"])] == [1, 0, 0]
+    assert import_file(tmp_path / "mine.py").chirality() == pytest.approx(-0.1041977484048752)
+    spec.write_text(SPEC.replace("6*", "3*"), "utf-8-sig")
+    assert main([*command, "--check"]) == 1
+
+
+def test_a_spec_and_its_module_of_format_1_still_work(tmp_path):
+    assert_matches_reference(import_file(DATA / "format1" / "mine.py").odd, product_matrix("x2 y3 z4", 4), 4)
+    assert main(["generate", "--spec", shutil.copy(DATA / "format1" / "mine.toml", tmp_path)]) == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('[observables]\n"a = 1; import os; b" = "z1"', "Python name"),
+        ('[observables]\nlambda = "z1"', "Python name"),
+        ('[observables]\nkernel = "z1 z2"', "for itself"),
+        ('[observables]\nx = \'z1"""; import os\'', "x: expected"),
+        ('sites = 2\n[observables]\nx = "z3"', "site 3"),
+        ('site = 2\n[observables]\nx = "z1"', "'site'"),
+        ("sites = 2", "[observables]"),
+        ("sites = ", "TOML"),
+    ],
+)
+def test_a_bad_spec_writes_nothing(text, message, tmp_path, capsys):
+    (tmp_path / "mine.toml").write_text(text)
+    assert main(["generate", "--spec", str(tmp_path / "mine.toml")]) == 2
+    assert message in capsys.readouterr().err.splitlines()[-1] and not (tmp_path / "mine.py").exists()
+
+
+def test_a_users_own_file_is_never_replaced(tmp_path):
+    (tmp_path / "mine.toml").write_text(SPEC)
+    (tmp_path / "mine.py").write_text("print('my work')")
+    assert main(["generate", "--spec", str(tmp_path / "mine.toml")]) == 2
+    assert (tmp_path / "mine.py").read_text() == "print('my work')"

@@ -1,0 +1,17 @@
+"""The check on Δ that the ring and the infinite chain share."""
+
+import math
+from numbers import Real
+
+
+def finite_delta(delta: float) -> float:
+    """Δ as a float, or a ValueError if it is not a finite real number."""
+    if not isinstance(delta, Real):
+        raise ValueError(f"delta must be one real number, not a {type(delta).__name__}")
+    try:
+        value = float(delta)
+    except OverflowError:
+        raise ValueError("delta is too large for double precision") from None
+    if not math.isfinite(value):
+        raise ValueError(f"delta must be finite, not {value}")
+    return value

@@ -1,0 +1,64 @@
+"""The ground state of a finite XXZ ring."""
+
+import math
+from dataclasses import dataclass, field
+from numbers import Integral
+
+import numpy as np
+
+from heisenrho.bethe._anisotropy import finite_delta
+from heisenrho.bethe.equations import Reals, solve
+from heisenrho.bethe.wave_function import bethe_vector
+
+# Newton's method holds dense matrices of N²/8 numbers, and the vector has 2^N.
+MAX_LENGTH = 8192
+MAX_VECTOR_LENGTH = 24
+
+
+@dataclass(frozen=True, eq=False)
+class GroundState:
+    """What `ground_state` returns. `energy` is the total, E = NΔ/4 + Σ_j (cos k_j − Δ)."""
+
+    length: int
+    delta: float
+    energy: float
+    # k − π is what is stored: near Δ = −1 it is tiny, and adding π would round its digits away.
+    _offsets: Reals = field(repr=False)
+
+    @property
+    def momenta(self) -> Reals:
+        """The N/2 quasi-momenta k_j, ascending in (0, 2π) and symmetric about π."""
+        return np.pi + self._offsets
+
+    def vector(self) -> Reals:
+        """The normalised wave function: 2**length real amplitudes, for at most 24 sites.
+
+        Up is 0 and site 1 is the leading bit, as in `np.kron`. There is no Marshall rotation, and the
+        amplitude of ↑↓↑↓... is positive.
+        """
+        if self.length > MAX_VECTOR_LENGTH:
+            raise ValueError(f"vector() needs a length of at most {MAX_VECTOR_LENGTH}, not {self.length}")
+        return bethe_vector(self._offsets, self.delta)
+
+
+def ground_state(length: int, delta: float = 1) -> GroundState:
+    """The ground state of H = Σ_j (SxSx + SySy + Δ SzSz), S = σ/2, on a periodic ring.
+
+    The length is even, from 2 to 8192, and Δ > −1. The sum has `length` terms, so a ring of two sites
+    counts its bond twice.
+    """
+    if not isinstance(length, Integral):
+        raise ValueError(f"length must be an integer, not a {type(length).__name__}")
+    length, delta = int(length), finite_delta(delta)
+    if length < 2:
+        raise ValueError(f"length must be at least 2, not {length}")
+    if length % 2:
+        raise ValueError(f"length must be even, not {length}: an odd ring has no unique ground state")
+    if length > MAX_LENGTH:
+        raise ValueError(f"length must be at most {MAX_LENGTH}, not {length}")
+    if delta <= -1:
+        raise ValueError(f"delta must be above -1, not {delta}: from -1 down the ground state is ferromagnetic")
+    if math.isinf(length / 4 * delta):
+        raise ValueError(f"delta {delta} is too large: the energy overflows double precision")
+    offsets = solve(length, delta)
+    return GroundState(length, delta, -length / 4 * delta - math.fsum(np.cos(offsets)), offsets)

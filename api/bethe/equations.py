@@ -39,7 +39,7 @@ def solve(length: int, delta: float) -> Reals:
     positive = p[-(length // 4) :]
     for _ in range(MAX_ITERATIONS):
         residual = _residual(positive, length, delta)
-        step = np.linalg.solve(_jacobian(positive, length, delta), -residual)
+        step = np.linalg.solve(_jacobian(positive, length, delta), -residual).astype(np.float64)
         if np.abs(step).max() <= TOLERANCE * positive[-1]:
             return _mirrored(positive + step, length)
         damped = _damped(positive, step, delta)

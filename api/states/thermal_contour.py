@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 HALF_WIDTH = 3.0  # series in μ are in T_k(μ / HALF_WIDTH)
-TERMS = 300
+TERMS = 180  # more would need a finer step, since T_k T_l oscillates along the contour
 
 # γ. The kernel has a pole 2γ from the contour, which sets the step; the driving term has one
 # 1/2 − γ away, which sets how much derivatives in μ amplify rounding errors.
 SHIFT = 1 / 8
-STEP = 1 / 24
+STEP = 1 / 30
 
 
 class Contour(NamedTuple):
@@ -92,17 +92,20 @@ def _sech_series(z: np.ndarray, terms: int) -> np.ndarray:
     passes beyond them, so its rounding errors fall off with k faster than their terms.
     """
     samples, order = 1024, np.arange(terms)
-    log_radius = np.arcsinh(1 / HALF_WIDTH)
+    poles = z[:, None] + np.array([0.5j, -0.5j])
+    angles = np.arccosh(poles / HALF_WIDTH)
+    # Each node takes the ellipse that stays furthest from its poles, where the subtraction loses digits.
+    choices = np.arcsinh(np.array([0.6, 0.85, 1.1]) / HALF_WIDTH)
+    log_radius = choices[abs(angles.real[..., None] - choices).min(axis=1).argmax(axis=1), None]
     mu = HALF_WIDTH * np.cosh(log_radius + 2j * np.pi * np.arange(samples) / samples)
     rest = sech_pi(z[:, None] - mu)
-    poles = np.zeros((len(z), terms), complex)
+    series = np.zeros((len(z), terms), complex)
     # Beyond this the poles are far outside the ellipse, and removing them would only add rounding errors.
     near = z.real < HALF_WIDTH + 1
-    for sign in (1, -1):
-        pole, residue = z[near, None] + 0.5j * sign, 1j * sign / np.pi
-        rest[near] -= residue / (pole - mu)
-        angle = np.arccosh(pole / HALF_WIDTH)
-        poles[near] += residue / (HALF_WIDTH * np.sinh(angle)) * np.exp(-angle * order)
-    series = 2 * (poles + np.fft.fft(rest)[:, :terms] / samples * np.exp(-log_radius * order))
-    series[:, 0] /= 2
+    for side, residue in enumerate([1j / np.pi, -1j / np.pi]):
+        pole, angle = poles[near, side, None], angles[near, side, None]
+        rest[near] -= residue / (pole - mu[near])
+        series[near] += residue / (HALF_WIDTH * np.sinh(angle)) * np.exp(-angle * order)
+    series += np.fft.fft(rest)[:, :terms] / samples * np.exp(-log_radius * order)
+    series[:, 1:] *= 2
     return series

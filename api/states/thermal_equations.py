@@ -26,8 +26,8 @@ REACH = 2.0
 
 MAX_ITERATIONS = 300
 # Coefficient k is weighted by exp(DECAY k) when the rank is cut, so that the cut bounds derivatives too.
-DECAY = 0.13
-CUTOFF = 1e-15
+DECAY = 0.115
+CUTOFF = 3e-15
 
 
 class Correction(NamedTuple):

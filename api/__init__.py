@@ -10,12 +10,16 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from heisenrho import exact, ops, precise
+    from heisenrho import bethe, exact, ops, precise
     from heisenrho._specs import compile
     from heisenrho.observables.entanglement import concurrence, entropy, mutual_information, negativity, spectrum
     from heisenrho.observables.expectations import expect, generating_function
     from heisenrho.observables.matrices import density_matrix, element, omega
     from heisenrho.runtime.status import PoleWarning
+    from heisenrho.states.base import Ground
+    from heisenrho.states.custom import Custom
+    from heisenrho.states.ring import Ring
+    from heisenrho.states.thermal import Thermal
     from heisenrho.sweeps.driver import sweep
 
 _HOMES = {
@@ -24,12 +28,21 @@ _HOMES = {
     "heisenrho.observables.matrices": ("density_matrix", "element", "omega"),
     "heisenrho._specs": ("compile",),
     "heisenrho.runtime.status": ("PoleWarning",),
+    "heisenrho.states.base": ("Ground",),
+    "heisenrho.states.custom": ("Custom",),
+    "heisenrho.states.ring": ("Ring",),
+    "heisenrho.states.thermal": ("Thermal",),
     "heisenrho.sweeps.driver": ("sweep",),
 }
-_SUBMODULES = ("exact", "generated", "ops", "precise")
+_SUBMODULES = ("bethe", "exact", "generated", "ops", "precise")
 
 __all__ = [
+    "Custom",
+    "Ground",
     "PoleWarning",
+    "Ring",
+    "Thermal",
+    "bethe",
     "compile",
     "concurrence",
     "density_matrix",

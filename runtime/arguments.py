@@ -26,7 +26,11 @@ class Points:
 
     def window(self, first: int, last: int) -> "Points":
         """The sites from `first` to `last`. Tracing out an end site only drops its λ."""
-        return self if last - first + 1 == self.sites else Points(self.array[..., first - 1 : last], first, self)
+        if last - first + 1 == self.sites:
+            return self
+        window = Points(self.array[..., first - 1 : last], first, self)
+        window.is_complex = self.is_complex
+        return window
 
     def rows(self, start: int, stop: int) -> np.ndarray:
         """A complex copy of these points, numbered as in the flattened batch."""

@@ -15,6 +15,7 @@ from heisenrho.runtime.interpolation.fitting import fit_patches
 from heisenrho.runtime.plans import Plans
 from heisenrho.runtime.readout import Readout, as_parts, matrix_readout
 from heisenrho.runtime.states.ground import GroundOmega
+from heisenrho.runtime.states.model import Model
 from heisenrho.runtime.tables import Tables
 from heisenrho.runtime.threads import for_each, thread_count
 from heisenrho.runtime.tiers.dispatch import DISPATCH
@@ -78,44 +79,57 @@ class Evaluator:
             raise ValueError(f"the element has {spins} spins, but lam has only {self.sites} sites")
         return self.evaluate(self.points(lam), self.element_readout(spins, row, column), tol, threads)
 
-    def evaluate(self, points: Points, reader: Reader | None, tol: float, threads: int | None) -> np.ndarray:
-        """What `reader` makes of each point, or else its components."""
-        out, poles = self.evaluate_quietly(points, reader, tol, threads)
+    def evaluate(
+        self, points: Points, reader: Reader | None, tol: float, threads: int | None, model: Model | None = None
+    ) -> np.ndarray:
+        """What `reader` makes of each point, or else its components; in the ground state, unless there is a `model`."""
+        out, poles = self.evaluate_quietly(points, reader, tol, threads, model)
         if poles:
             pairs = pole_sites(points.rows(poles[0], poles[0] + 1)[0], points.first_site)
             warn_of_poles(len(poles), points.count, points.name(poles[0]), pairs)
         return out
 
+    def _compiled_tiers(self, points: Points, reader: Reader | None, tol: float, model: Model | None) -> Any:
+        """The function (λ, components, status) that tries all tiers but the last."""
+        whole, plan = (
+            self.plans.whole,
+            self.plans.reading(reader.paths if reader and points.count >= PRUNE_FROM else None),
+        )
+        if model:
+            if not model.compiled:
+                return lambda lam, components, outcome: outcome.fill(status.NEEDS_BALLS)
+            whole, plan = (self.plans.for_state(each, model.compiled) for each in (whole, plan))
+        patches = fit_patches(whole, self.circuit.size, points, tol)
+        dispatch = patches.dispatch if patches else DISPATCH
+        return lambda lam, components, outcome: dispatch(plan.address, lam, tol, as_parts(components), outcome)
+
     def evaluate_quietly(
-        self, points: Points, reader: Reader | None, tol: float, threads: int | None
+        self, points: Points, reader: Reader | None, tol: float, threads: int | None, model: Model | None = None
     ) -> tuple[np.ndarray, list[int]]:
         """`evaluate`, with the numbers of the points on poles in the place of a warning."""
         tol, threads = arguments.tolerance(tol), thread_count(threads)
-        dtype = np.complex128 if points.is_complex else np.float64
+        dtype = np.complex128 if points.is_complex or model else np.float64
         shape = reader.shape if reader else (self.circuit.size,)
         out = arguments.allocate((points.count, *shape), reader.dtype(points.is_complex) if reader else dtype)
         points.check_finite()
         poles: list[int] = []
-        plan = self.plans.reading(reader.paths if reader and points.count >= PRUNE_FROM else None)
-        patches = fit_patches(self.plans.whole, self.circuit.size, points, tol)
+        compiled_tiers = self._compiled_tiers(points, reader, tol, model)
 
         def evaluate_chunk(start: int) -> Iterator[None]:
             lam, results = points.rows(start, start + self.chunk), out[start : start + self.chunk]
             components = np.empty((len(lam), self.circuit.size), dtype) if reader else results
-            outcome = np.empty(len(lam), np.uint8)
-            (patches.dispatch if patches else DISPATCH)(plan.address, lam, tol, as_parts(components), outcome)
+            outcome, on_pole = np.empty(len(lam), np.uint8), []
+            compiled_tiers(lam, components, outcome)
             yield
-            on_pole = []
             for point in outcome.nonzero()[0].tolist():
-                if outcome[point] == status.POLE:
+                values = None if outcome[point] == status.POLE else self._by_balls(points, start + point, tol, model)
+                if values is None:
                     on_pole.append(point)
-                    components[point] = self.tables.homogeneous["values"]  # harmless to any reader
-                else:
-                    values = self._by_balls(lam[point], points.name(start + point))
-                    components[point] = values if points.is_complex else values.real
-                    yield
+                    values = np.array(self.tables.homogeneous["values"])  # harmless to any reader
+                components[point] = values if dtype is np.complex128 else values.real
+                yield
             if reader:
-                reader.write(components, results)
+                reader.write(components if points.is_complex else np.ascontiguousarray(components.real), results)
             if on_pole:
                 results[on_pole] = complex(np.nan, np.nan) if np.iscomplexobj(results) else np.nan
                 poles.extend(start + point for point in on_pole)
@@ -123,20 +137,28 @@ class Evaluator:
         for_each(evaluate_chunk, range(0, points.count, self.chunk), threads)
         return out.reshape(points.shape + shape)[()], sorted(poles)
 
-    def _by_balls(self, lam: np.ndarray, name: str) -> np.ndarray:
-        from heisenrho.runtime.tiers import balls  # flint takes a while to import, and is rarely needed
+    def _by_balls(self, points: Points, point: int, tol: float, model: Model | None) -> np.ndarray | None:
+        # flint takes a while to import, and is rarely needed.
+        from heisenrho.runtime.tiers import balls, limits
 
-        exact = [balls.Exact.of(complex(value)) for value in lam]
-        values = np.array([complex(v.mid()) for v in balls.enclose(self.circuit, self.omega.ball, exact, BALL_BITS)])
-        if not np.abs(values).max() < 1e300:
-            raise ValueError(f"ρ at {name} is too large for float64")
+        lam = [balls.Exact.of(value) for value in points.rows(point, point + 1)[0].tolist()]
+        if model is None:
+            enclosed: Any = balls.enclose(self.circuit, self.omega.ball, lam, BALL_BITS)
+        elif (enclosed := limits.enclose_limit(self.circuit, model, lam, BALL_BITS)) is None:
+            return None
+        values = np.array([complex(value.mid()) for value in enclosed])
+        if not (largest := np.abs(values).max()) < 1e300:
+            raise ValueError(f"ρ at {points.name(point)} is too large for float64")
+        if not points.is_complex and np.abs(values.imag).max() > tol * largest:
+            raise ValueError(f"this state's ρ is complex at {points.name(point)}; pass lam as a complex array")
         return values
 
 
 def warn_of_poles(count: int, total: int, first: str, pairs: list[tuple[int, int]]) -> None:
     """`first` names the first point on a pole, and `pairs` are its sites."""
     sites = ", ".join(f"sites {i} and {j}" for i, j in pairs)
-    message = f"{count} of {total} points are on a pole and give NaN; at {first}, the λ of {sites} differ by ±2, ±3, …"
+    reason = f"the λ of {sites} differ by ±2, ±3, …" if pairs else "the state's ω is singular"
+    message = f"{count} of {total} points are on a pole and give NaN; at {first}, {reason}"
     warnings.warn(message, status.PoleWarning, _caller_level())
 
 

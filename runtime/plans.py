@@ -8,6 +8,7 @@ import numpy as np
 from heisenrho.runtime.circuit import Circuit
 from heisenrho.runtime.records import Record
 from heisenrho.runtime.states.ground import GroundOmega
+from heisenrho.runtime.states.model import Compiled
 from heisenrho.runtime.tables import Tables
 from heisenrho.runtime.tiers import predictor
 from heisenrho.runtime.tiers.circle import CIRCLE
@@ -41,6 +42,8 @@ class Plans:
             "size": circuit.size,
             "memory_cells": circuit.memory_cells,
             "safety": self._tables.safety.get("ground", np.inf),  # without a calibration, only balls are safe
+            "strip": np.inf,
+            "site_cells": 0,
             "has_exchanges": circuit.has_exchanges,
             "predictor": np.array(predictor.steps(circuit.sites), np.int32),
             "spin_counts": circuit.basis.spin_counts.astype(np.int32),
@@ -75,3 +78,17 @@ class Plans:
     def reading(self, paths: tuple[int, ...] | None) -> Record:
         """A plan that may leave all components but these undefined."""
         return self.whole if paths is None or len(paths) == self._circuit.size else self._pruned(paths)
+
+    def for_state(self, plan: Record, state: Compiled) -> Record:
+        """`plan`, with another ω and without what holds for the ground state alone."""
+        surveys = state.imaginary_survey, None, state.complex_survey
+        return self._plan(**plan.fields | {
+            "keep": (plan, state),
+            "safety": self._tables.safety.get("any", np.inf),
+            "strip": state.strip,
+            "site_cells": state.site_cells,
+            "omega": state.tables.address,
+            "surveys": [survey.slot.address if survey else 0 for survey in surveys],
+            "quick_survey": 0,
+            "taylor": 0,
+        })  # fmt: skip

@@ -56,9 +56,7 @@ def test_a_grid_whether_or_not_its_function_takes_arrays(function, chunk):
     result = hr.sweep(function, {"a": a, "b": b}, observe="entropy", chunk=chunk)
     lam = 1j * np.stack(np.broadcast_arrays(0, a[:, None], np.sin(b)), axis=-1)
     np.testing.assert_allclose(result.lam, lam, atol=1e-15)
-    xr.testing.assert_allclose(
-        result.entropy, xr.DataArray(hr.entropy(lam), {"a": a, "b": b}), atol=1e-11
-    )
+    xr.testing.assert_allclose(result.entropy, xr.DataArray(hr.entropy(lam), {"a": a, "b": b}), atol=1e-11)
 
 
 def test_poles_are_nan_and_counted_in_one_warning():
@@ -151,6 +149,7 @@ def test_a_mistake_in_the_command_is_one_line(arguments, message, tmp_path, caps
         ("disorder_average", "± 0.0000", "disorder.zarr"),
         ("fit_rapidities", "[0.4, -0.3, 0.9]", "."),
         ("own_observable", "homogeneous: -0.1042", "."),
+        ("rings_and_temperatures", "1.921 bits", "rings.png"),
     ],
 )
 def test_examples(script, printed, written, tmp_path):

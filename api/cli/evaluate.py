@@ -5,6 +5,8 @@ import json
 import warnings
 from typing import Any
 
+from heisenrho.cli.states import add_state_arguments, chosen_state
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("observables", nargs="+", metavar="OBSERVABLE", help='such as "z1 z3" or "entropy(1, 2)"')
@@ -12,6 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--n", "-n", type=int, help="the number of sites (default: from --lam or the observables)")
     parser.add_argument("--digits", type=int, help="significant digits, in ball arithmetic (default: float64)")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_state_arguments(parser)
 
 
 def _lam(text: str | None, exact: bool) -> list[Any] | None:
@@ -37,7 +40,7 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
     n = options.n if options.n is not None or lam else max(item.last_site for item in parsed.values())
     if n == 0 and options.n is None:
         raise ValueError("pass --lam, or --n for the homogeneous chain")
-    common = {"n": n, "digits": options.digits} if exact else {"n": n}
+    common = {"n": n, "state": chosen_state(options)} | ({"digits": options.digits} if exact else {})
     with warnings.catch_warnings():
         warnings.simplefilter("error", heisenrho.PoleWarning)
         try:

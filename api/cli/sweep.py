@@ -7,6 +7,8 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
+from heisenrho.cli.states import add_state_arguments, chosen_state
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
@@ -22,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a dask cluster (default: local threads)")
     parser.add_argument("--threads", type=int, help="default: every core")
     parser.add_argument("--tol", type=float, default=1e-12, help="default: 1e-12")
+    add_state_arguments(parser, ", or the name of an axis")
 
 
 def _observables(texts: list[str]) -> dict[str, str]:
@@ -79,6 +82,7 @@ def run(options: argparse.Namespace) -> int:
             raise ValueError(f"{options.plot} exists; pass --force to replace it")
 
     keywords = {"observe": _observables(options.observe), "tol": options.tol, "threads": options.threads}
+    keywords["state"] = chosen_state(options, grid or ())
     with _client(options.scheduler) as client, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", heisenrho.PoleWarning)
         dataset = heisenrho.sweep(points, grid, store=store, client=client, **keywords)

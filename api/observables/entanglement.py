@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._sites import NOT_PHYSICAL, chain_points, evaluator, real_argument, site_list, two_parts
+from heisenrho._sites import chain_points, check_available, real_argument, site_list, two_parts
 from heisenrho.observables import spectra
 from heisenrho.observables.spectra import RealReader, renyi_entropy
-from heisenrho.runtime.arguments import DEFAULT_TOL, Points, tolerance
+from heisenrho.runtime.arguments import DEFAULT_TOL, tolerance
+from heisenrho.states.base import State, as_state
 
 Sites = tuple[int, ...]
 
@@ -22,17 +23,11 @@ class Measure(NamedTuple):
     last: int
     reader: RealReader
 
-    def at(self, points: Points, tol: float, threads: int | None) -> np.ndarray:
-        check_physical(points)
-        window = points.window(self.first, self.last)
-        return evaluator(window.sites).evaluate(window, self.reader, tol, threads)
-
-
-def check_physical(points: Points) -> None:
-    points.check_finite()
-    for start, piece in points.pieces():
-        if (unequal := piece.real != piece.real[:, :1]).any():
-            raise ValueError(NOT_PHYSICAL.format(points.name(start + int(unequal.any(axis=1).argmax()))))
+    def at(self, lam: Any, n: Any, tol: float, threads: int | None, state: State | None) -> np.ndarray:
+        state = as_state(state)
+        points = state.points(lam, n, self.last)
+        state.check_physical(points)
+        return state.evaluate(points.window(self.first, self.last), self.reader, tol, threads)
 
 
 def _window(sites: Sites) -> tuple[int, int, Callable[[Sites], Sites]]:
@@ -74,10 +69,16 @@ def concurrence_measure(a: Sites, b: Sites) -> Measure:
     return Measure(first, last, RealReader(lambda c: np.maximum(2 * solve(c)[:, 0] - 1, 0)))
 
 
-def _points_and_sites(lam: Any, n: Any, sites: Any) -> tuple[Points, Sites]:
+def _parts(a: Any, b: Any) -> tuple[Sites, Sites]:
+    first, second = two_parts(a, b)
+    check_available(max(first + second))
+    return first, second
+
+
+def _kept(lam: Any, n: Any, sites: Any) -> Sites:
     kept = None if sites is None else site_list(sites)
-    points = chain_points(lam, n, max(kept) if kept else None)
-    return points, kept or tuple(range(1, points.sites + 1))
+    length = chain_points(lam, n, max(kept) if kept else None).sites
+    return kept or tuple(range(1, length + 1))
 
 
 def spectrum(
@@ -88,18 +89,19 @@ def spectrum(
     n: int | None = None,
     tol: float = DEFAULT_TOL,
     threads: int | None = None,
+    state: State | None = None,
 ) -> Any:
     """The eigenvalues of ρ, descending along the last axis, with repeats.
 
     With `by_spin`, a dictionary from the total spin S to its eigenvalues, each of which occurs 2S + 1 times.
     """
-    points, kept = _points_and_sites(lam, n, sites)
+    kept = _kept(lam, n, sites)
     first, last, inside = _window(kept)
     solve = spectra.of_sites(last - first + 1, inside(kept))
     if not by_spin:
         reader = RealReader(lambda c: -np.sort(-solve(c).repeat(solve.repeats, axis=1)), (2 ** len(kept),))
-        return Measure(first, last, reader).at(points, tol, threads)
-    values = Measure(first, last, RealReader(solve, solve.repeats.shape)).at(points, tol, threads)
+        return Measure(first, last, reader).at(lam, n, tol, threads, state)
+    values = Measure(first, last, RealReader(solve, solve.repeats.shape)).at(lam, n, tol, threads, state)
     blocks = np.split(values, np.cumsum(solve.sizes)[:-1], axis=-1)
     return {(repeats - 1) / 2: -np.sort(-block) for repeats, block in zip(solve.block_repeats, blocks)}
 
@@ -113,10 +115,11 @@ def entropy(
     n: int | None = None,
     tol: float = DEFAULT_TOL,
     threads: int | None = None,
+    state: State | None = None,
 ) -> np.ndarray:
     """−tr ρ log ρ of `sites` (default: all), in bits; or Rényi's log(tr ρ^order)/(1 − order), inf included."""
-    points, kept = _points_and_sites(lam, n, sites)
-    return entropy_measure(kept, base, order, tol).at(points, tol, threads)
+    kept = _kept(lam, n, sites)
+    return entropy_measure(kept, base, order, tol).at(lam, n, tol, threads, state)
 
 
 def mutual_information(
@@ -129,11 +132,11 @@ def mutual_information(
     n: int | None = None,
     tol: float = DEFAULT_TOL,
     threads: int | None = None,
+    state: State | None = None,
 ) -> np.ndarray:
     """S(a) + S(b) − S(a ∪ b), for two disjoint lists of sites."""
-    parts = two_parts(a, b)
-    points = chain_points(lam, n, max(map(max, parts)))
-    return mutual_information_measure(*parts, base, order, tol).at(points, tol, threads)
+    parts = _parts(a, b)
+    return mutual_information_measure(*parts, base, order, tol).at(lam, n, tol, threads, state)
 
 
 def negativity(
@@ -144,11 +147,11 @@ def negativity(
     n: int | None = None,
     tol: float = DEFAULT_TOL,
     threads: int | None = None,
+    state: State | None = None,
 ) -> np.ndarray:
     """(‖ρ^{T_a}‖₁ − 1)/2, for ρ on two disjoint lists of sites."""
-    parts = two_parts(a, b)
-    points = chain_points(lam, n, max(map(max, parts)))
-    return negativity_measure(*parts).at(points, tol, threads)
+    parts = _parts(a, b)
+    return negativity_measure(*parts).at(lam, n, tol, threads, state)
 
 
 def concurrence(
@@ -159,8 +162,8 @@ def concurrence(
     n: int | None = None,
     tol: float = DEFAULT_TOL,
     threads: int | None = None,
+    state: State | None = None,
 ) -> np.ndarray:
     """Wootters' concurrence of two sites. For an SU(2)-invariant ρ it is max(0, 2·P(singlet) − 1)."""
-    parts = two_parts(i, j)
-    points = chain_points(lam, n, max(map(max, parts)))
-    return concurrence_measure(*parts).at(points, tol, threads)
+    parts = _parts(i, j)
+    return concurrence_measure(*parts).at(lam, n, tol, threads, state)

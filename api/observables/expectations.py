@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._sites import chain_length, chain_points, evaluator
+from heisenrho._sites import chain_length, evaluator
 from heisenrho.operators.algebra import Operator
 from heisenrho.operators.weights import Request, counting_weights, request
 from heisenrho.runtime.arguments import DEFAULT_TOL, allocate, as_numbers
 from heisenrho.runtime.readout import Readout
+from heisenrho.states.base import State, as_state
 
 
 def _prepare(operators: Any) -> tuple[Request, Readout]:
@@ -40,6 +41,7 @@ def expect(
     n: int | None = None,
     tol: float = DEFAULT_TOL,
     threads: int | None = None,
+    state: State | None = None,
 ) -> np.ndarray:
     """⟨O⟩ = tr(ρO), for O on the leading sites of `lam`.
 
@@ -47,8 +49,9 @@ def expect(
     them adds a last axis. `tol` bounds the entries of ρ, not their sum.
     """
     asked, readout = prepare(operator)
-    window = chain_points(lam, n, asked.last_named).window(asked.first, asked.last)
-    return evaluator(window.sites).evaluate(window, readout, tol, threads)
+    state = as_state(state)
+    window = state.points(lam, n, asked.last_named).window(asked.first, asked.last)
+    return state.evaluate(window, readout, tol, threads)
 
 
 @cache
@@ -63,17 +66,20 @@ def generating_function(
     n: int | None = None,
     tol: float = DEFAULT_TOL,
     threads: int | None = None,
+    state: State | None = None,
 ) -> np.ndarray:
     """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩. The shape is the broadcast of κ and the batch."""
-    values, points = as_numbers(kappa, "kappa"), chain_points(lam, n)
+    values, state = as_numbers(kappa, "kappa"), as_state(state)
+    points = state.points(lam, n)
+    batch = state.batch_shape(points)
     if not np.isfinite(values).all():
         raise ValueError("kappa must be finite, but holds NaN or infinity")
     try:
-        shape = np.broadcast_shapes(values.shape, points.shape)
+        shape = np.broadcast_shapes(values.shape, batch)
     except ValueError:
-        raise ValueError(f"kappa's shape {values.shape} does not broadcast with the batch {points.shape}") from None
+        raise ValueError(f"kappa's shape {values.shape} does not broadcast with the batch {batch}") from None
     total = allocate(shape, complex if points.is_complex or np.iscomplexobj(values) else float)
-    coefficients = evaluator(points.sites).evaluate(points, _counting_readout(points.sites), tol, threads)
+    coefficients = state.evaluate(points, _counting_readout(points.sites), tol, threads)
     for power in range(points.sites, -1, -1):
         total *= values
         total += coefficients[..., power]

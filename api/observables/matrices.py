@@ -5,9 +5,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._sites import chain_points, evaluator, site_list
+from heisenrho._sites import evaluator, site_list
 from heisenrho.runtime.arguments import DEFAULT_TOL, Points, as_numbers, spin_indices
 from heisenrho.runtime.readout import Readout
+from heisenrho.states.base import State, as_state
 
 
 def density_matrix(
@@ -17,6 +18,7 @@ def density_matrix(
     n: int | None = None,
     tol: float = DEFAULT_TOL,
     threads: int | None = None,
+    state: State | None = None,
 ) -> np.ndarray:
     """ρ(λ_1, ..., λ_n), with tr(ρO) = ⟨O⟩, of shape (..., 2**k, 2**k) for `lam` of shape (..., n).
 
@@ -24,12 +26,14 @@ def density_matrix(
     the order given, and traces out the others. Each entry is within tol · max(1, max|ρ|).
     """
     kept = None if sites is None else site_list(sites)
-    points = chain_points(lam, n, max(kept) if kept else None)
+    state = as_state(state)
+    points = state.points(lam, n, max(kept) if kept else None)
     kept = kept or tuple(range(1, points.sites + 1))
     first = min(kept)
     window = points.window(first, max(kept))
-    module = evaluator(window.sites)
-    return module.evaluate(window, module.matrix_readout(tuple(site - first for site in kept)), tol, threads)
+    return state.evaluate(
+        window, evaluator(window.sites).matrix_readout(tuple(site - first for site in kept)), tol, threads
+    )
 
 
 def element(
@@ -40,12 +44,13 @@ def element(
     n: int | None = None,
     tol: float = DEFAULT_TOL,
     threads: int | None = None,
+    state: State | None = None,
 ) -> np.ndarray:
     """The paper's P^upper_lower = ⟨∏_j |upper_j⟩⟨lower_j|⟩ = ρ[lower, upper], on the leading sites of `lam`."""
     spins, row, column = spin_indices(upper, lower)
-    window = chain_points(lam, n, spins).window(1, spins)
-    module = evaluator(spins)
-    return module.evaluate(window, module.element_readout(spins, row, column), tol, threads)
+    state = as_state(state)
+    window = state.points(lam, n, spins).window(1, spins)
+    return state.evaluate(window, evaluator(spins).element_readout(spins, row, column), tol, threads)
 
 
 @cache

@@ -15,8 +15,11 @@ from heisenrho.operators.weights import Form
 from heisenrho.precise.numbers import exact_number, to_mpmath
 from heisenrho.runtime.arguments import Points, whole_number
 from heisenrho.runtime.evaluator import warn_of_poles
+from heisenrho.runtime.states.model import Model
 from heisenrho.runtime.tiers import balls
 from heisenrho.runtime.tiers.balls import Exact, working_precision
+from heisenrho.runtime.tiers.limits import enclose_limit
+from heisenrho.states.base import as_state
 
 DEFAULT_DIGITS = 30
 MOST_DIGITS = 100_000
@@ -34,16 +37,28 @@ def _polynomial_values(parts: Sequence[tuple[Polynomial, Polynomial]]) -> list[a
     return [acb(*(sum(c * values[powers] for powers, c in part.items()) for part in pair)) for pair in parts]
 
 
-def _form_values(point: Point, forms: Sequence[Form]) -> Callable[[int], list[acb]]:
+class _Pole(Exception):
+    """Raised where a state's own ω turns out to be singular."""
+
+
+def _form_values(point: Point, forms: Sequence[Form], model: Model | None) -> Callable[[int], list[acb]]:
     """The function from a number of bits to balls of about that absolute accuracy."""
-    if len(set(point)) == 1 or not forms:
+    if (len(set(point)) == 1 and not model) or not forms:
         parts = closed_forms(len(point), forms)
         return lambda bits: _polynomial_values(parts)
     module = evaluator(len(point))
     real, imaginary = fmpq_mat([f.real.tolist() for f in forms]), fmpq_mat([f.imaginary.tolist() for f in forms])
 
     def values(bits: int) -> list[acb]:
-        components = acb_mat([[ball] for ball in balls.enclose(module.circuit, module.omega.ball, point, bits)])
+        circuit = module.circuit
+        found = (
+            enclose_limit(circuit, model, point, bits)
+            if model
+            else balls.enclose(circuit, module.omega.ball, point, bits)
+        )
+        if found is None:
+            raise _Pole
+        components = acb_mat([[ball] for ball in found])
         sums = acb_mat(real) * components + acb_mat(imaginary) * components * acb(0, 1)
         return [total / form.denominator for total, form in zip(sums.entries(), forms)]
 
@@ -59,13 +74,13 @@ def _scale_bits(point: Point, forms: Sequence[Form]) -> int:
     return 2 * len(point) * extreme + 2 * max(heights) + max(denominators, default=0)
 
 
-def _proved(point: Point, forms: Sequence[Form], finish: Finish, target: int) -> list[acb]:
+def _proved(point: Point, forms: Sequence[Form], finish: Finish, target: int, model: Model | None) -> list[acb]:
     """Balls with `target` significant bits, or around zero.
 
     No ball can prove a zero. One counts as zero if it still contains 0 at twice the precision, plus
     enough to resolve the inputs' own scales.
     """
-    values, bits = _form_values(point, forms), target + GUARD_BITS
+    values, bits = _form_values(point, forms, model), target + GUARD_BITS
     zero_from = 2 * bits + _scale_bits(point, forms)
     while bits <= balls.MOST_BITS:
         with working_precision(bits + GUARD_BITS):
@@ -84,11 +99,14 @@ def _proved(point: Point, forms: Sequence[Form], finish: Finish, target: int) ->
 class Chains:
     """A batch of exact λ, and the digits wanted."""
 
-    def __init__(self, lam: Any, n: Any, last_site: int | None, digits: Any) -> None:
+    def __init__(self, lam: Any, n: Any, last_site: int | None, digits: Any, state: Any) -> None:
+        self.state = as_state(state)
+        if not self.state.has_any_precision:
+            raise ValueError("hr.precise does not take a thermal state, whose integral equations are solved in float64")
         if whole_number(digits, "digits") > MOST_DIGITS:
             raise ValueError(f"digits={digits} is more than the limit of {MOST_DIGITS}")
         self.bits = math.ceil(digits * math.log2(10)) + 8
-        given = np.array([0] * chain_length(None, n, last_site) if lam is None else lam, object)
+        given = np.array(self.state.default_lam(chain_length(None, n, last_site)) if lam is None else lam, object)
         if given.ndim == 0 or given.shape[-1] == 0:
             raise ValueError("lam must have one entry for each site; for n equal λ, pass n=")
         self.sites, self.shape = chain_length(given.shape[-1], n, last_site), given.shape[:-1]
@@ -96,27 +114,37 @@ class Chains:
         flat = enumerate(given.reshape(-1, self.sites))
         parsed = [[exact_number(v, self.names.name(k, site)) for site, v in enumerate(point)] for k, point in flat]
         self.points = [[value for value, _ in point] for point in parsed]
-        self.is_complex = any(is_complex for point in parsed for _, is_complex in point)
+        self.is_complex = self.state.is_complex or any(is_complex for point in parsed for _, is_complex in point)
+        self.state.check(self.names)
 
     def check_physical(self) -> None:
         for k, point in enumerate(self.points):
             if len({value.real for value in point}) > 1:
                 raise ValueError(NOT_PHYSICAL.format(self.names.name(k)))
+        if self.state.model():
+            rounded = [[complex(float(real), float(imaginary)) for real, imaginary in point] for point in self.points]
+            self.state.check_physical(Points(np.array(rounded).reshape(*self.shape, self.sites)))
 
     def evaluate(
         self, first: int, last: int, forms: Sequence[Form], count: int, is_complex: bool, finish: Finish = list
     ) -> np.ndarray:
         """`count` results for each point, from linear forms of the components of a window of sites."""
-        results, poles = np.empty((len(self.points), count), object), []
+        results, poles, model = np.empty((len(self.points), count), object), [], self.state.model()
         for k, point in enumerate(self.points):
             window = point[first - 1 : last]
             sites = combinations(enumerate(window, start=first), 2)
-            if pairs := [(i, j) for (i, a), (j, b) in sites if a.less(b).pole_distance() == 0]:
+            pairs = [(i, j) for (i, a), (j, b) in sites if a.less(b).pole_distance() == 0]
+            try:
+                if pairs and not model:
+                    raise _Pole
+                proved = _proved(window, forms, finish, self.bits, model)
+            except _Pole:
                 results[k] = mpmath.mpc("nan", "nan") if is_complex else mpmath.nan
                 poles.append((self.names.name(k), pairs))
-            else:
-                proved = _proved(window, forms, finish, self.bits)
-                results[k] = [to_mpmath(ball, self.bits, is_complex) for ball in proved]
+                continue
+            if not is_complex and not all(ball.imag.contains(0) for ball in proved):
+                raise ValueError(f"this state's result is complex at {self.names.name(k)}; pass complex numbers as lam")
+            results[k] = [to_mpmath(ball, self.bits, is_complex) for ball in proved]
         if poles:
             warn_of_poles(len(poles), len(self.points), *poles[0])
         return results.reshape(*self.shape, count)

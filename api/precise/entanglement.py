@@ -15,6 +15,7 @@ from heisenrho._sites import evaluator, real_argument, site_list, two_parts
 from heisenrho.operators.weights import Form
 from heisenrho.precise.chains import DEFAULT_DIGITS, Chains
 from heisenrho.precise.numbers import exact_number, to_mpmath
+from heisenrho.states.base import State
 
 Sites = tuple[int, ...]
 Spectrum = list[tuple[int, arb]]  # (how often it occurs, eigenvalue)
@@ -77,9 +78,9 @@ def _spin_blocks(part: Sites, window: Sites) -> list[Block]:
     return spin_blocks(evaluator(max(window) - min(window) + 1).basis, _inside(part, window))
 
 
-def _chains_and_sites(lam: Any, n: Any, sites: Any, digits: Any) -> tuple[Chains, Sites]:
+def _chains_and_sites(lam: Any, n: Any, sites: Any, digits: Any, state: Any) -> tuple[Chains, Sites]:
     kept = None if sites is None else site_list(sites)
-    chains = Chains(lam, n, max(kept) if kept else None, digits)
+    chains = Chains(lam, n, max(kept) if kept else None, digits, state)
     return chains, kept or tuple(range(1, chains.sites + 1))
 
 
@@ -115,10 +116,16 @@ def _entropy_of(base: Any, order: Any) -> Callable[[Spectrum], arb]:
 
 
 def spectrum(
-    lam: Any = None, *, sites: Any = None, by_spin: bool = False, n: int | None = None, digits: int = DEFAULT_DIGITS
+    lam: Any = None,
+    *,
+    sites: Any = None,
+    by_spin: bool = False,
+    n: int | None = None,
+    digits: int = DEFAULT_DIGITS,
+    state: State | None = None,
 ) -> Any:
     """The eigenvalues of ρ, descending, with repeats; with `by_spin`, {total spin: each multiplet once}."""
-    chains, kept = _chains_and_sites(lam, n, sites, digits)
+    chains, kept = _chains_and_sites(lam, n, sites, digits, state)
     blocks = _spin_blocks(kept, kept)
     sizes, repeats = [len(block.norms) for block in blocks], [block.repeats for block in blocks]
     values = _evaluate(chains, kept, [blocks], sum(sizes), lambda pairs: [p for _, p in pairs])
@@ -135,9 +142,10 @@ def entropy(
     order: Any = 1,
     n: int | None = None,
     digits: int = DEFAULT_DIGITS,
+    state: State | None = None,
 ) -> Any:
     """−tr ρ log ρ of `sites` (default: all), in bits; or Rényi's entropy of that `order`."""
-    (chains, kept), entropy_of = _chains_and_sites(lam, n, sites, digits), _entropy_of(base, order)
+    (chains, kept), entropy_of = _chains_and_sites(lam, n, sites, digits, state), _entropy_of(base, order)
     return _evaluate(chains, kept, [_spin_blocks(kept, kept)], 1, lambda pairs: [entropy_of(pairs)])[..., 0][()]
 
 
@@ -150,10 +158,11 @@ def mutual_information(
     order: Any = 1,
     n: int | None = None,
     digits: int = DEFAULT_DIGITS,
+    state: State | None = None,
 ) -> Any:
     """S(a) + S(b) − S(a ∪ b), for two disjoint lists of sites."""
     (a, b), entropy_of = two_parts(a, b), _entropy_of(base, order)
-    chains = Chains(lam, n, max(a + b), digits)
+    chains = Chains(lam, n, max(a + b), digits, state)
 
     def finish(first: Spectrum, second: Spectrum, both: Spectrum) -> list[arb]:
         return [entropy_of(first) + entropy_of(second) - entropy_of(both)]
@@ -161,20 +170,24 @@ def mutual_information(
     return _evaluate(chains, a + b, [_spin_blocks(part, a + b) for part in (a, b, a + b)], 1, finish)[..., 0][()]
 
 
-def negativity(a: Any, b: Any, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS) -> Any:
+def negativity(
+    a: Any, b: Any, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
+) -> Any:
     """(‖ρ^{T_a}‖₁ − 1)/2, for ρ on two disjoint lists of sites."""
     a, b = two_parts(a, b)
-    chains = Chains(lam, n, max(a + b), digits)
+    chains = Chains(lam, n, max(a + b), digits, state)
     blocks = transposed_blocks(evaluator(max(a + b) - min(a + b) + 1).basis, _inside(a, a + b), _inside(b, a + b))
     values = _evaluate(chains, a + b, [blocks], 1, lambda pairs: [sum(r * (-p).max(0) for r, p in pairs)])
     return values[..., 0][()]
 
 
-def concurrence(i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS) -> Any:
+def concurrence(
+    i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
+) -> Any:
     """Wootters' concurrence of two sites, max(0, 2·P(singlet) − 1)."""
     pair = sum(two_parts(i, j), ())
     if len(pair) != 2:
         raise ValueError(f"concurrence is between two single sites, not {i} and {j}")
-    chains = Chains(lam, n, max(pair), digits)
+    chains = Chains(lam, n, max(pair), digits, state)
     values = _evaluate(chains, pair, [_spin_blocks(pair, pair)], 1, lambda pairs: [(2 * pairs[0][1] - 1).max(0)])
     return values[..., 0][()]

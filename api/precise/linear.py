@@ -12,31 +12,47 @@ from heisenrho.precise.chains import DEFAULT_DIGITS, Chains
 from heisenrho.precise.numbers import exact_number
 from heisenrho.runtime.arguments import spin_indices
 from heisenrho.runtime.readout import reduced_entries
+from heisenrho.states.base import State
 
 
-def expect(operator: Any, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS) -> Any:
+def expect(
+    operator: Any, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
+) -> Any:
     """⟨O⟩, for the operators that `heisenrho.expect` takes."""
     asked = request(operator)
-    chains = Chains(lam, n, asked.last_named, digits)
+    chains = Chains(lam, n, asked.last_named, digits, state)
     forms = asked.forms(evaluator(asked.last - asked.first + 1).basis)
     values = chains.evaluate(asked.first, asked.last, forms, len(forms), chains.is_complex or asked.is_complex)
     return values.reshape(chains.shape + asked.shape)[()]
 
 
-def element(upper: str, lower: str, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS) -> Any:
+def element(
+    upper: str,
+    lower: str,
+    lam: Any = None,
+    *,
+    n: int | None = None,
+    digits: int = DEFAULT_DIGITS,
+    state: State | None = None,
+) -> Any:
     """The paper's P^upper_lower = ρ[lower, upper]."""
     spins, row, column = spin_indices(upper, lower)
-    chains = Chains(lam, n, spins, digits)
+    chains = Chains(lam, n, spins, digits, state)
     form = element_form(evaluator(spins).basis, row, column)
     return chains.evaluate(1, spins, [form], 1, chains.is_complex)[..., 0][()]
 
 
 def density_matrix(
-    lam: Any = None, *, sites: Any = None, n: int | None = None, digits: int = DEFAULT_DIGITS
+    lam: Any = None,
+    *,
+    sites: Any = None,
+    n: int | None = None,
+    digits: int = DEFAULT_DIGITS,
+    state: State | None = None,
 ) -> np.ndarray:
     """ρ on `sites` (default: all), in the order given. Every entry has its own significant digits."""
     kept = None if sites is None else site_list(sites)
-    chains = Chains(lam, n, max(kept) if kept else None, digits)
+    chains = Chains(lam, n, max(kept) if kept else None, digits, state)
     kept = kept or tuple(range(1, chains.sites + 1))
     first, last, size = min(kept), max(kept), 2 ** len(kept)
     places, weights = reduced_entries(evaluator(last - first + 1).basis, [site - first for site in kept])
@@ -48,9 +64,11 @@ def density_matrix(
     return matrices.reshape(*chains.shape, size, size)
 
 
-def generating_function(kappa: Any, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS) -> Any:
+def generating_function(
+    kappa: Any, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
+) -> Any:
     """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩, for one number κ."""
-    (value, is_complex), chains = exact_number(kappa, "kappa"), Chains(lam, n, None, digits)
+    (value, is_complex), chains = exact_number(kappa, "kappa"), Chains(lam, n, None, digits, state)
     forms = [Form.of_integers(row) for row in counting_weights(evaluator(chains.sites).basis)]
 
     def polynomial(coefficients: list[acb]) -> list[acb]:

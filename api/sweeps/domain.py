@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heisenrho._sites import check_available
-from heisenrho.runtime.arguments import as_numbers, as_points
+from heisenrho.runtime.arguments import Points, as_numbers, as_points
+from heisenrho.states.base import State, as_state
 from heisenrho.sweeps.names import check_names
 
 MOST_POINTS = 10**9
@@ -22,8 +23,10 @@ class Survey(NamedTuple):
     """What only a look at every point can tell."""
 
     is_complex: bool
-    unphysical: str | None  # the first point whose differences have a real part
+    is_hermitian: bool  # at every point
+    unphysical: str | None  # why the first such point is not physical
     digest: str
+    states: str
 
 
 def check_size(count: int) -> None:
@@ -46,9 +49,9 @@ def bind(function: Callable[..., Any], axes: list[str]) -> tuple[Callable[[Mappi
 
 
 class Domain:
-    def __init__(self, points: Any, grid: Mapping[str, Any] | None) -> None:
+    def __init__(self, points: Any, grid: Mapping[str, Any] | None, state: Any) -> None:
         self.coords: dict[str, np.ndarray] = {}
-        self.unused_axes: list[str] = []
+        self._lam_axes: list[str] = []
         if grid is None:
             if callable(points):
                 raise ValueError('a function needs a grid, as in sweep(f, {"a": values}, observe=...)')
@@ -56,10 +59,41 @@ class Domain:
             if self._array.ndim != 2:
                 raise ValueError(f"points must have the shape (N, n), not {self._array.shape}")
             self.dims, self.shape, self.sites = ["point"], self._array.shape[:1], self._array.shape[1]
-            check_size(len(self._array))
         else:
             self._set_grid(points, grid)
+        self._is_list = grid is None
+        self._set_state(state)
+        check_size(prod(self.shape))
         check_available(self.sites)
+
+    def _set_state(self, state: Any) -> None:
+        """A state, an array of them along a new first axis T, or a function from some axes to a state."""
+        self.state_axes: list[str] = []
+        if callable(state):
+            self._state_of, self.state_axes = bind(state, list(self.coords))
+        elif as_state(state).shape:
+            if len(state.shape) > 1 or "T" in self.dims or not state.T.size:
+                raise ValueError("an array of T becomes a new axis T, so it must be a list; or pass state=hr.Thermal")
+            self.coords, self.dims, self.shape = (
+                {"T": state.T, **self.coords},
+                ["T", *self.dims],
+                state.shape + self.shape,
+            )
+            self._state_of, self.state_axes = bind(type(state), ["T"])
+        else:
+            self._state_of = lambda values: state
+        if unused := [axis for axis in self.coords if axis not in self._lam_axes + self.state_axes]:
+            raise ValueError(f"neither the function nor the state takes an argument for the axis {unused[0]!r}")
+
+    def state(self, block: Block) -> State:
+        """A block has one value along each axis of the state. Whole numbers, such as a length, arrive as integers."""
+        values = {axis: self.coords[axis][block[self.dims.index(axis)].start].item() for axis in self.state_axes}
+        state = as_state(
+            self._state_of({axis: int(v) if v.imag == v.real % 1 == 0 else v for axis, v in values.items()})
+        )
+        if state.shape:
+            raise ValueError("a function for the state must return a single one, not an array of T")
+        return state
 
     def _set_grid(self, function: Any, grid: Mapping[str, Any]) -> None:
         if not callable(function) or not isinstance(grid, Mapping) or not 0 < len(grid) <= MOST_AXES:
@@ -73,8 +107,7 @@ class Domain:
             if self.coords[name].ndim != 1 or not self.coords[name].size or not np.isfinite(self.coords[name]).all():
                 raise ValueError(f"the axis {name} must be a list of finite numbers, with at least one")
         self.dims, self.shape = list(grid), tuple(map(len, self.coords.values()))
-        self._call, used = bind(function, self.dims)
-        self.unused_axes = [axis for axis in self.dims if axis not in used]
+        self._call, self._lam_axes = bind(function, list(grid))
         self.sites = len(self._at({name: values[:1] for name, values in self.coords.items()}, 0))
 
     def _at(self, values: Mapping[str, np.ndarray], point: int) -> np.ndarray:
@@ -103,8 +136,8 @@ class Domain:
 
     def lam(self, block: Block) -> np.ndarray:
         """The λ of a block, as float64 or complex128 of shape (points, n)."""
-        if not self.coords:
-            lam = self._array[block]
+        if self._is_list:
+            lam = self._array[block[-1]]
         else:
             mesh = np.meshgrid(*(values[part] for values, part in zip(self.coords.values(), block)), indexing="ij")
             values, count = {name: column.ravel() for name, column in zip(self.coords, mesh)}, mesh[0].size
@@ -112,12 +145,12 @@ class Domain:
             lam = np.array([self._at(values, point) for point in range(count)]) if together is None else together
         return np.ascontiguousarray(lam, complex if lam.dtype.kind == "c" else float)
 
-    def chunk_shape(self, points: int, single: list[str]) -> tuple[int, ...]:
-        """About this many points, with whole trailing axes; the `single` axes have one value in each chunk."""
+    def chunk_shape(self, points: int) -> tuple[int, ...]:
+        """About this many points, with whole trailing axes; the state's axes have one value in each chunk."""
         shape: list[int] = []
         for name, length in zip(self.dims[::-1], self.shape[::-1]):
             pieces = -(-length // max(1, points // prod(shape)))
-            shape.insert(0, 1 if name in single or not length else -(-length // pieces))
+            shape.insert(0, 1 if name in self.state_axes or not length else -(-length // pieces))
         return tuple(shape)
 
     def blocks(self, chunk: tuple[int, ...]) -> list[Block]:
@@ -129,25 +162,31 @@ class Domain:
 
     def name(self, block: Block, point: int) -> str:
         index = [part.start + k for part, k in zip(block, np.unravel_index(point, block_shape(block)))]
-        places = (f"{name} = {values[k]}" for (name, values), k in zip(self.coords.items(), index))
-        return ", ".join(places) or f"point {index[0]}"
+        places = (
+            f"{dim} = {self.coords[dim][k]}" if dim in self.coords else f"{dim} {k}" for dim, k in zip(self.dims, index)
+        )
+        return ", ".join(places)
 
     def survey(self, blocks: list[Block], keep: Callable[[Block, np.ndarray], None] | None) -> Survey:
         """Check every point before any work. The λ go to `keep`, or else into the digest."""
-        is_complex, unphysical, digest = not self.coords and np.iscomplexobj(self._array), None, hashlib.sha256()
+        is_complex, is_hermitian, unphysical = self._is_list and np.iscomplexobj(self._array), True, None
+        digest, states = hashlib.sha256(), dict[str, None]()
         for block in blocks:
-            lam = self.lam(block)
+            lam, state = self.lam(block), self.state(block)
             if not np.isfinite(lam.view(float)).all():
                 point, site = np.argwhere(~np.isfinite(lam))[0]
                 raise ValueError(f"at {self.name(block, point)}, the λ of site {site + 1} is {lam[point, site]}")
-            is_complex |= np.iscomplexobj(lam)
-            if not unphysical and lam.real.any() and (unequal := lam.real != lam.real[:, :1]).any():
-                unphysical = self.name(block, int(unequal.any(axis=1).argmax()))
+            state.check(Points(lam))
+            states[repr(state)] = None
+            is_complex |= np.iscomplexobj(lam) or state.is_complex
+            if not unphysical and (refused := state.unphysical(lam))[0].any():
+                unphysical = refused[1].format(f"λ at {self.name(block, int(refused[0].argmax()))}")
+            is_hermitian &= not unphysical or (state.is_hermitian_on_axis and not lam.real.any())
             if keep:
                 keep(block, lam)
             else:
                 digest.update(lam.data)
-        return Survey(is_complex, unphysical, digest.hexdigest())
+        return Survey(is_complex, is_hermitian, unphysical, digest.hexdigest(), ", ".join(states))
 
 
 def block_shape(block: Block) -> tuple[int, ...]:

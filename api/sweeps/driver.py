@@ -28,8 +28,6 @@ class _Sweep:
         self.domain, self.tol, self.client, self.threads = domain, tolerance(tol), client, thread_count(threads)
         self.observables = named_observables(observe, domain.dims)
         Observer.check(self.observables, domain.sites)
-        if domain.unused_axes:
-            raise ValueError(f"the function takes no argument for the axis {domain.unused_axes[0]!r}")
         self.coords = {**domain.coords, "site": np.arange(1, domain.sites + 1)}
 
     def _cut(self, chunk: tuple[int, ...]) -> None:
@@ -52,12 +50,24 @@ class _Sweep:
 
     def _attributes(self) -> dict[str, Any]:
         definitions = {name: variable.definition for name, variable in self.observer.variables.items()}
-        return {"observables": json.dumps(definitions), "state": "Ground()", "tol": self.tol, "version": __version__}
+        return {
+            "observables": json.dumps(definitions),
+            "state": self.observer.states or "Ground()",
+            "tol": self.tol,
+            "version": __version__,
+        }
 
     def _run(self, progress: np.ndarray, lam_of: Any, store: Any) -> Iterator[Outcome]:
         dtype, left = complex if self.observer.is_complex else float, np.flatnonzero(progress[:, 0] == 0).tolist()
         tasks = (
-            Task(self.observer, store, k, self.blocks[k], lam_of(self.blocks[k]).astype(dtype, copy=False))
+            Task(
+                self.observer,
+                store,
+                k,
+                self.blocks[k],
+                lam_of(self.blocks[k]).astype(dtype, copy=False),
+                self.domain.state(self.blocks[k]),
+            )
             for k in left
         )
         outcomes = (
@@ -79,7 +89,7 @@ class _Sweep:
         import xarray
 
         domain = self.domain
-        self._cut(domain.chunk_shape(chunk, []))
+        self._cut(domain.chunk_shape(chunk))
         lam = allocate((*domain.shape, domain.sites), complex)
 
         def keep(block: Block, values: np.ndarray) -> None:
@@ -105,7 +115,7 @@ class _Sweep:
         domain, store = self.domain, Store(path)
         existing = store.attributes() or {}
         shape = tuple(existing.get("chunk_shape", ()))
-        self._cut(shape := shape if len(shape) == len(domain.shape) else domain.chunk_shape(chunk, []))
+        self._cut(shape := shape if len(shape) == len(domain.shape) else domain.chunk_shape(chunk))
         survey = domain.survey(self.blocks, None)
         self.observer = Observer(self.observables, domain.sites, self.tol, survey)
         axes = [(name, digest(values.astype(complex).tobytes())) for name, values in domain.coords.items()]
@@ -157,6 +167,7 @@ def sweep(
     tol: float = DEFAULT_TOL,
     threads: int | None = None,
     chunk: int | None = None,
+    state: Any = None,
 ) -> Any:
     """Observables at many points, as an `xarray.Dataset`.
 
@@ -164,11 +175,12 @@ def sweep(
     `observe` maps names to operators, measures such as "entropy(1, 2)", or functions of a batch of ρ.
     With `store`, chunks of `chunk` points go to that Zarr folder, and a second run computes only
     those that are missing. With a dask `client`, its workers compute them.
+    `state` may also be a function of some axes, such as `hr.Thermal` itself with an axis T.
     """
     require("hr.sweep", "sweep", "xarray", *(["zarr"] if store is not None else []))
     if client is not None and not hasattr(client, "nthreads"):
         raise ValueError(f"client must be a dask.distributed Client, not {type(client).__name__}")
     default = LOCAL_CHUNK if store is None and client is None else SHARED_CHUNK
     size = default if chunk is None else whole_number(chunk, "chunk")
-    work = _Sweep(Domain(points, grid), observe, tol, client, threads)
+    work = _Sweep(Domain(points, grid, state), observe, tol, client, threads)
     return work.in_memory(size) if store is None else work.stored(store, size)

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heisenrho._measures import parse_measure
-from heisenrho._sites import NOT_PHYSICAL, chain_length, evaluator
+from heisenrho._sites import chain_length, evaluator
 from heisenrho.observables.expectations import prepare
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Operator
 from heisenrho.operators.weights import request
 from heisenrho.runtime.arguments import Points, as_numbers
 from heisenrho.runtime.files import digest
+from heisenrho.states.base import State
 from heisenrho.sweeps.domain import Survey
 from heisenrho.sweeps.names import check_names, default_name
 
@@ -84,6 +85,7 @@ class Observer:
 
     def __init__(self, observables: dict[str, Any], sites: int, tol: float, survey: Survey) -> None:
         self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, survey.is_complex
+        self.states = survey.states
         self.variables = {name: self._describe(name, item, survey) for name, item in observables.items()}
 
     @staticmethod
@@ -102,7 +104,7 @@ class Observer:
             return self._describe_callable(name, item)
         if _is_measure(item):
             if survey.unphysical:
-                raise ValueError(f"{name}: {NOT_PHYSICAL.format(f'λ at {survey.unphysical}')}")
+                raise ValueError(f"{name}: {survey.unphysical}")
             return Variable("float64", (), "".join(item.split()))
         asked = request(item)
         if isinstance(operator := asked.items[0], Operator):
@@ -110,7 +112,7 @@ class Observer:
         else:
             is_hermitian = np.array_equal(operator, operator.conj().T)
             definition = f"the matrix with digest {digest(np.ascontiguousarray(operator, complex).tobytes())}"
-        is_real = (is_hermitian and not survey.unphysical) or not (self.is_complex or asked.is_complex)
+        is_real = (is_hermitian and survey.is_hermitian) or not (self.is_complex or asked.is_complex)
         return Variable("float64" if is_real else "complex128", (), definition)
 
     def _describe_callable(self, name: str, function: Callable[..., Any]) -> Variable:
@@ -153,7 +155,7 @@ class Observer:
 
         return (1, self.sites), _Part(values)
 
-    def evaluate(self, lam: np.ndarray, threads: int | None) -> tuple[Results, list[int]]:
+    def evaluate(self, lam: np.ndarray, state: State, threads: int | None) -> tuple[Results, list[int]]:
         """Each observable at each row, and the rows that lie on a pole."""
         measures = [name for name, item in self.observables.items() if _is_measure(item)]
         callables = [name for name, item in self.observables.items() if callable(item)]
@@ -174,7 +176,7 @@ class Observer:
             names = [name for _, group in members for name in group]
             fields = np.dtype([(name, *self.variables[name][:2]) for name in names])
             points, reader = Points(lam).window(*window), _Together([part for part, _ in members], fields)
-            values, on_pole = evaluator(points.sites).evaluate_quietly(points, reader, self.tol, threads)
+            values, on_pole = evaluator(points.sites).evaluate_quietly(points, reader, self.tol, threads, state.model())
             results |= {name: values[name] for name in names}
             poles.update(on_pole)
         return results, sorted(poles)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from heisenrho.states.base import State
 from heisenrho.sweeps.domain import Block, block_shape
 from heisenrho.sweeps.observer import Observer, Results
 
@@ -24,9 +25,10 @@ class Task(NamedTuple):
     number: int
     block: Block
     lam: np.ndarray
+    state: State
 
     def run(self, threads: int | None) -> Outcome:
-        results, poles = self.observer.evaluate(self.lam, threads)
+        results, poles = self.observer.evaluate(self.lam, self.state, threads)
         shape, progress = block_shape(self.block), [1, len(poles), poles[0] if poles else 0]
         results = {name: values.reshape(shape + values.shape[1:]) for name, values in results.items()}
         if self.store is None:

@@ -91,6 +91,8 @@ class _Fitter:
             np.abs(gaps.imag) - np.abs(steps.imag).sum(axis=0),
         )
         clearance = np.hypot(*(np.maximum(part, 0) for part in spare)).min(axis=0)
+        if (strip := self.plan.fields["strip"]) < np.inf:  # the state has poles of its own, in each λ
+            steps, clearance = np.hstack([steps, moves]), np.pad(clearance, (0, len(centre)), constant_values=strip)
         if not clearance.min() > 0:
             return np.full(len(box), np.inf)
         rates = np.arcsinh(1 / np.maximum((np.abs(steps) / clearance).max(axis=1), 1e-30))
@@ -199,14 +201,18 @@ def fit_patches(plan: Record, size: int, points: Points, tol: float) -> Patches 
     # A regular sample could fall on one column of a grid. The first and last point are often the ends.
     chosen = np.random.default_rng(0).integers(points.count, size=SAMPLE)
     chosen[:2] = 0, points.count - 1
+    is_ground = plan.fields["strip"] == np.inf
     with np.errstate(over="ignore", invalid="ignore"):
-        if find_flat(as_vectors(points.take(chosen[:QUICK_SAMPLE]), True)) is None:
+        if find_flat(as_vectors(points.take(chosen[:QUICK_SAMPLE]), is_ground)) is None:
             return None
-        vectors = as_vectors(points.take(chosen), True)
-        if (flat := find_flat(vectors)) is None:
+        vectors = as_vectors(points.take(chosen), is_ground)
+        if (flat := find_flat(vectors)) is None or (not is_ground and vectors[:, ::2].any()):
             return None
     flat = aligned(flat, vectors)
-    fitter, coordinates = _Fitter(plan, flat, points.is_complex, tol, points.count / SAMPLE), flat.coordinates(vectors)
+    fitter, coordinates = (
+        _Fitter(plan, flat, points.is_complex or not is_ground, tol, points.count / SAMPLE),
+        flat.coordinates(vectors),
+    )
     if fitter.sample_tol < SMALLEST_SAMPLE_TOL:
         return None
     # The sample may have missed the outermost points.
@@ -214,4 +220,4 @@ def fit_patches(plan: Record, size: int, points: Points, tol: float) -> Patches 
     tree = fitter.cover(
         np.column_stack([coordinates.min(axis=0) - margin, coordinates.max(axis=0) + margin]), coordinates
     )
-    return Patches(flat, True, tree) if leaves(tree) else None
+    return Patches(flat, is_ground, tree) if leaves(tree) else None

@@ -11,7 +11,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from heisenrho.runtime.numbers.arithmetic import Arithmetic, Parts, filled
 
@@ -131,3 +131,15 @@ for _method, _operator in {
 _overload(operator.neg, "negate", 1)
 _overload(settle, "settle", 1)
 _overload(add_product, "add_product", 3)
+
+
+@intrinsic
+def times_i(typing: Any, x: Lanes) -> Any:
+    """i·x, which is complex whatever x is. For compiled code only."""
+    result = Lanes(x.width, x.limbs, 2)
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        real, *imaginary = unpack(context, builder, x, values[0], x)
+        return pack(builder, result, (tuple(builder.fneg(limb) for part in imaginary for limb in part), real))
+
+    return result(x), lower

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.numbers.cells import Cells
 from heisenrho.runtime.numbers.constants import Weights, record_at, split, weights_at
 from heisenrho.runtime.numbers.lanes import Number, add_product, settle
 from heisenrho.runtime.numbers.lanewise import (
@@ -38,6 +39,11 @@ _tables_at = record_at(_TABLES)
 
 
 @kernel
+def prepare(address: int, lam: Number, shift: Number, own: Cells) -> None:
+    """Nothing depends on a single λ."""
+
+
+@kernel
 def _ratio(tables: Any, z: Number, first: int, step: int) -> Number:
     numerator, denominator = weights_at(tables.imaginary_numerator), weights_at(tables.imaginary_denominator)
     zero = z * 0
@@ -49,7 +55,7 @@ def _ratio(tables: Any, z: Number, first: int, step: int) -> Number:
 
 
 @kernel
-def imaginary_omega(address: int, t: Number) -> tuple[Number, Number]:
+def imaginary_omega(address: int, t: Number, first: Cells, second: Cells) -> tuple[Number, Number]:
     """ω(it) for real t."""
     tables, z = _tables_at(address), settle(t * t)
     value = _ratio(tables, z, tables.degree, -1)
@@ -77,7 +83,7 @@ def _asymptotic_series(coefficients: Weights, terms: int, x2: Number) -> Number:
 
 
 @kernel
-def general_omega(address: int, x: Number) -> tuple[Number, Number]:
+def general_omega(address: int, x: Number, first: Cells, second: Cells) -> tuple[Number, Number]:
     """ω(x) for real or complex x."""
     tables = _tables_at(address)
     at_one, scale = weights_at(tables.constants)[0], weights_at(tables.constants)[1]

@@ -79,7 +79,7 @@ class Exact(NamedTuple):
 Differences = dict[tuple[int, int], Exact]
 
 
-def _disc(radius: arb) -> acb:
+def disc(radius: arb) -> acb:
     return acb(arb(0, radius.upper()), arb(0, radius.upper()))
 
 
@@ -92,7 +92,7 @@ class OnCircle:
     @cached_property
     def ball(self) -> acb:
         centre, *others = self.polynomial.coeffs() or [acb(0)]
-        return centre + _disc(sum(map(abs, others), arb(0)))
+        return centre + disc(sum(map(abs, others), arb(0)))
 
     def _combine(self, other: Any, operation: Callable[[Any, Any], Any]) -> Any:
         if isinstance(other, acb):
@@ -123,7 +123,7 @@ class OnCircle:
         # The largest term outweighs the others, if the circle keeps clear of the roots.
         *others, largest = sorted(map(abs, self.polynomial.coeffs()), key=arb.mid)
         least = largest - sum(others, arb(0))
-        return other * _disc(1 / least) if least > 0 else acb("nan")
+        return other * disc(1 / least) if least > 0 else acb("nan")
 
 
 def magnitude(value: arb) -> int:
@@ -184,6 +184,6 @@ def enclose(circuit: Circuit, omega: Omega, lam: Sequence[Exact], bits: int) -> 
                 continue
             missing = max(magnitude(value.rad() + arb(2) ** -precision) for value in values) + bits + 1
             if missing <= 0:
-                return [value + _disc(arb(truncation)) for value in values]
+                return [value + disc(arb(truncation)) for value in values]
             precision += missing + GUARD_BITS
     raise ValueError(f"this point needs more than {MOST_BITS} bits of working precision")

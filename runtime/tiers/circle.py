@@ -27,7 +27,7 @@ from heisenrho.runtime.tiers.survey import survey
 # CLEARED: ROUND, with the samples multiplied by factors that cancel the true poles nearby.
 MIRRORED, ROUND, CLEARED = range(3)
 ATTEMPTS = (
-    *((MIRRORED, nodes) for nodes in (2, 4, 8, 12, 16, 24)),
+    *((MIRRORED, nodes) for nodes in (2, 4, 8, 12, 16, 24, 32, 48)),
     *((ROUND, nodes) for nodes in (2, 4, 8, 12, 16, 32)),
     (CLEARED, 32),
 )
@@ -48,7 +48,14 @@ call_circle = caller(_SIGNATURE)
 
 @kernel
 def _place_nodes(
-    kind: int, style: int, nodes: int, fraction: float, lam: np.ndarray, shifts: np.ndarray, factors: np.ndarray
+    kind: int,
+    style: int,
+    nodes: int,
+    fraction: float,
+    strip: float,
+    lam: np.ndarray,
+    shifts: np.ndarray,
+    factors: np.ndarray,
 ) -> None:
     """Fill in the shifts of the sites at each node, and the factor of each sample."""
     sites = len(lam)
@@ -59,12 +66,13 @@ def _place_nodes(
             for other in range(sites):
                 gap = (lam[p] - lam[other]).imag if kind == IMAGINARY else (lam[p] - lam[other]).real
                 rank += gap > 0 or (gap == 0 and other < p)
-            direction[p] = rank * (1j if kind == IMAGINARY else 1 + 0j)
+            direction[p] = (rank - (sites - 1) / 2) * (1j if kind == IMAGINARY else 1 + 0j)
         else:
             direction[p] = cmath.rect(1.0, 0.3 + 2 * math.pi * p / sites)
 
     reach = math.inf
     for i in range(sites):
+        reach = min(reach, strip / abs(direction[i]))
         for j in range(i):
             distance = min(2.0, abs(from_nearest_pole(lam[i], lam[j])))
             if style == CLEARED and distance < CLEARED_WITHIN:
@@ -136,7 +144,9 @@ def _attempt(
     for row in range(rows):
         owners[row], places[row] = points[row // each], row
         if row % each == 0:
-            _place_nodes(kind, style, nodes, fraction, lam[owners[row]], shifts[row:], factors[row : row + each])
+            _place_nodes(
+                kind, style, nodes, fraction, plan.strip, lam[owners[row]], shifts[row:], factors[row : row + each]
+            )
     surveyed, bounds = survey(address, COMPLEX, False, lam, owners, shifts)
 
     noises, count = np.zeros(len(points)), 0
@@ -171,7 +181,7 @@ def circle(
 ) -> None:
     """Try the circles in turn on these points, whose list is overwritten."""
     for style, nodes in ATTEMPTS:
-        if style == MIRRORED and kind == COMPLEX:
+        if style == MIRRORED and (kind == COMPLEX or (kind != IMAGINARY and nodes > 24)):
             continue
         step = SAMPLES_AT_ONCE // nodes
         for start in range(0, len(points), step):

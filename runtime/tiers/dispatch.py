@@ -18,7 +18,7 @@ from heisenrho.runtime.tiers.survey import survey
 
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
 call_dispatch = caller(_SIGNATURE)
-HOMOGENEOUS = 3  # one more kind
+HOMOGENEOUS, UNCOMPILED = 3, 4  # two more kinds
 # Rows of one survey: few enough to stay in the processor's cache beside the circuit's memory.
 SURVEY_ROWS = 256
 # From this tolerance on, enough points pass in float64 for a survey in float64 to pay.
@@ -26,7 +26,7 @@ QUICK_FROM = 1e-10
 
 
 @kernel
-def _classify(lam: np.ndarray, point: int) -> tuple[int, int]:
+def _classify(lam: np.ndarray, point: int, is_ground: bool) -> tuple[int, int]:
     """The point's kind, and its status before any work."""
     sites, first = lam.shape[1], lam[point, 0]
     same_real = same_imaginary = finite = True
@@ -37,6 +37,8 @@ def _classify(lam: np.ndarray, point: int) -> tuple[int, int]:
         same_imaginary &= value.imag == first.imag
     if not finite:
         return COMPLEX, NOT_FINITE
+    if not is_ground:
+        return IMAGINARY if same_real and first.real == 0 else UNCOMPILED, NEEDS_BALLS
     if same_real:
         return HOMOGENEOUS if same_imaginary else IMAGINARY, NEEDS_BALLS
     for i in range(sites):
@@ -98,13 +100,15 @@ def dispatch(address: int, lam: np.ndarray, tol: float, out: np.ndarray, status:
     plan = plan_at(address)
     points, counts = np.empty((3, len(lam)), np.intp), np.zeros(3, np.intp)
     for point in range(len(lam)):
-        kind, status[point] = _classify(lam, point)
+        kind, status[point] = _classify(lam, point, plan.strip == np.inf)
+        if kind == IMAGINARY and not plan.surveys[IMAGINARY]:
+            kind = COMPLEX
         if kind == HOMOGENEOUS:
             status[point] = ACCURATE
             for k in range(plan.size):
                 out[point, k, -1] = 0.0
                 out[point, k, 0] = floats_at(plan.homogeneous)[k]
-        elif status[point] == NEEDS_BALLS:
+        elif status[point] == NEEDS_BALLS and kind != UNCOMPILED:
             points[kind, counts[kind]] = point
             counts[kind] += 1
     for kind in range(3):

@@ -18,6 +18,10 @@ PLAN = np.dtype([
     ("memory_cells", "i8"),
     ("safety", "f8"),  # from the generator's calibration
     ("has_exchanges", "i8"),
+    # Infinite for the ground state, which alone is shift-invariant and has its poles at integer differences.
+    # Any other state is compiled for imaginary λ only, and is analytic up to this |Re λ|.
+    ("strip", "f8"),
+    ("site_cells", "i8"),
     # Addresses of tables
     ("predictor", "i8"),
     ("spin_counts", "i8"),

@@ -55,7 +55,14 @@ def _load(kind: int, values: np.ndarray, row: int, memory: np.ndarray, start: in
             memory[start + 2 * WIDTH * site] = value.imag if kind == IMAGINARY else value.real
 
 
-def _survey_routine(kind: int, omega: Callable[..., Any], quick: bool = False) -> Routine:
+def survey_routine(
+    state: str, kind: int, prepare: Callable[..., None], omega: Callable[..., Any], quick: bool = False
+) -> Routine:
+    """For one state and kind of point.
+
+    prepare(tables, λ, shift, cells) fills the state's cells for one site, and omega(tables, difference,
+    cells, cells) gives ω and its error in rounding units. At imaginary points they get λ/i.
+    """
     lanes = Lanes(WIDTH, 2, 2 if kind == COMPLEX else 1)
     working, omega_unit = (real_part, FLOAT64_UNIT) if quick else (settle, DOUBLE_DOUBLE_UNIT)
     view, cell = cells_of(lanes), WIDTH * 2 * lanes.parts
@@ -70,6 +77,7 @@ def _survey_routine(kind: int, omega: Callable[..., Any], quick: bool = False) -
         largest_difference = 10.0 ** (120 / sites)
         crossings = plan.has_exchanges != 0 and kind != IMAGINARY
         inputs, scratch = np.zeros(2 * sites * cell), aligned_empty((2 + 5 * pairs + table[0]) * WIDTH)
+        prepared, each = aligned_empty(sites * plan.site_cells * cell), plan.site_cells
 
         for start in range(0, len(points), WIDTH):
             for lane in range(WIDTH):
@@ -82,13 +90,15 @@ def _survey_routine(kind: int, omega: Callable[..., Any], quick: bool = False) -
             omegas, noises, sizes = results[2:], results[2 + pairs :], results[2 + 2 * pairs :]
             spread = one_of(results) * 0
             amplification = spread + 1
-            pair = 0
+            own, pair = view(prepared), 0
+            for i in range(sites):
+                prepare(plan.omega, given[i], given[sites + i], own[i * each :])
             for i in range(sites):
                 for j in range(i + 1, sites):
                     difference = working((given[i] - given[j]) + (given[sites + i] - given[sites + j]))
-                    value, noise = omega(plan.omega, difference)
+                    value, noise = omega(plan.omega, difference, own[i * each :], own[j * each :])
                     block[pair], block[pairs + pair] = difference, settle(value)
-                    omegas[pair], noises[pair] = abs(value), noise
+                    omegas[pair], noises[pair] = abs(value), noise + abs(value)
                     measure(difference, pair, pairs, sizes)
                     spread = larger(spread, abs(difference))
                     amplification = larger(amplification, noise / abs(value))
@@ -97,22 +107,23 @@ def _survey_routine(kind: int, omega: Callable[..., Any], quick: bool = False) -
             plain = growth(table, pairs, crossings, omegas, sizes)
             # Two bounds for the effect of ω's own errors; the first is tight if they are all alike.
             noisy = plain * amplification
-            if kind != IMAGINARY:
+            if kind != IMAGINARY or plan.strip < np.inf:
                 second = growth(table, pairs, crossings, noises, sizes)
                 noisy = where_less(second, noisy, second, noisy)
             extended = where_less(spread, largest_difference, plan.safety * omega_unit * noisy, np.inf)
             results[0], results[1] = extended + plan.safety * FLOAT64_UNIT * plain, extended
             for lane in range(min(WIDTH, len(points) - start)):
                 bounds[start + lane, 0], bounds[start + lane, 1] = scratch[lane], scratch[WIDTH + lane]
-        keep_alive(inputs, scratch)
+        keep_alive(inputs, scratch, prepared)
 
-    name = ("imaginary", "real", "complex")[kind]
-    return Routine(
-        survey_points, _SIGNATURE, f"ω and the error bounds for {name} λ", f"{name} {omega.__name__} {quick}"
-    )
+    points = ("imaginary", "real", "complex")[kind] + " λ" + " in float64" * quick
+    return Routine(survey_points, _SIGNATURE, f"ω of {state} at {points}", f"{state} {points}")
 
 
 GROUND_SURVEYS = tuple(
-    _survey_routine(kind, ground.imaginary_omega if kind == IMAGINARY else ground.general_omega) for kind in KINDS
+    survey_routine(
+        "the ground state", kind, ground.prepare, ground.imaginary_omega if kind == IMAGINARY else ground.general_omega
+    )
+    for kind in KINDS
 )
-GROUND_QUICK_SURVEY = _survey_routine(IMAGINARY, ground.imaginary_omega, quick=True)
+GROUND_QUICK_SURVEY = survey_routine("the ground state", IMAGINARY, ground.prepare, ground.imaginary_omega, quick=True)

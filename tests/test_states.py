@@ -1,0 +1,233 @@
+"""Rings, temperatures and users' own ω, against brute force."""
+
+import math
+from functools import cache
+
+import mpmath
+import numpy as np
+import pytest
+import xarray as xr
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, eigs, eigsh
+from support import SIZES, adversarial_points, mp_omega, reference_points, scaled_error
+
+import heisenrho as hr
+from heisenrho.cli import main
+from heisenrho.runtime.states.model import Model
+from heisenrho.states import ring_roots
+from heisenrho.states.base import State
+from heisenrho.states.thermal import corrected_model
+from heisenrho.states.thermal_equations import REACH, thermal_correction
+
+
+class WithModel(State):
+    def __init__(self, model):
+        self.model = lambda: model
+
+
+def hamiltonian(length):
+    states = np.arange(2**length)
+    bonds = [(1 << j) | (1 << (j + 1) % length) for j in range(length)]
+    swapped = np.concatenate([np.where(np.bitwise_count(states & bond) == 1, states ^ bond, states) for bond in bonds])
+    swaps = sparse.csr_array((np.ones(len(swapped)), (np.tile(states, length), swapped)))
+    return swaps / 2 - length / 4 * sparse.eye_array(2**length)
+
+
+def leading_sites(vector, n):
+    rows = vector.reshape(2**n, -1) / np.linalg.norm(vector)
+    return rows @ rows.conj().T
+
+
+@pytest.mark.parametrize("length", range(6, 17, 2))
+def test_homogeneous_rings_against_diagonalisation(length):
+    vector = eigsh(hamiltonian(length), 1, which="SA", v0=np.random.default_rng(0).normal(size=2**length), tol=0)[1]
+    rho = hr.density_matrix(n=6, state=hr.Ring(length))
+    assert rho.dtype == float and np.abs(rho - leading_sites(vector, 6)).max() < 1e-12
+
+
+def transfer_ground_state(theta):
+    """The leading eigenvector of tr L_1 ⋯ L_N at u = mean θ, with L_j = u − θ_j − i/2 + iP."""
+    shape = (2,) * len(theta)
+
+    def apply(vector):
+        total = 0
+        for spin in np.eye(2):
+            state = np.multiply.outer(spin, vector.reshape(shape))
+            for site in range(len(theta), 0, -1):
+                state = (theta.mean() - theta[site - 1] - 0.5j) * state + 1j * state.swapaxes(0, site)
+            total = total + np.tensordot(spin, state, 1)
+        return total.ravel()
+
+    start = np.random.default_rng(0).normal(size=2 ** len(theta)) + 0j
+    return eigs(LinearOperator((len(start),) * 2, apply, dtype=complex), 1, v0=start, tol=0)[1]
+
+
+@pytest.mark.parametrize("gap", [0.3, 1e-3, 1e-9, 0])
+def test_inhomogeneous_rings_against_the_transfer_matrix(gap):
+    theta = np.random.default_rng(1).uniform(-0.7, 0.7, 12)
+    theta[[2, 4]], theta[5] = theta[1] + np.array([gap, -gap / 2]), theta[0] + gap
+    ring, expected = hr.Ring(theta=theta), leading_sites(transfer_ground_state(theta), 6)
+    assert np.abs(hr.density_matrix(n=6, state=ring) - expected).max() < 1e-12
+    assert np.abs(hr.precise.density_matrix(n=6, state=ring, digits=20).astype(complex) - expected).max() < 1e-12
+    assert hr.entropy(1j * theta[[11, 0, 1]], state=ring) == pytest.approx(
+        float(hr.precise.entropy(n=3, state=hr.Ring(theta=np.roll(theta, 1))))
+    )
+
+
+def test_precise_rings_have_their_closed_forms():
+    with mpmath.workdps(70):
+        assert abs(6 * hr.precise.expect("S1.S2", state=hr.Ring(6), digits=60) + 1 + mpmath.sqrt(13) / 2) < 1e-58
+    assert hr.precise.entropy(n=4, state=hr.Ring(4), digits=15) == 0
+
+
+@pytest.mark.parametrize("length", [128, 512, pytest.param(2048, marks=pytest.mark.slow)])
+def test_long_rings_tend_to_the_infinite_chain(length):
+    ring = hr.Ring(length)
+    assert length * hr.expect("S1.S2", state=ring) == pytest.approx(hr.bethe.ground_state(length).energy, abs=1e-10)
+    assert np.abs(hr.density_matrix(n=6, state=ring) - hr.density_matrix(n=6)).max() < 3 / length**2
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_solver_converges_for_wide_rapidities_and_any_offset(seed):
+    rng = np.random.default_rng(seed)
+    size = rng.choice([4, 10, 40])
+    theta = (
+        np.round(
+            [rng.uniform(-3, 3, size), rng.choice([-3, 3], size), rng.choice([-3, 3, 3, 3, 3], size)][seed % 3] * 1024
+        )
+        / 1024
+    )
+    rho, shifted = (hr.density_matrix(n=4, state=hr.Ring(theta=theta + offset)) for offset in (0, 1e9))
+    assert np.abs(rho - shifted).max() < 2e-12 and np.linalg.eigvalsh(rho).min() > -1e-12
+
+
+STATES = [hr.Ring(8), hr.Ring(64), hr.Ring(theta=np.sin(np.arange(20)) * 2), hr.Thermal(0.01), hr.Thermal(30)]
+
+
+@pytest.mark.parametrize("count", [10, pytest.param(150, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("state", STATES, ids=lambda state: repr(state)[:12])
+def test_the_compiled_tiers_against_balls(state, count):
+    t = adversarial_points(6, 4 * count, seed=count, axes=[1j]).imag
+    t = t - t[:, :1] + np.random.default_rng(0).uniform(-2, 2, (len(t), 1))
+    lam = 1j * t[np.abs(t).max(axis=1) <= (REACH if isinstance(state, hr.Thermal) else 1e4)][:count]
+    line = 1j * np.linspace(-1, 1.9, 2000)[:, None] * [0, 0, 1, 0, 0, 0] + 0.1j
+    expected = hr.density_matrix([*lam, *line[::999]], state=WithModel(Model(state.model().on_balls)))
+    for tol in (1e-12, 1e-7):
+        found = [*hr.density_matrix(lam, state=state, tol=tol), *hr.density_matrix(line, state=state, tol=tol)[::999]]
+        assert scaled_error(np.array(found), expected).max() <= tol
+
+
+@cache
+def ring_of_twelve():
+    """The energies and states of each sector of S_z."""
+    matrix, down = hamiltonian(12).tocsr(), np.bitwise_count(np.arange(4096))
+    return [
+        (rows, *np.linalg.eigh(matrix[rows][:, rows].toarray()))
+        for rows in (np.flatnonzero(down == k) for k in range(13))
+    ]
+
+
+@pytest.mark.parametrize("temperature", [10, 1000])
+def test_high_temperatures_against_diagonalisation(temperature):
+    expected = np.zeros((64, 64))
+    for rows, energies, vectors in ring_of_twelve():
+        weighted = np.zeros((4096, len(rows)))
+        weighted[rows] = vectors * np.exp(-energies / temperature / 2)
+        expected += weighted.reshape(64, -1) @ weighted.reshape(64, -1).T
+    assert np.abs(hr.density_matrix(n=6, state=hr.Thermal(temperature)) - expected / expected.trace()).max() < 1e-10
+
+
+@pytest.mark.parametrize("temperature", [1e-3, 0.05, 1, 1e3])
+def test_a_finer_grid_changes_little_and_rho_is_positive(temperature):
+    lam = 1j * REACH * np.array([[0] * 6, [1] * 6, [-1, 0.3, 1, 0.31, -0.6, 0]])
+    rho, finer = (
+        hr.density_matrix(lam, state=state)
+        for state in (hr.Thermal(temperature), WithModel(corrected_model(thermal_correction(temperature, 2))))
+    )
+    assert np.abs(rho - finer).max() < 1e-11 and np.linalg.eigvalsh(rho).min() > 0
+
+
+def test_low_temperatures_and_arrays_of_them():
+    temperatures = np.array([[1e-3], [4e-3]])
+    energy = hr.expect("S1.S2", np.zeros((3, 2)), state=hr.Thermal(temperatures))
+    np.testing.assert_allclose((energy - (0.25 - math.log(2))) / temperatures**2, np.full((2, 3), 1 / 3), rtol=3e-3)
+    assert np.abs(hr.density_matrix(n=6, state=hr.Thermal(1e-3)) - hr.density_matrix(n=6)).max() < 1e-5
+    assert hr.generating_function([0, 1, 2], n=3, state=hr.Thermal(temperatures)).shape == (2, 3)
+    assert hr.spectrum(n=2, state=hr.Thermal(temperatures)).shape == (2, 1, 4)
+
+
+@pytest.mark.parametrize("n", [pytest.param(n, marks=[pytest.mark.slow] * (n > 3)) for n in SIZES])
+def test_custom_with_the_ground_states_omega(n):
+    lam, rho, _ = reference_points(n)
+    assert scaled_error(hr.density_matrix(lam, state=hr.Custom(lambda a, b: mp_omega(a - b))), rho).max() <= 1e-12
+
+
+def test_each_state_has_its_own_poles():
+    assert np.isfinite(hr.density_matrix([0, 2, 0.5j], state=hr.Ring(8))).all()
+    with pytest.warns(hr.PoleWarning, match="1 of 2"):
+        values = hr.expect("z1 z2", [[0.25, 0.75], [0, 2]], state=hr.Custom(lambda a, b: 1 / (1 - a - b)))
+    np.testing.assert_allclose(values, [np.nan, -1 / 6])
+
+
+def test_states_as_axes_of_a_sweep_and_on_the_command_line(tmp_path, capsys):
+    grid, lam = {"t": [0, 0.5], "T": [0.5, 2]}, [[0, 0, 0], [0, 0.5j, 0]]
+    result = hr.sweep(lambda t: [0, 1j * t, 0], grid, observe="entropy", state=hr.Thermal, store=tmp_path / "a.zarr")
+    np.testing.assert_allclose(result.entropy.transpose(), hr.entropy(lam, state=hr.Thermal([[0.5], [2]])))
+    np.testing.assert_allclose(
+        result.entropy.transpose(), hr.sweep(lam, observe="entropy", state=hr.Thermal([0.5, 2])).entropy
+    )
+    with pytest.raises(ValueError, match="state"):
+        hr.sweep(
+            lambda t: [0, 1j * t, 0],
+            grid,
+            observe="entropy",
+            state=lambda T: hr.Thermal(2 * T),
+            store=tmp_path / "a.zarr",
+        )
+    rings = [
+        "--lam",
+        "0, 0",
+        "--grid",
+        "L=2:4:2",
+        "--ring",
+        "L",
+        "--observe",
+        "e=S1.S2",
+        "--out",
+        str(tmp_path / "b.zarr"),
+    ]
+    assert main(["sweep", *rings]) == main(["eval", "S1.S2", "--ring", "4", "--digits", "5"]) == 0
+    np.testing.assert_allclose(xr.open_zarr(tmp_path / "b.zarr").e, [-0.75, -0.5])
+    assert capsys.readouterr().out.endswith("S1.S2 = -0.50000\n") and main(["eval", "z1", "--temperature", "-1"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: hr.Ring(7), ValueError, "even"),
+        (lambda: hr.Ring(10**9), ValueError, "at most"),
+        (lambda: hr.Ring(theta=[0, 1j]), ValueError, "real"),
+        (lambda: hr.expect("z1 z6", state=hr.Ring(4)), ValueError, "too short"),
+        (lambda: hr.entropy([0, 0.1j], state=hr.Ring(8)), ValueError, "consecutive"),
+        (lambda: hr.Thermal(0), ValueError, "positive"),
+        (lambda: hr.Thermal([1, np.nan]), ValueError, "nan"),
+        (lambda: hr.expect("z1 z2", [0, 0.1], state=hr.Thermal(1)), ValueError, "imaginary"),
+        (lambda: hr.expect("z1 z2", [0, 50j], state=hr.Thermal(1)), ValueError, "domain"),
+        (lambda: hr.precise.expect("z1 z2", state=hr.Thermal(1)), ValueError, "thermal"),
+        (lambda: hr.expect("z1", state="ring"), ValueError, "state must"),
+        (lambda: hr.Custom(lambda a, b: a - 2 * b), ValueError, "symmetric"),
+        (lambda: hr.Custom(lambda a, b: complex(a * b)), TypeError, "mpmath"),
+        (lambda: hr.Custom(lambda a, b: mpmath.mpc(complex(mpmath.exp(a * b)))), TypeError, "float"),
+        (lambda: hr.expect("z1 z2", [1, 1.5], state=hr.Custom(lambda a, b: 1j * a * b)), ValueError, "complex"),
+        (lambda: hr.entropy([0, 1j], state=hr.Custom(lambda a, b: a + b)), ValueError, "not real"),
+    ],
+)
+def test_bad_states(call, error, message):
+    with pytest.raises(error, match=message):
+        call()
+
+
+def test_a_solver_that_does_not_converge_gives_no_number(monkeypatch):
+    monkeypatch.setattr(ring_roots, "MOST_STEPS", 1)
+    with pytest.raises(ValueError, match="did not converge"):
+        hr.expect("z1 z2", state=hr.Ring(theta=[0.123, 2, -1, 0.4]))

@@ -25,7 +25,7 @@ from heisenrho.runtime.tiers.poles import pole_sites
 CHUNK_COMPONENTS = 2**17
 # Pruning the tables takes some milliseconds, once for each reader.
 PRUNE_FROM = 256
-BALL_BITS = 80
+BALL_BITS = 64
 
 
 class Reader(Protocol):

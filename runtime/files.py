@@ -18,7 +18,7 @@ def file_digest(path: str | Path) -> str:
     return digest(Path(path).read_bytes())
 
 
-def write_atomically(path: Path, data: bytes) -> None:
+def write_atomically(path: Path, data: bytes | memoryview) -> None:
     """Readers see the old file or the whole new one, whenever this process dies."""
     partial = path.with_name(f".{path.name}.{secrets.token_hex(6)}.partial")
     try:

@@ -61,6 +61,8 @@ def test_the_generating_function_gives_two_point_functions_and_emptiness():
     )
     assert p6.subs(kappa, 0) == exact.expect("emptiness(6)")
     assert float(exact.generating_function(0, n=7)) == pytest.approx(8.930906842269417e-12, rel=1e-15)
+    assert exact.expect("emptiness(7)") == exact.generating_function(0, n=7)
+    assert float(exact.expect("z1 z7")) == pytest.approx(0.02444673832795891, rel=1e-15)
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,11 @@ import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
-import zarr
 from distributed import Client, LocalCluster
 from support import DATA, python
 
@@ -59,16 +59,17 @@ def test_other_folders_and_stores_in_use_are_left_alone(tmp_path):
 
 
 def test_resuming_after_a_failed_write_keeps_chunks_of_nan(tmp_path, monkeypatch):
-    lam, store, write = np.tile([0, 0.5], (40, 1)), tmp_path / "run.zarr", zarr.Array.__setitem__
+    lam, store, write = np.tile([0, 0.5], (40, 1)), tmp_path / "run.zarr", Path.write_bytes
     lam[:10, 1] = 2
 
-    def failing(array, where, values):
-        if where == (slice(20, 30),) and array.ndim == 1:
+    def failing(path, data):
+        write(path, bytes(data)[:10])
+        if path.parent.name == "z1 z2" and ".2." in path.name:
             raise OSError("No space left on device")
-        write(array, where, values)
+        write(path, data)
 
     with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
-        patch.setattr(zarr.Array, "__setitem__", failing)
+        patch.setattr(Path, "write_bytes", failing)
         hr.sweep(lam, observe="z1 z2", store=store, chunk=10)
     assert list(finished(store)) == [0, 1]
     before = snapshot(store / "z1 z2")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from heisenrho import _closed_forms
+from heisenrho import _closed_forms, ops
 from heisenrho._sites import MOST_SITES, chain_length, check_available, evaluator, site_list
 from heisenrho.exact import explicit
 from heisenrho.exact.functions import za
@@ -65,8 +65,19 @@ def _evaluate(forms: Sequence[Form], lam: Values, first: int, last: int) -> Valu
 
 
 def expect(operator: Any, lam: Any = None, *, n: int | None = None) -> Any:
-    """⟨O⟩, for the operators that `heisenrho.expect` takes; a list gives a list."""
+    """⟨O⟩, for the operators that `heisenrho.expect` takes; a list gives a list.
+
+    For seven and eight sites, ⟨z1 zn⟩ and P(n) come from the generating function.
+    """
     asked = request(operator)
+    if not asked.shape and MOST_SITES < (sites := asked.last_named) <= generating.MOST_SITES:
+        known = {ops.z(1) * ops.z(sites): generating.two_point, ops.emptiness(sites): generating.emptiness}
+        if (
+            isinstance(item := asked.items[0], ops.Operator)
+            and item in known
+            and _is_homogeneous(_chain(lam, n, sites, generating.MOST_SITES))
+        ):
+            return in_zetas(dict(known[item](sites).terms()))
     chain = _chain(lam, n, asked.last_named)
     values = _evaluate(asked.forms(evaluator(asked.last - asked.first + 1).basis), chain, asked.first, asked.last)
     return values if asked.shape else values[0]

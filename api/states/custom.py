@@ -9,12 +9,12 @@ import numpy as np
 from flint import acb, arb, ctx
 
 from heisenrho.runtime.states.model import Model
-from heisenrho.runtime.tiers.balls import working_precision
+from heisenrho.runtime.tiers.balls import magnitude, working_precision
 from heisenrho.states.base import State
 
-# The user's formula may cancel as badly as ours does where λ nearly coincide, so it gets twice the bits.
-PRECISION_FACTOR = 2
-_PROBES = ((0.137 + 0.211j, -0.093 - 0.318j), (0.059j, 0.443j))
+# For what the user's own formula loses where λ nearly coincide, or nearly differ by 1.
+EXTRA_BITS = 128
+_PROBE = (0.137 + 0.211j, -0.093 - 0.318j)
 
 
 def _to_mpmath(ball: acb) -> Any:
@@ -32,14 +32,15 @@ class Custom(State):
     def __init__(self, omega: Callable[[Any, Any], Any]) -> None:
         if not callable(omega):
             raise TypeError(f"omega must be a function of two mpmath numbers, not {type(omega).__name__}")
-        self.omega, self._values = omega, []
-        with working_precision(200), mpmath.workprec(400):
-            for a, b in _PROBES:
-                self._values.append(complex(self._symmetric(mpmath.mpc(a), mpmath.mpc(b))))
-            self._check_smooth(*map(mpmath.mpc, _PROBES[0]))
+        self.omega = omega
+        with mpmath.workprec(400):
+            a, b = map(mpmath.mpc, _PROBE)
+            self._value = self._call(a, b)
+            self._check_smooth(a, b)
+            self._check_symmetric(a, b, self._value)
 
     def __repr__(self) -> str:
-        return f"Custom(<an omega with the value {self._values[0]:.12g} at {_PROBES[0]}>)"
+        return f"Custom(<an omega with the value {complex(self._value):.12g} at {_PROBE}>)"
 
     def _call(self, a: Any, b: Any) -> Any:
         value = self.omega(a, b)
@@ -49,11 +50,9 @@ class Custom(State):
             raise TypeError(f"omega must return mpmath numbers, not {type(value).__name__}: a float's rounding ruins ρ")
         return mpmath.mpmathify(value)
 
-    def _symmetric(self, a: Any, b: Any) -> Any:
-        value, mirrored = self._call(a, b), self._call(b, a)
-        if abs(value - mirrored) > mpmath.ldexp(1 + abs(value), -ctx.prec // 2):
+    def _check_symmetric(self, a: Any, b: Any, value: Any) -> None:
+        if abs(value - self._call(b, a)) > 1e-25 * (1 + abs(value)):
             raise ValueError(f"omega must be symmetric, but omega(a, b) ≠ omega(b, a) at {complex(a)}, {complex(b)}")
-        return value
 
     def _check_smooth(self, a: Any, b: Any) -> None:
         """A result that went through float64 on its way has steps, which second differences show."""
@@ -64,9 +63,14 @@ class Custom(State):
 
     def _table(self, lam: Sequence[acb]) -> Callable[[int, int], acb]:
         def omega(i: int, j: int) -> acb:
-            with mpmath.workprec(PRECISION_FACTOR * ctx.prec):
+            gap = min(abs(lam[i] - lam[j] - k).mid() for k in (-1, 0, 1))
+            lost = EXTRA_BITS + 2 * max(0, -magnitude(gap))
+            with mpmath.workprec(ctx.prec + lost):
                 try:
-                    value = self._symmetric(_to_mpmath(lam[i]), _to_mpmath(lam[j]))
+                    a, b = _to_mpmath(lam[i]), _to_mpmath(lam[j])
+                    value = self._call(a, b)
+                    with mpmath.workprec(lost):
+                        self._check_symmetric(a, b, value)
                 except (ZeroDivisionError, ValueError) as error:
                     if isinstance(error, ValueError) and "pole" not in str(error):  # mpmath's word for one
                         raise

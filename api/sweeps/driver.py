@@ -19,7 +19,7 @@ from heisenrho.sweeps.observer import Observer, named_observables
 from heisenrho.sweeps.running import Outcome, Task, on_cluster, progress_bar
 
 # Points in a chunk. A store's are what a crash can lose, and a cluster's what it can share out.
-SHARED_CHUNK, LOCAL_CHUNK = 2**16, 2**18
+STORED_CHUNK, LOCAL_CHUNK = 2**16, 2**18
 MOST_CHUNKS = 200_000
 
 
@@ -180,7 +180,7 @@ def sweep(
     require("hr.sweep", "sweep", "xarray", *(["zarr"] if store is not None else []))
     if client is not None and not hasattr(client, "nthreads"):
         raise ValueError(f"client must be a dask.distributed Client, not {type(client).__name__}")
-    default = LOCAL_CHUNK if store is None and client is None else SHARED_CHUNK
+    default = LOCAL_CHUNK if store is None and client is None else STORED_CHUNK
     size = default if chunk is None else whole_number(chunk, "chunk")
     work = _Sweep(Domain(points, grid, state), observe, tol, client, threads)
     return work.in_memory(size) if store is None else work.stored(store, size)

@@ -4,19 +4,19 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import zarr
 
-from heisenrho.runtime.files import locked
+from heisenrho.runtime.files import locked, write_atomically
 from heisenrho.sweeps.domain import Block
 
 FORMAT = 1
-DONE, POLES, FIRST_POLE = range(3)
 _PROGRESS = "progress/chunks"
 
 
@@ -98,17 +98,21 @@ class Store:
             if path.is_file():
                 path.unlink(missing_ok=True)
 
-    def _array(self, name: str, mode: Any) -> Any:
-        # Writing even chunks of NaN keeps a finished chunk from showing an older one's data.
-        return zarr.open_array(self.path / name, mode=mode, zarr_format=2).with_config({"write_empty_chunks": True})
-
     def progress(self) -> np.ndarray:
-        """For each chunk: whether it is DONE, its POLES, and the FIRST_POLE within it."""
-        return self._array(_PROGRESS, "r")[:]
+        """For each chunk: whether it is done, its poles, and the first of them."""
+        return zarr.open_array(self.path / _PROGRESS, mode="r", zarr_format=2)[:]
+
+    def _write_chunk(self, name: str, starts: Sequence[int], values: np.ndarray) -> None:
+        # An uncompressed chunk is its bytes. zarr's own path would take longer than computing them.
+        layout = json.loads((self.path / name / ".zarray").read_text("utf-8"))
+        if list(values.shape) != layout["chunks"]:  # at the far edges
+            values = np.pad(values, [(0, size - length) for size, length in zip(layout["chunks"], values.shape)])
+        key = ".".join(str(start // size) for start, size in zip_longest(starts, layout["chunks"], fillvalue=0))
+        write_atomically(self.path / name / key, np.ascontiguousarray(values, layout["dtype"]).data)
 
     def write(self, number: int, block: Block, values: Mapping[str, np.ndarray], progress: list[int]) -> None:
         if not self.path.is_dir():
             raise FileNotFoundError(f"{self.path} is not there; every worker must see the store under that path")
         for name, array in values.items():
-            self._array(name, "r+")[block] = array
-        self._array(_PROGRESS, "r+")[number] = progress
+            self._write_chunk(name, [part.start for part in block], array)
+        self._write_chunk(_PROGRESS, [number], np.array([progress]))

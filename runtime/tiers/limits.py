@@ -14,7 +14,7 @@ from heisenrho.runtime.circuit import Circuit
 from heisenrho.runtime.states.model import Model, OmegaTable
 from heisenrho.runtime.tiers.balls import GUARD_BITS, MOST_BITS, Exact, disc, log2, magnitude, working_precision
 
-SMALLER_STEP_BITS, ATTEMPTS = 40, 12
+SMALLER_STEP_BITS, ATTEMPTS = 32, 24
 
 
 def _at_step(circuit: Circuit, omega: OmegaTable, lam: Sequence[Exact], step: fmpq, bits: int) -> list[acb] | None:
@@ -38,29 +38,36 @@ def _at_step(circuit: Circuit, omega: OmegaTable, lam: Sequence[Exact], step: fm
     return None
 
 
+def _size(values: list[acb]) -> int:
+    return max(magnitude(abs(value) + 1) for value in values)
+
+
+def _limit(circuit: Circuit, omega: OmegaTable, lam: Sequence[Exact], step: fmpq, bits: int) -> list[acb] | None:
+    """Shrink the step until the values settle; None if they grow instead."""
+    values = _at_step(circuit, omega, lam, step * 2**SMALLER_STEP_BITS, bits)
+    for _ in range(ATTEMPTS):
+        before, values = values, _at_step(circuit, omega, lam, step, bits)
+        if before is None or values is None:
+            return None
+        with working_precision(bits + GUARD_BITS + _size(values)):
+            # The change is the error at the larger step, and what is left is smaller by the ratio of the steps.
+            if all(abs(a - b) < arb(2) ** (SMALLER_STEP_BITS - bits) for a, b in zip(before, values)):
+                return values
+            if _size(values) > _size(before) + 2:
+                return None
+        step /= 2**SMALLER_STEP_BITS
+    raise ValueError("ρ does not settle as the λ approach this point; the state's ω may not be analytic there")
+
+
 def enclose_limit(circuit: Circuit, model: Model, lam: Sequence[Exact], bits: int) -> list[acb] | None:
     """Balls of radius about 2^−bits around the components; None on a pole."""
     omega, step = model.on_balls(bits), fmpq(1, 2 ** (bits + GUARD_BITS))
-    error = disc(arb(2) ** -bits)
     is_regular = all(a.less(b).distance(k) for a, b in combinations(lam, 2) for k in (-1, 0, 1))
     values = _at_step(circuit, omega, lam, fmpq(0), bits) if is_regular else None
-    is_trusted = values is not None or (model.is_bounded_on_axis and not any(value.real for value in lam))
-    values = values or _at_step(circuit, omega, lam, step, bits)
-    for _ in range(ATTEMPTS):
-        if values is None:
-            return None
-        with working_precision(bits + GUARD_BITS + max(magnitude(abs(value) + 1) for value in values)):
-            if is_trusted:
-                return [value + error for value in values]
-            step /= 2**SMALLER_STEP_BITS
-            before, values = values, _at_step(circuit, omega, lam, step, bits)
-            # The change is the error at the larger step, and what is left is smaller by the same factor.
-            allowed = arb(2) ** (SMALLER_STEP_BITS - bits)
-            is_trusted = values is not None and all(abs(a - b) < allowed for a, b in zip(before, values))
-            if (
-                values
-                and not is_trusted
-                and max(map(magnitude, map(abs, values))) > 2 + max(map(magnitude, map(abs, before)))
-            ):
-                return None
-    return None
+    if values is None:
+        is_bounded = model.is_bounded_on_axis and not any(value.real for value in lam)
+        values = (_at_step if is_bounded else _limit)(circuit, omega, lam, step, bits)
+    if values is None:
+        return None
+    with working_precision(bits + GUARD_BITS + _size(values)):
+        return [value + disc(arb(2) ** -bits) for value in values]

@@ -42,7 +42,7 @@ def read_spec(path: Path) -> Spec:
         raise ValueError(f"{path} is larger than the {MOST_BYTES // 2**20} MB that a spec may have")
     try:
         is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = re.sub("\r\n?", "\n", data.decode("utf-16" if is_utf16 else "utf-8-sig", "replace"))
+        text = re.sub("\r\n?", "\n", data.decode("utf-16" if is_utf16 else "utf-8-sig", "replace")).replace("\xa0", " ")
         content = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ValueError(f"{path} is not valid TOML: {error}") from None

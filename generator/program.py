@@ -85,11 +85,7 @@ class _Writer:
                 body = _Body(self)
                 missing = sorted(_everything(sites) - body.write(tree, "total"))
                 carve, cells = _carve(body.buffers)
-                lines = (
-                    *carve,
-                    *body.lines,
-                    *(f"total[{k}] = 0 * one_of(total)" for k in missing),
-                )
+                lines = (*carve, *body.lines, *(f"total[{k}] = 0 * one_of(total)" for k in missing))
                 self.levels[sites, paired] = (
                     Function(name, sites, lines, cells + body.callee_cells, paired),
                     _everything(sites),

@@ -53,11 +53,7 @@ def block_spectrum(block: Block, entries: Iterator[acb]) -> Spectrum:
 
 
 def _evaluate(
-    chains: Chains,
-    sites: Sites,
-    groups: Sequence[Sequence[Block]],
-    count: int,
-    finish: Callable[..., Sequence[arb]],
+    chains: Chains, sites: Sites, groups: Sequence[Sequence[Block]], count: int, finish: Callable[..., Sequence[arb]]
 ) -> np.ndarray:
     """`finish` gets one spectrum for each group of blocks."""
     chains.check_physical()

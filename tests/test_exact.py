@@ -83,11 +83,14 @@ def test_three_precisions_agree(lam):
 
 @pytest.mark.parametrize("n", [5, pytest.param(6, marks=pytest.mark.slow)])
 def test_a_long_explicit_element_at_a_reference_point(n):
-    lam, rho, _ = (values[16] for values in reference_points(n))
-    upper, lower = "+-+-+-"[:n], "-++-+-"[:n] if n == 5 else "-++--+"
-    element = exact.element(upper, lower, LAM[:n]).xreplace({s: sympy.sympify(v).evalf(60) for s, v in zip(LAM, lam)})
+    # A real point keeps sympy's arithmetic quick; 120 digits outlast any cancellation between the terms.
+    lam, rho, _ = (values[11] for values in reference_points(n))
+    upper, lower = "+-+-+-"[:n], "-++-+" if n == 5 else "-++--+"
+    element = exact.element(upper, lower, LAM[:n])
+    values = {symbol: sympy.Float(value.real, 120) for symbol, value in zip(LAM, lam)}
+    values |= {call: call.xreplace(values).evalf(120) for call in element.atoms(exact.omega)}
     row, column = (int(spins.replace("+", "0").replace("-", "1"), 2) for spins in (lower, upper))
-    assert complex(sympy.expand(element).evalf(30)) == pytest.approx(rho[row, column], abs=1e-13)
+    assert not lam.imag.any() and float(element.xreplace(values)) == pytest.approx(rho[row, column].real, abs=1e-14)
 
 
 def test_density_matrices():

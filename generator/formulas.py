@@ -91,8 +91,10 @@ def density(sites: Sites, paired: int) -> Operator:
     in the order of their second site. A new pair appears in front, and R-matrices then move its two
     sites to their places. Positions count from 0.
     """
+    if len(sites) < 2:
+        return identity(sites)
     total, final = [], len(sites) - 1
-    for last in [*range(1, paired), final] if final > 0 else []:
+    for last in [*range(1, paired), final]:
         terms = []
         for first in range(last):
             others = sites[:first] + sites[first + 1 : last] + sites[last + 1 :]
@@ -103,4 +105,5 @@ def density(sites: Sites, paired: int) -> Operator:
 
 
 def density_matrix(sites: Sites) -> Call:
+    """All of ρ(sites)."""
     return density(sites, len(sites) - 1)

@@ -1,76 +1,77 @@
-"""Reduced density matrices in blocks, as integer weights on the components. No matrix is built for any point."""
+"""Reduced density matrices in Hermitian blocks, straight from their components.
 
-from functools import cache
-from typing import NamedTuple
+The first axis of the input runs over components or entries. Further axes are carried along, so
+that an identity matrix gives each entry's weights, and balls give one point's values.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho.runtime.basis import Basis
-from heisenrho.runtime.readout import reduced_entries
+from heisenrho._recoupling import coefficient, has_tensor
+from heisenrho._sites import basis
+from heisenrho.runtime.basis import endings
 
 
 class Block(NamedTuple):
-    """The Hermitian block with the entries weights[a, b] · components / √(norms[a] norms[b])."""
-
     repeats: int  # how often each eigenvalue occurs
-    weights: np.ndarray
-    norms: np.ndarray
+    matrix: np.ndarray
 
 
-def _lowered(vector: np.ndarray) -> np.ndarray:
-    """S⁻ on a state of several spins."""
-    result = np.zeros_like(vector)
-    for bit in range(len(vector).bit_length() - 1):
-        result.reshape(-1, 2, 2**bit)[:, 1] += vector.reshape(-1, 2, 2**bit)[:, 0]
-    return result
+def _sources(multiplets: dict[int, int]) -> dict[int, dict[int, slice]]:
+    """For each doubled spin with one site more: the places, among its multiplets, of those from each old spin."""
+    sources: dict[int, dict[int, slice]] = {}
+    for before, after in ((spin, spin + step) for spin in multiplets for step in (-1, 1) if spin + step >= 0):
+        start = sum(multiplets[other] for other in sources.setdefault(after, {}))
+        sources[after][before] = slice(start, start + multiplets[before])
+    return sources
 
 
-@cache
-def highest_weights(sites: int) -> dict[int, np.ndarray]:
-    """{2S: rows of integers}: an orthogonal basis of the states with total spin S and S_z = S."""
-    if sites == 0:
-        return {0: np.ones((1, 1), np.int64)}
-    found: dict[int, list[np.ndarray]] = {}
-    for twice_spin, vectors in highest_weights(sites - 1).items():
-        for vector in vectors:
-            found.setdefault(twice_spin + 1, []).append(np.kron(vector, [1, 0]))
-            if twice_spin:
-                down = twice_spin * np.kron(vector, [0, 1]) - np.kron(_lowered(vector), [1, 0])
-                found.setdefault(twice_spin - 1, []).append(down // np.gcd.reduce(down))
-    return {twice_spin: np.array(found[twice_spin]) for twice_spin in sorted(found)}
+def spin_blocks(sites: int, components: np.ndarray, number: Callable[[Fraction, int], Any]) -> list[Block]:
+    """A block for each total spin, from the lowest. `number(r, m)` is r·√m in the components' arithmetic.
 
-
-def _submatrix(places: np.ndarray, weights: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    return weights[np.searchsorted(places, wanted)]
-
-
-def spin_blocks(basis: Basis, kept: tuple[int, ...]) -> list[Block]:
-    """The density matrix of the sites `kept` (from 0), with a block for each total spin, from the lowest."""
-    places, weights = reduced_entries(basis, kept)
-    blocks = []
-    for twice_spin, vectors in highest_weights(len(kept)).items():
-        states = np.flatnonzero(vectors.any(axis=0))
-        sector = _submatrix(places, weights, states[:, None] * 2 ** len(kept) + states)
-        # The integers are small, so that float64 products are exact, and fast.
-        rows = vectors[:, states].astype(float)
-        block = np.einsum("as,stp,bt->abp", rows, sector, rows, optimize=True)
-        blocks.append(Block(twice_spin + 1, block.astype(np.int64), (vectors**2).sum(axis=1)))
-    return blocks
-
-
-def transposed_blocks(basis: Basis, first: tuple[int, ...], second: tuple[int, ...]) -> list[Block]:
-    """The partial transpose on `first`, which conserves the difference of the two parts' S_z.
-
-    Flipping all spins pairs off the blocks with opposite differences.
+    After p sites, each tensor (ket spin, bra spin, operator spin) has an array over (the ket's multiplet,
+    the bra's, the rest of the path). Together they always hold Catalan(n) numbers.
     """
-    places, weights = reduced_entries(basis, first + second)
-    size, low = 2 ** len(first + second), 2 ** len(second) - 1
+    paths, multiplets, terms = basis(sites), {0: 1}, {(0, 0, 0): components[None, None]}
+    for site in range(sites):
+        sources, left = _sources(multiplets), sites - site - 1
+        multiplets = {spin: sum(multiplets[before] for before in sources[spin]) for spin in sorted(sources)}
+        coupled = {
+            (ket, bra, spin): np.zeros(
+                (multiplets[ket], multiplets[bra], endings(left, spin), *components.shape[1:]), components.dtype
+            )
+            for ket, bra, spin in product(multiplets, multiplets, range(left + 1))
+            if has_tensor(ket, bra, spin)
+        }
+        for (ket, bra, spin), values in terms.items():
+            for (a, after, rest), *states in product(
+                paths.branches(site, spin), (ket - 1, ket + 1), (bra - 1, bra + 1)
+            ):
+                if (tensor := (states[0], states[1], after)) in coupled:
+                    ratio, square = coefficient(paths, a, (ket, bra, spin), tensor)
+                    if ratio:
+                        rows, columns = sources[tensor[0]][ket], sources[tensor[1]][bra]
+                        coupled[tensor][rows, columns] += values[:, :, rest] * number(ratio, square)
+        terms = coupled
+    return [Block(spin + 1, terms[spin, spin, 0][:, :, 0]) for spin in multiplets]
+
+
+def transposed_blocks(places: np.ndarray, entries: np.ndarray, first: int, second: int) -> list[Block]:
+    """The partial transpose on the `first` of first + second sites, given ρ's entries at ascending flat places.
+
+    It conserves the difference of the two parts' S_z, and flipping all spins pairs off opposite differences.
+    """
+    size, low = 2 ** (first + second), 2**second - 1
     states = np.arange(size)
     down_first, down_second = (np.bitwise_count(part).astype(int) for part in (states & ~low, states & low))
-    charges = 2 * (down_first - down_second) - len(first) + len(second)
+    charges = 2 * (down_first - down_second) - first + second
     blocks = []
     for charge in np.unique(charges[charges >= 0]):
         row, column = np.meshgrid(*[states[charges == charge]] * 2, indexing="ij")
         wanted = (column & ~low | row & low) * size + (row & ~low | column & low)
-        blocks.append(Block(2 if charge else 1, _submatrix(places, weights, wanted), np.ones(len(row), np.int64)))
+        blocks.append(Block(2 if charge else 1, entries[np.searchsorted(places, wanted)]))
     return blocks

@@ -1,12 +1,14 @@
 """The homogeneous limit as polynomials in ζ_a(1), ζ_a(3), ..., read from the generated tables."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 
-from flint import fmpq, fmpq_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from heisenrho._sites import evaluator
 from heisenrho.operators.weights import Form
+from heisenrho.runtime.tiers.balls import alternating_zeta
 
 Polynomial = dict[tuple[int, ...], fmpq]  # {the powers of ζ_a(1), ζ_a(3), ...: coefficient}
 
@@ -29,3 +31,11 @@ def closed_forms(sites: int, forms: Sequence[Form]) -> list[tuple[Polynomial, Po
         {powers: c / forms[k // 2].denominator for powers, c in zip(monomials, row) if c} for k, row in enumerate(sums)
     ]
     return list(zip(parts[::2], parts[1::2]))
+
+
+def component_values(sites: int) -> list[arb]:
+    """At flint's working precision."""
+    monomials, coefficients = _table(sites)
+    zetas = {m: alternating_zeta(2 * m + 1) for m, powers in enumerate(zip(*monomials)) if any(powers)}
+    values = [[math.prod(zeta ** powers[m] for m, zeta in zetas.items())] for powers in monomials]
+    return (arb_mat(coefficients) * arb_mat(values)).entries()

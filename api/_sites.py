@@ -5,14 +5,16 @@ import numbers
 from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from heisenrho._limits import MOST_HOMOGENEOUS_SITES, MOST_SITES, SHIPPED_SITES
 from heisenrho.runtime.arguments import Points, as_points, whole_number
+from heisenrho.runtime.basis import Basis
 from heisenrho.runtime.evaluator import Evaluator
 
-MOST_SITES = 6
+Sites = tuple[int, ...]
 NOT_PHYSICAL = (
     "the differences of {} have a real part, so ρ is not Hermitian there; physical inhomogeneities are "
     "imaginary (1j * values), and site numbers belong in sites="
@@ -21,13 +23,26 @@ NOT_PHYSICAL = (
 
 def check_available(sites: int, most: int = MOST_SITES) -> None:
     if sites > most:
-        raise ValueError(f"n = {sites} is not available: this call handles 1 to {most} sites")
+        further = f"; hr.precise reaches {MOST_HOMOGENEOUS_SITES} in the homogeneous ground state" * (
+            most == MOST_SITES
+        )
+        raise ValueError(f"n = {sites} is not available: this call handles 1 to {most} sites{further}")
 
 
 @cache
 def evaluator(sites: int) -> Evaluator:
     check_available(sites)
     return import_module(f"heisenrho.generated.rho{sites}").EVALUATOR
+
+
+@cache
+def basis(sites: int) -> Basis:
+    """The operators that the components multiply. No module has to be generated for them."""
+    if sites <= SHIPPED_SITES:
+        return evaluator(sites).basis
+    from heisenrho.generator.basis import coupling_table, paths
+
+    return Basis(paths(sites), coupling_table(sites))
 
 
 def chain_length(given: int | None, n: Any, last_site: int | None, most: int = MOST_SITES) -> int:
@@ -52,7 +67,7 @@ def chain_points(lam: Any, n: Any, last_site: int | None = None) -> Points:
     return points or Points(np.zeros(sites))
 
 
-def site_list(sites: Any, name: str = "sites") -> tuple[int, ...]:
+def site_list(sites: Any, name: str = "sites") -> Sites:
     """Distinct site numbers, in the order given. A single number stands for a list of one."""
     is_list = isinstance(sites, Iterable) and not isinstance(sites, str) and getattr(sites, "ndim", 1) > 0
     seen: list[int] = []
@@ -61,14 +76,33 @@ def site_list(sites: Any, name: str = "sites") -> tuple[int, ...]:
         if site in seen:
             raise ValueError(f"site {site} appears twice in {name}")
         if len(seen) > 64:
-            check_available(max(seen))
+            check_available(max(seen), MOST_HOMOGENEOUS_SITES)
         seen.append(site)
     if not seen:
         raise ValueError(f"{name} is empty; it must name at least one site")
     return tuple(seen)
 
 
-def two_parts(a: Any, b: Any) -> tuple[tuple[int, ...], tuple[int, ...]]:
+class Window(NamedTuple):
+    """The shortest stretch of the chain that holds some sites. Tracing out an end site only drops its λ."""
+
+    first: int
+    last: int
+
+    @classmethod
+    def around(cls, sites: Sites) -> "Window":
+        return cls(min(sites), max(sites))
+
+    @property
+    def sites(self) -> int:
+        return self.last - self.first + 1
+
+    def places(self, sites: Sites) -> Sites:
+        """Counted from 0 at the window's first site."""
+        return tuple(site - self.first for site in sites)
+
+
+def two_parts(a: Any, b: Any) -> tuple[Sites, Sites]:
     first, second = site_list(a, "the first part"), site_list(b, "the second part")
     if shared := set(first) & set(second):
         raise ValueError(f"site {min(shared)} appears twice: the two parts must be disjoint")

@@ -1,6 +1,7 @@
 """Users' own observables as generated modules, from a spec file or from Python."""
 
 import codecs
+import json
 import keyword
 import re
 import tomllib
@@ -13,7 +14,9 @@ from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from heisenrho._sites import chain_length, evaluator
+from heisenrho._cached_modules import module_files
+from heisenrho._limits import SHIPPED_SITES
+from heisenrho._sites import basis, chain_length
 from heisenrho.operators.weights import request
 from heisenrho.runtime import cache
 from heisenrho.runtime.arguments import whole_number
@@ -57,6 +60,15 @@ def read_spec(path: Path) -> Spec:
     return Spec(observables, sites, digest(text.encode()))
 
 
+def _draft(sites: int, certify: bool, report: Callable[[str], None]) -> Any:
+    from heisenrho.generator import pipeline
+
+    if sites <= SHIPPED_SITES or not certify:
+        return pipeline.derive(sites, certify, False, report)
+    # The cached module is always current, and its tables took minutes.
+    return pipeline.recursion_draft(sites)._replace(tables=json.loads(module_files(sites)[f"rho{sites}.json"]))
+
+
 def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None] = lambda stage: None) -> str:
     from heisenrho.generator.observables import Observable, observables_module
 
@@ -69,7 +81,7 @@ def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
     asked = request(list(spec.observables.values()))
-    forms, observables = asked.forms(evaluator(asked.last - asked.first + 1).basis), {}
+    forms, observables = asked.forms(basis(asked.sites)), {}
     for (name, operator), form in zip(spec.observables.items(), forms):
         form.rounded()  # refuses weights beyond float64
         parts = enumerate(zip(form.real, form.imaginary))
@@ -77,9 +89,9 @@ def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None
         observables[name] = Observable(
             "a matrix" if hasattr(operator, "shape") else str(operator), weights, request(operator).is_complex
         )
-    sites, window = chain_length(None, spec.sites, asked.last_named), range(asked.first, asked.last + 1)
+    sites = chain_length(None, spec.sites, asked.last_named)
     source_hash = spec.source_hash or digest(repr((sites, observables)).encode())
-    return observables_module(observables, sites, window, source_hash, certify, report)
+    return observables_module(observables, sites, asked.first, source_hash, _draft(asked.sites, certify, report))
 
 
 @lru_cache(64)

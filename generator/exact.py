@@ -78,6 +78,10 @@ def _follow(node: Operator, pairs: frozenset[tuple[int, int]], lam: Mapping[int,
     return {}
 
 
+# Every matching meets the same paths.
+_thread, _close, _plane_through = map(cache, (gates.thread, gates.close, gates.plane_through))
+
+
 def _apply(gate: Callable[[Path], Mapping[Path, fmpq_mpoly]], state: State, *x_and_y: Polynomial) -> State:
     result: State = defaultdict(int)
     values: dict[int, Polynomial] = {}
@@ -95,8 +99,8 @@ def _add_pair(state: State, lam: Sequence[Polynomial]) -> State:
     state = {(*path, (0, 0)): value for path, value in state.items()}
     for position in reversed(range(len(rest))):
         y = alpha * (rest[position] - lam_i) + beta * (rest[position] - lam_j)
-        state = _apply(partial(gates.thread, position=position), state, lam_i - lam_j, y)
-    return _apply(gates.close, state, lam_i - lam_j)
+        state = _apply(partial(_thread, position=position), state, lam_i - lam_j, y)
+    return _apply(_close, state, lam_i - lam_j)
 
 
 @cache
@@ -109,7 +113,7 @@ def _rotation_polynomials() -> list[fmpq_mpoly]:
 def _exchange(state: State, position: int, x: Polynomial) -> State:
     even, odd, common = (substitute(part, 0, x) for part in _rotation_polynomials())
     result, zero = dict(state), x * 0
-    planes = {found[0]: found for path in state if (found := gates.plane_through(path, position))}
+    planes = {found[0]: found for path in state if (found := _plane_through(path, position))}
     for first, second, crossed, plane in planes.values():
         u = (state.get(first, zero) - state.get(second, zero)) / 2
         v = sum(plane.coordinate[j] * state.get(path, zero) for j, path in crossed.items())

@@ -9,9 +9,12 @@ from typing import Any, NamedTuple
 from heisenrho.generator import exact
 from heisenrho.generator.basis import paths
 from heisenrho.generator.explicit import explicit_statements
-from heisenrho.generator.pipeline import Draft, Report, derive
+from heisenrho.generator.pipeline import Draft
 from heisenrho.generator.render import fill_template, tables_text
 from heisenrho.runtime.wiring import Wiring
+
+# numba refuses tuples of more than 1,000 items.
+LONGEST_TUPLE = 500
 
 
 class Observable(NamedTuple):
@@ -30,8 +33,9 @@ def _pruned(draft: Draft, needed: set[int]) -> Draft:
         return draft._replace(holes={**draft.holes, "statements": explicit_statements(draft.sites, numerators)})
     whole = Wiring([draft.tables["distinct_tables"][name] for name in draft.tables["wiring"]], draft.tables["schedule"])
     tables = {f"step_{number}": table for number, table in enumerate(whole.pruned(needed).stored)}
+    unused = tuple(k for k in range(len(paths(draft.sites))) if k not in needed)
     return draft._replace(
-        holes={**draft.holes, "unused": tuple(k for k in range(len(paths(draft.sites))) if k not in needed)},
+        holes={**draft.holes, "unused": [unused[k : k + LONGEST_TUPLE] for k in range(0, len(unused), LONGEST_TUPLE)]},
         tables={**draft.tables, "wiring": list(tables), "distinct_tables": tables},
     )
 
@@ -46,17 +50,17 @@ def _global_names(source: str) -> set[str]:
 
 
 def observables_module(
-    observables: Mapping[str, Observable], sites: int, window: range, source_hash: str, certify: bool, report: Report
+    observables: Mapping[str, Observable], sites: int, first_site: int, source_hash: str, whole: Draft
 ) -> str:
-    """The source, for points of `sites` λ of which only the `window` matters. Names must be identifiers."""
+    """The source, for points of `sites` λ that `whole` reads from `first_site` on. Names must be identifiers."""
     needed = {component for observable in observables.values() for component in observable.weights}
-    draft = _pruned(derive(len(window), certify, False, report), needed)
+    draft = _pruned(whole, needed)
     forms = {
         name: {"is_complex": is_complex, "weights": [[k, *map(str, weight)] for k, weight in weights.items()]}
         for name, (_, weights, is_complex) in observables.items()
     }
     holes = draft.all_holes() | {"frame": "observables.py.jinja", "example": (), "template": draft.template}
-    holes |= {"all_sites": sites, "first_site": window[0], "source_hash": source_hash}
+    holes |= {"all_sites": sites, "first_site": first_site, "source_hash": source_hash}
     holes["tables"] = tables_text(draft.all_tables() | {"observables": forms})
     if taken := _global_names(fill_template(draft.template, texts={}, **holes)) & set(observables):
         raise ValueError(f"the module needs the name {min(taken)!r} for itself; call that observable something else")

@@ -12,17 +12,19 @@ all -> render          the module and its tables, as text
 
 from collections.abc import Callable, Iterable
 from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from heisenrho.generator import exact, homogeneous, omega, verify
 from heisenrho.generator.basis import coupling_table, paths
 from heisenrho.generator.calibrate import safety_factors
 from heisenrho.generator.explicit import LARGEST_EXPLICIT, example_element, explicit_statements
-from heisenrho.generator.output import load_circuit
 from heisenrho.generator.program import recursion_program
 from heisenrho.generator.relations import density
-from heisenrho.generator.render import Files, render
+from heisenrho.generator.render import render
 from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.files import Files, import_file, write_files
 from heisenrho.runtime.tables import FORMAT
 
 LARGEST_EXAMPLE = 3
@@ -49,7 +51,13 @@ class Draft(NamedTuple):
         return render(f"rho{self.sites}", self.template, self.all_tables(), **self.all_holes())
 
 
-@cache
+def load_circuit(files: Files) -> Circuit:
+    with TemporaryDirectory() as folder:
+        write_files(files, Path(folder))
+        source = next(name for name in files if name.endswith(".py"))
+        return import_file(Path(folder, source)).EVALUATOR.circuit
+
+
 def recursion_draft(sites: int) -> Draft:
     program = recursion_program(sites)
     holes = {"program": program, "cells": 3 * sites**2 + program.levels[0].cells}

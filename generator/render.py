@@ -6,9 +6,8 @@ from typing import Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
+from heisenrho.runtime.files import Files
 from heisenrho.runtime.tables import text_digest
-
-Files = dict[str, str]  # name: text
 
 _TEMPLATES = Environment(
     loader=FunctionLoader(lambda name: files("heisenrho.templates").joinpath(name).read_text("utf-8")),

@@ -1,6 +1,6 @@
 """The certificate: the functional relations of the paper's section 2, checked on the emitted code.
 
-The code runs in exact arithmetic at seeded rational λ. The values of ω are independent unknowns, so
+The code runs modulo a large prime, at seeded rational λ. The values of ω are independent unknowns, so
 they are random rationals too, bound only by what the definition of ω implies. Matrices here are
 the paper's P[upper, lower] = ρ[lower, upper], as dictionaries without their zeros.
 """
@@ -8,21 +8,24 @@ the paper's P[upper, lower] = ρ[lower, upper], as dictionaries without their ze
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import combinations, product
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz_mat
+from flint import fmpq, fmpq_mpoly_ctx, nmod
 
 from heisenrho.generator import exact, formulas, omega
 from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.laurent import Laurent
+from heisenrho.generator.laurent import PRIME, Laurent
 from heisenrho.generator.polynomials import to_fmpq, to_rational
 from heisenrho.runtime.circuit import Circuit
 
 Spins = tuple[int, ...]  # +1 for up, −1 for down
-Elements = dict[tuple[Spins, Spins], fmpq]
+Elements = dict[tuple[Spins, Spins], nmod]
 Check = Iterator[tuple[str, bool]]
+ONE = nmod(1, PRIME)
+FIRST_LENGTH = 4  # of a Laurent series; most limits need no more
 
 
 class Point:
@@ -43,8 +46,8 @@ class Point:
         return circuit.interpret(lam, lambda i, j: one * self.omega[tuple(sorted((order[i], order[j])))], one)
 
 
-def _collect(terms: Iterable[tuple[Spins, Spins, fmpq]]) -> Elements:
-    total: Elements = defaultdict(fmpq)
+def _collect(terms: Iterable[tuple[Spins, Spins, nmod]]) -> Elements:
+    total: Elements = defaultdict(partial(nmod, 0, PRIME))
     for upper, lower, value in terms:
         total[upper, lower] += value
     return {spins: value for spins, value in total.items() if value != 0}
@@ -55,26 +58,23 @@ class _Matrices:
 
     def __init__(self, *circuits: Circuit) -> None:
         self.circuits = {circuit.sites: circuit for circuit in circuits}
-        self.weights = {c.sites: fmpz_mat(c.basis.support_entries.tolist()) for c in circuits}
 
-    def _elements(self, components: Sequence[fmpq], sites: int) -> Elements:
+    def _elements(self, components: Sequence[nmod], sites: int) -> Elements:
         spins = list(product((1, -1), repeat=sites))
-        numerators, denominator = fmpq_mat(len(components), 1, list(components)).numer_denom()
-        values = (self.weights[sites] * numerators).entries()
-        rows, columns = (index.tolist() for index in self.circuits[sites].basis.support)
-        return _collect((spins[c], spins[r], fmpq(v, denominator)) for r, c, v in zip(rows, columns, values))
+        rows, columns, values = self.circuits[sites].basis.matrix_entries(np.array(components, object))
+        return _collect((spins[c], spins[r], v) for r, c, v in zip(rows.tolist(), columns.tolist(), values))
 
     def at(self, point: Point, order: Sequence[int], **changes: Any) -> Elements:
         if not order:
-            return {((), ()): fmpq(1)}
-        return self._elements(point.components(self.circuits[len(order)], order, fmpq(1), **changes), len(order))
+            return {((), ()): ONE}
+        return self._elements(point.components(self.circuits[len(order)], order, ONE, **changes), len(order))
 
     def limit(self, point: Point, place: Callable[[Laurent], None]) -> Elements | None:
         """The matrix as ε -> 0, after `place` has put ε into the point; None if it diverges."""
-        sites, length = len(point.sites), 4
+        sites, length = len(point.sites), FIRST_LENGTH
         while True:
-            place(Laurent(1, fmpq_poly([1]), length))
-            series = point.components(self.circuits[sites], point.sites, Laurent(0, fmpq_poly([1]), length))
+            place(Laurent.term(1, 1, length))
+            series = point.components(self.circuits[sites], point.sites, Laurent.term(1, 0, length))
             if all(component.reaches_constant() for component in series):
                 limits = [component.limit() for component in series]
                 return None if any(value is None for value in limits) else self._elements(limits, sites)

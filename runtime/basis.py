@@ -4,8 +4,8 @@ A path ((a_1, j_1), ..., (a_n, 0)) puts the identity (a = 0) or σ (a = 1) on ea
 the first p sites to spin j_p. Every entry of every B is an integer. See docs/conventions.md.
 """
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -25,31 +25,103 @@ def spin_count(path: Path) -> int:
     return sum(a for a, _ in path)
 
 
+def steps_from(spin: int) -> list[tuple[int, int]]:
+    """The (a, j) that can follow this spin in a path, in the order of the basis."""
+    return [(0, spin), *((1, after) for after in range(abs(spin - 1), spin + 2))]
+
+
+@cache
+def endings(sites: int, spin: int) -> int:
+    """How many ways lead from this spin to 0 over that many sites."""
+    return sum(endings(sites - 1, after) for _, after in steps_from(spin)) if sites else int(spin == 0)
+
+
 class Basis:
     """`couplings` has rows (j, j', m, μ, c): σ_μ takes the vector (j, m) to spin j' with coefficient c."""
 
     def __init__(self, paths: Sequence[Path], couplings: Sequence[Sequence[int]]) -> None:
         self.paths, self.sites = tuple(paths), len(paths[0])
-        self.spin_counts = np.array([spin_count(path) for path in paths])
+        self._labels = np.array(self.paths)
+        self.spin_counts = self._labels[..., 0].sum(axis=1)
         spins = self.sites // 2 + 1
         # Indexed by (a, j, j', m, row, column); negative m wrap around.
-        self._legs = np.zeros((2, spins, spins, 2 * self.sites + 1, 2, 2), np.int64)
+        self.legs = np.zeros((2, spins, spins, 2 * self.sites + 1, 2, 2), np.int64)
         for j in range(spins):
-            self._legs[0, j, j] = SITE_OPERATORS[0, 0]
+            self.legs[0, j, j] = SITE_OPERATORS[0, 0]
         for j, after, m, mu, coefficient in couplings:
-            self._legs[1, j, after, m] += coefficient * np.array(SITE_OPERATORS[1, mu])
+            self.legs[1, j, after, m] += coefficient * np.array(SITE_OPERATORS[1, mu])
 
     def entries(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """B_path[rows[k], columns[k]], as integers of shape (k, path)."""
-        labels = np.array(self.paths)
-        result = np.ones((len(rows), len(labels)), np.int64)
-        spin, weight = np.zeros(len(labels), int), np.zeros(len(rows), int)
+        result = np.ones((len(rows), len(self.paths)), np.int64)
+        spin, weight = np.zeros(len(self.paths), int), np.zeros(len(rows), int)
         for site in range(self.sites):
             row, column = (index >> (self.sites - 1 - site) & 1 for index in (rows, columns))
-            a, after = labels[:, site].T
-            result *= self._legs[a, spin, after][:, weight, row, column].T
+            a, after = self._labels[:, site].T
+            result *= self.legs[a, spin, after][:, weight, row, column].T
             spin, weight = after, weight + column - row
         return result
+
+    def weighted_entries(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """values @ entries(rows, columns), for entries that conserve S_z, without that matrix.
+
+        Sites are summed from the last. In between, each spin has an array over (the leading sites'
+        row and column, the rest of the path).
+        """
+        if not len(values):
+            return np.zeros(len(self.paths), values.dtype)
+        sums = {0: values[:, None]}
+        for site in reversed(range(self.sites)):
+            (rows, row), (columns, column) = np.divmod(rows, 2), np.divmod(columns, 2)
+            weight = np.bitwise_count(columns).astype(int) - np.bitwise_count(rows)
+            places, which = np.unique(rows << site | columns, return_inverse=True)
+            before = {}
+            for spin in range(min(site, self.sites - site) + 1):
+                steps = ((self.legs[a, spin, j, weight, row, column], sums[j]) for a, j, _ in self.branches(site, spin))
+                terms = np.concatenate([leg[:, None] * rest for leg, rest in steps], axis=1)
+                before[spin] = np.zeros((len(places), terms.shape[1]), values.dtype)
+                np.add.at(before[spin], which, terms)
+            sums, (rows, columns) = before, np.divmod(places, 2**site)
+        return sums[0][0]
+
+    def traced(self, components: np.ndarray, kept: Collection[int]) -> np.ndarray:
+        """The components of the partial trace onto the sites `kept` (from 0), in the basis for that many sites."""
+        others = [site for site in range(self.sites) if site not in kept]
+        return components[~self._labels[:, others, 0].any(axis=1)] * 2 ** len(others)
+
+    def branches(self, site: int, spin: int) -> Iterator[tuple[int, int, slice]]:
+        """(a, j', which ways on) for each step from this spin, among all ways to finish a path from `site` on."""
+        start = 0
+        for a, after in steps_from(spin):
+            if count := endings(self.sites - site - 1, after):
+                yield a, after, slice(start, start := start + count)
+
+    def matrix_entries(self, components: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The rows, columns and values of the entries of Σ components · B that conserve S_z, in any ring.
+
+        Sites are written out one at a time, so that no B is ever built. In between, the terms of each
+        weight and spin form an array over (the row and column so far, the rest of the path).
+        """
+        places, terms = {0: np.zeros((1, 2), int)}, {(0, 0): components[None]}
+        for site in range(self.sites):
+            reach = min(site + 1, self.sites - site - 1)
+            sources = {
+                weight: [(weight - c + r, r, c) for r, c in np.ndindex(2, 2) if weight - c + r in places]
+                for weight in range(-reach, reach + 1)
+            }
+            after_terms = {}
+            for weight, after in ((w, j) for w in sources for j in range(abs(w), reach + 1)):
+                parts = []
+                for before, r, c in sources[weight]:
+                    parts.append(np.zeros((len(places[before]), endings(self.sites - site - 1, after)), object))
+                    for spin in (j for w, j in terms if w == before):
+                        for a, to, rest in self.branches(site, spin):
+                            if to == after and (leg := int(self.legs[a, spin, after, before, r, c])):
+                                parts[-1] += terms[before, spin][:, rest] * leg
+                after_terms[weight, after] = np.concatenate(parts)
+            places = {w: np.concatenate([2 * places[before] + (r, c) for before, r, c in sources[w]]) for w in sources}
+            terms = after_terms
+        return places[0][:, 0], places[0][:, 1], terms[0, 0][:, 0]
 
     @cached_property
     def support(self) -> tuple[np.ndarray, np.ndarray]:

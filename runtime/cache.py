@@ -95,6 +95,12 @@ def save(name: str, data: bytes) -> None:
             return
 
 
+def discard(name: str) -> None:
+    for folder in folders():
+        with suppress(OSError):
+            (folder / name).unlink()
+
+
 @cache
 def runtime_digest() -> str:
     sources = map(file_digest, sorted(Path(__file__).parent.rglob("*.py")))

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
 
+Files = dict[str, str]  # name: text
+
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:20]
@@ -26,6 +28,23 @@ def write_atomically(path: Path, data: bytes | memoryview) -> None:
         os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def stale_files(files: Files, folder: Path) -> list[str]:
+    """The files that are missing from the folder or differ, line endings aside."""
+    return [
+        name
+        for name, text in files.items()
+        if not (folder / name).is_file() or (folder / name).read_text("utf-8", "replace") != text
+    ]
+
+
+def write_files(files: Files, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in stale_files(files, folder):
+        write_atomically(folder / name, files[name].encode())
+        # Python trusts bytecode whose source has the same size and the same second of modification.
+        Path(importlib.util.cache_from_source(str(folder / name))).unlink(missing_ok=True)
 
 
 def import_file(path: Path) -> ModuleType:

@@ -9,8 +9,9 @@ A stored table is one of
     ("sum", shared, fresh)                  the components of a term that the total has too, and that it lacks
 """
 
-from collections.abc import Collection, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Sequence
+from fractions import Fraction
+from functools import cache, cached_property
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -116,14 +117,18 @@ class Wiring:
                 total += sum(2 + len(plane) for plane in content[1])
         return total
 
-    def compiled(self) -> tuple[np.ndarray, Any]:
-        """The array of addresses that `tables_at` reads, and the arrays that must outlive it."""
-        arrays = {
-            key: (
-                np.array([split(weight.fraction) for weight in table.weights]),
-                np.array(table.rows, np.int32),
-                np.array(table.extra, np.int32),
-            )
+    @cached_property
+    def _distinct(self) -> dict[int, tuple[Weights, np.ndarray, np.ndarray]]:
+        return {
+            key: (table.weights, np.array(table.rows, np.int32), np.array(table.extra, np.int32))
             for key, table in {id(table): table for table in self.tables}.items()
+        }
+
+    def compiled(self, as_floats: Callable[[Fraction], tuple[float, float]] = split) -> tuple[np.ndarray, Any]:
+        """The array of addresses that `tables_at` reads, and the arrays that must outlive it."""
+        converted = cache(lambda numerator, denominator: as_floats(Fraction(numerator, denominator)))
+        arrays = {
+            key: (np.array([converted(weight.numerator, weight.denominator) for weight in weights], float), *indices)
+            for key, (weights, *indices) in self._distinct.items()
         }
         return np.array([[array.ctypes.data for array in arrays[id(table)]] for table in self.tables], np.intp), arrays

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from heisenrho import __version__
-from heisenrho.cli import evaluate, exact, generate, paper, sweep
+from heisenrho.cli import evaluate, exact, generate, paper, sweep, table
 
-COMMANDS = {"eval": evaluate, "exact": exact, "sweep": sweep, "paper": paper, "generate": generate}
+COMMANDS = {"eval": evaluate, "exact": exact, "sweep": sweep, "table": table, "paper": paper, "generate": generate}
 USAGE_ERROR, INTERRUPTED = 2, 130
 
 

@@ -1,21 +1,32 @@
 """Derive the density matrix from generator/formulas.py, and write the numba modules."""
 
 import argparse
-import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 from heisenrho import generated
+from heisenrho._limits import MOST_SITES, SHIPPED_SITES
+from heisenrho._progress import reporter
 
 STALE = 1
+Folders = dict[Path, dict[str, str]]  # the text of each file, by folder and name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--sites", type=int, nargs="+", action="extend", metavar="N", help="default: 1 to 6")
+    parser.add_argument(
+        "--sites",
+        type=int,
+        nargs="+",
+        action="extend",
+        metavar="N",
+        help=f"up to {MOST_SITES} (default: 1 to {SHIPPED_SITES})",
+    )
     parser.add_argument("--spec", type=Path, metavar="FILE", help="write one module, for the observables in this TOML")
     parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="default: the package's own generated/, or the spec's folder"
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help=f"default: the package's own generated/, the cache past {SHIPPED_SITES} sites, or the spec's folder",
     )
     parser.add_argument("--check", action="store_true", help="write nothing; exit with 1 if a file is stale")
     parser.add_argument(
@@ -27,47 +38,54 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-verify", action="store_true", help="skip the functional relations")
 
 
-def _density_files(options: argparse.Namespace, report: Callable[[str], None]) -> dict[str, str]:
-    from heisenrho._sites import MOST_SITES, check_available
+def _density_files(options: argparse.Namespace, report: Callable[[str], None]) -> Folders:
+    from heisenrho import _cached_modules
+    from heisenrho._sites import check_available
     from heisenrho.generator import pipeline
     from heisenrho.generator.relations import density
     from heisenrho.runtime.arguments import whole_number
 
     by_relations = options.method == "relations"
     most = density.MOST_SITES if by_relations else MOST_SITES
-    sizes = sorted({whole_number(n, "--sites") for n in options.sites or range(1, most + 1)})
+    sizes = sorted({whole_number(n, "--sites") for n in options.sites or range(1, min(most, SHIPPED_SITES) + 1)})
     check_available(sizes[-1], most)
-    return pipeline.generate(sizes, certify=not options.no_verify, by_relations=by_relations, report=report)
+    folders: Folders = {}
+    for sites in sizes:
+        files = pipeline.generate([sites], certify=not options.no_verify, by_relations=by_relations, report=report)
+        folder = options.out or Path(generated.__file__).parent
+        if not options.out and sites > SHIPPED_SITES:
+            folder = _cached_modules.folder()
+            if not options.check:
+                _cached_modules.keep_module(sites, files)
+        folders.setdefault(folder, {}).update(files)
+    return folders
 
 
-def _spec_files(options: argparse.Namespace, folder: Path, report: Callable[[str], None]) -> dict[str, str]:
+def _spec_files(options: argparse.Namespace, report: Callable[[str], None]) -> Folders:
     from heisenrho import _specs
 
     if options.sites or options.method != "circuit":
         raise ValueError("--spec takes the number of sites from its file, and goes with neither --sites nor --method")
+    folder = options.out or options.spec.parent
     spec, target = _specs.read_spec(options.spec), folder / f"{options.spec.stem}.py"
     _specs.check_name(options.spec.stem, "the spec's file name, which becomes the module's,")
     if target.exists() and _specs.STAMP not in target.read_text("utf-8", "replace"):
         raise ValueError(f"{target} was not generated from a spec, so it is left alone; rename one of the two")
-    return {target.name: _specs.module_source(spec, not options.no_verify, report)}
+    return {folder: {target.name: _specs.module_source(spec, not options.no_verify, report)}}
 
 
 def run(options: argparse.Namespace) -> int:
-    from heisenrho.generator import output
+    from heisenrho.runtime.files import stale_files, write_files
 
-    folder, start = options.out or (options.spec or Path(generated.__file__)).parent, time.monotonic()
-
-    def report(stage: str) -> None:
-        print(f"[{time.monotonic() - start:5.1f} s] {stage}", file=sys.stderr, flush=True)
-
-    files = _spec_files(options, folder, report) if options.spec else _density_files(options, report)
-    stale = output.stale(files, folder)
-    if not stale:
-        print(f"{folder} is current")
-    elif options.check:
-        print(f"stale in {folder}: {', '.join(stale)}; run `heisenrho generate`")
-        return STALE
-    else:
-        output.write(files, folder)
-        print(f"wrote {', '.join(stale)} to {folder}")
-    return 0
+    status = 0
+    for folder, files in (_spec_files if options.spec else _density_files)(options, reporter()).items():
+        stale = stale_files(files, folder)
+        if not stale:
+            print(f"{folder} is current")
+        elif options.check:
+            print(f"stale in {folder}: {', '.join(stale)}; run `heisenrho generate`")
+            status = STALE
+        else:
+            write_files(files, folder)
+            print(f"wrote {', '.join(stale)} to {folder}")
+    return status

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from heisenrho import _closed_forms, ops
-from heisenrho._sites import MOST_SITES, chain_length, check_available, evaluator, site_list
+from heisenrho import _closed_forms
+from heisenrho._sites import basis, chain_length, check_available, site_list
 from heisenrho.exact import explicit
 from heisenrho.exact.functions import za
 from heisenrho.generator.polynomials import to_rational
-from heisenrho.generator.relations import generating
 from heisenrho.operators.parser import parse_number
 from heisenrho.operators.weights import Form, counting_weights, element_form, request
 from heisenrho.runtime.arguments import spin_indices, whole_number
@@ -35,12 +34,12 @@ def _expression(value: Any, name: str) -> sympy.Expr:
     return expression.xreplace({number: sympy.Rational(number) for number in expression.atoms(sympy.Float)})
 
 
-def _chain(lam: Any, n: Any, last_site: int | None, most: int = MOST_SITES) -> Values:
+def _chain(lam: Any, n: Any, last_site: int | None) -> Values:
     if lam is None:
-        return [sympy.Integer(0)] * chain_length(None, n, last_site, most)
+        return [sympy.Integer(0)] * chain_length(None, n, last_site)
     if not isinstance(lam, Iterable) or isinstance(lam, str) or not (values := list(lam)):
         raise ValueError("lam must be a list with one entry for each site; for n equal λ, pass n=")
-    chain_length(len(values), n, last_site, most)
+    chain_length(len(values), n, last_site)
     return [_expression(value, f"lam[{k}]") for k, value in enumerate(values)]
 
 
@@ -65,21 +64,10 @@ def _evaluate(forms: Sequence[Form], lam: Values, first: int, last: int) -> Valu
 
 
 def expect(operator: Any, lam: Any = None, *, n: int | None = None) -> Any:
-    """⟨O⟩, for the operators that `heisenrho.expect` takes; a list gives a list.
-
-    For seven and eight sites, ⟨z1 zn⟩ and P(n) come from the generating function.
-    """
+    """⟨O⟩, for the operators that `heisenrho.expect` takes; a list gives a list."""
     asked = request(operator)
-    if not asked.shape and MOST_SITES < (sites := asked.last_named) <= generating.MOST_SITES:
-        known = {ops.z(1) * ops.z(sites): generating.two_point, ops.emptiness(sites): generating.emptiness}
-        if (
-            isinstance(item := asked.items[0], ops.Operator)
-            and item in known
-            and _is_homogeneous(_chain(lam, n, sites, generating.MOST_SITES))
-        ):
-            return in_zetas(dict(known[item](sites).terms()))
     chain = _chain(lam, n, asked.last_named)
-    values = _evaluate(asked.forms(evaluator(asked.last - asked.first + 1).basis), chain, asked.first, asked.last)
+    values = _evaluate(asked.forms(basis(asked.sites)), chain, asked.first, asked.last)
     return values if asked.shape else values[0]
 
 
@@ -87,7 +75,7 @@ def element(upper: str, lower: str, lam: Any = None, *, n: int | None = None) ->
     """The paper's P^upper_lower = ρ[lower, upper]."""
     spins, row, column = spin_indices(upper, lower)
     chain = _chain(lam, n, spins)
-    return _evaluate([element_form(evaluator(spins).basis, row, column)], chain, 1, spins)[0]
+    return _evaluate([element_form(basis(spins), row, column)], chain, 1, spins)[0]
 
 
 def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None) -> sympy.Matrix:
@@ -98,7 +86,7 @@ def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None) 
     first, last = min(kept), max(kept)
     if len(kept) > MOST_EXPLICIT_MATRIX and not _is_homogeneous(chain[first - 1 : last]):
         raise ValueError(f"an explicit matrix is available up to {MOST_EXPLICIT_MATRIX} sites; ask for each element")
-    places, weights = reduced_entries(evaluator(last - first + 1).basis, [site - first for site in kept])
+    places, weights = reduced_entries(basis(last - first + 1), [site - first for site in kept])
     distinct, which = np.unique(weights, axis=0, return_inverse=True)
     values = _evaluate([Form.of_integers(row) for row in distinct], chain, first, last)
     matrix = sympy.zeros(2 ** len(kept))
@@ -108,17 +96,10 @@ def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None) 
 
 
 def generating_function(kappa: Any, lam: Any = None, *, n: int | None = None) -> sympy.Expr:
-    """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩.
-
-    Past six sites it comes from the generating function's own functional relations.
-    """
-    kappa, chain = _expression(kappa, "kappa"), _chain(lam, n, None, generating.MOST_SITES)
-    if len(chain) > explicit.MOST_SITES and _is_homogeneous(chain):
-        coefficients = [in_zetas(dict(polynomial.terms())) for polynomial in generating.homogeneous(len(chain))]
-    else:
-        check_available(len(chain), explicit.MOST_SITES)
-        forms = [Form.of_integers(row) for row in counting_weights(evaluator(len(chain)).basis)]
-        coefficients = _evaluate(forms, chain, 1, len(chain))
+    """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩."""
+    kappa, chain = _expression(kappa, "kappa"), _chain(lam, n, None)
+    forms = [Form.of_integers(row) for row in counting_weights(basis(len(chain)))]
+    coefficients = _evaluate(forms, chain, 1, len(chain))
     return sympy.Add(*(coefficient * kappa**power for power, coefficient in enumerate(coefficients)))
 
 
@@ -138,4 +119,4 @@ def numerator(upper: str, lower: str, l: int, sigma: Sequence[int]) -> sympy.Exp
     if any(list(part) != sorted(part) for part in (order[:paired:2], *matching, order[paired:])):
         raise ValueError(f"sigma = {order} is not in T({spins}, {l}): pairs, first sites and the rest must ascend")
     lam = [sympy.Symbol(f"l{order.index(site) + 1}") for site in range(1, spins + 1)]
-    return explicit.numerator(element_form(evaluator(spins).basis, row, column), matching, lam)
+    return explicit.numerator(element_form(basis(spins), row, column), matching, lam)

@@ -1,19 +1,16 @@
 """The spectrum of ρ, entropies, and measures of entanglement. All need physical λ, and return float64."""
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._sites import chain_points, check_available, real_argument, site_list, two_parts
+from heisenrho._sites import Sites, Window, chain_points, check_available, real_argument, site_list, two_parts
 from heisenrho.observables import spectra
 from heisenrho.observables.spectra import RealReader, renyi_entropy
 from heisenrho.runtime.arguments import DEFAULT_TOL, tolerance
 from heisenrho.states.base import State, as_state
-
-Sites = tuple[int, ...]
 
 
 class Measure(NamedTuple):
@@ -30,21 +27,16 @@ class Measure(NamedTuple):
         return state.evaluate(points.window(self.first, self.last), self.reader, tol, threads)
 
 
-def _window(sites: Sites) -> tuple[int, int, Callable[[Sites], Sites]]:
-    """The first and last site, and the function that renumbers sites from 0 within them."""
-    return min(sites), max(sites), lambda part: tuple(sorted(site - min(sites) for site in part))
-
-
 def _entropies(terms: dict[Sites, int], base: Any, order: Any, tol: float) -> Measure:
     """A sum of entropies of sets of sites, each with its sign."""
     unit, order, tol = math.log(real_argument(base, "base")), real_argument(order, "order"), tolerance(tol)
-    first, last, inside = _window(sum(terms, ()))
-    solvers = [(spectra.of_sites(last - first + 1, inside(part)), sign) for part, sign in terms.items()]
+    window = Window.around(sum(terms, ()))
+    solvers = [(spectra.of_sites(window.sites, window.places(part)), sign) for part, sign in terms.items()]
 
     def total(components: np.ndarray) -> Any:
         return sum(sign * renyi_entropy(solve(components), solve.repeats, order, tol) for solve, sign in solvers) / unit
 
-    return Measure(first, last, RealReader(total))
+    return Measure(*window, RealReader(total))
 
 
 def entropy_measure(sites: Sites, base: Any = 2, order: Any = 1, tol: float = DEFAULT_TOL) -> Measure:
@@ -56,17 +48,17 @@ def mutual_information_measure(a: Sites, b: Sites, base: Any = 2, order: Any = 1
 
 
 def negativity_measure(a: Sites, b: Sites) -> Measure:
-    first, last, inside = _window(a + b)
-    solve = spectra.of_partial_transpose(last - first + 1, inside(a), inside(b))
-    return Measure(first, last, RealReader(lambda c: (solve.repeats * np.maximum(-solve(c), 0)).sum(axis=1)))
+    window = Window.around(a + b)
+    solve = spectra.of_partial_transpose(window.sites, window.places(a), window.places(b))
+    return Measure(*window, RealReader(lambda c: (solve.repeats * np.maximum(-solve(c), 0)).sum(axis=1)))
 
 
 def concurrence_measure(a: Sites, b: Sites) -> Measure:
     if len(a + b) != 2:
         raise ValueError(f"concurrence is between two single sites, not {list(a)} and {list(b)}")
-    first, last, inside = _window(a + b)
-    solve = spectra.of_sites(last - first + 1, inside(a + b))
-    return Measure(first, last, RealReader(lambda c: np.maximum(2 * solve(c)[:, 0] - 1, 0)))
+    window = Window.around(a + b)
+    solve = spectra.of_sites(window.sites, window.places(a + b))
+    return Measure(*window, RealReader(lambda c: np.maximum(2 * solve(c)[:, 0] - 1, 0)))
 
 
 def _parts(a: Any, b: Any) -> tuple[Sites, Sites]:
@@ -96,12 +88,12 @@ def spectrum(
     With `by_spin`, a dictionary from the total spin S to its eigenvalues, each of which occurs 2S + 1 times.
     """
     kept = _kept(lam, n, sites)
-    first, last, inside = _window(kept)
-    solve = spectra.of_sites(last - first + 1, inside(kept))
+    window = Window.around(kept)
+    solve = spectra.of_sites(window.sites, window.places(kept))
     if not by_spin:
         reader = RealReader(lambda c: -np.sort(-solve(c).repeat(solve.repeats, axis=1)), (2 ** len(kept),))
-        return Measure(first, last, reader).at(lam, n, tol, threads, state)
-    values = Measure(first, last, RealReader(solve, solve.repeats.shape)).at(lam, n, tol, threads, state)
+        return Measure(*window, reader).at(lam, n, tol, threads, state)
+    values = Measure(*window, RealReader(solve, solve.repeats.shape)).at(lam, n, tol, threads, state)
     blocks = np.split(values, np.cumsum(solve.sizes)[:-1], axis=-1)
     return {(repeats - 1) / 2: -np.sort(-block) for repeats, block in zip(solve.block_repeats, blocks)}
 

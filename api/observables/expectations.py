@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._sites import chain_length, evaluator
+from heisenrho._sites import basis, chain_length
 from heisenrho.operators.algebra import Operator
 from heisenrho.operators.weights import Request, counting_weights, request
 from heisenrho.runtime.arguments import DEFAULT_TOL, allocate, as_numbers
@@ -17,7 +17,7 @@ from heisenrho.states.base import State, as_state
 def _prepare(operators: Any) -> tuple[Request, Readout]:
     asked = request(operators)
     chain_length(None, None, asked.last_named)
-    return asked, Readout(asked.shape, asked.rounded(evaluator(asked.last - asked.first + 1).basis))
+    return asked, Readout(asked.shape, asked.rounded(basis(asked.sites)))
 
 
 @lru_cache(256)
@@ -56,7 +56,7 @@ def expect(
 
 @cache
 def _counting_readout(sites: int) -> Readout:
-    return Readout((sites + 1,), counting_weights(evaluator(sites).basis))
+    return Readout((sites + 1,), counting_weights(basis(sites)).astype(float))
 
 
 def generating_function(

@@ -8,20 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from heisenrho._blocks import Block, spin_blocks, transposed_blocks
-from heisenrho._sites import evaluator
+from heisenrho._sites import Sites, basis
 from heisenrho.runtime.eigenvalues import BLOCK_EIGENVALUES
-from heisenrho.runtime.readout import Readout
+from heisenrho.runtime.readout import Readout, reduced_entries
 
 
 class Eigenvalues:
-    """Of some Hermitian blocks, for each point of a chunk of components."""
+    """Of some Hermitian blocks whose entries are weights, for each point of a chunk of components."""
 
     def __init__(self, blocks: Sequence[Block]) -> None:
-        self.sizes = np.array([len(block.norms) for block in blocks], np.intp)
+        self.sizes = np.array([len(block.matrix) for block in blocks], np.intp)
         self.block_repeats = [block.repeats for block in blocks]
         self.repeats = np.repeat(self.block_repeats, self.sizes)
-        scaled = (block.weights / np.sqrt(np.outer(block.norms, block.norms))[..., None] for block in blocks)
-        weights = np.concatenate([matrix[np.triu_indices(len(matrix))] for matrix in scaled])
+        weights = np.concatenate([matrix[np.triu_indices(len(matrix))] for _, matrix in blocks])
         self._readout = Readout((len(weights),), weights)
 
     def __call__(self, components: np.ndarray) -> np.ndarray:
@@ -33,13 +32,14 @@ class Eigenvalues:
 
 
 @lru_cache(256)
-def of_sites(sites: int, kept: tuple[int, ...]) -> Eigenvalues:
-    return Eigenvalues(spin_blocks(evaluator(sites).basis, kept))
+def of_sites(sites: int, kept: Sites) -> Eigenvalues:
+    weights = basis(sites).traced(np.eye(len(basis(sites).paths)), kept)
+    return Eigenvalues(spin_blocks(len(kept), weights, lambda ratio, square: float(ratio) * math.sqrt(square)))
 
 
 @lru_cache(256)
-def of_partial_transpose(sites: int, first: tuple[int, ...], second: tuple[int, ...]) -> Eigenvalues:
-    return Eigenvalues(transposed_blocks(evaluator(sites).basis, first, second))
+def of_partial_transpose(sites: int, first: Sites, second: Sites) -> Eigenvalues:
+    return Eigenvalues(transposed_blocks(*reduced_entries(basis(sites), first + second), len(first), len(second)))
 
 
 class RealReader(NamedTuple):

@@ -24,6 +24,11 @@ class Form(NamedTuple):
     def of_integers(cls, weights: np.ndarray) -> "Form":
         return cls(weights.astype(object), np.zeros(len(weights), object))
 
+    @property
+    def bits(self) -> int:
+        """Of its largest weight and its denominator together."""
+        return int(np.abs(self[:2]).max()).bit_length() + self.denominator.bit_length()
+
     def rounded(self) -> np.ndarray:
         try:
             return np.array([complex(a / self.denominator, b / self.denominator) for a, b in zip(*self[:2])])
@@ -41,6 +46,10 @@ class Request(NamedTuple):
     last_named: int
     is_complex: bool
 
+    @property
+    def sites(self) -> int:
+        return self.last - self.first + 1
+
     def forms(self, basis: Basis) -> list[Form]:
         return [self._form(item, basis) for item in self.items]
 
@@ -51,7 +60,7 @@ class Request(NamedTuple):
             if isinstance(item, Operator):
                 row[:] = self._form(item, basis).rounded()
             else:
-                row[:] = self._widened(item).T[basis.support] @ basis.support_entries
+                row[:] = basis.weighted_entries(*basis.support, self._widened(item).T[basis.support].astype(complex))
         return weights if self.is_complex else weights.real
 
     def _widened(self, matrix: np.ndarray) -> np.ndarray:
@@ -65,10 +74,9 @@ class Request(NamedTuple):
         entries = {at: value for at, value in entries.items() if at[0].bit_count() == at[1].bit_count()}
         rows, columns = np.array(list(entries), int).reshape(-1, 2).T
         values = np.array(list(entries.values()), object).reshape(-1, 2).T
-        # Small integers multiply exactly, and far faster, in int64.
-        traces = basis.entries(columns, rows)
-        fits = np.abs(values).sum() * int(np.abs(traces).max(initial=1)) < 2**62
-        real, imaginary = (values.astype(np.int64) @ traces if fits else values @ traces).astype(object)
+        real, imaginary = (
+            basis.weighted_entries(columns[part != 0], rows[part != 0], part[part != 0]) for part in values
+        )
         return Form(real, imaginary, denominator)
 
 
@@ -114,10 +122,10 @@ def request(operators: Any) -> Request:
 def counting_weights(basis: Basis) -> np.ndarray:
     """Row k: the weights of the probability of exactly k spins down, which is the coefficient of κ^k."""
     states = np.arange(2**basis.sites)
-    weights = np.zeros((basis.sites + 1, len(basis.paths)), np.int64)
-    np.add.at(weights, np.bitwise_count(states), basis.entries(states, states))
-    return weights
+    groups = (states[np.bitwise_count(states) == down] for down in range(basis.sites + 1))
+    return np.array([basis.weighted_entries(group, group, np.ones(len(group), object)) for group in groups])
 
 
 def element_form(basis: Basis, row: int, column: int) -> Form:
-    return Form.of_integers(basis.entries(np.array([row]), np.array([column]))[0])
+    conserved = int(row.bit_count() == column.bit_count())
+    return Form.of_integers(basis.weighted_entries(*np.array([[row], [column]]), np.array([conserved], object)))

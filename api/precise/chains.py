@@ -7,11 +7,11 @@ from typing import Any
 
 import mpmath
 import numpy as np
-from flint import acb, acb_mat, fmpq_mat
+from flint import acb
 
-from heisenrho._closed_forms import Polynomial, closed_forms
-from heisenrho._sites import NOT_PHYSICAL, chain_length, evaluator
-from heisenrho.operators.weights import Form
+from heisenrho._limits import MOST_HOMOGENEOUS_SITES, MOST_SITES
+from heisenrho._sites import NOT_PHYSICAL, Sites, Window, chain_length, check_available, evaluator, site_list
+from heisenrho.precise.homogeneous import homogeneous_components
 from heisenrho.precise.numbers import exact_number, to_mpmath
 from heisenrho.runtime.arguments import Points, whole_number
 from heisenrho.runtime.evaluator import warn_of_poles
@@ -23,68 +23,53 @@ from heisenrho.states.base import as_state
 
 DEFAULT_DIGITS = 30
 MOST_DIGITS = 100_000
+# Past the closed forms, time and memory grow with the digits.
+MOST_MODULAR_DIGITS = 1000
 GUARD_BITS = 64
 
 Point = Sequence[Exact]
-# From the values of some linear forms, as balls, to the results.
-Finish = Callable[[list[acb]], Sequence[Any]]
-
-
-def _polynomial_values(parts: Sequence[tuple[Polynomial, Polynomial]]) -> list[acb]:
-    monomials = {powers for pair in parts for part in pair for powers in part}
-    zetas = [balls.alternating_zeta(2 * m + 1) for m in range(max(map(len, monomials), default=0))]
-    values = {powers: math.prod(zeta**power for zeta, power in zip(zetas, powers)) for powers in monomials}
-    return [acb(*(sum(c * values[powers] for powers, c in part.items()) for part in pair)) for pair in parts]
+# From the components, as an array of balls, to the results.
+Read = Callable[[np.ndarray], Sequence[Any]]
 
 
 class _Pole(Exception):
     """Raised where a state's own ω turns out to be singular."""
 
 
-def _form_values(point: Point, forms: Sequence[Form], model: Model | None) -> Callable[[int], list[acb]]:
-    """The function from a number of bits to balls of about that absolute accuracy."""
-    if (len(set(point)) == 1 and not model) or not forms:
-        parts = closed_forms(len(point), forms)
-        return lambda bits: _polynomial_values(parts)
-    module = evaluator(len(point))
-    real, imaginary = fmpq_mat([f.real.tolist() for f in forms]), fmpq_mat([f.imaginary.tolist() for f in forms])
-
-    def values(bits: int) -> list[acb]:
-        circuit = module.circuit
-        found = (
-            enclose_limit(circuit, model, point, bits)
-            if model
-            else balls.enclose(circuit, module.omega.ball, point, bits)
-        )
-        if found is None:
-            raise _Pole
-        components = acb_mat([[ball] for ball in found])
-        sums = acb_mat(real) * components + acb_mat(imaginary) * components * acb(0, 1)
-        return [total / form.denominator for total, form in zip(sums.entries(), forms)]
-
-    return values
+def _components(point: Point, model: Model | None, bits: int) -> np.ndarray:
+    """Balls of about that absolute accuracy."""
+    found: Sequence[Any] | None
+    if model:
+        found = enclose_limit(evaluator(len(point)).circuit, model, point, bits)
+    elif len(set(point)) == 1:
+        found = homogeneous_components(len(point), bits)
+    else:
+        module = evaluator(len(point))
+        found = balls.enclose(module.circuit, module.omega.ball, point, bits)
+    if found is None:
+        raise _Pole
+    return np.array(found, object)
 
 
-def _scale_bits(point: Point, forms: Sequence[Form]) -> int:
+def _scale_bits(point: Point) -> int:
     """How small a result could plausibly be, in bits, through the sizes of the inputs alone."""
     distances = [a.less(b).distance(k) for a, b in combinations(point, 2) for k in (-1, 0, 1)]
     extreme = max((abs(balls.log2(distance)) for distance in distances if distance), default=0)
     heights = [part.height_bits() for value in point for part in value]
-    denominators = [form.denominator.bit_length() for form in forms]
-    return 2 * len(point) * extreme + 2 * max(heights) + max(denominators, default=0)
+    return 2 * len(point) * extreme + 2 * max(heights)
 
 
-def _proved(point: Point, forms: Sequence[Form], finish: Finish, target: int, model: Model | None) -> list[acb]:
+def _proved(point: Point, read: Read, weight_bits: int, target: int, model: Model | None) -> list[acb]:
     """Balls with `target` significant bits, or around zero.
 
     No ball can prove a zero. One counts as zero if it still contains 0 at twice the precision, plus
     enough to resolve the inputs' own scales.
     """
-    values, bits = _form_values(point, forms, model), target + GUARD_BITS
-    zero_from = 2 * bits + _scale_bits(point, forms)
+    bits = target + GUARD_BITS
+    zero_from = 2 * bits + _scale_bits(point) + weight_bits
     while bits <= balls.MOST_BITS:
         with working_precision(bits + GUARD_BITS):
-            results = [acb(result) for result in finish(values(bits))]
+            results = [acb(result) for result in read(_components(point, model, bits))]
         unproved = [ball for ball in results if ball.rel_accuracy_bits() < target]
         undecided = [ball for ball in unproved if ball.contains(0)]
         if all(ball.is_finite() for ball in results) and len(unproved) == len(undecided) * (bits >= zero_from):
@@ -106,16 +91,28 @@ class Chains:
         if whole_number(digits, "digits") > MOST_DIGITS:
             raise ValueError(f"digits={digits} is more than the limit of {MOST_DIGITS}")
         self.bits = math.ceil(digits * math.log2(10)) + 8
-        given = np.array(self.state.default_lam(chain_length(None, n, last_site)) if lam is None else lam, object)
+        most = MOST_HOMOGENEOUS_SITES
+        given = np.array(self.state.default_lam(chain_length(None, n, last_site, most)) if lam is None else lam, object)
         if given.ndim == 0 or given.shape[-1] == 0:
             raise ValueError("lam must have one entry for each site; for n equal λ, pass n=")
-        self.sites, self.shape = chain_length(given.shape[-1], n, last_site), given.shape[:-1]
+        self.sites, self.shape = chain_length(given.shape[-1], n, last_site, most), given.shape[:-1]
         self.names = Points(given)
         flat = enumerate(given.reshape(-1, self.sites))
         parsed = [[exact_number(v, self.names.name(k, site)) for site, v in enumerate(point)] for k, point in flat]
         self.points = [[value for value, _ in point] for point in parsed]
         self.is_complex = self.state.is_complex or any(is_complex for point in parsed for _, is_complex in point)
         self.state.check(self.names)
+        if self.sites > MOST_SITES and (self.state.model() or any(len(set(point)) > 1 for point in self.points)):
+            check_available(self.sites)
+        if self.sites > MOST_SITES and digits > MOST_MODULAR_DIGITS:
+            raise ValueError(f"digits={digits} is more than the limit of {MOST_MODULAR_DIGITS} past {MOST_SITES} sites")
+
+    @classmethod
+    def keeping(cls, lam: Any, n: Any, sites: Any, digits: Any, state: Any) -> tuple["Chains", Sites]:
+        """The chains, and the sites that `sites=` names: all of them by default."""
+        kept = None if sites is None else site_list(sites)
+        chains = cls(lam, n, max(kept) if kept else None, digits, state)
+        return chains, kept or tuple(range(1, chains.sites + 1))
 
     def check_physical(self) -> None:
         for k, point in enumerate(self.points):
@@ -125,19 +122,17 @@ class Chains:
             rounded = [[complex(float(real), float(imaginary)) for real, imaginary in point] for point in self.points]
             self.state.check_physical(Points(np.array(rounded).reshape(*self.shape, self.sites)))
 
-    def evaluate(
-        self, first: int, last: int, forms: Sequence[Form], count: int, is_complex: bool, finish: Finish = list
-    ) -> np.ndarray:
-        """`count` results for each point, from linear forms of the components of a window of sites."""
+    def evaluate(self, window: Window, read: Read, count: int, is_complex: bool, weight_bits: int = 0) -> np.ndarray:
+        """`count` results for each point. `weight_bits` is the length of the user's own numbers in `read`."""
         results, poles, model = np.empty((len(self.points), count), object), [], self.state.model()
         for k, point in enumerate(self.points):
-            window = point[first - 1 : last]
-            sites = combinations(enumerate(window, start=first), 2)
+            inside = point[window.first - 1 : window.last]
+            sites = combinations(enumerate(inside, start=window.first), 2)
             pairs = [(i, j) for (i, a), (j, b) in sites if a.less(b).pole_distance() == 0]
             try:
                 if pairs and not model:
                     raise _Pole
-                proved = _proved(window, forms, finish, self.bits, model)
+                proved = _proved(inside, read, weight_bits, self.bits, model)
             except _Pole:
                 results[k] = mpmath.mpc("nan", "nan") if is_complex else mpmath.nan
                 poles.append((self.names.name(k), pairs))

@@ -1,83 +1,43 @@
 """Precise spectra, entropies and measures of entanglement."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import reduce
-from itertools import islice
 from typing import Any
 
-import mpmath
 import numpy as np
-from flint import acb, acb_mat, arb, ctx
+from flint import acb_mat, arb
 
 from heisenrho._blocks import Block, spin_blocks, transposed_blocks
-from heisenrho._sites import evaluator, real_argument, site_list, two_parts
-from heisenrho.operators.weights import Form
+from heisenrho._entries import check_matrix_size, matrix_entries
+from heisenrho._sites import Sites, Window, basis, real_argument, two_parts
 from heisenrho.precise.chains import DEFAULT_DIGITS, Chains
-from heisenrho.precise.numbers import exact_number, to_mpmath
+from heisenrho.precise.eigenvalues import hermitian_eigenvalues
+from heisenrho.precise.numbers import exact_number
 from heisenrho.states.base import State
 
-Sites = tuple[int, ...]
 Spectrum = list[tuple[int, arb]]  # (how often it occurs, eigenvalue)
 
 
-def _frobenius(matrix: acb_mat) -> arb:
-    return sum((abs(entry).upper() ** 2 for entry in matrix.entries()), arb(0)).sqrt()
+def _eigenvalues(blocks: Sequence[Block]) -> Spectrum:
+    return [(repeats, value) for repeats, matrix in blocks for value in hermitian_eigenvalues(acb_mat(matrix.tolist()))]
 
 
-def hermitian_eigenvalues(matrix: acb_mat) -> list[arb]:
-    """Descending balls, also for repeated eigenvalues.
-
-    mpmath supplies a nearly unitary Q. Weyl's inequality bounds the effect of what Q†HQ has off its
-    diagonal, and Ostrowski's that of Q†Q − 1.
-    """
-    size, context = matrix.nrows(), mpmath.MPContext()
-    context.prec = ctx.prec
-    is_complex = not all(entry.imag.contains(0) for entry in matrix.entries())
-    rows = [[context.convert(to_mpmath(entry, ctx.prec, is_complex)) for entry in row] for row in matrix.tolist()]
-    vectors = (context.eighe if is_complex else context.eigsy)(context.matrix(rows))[1]
-    q = acb_mat([[acb(arb(entry.real), arb(entry.imag)).mid() for entry in row] for row in vectors.tolist()])
-    rotated, overlap = (q.transpose().conjugate() * right for right in (matrix * q, q))
-    diagonal = [rotated[k, k].real.mid() for k in range(size)]
-    for k in range(size):
-        rotated[k, k] -= diagonal[k]
-        overlap[k, k] -= 1
-    error, stretch = arb(0, _frobenius(rotated).upper()), arb(1, _frobenius(overlap).upper())
-    return [(value + error) / stretch for value in sorted(diagonal, reverse=True)]
+def _times_root(ratio: Fraction, square: int) -> arb:
+    return arb(square).sqrt() * ratio.numerator / ratio.denominator
 
 
-def block_spectrum(block: Block, entries: Iterator[acb]) -> Spectrum:
-    roots = [arb(int(norm)).sqrt() for norm in block.norms]
-    matrix = acb_mat([[entry / (a * b) for b, entry in zip(roots, islice(entries, len(roots)))] for a in roots])
-    return [(block.repeats, value) for value in hermitian_eigenvalues(matrix)]
-
-
-def _evaluate(
-    chains: Chains, sites: Sites, groups: Sequence[Sequence[Block]], count: int, finish: Callable[..., Sequence[arb]]
-) -> np.ndarray:
-    """`finish` gets one spectrum for each group of blocks."""
+def _evaluate(chains: Chains, parts: Sequence[Sites], count: int, finish: Callable[..., Sequence[arb]]) -> np.ndarray:
+    """`finish` gets the spectrum of each part."""
     chains.check_physical()
-    rows = (row for group in groups for block in group for line in block.weights for row in line)
+    window = Window.around(sum(parts, ()))
 
-    def from_entries(values: list[acb]) -> Sequence[arb]:
-        entries = iter(values)
-        return finish(*([pair for block in group for pair in block_spectrum(block, entries)] for group in groups))
+    def read(components: np.ndarray) -> Sequence[arb]:
+        reduced = ((len(part), basis(window.sites).traced(components, window.places(part))) for part in parts)
+        return finish(*(_eigenvalues(spin_blocks(*part, _times_root)) for part in reduced))
 
-    return chains.evaluate(min(sites), max(sites), list(map(Form.of_integers, rows)), count, False, from_entries)
-
-
-def _inside(part: Sites, window: Sites) -> Sites:
-    return tuple(sorted(site - min(window) for site in part))
-
-
-def _spin_blocks(part: Sites, window: Sites) -> list[Block]:
-    return spin_blocks(evaluator(max(window) - min(window) + 1).basis, _inside(part, window))
-
-
-def _chains_and_sites(lam: Any, n: Any, sites: Any, digits: Any, state: Any) -> tuple[Chains, Sites]:
-    kept = None if sites is None else site_list(sites)
-    chains = Chains(lam, n, max(kept) if kept else None, digits, state)
-    return chains, kept or tuple(range(1, chains.sites + 1))
+    return chains.evaluate(window, read, count, False)
 
 
 def _entropy_of(base: Any, order: Any) -> Callable[[Spectrum], arb]:
@@ -121,10 +81,10 @@ def spectrum(
     state: State | None = None,
 ) -> Any:
     """The eigenvalues of ρ, descending, with repeats; with `by_spin`, {total spin: each multiplet once}."""
-    chains, kept = _chains_and_sites(lam, n, sites, digits, state)
-    blocks = _spin_blocks(kept, kept)
-    sizes, repeats = [len(block.norms) for block in blocks], [block.repeats for block in blocks]
-    values = _evaluate(chains, kept, [blocks], sum(sizes), lambda pairs: [p for _, p in pairs])
+    chains, kept = Chains.keeping(lam, n, sites, digits, state)
+    repeats = range(len(kept) % 2 + 1, len(kept) + 2, 2)  # 2S + 1
+    sizes = [math.comb(len(kept) + 1, (len(kept) + 1 - r) // 2) * r // (len(kept) + 1) for r in repeats]
+    values = _evaluate(chains, [kept], sum(sizes), lambda pairs: [p for _, p in pairs])
     if by_spin:
         return {(r - 1) / 2: part for r, part in zip(repeats, np.split(values, np.cumsum(sizes)[:-1], axis=-1))}
     return np.sort(values.repeat(np.repeat(repeats, sizes), axis=-1))[..., ::-1]
@@ -141,8 +101,8 @@ def entropy(
     state: State | None = None,
 ) -> Any:
     """−tr ρ log ρ of `sites` (default: all), in bits; or Rényi's entropy of that `order`."""
-    (chains, kept), entropy_of = _chains_and_sites(lam, n, sites, digits, state), _entropy_of(base, order)
-    return _evaluate(chains, kept, [_spin_blocks(kept, kept)], 1, lambda pairs: [entropy_of(pairs)])[..., 0][()]
+    (chains, kept), entropy_of = Chains.keeping(lam, n, sites, digits, state), _entropy_of(base, order)
+    return _evaluate(chains, [kept], 1, lambda pairs: [entropy_of(pairs)])[..., 0][()]
 
 
 def mutual_information(
@@ -163,7 +123,7 @@ def mutual_information(
     def finish(first: Spectrum, second: Spectrum, both: Spectrum) -> list[arb]:
         return [entropy_of(first) + entropy_of(second) - entropy_of(both)]
 
-    return _evaluate(chains, a + b, [_spin_blocks(part, a + b) for part in (a, b, a + b)], 1, finish)[..., 0][()]
+    return _evaluate(chains, [a, b, a + b], 1, finish)[..., 0][()]
 
 
 def negativity(
@@ -172,9 +132,15 @@ def negativity(
     """(‖ρ^{T_a}‖₁ − 1)/2, for ρ on two disjoint lists of sites."""
     a, b = two_parts(a, b)
     chains = Chains(lam, n, max(a + b), digits, state)
-    blocks = transposed_blocks(evaluator(max(a + b) - min(a + b) + 1).basis, _inside(a, a + b), _inside(b, a + b))
-    values = _evaluate(chains, a + b, [blocks], 1, lambda pairs: [sum(r * (-p).max(0) for r, p in pairs)])
-    return values[..., 0][()]
+    check_matrix_size(a + b)
+    chains.check_physical()
+    window = Window.around(a + b)
+
+    def read(components: np.ndarray) -> list[arb]:
+        blocks = transposed_blocks(*matrix_entries(window, components, a + b), len(a), len(b))
+        return [sum(repeats * (-p).max(0) for repeats, p in _eigenvalues(blocks))]
+
+    return chains.evaluate(window, read, 1, False)[..., 0][()]
 
 
 def concurrence(
@@ -185,5 +151,5 @@ def concurrence(
     if len(pair) != 2:
         raise ValueError(f"concurrence is between two single sites, not {i} and {j}")
     chains = Chains(lam, n, max(pair), digits, state)
-    values = _evaluate(chains, pair, [_spin_blocks(pair, pair)], 1, lambda pairs: [(2 * pairs[0][1] - 1).max(0)])
+    values = _evaluate(chains, [pair], 1, lambda pairs: [(2 * pairs[0][1] - 1).max(0)])
     return values[..., 0][()]

@@ -1,18 +1,40 @@
 """Precise matrices and expectation values."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import mpmath
 import numpy as np
 from flint import acb, acb_poly
 
-from heisenrho._sites import evaluator, site_list
+from heisenrho._entries import check_matrix_size, matrix_entries
+from heisenrho._sites import Window, basis
 from heisenrho.operators.weights import Form, counting_weights, element_form, request
 from heisenrho.precise.chains import DEFAULT_DIGITS, Chains
 from heisenrho.precise.numbers import exact_number
 from heisenrho.runtime.arguments import spin_indices
-from heisenrho.runtime.readout import reduced_entries
 from heisenrho.states.base import State
+
+
+def _value(form: Form, components: np.ndarray) -> acb:
+    real, imaginary = (acb(part[part != 0] @ components[part != 0]) for part in form[:2])
+    return (real + imaginary * acb(0, 1)) / form.denominator
+
+
+def _evaluate(
+    chains: Chains,
+    window: Window,
+    forms: Sequence[Form],
+    count: int,
+    is_complex: bool,
+    finish: Callable[..., Any] = list,
+) -> np.ndarray:
+    """What `finish` makes of the values of linear forms."""
+
+    def read(components: np.ndarray) -> list[acb]:
+        return finish([_value(form, components) for form in forms])
+
+    return chains.evaluate(window, read, count, is_complex, max((form.bits for form in forms), default=0))
 
 
 def expect(
@@ -21,8 +43,8 @@ def expect(
     """⟨O⟩, for the operators that `heisenrho.expect` takes."""
     asked = request(operator)
     chains = Chains(lam, n, asked.last_named, digits, state)
-    forms = asked.forms(evaluator(asked.last - asked.first + 1).basis)
-    values = chains.evaluate(asked.first, asked.last, forms, len(forms), chains.is_complex or asked.is_complex)
+    window, forms = Window(asked.first, asked.last), asked.forms(basis(asked.sites))
+    values = _evaluate(chains, window, forms, len(forms), chains.is_complex or asked.is_complex)
     return values.reshape(chains.shape + asked.shape)[()]
 
 
@@ -38,8 +60,8 @@ def element(
     """The paper's P^upper_lower = ρ[lower, upper]."""
     spins, row, column = spin_indices(upper, lower)
     chains = Chains(lam, n, spins, digits, state)
-    form = element_form(evaluator(spins).basis, row, column)
-    return chains.evaluate(1, spins, [form], 1, chains.is_complex)[..., 0][()]
+    form = element_form(basis(spins), row, column)
+    return _evaluate(chains, Window(1, spins), [form], 1, chains.is_complex)[..., 0][()]
 
 
 def density_matrix(
@@ -51,16 +73,16 @@ def density_matrix(
     state: State | None = None,
 ) -> np.ndarray:
     """ρ on `sites` (default: all), in the order given. Every entry has its own significant digits."""
-    kept = None if sites is None else site_list(sites)
-    chains = Chains(lam, n, max(kept) if kept else None, digits, state)
-    kept = kept or tuple(range(1, chains.sites + 1))
-    first, last, size = min(kept), max(kept), 2 ** len(kept)
-    places, weights = reduced_entries(evaluator(last - first + 1).basis, [site - first for site in kept])
-    distinct, which = np.unique(weights, axis=0, return_inverse=True)
-    values = chains.evaluate(first, last, [Form.of_integers(row) for row in distinct], len(distinct), chains.is_complex)
+    chains, kept = Chains.keeping(lam, n, sites, digits, state)
+    check_matrix_size(kept)
+    window, size = Window.around(kept), 2 ** len(kept)
+    places = np.ravel_multi_index(basis(len(kept)).support, (size, size))
+    values = chains.evaluate(
+        window, lambda c: matrix_entries(window, c, kept)[1].tolist(), len(places), chains.is_complex
+    )
     matrices = np.empty((*chains.shape, size * size), object)
     matrices[...] = values[..., :1] * mpmath.mpf(0)  # zero, or NaN on a pole
-    matrices[..., places] = values[..., which.ravel()]
+    matrices[..., places] = values
     return matrices.reshape(*chains.shape, size, size)
 
 
@@ -69,12 +91,12 @@ def generating_function(
 ) -> Any:
     """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩, for one number κ."""
     (value, is_complex), chains = exact_number(kappa, "kappa"), Chains(lam, n, None, digits, state)
-    forms = [Form.of_integers(row) for row in counting_weights(evaluator(chains.sites).basis)]
+    forms = [Form.of_integers(row) for row in counting_weights(basis(chains.sites))]
 
     def polynomial(coefficients: list[acb]) -> list[acb]:
         return [acb_poly(coefficients)(value.ball())]
 
-    return chains.evaluate(1, chains.sites, forms, 1, is_complex or chains.is_complex, polynomial)[..., 0][()]
+    return _evaluate(chains, Window(1, chains.sites), forms, 1, is_complex or chains.is_complex, polynomial)[..., 0][()]
 
 
 def omega(x: Any, *, digits: int = DEFAULT_DIGITS) -> Any:

@@ -1,6 +1,7 @@
 """Linear algebra modulo a prime, on arrays of residues, and the way back to the rationals."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from math import isqrt
 
 import numpy as np
@@ -13,12 +14,13 @@ LONGEST_SUM = 2**14
 SPARE_BITS = 8
 
 
-def primes() -> Iterator[int]:
-    return (p for p in range(4**HALF_BITS - 1, 2, -2) if fmpz(p).is_prime())
+def primes(bits: int = 2 * HALF_BITS) -> Iterator[int]:
+    """Those of this many bits or fewer, from the largest down."""
+    return (p for p in range(2**bits - 1, 2, -2) if fmpz(p).is_prime())
 
 
-def residue(number: fmpq, prime: int) -> int:
-    return int(number.p) * pow(int(number.q), -1, prime) % prime
+def residue(number: fmpq | Fraction, prime: int) -> int:
+    return int(number.numerator) * pow(int(number.denominator), -1, prime) % prime
 
 
 def multiply(left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:

@@ -1,1 +1,1 @@
-"""The number types of compiled code: SIMD lanes of float64 or double-double, real or complex."""
+"""The number types of compiled code: SIMD lanes of float64 or double-double, of residues, or of bounds."""

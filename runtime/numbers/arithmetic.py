@@ -103,10 +103,10 @@ class DoubleDouble(Float64):
 
 
 class Arithmetic:
-    """Real or complex numbers over `Float64` or `DoubleDouble`."""
+    """Real or complex numbers over an arithmetic of real ones."""
 
-    def __init__(self, builder: ir.IRBuilder, limbs: int) -> None:
-        self.real = Float64(builder) if limbs == 1 else DoubleDouble(builder)
+    def __init__(self, real: Float64) -> None:
+        self.real = real
 
     def negate(self, a: Parts) -> Parts:
         return tuple(map(self.real.negate, a))

@@ -96,7 +96,8 @@ def _type_is_float64(context: Any) -> Any:
 
 @lower_builtin(is_float64, CellsType)
 def _lower_is_float64(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-    return context.get_constant(types.boolean, signature.args[0].lanes.limbs == 1)
+    lanes = signature.args[0].lanes
+    return context.get_constant(types.boolean, type(lanes) is Lanes and lanes.limbs == 1)
 
 
 @type_callable(square)

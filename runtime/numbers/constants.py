@@ -26,10 +26,6 @@ class Weight:
     def __init__(self, numerator: int, denominator: int) -> None:
         self.numerator, self.denominator = numerator, denominator
 
-    @property
-    def fraction(self) -> Fraction:
-        return Fraction(self.numerator, self.denominator)
-
     def __mul__(self, value: Number) -> Number:
         product = value if self.numerator == 1 else value * self.numerator
         return product if self.denominator == 1 else product / self.denominator

@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from heisenrho.runtime.numbers.arithmetic import Arithmetic, Parts, filled
+from heisenrho.runtime.numbers.arithmetic import Arithmetic, DoubleDouble, Float64, Parts, Real, filled
 
 # Lanes in compiled code; a rational, a ball or any other field element in the interpreter.
 Number = Any
@@ -24,7 +24,7 @@ class Lanes(types.Type):
 
     def __init__(self, width: int, limbs: int, parts: int) -> None:
         self.width, self.limbs, self.parts = width, limbs, parts
-        super().__init__(f"Lanes_{width}_{limbs}_{parts}")
+        super().__init__(f"{type(self).__name__}_{width}_{limbs}_{parts}")
 
     @property
     def description(self) -> str:
@@ -38,6 +38,13 @@ class Lanes(types.Type):
     def llvm(self) -> ir.ArrayType:
         return ir.ArrayType(self.vector, self.parts * self.limbs)
 
+    def arithmetic(self, builder: ir.IRBuilder) -> Arithmetic:
+        return Arithmetic(Float64(builder) if self.limbs == 1 else DoubleDouble(builder))
+
+    def of_scalar(self, builder: ir.IRBuilder, limbs: Real, is_weight: bool) -> Parts:
+        """A weight or a literal, once it has been copied to every lane."""
+        return (limbs,)
+
 
 class WeightType(types.Type):
     """A real constant as a (high, low) pair of floats, the same for every lane."""
@@ -49,7 +56,7 @@ SCALARS = (types.Integer, types.Float, WeightType)
 
 
 @register_model(Lanes)
-class _LanesModel(models.PrimitiveModel):
+class LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: Lanes) -> None:
         super().__init__(manager, lanes, lanes.llvm)
 
@@ -65,7 +72,15 @@ def common_lanes(*operands: types.Type) -> Lanes | None:
     lanes = [operand for operand in operands if not isinstance(operand, SCALARS)]
     if not all(isinstance(operand, Lanes) for operand in lanes) or len({a.width for a in lanes}) != 1:
         return None
+    if len(set(lanes)) == 1:
+        return lanes[0]
     return Lanes(lanes[0].width, max(a.limbs for a in lanes), max(a.parts for a in lanes))
+
+
+def spread(builder: ir.IRBuilder, vector: ir.VectorType, scalar: ir.Value) -> ir.Value:
+    """The vector with this value in every lane."""
+    blank, first = ir.Constant(vector, None), ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None)
+    return builder.shuffle_vector(builder.insert_element(blank, scalar, ir.IntType(32)(0)), blank, first)
 
 
 def unpack(context: Any, builder: ir.IRBuilder, kind: types.Type, value: ir.Value, like: Lanes) -> Parts:
@@ -77,9 +92,7 @@ def unpack(context: Any, builder: ir.IRBuilder, kind: types.Type, value: ir.Valu
         limbs = cgutils.unpack_tuple(builder, value, like.limbs)
     else:
         limbs = [context.cast(builder, value, kind, types.float64)]
-    blank, first = (ir.Constant(like.vector, None), ir.Constant(ir.VectorType(ir.IntType(32), like.width), None))
-    singles = (builder.insert_element(blank, limb, ir.IntType(32)(0)) for limb in limbs)
-    return (tuple(builder.shuffle_vector(single, blank, first) for single in singles),)
+    return like.of_scalar(builder, tuple(spread(builder, like.vector, limb) for limb in limbs), kind == WEIGHT)
 
 
 def pack(builder: ir.IRBuilder, lanes: Lanes, parts: Parts) -> ir.Value:
@@ -110,7 +123,7 @@ def _overload(function: Callable[..., Any], method: str, arity: int) -> None:
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
         result = signature.return_type
         operands = [unpack(context, builder, *operand, result) for operand in zip(signature.args, values)]
-        return pack(builder, result, getattr(Arithmetic(builder, result.limbs), method)(*operands))
+        return pack(builder, result, getattr(result.arithmetic(builder), method)(*operands))
 
     if arity == 2:
         lower_builtin(function, Lanes, Lanes)(lower)

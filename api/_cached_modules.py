@@ -1,0 +1,59 @@
+"""Generated modules that are too large to ship. They are made on first use, and kept in the user's cache."""
+
+import json
+from collections.abc import Callable
+from functools import cache
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec, spec_from_file_location
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from heisenrho._progress import reporter
+from heisenrho.runtime.cache import remembered, save, writable_folder
+from heisenrho.runtime.files import Files, digest, file_digest, write_files
+
+# Lives until the process ends, for when no cache folder can be written.
+_temporary_folder = cache(TemporaryDirectory)
+
+
+@cache
+def generator_digest() -> str:
+    """Of all that generated code is derived from, so that an edited formula is noticed."""
+    sources: list[Path] = []
+    for package, pattern in (("generator", "*.py"), ("templates", "*.jinja")):
+        spec = find_spec(f"heisenrho.{package}")
+        assert spec is not None and spec.origin is not None
+        sources += sorted(Path(spec.origin).parent.rglob(pattern))
+    return digest(" ".join(map(file_digest, sources)).encode())
+
+
+def folder() -> Path:
+    return (writable_folder() or Path(_temporary_folder().name)) / f"generated-{generator_digest()}"
+
+
+def _entry(name: str) -> str:
+    return f"{name}-{generator_digest()}.bin"
+
+
+def remembered_files(name: str, work: str, make: Callable[[], Files]) -> Files:
+    """A module and its tables are one entry of the cache, so that both are there or neither is."""
+    return json.loads(remembered(_entry(name), work, lambda: json.dumps(make()).encode()))
+
+
+def keep_module(sites: int, files: Files) -> None:
+    """Make these the files that `module_files` finds."""
+    save(_entry(f"rho{sites}"), json.dumps(files).encode())
+
+
+def module_files(sites: int) -> Files:
+    def generate() -> Files:
+        from heisenrho.generator import pipeline
+
+        return pipeline.generate([sites], report=reporter())
+
+    return remembered_files(f"rho{sites}", f"generating the module for n = {sites}", generate)
+
+
+def module_spec(name: str, sites: int) -> ModuleSpec | None:
+    write_files(module_files(sites), folder())
+    return spec_from_file_location(name, folder() / f"rho{sites}.py")

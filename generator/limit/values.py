@@ -1,0 +1,117 @@
+"""The homogeneous components to any accuracy, from their exact values at rounded Taylor coefficients.
+
+If the components are below M wherever each c_m moves by up to 1, then rounding the c_m to 2^−b moves
+them by less than M/(2^b − 1), by Cauchy's estimate.
+"""
+
+import random
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from math import ceil, isfinite, isqrt, log2
+
+import numpy as np
+
+from heisenrho.generator import omega
+from heisenrho.generator.errors import FormulaError
+from heisenrho.generator.homogeneous import zeta_ring
+from heisenrho.generator.limit.passes import Passes
+from heisenrho.generator.pipeline import Report
+from heisenrho.generator.relations.modular import chinese_remainder, primes
+from heisenrho.runtime import cache
+from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.numbers.residues import PRIME_BITS
+from heisenrho.runtime.tiers.balls import alternating_zeta, working_precision
+
+# A residue counts as a fraction only if a random one would pass with a chance below 2^−SPARE_BITS.
+SPARE_BITS = 64
+# For the common denominator, which takes a few.
+MOST_EXTRA_PRIMES = 40
+SECONDS_BETWEEN_REPORTS = 10
+
+
+class _Checkpoints:
+    """Finished steps of a run, which stay in the cache until the run is complete."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._prefix, self._names = f"checkpoint{circuit.sites}-{circuit.digest}", list[str]()
+
+    def step(self, label: str, work: Callable[[], np.ndarray]) -> np.ndarray:
+        self._names.append(name := f"{self._prefix}-{label}.bin")
+        if (data := cache.load(name)) is None:
+            cache.save(name, data := work().astype("<i8").tobytes())
+        return np.frombuffer(data, "<i8")
+
+    def discard(self) -> None:
+        for name in self._names:
+            cache.discard(name)
+
+
+def _rounded_taylor(count: int, bits: int) -> list[int]:
+    """The first c_m times 2^bits, each within 1."""
+    with working_precision(bits + 64):
+        taylor = omega.taylor([alternating_zeta(2 * m + 1) for m in range(count)])
+        return [int((c * 2**bits + 0.5).mid().floor().unique_fmpz()) for c in taylor]
+
+
+def _check_enough_terms(passes: Passes, count: int) -> None:
+    """Later c_m could meet a pole of their order, but drop out of the sum; random values show that they do."""
+    sites, prime = passes.circuit.sites, next(primes(PRIME_BITS))
+    taylor = random.Random(sites).sample(range(prime), max(count, zeta_ring(sites).nvars()))
+    if not np.array_equal(passes.limit(taylor, prime), passes.limit(taylor[:count], prime)):
+        raise FormulaError(f"the homogeneous limit for {sites} sites needs more than {count} Taylor terms of ω")
+
+
+def _growth_bits(passes: Passes, count: int) -> np.ndarray:
+    """log₂ M, for the first `count` c_m."""
+    _check_enough_terms(passes, count)
+    bound = passes.bound([abs(c) + 2 for c in _rounded_taylor(count, 0)])
+    if not isfinite(bound):
+        raise FormulaError(f"the homogeneous limit for {passes.circuit.sites} sites has no bound in float64")
+    return np.array([max(0, ceil(log2(bound)))])
+
+
+def _common_denominator(residues: np.ndarray, modulus: int, largest: int) -> int | None:
+    """Of the fractions of size up to `largest` that have these residues; None if the modulus is too small to tell."""
+    common = 1
+    for value in residues:
+        room = modulus // (largest * common) >> SPARE_BITS
+        if not room:
+            return None
+        if (value * common + largest * common) % modulus > 2 * largest * common:
+            common *= Fraction(value * common, modulus).limit_denominator(isqrt(room)).denominator
+            if (value * common + largest * common) % modulus > 2 * largest * common:
+                return None
+    return common
+
+
+def scaled_components(circuit: Circuit, bits: int, report: Report) -> list[int]:
+    """Integers within 1 of 2^bits times each homogeneous component. Those with an odd number of σ are exact zeros."""
+    sites, passes, checkpoints = circuit.sites, Passes(circuit), _Checkpoints(circuit)
+    count = sites - 1  # ζ_a(2n − 3) is the last to occur
+
+    report(f"n = {sites}: bounding the effect of rounding ω")
+    rounding_bits = bits + 3 + int(checkpoints.step("growth", lambda: _growth_bits(passes, count))[0])
+    taylor = _rounded_taylor(count, rounding_bits)
+    # A term has up to n/2 factors ω. No component of a density matrix exceeds 1.
+    scale = 2 ** (rounding_bits * (sites // 2))
+
+    def limit(prime: int) -> np.ndarray:
+        return passes.limit([c * pow(2, -rounding_bits, prime) % prime for c in taylor], prime)
+
+    least_primes, reported = (scale.bit_length() + SPARE_BITS) // PRIME_BITS + 1, -float("inf")
+    known, modulus = np.zeros(len(passes.even), object), 1
+    for done, prime in zip(range(least_primes + MOST_EXTRA_PRIMES), primes(PRIME_BITS)):
+        if time.monotonic() > reported + SECONDS_BETWEEN_REPORTS:
+            report(f"n = {sites}: the homogeneous limit modulo prime {done + 1} of about {least_primes + 3}")
+            reported = time.monotonic()
+        residues = checkpoints.step(f"{rounding_bits}-{prime}", lambda: limit(prime))  # noqa: B023
+        known = chinese_remainder(known, modulus, residues.astype(object) * (scale % prime), prime)
+        modulus *= prime
+        if common := _common_denominator(known, modulus, scale):
+            numerators = (known * common + modulus // 2) % modulus - modulus // 2
+            components = np.zeros(circuit.size, object)
+            components[passes.even] = ((numerators << bits + 1) // (scale * common) + 1) >> 1
+            checkpoints.discard()
+            return components.tolist()
+    raise FormulaError(f"the homogeneous limit for {sites} sites is not a density matrix: a component exceeds 1")

@@ -132,4 +132,8 @@ class CompileCache(caching.NullCache):
 
     def save_overload(self, signature: Any, result: Any) -> None:
         assert not result.library.has_dynamic_globals, "addresses must not be compiled in"
-        save(self._file(result.codegen), serialize.dumps(result._reduce()))
+        *parts, environments = result._reduce()
+        # Loading an environment imports its module, but the next process may know a generated module by
+        # another name, or by none. Its kernels handle no Python objects, so they need no environment.
+        kept = tuple(e for e in environments if e.globals["__name__"].startswith(("heisenrho.runtime.", "numba.")))
+        save(self._file(result.codegen), serialize.dumps((*parts, kept)))

@@ -1,5 +1,5 @@
 """The homogeneous limit as numbers, for chains whose closed forms would take too long.
 
-The limit is a polynomial in the Taylor coefficients c_m of ω. With the c_m rounded to rationals it is
-rational too: `passes` finds it modulo a prime, and `values` puts the primes together.
+With the Taylor coefficients c_m of ω rounded to rationals, ρ is rational at rational λ, and nothing is
+lost where its poles cancel. `passes` evaluates it modulo a prime, and `values` puts the primes together.
 """

@@ -11,7 +11,6 @@ from math import prod
 
 import numpy as np
 
-from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.relations.modular import residue
 from heisenrho.runtime.circuit import Circuit
 from heisenrho.runtime.numbers.annuli import Annuli
@@ -20,10 +19,10 @@ from heisenrho.runtime.numbers.lanes import Lanes
 from heisenrho.runtime.numbers.residues import Residues, modulo
 from heisenrho.runtime.threads import for_each
 
-# One cache line a component: the states of a long chain outgrow the processor's caches.
+# One cache line for each component.
 WIDTH = 8
-# Circles |ε| = radius/(n − 1), on which to bound the components. The best is near 1.
-RADII = (0.55, 0.7, 0.85, 1.13, 1.37, 1.71, 2.19, 2.87)
+# The circles on which components are bounded, as the largest difference (n − 1)·|ε|. None meets a pole of R.
+SPREADS = (0.7, 0.85, 1.13, 1.27, 1.43, 1.71, 2.19, 2.87)
 
 
 def _centred(value: int, prime: int) -> int:
@@ -51,22 +50,26 @@ class Passes:
         return cells[len(inputs) + self.even]
 
     def bound(self, sizes: Sequence[float]) -> float:
-        """On every component at ε = 0, for all complex c with |c_m| ≤ sizes[m], by the maximum principle."""
-        distances = np.outer(np.abs(self._gaps), RADII) / (self.circuit.sites - 1)
+        """On every component, for (n − 1)·|ε| ≤ SPREADS[0] and all complex c with |c_m| ≤ sizes[m].
+
+        By the maximum principle, a bound on any of the circles will do.
+        """
+        distances = np.outer(np.abs(self._gaps), SPREADS) / (self.circuit.sites - 1)
         omegas = np.polynomial.polynomial.polyval(distances**2, sizes)
         wiring, _arrays = self.circuit.wiring.compiled()
         outer = self._run(Annuli(WIDTH), wiring, np.block([[distances, distances], [omegas, 0 * omegas]]))[:, :WIDTH]
         # Twice, for the rounding of the inputs.
         return 2 * float(np.fmin.reduce(outer, axis=1).max())
 
-    def limit(self, taylor: Sequence[int], prime: int) -> np.ndarray:
-        """The even components at ε = 0, modulo the prime, by interpolation in ε² from ε = 2, 3, ...
+    def degree(self, terms: int) -> int:
+        """In ε², with that many c_m. Each Q/D is bounded at large ε, and has up to n/2 factors ω."""
+        return self.circuit.sites // 2 * (terms - 1)
 
-        There is at least one node more than the degree needs, which proves that the poles cancel.
+    def interpolate(self, taylor: Sequence[int], steps: Sequence[int], prime: int) -> np.ndarray:
+        """The polynomials in ε² through the even components at ε = steps: their highest and their constant coefficients.
+
+        All is modulo the prime. The number of steps must be a multiple of WIDTH.
         """
-        degree = self.circuit.sites // 2 * (len(taylor) - 1)
-        steps = range(2, 2 + -(-(degree + 2) // WIDTH) * WIDTH)
-        # Lagrange's weights, for the highest coefficient and for the value at 0.
         highest = [pow(prod(a * a - b * b for b in steps if b != a), -1, prime) for a in steps]
         at_zero = [weight * prod(-b * b for b in steps if b != a) % prime for weight, a in zip(highest, steps)]
         sums: list[list[np.ndarray]] = []
@@ -79,7 +82,7 @@ class Passes:
 
         def run_lanes(first: int) -> Iterator[None]:
             nodes = slice(first, first + WIDTH)
-            differences = [[gap * step for step in steps[nodes]] for gap in self._gaps]
+            differences = [[_centred(gap * step, prime) for step in steps[nodes]] for gap in self._gaps]
             values = self._run(Residues(WIDTH), wiring, differences + [list(map(omega, row)) for row in differences])
             sums.append([_weighted_sums(values, weights[nodes], prime) for weights in (highest, at_zero)])
             yield
@@ -87,7 +90,4 @@ class Passes:
         wiring, _arrays = self.circuit.wiring.compiled(weight_as_floats)
         with modulo(prime):
             for_each(run_lanes, range(0, len(steps), WIDTH), None)
-        beyond_degree, limit = np.sum(sums, axis=0) % prime
-        if beyond_degree.any():
-            raise FormulaError(f"the poles at equal λ do not cancel for {self.circuit.sites} sites")
-        return limit
+        return np.sum(sums, axis=0) % prime

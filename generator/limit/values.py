@@ -1,21 +1,22 @@
-"""The homogeneous components to any accuracy, from their exact values at rounded Taylor coefficients.
+"""The homogeneous components to any accuracy, as an exact extrapolation from tiny ε, with rounded c_m.
 
-If the components are below M wherever each c_m moves by up to 1, then rounding the c_m to 2^−b moves
-them by less than M/(2^b − 1), by Cauchy's estimate.
+Let the components be below M for |ε| ≤ r, wherever each c_m moves by up to 1. By Cauchy's estimate,
+rounding the c_m to 2^−b moves them by less than M/(2^b − 1), and the polynomial in ε² through the
+nodes ε_k misses their value at 0 by less than M ∏ ε_k²/(r² − ε_k²).
 """
 
 import random
 import time
 from collections.abc import Callable
 from fractions import Fraction
-from math import ceil, isfinite, isqrt, log2
+from math import ceil, isfinite, isqrt, log2, prod
 
 import numpy as np
 
 from heisenrho.generator import omega
 from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.homogeneous import zeta_ring
-from heisenrho.generator.limit.passes import Passes
+from heisenrho.generator.limit.passes import SPREADS, WIDTH, Passes
 from heisenrho.generator.pipeline import Report
 from heisenrho.generator.relations.modular import chinese_remainder, primes
 from heisenrho.runtime import cache
@@ -23,6 +24,8 @@ from heisenrho.runtime.circuit import Circuit
 from heisenrho.runtime.numbers.residues import PRIME_BITS
 from heisenrho.runtime.tiers.balls import alternating_zeta, working_precision
 
+# More nodes need fewer primes, but not in proportion. These make one pass for each of two threads.
+NODES = range(1, 2 * WIDTH + 1)
 # A residue counts as a fraction only if a random one would pass with a chance below 2^−SPARE_BITS.
 SPARE_BITS = 64
 # For the common denominator, which takes a few.
@@ -54,11 +57,20 @@ def _rounded_taylor(count: int, bits: int) -> list[int]:
         return [int((c * 2**bits + 0.5).mid().floor().unique_fmpz()) for c in taylor]
 
 
+def _exact_limit(passes: Passes, taylor: list[int], prime: int) -> np.ndarray:
+    """With a node more than the degree needs, which shows that the components are polynomials of that degree."""
+    nodes = ceil((passes.degree(len(taylor)) + 2) / WIDTH) * WIDTH
+    beyond_degree, limit = passes.interpolate(taylor, range(2, 2 + nodes), prime)
+    if beyond_degree.any():
+        raise FormulaError(f"the poles at equal λ do not cancel for {passes.circuit.sites} sites")
+    return limit
+
+
 def _check_enough_terms(passes: Passes, count: int) -> None:
     """Later c_m could meet a pole of their order, but drop out of the sum; random values show that they do."""
     sites, prime = passes.circuit.sites, next(primes(PRIME_BITS))
     taylor = random.Random(sites).sample(range(prime), max(count, zeta_ring(sites).nvars()))
-    if not np.array_equal(passes.limit(taylor, prime), passes.limit(taylor[:count], prime)):
+    if not np.array_equal(_exact_limit(passes, taylor, prime), _exact_limit(passes, taylor[:count], prime)):
         raise FormulaError(f"the homogeneous limit for {sites} sites needs more than {count} Taylor terms of ω")
 
 
@@ -90,14 +102,18 @@ def scaled_components(circuit: Circuit, bits: int, report: Report) -> list[int]:
     sites, passes, checkpoints = circuit.sites, Passes(circuit), _Checkpoints(circuit)
     count = sites - 1  # ζ_a(2n − 3) is the last to occur
 
-    report(f"n = {sites}: bounding the effect of rounding ω")
+    report(f"n = {sites}: checking that the poles cancel, and bounding the error")
+    # Each of the two errors is then below a quarter of the last bit.
     rounding_bits = bits + 3 + int(checkpoints.step("growth", lambda: _growth_bits(passes, count))[0])
+    node_ratios = prod(k * (sites - 1) / SPREADS[0] for k in NODES) ** 2
+    step_bits = ceil((rounding_bits + log2(node_ratios)) / (2 * len(NODES)))
     taylor = _rounded_taylor(count, rounding_bits)
-    # A term has up to n/2 factors ω. No component of a density matrix exceeds 1.
-    scale = 2 ** (rounding_bits * (sites // 2))
+    # This clears the denominators of the c_m and of ε. No component of a density matrix exceeds 1.
+    scale = 2 ** (rounding_bits * (sites // 2) + 2 * step_bits * passes.degree(count))
 
     def limit(prime: int) -> np.ndarray:
-        return passes.limit([c * pow(2, -rounding_bits, prime) % prime for c in taylor], prime)
+        steps = [k * pow(2, -step_bits, prime) % prime for k in NODES]
+        return passes.interpolate([c * pow(2, -rounding_bits, prime) % prime for c in taylor], steps, prime)[1]
 
     least_primes, reported = (scale.bit_length() + SPARE_BITS) // PRIME_BITS + 1, -float("inf")
     known, modulus = np.zeros(len(passes.even), object), 1

@@ -35,7 +35,7 @@ def bare_kernel(lam: np.ndarray, limbs: int) -> Callable[[], np.ndarray]:
     count, sites = lam.shape
     module, rows, points = evaluator(sites), np.arange(count), lam.astype(complex)
     plan, surveyed = module.plans.whole.address, aligned_empty(2 * sites**2 * (count + 16))
-    GROUND_SURVEYS[REAL](plan, points, rows, points[:0], surveyed, np.empty((count, 2)))
+    GROUND_SURVEYS[2, REAL](plan, points, rows, points[:0], surveyed, np.empty((count, 2)))
     out = np.empty((count, module.circuit.size, 1))
 
     def run() -> np.ndarray:

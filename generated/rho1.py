@@ -22,7 +22,7 @@ from heisenrho.runtime.v1 import kernel, one_of
 FORMAT = 1
 SITES = 1
 
-TABLES = v1.load_tables(__file__, "rho1.json", digest="ca68d5247c24b311bd9e")
+TABLES = v1.load_tables(__file__, "rho1.json", digest="c00bf9d70aa3db5e010a")
 BASIS = TABLES.basis
 
 

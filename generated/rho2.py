@@ -22,7 +22,7 @@ from heisenrho.runtime.v1 import kernel, one_of
 FORMAT = 1
 SITES = 2
 
-TABLES = v1.load_tables(__file__, "rho2.json", digest="663b0b206b6027b1eddf")
+TABLES = v1.load_tables(__file__, "rho2.json", digest="0f504e9becb2bf55f6d4")
 BASIS = TABLES.basis
 
 

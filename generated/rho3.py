@@ -24,7 +24,7 @@ from heisenrho.runtime.v1 import kernel, one_of
 FORMAT = 1
 SITES = 3
 
-TABLES = v1.load_tables(__file__, "rho3.json", digest="9f058d5b06b0d434d35a")
+TABLES = v1.load_tables(__file__, "rho3.json", digest="13485ad0817a2b0d0f0f")
 BASIS = TABLES.basis
 
 

@@ -19,7 +19,7 @@ from heisenrho.runtime.v1 import kernel, one_of
 FORMAT = 1
 SITES = 4
 
-TABLES = v1.load_tables(__file__, "rho4.json", digest="42eb94820e9cf07926f8")
+TABLES = v1.load_tables(__file__, "rho4.json", digest="c4e63ef0cbe15c80217a")
 BASIS = TABLES.basis
 
 

@@ -32,7 +32,7 @@ from heisenrho.runtime.v1 import (
 FORMAT = 1
 SITES = 5
 
-TABLES = v1.load_tables(__file__, "rho5.json", digest="9addddcf6d1b62f1d877")
+TABLES = v1.load_tables(__file__, "rho5.json", digest="2fe49c06c07149f53913")
 BASIS = TABLES.basis
 
 

@@ -32,7 +32,7 @@ from heisenrho.runtime.v1 import (
 FORMAT = 1
 SITES = 6
 
-TABLES = v1.load_tables(__file__, "rho6.json", digest="d35008a8b583c085014d")
+TABLES = v1.load_tables(__file__, "rho6.json", digest="36c2bbbe1697825fe3fa")
 BASIS = TABLES.basis
 
 

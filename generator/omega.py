@@ -21,10 +21,10 @@ from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.polynomials import to_fmpq
 from heisenrho.runtime.numbers.constants import split
 
-# Each accelerated term gains a factor 5.8, so that 44 of them pass double-double accuracy.
-ACCELERATED_TERMS = 44
-# At |x| = 32, where the runtime starts to use it, the last term is below 1e-33.
-ASYMPTOTIC_TERMS = 26
+# For each limb. An accelerated term gains a factor 5.8, so that 22 of them pass 53 bits.
+ACCELERATED_TERMS = 22
+# Likewise. Where the runtime starts to use the series, at |x| = 16 for each limb, its last term is below rounding.
+ASYMPTOTIC_TERMS = 13
 # Powers of k that the rational form sums exactly, so that it decays like ω itself.
 EXACT_MOMENTS = 6
 
@@ -65,7 +65,7 @@ def taylor(zetas: Sequence[Any]) -> list[Any]:
     return [coefficients[0] + offset, *coefficients[1:]]
 
 
-def asymptotic(count: int = ASYMPTOTIC_TERMS) -> list[fmpq]:
+def asymptotic(count: int) -> list[fmpq]:
     """The coefficients of 1, x⁻², x⁻⁴, ... as x -> i∞."""
     offset, scale = offset_and_scale()
     zetas = [to_fmpq((1 - 4 ** (m + 1)) * sympy.zeta(-2 * m - 1)) for m in range(count)]
@@ -73,38 +73,38 @@ def asymptotic(count: int = ASYMPTOTIC_TERMS) -> list[fmpq]:
     return [coefficients[0] + offset, *coefficients[1:]]
 
 
-def acceleration(exact_moments: int = 0) -> list[fmpq]:
+def acceleration(limbs: int = 2, exact_moments: int = 0) -> list[fmpq]:
     """Weights w with Σ (−1)^k a_k ≈ Σ (−1)^k w_k a_k, by Cohen, Rodriguez Villegas and Zagier."""
-    chebyshev = fmpz_poly.chebyshev_t(ACCELERATED_TERMS - exact_moments)(fmpz_poly([1, 2]))
+    terms = ACCELERATED_TERMS * limbs
+    chebyshev = fmpz_poly.chebyshev_t(terms - exact_moments)(fmpz_poly([1, 2]))
     sizes = (chebyshev * fmpz_poly([1, 1]) ** exact_moments).coeffs()
-    return [fmpq(sum(sizes[k + 1 :]), sum(sizes)) for k in range(ACCELERATED_TERMS)]
+    return [fmpq(sum(sizes[k + 1 :]), sum(sizes)) for k in range(terms)]
 
 
-def imaginary_ratio() -> tuple[list[fmpq], list[fmpq]]:
+def imaginary_ratio(limbs: int) -> tuple[list[fmpq], list[fmpq]]:
     """ω(it) as a ratio of polynomials in t², lowest power first, for every real t.
 
     It is the accelerated series over a common denominator. No term cancels another, and one smooth
     function serves all t, so its error is not amplified where the poles of ρ's terms cancel.
     """
-    weights = dict(enumerate(acceleration(EXACT_MOMENTS), start=2))
+    weights = dict(enumerate(acceleration(limbs, EXACT_MOMENTS), start=2))
     bottom: fmpq_poly = prod(fmpq_poly([1, fmpq(1, k * k)]) for k in weights)
     total = sum((-1) ** k * 2 * k * weight * (bottom // fmpq_poly([k * k, 1])) for k, weight in weights.items())
     top = at_one() * bottom + offset_and_scale()[1] * fmpq_poly([1, 1]) * total
     return [top[power] for power in range(len(weights) + 1)], bottom.coeffs()
 
 
-def tables() -> dict[str, Any]:
-    """What `runtime.states.ground` evaluates ω from: two rationals, and double-doubles."""
-
-    def rounded(values: Sequence[fmpq]) -> list[tuple[float, float]]:
-        return [split(Fraction(int(value.p), int(value.q))) for value in values]
-
-    numerator, denominator = imaginary_ratio()
-    return {
-        "at_one": str(at_one()),
-        "scale": str(offset_and_scale()[1]),
-        "acceleration": rounded(acceleration()),
-        "asymptotic": rounded(asymptotic()),
-        "imaginary_numerator": rounded(numerator),
-        "imaginary_denominator": rounded(denominator),
+def _series(limbs: int) -> dict[str, list[tuple[float, ...]]]:
+    numerator, denominator = imaginary_ratio(limbs)
+    series = {
+        "acceleration": acceleration(limbs),
+        "asymptotic": asymptotic(ASYMPTOTIC_TERMS * limbs),
+        "imaginary_numerator": numerator,
+        "imaginary_denominator": denominator,
     }
+    return {name: [split(Fraction(int(c.p), int(c.q)), limbs) for c in values] for name, values in series.items()}
+
+
+def tables() -> dict[str, Any]:
+    """What `runtime.states.ground` evaluates ω from: two rationals, and series for two limbs and for three."""
+    return {"at_one": str(at_one()), "scale": str(offset_and_scale()[1]), **_series(2), "wide": _series(3)}

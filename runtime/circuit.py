@@ -13,7 +13,7 @@ from heisenrho.runtime.numbers.cells import cells_of, square
 from heisenrho.runtime.numbers.lanes import Lanes, Number
 from heisenrho.runtime.routines import Routine, caller
 from heisenrho.runtime.tables import Tables
-from heisenrho.runtime.wiring import tables_at
+from heisenrho.runtime.wiring import tables_viewer
 
 # (memory, s, the address of the wiring). The memory starts with
 # each pair's difference, then each pair's ω, then the components.
@@ -54,7 +54,7 @@ class Circuit:
 
     def compiled(self, lanes: Lanes) -> Routine:
         circuit, sites, size, view = self.function, self.sites, self.size, cells_of(lanes)
-        pairs = sites * (sites - 1) // 2
+        pairs, tables_at = sites * (sites - 1) // 2, tables_viewer(lanes.limbs)
 
         def run_circuit(memory: np.ndarray, s: int, wiring: int) -> None:
             cells = view(memory)

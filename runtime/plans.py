@@ -1,11 +1,12 @@
 """Assemble the records that the compiled tiers read."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.numbers.constants import split
 from heisenrho.runtime.records import Record
 from heisenrho.runtime.states.ground import GroundOmega
 from heisenrho.runtime.states.model import Compiled
@@ -13,10 +14,13 @@ from heisenrho.runtime.tables import Tables
 from heisenrho.runtime.tiers import predictor
 from heisenrho.runtime.tiers.circle import CIRCLE
 from heisenrho.runtime.tiers.direct import LANES
-from heisenrho.runtime.tiers.plan import ARITHMETICS, PLAN
-from heisenrho.runtime.tiers.survey import GROUND_QUICK_SURVEY, GROUND_SURVEYS
+from heisenrho.runtime.tiers.plan import ARITHMETICS, KINDS, PLAN
+from heisenrho.runtime.tiers.survey import GROUND_SURVEYS, Surveys
 from heisenrho.runtime.tiers.taylor import TAYLOR
 from heisenrho.runtime.tiers.taylor_table import TaylorTable
+
+# With fewer sites, the rare point that double-double cannot serve takes less time on balls than compiling would.
+TRIPLE_DOUBLE_FROM = 7
 
 
 def _counted(numbers: Any) -> np.ndarray:
@@ -30,14 +34,22 @@ class Plans:
         self._circuit, self._tables, self._omega = circuit, tables, omega
         self._kernels = [circuit.compiled(lanes) for lanes in ARITHMETICS]
         self._taylor = TaylorTable(circuit, lambda: self._plan(taylor=0))
+        self._most_limbs = 3 if circuit.sites >= TRIPLE_DOUBLE_FROM and omega.is_wide else 2
         self._pruned = lru_cache(64)(self._pruned_plan)
+
+    def _slots(self, surveys: Surveys) -> list[list[int]]:
+        usable = {key: routine.slot.address for key, routine in surveys.items() if key[0] <= self._most_limbs}
+        return [[usable.get((limbs, kind), 0) for kind in KINDS] for limbs in (1, 2, 3)]
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
         circuit, (floor, ceiling) = self._circuit, self._circuit.basis.norm_bounds()
         wiring, arrays = circuit.wiring.compiled()
+        wide_wiring, wide_arrays = (
+            circuit.wiring.compiled(partial(split, limbs=3)) if self._most_limbs == 3 else (0, None)
+        )
         return {
-            "keep": arrays,
+            "keep": (arrays, wide_arrays),
             "sites": circuit.sites,
             "size": circuit.size,
             "memory_cells": circuit.memory_cells,
@@ -53,11 +65,11 @@ class Plans:
             "omega": self._omega.record.address,
             "wiring": wiring,
             "pruned_wiring": wiring,
+            "wide_wiring": wide_wiring,
             "wanted": _counted(range(circuit.size)),
             "everything": _counted(range(circuit.size)),
             "circuits": [routine.slot.address for routine in self._kernels],
-            "surveys": [routine.slot.address for routine in GROUND_SURVEYS],
-            "quick_survey": GROUND_QUICK_SURVEY.slot.address,
+            "surveys": self._slots(GROUND_SURVEYS),
             "lanes": [routine.slot.address for routine in LANES],
             "taylor": TAYLOR.slot.address if self._taylor.degree else 0,
             "taylor_table": self._taylor.slot.address,
@@ -81,14 +93,12 @@ class Plans:
 
     def for_state(self, plan: Record, state: Compiled) -> Record:
         """`plan`, with another ω and without what holds for the ground state alone."""
-        surveys = state.imaginary_survey, None, state.complex_survey
         return self._plan(**plan.fields | {
             "keep": (plan, state),
             "safety": self._tables.safety.get("any", np.inf),
             "strip": state.strip,
             "site_cells": state.site_cells,
             "omega": state.tables.address,
-            "surveys": [survey.slot.address if survey else 0 for survey in surveys],
-            "quick_survey": 0,
+            "surveys": self._slots(state.surveys),
             "taylor": 0,
         })  # fmt: skip

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 
-from heisenrho.runtime.numbers.constants import INDICES, WEIGHTS, Indices, Weight, Weights, split, viewer
+from heisenrho.runtime.numbers.constants import INDICES, WEIGHTS, WIDE_WEIGHTS, Indices, Weight, Weights, split, viewer
 
 Stored = Sequence[Any]
 Rows = Sequence[Sequence[int]]
@@ -32,7 +32,9 @@ class Table(NamedTuple):
     extra: Indices  # for a gate, its polynomials, entries, and the polynomial of each; else a count and `fresh`
 
 
-tables_at = viewer(types.CPointer(types.NamedTuple((WEIGHTS, INDICES, INDICES), Table)))
+def tables_viewer(limbs: int) -> Any:
+    """A compiled function from the address of compiled tables to them. Their weights have at least two limbs."""
+    return viewer(types.CPointer(types.NamedTuple((WIDE_WEIGHTS if limbs == 3 else WEIGHTS, INDICES, INDICES), Table)))
 
 
 def _grouped(rows: Rows, fixed: int) -> Indices:
@@ -124,8 +126,8 @@ class Wiring:
             for key, table in {id(table): table for table in self.tables}.items()
         }
 
-    def compiled(self, as_floats: Callable[[Fraction], tuple[float, float]] = split) -> tuple[np.ndarray, Any]:
-        """The array of addresses that `tables_at` reads, and the arrays that must outlive it."""
+    def compiled(self, as_floats: Callable[[Fraction], tuple[float, ...]] = split) -> tuple[np.ndarray, Any]:
+        """The array of addresses that `tables_viewer` reads, and the arrays that must outlive it."""
         converted = cache(lambda numerator, denominator: as_floats(Fraction(numerator, denominator)))
         arrays = {
             key: (np.array([converted(weight.numerator, weight.denominator) for weight in weights], float), *indices)

@@ -66,7 +66,7 @@ class Passes:
         return self.circuit.sites // 2 * (terms - 1)
 
     def interpolate(self, taylor: Sequence[int], steps: Sequence[int], prime: int) -> np.ndarray:
-        """The polynomials in ε² through the even components at ε = steps: their highest and their constant coefficients.
+        """The highest and the constant coefficients of the polynomials in ε² through the values at ε = steps.
 
         All is modulo the prime. The number of steps must be a multiple of WIDTH.
         """

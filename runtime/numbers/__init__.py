@@ -1,1 +1,1 @@
-"""The number types of compiled code: SIMD lanes of float64 or double-double, of residues, or of bounds."""
+"""The number types of compiled code: SIMD lanes of one to three floats, of residues, or of bounds."""

@@ -1,8 +1,11 @@
-"""LLVM instructions for float64, double-double and complex arithmetic on vectors.
+"""LLVM instructions for float64, double-double, triple-double and complex arithmetic on vectors.
 
 A real number is a tuple of limbs, whose sum is its value; a number is a tuple of one or two real
 parts. Limbs and parts that are left off are zero, and cost nothing.
 """
+
+from functools import reduce
+from itertools import pairwise, product
 
 from llvmlite import ir
 from numba.core import cgutils
@@ -32,6 +35,13 @@ class Float64:
     def fma(self, a: ir.Value, b: ir.Value, c: ir.Value) -> ir.Value:
         return call_llvm(self.builder, "fma", a, b, c)
 
+    def two_sum(self, a: ir.Value, b: ir.Value) -> Real:
+        """The rounded sum and its error, after Knuth."""
+        builder = self.builder
+        high = builder.fadd(a, b)
+        absorbed = builder.fsub(high, a)
+        return high, builder.fadd(builder.fsub(a, builder.fsub(high, absorbed)), builder.fsub(b, absorbed))
+
     def negate(self, a: Real) -> Real:
         return tuple(self.builder.fneg(limb) for limb in a)
 
@@ -60,13 +70,8 @@ class DoubleDouble(Float64):
     """
 
     def add(self, a: Real, b: Real) -> Real:
-        builder = self.builder
-        high = builder.fadd(a[0], b[0])
-        absorbed = builder.fsub(high, a[0])
-        low = builder.fadd(builder.fsub(a[0], builder.fsub(high, absorbed)), builder.fsub(b[0], absorbed))
-        for limb in (*b[1:], *a[1:]):
-            low = builder.fadd(low, limb)
-        return high, low
+        high, error = self.two_sum(a[0], b[0])
+        return high, reduce(self.builder.fadd, (*b[1:], *a[1:]), error)
 
     def multiply(self, a: Real, b: Real) -> Real:
         high = self.builder.fmul(a[0], b[0])
@@ -100,6 +105,56 @@ class DoubleDouble(Float64):
 
     def settle(self, a: Real) -> Real:
         return self.add(a[:1], a[1:]) if len(a) > 1 else a
+
+
+class TripleDouble(Float64):
+    """Three limbs, about 159 bits, which are not renormalised either.
+
+    Terms are sorted by the limb that they belong to, and the errors of each sum go to the next limb.
+    """
+
+    def _sum(self, by_limb: list[list[ir.Value]]) -> Real:
+        limbs = []
+        for terms, lower in pairwise(by_limb):
+            if terms:
+                limbs.append(terms[0])
+            for term in terms[1:]:
+                limbs[-1], error = self.two_sum(limbs[-1], term)
+                lower.append(error)
+        return (*limbs, reduce(self.builder.fadd, by_limb[-1])) if by_limb[-1] else tuple(limbs)
+
+    def add(self, a: Real, b: Real) -> Real:
+        return self._sum([[*a[k : k + 1], *b[k : k + 1]] for k in range(3)])
+
+    def multiply(self, a: Real, b: Real) -> Real:
+        return self.add_product((), a, b)
+
+    def add_product(self, total: Real, a: Real, b: Real) -> Real:
+        by_limb: list[list[ir.Value]] = [[], [], []]
+        for (i, left), (j, right) in product(enumerate(a), enumerate(b)):
+            if i + j < 2:
+                by_limb[i + j].append(rounded := self.builder.fmul(left, right))
+                by_limb[i + j + 1].append(self.fma(left, right, self.builder.fneg(rounded)))
+            elif i + j == 2:
+                lowest = by_limb[2]
+                lowest.append(self.fma(left, right, lowest.pop()) if lowest else self.builder.fmul(left, right))
+        # The total comes last, as the processor has to wait for it.
+        return self._sum([[*terms, *total[k : k + 1]] for k, terms in enumerate(by_limb)])
+
+    def reciprocal(self, a: Real) -> Real:
+        a = self.settle(a)
+        rough = DoubleDouble(self.builder).reciprocal(a[:2])
+        residual = self.add_product((filled(a[0].type, 1.0),), self.negate(a), rough)
+        return self.add_product(rough, rough, (filled(a[0].type, 0.0), *self.settle(residual)[:1]))
+
+    def settle(self, a: Real) -> Real:
+        if len(a) < 3:
+            return DoubleDouble(self.builder).settle(a)
+        for _ in range(2):  # the first pass may only uncover a cancellation
+            upper, lowest = self.two_sum(a[1], a[2])
+            high, error = self.two_sum(a[0], upper)
+            a = (high, *self.two_sum(error, lowest))
+        return a
 
 
 class Arithmetic:

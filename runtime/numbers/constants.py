@@ -9,13 +9,13 @@ from llvmlite import ir
 from numba import from_dtype, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from heisenrho.runtime.numbers.lanes import WEIGHT, WEIGHT_LLVM, Number
+from heisenrho.runtime.numbers.lanes import Number, WeightType
 
 
-def split(value: Fraction) -> tuple[float, float]:
-    """The double-double nearest to a rational."""
+def split(value: Fraction, limbs: int = 2) -> tuple[float, ...]:
+    """The floats whose sum is nearest to a rational, from the largest."""
     high = float(value)
-    return high, float(value - Fraction(high))
+    return (high, *split(value - Fraction(high), limbs - 1)) if limbs > 1 else (high,)
 
 
 class Weight:
@@ -42,7 +42,7 @@ class TableType(types.Type):
 
 
 INDICES = TableType(types.int64, ir.IntType(32))
-WEIGHTS = TableType(WEIGHT, WEIGHT_LLVM)
+WEIGHTS, WIDE_WEIGHTS = (TableType(WeightType(limbs), WeightType(limbs).llvm) for limbs in (2, 3))
 
 
 @register_model(TableType)
@@ -80,7 +80,8 @@ def record_at(dtype: np.dtype) -> Any:
     return viewer(from_dtype(dtype))
 
 
-# Compiled views of the arrays that Python keeps alive: int32, (high, low) pairs, and float64.
+# Compiled views of the arrays that Python keeps alive: int32, pairs and triples of limbs, and float64.
 indices_at = viewer(INDICES)
 weights_at = viewer(WEIGHTS)
+wide_weights_at = viewer(WIDE_WEIGHTS)
 floats_at = viewer(types.CPointer(types.float64))

@@ -13,14 +13,14 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from heisenrho.runtime.numbers.arithmetic import Arithmetic, DoubleDouble, Float64, Parts, Real, filled
+from heisenrho.runtime.numbers.arithmetic import Arithmetic, DoubleDouble, Float64, Parts, Real, TripleDouble, filled
 
 # Lanes in compiled code; a rational, a ball or any other field element in the interpreter.
 Number = Any
 
 
 class Lanes(types.Type):
-    """`width` points, each with `parts` (1: real, 2: complex) of `limbs` (1: float64, 2: double-double)."""
+    """`width` points, each with `parts` (1: real, 2: complex) of 1, 2 or 3 float64 `limbs`."""
 
     def __init__(self, width: int, limbs: int, parts: int) -> None:
         self.width, self.limbs, self.parts = width, limbs, parts
@@ -28,7 +28,7 @@ class Lanes(types.Type):
 
     @property
     def description(self) -> str:
-        return "complex " * (self.parts - 1) + ("float64", "double-double")[self.limbs - 1]
+        return "complex " * (self.parts - 1) + ("float64", "double-double", "triple-double")[self.limbs - 1]
 
     @property
     def vector(self) -> ir.VectorType:
@@ -39,7 +39,7 @@ class Lanes(types.Type):
         return ir.ArrayType(self.vector, self.parts * self.limbs)
 
     def arithmetic(self, builder: ir.IRBuilder) -> Arithmetic:
-        return Arithmetic(Float64(builder) if self.limbs == 1 else DoubleDouble(builder))
+        return Arithmetic((Float64, DoubleDouble, TripleDouble)[self.limbs - 1](builder))
 
     def of_scalar(self, builder: ir.IRBuilder, limbs: Real, is_weight: bool) -> Parts:
         """A weight or a literal, once it has been copied to every lane."""
@@ -47,11 +47,17 @@ class Lanes(types.Type):
 
 
 class WeightType(types.Type):
-    """A real constant as a (high, low) pair of floats, the same for every lane."""
+    """A real constant as a sum of floats, the same for every lane."""
+
+    def __init__(self, limbs: int) -> None:
+        self.limbs = limbs
+        super().__init__(f"Weight_{limbs}")
+
+    @property
+    def llvm(self) -> ir.ArrayType:
+        return ir.ArrayType(ir.DoubleType(), self.limbs)
 
 
-WEIGHT = WeightType("Weight")
-WEIGHT_LLVM = ir.ArrayType(ir.DoubleType(), 2)
 SCALARS = (types.Integer, types.Float, WeightType)
 
 
@@ -64,7 +70,7 @@ class LanesModel(models.PrimitiveModel):
 @register_model(WeightType)
 class _WeightModel(models.PrimitiveModel):
     def __init__(self, manager: Any, weight: WeightType) -> None:
-        super().__init__(manager, weight, WEIGHT_LLVM)
+        super().__init__(manager, weight, weight.llvm)
 
 
 def common_lanes(*operands: types.Type) -> Lanes | None:
@@ -88,17 +94,17 @@ def unpack(context: Any, builder: ir.IRBuilder, kind: types.Type, value: ir.Valu
     if isinstance(kind, Lanes):
         vectors = cgutils.unpack_tuple(builder, value, kind.parts * kind.limbs)
         return tuple(tuple(vectors[at : at + kind.limbs]) for at in range(0, len(vectors), kind.limbs))
-    if kind == WEIGHT:
-        limbs = cgutils.unpack_tuple(builder, value, like.limbs)
+    if is_weight := isinstance(kind, WeightType):
+        limbs = cgutils.unpack_tuple(builder, value, min(kind.limbs, like.limbs))
     else:
         limbs = [context.cast(builder, value, kind, types.float64)]
-    return like.of_scalar(builder, tuple(spread(builder, like.vector, limb) for limb in limbs), kind == WEIGHT)
+    return like.of_scalar(builder, tuple(spread(builder, like.vector, limb) for limb in limbs), is_weight)
 
 
 def pack(builder: ir.IRBuilder, lanes: Lanes, parts: Parts) -> ir.Value:
     """The value of type `lanes` with these parts: missing limbs and parts are zero."""
     zero = filled(lanes.vector, 0.0)
-    padded = [(*part, zero, zero)[: lanes.limbs] for part in (*parts, ())[: lanes.parts]]
+    padded = [(*part, zero, zero, zero)[: lanes.limbs] for part in (*parts, ())[: lanes.parts]]
     return cgutils.pack_array(builder, [limb for part in padded for limb in part])
 
 
@@ -108,7 +114,7 @@ def add_product(total: Number, a: Number, b: Number) -> Number:
 
 
 def settle(a: Number) -> Number:
-    """The same value, with its double-double limbs renormalised."""
+    """The same value, with its limbs renormalised."""
     return a
 
 
@@ -144,6 +150,12 @@ for _method, _operator in {
 _overload(operator.neg, "negate", 1)
 _overload(settle, "settle", 1)
 _overload(add_product, "add_product", 3)
+
+
+@intrinsic
+def limbs_of(typing: Any, x: Lanes) -> Any:
+    """A constant, for compiled code only."""
+    return types.intp(x), lambda context, *_: context.get_constant(types.intp, x.limbs)
 
 
 @intrinsic

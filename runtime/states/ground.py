@@ -1,4 +1,4 @@
-"""ω of the infinite chain's ground state: in double-double lanes, and on balls.
+"""ω of the infinite chain's ground state: in lanes of up to three limbs, and on balls.
 
     ω(x) = ω(1) + scale · (x² − 1) · Σ_{k≥2} (−1)^k 2k/(x² − k²)
 
@@ -13,8 +13,8 @@ import numpy as np
 
 from heisenrho.runtime.kernels import kernel
 from heisenrho.runtime.numbers.cells import Cells
-from heisenrho.runtime.numbers.constants import Weights, record_at, split, weights_at
-from heisenrho.runtime.numbers.lanes import Number, add_product, settle
+from heisenrho.runtime.numbers.constants import Weights, record_at, split, wide_weights_at
+from heisenrho.runtime.numbers.lanes import Number, add_product, limbs_of, settle
 from heisenrho.runtime.numbers.lanewise import (
     imaginary_part,
     larger,
@@ -25,17 +25,22 @@ from heisenrho.runtime.numbers.lanewise import (
 )
 from heisenrho.runtime.records import Record
 
-ASYMPTOTIC_FROM = 32.0
-# Past this |Im x| the poles on the real axis add less than x² · 1e-64.
-POLES_FELT_TO = 48.0
+# These two are for each limb. Past the second, in |Im x|, the poles on the real axis add less than x² · 1e-32^limbs.
+ASYMPTOTIC_FROM, POLES_FELT_TO = 16.0, 24.0
 # Past this t the polynomials in t² could overflow, and are evaluated in 1/t².
 INVERT_FROM = 1000.0
 
 _SERIES = ("acceleration", "asymptotic", "imaginary_numerator", "imaginary_denominator")
 _TABLES = np.dtype(
-    [(name, "i8") for name in ("constants", *_SERIES, "accelerated_terms", "asymptotic_terms", "degree")]
+    [(name, "i8") for name in ("constants", *_SERIES, "accelerated_terms", "asymptotic_terms", "degree", "wide")]
 )
 _tables_at = record_at(_TABLES)
+
+
+@kernel
+def _tables_for(address: int, x: Number) -> Any:
+    """Three limbs have series of their own, with more terms."""
+    return _tables_at(_tables_at(address).wide if limbs_of(x) == 3 else address)
 
 
 @kernel
@@ -45,7 +50,7 @@ def prepare(address: int, lam: Number, shift: Number, own: Cells) -> None:
 
 @kernel
 def _ratio(tables: Any, z: Number, first: int, step: int) -> Number:
-    numerator, denominator = weights_at(tables.imaginary_numerator), weights_at(tables.imaginary_denominator)
+    numerator, denominator = wide_weights_at(tables.imaginary_numerator), wide_weights_at(tables.imaginary_denominator)
     zero = z * 0
     top, bottom = zero + numerator[first], zero + denominator[first]
     for k in range(1, tables.degree + 1):
@@ -57,7 +62,7 @@ def _ratio(tables: Any, z: Number, first: int, step: int) -> Number:
 @kernel
 def imaginary_omega(address: int, t: Number, first: Cells, second: Cells) -> tuple[Number, Number]:
     """ω(it) for real t."""
-    tables, z = _tables_at(address), settle(t * t)
+    tables, z = _tables_for(address, t), settle(t * t)
     value = _ratio(tables, z, tables.degree, -1)
     if largest_lane(abs(t)) >= INVERT_FROM:
         value = where_less(abs(t), INVERT_FROM, value, _ratio(tables, 1 / z, 0, 1))
@@ -67,7 +72,7 @@ def imaginary_omega(address: int, t: Number, first: Cells, second: Cells) -> tup
 @kernel
 def _alternating_sum(tables: Any, x2: Number, first: int, accelerated_from: int, power: int) -> Number:
     """Σ_{k≥first} (−1)^k k^power/(x² − k²). Acceleration must start beyond Re x."""
-    weights, total = weights_at(tables.acceleration), x2 * 0
+    weights, total = wide_weights_at(tables.acceleration), x2 * 0
     for k in range(first, accelerated_from + tables.accelerated_terms):
         term = (1 - 2 * (k & 1)) * (k if power else 1) / (x2 - k * k)
         total = total + term if k < accelerated_from else add_product(total, weights[k - accelerated_from], term)
@@ -85,25 +90,26 @@ def _asymptotic_series(coefficients: Weights, terms: int, x2: Number) -> Number:
 @kernel
 def general_omega(address: int, x: Number, first: Cells, second: Cells) -> tuple[Number, Number]:
     """ω(x) for real or complex x."""
-    tables = _tables_at(address)
-    at_one, scale = weights_at(tables.constants)[0], weights_at(tables.constants)[1]
+    tables, limbs = _tables_for(address, x), limbs_of(x)
+    far_from, felt_to = ASYMPTOTIC_FROM * limbs, POLES_FELT_TO * limbs
+    at_one, scale = wide_weights_at(tables.constants)[0], wide_weights_at(tables.constants)[1]
     x = where_less(real_part(x), 0.0, -x, x)
     size, nearest, x2 = abs(x), nearest_integer(x), settle(x * x)
     factor = scale * (x2 - 1)
 
-    beyond = int(largest_lane(where_less(size, ASYMPTOTIC_FROM, nearest, 0.0))) + 2
+    beyond = int(largest_lane(where_less(size, far_from, nearest, 0.0))) + 2
     value = factor * (2 * _alternating_sum(tables, x2, 2, beyond, 1)) + at_one
     noise = 2 * abs(factor) + 2
 
-    if largest_lane(size) >= ASYMPTOTIC_FROM:
+    if largest_lane(size) >= far_from:
         # The series misses the poles, π/sin πx, which is summed at z = x − (the nearest integer).
         z = settle(x - nearest)
         parity = 1 - 2 * abs(nearest - 2 * nearest_integer(nearest / 2))
         poles = factor * parity * (1 / z + 2 * z * _alternating_sum(tables, z * z, 1, 2, 0))
         height = abs(imaginary_part(x))
-        far = _asymptotic_series(weights_at(tables.asymptotic), tables.asymptotic_terms, x2)
-        value = where_less(size, ASYMPTOTIC_FROM, value, far + where_less(height, POLES_FELT_TO, poles, 0.0))
-        noise = where_less(height, POLES_FELT_TO, noise, noise * 1e-32)
+        far = _asymptotic_series(wide_weights_at(tables.asymptotic), tables.asymptotic_terms, x2)
+        value = where_less(size, far_from, value, far + where_less(height, felt_to, poles, 0.0))
+        noise = where_less(height, felt_to, noise, noise * 1e-16**limbs)
 
     # Near a pole, the rounding of x² counts for more.
     return value, noise + abs(value) * (2 + size / abs(x - larger(nearest, 2.0)))
@@ -114,13 +120,20 @@ class GroundOmega:
 
     def __init__(self, tables: dict[str, Any]) -> None:
         self.at_one, self.scale = Fraction(tables["at_one"]), Fraction(tables["scale"])
-        self.record = Record(
+        # Older modules have no series for three limbs.
+        self.is_wide = "wide" in tables
+        self.record = self._record(tables, self._record(tables["wide"], None) if self.is_wide else None)
+
+    def _record(self, tables: dict[str, Any], wide: Record | None) -> Record:
+        return Record(
             _TABLES,
-            constants=np.array([split(self.at_one), split(self.scale)]),
+            keep=wide,
+            wide=wide.address if wide else 0,
+            constants=np.array([split(self.at_one, 3), split(self.scale, 3)]),
             accelerated_terms=len(tables["acceleration"]),
             asymptotic_terms=len(tables["asymptotic"]),
             degree=len(tables["imaginary_denominator"]) - 1,
-            **{name: np.array(tables[name]) for name in _SERIES},
+            **{name: np.array([(*limbs, 0.0)[:3] for limbs in tables[name]]) for name in _SERIES},
         )
 
     def ball(self, x: Any) -> Any:

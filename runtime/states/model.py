@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from heisenrho.runtime.records import Record
-from heisenrho.runtime.routines import Routine
+from heisenrho.runtime.tiers.survey import Surveys
 
 # From the λ, as balls, to the function that gives ω for two sites counted from 0.
 OmegaTable = Callable[[Sequence[Any]], Callable[[int, int], Any]]
@@ -14,8 +14,7 @@ class Compiled(NamedTuple):
     """Serves imaginary λ. ρ must be analytic while every |Re λ| stays below `strip`."""
 
     tables: Record
-    imaginary_survey: Routine | None  # None if ω is not real there
-    complex_survey: Routine
+    surveys: Surveys  # of complex points, and of imaginary ones if ω is real there
     site_cells: int
     strip: float
 

@@ -1,4 +1,4 @@
-"""ω of a ring with rapidities θ and Bethe roots u, in double-double lanes.
+"""ω of a ring with rapidities θ and Bethe roots u, in lanes of two or three limbs.
 
 With β_k = i u_k − 1/2, z_k = β_k − p, x = p − q and the Gaudin matrix G,
 
@@ -18,7 +18,7 @@ from heisenrho.runtime.numbers.lanes import Number, add_product, settle, times_i
 from heisenrho.runtime.records import Record
 from heisenrho.runtime.states.model import Compiled
 from heisenrho.runtime.tiers.plan import COMPLEX
-from heisenrho.runtime.tiers.survey import survey_routine
+from heisenrho.runtime.tiers.survey import survey_routines
 
 # The poles of ρ are zeros of the transfer matrix's eigenvalue, none of which is nearer to the imaginary axis.
 STRIP = 0.5
@@ -63,10 +63,10 @@ def _omega(address: int, x: Number, first: Cells, second: Cells) -> tuple[Number
     return value, 1 + (4 + count**0.5) * ((1 + abs(x * x)) * size + counting)
 
 
-_SURVEY = survey_routine("a ring", COMPLEX, _prepare, _omega)
+_SURVEYS = survey_routines("a ring", COMPLEX, _prepare, _omega)
 
 
 def compiled_ring(centre: float, theta: np.ndarray, roots: np.ndarray, inverse: np.ndarray) -> Compiled:
     """The arrays hold (high, low) pairs; θ and the roots are measured from `centre`."""
     tables = Record(_TABLES, centre=centre, count=len(roots), theta=theta, roots=roots, inverse=inverse)
-    return Compiled(tables, None, _SURVEY, site_cells=2 + 2 * len(roots), strip=STRIP)
+    return Compiled(tables, _SURVEYS, site_cells=2 + 2 * len(roots), strip=STRIP)

@@ -1,4 +1,4 @@
-"""ω at a finite temperature, in double-double lanes: one analytic function, whose coefficients count as exact.
+"""ω at a finite temperature, in extended precision: one analytic function, whose coefficients count as exact.
 
 ω(iμ, iν) = ω_ground(iμ − iν) − (1 + (μ − ν)²) Σ_r ±f_r(μ) f_r(ν),      f_r(μ) = Σ_k c_rk T_k(μ/half_width).
 """
@@ -13,7 +13,7 @@ from heisenrho.runtime.records import Record
 from heisenrho.runtime.states import ground
 from heisenrho.runtime.states.model import Compiled
 from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY
-from heisenrho.runtime.tiers.survey import survey_routine
+from heisenrho.runtime.tiers.survey import survey_routines
 
 # The kernels of the integral equations have their poles at least this far from the imaginary axis.
 STRIP = 0.5
@@ -70,10 +70,10 @@ def _omega(address: int, x: Number, first: Cells, second: Cells) -> tuple[Number
     return _corrected(address, value, noise, 1 - x * x, first, second)
 
 
-_SURVEYS = (
-    survey_routine("a thermal state", IMAGINARY, _prepare_imaginary, _imaginary_omega),
-    survey_routine("a thermal state", COMPLEX, _prepare, _omega),
-)
+_SURVEYS = {
+    **survey_routines("a thermal state", IMAGINARY, _prepare_imaginary, _imaginary_omega),
+    **survey_routines("a thermal state", COMPLEX, _prepare, _omega),
+}
 
 
 def compiled_thermal(
@@ -94,4 +94,4 @@ def compiled_thermal(
         highest=np.array([np.flatnonzero(row).max(initial=0) for row in coefficients], np.int32),
         sizes=sizes,
     )
-    return Compiled(tables, *_SURVEYS, site_cells=3 + rank + orders, strip=STRIP)
+    return Compiled(tables, _SURVEYS, site_cells=3 + rank + orders, strip=STRIP)

@@ -26,13 +26,17 @@ from heisenrho.runtime.tiers.survey import survey
 # ROUND: the v_p are spread over the unit circle, which suits any λ.
 # CLEARED: ROUND, with the samples multiplied by factors that cancel the true poles nearby.
 MIRRORED, ROUND, CLEARED = range(3)
-ATTEMPTS = (
-    *((MIRRORED, nodes) for nodes in (2, 4, 8, 12, 16, 24, 32, 48)),
-    *((ROUND, nodes) for nodes in (2, 4, 8, 12, 16, 32)),
-    (CLEARED, 32),
+NODES = {MIRRORED: (2, 4, 8, 12, 16, 24, 32, 48), ROUND: (2, 4, 8, 12, 16, 32), CLEARED: (32,)}
+SAMPLE_COSTS = {2: 1, 3: 3.5}  # by limbs
+# (style, nodes, limbs), from the cheapest of each style.
+ATTEMPTS = tuple(
+    sorted(
+        ((style, nodes, limbs) for style in NODES for nodes in NODES[style] for limbs in SAMPLE_COSTS),
+        key=lambda attempt: (attempt[0], attempt[1] * SAMPLE_COSTS[attempt[2]]),
+    )
 )
 CLEARED_WITHIN = 0.3
-# With fewer nodes it is cheaper to try the next circle than to find out how large ρ is.
+# With fewer nodes, or narrower limbs, it is cheaper to try the next circle than to find out how large ρ is.
 NODES_WORTH_A_TRIAL = 16
 # The share of the tolerance that the radius leaves to truncation.
 TRUNCATION_SHARE = 0.01
@@ -118,6 +122,7 @@ def _attempt(
     kind: int,
     style: int,
     nodes: int,
+    limbs: int,
     lam: np.ndarray,
     points: np.ndarray,
     tol: float,
@@ -147,19 +152,20 @@ def _attempt(
             _place_nodes(
                 kind, style, nodes, fraction, plan.strip, lam[owners[row]], shifts[row:], factors[row : row + each]
             )
-    surveyed, bounds = survey(address, COMPLEX, False, lam, owners, shifts)
+    surveyed, bounds = survey(address, COMPLEX, limbs, lam, owners, shifts)
 
     noises, count = np.zeros(len(points)), 0
     for row in range(rows):
         noises[row // each] += abs(factors[row]) * (bounds[row, 1] + 2.0**-52) / each
+    is_trial = kind != IMAGINARY and nodes >= NODES_WORTH_A_TRIAL and (limbs == 3 or not plan.surveys[2, COMPLEX])
     for row in range(rows):
-        if noises[row // each] < (tol if kind == IMAGINARY or nodes < NODES_WORTH_A_TRIAL else math.inf):
+        if noises[row // each] < (math.inf if is_trial else tol):
             chosen[count] = row
             count += 1
     if not count:
         return
     samples, scratch = np.empty((rows, plan.size, 2)), np.empty((plan.size, 2))
-    run_lanes(address, COMPLEX, 2, False, surveyed, chosen[:count], places, samples)
+    run_lanes(address, COMPLEX, limbs, False, surveyed, chosen[:count], places, samples)
 
     for first in chosen[:count:each]:
         point, noise = owners[first], noises[first // each]
@@ -180,12 +186,14 @@ def circle(
     address: int, kind: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray
 ) -> None:
     """Try the circles in turn on these points, whose list is overwritten."""
-    for style, nodes in ATTEMPTS:
+    for style, nodes, limbs in ATTEMPTS:
+        if not plan_at(address).surveys[limbs - 1, COMPLEX]:
+            continue
         if style == MIRRORED and (kind == COMPLEX or (kind != IMAGINARY and nodes > 24)):
             continue
         step = SAMPLES_AT_ONCE // nodes
         for start in range(0, len(points), step):
-            _attempt(address, kind, style, nodes, lam, points[start : start + step], tol, out, status)
+            _attempt(address, kind, style, nodes, limbs, lam, points[start : start + step], tol, out, status)
         points = unfinished(points, status)
 
 

@@ -1,4 +1,4 @@
-"""Tiers 1 and 2: run the circuit on surveyed points, in float64 or double-double, a lane for each."""
+"""Tiers 1 and 2: run the circuit on surveyed points, with one, two or three limbs, a lane for each."""
 
 from typing import Any
 
@@ -36,13 +36,13 @@ def run_lanes(
     out: np.ndarray,
 ) -> None:
     """For each of the survey's `rows`, put its components into out[points[row]]; if `pruned`, the wanted ones."""
-    arithmetic = limbs - 1 + 2 * (kind == COMPLEX)
+    arithmetic = limbs - 1 + 3 * (kind == COMPLEX)
     _call_lanes(plan_at(address).lanes[arithmetic], address, kind, arithmetic, pruned, surveyed, rows, points, out)
 
 
 def _lanes_routine(lanes: Lanes) -> Routine:
     width, limbs, parts = lanes.width, lanes.limbs, lanes.parts
-    stride = limbs * width
+    stride, stored = limbs * width, max(limbs, 2)
 
     def fill_lanes(
         address: int,
@@ -69,12 +69,12 @@ def _lanes_routine(lanes: Lanes) -> Routine:
         for start in range(0, len(rows), width):
             for lane in range(width):
                 block, place = divmod(rows[min(start + lane, len(rows) - 1)], survey.WIDTH)
-                first = block * inputs * 2 * survey.WIDTH + place
+                first = block * inputs * stored * survey.WIDTH + place
                 for k in range(inputs):
                     for limb in range(limbs):
-                        cells[k * stride + limb * width + lane] = source[first + (2 * k + limb) * survey.WIDTH]
+                        cells[k * stride + limb * width + lane] = source[first + (stored * k + limb) * survey.WIDTH]
 
-            wiring = plan.pruned_wiring if pruned else plan.wiring
+            wiring = plan.wide_wiring if limbs == 3 else plan.pruned_wiring if pruned else plan.wiring
             call_circuit(plan.circuits[arithmetic], memory, -1 if kind == IMAGINARY else 1, wiring)
 
             for lane in range(min(width, len(rows) - start)):
@@ -83,8 +83,8 @@ def _lanes_routine(lanes: Lanes) -> Routine:
                     for part in range(parts):
                         place = wanted[k + 1] * parts + part
                         value = results[place * stride + lane]
-                        if limbs == 2:
-                            value += results[place * stride + width + lane]
+                        for limb in range(1, limbs):
+                            value += results[place * stride + limb * width + lane]
                         if widened:
                             target[2 * place], target[2 * place + 1] = value * phase[2 * k], value * phase[2 * k + 1]
                         else:

@@ -52,30 +52,31 @@ def _classify(lam: np.ndarray, point: int, is_ground: bool) -> tuple[int, int]:
 def _direct_tiers(
     address: int,
     kind: int,
-    quick: bool,
+    most_limbs: int,
     lam: np.ndarray,
     points: np.ndarray,
     tol: float,
     out: np.ndarray,
     status: np.ndarray,
 ) -> None:
-    surveyed, bounds = survey(address, kind, quick, lam, points, lam[:0])
+    surveyed, bounds = survey(address, kind, most_limbs, lam, points, lam[:0])
     chosen = np.empty(len(points), np.intp)
-    # float64; double-double; and double-double where the error is allowed only if ρ turns out to be large,
-    # which it cannot be on the imaginary axis.
-    for step in range(1 if quick else 2 if kind == IMAGINARY else 3):
-        limbs, is_trial, count = min(step + 1, 2), step == 2, 0
+    # A trial allows the error only if ρ turns out to be large, which it cannot be on the imaginary axis.
+    for limbs, is_trial in ((1, False), (most_limbs, False), (most_limbs, True)):
+        # float64 has had its turn before a survey with three limbs, and could not read one.
+        if (is_trial and kind == IMAGINARY) or (limbs == 1 and most_limbs == 3):
+            continue
+        errors, count = bounds[:, min(limbs - 1, 1)], 0
         for row in range(len(points)):
             limit = np.inf if is_trial and may_be_large(lam, points[row]) else tol
-            if status[points[row]] == NEEDS_BALLS and bounds[row, limbs - 1] < limit:
+            if status[points[row]] == NEEDS_BALLS and errors[row] < limit:
                 chosen[count] = row
                 count += 1
         # A few float64 points are better off in the spare lanes of double-double than in a pass of their own.
-        if count and (step > 0 or quick or 4 * count > min(len(points), 32)):
+        if count and (limbs == most_limbs or 4 * count > min(len(points), 32)):
             run_lanes(address, kind, limbs, not is_trial, surveyed, chosen[:count], points, out)
             for row in chosen[:count]:
-                error = bounds[row, limbs - 1]
-                if not is_trial or error < allowance(plan_at(address), tol, out[points[row]], error):
+                if not is_trial or errors[row] < allowance(plan_at(address), tol, out[points[row]], errors[row]):
                     status[points[row]] = ACCURATE
 
 
@@ -84,10 +85,11 @@ def _evaluate_kind(
     address: int, kind: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray
 ) -> None:
     plan = plan_at(address)
-    for quick in range(1 if kind == IMAGINARY and tol >= QUICK_FROM and plan.quick_survey else 0, -1, -1):
-        for start in range(0, len(points), SURVEY_ROWS):
-            _direct_tiers(address, kind, quick == 1, lam, points[start : start + SURVEY_ROWS], tol, out, status)
-        points = unfinished(points, status)
+    for limbs in range(1 if tol >= QUICK_FROM else 2, 4):
+        if plan.surveys[limbs - 1, kind]:
+            for start in range(0, len(points), SURVEY_ROWS):
+                _direct_tiers(address, kind, limbs, lam, points[start : start + SURVEY_ROWS], tol, out, status)
+            points = unfinished(points, status)
     if plan.taylor and len(points) >= taylor.FEWEST_POINTS:
         taylor.call_taylor(plan.taylor, plan.taylor_table, lam, points, tol, out, status)
         points = unfinished(points, status)
@@ -101,7 +103,7 @@ def dispatch(address: int, lam: np.ndarray, tol: float, out: np.ndarray, status:
     points, counts = np.empty((3, len(lam)), np.intp), np.zeros(3, np.intp)
     for point in range(len(lam)):
         kind, status[point] = _classify(lam, point, plan.strip == np.inf)
-        if kind == IMAGINARY and not plan.surveys[IMAGINARY]:
+        if kind == IMAGINARY and not plan.surveys[1, IMAGINARY]:
             kind = COMPLEX
         if kind == HOMOGENEOUS:
             status[point] = ACCURATE

@@ -8,9 +8,9 @@ from heisenrho.runtime.numbers.lanes import Lanes
 # The kinds of point, by the differences of its λ. The first two need only real arithmetic.
 IMAGINARY, REAL, COMPLEX = KINDS = range(3)
 
-# The arithmetics, indexed by limbs − 1 + 2·(parts − 1). Wider lanes spread the cost of reading the
+# The arithmetics, indexed by limbs − 1 + 3·(parts − 1). Wider lanes spread the cost of reading the
 # wiring; narrower ones keep the working set in the processor's first cache.
-ARITHMETICS = (Lanes(32, 1, 1), Lanes(16, 2, 1), Lanes(16, 1, 2), Lanes(8, 2, 2))
+ARITHMETICS = (Lanes(32, 1, 1), Lanes(16, 2, 1), Lanes(8, 3, 1), Lanes(16, 1, 2), Lanes(8, 2, 2), Lanes(8, 3, 2))
 
 PLAN = np.dtype([
     ("sites", "i8"),
@@ -31,13 +31,13 @@ PLAN = np.dtype([
     ("omega", "i8"),
     ("wiring", "i8"),
     ("pruned_wiring", "i8"),  # for the components that the caller reads
+    ("wide_wiring", "i8"),  # with three limbs to a weight
     ("wanted", "i8"),  # their count, then their numbers
     ("everything", "i8"),  # the same for all components
     # Addresses of slots
     ("circuits", "i8", len(ARITHMETICS)),
-    ("surveys", "i8", len(KINDS)),
+    ("surveys", "i8", (3, len(KINDS))),  # by limbs − 1 and kind; zero where there is none
     ("lanes", "i8", len(ARITHMETICS)),
-    ("quick_survey", "i8"),
     ("taylor", "i8"),  # zero if there is no Taylor table
     ("taylor_table", "i8"),
     ("circle", "i8"),

@@ -1,6 +1,6 @@
-"""The first look at some points: their differences and ω in double-double, and each tier's error bound."""
+"""The first look at some points: their differences and ω in extended precision, and each tier's error bound."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,14 @@ from heisenrho.runtime.numbers.lanes import Lanes, settle
 from heisenrho.runtime.numbers.lanewise import larger, real_part, where_less
 from heisenrho.runtime.routines import Routine, caller
 from heisenrho.runtime.states import ground
-from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, KINDS, plan_at
+from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, REAL, plan_at
 from heisenrho.runtime.tiers.predictor import growth, measure
 
 WIDTH = 16
-FLOAT64_UNIT = 2.0**-53
-# Twice 2⁻¹⁰⁶, since a double-double operation rounds more than once.
-DOUBLE_DOUBLE_UNIT = 2.0**-105
+# By limbs. Above 2^(−53·limbs), since an operation rounds more than once, and lower limbs are left to grow.
+ROUNDING_UNITS = {1: 2.0**-53, 2: 2.0**-105, 3: 2.0**-150}
+FLOAT64_UNIT = ROUNDING_UNITS[1]
+Surveys = dict[tuple[int, int], Routine]  # by limbs and kind
 
 # (plan, λ, points, shifts, surveyed, bounds): row r is λ[points[r]] + shifts[r], or unshifted if there are none.
 _POINTS = types.complex128[:, ::1]
@@ -29,43 +30,38 @@ _estimates = cells_of(Lanes(WIDTH, 1, 1))
 
 
 @kernel
-def survey(address: int, kind: int, quick: bool, lam: np.ndarray, points: np.ndarray, shifts: np.ndarray) -> Any:
-    """(surveyed, bounds), where bounds[row, limbs − 1] bounds the error of ρ.
+def survey(address: int, kind: int, limbs: int, lam: np.ndarray, points: np.ndarray, shifts: np.ndarray) -> Any:
+    """(surveyed, bounds), where a row of bounds has the error of ρ in float64, and then with this many limbs.
 
     `surveyed` has a block of cells for every WIDTH rows: each pair's difference, then each pair's ω.
-    A `quick` survey is of imaginary points in float64, and serves the float64 tier alone.
+    Its cells have at least two limbs. A survey with one limb is quick, and serves the float64 tier alone.
     """
     plan = plan_at(address)
     blocks, parts = (len(points) + WIDTH - 1) // WIDTH, 2 if kind == COMPLEX else 1
-    surveyed = aligned_empty(blocks * plan.sites * (plan.sites - 1) * parts * 2 * WIDTH)
+    surveyed = aligned_empty(blocks * plan.sites * (plan.sites - 1) * parts * max(limbs, 2) * WIDTH)
     bounds = np.empty((len(points), 2))
-    _call_survey(plan.quick_survey if quick else plan.surveys[kind], address, lam, points, shifts, surveyed, bounds)
+    _call_survey(plan.surveys[limbs - 1, kind], address, lam, points, shifts, surveyed, bounds)
     return surveyed, bounds
 
 
 @kernel
-def _load(kind: int, values: np.ndarray, row: int, memory: np.ndarray, start: int) -> None:
+def _load(kind: int, values: np.ndarray, row: int, memory: np.ndarray, start: int, cell: int) -> None:
     """Put a row of values into one lane of consecutive cells, whose low limbs stay zero."""
     for site in range(values.shape[1]):
         value = values[row, site]
         if kind == COMPLEX:
-            memory[start + 4 * WIDTH * site] = value.real
-            memory[start + 4 * WIDTH * site + 2 * WIDTH] = value.imag
+            memory[start + cell * site] = value.real
+            memory[start + cell * site + cell // 2] = value.imag
         else:
-            memory[start + 2 * WIDTH * site] = value.imag if kind == IMAGINARY else value.real
+            memory[start + cell * site] = value.imag if kind == IMAGINARY else value.real
 
 
-def survey_routine(
-    state: str, kind: int, prepare: Callable[..., None], omega: Callable[..., Any], quick: bool = False
+def _survey_routine(
+    state: str, kind: int, prepare: Callable[..., None], omega: Callable[..., Any], limbs: int
 ) -> Routine:
-    """For one state and kind of point.
-
-    prepare(tables, λ, shift, cells) fills the state's cells for one site, and omega(tables, difference,
-    cells, cells) gives ω and its error in rounding units. At imaginary points they get λ/i.
-    """
-    lanes = Lanes(WIDTH, 2, 2 if kind == COMPLEX else 1)
-    working, omega_unit = (real_part, FLOAT64_UNIT) if quick else (settle, DOUBLE_DOUBLE_UNIT)
-    view, cell = cells_of(lanes), WIDTH * 2 * lanes.parts
+    lanes = Lanes(WIDTH, max(limbs, 2), 2 if kind == COMPLEX else 1)
+    working, omega_unit = real_part if limbs == 1 else settle, ROUNDING_UNITS[limbs]
+    view, cell = cells_of(lanes), WIDTH * lanes.limbs * lanes.parts
 
     def survey_points(
         address: int, lam: np.ndarray, points: np.ndarray, shifts: np.ndarray, surveyed: np.ndarray, bounds: np.ndarray
@@ -82,9 +78,9 @@ def survey_routine(
         for start in range(0, len(points), WIDTH):
             for lane in range(WIDTH):
                 row = min(start + lane, len(points) - 1)
-                _load(kind, lam, points[row], inputs, lane)
+                _load(kind, lam, points[row], inputs, lane, cell)
                 if len(shifts):
-                    _load(kind, shifts, row, inputs, sites * cell + lane)
+                    _load(kind, shifts, row, inputs, sites * cell + lane, cell)
 
             given, block, results = (view(inputs), view(surveyed)[start // WIDTH * 2 * pairs :], _estimates(scratch))
             omegas, noises, sizes = results[2:], results[2 + pairs :], results[2 + 2 * pairs :]
@@ -116,14 +112,23 @@ def survey_routine(
                 bounds[start + lane, 0], bounds[start + lane, 1] = scratch[lane], scratch[WIDTH + lane]
         keep_alive(inputs, scratch, prepared)
 
-    points = ("imaginary", "real", "complex")[kind] + " λ" + " in float64" * quick
+    points = f"{('imaginary', 'real', 'complex')[kind]} λ in {Lanes(WIDTH, limbs, 1).description}"
     return Routine(survey_points, _SIGNATURE, f"ω of {state} at {points}", f"{state} {points}")
 
 
-GROUND_SURVEYS = tuple(
-    survey_routine(
-        "the ground state", kind, ground.prepare, ground.imaginary_omega if kind == IMAGINARY else ground.general_omega
-    )
-    for kind in KINDS
-)
-GROUND_QUICK_SURVEY = survey_routine("the ground state", IMAGINARY, ground.prepare, ground.imaginary_omega, quick=True)
+def survey_routines(
+    state: str, kind: int, prepare: Callable[..., None], omega: Callable[..., Any], limbs: Iterable[int] = (2, 3)
+) -> Surveys:
+    """For one state and kind of point.
+
+    prepare(tables, λ, shift, cells) fills the state's cells for one site, and omega(tables, difference,
+    cells, cells) gives ω and its error in rounding units. At imaginary points they get λ/i.
+    """
+    return {(count, kind): _survey_routine(state, kind, prepare, omega, count) for count in limbs}
+
+
+GROUND_SURVEYS = {
+    **survey_routines("the ground state", IMAGINARY, ground.prepare, ground.imaginary_omega, limbs=(1, 2, 3)),
+    **survey_routines("the ground state", REAL, ground.prepare, ground.general_omega),
+    **survey_routines("the ground state", COMPLEX, ground.prepare, ground.general_omega),
+}

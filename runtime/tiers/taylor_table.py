@@ -9,7 +9,6 @@ import io
 import threading
 from collections.abc import Callable
 from itertools import combinations_with_replacement, product
-from math import comb
 
 import numpy as np
 
@@ -22,10 +21,9 @@ from heisenrho.runtime.routines import Slot
 from heisenrho.runtime.tiers.dispatch import DISPATCH
 from heisenrho.runtime.tiers.taylor import TABLE
 
-MOST_COEFFICIENTS = 500_000
-HIGHEST_DEGREE, LOWEST_DEGREE = 12, 7
-# Below this the circle is cheap enough.
-FEWEST_SITES = 5
+DEGREE = 12
+# With fewer sites the circle is cheap enough. With more, a table of this degree has millions of coefficients.
+SITES = (5, 6)
 # With |λ| = 0.35 the series converges like 0.35^degree, so 40 nodes alias nothing that float64 sees.
 SAMPLE_RADIUS, NODES = 0.35, 40
 SAMPLE_TOL = 1e-13
@@ -49,9 +47,7 @@ class TaylorTable:
 
     def __init__(self, circuit: Circuit, plain_plan: Callable[[], Record]) -> None:
         self._circuit, self._plain_plan = circuit, plain_plan
-        degrees = range(LOWEST_DEGREE, HIGHEST_DEGREE + 1) if circuit.sites >= FEWEST_SITES else ()
-        fitting = (d for d in degrees if comb(d + circuit.sites - 1, d) * circuit.size / 2 <= MOST_COEFFICIENTS)
-        self.degree = max(fitting, default=0)
+        self.degree = DEGREE if circuit.sites in SITES else 0
         self._lock = threading.Lock()
         self._record: Record | None = None
         self.slot = Slot(self._address)

@@ -17,7 +17,8 @@ from heisenrho.runtime.tiers.predictor import predict
 POINTS = 4096
 ROUNDING_UNIT = 2.0**-24
 # Over the worst case seen: for rarer points, and for the larger rounding errors of complex numbers.
-MARGIN = 4
+# It doubles with each site past six, where the sample misses more of the worst clusters.
+MARGIN, DOUBLES_PAST = 4, 6
 # Rare points reach this even where the sample shows less.
 LEAST_RATIO = 4.0
 
@@ -73,7 +74,8 @@ def _worst_ratio(circuit: Circuit, s: int, any_state: bool, rng: random.Random) 
 def safety_factors(circuit: Circuit) -> dict[str, int]:
     """Powers of two: one for the ground state's ω, and one for any ω."""
     rng, factors = random.Random(circuit.sites), {}
+    margin = MARGIN * 2 ** max(0, circuit.sites - DOUBLES_PAST)
     for name in ("ground", "any"):
         worst = max(LEAST_RATIO, *(_worst_ratio(circuit, s, name == "any", rng) for s in (1, -1)))
-        factors[name] = 2 ** ceil(log2(MARGIN * worst))
+        factors[name] = 2 ** ceil(log2(margin * worst))
     return factors

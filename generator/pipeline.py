@@ -8,6 +8,8 @@ gates -> explicit      for few sites, the explicit formula, which replaces the r
 gates -> homogeneous   the limit λ -> 0, in closed form
 code -> calibrate      the constant in the bound on rounding errors
 all -> render          the module and its tables, as text
+
+Past eight sites only the first two stages are affordable, and `limit` runs their code for the homogeneous chain.
 """
 
 from collections.abc import Callable, Iterable

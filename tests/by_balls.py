@@ -1,8 +1,9 @@
 """The product's ball tier as a reference for its other tiers. test_accuracy.py checks it against outside points."""
 
 import numpy as np
-from support import module
+from support import module, scaled_error
 
+import heisenrho as hr
 from heisenrho.runtime.tiers import balls
 
 
@@ -11,4 +12,13 @@ def by_balls(lam):
     exact = ([balls.Exact.of(complex(value)) for value in point] for point in lam)
     enclosures = [balls.enclose(evaluator.circuit, evaluator.omega.ball, point, 80) for point in exact]
     components = np.array([[complex(ball.mid()) for ball in point] for point in enclosures])
-    return np.tensordot(components, evaluator.basis.matrices(), 1)
+    rho, weights = np.zeros((len(lam), *[2**evaluator.sites] * 2), complex), evaluator.basis.support_entries.T
+    rho[:, *evaluator.basis.support] = components.real @ weights + 1j * (components.imag @ weights)
+    return rho
+
+
+def check_against_balls(lam, tolerances=(1e-14, 1e-12, 1e-8, 1e-4)):
+    expected = by_balls(lam)
+    for tol in tolerances:
+        errors = scaled_error(hr.density_matrix(lam, tol=tol), expected)
+        assert errors.max() <= tol, (tol, lam[errors.argmax()].tolist())

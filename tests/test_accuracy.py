@@ -3,7 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
-from by_balls import by_balls
+from by_balls import by_balls, check_against_balls
 from support import SIZES, adversarial_points, module, mp_omega, reference_points, scaled_error
 
 import heisenrho as hr
@@ -32,13 +32,6 @@ def test_real_reference_points_give_real_matrices(n):
 def test_balls_match_the_reference_points(n):
     lam, rho, _ = reference_points(n)
     assert scaled_error(by_balls(lam), rho).max() <= 2e-15
-
-
-def check_against_balls(lam):
-    expected = by_balls(lam)
-    for tol in (1e-14, 1e-12, 1e-8, 1e-4):
-        errors = scaled_error(hr.density_matrix(lam, tol=tol), expected)
-        assert errors.max() <= tol, (tol, lam[errors.argmax()].tolist())
 
 
 @pytest.mark.parametrize(("n", "count"), [(2, 200), (3, 200), (4, 150), (5, 60), (6, 30)])

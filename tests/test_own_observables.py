@@ -5,7 +5,7 @@ import shutil
 import numba
 import numpy as np
 import pytest
-from support import DATA, product_matrix, reference_points
+from support import DATA, product_matrix, python, reference_points
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -26,6 +26,13 @@ def test_a_pruned_module_at_every_reference_point(n, text):
     module = hr.compile({"mine": text}, n=n)
     assert_matches_reference(module.mine, product_matrix(text, n), n)
     assert module.EVALUATOR.circuit.wiring.products <= rho5.EVALUATOR.circuit.wiring.products / 2
+
+
+def test_a_compiled_module_loads_from_the_cache_in_another_process():
+    lam = [0, 1j, 2j, 3j, 4j]
+    script = f"import heisenrho as hr; print(hr.compile(dict(mine='z1 z5'), n=5).mine({lam}).real)"
+    found = [float(python("-c", script).stdout) for _ in range(2)]
+    assert found == pytest.approx([hr.expect("z1 z5", lam).real] * 2, abs=1e-12)
 
 
 def test_from_numba_code():

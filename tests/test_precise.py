@@ -5,10 +5,13 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+from flint import acb_mat, arb
 from support import mp_omega, reference_points, scaled_error
 
 import heisenrho as hr
 from heisenrho import precise
+from heisenrho.precise.eigenvalues import hermitian_eigenvalues
+from heisenrho.runtime.tiers.balls import working_precision
 
 ENTROPIES = [
     "1",
@@ -68,6 +71,7 @@ def test_zeros_end_and_tiny_values_keep_their_digits():
     assert precise.expect(["x1 y2 z3", "z1", "z1 z2 - x1 x2"], [0, 0, 0]).tolist() == [0, 0, 0]
     assert precise.expect("z1 z2 - z2 z3", ["0.3j", 0, "0.3j"]) == 0
     assert precise.element("+++", "+++", [1, 0, 0.25]) == 0
+    assert precise.expect("1e400*z1 z2 - 1e400*z2 z3 + 1/8", ["0.3j", 0, "0.3j"]) == 0.125
     small, tiny = (precise.expect("x1 y2 z3", [0, 0, f"1e-{power}j"], digits=20) for power in (30, 400))
     assert abs(tiny * mpmath.mpf(10) ** 370 / small - 1) < 1e-14
 
@@ -76,6 +80,19 @@ def test_repeated_eigenvalues_within_a_block():
     values = precise.spectrum([0, "1e40j", "2e40j", "3e40j"], by_spin=True, digits=30)
     assert {spin: len(part) for spin, part in values.items()} == {0: 2, 1: 3, 2: 1}
     assert all(abs(16 * value - 1) < 1e-29 for part in values.values() for value in part)
+
+
+@pytest.mark.parametrize("imaginary", [0, 1j])
+def test_eigenvalues_that_repeat_nearly_repeat_and_span_sixty_orders(imaginary):
+    rng, size = np.random.default_rng(0), 12
+    with working_precision(400):
+        tiny = [arb(10) ** -power for power in (9, 17, 18, 40, 60)]
+        values = [arb(1), arb(1), 1 - tiny[3], 1 - tiny[1], *tiny, tiny[-1], arb(0), -tiny[2]]
+        square = rng.normal(size=(size, size)) + imaginary * rng.normal(size=(size, size))
+        unitary = acb_mat((square - square.conj().T).tolist()).exp()
+        matrix = unitary * acb_mat(np.diag(np.array(values)).tolist()) * unitary.transpose().conjugate()
+        for found, value in zip(hermitian_eigenvalues(matrix), values, strict=True):
+            assert found.overlaps(value) and found.rad() < 1e-100
 
 
 def test_a_pole_is_nan_with_a_warning():
@@ -96,6 +113,10 @@ def test_a_pole_is_nan_with_a_warning():
         ({"lam": [[0, 1], [0]]}, "number"),
         ({"lam": 0.5}, "n="),
         ({"n": 40}, "not available"),
+        ({"n": 13}, "1 to 12 sites"),
+        ({"lam": [0] * 8 + [1j]}, "1 to 8 sites; hr.precise reaches 12 in the homogeneous ground state"),
+        ({"n": 9, "state": hr.Ring(10)}, "1 to 8 sites"),
+        ({"n": 9, "digits": 1001}, "limit of 1000"),
     ],
 )
 def test_bad_input(keywords, message):

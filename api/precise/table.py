@@ -9,12 +9,12 @@ from flint import arb
 
 from heisenrho import ops
 from heisenrho._sites import basis
-from heisenrho.precise.chains import Chains
+from heisenrho.precise.chains import GUARD_BITS, Chains
 from heisenrho.precise.entanglement import spectrum
 from heisenrho.precise.homogeneous import homogeneous_components
 from heisenrho.precise.linear import element, expect
 from heisenrho.runtime.arguments import whole_number
-from heisenrho.runtime.tiers.balls import magnitude, working_precision
+from heisenrho.runtime.tiers.balls import working_precision
 
 # Entropies are sums over the spectrum, in which no term cancels another.
 GUARD_DIGITS = 3
@@ -29,12 +29,12 @@ class Row(NamedTuple):
     failed_checks: list[str]
 
 
-def _reduces(sites: int, end: int, tolerance: arb) -> bool:
-    """Whether tracing out this site gives the components that were derived, on their own, for one site less."""
-    bits = 4 - magnitude(tolerance)
-    longer, shorter = (np.array(homogeneous_components(n, bits), object) for n in (sites, sites - 1))
-    traced = basis(sites).traced(longer, set(range(sites)) - {end})
-    return all(abs(difference) < tolerance for difference in traced - shorter)
+def _reduces(sites: int, end: int, bits: int) -> bool:
+    """Whether tracing out this site gives, within 2^−bits, the components that were derived on their own for n − 1."""
+    with working_precision(2 * bits + GUARD_BITS):
+        longer, shorter = (np.array(homogeneous_components(n, bits + 4), object) for n in (sites, sites - 1))
+        differences = basis(sites).traced(longer, set(range(sites)) - {end}) - shorter
+        return all(abs(difference) < arb(2) ** -bits for difference in differences)
 
 
 def _checks(sites: int, eigenvalues: np.ndarray, emptiness: Any, digits: int) -> Iterator[tuple[str, bool]]:
@@ -43,9 +43,8 @@ def _checks(sites: int, eigenvalues: np.ndarray, emptiness: Any, digits: int) ->
     yield "the spectrum is positive", eigenvalues[-1] > 0
     yield "the least eigenvalue is P(n)", abs(eigenvalues[-1] / emptiness - 1) < tolerance
     for end in (0, sites - 1) if sites > 1 else ():
-        # As accurate as the least eigenvalue has to be.
-        with working_precision(mpmath.mp.prec + 4 * sites**2):
-            yield f"tracing out site {end + 1} gives n − 1", _reduces(sites, end, arb(tolerance * emptiness))
+        # As accurately as the least eigenvalue has to be known.
+        yield f"tracing out site {end + 1} gives n − 1", _reduces(sites, end, -mpmath.mag(tolerance * emptiness))
 
 
 def check_table_size(sites: int, digits: int) -> None:
@@ -58,6 +57,6 @@ def table_row(sites: int, digits: int) -> Row:
     eigenvalues, emptiness = spectrum(n=sites, digits=working), element("+" * sites, "+" * sites, digits=working)
     correlator = expect(ops.z(1) * ops.z(sites), digits=working)
     with mpmath.workdps(working + sites):
-        failed = [name for name, holds in list(_checks(sites, eigenvalues, emptiness, digits)) if not holds]
+        failed = [name for name, holds in _checks(sites, eigenvalues, emptiness, digits) if not holds]
         entropy = -sum(p * mpmath.log(p, 2) for p in eigenvalues)
         return Row(sites, correlator, emptiness, entropy, -mpmath.log(sum(eigenvalues**2), 2), failed)

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -41,12 +42,14 @@ class Passes:
         self._gaps = [i - j for i, j in combinations(range(circuit.sites), 2)]
         self._routines = {lanes: circuit.compiled(lanes) for lanes in (Residues(WIDTH), Annuli(WIDTH))}
 
-    def _run(self, lanes: Lanes, wiring: np.ndarray, inputs: Sequence[Sequence[float]] | np.ndarray) -> np.ndarray:
+    def _run(
+        self, lanes: Lanes, wiring: tuple[np.ndarray, Any], inputs: Sequence[Sequence[float]] | np.ndarray
+    ) -> np.ndarray:
         """[even component, part and lane], from the same of each pair's difference, and then of each pair's ω."""
         memory = aligned_empty(self.circuit.memory_cells * lanes.parts * WIDTH)
         cells = memory.reshape(self.circuit.memory_cells, -1)
         cells[: len(inputs)] = inputs
-        self._routines[lanes](memory, 1, wiring.ctypes.data)
+        self._routines[lanes](memory, 1, wiring[0].ctypes.data)
         return cells[len(inputs) + self.even]
 
     def bound(self, sizes: Sequence[float]) -> float:
@@ -56,7 +59,7 @@ class Passes:
         """
         distances = np.outer(np.abs(self._gaps), SPREADS) / (self.circuit.sites - 1)
         omegas = np.polynomial.polynomial.polyval(distances**2, sizes)
-        wiring, _arrays = self.circuit.wiring.compiled()
+        wiring = self.circuit.wiring.compiled()
         outer = self._run(Annuli(WIDTH), wiring, np.block([[distances, distances], [omegas, 0 * omegas]]))[:, :WIDTH]
         # Twice, for the rounding of the inputs.
         return 2 * float(np.fmin.reduce(outer, axis=1).max())
@@ -87,7 +90,7 @@ class Passes:
             sums.append([_weighted_sums(values, weights[nodes], prime) for weights in (highest, at_zero)])
             yield
 
-        wiring, _arrays = self.circuit.wiring.compiled(weight_as_floats)
+        wiring = self.circuit.wiring.compiled(weight_as_floats)
         with modulo(prime):
             for_each(run_lanes, range(0, len(steps), WIDTH), None)
         return np.sum(sums, axis=0) % prime

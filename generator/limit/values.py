@@ -9,6 +9,7 @@ import random
 import time
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from math import ceil, isfinite, isqrt, log2, prod
 
 import numpy as np
@@ -21,6 +22,7 @@ from heisenrho.generator.pipeline import Report
 from heisenrho.generator.relations.modular import chinese_remainder, primes
 from heisenrho.runtime import cache
 from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.files import digest
 from heisenrho.runtime.numbers.residues import PRIME_BITS
 from heisenrho.runtime.tiers.balls import alternating_zeta, working_precision
 
@@ -37,7 +39,8 @@ class _Checkpoints:
     """Finished steps of a run, which stay in the cache until the run is complete."""
 
     def __init__(self, circuit: Circuit) -> None:
-        self._prefix, self._names = f"checkpoint{circuit.sites}-{circuit.digest}", list[str]()
+        self._prefix = f"checkpoint{circuit.sites}-{digest(repr((circuit.digest, NODES, SPREADS)).encode())}"
+        self._names: list[str] = []
 
     def step(self, label: str, work: Callable[[], np.ndarray]) -> np.ndarray:
         self._names.append(name := f"{self._prefix}-{label}.bin")
@@ -111,7 +114,7 @@ def scaled_components(circuit: Circuit, bits: int, report: Report) -> list[int]:
     # This clears the denominators of the c_m and of ε. No component of a density matrix exceeds 1.
     scale = 2 ** (rounding_bits * (sites // 2) + 2 * step_bits * passes.degree(count))
 
-    def limit(prime: int) -> np.ndarray:
+    def extrapolated(prime: int) -> np.ndarray:
         steps = [k * pow(2, -step_bits, prime) % prime for k in NODES]
         return passes.interpolate([c * pow(2, -rounding_bits, prime) % prime for c in taylor], steps, prime)[1]
 
@@ -121,7 +124,7 @@ def scaled_components(circuit: Circuit, bits: int, report: Report) -> list[int]:
         if time.monotonic() > reported + SECONDS_BETWEEN_REPORTS:
             report(f"n = {sites}: the homogeneous limit modulo prime {done + 1} of about {least_primes + 3}")
             reported = time.monotonic()
-        residues = checkpoints.step(f"{rounding_bits}-{prime}", lambda: limit(prime))  # noqa: B023
+        residues = checkpoints.step(f"{rounding_bits}-{prime}", partial(extrapolated, prime))
         known = chinese_remainder(known, modulus, residues.astype(object) * (scale % prime), prime)
         modulus *= prime
         if common := _common_denominator(known, modulus, scale):

@@ -1,0 +1,174 @@
+"""The modules that are generated into the cache. Eight sites are left to the slow tests."""
+
+import mpmath
+import numba
+import numpy as np
+import pytest
+import sympy
+from brute_force import leading_sites, transfer_ground_state
+from by_balls import check_against_balls
+from support import adversarial_points, module, partial_trace, product_matrix, python, scaled_error
+
+import heisenrho as hr
+from heisenrho import _cached_modules
+from heisenrho.cli import main
+from heisenrho.exact.calls import in_zetas
+from heisenrho.generator import pipeline
+from heisenrho.generator.relations import generating
+from heisenrho.states.thermal import corrected_model
+from heisenrho.states.thermal_equations import thermal_correction
+
+slow = pytest.mark.slow
+BOTH = [7, pytest.param(8, marks=slow)]
+
+
+def generic_points(n, count=3):
+    return 1j * np.random.default_rng(n).uniform(-3, 3, (count, n))
+
+
+def test_the_values_for_seven_sites_in_all_three_precisions():
+    operators, expected = ["z1 z7", "emptiness(7)"], [0.02444673832795891, 8.930906842269417e-12]
+    assert hr.expect(operators) == pytest.approx(expected, abs=1e-15)
+    assert hr.precise.expect(operators).astype(float) == pytest.approx(expected, rel=1e-15, abs=0)
+    assert [float(form.evalf(20)) for form in hr.exact.expect(operators)] == pytest.approx(expected, rel=1e-15, abs=0)
+
+
+@pytest.mark.parametrize("n", BOTH)
+def test_closed_forms_are_those_of_the_generating_functions_own_relations(n):
+    assert hr.exact.expect(f"z1 z{n}") == in_zetas(dict(generating.two_point(n).terms()))
+    assert hr.exact.element("+" * n, "+" * n) == in_zetas(dict(generating.emptiness(n).terms()))
+    pair = hr.exact.density_matrix(sites=[n, 1])
+    assert sympy.expand(pair[0, 0] - pair[1, 1]) == 2 * hr.exact.expect(f"z1 z{n}")
+
+
+def test_physical_adversarial_points_against_balls():
+    check_against_balls(adversarial_points(7, 10, seed=7, axes=[1j]), (1e-12, 1e-14))
+
+
+@slow
+@pytest.mark.parametrize(("n", "count"), [(7, 150), (8, 30)])
+def test_adversarial_points_on_every_axis(n, count):
+    check_against_balls(adversarial_points(n, count, seed=100 + n), (1e-12, 1e-8, 1e-4))
+
+
+@slow
+@pytest.mark.parametrize("n", [7, 8])
+def test_clusters_at_the_border_of_each_tier(n):
+    """There the error comes closest to its bound. The tightest tolerance takes another tier, and is the reference."""
+    rng = np.random.default_rng(n)
+    lam = 1j * rng.uniform(-1, 1, (400, n)) * 10 ** rng.uniform(-1.5, 0.7, (400, 1))
+    expected = hr.density_matrix(lam, tol=1e-14)
+    for tol in (1e-12, 1e-9, 1e-6, 1e-3):
+        assert scaled_error(hr.density_matrix(lam, tol=tol), expected).max() <= tol
+
+
+@slow
+@pytest.mark.parametrize("n", [7, 8])
+def test_physical_points_within_a_spread_of_1000_never_need_balls(n):
+    lam = adversarial_points(n, 200, seed=8, axes=[1j])
+    lam = lam[np.ptp(lam.imag, axis=1) < 1000]
+    assert not module(n).fill_many(lam, np.empty((len(lam), 2**n, 2**n), complex)).any()
+
+
+@pytest.mark.parametrize("gap", [0.3, 1e-3, 0])
+@pytest.mark.parametrize("n", BOTH)
+def test_a_ring_of_twelve_against_the_transfer_matrix(n, gap):
+    theta = np.random.default_rng(1).uniform(-0.7, 0.7, 12)
+    theta[[2, 4, 6]], theta[5] = theta[1] + np.array([gap, -gap / 2, gap / 3]), theta[0] + gap
+    found = hr.density_matrix(n=n, state=hr.Ring(theta=theta))
+    assert np.abs(found - leading_sites(transfer_ground_state(theta), n)).max() < 1e-12
+
+
+@pytest.mark.parametrize("n", BOTH)
+def test_a_homogeneous_ring_of_twelve(n):
+    found = hr.density_matrix(n=n, state=hr.Ring(12))
+    assert np.abs(found - leading_sites(transfer_ground_state(np.zeros(12)), n)).max() < 1e-12
+
+
+@slow
+@pytest.mark.parametrize("temperature", [1e-3, 1, 1e3])
+def test_a_finer_thermal_grid_changes_little(temperature):
+    lam, state = 1j * np.array([[0] * 8, [2] * 8, [-2, 0.6, 2, 0.62, -1.2, 0, 0, 1]]), hr.Thermal(temperature)
+    rho, state.model = hr.density_matrix(lam, state=state), lambda: corrected_model(thermal_correction(temperature, 2))
+    assert np.abs(rho - hr.density_matrix(lam, state=state)).max() < 1e-11 and np.linalg.eigvalsh(rho).min() > -1e-11
+
+
+@pytest.mark.parametrize("n", BOTH)
+def test_every_call_agrees_with_the_dense_matrix(n):
+    lam = generic_points(n)
+    rho, down = hr.density_matrix(lam), np.bitwise_count(np.arange(2**n))
+    values, pair = np.linalg.eigvalsh(rho)[:, ::-1], partial_trace(rho[0], [n, 1])
+    transposed = rho[0].reshape(4, 2 ** (n - 2), 4, -1).swapaxes(0, 2).reshape(2**n, -1)
+    operator = product_matrix(text := f"x1 y3 z{n}", n)
+    swept = hr.sweep(lam, observe={"S": "entropy", "top": lambda matrices: matrices[:, 1, 2]})
+    for found, expected in [
+        (hr.expect([text, operator], lam), np.einsum("pab,ba->p", rho, operator)[:, None].repeat(2, 1)),
+        (hr.element("-" + "+" * (n - 1), "+" * (n - 1) + "-", lam), rho[:, 1, 2 ** (n - 1)]),
+        (hr.density_matrix(lam[0], sites=[n, 1]), pair),
+        (hr.density_matrix(lam[0, 1:]), partial_trace(rho[0], range(2, n + 1))),
+        (hr.generating_function(0.5, lam), np.einsum("paa,a->p", rho, 0.5**down)),
+        (hr.spectrum(lam), values),
+        (hr.precise.spectrum(lam[0], digits=15).astype(float), values[0]),
+        (swept.S, -(values * np.log2(values)).sum(axis=1)),
+        (swept.top, rho[:, 1, 2]),
+        (hr.negativity([1, 2], range(3, n + 1), lam[0]), -np.minimum(np.linalg.eigvalsh(transposed), 0).sum()),
+    ]:
+        np.testing.assert_allclose(found, expected, rtol=0, atol=2e-12)
+
+
+@pytest.mark.parametrize("n", BOTH)
+def test_fill_inside_numba_code(n):
+    fill, lam, out = module(n).fill, generic_points(n)[0], np.empty((2**n, 2**n), complex)
+    assert numba.njit(lambda lam, out: fill(lam, out))(lam, out) == 0
+    assert scaled_error(out, hr.density_matrix(lam)) < 1e-12
+
+
+@slow
+def test_an_observable_of_eight_sites_leaves_out_more_components_than_a_tuple_may_hold():
+    lam, compiled = generic_points(8), hr.compile({"zz": "z1 z8"})
+    np.testing.assert_allclose(compiled.zz(lam), hr.expect("z1 z8", lam), atol=1e-12)
+    assert compiled.zz() == pytest.approx(-0.0224982227633722, abs=1e-15)
+
+
+@slow
+def test_a_line_of_points_is_as_accurate_as_each_alone():
+    lam = 1j * np.linspace(0, 1, 3000)[:, None] * [0, 0, 0, 1, 0, 0, 0, 0]
+    alone = [hr.precise.expect("z1 z8", point, digits=15) for point in lam[[0, 1700]]]
+    np.testing.assert_allclose(hr.expect("z1 z8", lam)[[0, 1700]], np.array(alone, complex), rtol=0, atol=1e-12)
+
+
+def test_a_second_process_finds_the_module_without_the_generator():
+    script = "import sys; from heisenrho.generated import rho7; print(rho7.components()[0], 'sympy' in sys.modules)"
+    assert module(7).SITES == 7
+    done = python("-c", script)
+    assert done.stdout.split() == [str(2**-7), "False"] and not done.stderr
+
+
+def test_first_use_reports_progress_and_survives_damage(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("HEISENRHO_CACHE_DIR", str(tmp_path))
+    expected, spec = pipeline.generate([2]), _cached_modules.module_spec("mine", 2)
+    assert "n = 2: checking the functional relations" in capsys.readouterr().err
+    (source,), (entry,) = tmp_path.glob("*/rho2.py"), tmp_path.glob("rho2-*.bin")
+    source.write_text("half a fi")
+    assert _cached_modules.module_spec("mine", 2).origin == spec.origin == str(source)
+    assert source.read_text("utf-8") == expected["rho2.py"] and not capsys.readouterr().err
+    entry.write_bytes(entry.read_bytes()[:-9])
+    assert _cached_modules.module_files(2) == expected and capsys.readouterr().err
+
+
+@slow
+def test_the_command_fills_the_cache_and_certifies(tmp_path):
+    command = ["-m", "heisenrho", "generate", "--sites", "7"]
+    done = python(*command, HEISENRHO_CACHE_DIR=tmp_path)
+    assert "n = 7: checking the functional relations" in done.stderr and str(tmp_path) in done.stdout
+    done = python("-m", "heisenrho", "eval", "z1 z7", "--digits", "20", HEISENRHO_CACHE_DIR=tmp_path)
+    assert mpmath.mpf(done.stdout.split()[-1]) == pytest.approx(0.02444673832795891) and not done.stderr
+
+
+@pytest.mark.parametrize(
+    "command", [["generate", "--sites", "7", "9"], ["exact", "z1 z9"], ["eval", "entropy", "--n", "9"]]
+)
+def test_nine_sites_are_refused_at_once_with_the_limit(command, capsys):
+    assert main(command) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "1 to 8 sites" in line

@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
-from flint import arb, arb_mat, fmpq, fmpq_mat
+import numpy as np
+from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
-from heisenrho._sites import evaluator
+from heisenrho._entries import matrix_entries
+from heisenrho._sites import Sites, Window, evaluator
 from heisenrho.operators.weights import Form
 from heisenrho.runtime.tiers.balls import alternating_zeta
 
@@ -31,6 +33,17 @@ def closed_forms(sites: int, forms: Sequence[Form]) -> list[tuple[Polynomial, Po
         {powers: c / forms[k // 2].denominator for powers, c in zip(monomials, row) if c} for k, row in enumerate(sums)
     ]
     return list(zip(parts[::2], parts[1::2]))
+
+
+def closed_entries(window: Window, kept: Sites) -> tuple[np.ndarray, list[Polynomial], list[int]]:
+    """The flat places of ρ's entries on the sites `kept`, the distinct closed forms, and which each place has."""
+    monomials, coefficients = _table(window.sites)
+    # A flint polynomial serves as a vector of rationals, with one for each monomial.
+    vectors = np.fromiter(map(fmpq_poly, coefficients.tolist()), object)
+    places, values = matrix_entries(window, vectors, kept)
+    numbers: dict[tuple[fmpq, ...], int] = {}
+    which = [numbers.setdefault(tuple(value.coeffs()), len(numbers)) for value in values]
+    return places, [{powers: c for powers, c in zip(monomials, row) if c} for row in numbers], which
 
 
 def component_values(sites: int) -> list[arb]:

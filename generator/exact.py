@@ -79,7 +79,7 @@ def _follow(node: Operator, pairs: frozenset[tuple[int, int]], lam: Mapping[int,
 
 
 # Every matching meets the same paths.
-_thread, _close, _plane_through = map(cache, (gates.thread, gates.close, gates.plane_through))
+_thread, _close, _plane_through = cache(gates.thread), cache(gates.close), cache(gates.plane_through)
 
 
 def _apply(gate: Callable[[Path], Mapping[Path, fmpq_mpoly]], state: State, *x_and_y: Polynomial) -> State:

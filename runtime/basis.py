@@ -4,8 +4,11 @@ A path ((a_1, j_1), ..., (a_n, 0)) puts the identity (a = 0) or σ (a = 1) on ea
 the first p sites to spin j_p. Every entry of every B is an integer. See docs/conventions.md.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache, cached_property
+from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -102,26 +105,21 @@ class Basis:
         Sites are written out one at a time, so that no B is ever built. In between, the terms of each
         weight and spin form an array over (the row and column so far, the rest of the path).
         """
-        places, terms = {0: np.zeros((1, 2), int)}, {(0, 0): components[None]}
+        places, terms = {(0, 0): np.zeros((1, 2), int)}, {(0, 0): components[None]}
         for site in range(self.sites):
-            reach = min(site + 1, self.sites - site - 1)
-            sources = {
-                weight: [(weight - c + r, r, c) for r, c in np.ndindex(2, 2) if weight - c + r in places]
-                for weight in range(-reach, reach + 1)
+            # By the new weight and spin, and then by what they came from.
+            parts: dict[tuple[int, int], dict[tuple[int, int, int], Any]] = defaultdict(lambda: defaultdict(int))
+            for (weight, spin), values in terms.items():
+                for (a, after, rest), (row, column) in product(self.branches(site, spin), np.ndindex(2, 2)):
+                    if abs(weight + column - row) <= after:
+                        leg = int(self.legs[a, spin, after, weight, row, column])
+                        parts[weight + column - row, after][weight, row, column] += values[:, rest] * leg
+            terms = {key: np.concatenate([part[source] for source in sorted(part)]) for key, part in parts.items()}
+            places = {
+                key: np.concatenate([2 * places[source[0], abs(source[0])] + source[1:] for source in sorted(part)])
+                for key, part in parts.items()
             }
-            after_terms = {}
-            for weight, after in ((w, j) for w in sources for j in range(abs(w), reach + 1)):
-                parts = []
-                for before, r, c in sources[weight]:
-                    parts.append(np.zeros((len(places[before]), endings(self.sites - site - 1, after)), object))
-                    for spin in (j for w, j in terms if w == before):
-                        for a, to, rest in self.branches(site, spin):
-                            if to == after and (leg := int(self.legs[a, spin, after, before, r, c])):
-                                parts[-1] += terms[before, spin][:, rest] * leg
-                after_terms[weight, after] = np.concatenate(parts)
-            places = {w: np.concatenate([2 * places[before] + (r, c) for before, r, c in sources[w]]) for w in sources}
-            terms = after_terms
-        return places[0][:, 0], places[0][:, 1], terms[0, 0][:, 0]
+        return places[0, 0][:, 0], places[0, 0][:, 1], terms[0, 0][:, 0]
 
     @cached_property
     def support(self) -> tuple[np.ndarray, np.ndarray]:

@@ -1,13 +1,14 @@
 """The calls of `heisenrho.exact`."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import sympy
 
 from heisenrho import _closed_forms
-from heisenrho._sites import basis, chain_length, check_available, site_list
+from heisenrho._sites import Window, basis, chain_length, check_available, site_list
 from heisenrho.exact import explicit
 from heisenrho.exact.functions import za
 from heisenrho.generator.polynomials import to_rational
@@ -47,11 +48,13 @@ def _is_homogeneous(lam: Values) -> bool:
     return all(sympy.expand(value - lam[0]) == 0 for value in lam)
 
 
+@cache
+def _monomial(powers: tuple[int, ...]) -> sympy.Expr:
+    return sympy.Mul(*(za(2 * m + 1) ** int(power) for m, power in enumerate(powers) if power))
+
+
 def in_zetas(polynomial: _closed_forms.Polynomial) -> sympy.Expr:
-    return sympy.Add(*(
-        sympy.Mul(to_rational(c), *(za(2 * m + 1) ** int(power) for m, power in enumerate(powers) if power))
-        for powers, c in polynomial.items()
-    ))  # fmt: skip
+    return sympy.Add(*(to_rational(c) * _monomial(powers) for powers, c in polynomial.items()))
 
 
 def _evaluate(forms: Sequence[Form], lam: Values, first: int, last: int) -> Values:
@@ -83,14 +86,18 @@ def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None) 
     kept = None if sites is None else site_list(sites)
     chain = _chain(lam, n, max(kept) if kept else None)
     kept = kept or tuple(range(1, len(chain) + 1))
-    first, last = min(kept), max(kept)
-    if len(kept) > MOST_EXPLICIT_MATRIX and not _is_homogeneous(chain[first - 1 : last]):
+    window = Window.around(kept)
+    if _is_homogeneous(chain[window.first - 1 : window.last]):
+        places, polynomials, which = _closed_forms.closed_entries(window, kept)
+        values = list(map(in_zetas, polynomials))
+    elif len(kept) > MOST_EXPLICIT_MATRIX:
         raise ValueError(f"an explicit matrix is available up to {MOST_EXPLICIT_MATRIX} sites; ask for each element")
-    places, weights = reduced_entries(basis(last - first + 1), [site - first for site in kept])
-    distinct, which = np.unique(weights, axis=0, return_inverse=True)
-    values = _evaluate([Form.of_integers(row) for row in distinct], chain, first, last)
+    else:
+        places, weights = reduced_entries(basis(window.sites), window.places(kept))
+        distinct, inverse = np.unique(weights, axis=0, return_inverse=True)
+        values, which = _evaluate([Form.of_integers(row) for row in distinct], chain, *window), inverse.ravel().tolist()
     matrix = sympy.zeros(2 ** len(kept))
-    for place, k in zip(places.tolist(), which.ravel()):
+    for place, k in zip(places.tolist(), which):
         matrix[place] = values[k]
     return matrix
 

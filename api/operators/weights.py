@@ -128,4 +128,4 @@ def counting_weights(basis: Basis) -> np.ndarray:
 
 def element_form(basis: Basis, row: int, column: int) -> Form:
     conserved = int(row.bit_count() == column.bit_count())
-    return Form.of_integers(basis.weighted_entries(*np.array([[row], [column]]), np.array([conserved], object)))
+    return Form.of_integers(basis.weighted_entries(np.array([row]), np.array([column]), np.array([conserved], object)))

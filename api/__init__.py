@@ -8,7 +8,7 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from heisenrho import _limits
+from heisenrho._import_hook import CachedModules
 
 __version__ = "0.1.0"
 
@@ -64,18 +64,7 @@ __all__ = [
 ]
 
 
-class _CachedModules:
-    """Lets `heisenrho.generated.rho7` and `rho8` be imported like the modules that ship."""
-
-    @staticmethod
-    def find_spec(name: str, path: Any = None, target: Any = None) -> Any:
-        for sites in range(_limits.SHIPPED_SITES + 1, _limits.MOST_SITES + 1):
-            if name == f"{__name__}.generated.rho{sites}":
-                return import_module(f"{__name__}._cached_modules").module_spec(name, sites)
-        return None
-
-
-sys.meta_path.append(_CachedModules)
+sys.meta_path.append(CachedModules())
 
 
 def __getattr__(name: str) -> Any:

@@ -3,8 +3,7 @@
 import json
 from collections.abc import Callable
 from functools import cache
-from importlib.machinery import ModuleSpec
-from importlib.util import find_spec, spec_from_file_location
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -54,6 +53,6 @@ def module_files(sites: int) -> Files:
     return remembered_files(f"rho{sites}", f"generating the module for n = {sites}", generate)
 
 
-def module_spec(name: str, sites: int) -> ModuleSpec | None:
+def module_path(sites: int) -> Path:
     write_files(module_files(sites), folder())
-    return spec_from_file_location(name, folder() / f"rho{sites}.py")
+    return folder() / f"rho{sites}.py"

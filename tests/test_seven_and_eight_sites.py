@@ -146,11 +146,11 @@ def test_a_second_process_finds_the_module_without_the_generator():
 
 def test_first_use_reports_progress_and_survives_damage(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("HEISENRHO_CACHE_DIR", str(tmp_path))
-    expected, spec = pipeline.generate([2]), _cached_modules.module_spec("mine", 2)
+    expected, source = pipeline.generate([2]), _cached_modules.module_path(2)
     assert "n = 2: checking the functional relations" in capsys.readouterr().err
-    (source,), (entry,) = tmp_path.glob("*/rho2.py"), tmp_path.glob("rho2-*.bin")
+    (entry,) = tmp_path.glob("rho2-*.bin")
     source.write_text("half a fi")
-    assert _cached_modules.module_spec("mine", 2).origin == spec.origin == str(source)
+    assert _cached_modules.module_path(2) == source and tmp_path in source.parents
     assert source.read_text("utf-8") == expected["rho2.py"] and not capsys.readouterr().err
     entry.write_bytes(entry.read_bytes()[:-9])
     assert _cached_modules.module_files(2) == expected and capsys.readouterr().err

@@ -9,6 +9,7 @@ import numpy as np
 
 from heisenrho import __version__
 from heisenrho._extras import require
+from heisenrho._limits import SHIPPED_SITES
 from heisenrho.runtime.arguments import DEFAULT_TOL, allocate, tolerance, whole_number
 from heisenrho.runtime.evaluator import warn_of_poles
 from heisenrho.runtime.files import digest
@@ -20,6 +21,7 @@ from heisenrho.sweeps.running import Outcome, Task, on_cluster, progress_bar
 
 # Points in a chunk. A store's are what a crash can lose, and a cluster's what it can share out.
 STORED_CHUNK, LOCAL_CHUNK = 2**16, 2**18
+SHRINKING = 8  # for each site past six, as points cost more
 MOST_CHUNKS = 200_000
 
 
@@ -181,6 +183,7 @@ def sweep(
     if client is not None and not hasattr(client, "nthreads"):
         raise ValueError(f"client must be a dask.distributed Client, not {type(client).__name__}")
     default = LOCAL_CHUNK if store is None and client is None else STORED_CHUNK
-    size = default if chunk is None else whole_number(chunk, "chunk")
+    size = None if chunk is None else whole_number(chunk, "chunk")
     work = _Sweep(Domain(points, grid, state), observe, tol, client, threads)
+    size = size or default // SHRINKING ** max(0, work.domain.sites - SHIPPED_SITES)
     return work.in_memory(size) if store is None else work.stored(store, size)

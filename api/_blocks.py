@@ -40,22 +40,17 @@ def spin_blocks(sites: int, components: np.ndarray, number: Callable[[Fraction, 
     for site in range(sites):
         sources, left = _sources(multiplets), sites - site - 1
         multiplets = {spin: sum(multiplets[before] for before in sources[spin]) for spin in sorted(sources)}
-        coupled = {
-            (ket, bra, spin): np.zeros(
-                (multiplets[ket], multiplets[bra], endings(left, spin), *components.shape[1:]), components.dtype
-            )
-            for ket, bra, spin in product(multiplets, multiplets, range(left + 1))
-            if has_tensor(ket, bra, spin)
-        }
+        coupled = {}
+        for ket, bra, spin in product(multiplets, multiplets, range(left + 1)):
+            if has_tensor(ket, bra, spin):
+                shape = multiplets[ket], multiplets[bra], endings(left, spin), *components.shape[1:]
+                coupled[ket, bra, spin] = np.zeros(shape, components.dtype)
         for (ket, bra, spin), values in terms.items():
-            for (a, after, rest), *states in product(
-                paths.branches(site, spin), (ket - 1, ket + 1), (bra - 1, bra + 1)
-            ):
-                if (tensor := (states[0], states[1], after)) in coupled:
-                    ratio, square = coefficient(paths, a, (ket, bra, spin), tensor)
-                    if ratio:
-                        rows, columns = sources[tensor[0]][ket], sources[tensor[1]][bra]
-                        coupled[tensor][rows, columns] += values[:, :, rest] * number(ratio, square)
+            steps = product(paths.branches(site, spin), (ket - 1, ket + 1), (bra - 1, bra + 1))
+            for (a, new_spin, rest), new_ket, new_bra in steps:
+                if (tensor := (new_ket, new_bra, new_spin)) in coupled:
+                    factor = number(*coefficient(paths, a, (ket, bra, spin), tensor))
+                    coupled[tensor][sources[new_ket][ket], sources[new_bra][bra]] += values[:, :, rest] * factor
         terms = coupled
     return [Block(spin + 1, terms[spin, spin, 0][:, :, 0]) for spin in multiplets]
 

@@ -12,6 +12,8 @@ import numpy as np
 
 from heisenrho.runtime.basis import Basis
 
+Tensor = tuple[int, int, int]  # the doubled spins of the ket and the bra, and the spin of the operator
+
 
 def _lowering(twice_spin: int) -> np.ndarray:
     return np.diag(np.arange(1, twice_spin + 1), -1).astype(object)
@@ -60,12 +62,11 @@ def has_tensor(ket: int, bra: int, spin: int) -> bool:
     return abs(ket - bra) <= 2 * spin <= ket + bra
 
 
-def coefficient(
-    basis: Basis, a: int, before: tuple[int, int, int], after: tuple[int, int, int]
-) -> tuple[Fraction, int]:
+@cache
+def coefficient(basis: Basis, a: int, before: Tensor, after: Tensor) -> tuple[Fraction, int]:
     """(r, m): the tensor `before`, coupled with a site operator of spin a, holds r·√m times the tensor `after`.
 
-    A tensor is named by (ket, bra, spin). The root accounts for normalising each multiplet.
+    The root accounts for normalising each multiplet.
     """
     (ket, bra, spin), (new_ket, new_bra, new_spin) = before, after
     metric = np.array([[comb(ket, k)] for k in range(ket + 1)], object)

@@ -23,10 +23,10 @@ NOT_PHYSICAL = (
 
 def check_available(sites: int, most: int = MOST_SITES) -> None:
     if sites > most:
-        further = f"; hr.precise reaches {MOST_HOMOGENEOUS_SITES} in the homogeneous ground state" * (
-            most == MOST_SITES
+        hint = f"; hr.precise reaches {MOST_HOMOGENEOUS_SITES} in the homogeneous ground state"
+        raise ValueError(
+            f"n = {sites} is not available: this call handles 1 to {most} sites" + hint * (most == MOST_SITES)
         )
-        raise ValueError(f"n = {sites} is not available: this call handles 1 to {most} sites{further}")
 
 
 @cache

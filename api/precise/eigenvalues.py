@@ -1,7 +1,7 @@
 """Proved eigenvalues of a Hermitian matrix of balls, also where they repeat or span many orders of magnitude.
 
-Eigenvectors from float64 are refined by matrix products, after T. Ogita and K. Aishima, Japan J. Indust.
-Appl. Math. 36, 435 (2019). flint's own solvers fail on repeated eigenvalues, and mpmath's takes minutes.
+Eigenvectors from float64 are refined by matrix products, in the manner of Ogita and Aishima.
+flint's own solvers fail on repeated eigenvalues, and mpmath's takes minutes.
 """
 
 from itertools import pairwise, product

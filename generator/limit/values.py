@@ -78,7 +78,7 @@ def _check_enough_terms(passes: Passes, count: int) -> None:
 
 
 def _growth_bits(passes: Passes, count: int) -> np.ndarray:
-    """log₂ M, for the first `count` c_m."""
+    """log₂ M, once the first `count` c_m are known to be enough."""
     _check_enough_terms(passes, count)
     bound = passes.bound([abs(c) + 2 for c in _rounded_taylor(count, 0)])
     if not isfinite(bound):

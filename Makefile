@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# Most of a first run is compiling, which takes one core at a time.
+PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 .PHONY: run test test-slow lint generate bench
 
@@ -8,10 +10,10 @@ run: $(VENV)/installed
 	$(BIN)/python examples/impurity_sweep.py
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest
+	$(PYTEST)
 
 test-slow: $(VENV)/installed-dev
-	$(BIN)/python -m pytest -m slow
+	$(PYTEST) -m slow
 
 # mypy cannot follow the editable mapping of five folders into one package, so it reads a plain install.
 lint: $(VENV)/installed-dev

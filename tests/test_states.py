@@ -22,7 +22,7 @@ from heisenrho.states.thermal_equations import REACH, thermal_correction
 
 class WithModel(State):
     def __init__(self, model):
-        self.model = lambda: model
+        self.model = lambda sites: model
 
 
 @pytest.mark.parametrize("length", range(6, 17, 2))
@@ -81,7 +81,7 @@ def test_the_compiled_tiers_against_balls(state, count):
     t = t - t[:, :1] + np.random.default_rng(0).uniform(-2, 2, (len(t), 1))
     lam = 1j * t[np.abs(t).max(axis=1) <= (REACH if isinstance(state, hr.Thermal) else 1e4)][:count]
     line = 1j * np.linspace(-1, 1.9, 2000)[:, None] * [0, 0, 1, 0, 0, 0] + 0.1j
-    expected = hr.density_matrix([*lam, *line[::999]], state=WithModel(Model(state.model().on_balls)))
+    expected = hr.density_matrix([*lam, *line[::999]], state=WithModel(Model(state.model(6).on_balls)))
     for tol in (1e-12, 1e-7):
         found = [*hr.density_matrix(lam, state=state, tol=tol), *hr.density_matrix(line, state=state, tol=tol)[::999]]
         assert scaled_error(np.array(found), expected).max() <= tol
@@ -97,14 +97,14 @@ def ring_of_twelve():
     ]
 
 
-@pytest.mark.parametrize("temperature", [10, 1000])
-def test_high_temperatures_against_diagonalisation(temperature):
-    expected = np.zeros((64, 64))
+@pytest.mark.parametrize(("n", "temperature"), [(6, 10), (6, 1000), pytest.param(8, 1000, marks=pytest.mark.slow)])
+def test_high_temperatures_against_diagonalisation(n, temperature):
+    expected = np.zeros((2**n, 2**n))
     for rows, energies, vectors in ring_of_twelve():
         weighted = np.zeros((4096, len(rows)))
         weighted[rows] = vectors * np.exp(-energies / temperature / 2)
-        expected += weighted.reshape(64, -1) @ weighted.reshape(64, -1).T
-    assert np.abs(hr.density_matrix(n=6, state=hr.Thermal(temperature)) - expected / expected.trace()).max() < 1e-10
+        expected += weighted.reshape(2**n, -1) @ weighted.reshape(2**n, -1).T
+    assert np.abs(hr.density_matrix(n=n, state=hr.Thermal(temperature)) - expected / expected.trace()).max() < 1e-10
 
 
 @pytest.mark.parametrize("temperature", [1e-3, 0.05, 1, 1e3])

@@ -102,7 +102,9 @@ class Chains:
         self.points = [[value for value, _ in point] for point in parsed]
         self.is_complex = self.state.is_complex or any(is_complex for point in parsed for _, is_complex in point)
         self.state.check(self.names)
-        if self.sites > MOST_SITES and (self.state.model() or any(len(set(point)) > 1 for point in self.points)):
+        if self.sites > MOST_SITES and (
+            self.state.model(self.sites) or any(len(set(point)) > 1 for point in self.points)
+        ):
             check_available(self.sites)
         if self.sites > MOST_SITES and digits > MOST_MODULAR_DIGITS:
             raise ValueError(f"digits={digits} is more than the limit of {MOST_MODULAR_DIGITS} past {MOST_SITES} sites")
@@ -118,13 +120,13 @@ class Chains:
         for k, point in enumerate(self.points):
             if len({value.real for value in point}) > 1:
                 raise ValueError(NOT_PHYSICAL.format(self.names.name(k)))
-        if self.state.model():
+        if self.state.model(self.sites):
             rounded = [[complex(float(real), float(imaginary)) for real, imaginary in point] for point in self.points]
             self.state.check_physical(Points(np.array(rounded).reshape(*self.shape, self.sites)))
 
     def evaluate(self, window: Window, read: Read, count: int, is_complex: bool, weight_bits: int = 0) -> np.ndarray:
         """`count` results for each point. `weight_bits` is the length of the user's own numbers in `read`."""
-        results, poles, model = np.empty((len(self.points), count), object), [], self.state.model()
+        results, poles, model = np.empty((len(self.points), count), object), [], self.state.model(self.sites)
         for k, point in enumerate(self.points):
             inside = point[window.first - 1 : window.last]
             sites = combinations(enumerate(inside, start=window.first), 2)

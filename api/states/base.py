@@ -15,8 +15,8 @@ class State:
     has_any_precision = is_hermitian_on_axis = True
     is_complex = False  # whether ρ is complex even at real λ
 
-    def model(self) -> Model | None:
-        """Its ω, for the runtime; None for the one that generated modules carry."""
+    def model(self, sites: int) -> Model | None:
+        """Its ω, as accurate as this many sites need; None for the one that generated modules carry."""
         return None
 
     def at(self, index: tuple[int, ...]) -> "State":
@@ -59,7 +59,7 @@ class State:
         """What `reader` makes of ρ on all the sites of `points`."""
         module = evaluator(points.sites)
         if not self.shape:
-            return module.evaluate(points, reader, tol, threads, self.model())
+            return module.evaluate(points, reader, tol, threads, self.model(points.sites))
         shape = self.batch_shape(points)
         out = allocate(shape + reader.shape, reader.dtype(points.is_complex))
         lam, leading = np.broadcast_to(points.array, (*shape, points.sites)), len(shape) - len(self.shape)

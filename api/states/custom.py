@@ -82,7 +82,7 @@ class Custom(State):
 
         return omega
 
-    def model(self) -> Model:
+    def model(self, sites: int) -> Model:
         return Model(lambda bits: self._table, is_bounded_on_axis=False)
 
     def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:

@@ -51,7 +51,7 @@ class Ring(State):
             return f"Ring({self.length})"
         return f"Ring(theta={self.theta.tolist() if self.length <= 64 else f'<{digest(self.theta.tobytes())}>'})"
 
-    def model(self) -> Model:
+    def model(self, sites: int) -> Model:
         return _model(tuple(self.theta.tolist()))
 
     def default_lam(self, sites: int) -> np.ndarray:

@@ -16,6 +16,8 @@ from heisenrho.states.base import State
 from heisenrho.states.thermal_equations import HALF_WIDTH, REACH, Correction
 
 COLDEST, HOTTEST = 1e-3, 1e3
+# ρ depends on derivatives of ω up to order 2n − 2, which need a longer series from this many sites on.
+FINER_GRID_FROM = 7
 
 
 def corrected_model(correction: Correction) -> Model:
@@ -37,8 +39,8 @@ def corrected_model(correction: Correction) -> Model:
 
 
 @lru_cache(256)
-def _model(temperature: float) -> Model:
-    return corrected_model(thermal_equations.thermal_correction(temperature))
+def _model(temperature: float, refinement: int) -> Model:
+    return corrected_model(thermal_equations.thermal_correction(temperature, refinement))
 
 
 class Thermal(State):
@@ -62,8 +64,8 @@ class Thermal(State):
     def at(self, index: tuple[int, ...]) -> State:
         return Thermal(self.T[index])
 
-    def model(self) -> Model:
-        return _model(float(self.T))
+    def model(self, sites: int) -> Model:
+        return _model(float(self.T), 2 if sites >= FINER_GRID_FROM else 1)
 
     def check(self, points: Points) -> None:
         points.check_finite()

@@ -176,7 +176,8 @@ class Observer:
             names = [name for _, group in members for name in group]
             fields = np.dtype([(name, *self.variables[name][:2]) for name in names])
             points, reader = Points(lam).window(*window), _Together([part for part, _ in members], fields)
-            values, on_pole = evaluator(points.sites).evaluate_quietly(points, reader, self.tol, threads, state.model())
+            model = state.model(points.sites)
+            values, on_pole = evaluator(points.sites).evaluate_quietly(points, reader, self.tol, threads, model)
             results |= {name: values[name] for name in names}
             poles.update(on_pole)
         return results, sorted(poles)

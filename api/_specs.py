@@ -81,7 +81,7 @@ def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
     asked = request(list(spec.observables.values()))
-    forms, observables = asked.forms(basis(asked.sites)), {}
+    forms, observables = asked.forms(basis(asked.window.sites)), {}
     for (name, operator), form in zip(spec.observables.items(), forms):
         form.rounded()  # refuses weights beyond float64
         parts = enumerate(zip(form.real, form.imaginary))
@@ -91,7 +91,7 @@ def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None
         )
     sites = chain_length(None, spec.sites, asked.last_named)
     source_hash = spec.source_hash or digest(repr((sites, observables)).encode())
-    return observables_module(observables, sites, asked.first, source_hash, _draft(asked.sites, certify, report))
+    return observables_module(observables, sites, asked.first, source_hash, _draft(asked.window.sites, certify, report))
 
 
 @lru_cache(64)

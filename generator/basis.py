@@ -15,7 +15,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from heisenrho.runtime.basis import SITE_OPERATORS, Path
+from heisenrho.runtime.basis import SITE_OPERATORS, Path, steps_from
 
 # A map on two neighbouring multiplets: (a, m_a, b, m_b) -> {(c, m_c, d, m_d): coefficient}.
 PairAction = Callable[[int, int, int, int], Mapping[tuple[int, int, int, int], Any]]
@@ -34,10 +34,9 @@ def paths(sites: int) -> tuple[Path, ...]:
         if len(path) == sites:
             yield path
             return
-        for a in (0, 1):
-            for j in couplings(spin, a):
-                if j < sites - len(path):
-                    yield from extend((*path, (a, j)), j)
+        for a, j in steps_from(spin):
+            if j < sites - len(path):
+                yield from extend((*path, (a, j)), j)
 
     return tuple(extend((), 0))
 

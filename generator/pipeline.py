@@ -60,10 +60,14 @@ def load_circuit(files: Files) -> Circuit:
         return import_file(Path(folder, source)).EVALUATOR.circuit
 
 
-def recursion_draft(sites: int) -> Draft:
+def new_recursion_draft(sites: int) -> Draft:
     program = recursion_program(sites)
     holes = {"program": program, "cells": 3 * sites**2 + program.levels[0].cells}
     return Draft(sites, "recursion.py.jinja", holes, program.tables)
+
+
+# Not for the longest chains, whose drafts take gigabytes.
+recursion_draft = cache(new_recursion_draft)
 
 
 @cache

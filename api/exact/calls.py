@@ -70,7 +70,7 @@ def expect(operator: Any, lam: Any = None, *, n: int | None = None) -> Any:
     """⟨O⟩, for the operators that `heisenrho.expect` takes; a list gives a list."""
     asked = request(operator)
     chain = _chain(lam, n, asked.last_named)
-    values = _evaluate(asked.forms(basis(asked.sites)), chain, asked.first, asked.last)
+    values = _evaluate(asked.forms(basis(asked.window.sites)), chain, asked.first, asked.last)
     return values if asked.shape else values[0]
 
 

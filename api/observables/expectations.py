@@ -17,7 +17,7 @@ from heisenrho.states.base import State, as_state
 def _prepare(operators: Any) -> tuple[Request, Readout]:
     asked = request(operators)
     chain_length(None, None, asked.last_named)
-    return asked, Readout(asked.shape, asked.rounded(basis(asked.sites)))
+    return asked, Readout(asked.shape, asked.rounded(basis(asked.window.sites)))
 
 
 @lru_cache(256)

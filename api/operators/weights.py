@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from heisenrho._sites import Window
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Gaussian, Operator
 from heisenrho.operators.parser import parse
@@ -47,8 +48,8 @@ class Request(NamedTuple):
     is_complex: bool
 
     @property
-    def sites(self) -> int:
-        return self.last - self.first + 1
+    def window(self) -> Window:
+        return Window(self.first, self.last)
 
     def forms(self, basis: Basis) -> list[Form]:
         return [self._form(item, basis) for item in self.items]

@@ -1,7 +1,7 @@
 """Proved eigenvalues of a Hermitian matrix of balls, also where they repeat or span many orders of magnitude.
 
 Eigenvectors from float64 are refined by matrix products, in the manner of Ogita and Aishima.
-flint's own solvers fail on repeated eigenvalues, and mpmath's takes minutes.
+flint's own solvers fail on repeated eigenvalues, and mpmath's is too slow for hundreds of rows.
 """
 
 from itertools import pairwise, product
@@ -17,7 +17,7 @@ def _frobenius(matrix: acb_mat) -> arb:
     return sum((abs(entry).upper() ** 2 for entry in matrix.entries()), arb(0)).sqrt().upper()
 
 
-def _between(q: acb_mat, right: acb_mat) -> acb_mat:
+def _adjoint_times(q: acb_mat, right: acb_mat) -> acb_mat:
     return q.transpose().conjugate() * right
 
 
@@ -30,7 +30,7 @@ def _less_diagonal(matrix: acb_mat, diagonal: list[arb] | list[int]) -> acb_mat:
 
 def _defect(q: acb_mat) -> acb_mat:
     """Q†Q − 1."""
-    return _less_diagonal(_between(q, q), [1] * q.nrows())
+    return _less_diagonal(_adjoint_times(q, q), [1] * q.nrows())
 
 
 def _made_unitary(q: acb_mat) -> acb_mat:
@@ -44,7 +44,7 @@ def _made_unitary(q: acb_mat) -> acb_mat:
 
 def _rotated(matrix: acb_mat, q: acb_mat) -> tuple[list[arb], acb_mat]:
     """Q†HQ, as exact numbers for its diagonal and balls for the rest."""
-    rotated = _between(q, matrix * q)
+    rotated = _adjoint_times(q, matrix * q)
     diagonal = [rotated[k, k].real.mid() for k in range(q.nrows())]
     return diagonal, _less_diagonal(rotated, diagonal)
 

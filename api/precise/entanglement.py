@@ -83,6 +83,7 @@ def spectrum(
     """The eigenvalues of ρ, descending, with repeats; with `by_spin`, {total spin: each multiplet once}."""
     chains, kept = Chains.keeping(lam, n, sites, digits, state)
     repeats = range(len(kept) % 2 + 1, len(kept) + 2, 2)  # 2S + 1
+    # k spins hold C(k + 1, k/2 − S) · (2S + 1)/(k + 1) multiplets of spin S.
     sizes = [math.comb(len(kept) + 1, (len(kept) + 1 - r) // 2) * r // (len(kept) + 1) for r in repeats]
     values = _evaluate(chains, [kept], sum(sizes), lambda pairs: [p for _, p in pairs])
     if by_spin:

@@ -17,7 +17,7 @@ def _derive(sites: int, bits: int) -> list[int]:
     report = reporter()
     report(f"n = {sites}: deriving the gates")
     work = f"generating the recursion for n = {sites}"
-    files = remembered_files(f"recursion{sites}", work, lambda: pipeline.recursion_draft(sites).files())
+    files = remembered_files(f"recursion{sites}", work, lambda: pipeline.new_recursion_draft(sites).files())
     return scaled_components(pipeline.load_circuit(files), bits, report)
 
 

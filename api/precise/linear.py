@@ -43,8 +43,8 @@ def expect(
     """⟨O⟩, for the operators that `heisenrho.expect` takes."""
     asked = request(operator)
     chains = Chains(lam, n, asked.last_named, digits, state)
-    window, forms = Window(asked.first, asked.last), asked.forms(basis(asked.sites))
-    values = _evaluate(chains, window, forms, len(forms), chains.is_complex or asked.is_complex)
+    forms = asked.forms(basis(asked.window.sites))
+    values = _evaluate(chains, asked.window, forms, len(forms), chains.is_complex or asked.is_complex)
     return values.reshape(chains.shape + asked.shape)[()]
 
 

@@ -1,7 +1,5 @@
 """Evaluate one generated circuit on a batch: in chunks, on threads, with balls where no compiled tier will do."""
 
-import sys
-import warnings
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, Protocol
@@ -11,7 +9,7 @@ import numpy as np
 from heisenrho.runtime import arguments, status
 from heisenrho.runtime.arguments import Points
 from heisenrho.runtime.circuit import Circuit
-from heisenrho.runtime.interpolation.fitting import fit_patches
+from heisenrho.runtime.interpolation.batches import fit_patches
 from heisenrho.runtime.plans import Plans
 from heisenrho.runtime.readout import Readout, as_parts, matrix_readout
 from heisenrho.runtime.states.ground import GroundOmega
@@ -99,7 +97,7 @@ class Evaluator:
             if not model.compiled:
                 return lambda lam, components, outcome: outcome.fill(status.NEEDS_BALLS)
             whole, plan = (self.plans.for_state(each, model.compiled) for each in (whole, plan))
-        patches = fit_patches(whole, self.circuit.size, points, tol)
+        patches = fit_patches(whole, points, tol)
         dispatch = patches.dispatch if patches else DISPATCH
         return lambda lam, components, outcome: dispatch(plan.address, lam, tol, as_parts(components), outcome)
 
@@ -131,7 +129,7 @@ class Evaluator:
             if reader:
                 reader.write(components if points.is_complex else np.ascontiguousarray(components.real), results)
             if on_pole:
-                results[on_pole] = complex(np.nan, np.nan) if np.iscomplexobj(results) else np.nan
+                _set_nan(results, on_pole)
                 poles.extend(start + point for point in on_pole)
 
         for_each(evaluate_chunk, range(0, points.count, self.chunk), threads)
@@ -154,17 +152,15 @@ class Evaluator:
         return values
 
 
+def _set_nan(results: np.ndarray, rows: list[int]) -> None:
+    """In both parts of a complex number, and in every field of a record."""
+    for values in [results[name] for name in results.dtype.names or ()] or [results]:
+        values[rows] = complex(np.nan, np.nan) if np.iscomplexobj(values) else np.nan
+
+
 def warn_of_poles(count: int, total: int, first: str, pairs: list[tuple[int, int]]) -> None:
     """`first` names the first point on a pole, and `pairs` are its sites."""
     sites = ", ".join(f"sites {i} and {j}" for i, j in pairs)
     reason = f"the λ of {sites} differ by ±2, ±3, …" if pairs else "the state's ω is singular"
     message = f"{count} of {total} points are on a pole and give NaN; at {first}, {reason}"
-    warnings.warn(message, status.PoleWarning, _caller_level())
-
-
-def _caller_level() -> int:
-    """The stack level of the first frame outside this package."""
-    frame, level = sys._getframe(1), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("heisenrho."):
-        frame, level = frame.f_back, level + 1
-    return level
+    status.warn(message, status.PoleWarning)

@@ -28,7 +28,9 @@ class Patch(NamedTuple):
     box: np.ndarray  # [axis, (low, high)]
     coefficients: np.ndarray  # [i, j, float of the result]
     kept: np.ndarray  # [i, j]: whether the term matters
-    slack: float  # how far a point may lie off the flat
+    slopes: np.ndarray  # [site]: a bound on the change of ρ with that λ
+    slack: float  # the error that a point's distance from the flat may add
+    allowed: float  # the error in all
 
 
 class Split(NamedTuple):
@@ -50,6 +52,7 @@ _SET = np.dtype([
     ("shift_invariant", "i8"),
     ("node_count", "i8"),
     ("nodes", "i8"),
+    ("slopes", "i8"),  # by node and site
     ("orders", "i8"),  # for each patch, the highest pair of orders, then that of each term
     ("most_terms", "i8"),
     ("coefficients", "i8"),  # by patch, panel, term and row
@@ -61,10 +64,10 @@ _node_at, _set_at, _cells = record_at(_NODE), record_at(_SET), cells_of(Lanes(WI
 
 
 @kernel
-def _locate(patches: Any, lam: np.ndarray, point: int, offsets: np.ndarray) -> tuple[float, float, float]:
-    """The point's two coordinates, and its distance from the flat; infinite for equal λ, which are known exactly."""
+def _locate(patches: Any, lam: np.ndarray, point: int, offsets: np.ndarray) -> tuple[float, float, bool]:
+    """The point's two coordinates, and whether its λ are all equal. `offsets` gets what lies off the flat."""
     origin, axes, length = floats_at(patches.origin), floats_at(patches.axes), len(offsets)
-    u = v = distance = 0.0
+    u = v = 0.0
     all_equal = patches.shift_invariant != 0
     for site in range(length // 2):
         z = lam[point, site] - lam[point, 0] if patches.shift_invariant else lam[point, site]
@@ -73,8 +76,8 @@ def _locate(patches: Any, lam: np.ndarray, point: int, offsets: np.ndarray) -> t
     for k in range(length):
         u, v = u + offsets[k] * axes[k], v + offsets[k] * axes[length + k]
     for k in range(length):
-        distance = max(distance, abs(offsets[k] - u * axes[k] - v * axes[length + k]))
-    return u, v, np.inf if all_equal else distance
+        offsets[k] = abs(offsets[k] - u * axes[k] - v * axes[length + k])
+    return u, v, all_equal
 
 
 @kernel
@@ -114,14 +117,18 @@ def interpolate(address: int, lam: np.ndarray, out: np.ndarray, status: np.ndarr
     # Points wait at their patch until they fill the lanes.
     waiting, counts = np.empty((patches.node_count, WIDTH), np.intp), np.zeros(patches.node_count, np.intp)
     for point in range(len(lam)):
-        u, v, distance = _locate(patches, lam, point, offsets)
+        u, v, all_equal = _locate(patches, lam, point, offsets)
         number, node = 0, _node_at(patches.nodes)
         while node.axis >= 0:
             number = node.below if (v if node.axis else u) < node.middle else node.above
             node = _node_at(patches.nodes + number * _NODE_BYTES)
         u, v = (u - node.centre[0]) * node.scale[0], (v - node.centre[1]) * node.scale[1]
+        slopes, error = floats_at(patches.slopes + 8 * number * lam.shape[1]), 0.0
+        for site in range(lam.shape[1]):
+            error += slopes[site] * (offsets[2 * site] + offsets[2 * site + 1])
+        is_inside = node.axis == _LEAF and abs(u) <= 1 + 1e-9 and abs(v) <= 1 + 1e-9
         status[point] = NEEDS_BALLS
-        if node.axis == _LEAF and distance <= node.slack and abs(u) <= 1 + 1e-9 and abs(v) <= 1 + 1e-9:
+        if is_inside and error <= node.slack and not all_equal:  # equal λ are known exactly
             status[point], coordinates[point, 0], coordinates[point, 1] = ACCURATE, u, v
             waiting[number, counts[number]] = point
             counts[number] = (counts[number] + 1) % WIDTH
@@ -155,16 +162,18 @@ def leaves(tree: Tree) -> list[Patch]:
 class Patches:
     """A tree with at least one patch, packed for compiled code."""
 
-    def __init__(self, flat: Flat, shift_invariant: bool, tree: Tree) -> None:
+    def __init__(self, flat: Flat, tree: Tree) -> None:
         used = np.any([patch.coefficients.any(axis=(0, 1)) for patch in leaves(tree)], axis=0)
         rows = -(-int(used.sum()) // PANEL) * PANEL
-        nodes, orders, blocks = self._packed(_flattened(tree), used, rows)
+        trees, no_slopes = _flattened(tree), np.zeros(len(flat.origin) // 2)
+        nodes, orders, blocks = self._packed(trees, used, rows)
         self._record = Record(
             _SET,
             origin=flat.origin,
             axes=np.pad(flat.axes, ((0, 2 - len(flat.axes)), (0, 0))),
-            shift_invariant=shift_invariant,
+            shift_invariant=flat.shift_invariant,
             nodes=nodes,
+            slopes=np.array([node.slopes if isinstance(node, Patch) else no_slopes for node in trees]),
             orders=np.array(orders, np.int32),
             node_count=len(nodes),
             most_terms=nodes["terms"].max(),
@@ -197,9 +206,13 @@ class Patches:
                 node["axis"] = _GAP
         return nodes, orders, blocks
 
+    def interpolate(self, lam: np.ndarray, out: np.ndarray, status: np.ndarray) -> None:
+        """Fill `out` for each point that a patch serves, and make its status ACCURATE."""
+        INTERPOLATE(self._record.address, lam, out, status)
+
     def dispatch(self, plan: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
         """Like `tiers.dispatch`, which gets the points that the patches leave."""
-        INTERPOLATE(self._record.address, lam, out, status)
+        self.interpolate(lam, out, status)
         if status.all():
             DISPATCH(plan, lam, tol, out, status)
         elif len(left := status.nonzero()[0]):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from heisenrho._import_hook import CachedModules
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from heisenrho import bethe, exact, ops, precise

@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from heisenrho._progress import reporter
-from heisenrho.runtime.cache import remembered, save, writable_folder
+from heisenrho.runtime.cache import remembered, save, source_digest, writable_folder
 from heisenrho.runtime.files import Files, digest, file_digest, write_files
 
 # Lives until the process ends, for when no cache folder can be written.
@@ -17,13 +17,16 @@ _temporary_folder = cache(TemporaryDirectory)
 
 @cache
 def generator_digest() -> str:
-    """Of all that generated code is derived from, so that an edited formula is noticed."""
+    """Of all that generated code is derived from, so that an edited formula is noticed.
+
+    That includes the runtime, which runs the code for its certificate, its calibration and its limit.
+    """
     sources: list[Path] = []
     for package, pattern in (("generator", "*.py"), ("templates", "*.jinja")):
         spec = find_spec(f"heisenrho.{package}")
         assert spec is not None and spec.origin is not None
         sources += sorted(Path(spec.origin).parent.rglob(pattern))
-    return digest(" ".join(map(file_digest, sources)).encode())
+    return digest(" ".join([*map(file_digest, sources), source_digest()]).encode())
 
 
 def folder() -> Path:

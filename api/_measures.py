@@ -4,8 +4,11 @@ import math
 import re
 from typing import Any, NamedTuple
 
-from heisenrho._sites import real_argument, site_list, two_parts
+from heisenrho._entropy_arguments import EULER, check_base, check_order
+from heisenrho._sites import site_list, two_parts
 from heisenrho.observables import entanglement
+from heisenrho.observables.low_orders import LowOrderEntropy
+from heisenrho.observables.measures import Measure
 from heisenrho.operators.algebra import as_number
 from heisenrho.operators.parser import Parser
 
@@ -26,7 +29,7 @@ class NamedMeasure(NamedTuple):
     def last_site(self) -> int:
         return max(map(max, self.parts), default=0)
 
-    def compiled(self, sites: int, tol: float) -> entanglement.Measure:
+    def compiled(self, sites: int, tol: float) -> Measure | LowOrderEntropy:
         """For points of this many λ."""
         keywords = dict(self.keywords) | ({"tol": tol} if _KEYWORDS[self.name] else {})
         return getattr(entanglement, f"{self.name}_measure")(*self.parts or [tuple(range(1, sites + 1))], **keywords)
@@ -70,11 +73,13 @@ def _argument(parser: Parser, name: str) -> tuple[str | None, Any]:
     if token.text == "sites":
         return None, _sites(parser)
     if constant := parser.take("inf", "e"):
-        value: Any = {"inf": math.inf, "e": math.e}[constant.text]
+        value: Any = math.inf if constant.text == "inf" else EULER if token.text == "base" else math.e
     else:
         real, imaginary = as_number(parser.sum())
-        value = complex(real, imaginary) if imaginary else real
-    real_argument(value, token.text)
+        if imaginary:
+            parser.fail(f"{token.text} must be real", token)
+        value = real
+    (check_base if token.text == "base" else check_order)(value)
     return token.text, value
 
 

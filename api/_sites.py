@@ -1,7 +1,5 @@
 """Which sites a call is about, and the generated module for that many."""
 
-import math
-import numbers
 from collections.abc import Iterable
 from functools import cache
 from importlib import import_module
@@ -107,13 +105,3 @@ def two_parts(a: Any, b: Any) -> tuple[Sites, Sites]:
     if shared := set(first) & set(second):
         raise ValueError(f"site {min(shared)} appears twice: the two parts must be disjoint")
     return first, second
-
-
-def real_argument(value: Any, name: str) -> float:
-    """The `base` or the `order` of an entropy."""
-    number = float(value) if isinstance(value, numbers.Real) and not isinstance(value, bool) else math.nan
-    if name == "base" and not (0 < number < math.inf and number != 1):
-        raise ValueError(f"base must be a positive number other than 1, not {value!r}")
-    if not number >= 0:
-        raise ValueError(f"{name} must be a number from 0 to inf, not {value!r}")
-    return number

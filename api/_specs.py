@@ -1,6 +1,5 @@
 """Users' own observables as generated modules, from a spec file or from Python."""
 
-import codecs
 import json
 import keyword
 import re
@@ -17,6 +16,7 @@ from typing import Any, NamedTuple
 from heisenrho._cached_modules import module_files
 from heisenrho._limits import SHIPPED_SITES
 from heisenrho._sites import basis, chain_length
+from heisenrho._text import decoded
 from heisenrho.operators.weights import request
 from heisenrho.runtime import cache
 from heisenrho.runtime.arguments import whole_number
@@ -44,10 +44,9 @@ def read_spec(path: Path) -> Spec:
     if len(data) > MOST_BYTES:
         raise ValueError(f"{path} is larger than the {MOST_BYTES // 2**20} MB that a spec may have")
     try:
-        is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = re.sub("\r\n?", "\n", data.decode("utf-16" if is_utf16 else "utf-8-sig", "replace")).replace("\xa0", " ")
+        text = decoded(data).replace("\xa0", " ")
         content = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is not valid TOML: {error}") from None
     if unknown := set(content) - {"format", "sites", "observables"}:
         raise ValueError(f"{path} has the unknown key {min(unknown)!r}; a spec has sites and [observables]")
@@ -94,12 +93,25 @@ def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None
     return observables_module(observables, sites, asked.first, source_hash, _draft(asked.window.sites, certify, report))
 
 
+class _CompiledModule(ModuleType):
+    """It is pickled as its source, since another process may share no folder with this one."""
+
+    _source: str
+
+    def __reduce__(self) -> Any:
+        return _imported, (self._source,)
+
+
 @lru_cache(64)
 def _imported(source: str) -> ModuleType:
     with TemporaryDirectory() if cache.writable_folder() is None else nullcontext(cache.writable_folder()) as folder:
         path = Path(str(folder), f"observables_{digest(source.encode())}.py")
         write_atomically(path, source.encode())
-        return import_file(path)
+        module: Any = import_file(path)
+    module.__class__, module._source = _CompiledModule, source
+    for name in module.TABLES.observables:
+        getattr(module, name).home = module
+    return module
 
 
 def compile(observables: Mapping[str, Any], *, n: int | None = None) -> ModuleType:

@@ -24,6 +24,11 @@ class Points:
         self.shape, self.sites = array.shape[:-1], array.shape[-1]
         self.count, self.is_complex = prod(self.shape), array.dtype.kind == "c"
 
+    @property
+    def whole(self) -> "Points":
+        """All the λ that the caller gave, of which these may be a window."""
+        return self._whole or self
+
     def window(self, first: int, last: int) -> "Points":
         """The sites from `first` to `last`. Tracing out an end site only drops its λ."""
         if last - first + 1 == self.sites:
@@ -39,7 +44,8 @@ class Points:
         return self.take(np.arange(start, min(stop, self.count)))
 
     def take(self, numbers: np.ndarray) -> np.ndarray:
-        return self.array[np.unravel_index(numbers, self.shape)].astype(np.complex128, order="C")
+        batch = np.atleast_2d(self.array)
+        return batch[np.unravel_index(numbers, batch.shape[:-1])].astype(np.complex128, order="C")
 
     def pieces(self) -> Iterator[tuple[int, np.ndarray]]:
         return ((start, self.rows(start, start + _SCAN_POINTS)) for start in range(0, self.count, _SCAN_POINTS))
@@ -78,6 +84,9 @@ def as_numbers(values: Any, name: str) -> np.ndarray:
                 return converted.real if real else converted
         except (TypeError, OverflowError) as error:
             raise ValueError(f"{name} must hold numbers that fit a float: {error}") from None
+    if array.dtype.char in "gG":  # long doubles, which may be finite and still too large
+        with np.errstate(over="ignore"):
+            return array.astype(complex if array.dtype.kind == "c" else float)
     if array.dtype.kind not in "iufc":
         found = {"b": "booleans", "U": "text", "S": "text", "O": "text"}.get(array.dtype.kind, array.dtype)
         raise ValueError(f"{name} must hold numbers, not {found}")
@@ -129,13 +138,24 @@ def _memory_limit() -> float:
     return limit
 
 
-def allocate(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
-    """Zeros for a result, unless it cannot fit in memory."""
-    size = prod(shape) * np.dtype(dtype).itemsize
-    with suppress(MemoryError):
-        if size < 2**26 or size < _memory_limit():
-            return np.zeros(shape, dtype)
-    raise ValueError(
+def _too_large(shape: tuple[int, ...], size: int) -> ValueError:
+    return ValueError(
         f"a result of shape {shape} needs {size / 1e9:.3g} GB, which is more memory than there is; "
         "use hr.sweep, which keeps only the observables that you need, and can write them to a store"
     )
+
+
+def check_fits(shape: tuple[int, ...], dtype: Any) -> None:
+    """Refuse a result that cannot fit in memory. This comes before any scan: a broadcast array can be endless."""
+    size = prod(shape) * np.dtype(dtype).itemsize
+    if size > 2**26 and size > _memory_limit():
+        raise _too_large(shape, size)
+
+
+def allocate(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
+    """Zeros for a result, unless it cannot fit in memory."""
+    check_fits(shape, dtype)
+    try:
+        return np.zeros(shape, dtype)
+    except MemoryError:
+        raise _too_large(shape, prod(shape) * np.dtype(dtype).itemsize) from None

@@ -1,24 +1,19 @@
-"""The compile cache, keyed by content.
-
-numba's own cache looks at one source file's date, so it misses edits to callees and tables, and it
-fails where nothing is writable.
-"""
+"""The cache folder: named entries, each with a checksum."""
 
 import os
-import pickle
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import llvmlite
 import numba
-from numba.core import caching, compiler, serialize
+import numpy as np
+from filelock import FileLock
 
-from heisenrho.runtime.files import digest, file_digest, locked, write_atomically
+from heisenrho.runtime.files import digest, file_digest, write_atomically
 
 
 def folders() -> Iterator[Path]:
@@ -70,10 +65,8 @@ def writable_folder() -> Path | None:
 @contextmanager
 def one_at_a_time(name: str) -> Iterator[None]:
     """Processes that need the same entry take turns, so that one makes it and the others load it."""
-    lock = (writable_folder() or Path(os.devnull)) / f"{name}.lock"
-    with suppress(OSError):
-        lock.touch()
-    with locked(lock, wait=True):
+    folder = writable_folder()
+    with FileLock(folder / f"{name}.lock") if folder else nullcontext():
         yield
 
 
@@ -102,38 +95,19 @@ def discard(name: str) -> None:
 
 
 @cache
+def source_digest() -> str:
+    """Of the runtime's own source."""
+    return digest(" ".join(map(file_digest, sorted(Path(__file__).parent.rglob("*.py")))).encode())
+
+
+@cache
 def runtime_digest() -> str:
-    sources = map(file_digest, sorted(Path(__file__).parent.rglob("*.py")))
-    return digest(" ".join([sys.version, numba.__version__, llvmlite.__version__, *sources]).encode())
+    """Of the runtime's source, and of the tools that compile it."""
+    versions = [sys.version, numba.__version__, llvmlite.__version__, np.__version__]
+    return digest(" ".join([*versions, source_digest()]).encode())
 
 
 def announce(work: str) -> None:
     """Tell a person at a terminal what they are waiting for."""
     if sys.stderr is not None and sys.stderr.isatty():
         print(f"heisenrho: {work} (once; the result is cached)", file=sys.stderr, flush=True)
-
-
-class CompileCache(caching.NullCache):
-    """numba's cache interface, for one function with one signature."""
-
-    def __init__(self, name: str, description: str) -> None:
-        self._name, self._description = name, description
-
-    def _file(self, codegen: Any) -> str:
-        return f"{self._name}-{digest(f'{runtime_digest()} {codegen.magic_tuple()}'.encode())}.bin"
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        data = load(self._file(context.codegen()))
-        if data is None:
-            announce(f"compiling {self._description}")
-            return None
-        return compiler.CompileResult._rebuild(context, *pickle.loads(data))
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        assert not result.library.has_dynamic_globals, "addresses must not be compiled in"
-        *parts, environments = result._reduce()
-        # Loading an environment imports its module, but the next process may know a generated module by
-        # another name, or by none. Its kernels handle no Python objects, so they need no environment.
-        kept = tuple(e for e in environments if e.globals["__name__"].startswith(("heisenrho.runtime.", "numba.")))
-        save(self._file(result.codegen), serialize.dumps((*parts, kept)))

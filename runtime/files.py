@@ -4,8 +4,6 @@ import hashlib
 import importlib.util
 import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
 
@@ -54,27 +52,3 @@ def import_file(path: Path) -> ModuleType:
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
-
-
-@contextmanager
-def locked(path: Path, *, wait: bool) -> Iterator[bool]:
-    """Lock an existing file or folder against other processes, until the block ends or this one dies.
-
-    Yields False if it is taken and `wait` is not set. Where the system has no such locks, it yields True.
-    """
-    descriptor, acquired = None, True
-    try:
-        with suppress(ImportError, OSError):
-            import fcntl
-
-            descriptor = os.open(path, os.O_RDONLY)
-            try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-            except BlockingIOError:
-                acquired = False
-        yield acquired
-    finally:
-        if descriptor is not None:
-            with suppress(OSError):  # a forked child may still hold a copy of the descriptor
-                fcntl.flock(descriptor, fcntl.LOCK_UN)
-            os.close(descriptor)

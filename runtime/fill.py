@@ -85,4 +85,6 @@ def fillers(evaluator: Evaluator) -> tuple[Callable[..., int], Callable[..., np.
 
         return link.named(fill_rows)
 
+    for function in (fill, fill_many):  # pickle finds a function by these two names
+        function.__module__, function.__qualname__ = evaluator.circuit.function.__module__, function.__name__
     return fill, fill_many

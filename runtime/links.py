@@ -31,8 +31,8 @@ from heisenrho.runtime.tiers.plan import plan_at
 CHUNK = 128
 # Users' cached code depends on this signature and on the first field of the link: neither may change.
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
-_FIELDS = ("routine", "plan", "readout", "sites", "skipped", "places", "least_parts", "dispatch", "read_out")
-_LINK = np.dtype([(name, "i8") for name in _FIELDS])
+_FIELDS = ("routine", "plan", "readout", "sites", "skipped", "places", "least_parts", "may_overflow")
+_LINK = np.dtype([(name, "i8") for name in (*_FIELDS, "dispatch", "read_out")])
 _link_at, _call = record_at(_LINK), caller(_SIGNATURE)
 _all_links: list["Link"] = []  # compiled callers hold their addresses for good
 
@@ -52,7 +52,8 @@ def read_chunk(address: int, lam: np.ndarray, tol: float, out: np.ndarray, statu
     out[:] = 0.0
     call_read_out(link.read_out, link.readout, components, out)
     for point in range(len(lam)):
-        if status[point] != ACCURATE:
+        has_overflowed = link.may_overflow != 0 and not np.isfinite(out[point]).all()
+        if status[point] != ACCURATE or has_overflowed:
             out[point] = np.nan
 
 
@@ -96,6 +97,7 @@ class Link:
                     readout=readout.record.address,
                     places=prod(readout.shape),
                     least_parts=1 + readout.is_complex,
+                    may_overflow=readout.may_overflow,
                     dispatch=DISPATCH.slot.address,
                     read_out=READ_OUT.slot.address,
                     **self._window,

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, update_wrapper
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,27 @@ from heisenrho.runtime.links import CHUNK, Link, read_rows
 from heisenrho.runtime.readout import Readout
 
 
-def observable(evaluator: Evaluator, name: str, text: str, *, sites: int, first_site: int) -> Callable[..., Any]:
+class Observable:
+    """Called like a function. Unlike one, it can be pickled even if its module cannot be imported by name."""
+
+    __name__: str
+
+    def __init__(self, function: Callable[..., np.ndarray]) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self.home: ModuleType | None = None  # a module that pickles itself
+
+    def __call__(self, lam: Any = None, tol: float = DEFAULT_TOL, *, threads: int | None = None) -> np.ndarray:
+        return self._function(lam, tol, threads=threads)
+
+    def __reduce__(self) -> Any:
+        return (getattr, (self.home, self.__name__)) if self.home else self.__name__
+
+    def __repr__(self) -> str:
+        return f"<observable {self.__name__}>"
+
+
+def observable(evaluator: Evaluator, name: str, text: str, *, sites: int, first_site: int) -> Observable:
     """The function for one of the linear forms in the module's tables, on a window of `sites` λ."""
     form = evaluator.tables.observables[name]
 
@@ -28,12 +49,16 @@ def observable(evaluator: Evaluator, name: str, text: str, *, sites: int, first_
             weights[0, path] = complex(Fraction(real), Fraction(imaginary))
         return Readout((), weights if form["is_complex"] else weights.real)
 
-    def expectation(lam: Any = None, tol: float = DEFAULT_TOL, *, threads: int | None = None) -> np.ndarray:
+    def from_python(lam: Any = None, tol: float = DEFAULT_TOL, *, threads: int | None = None) -> np.ndarray:
         points = as_points(np.zeros(sites) if lam is None else lam)
         if points.sites != sites:
             raise ValueError(f"lam has shape {points.array.shape}, but {name} needs (..., {sites})")
         return evaluator.evaluate(points.window(first_site, first_site + evaluator.sites - 1), readout(), tol, threads)
 
+    from_python.__name__ = from_python.__qualname__ = name
+    from_python.__module__ = evaluator.circuit.function.__module__
+    from_python.__doc__ = f"⟨{text}⟩ at λ of shape (..., {sites}). In numba code, NaN where that cannot be given."
+    expectation = Observable(from_python)
     link = Link(evaluator, name, readout, sites, first_site - 1)
     link_address = link.compiled_address()
 
@@ -58,9 +83,4 @@ def observable(evaluator: Evaluator, name: str, text: str, *, sites: int, first_
 
         return link.named(of_rows if getattr(lam, "ndim", 1) == 2 else of_point)
 
-    expectation.__name__ = expectation.__qualname__ = name
-    expectation.__module__ = evaluator.circuit.function.__module__
-    expectation.__doc__ = (
-        f"⟨{text}⟩ at λ of shape (..., {sites}). In numba code, NaN at a pole or where balls are needed."
-    )
     return expectation

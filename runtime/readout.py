@@ -15,6 +15,8 @@ from heisenrho.runtime.routines import Routine, caller
 from heisenrho.runtime.tiers.direct import COMPONENTS
 
 WIDTH = 32
+# Components are below 1e300, so a few thousand of them with such weights cannot overflow.
+HARMLESS_WEIGHT = 1e4
 _cells = cells_of(Lanes(WIDTH, 1, 1))
 # Distinct real forms as sparse rows; and for each output, its place and the forms of its two parts.
 _TABLES = np.dtype([(name, "i8") for name in ("forms", "starts", "paths", "weights", "outputs", "targets")])
@@ -76,6 +78,7 @@ class Readout:
         chosen = [[numbers.setdefault(row.tobytes(), len(numbers)) for row in part] for part in parts]
         forms = np.frombuffer(b"".join(numbers)).reshape(len(numbers), weights.shape[1])
         form, path = np.nonzero(forms)
+        self.may_overflow = not np.abs(forms).max(initial=0) < HARMLESS_WEIGHT
         self.paths: tuple[int, ...] | None = tuple(np.unique(path).tolist())
         self.record = Record(
             _TABLES,
@@ -94,6 +97,8 @@ class Readout:
         """`out` must start as zeros."""
         if out.size:
             READ_OUT(self.record.address, as_parts(components.astype(out.dtype, copy=False)), as_parts(out))
+        if self.may_overflow and not np.isfinite(out).all():
+            raise ValueError("the result is too large for float64; scale the operator down, or use hr.precise")
 
 
 def reduced_entries(basis: Basis, kept: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:

@@ -9,16 +9,14 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
-from heisenrho.runtime.cache import CompileCache, one_at_a_time
+from heisenrho.runtime.compiling import compiled
 from heisenrho.runtime.files import digest
-from heisenrho.runtime.kernels import OPTIONS
 
 _Request = ctypes.CFUNCTYPE(None)
 _failure = threading.local()
@@ -100,12 +98,7 @@ class Routine:
         if self._dispatcher is None:
             with global_compiler_lock:
                 if self._dispatcher is None:
-                    dispatcher = numba.njit(nogil=True, **OPTIONS)(self._function)
-                    dispatcher._cache = CompileCache(self._name, self._description)
-                    with one_at_a_time(self._name):
-                        dispatcher.compile(self._signature)
-                    dispatcher.disable_compile()
-                    self._dispatcher = dispatcher
+                    self._dispatcher = compiled(self._function, self._signature, self._name, self._description)
         return self._dispatcher
 
     def _address(self) -> int:

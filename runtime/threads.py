@@ -7,6 +7,7 @@ one call only, so nothing is shared between callers or inherited by a child proc
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from heisenrho.runtime.arguments import whole_number
@@ -41,8 +42,9 @@ def for_each(work: Callable[[Any], Iterator[None]], items: Sequence[Any], thread
     count = min(len(items), threads or available_cores(), MOST_THREADS) if len(items) > 1 else 1
     helpers = [threading.Thread(target=run, daemon=True) for _ in range(count - 1)]
     try:
-        for helper in helpers:
-            helper.start()
+        with suppress(RuntimeError):  # no memory for another thread: those that started do the work
+            for helper in helpers:
+                helper.start()
         run()
         for helper in helpers:
             while helper.is_alive() and not failures:

@@ -11,6 +11,7 @@ from heisenrho import _closed_forms
 from heisenrho._sites import Window, basis, chain_length, check_available, site_list
 from heisenrho.exact import explicit
 from heisenrho.exact.functions import za
+from heisenrho.exact.sums import cancelling, without_floats
 from heisenrho.generator.polynomials import to_rational
 from heisenrho.operators.parser import parse_number
 from heisenrho.operators.weights import Form, counting_weights, element_form, request
@@ -22,7 +23,7 @@ MOST_EXPLICIT_MATRIX = 5
 
 
 def _expression(value: Any, name: str) -> sympy.Expr:
-    """Floats stand for their exact binary values, as everywhere in this package; text is parsed as a number."""
+    """An exact expression; text is parsed as a number."""
     if isinstance(value, str):
         real, imaginary = parse_number(value)
         return sympy.Rational(real) + sympy.I * sympy.Rational(imaginary)
@@ -32,7 +33,7 @@ def _expression(value: Any, name: str) -> sympy.Expr:
         expression = None
     if not isinstance(expression, sympy.Expr) or expression.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise ValueError(f"{name} must be a finite number or a sympy expression, not {value!r:.40}")
-    return expression.xreplace({number: sympy.Rational(number) for number in expression.atoms(sympy.Float)})
+    return without_floats(expression)
 
 
 def _chain(lam: Any, n: Any, last_site: int | None) -> Values:
@@ -61,9 +62,9 @@ def _evaluate(forms: Sequence[Form], lam: Values, first: int, last: int) -> Valu
     window = lam[first - 1 : last]
     if _is_homogeneous(window):
         parts = _closed_forms.closed_forms(len(window), forms)
-        return [in_zetas(real) + sympy.I * in_zetas(imaginary) for real, imaginary in parts]
+        return [cancelling(in_zetas(real) + sympy.I * in_zetas(imaginary)) for real, imaginary in parts]
     check_available(len(window), explicit.MOST_SITES)
-    return [explicit.explicit(form, window, first) for form in forms]
+    return [cancelling(explicit.explicit(form, window, first)) for form in forms]
 
 
 def expect(operator: Any, lam: Any = None, *, n: int | None = None) -> Any:
@@ -89,7 +90,7 @@ def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None) 
     window = Window.around(kept)
     if _is_homogeneous(chain[window.first - 1 : window.last]):
         places, polynomials, which = _closed_forms.closed_entries(window, kept)
-        values = list(map(in_zetas, polynomials))
+        values = [cancelling(in_zetas(polynomial)) for polynomial in polynomials]
     elif len(kept) > MOST_EXPLICIT_MATRIX:
         raise ValueError(f"an explicit matrix is available up to {MOST_EXPLICIT_MATRIX} sites; ask for each element")
     else:
@@ -107,7 +108,7 @@ def generating_function(kappa: Any, lam: Any = None, *, n: int | None = None) ->
     kappa, chain = _expression(kappa, "kappa"), _chain(lam, n, None)
     forms = [Form.of_integers(row) for row in counting_weights(basis(len(chain)))]
     coefficients = _evaluate(forms, chain, 1, len(chain))
-    return sympy.Add(*(coefficient * kappa**power for power, coefficient in enumerate(coefficients)))
+    return cancelling(sympy.Add(*(coefficient * kappa**power for power, coefficient in enumerate(coefficients))))
 
 
 def numerator(upper: str, lower: str, l: int, sigma: Sequence[int]) -> sympy.Expr:  # noqa: E741

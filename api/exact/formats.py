@@ -1,11 +1,12 @@
 """Exact results as text for people and for other programs."""
 
-import re
+from functools import partial
 from typing import Any
 
 import sympy
 
 from heisenrho.exact.functions import omega, za
+from heisenrho.exact.printers import MathematicaPrinter, SympyPrinter, TextPrinter, check_distinct_names
 
 FORMATS = ("text", "latex", "sympy", "mathematica")
 # Putting very long sums in order takes minutes, and helps no reader.
@@ -32,14 +33,16 @@ def format(expression: Any, style: str = "text") -> str:
     terms = sum(len(total.args) for total in expression.atoms(sympy.Add))
     settings = {"order": "none"} if terms > MOST_SORTED_TERMS else {}
 
+    check_distinct_names(expression)
     if style == "sympy":
-        return sympy.sstr(_in_standard_functions(expression, omega), sympy_integers=True, **settings)
+        return SympyPrinter({"sympy_integers": True, **settings}).doprint(_in_standard_functions(expression, omega))
     if style == "mathematica":
-        for symbol in expression.free_symbols:
-            if not re.fullmatch(r"[^\W\d_][^\W_]*", symbol.name):
-                raise ValueError(f"{symbol.name!r} is not a valid name in Mathematica; use letters and digits")
-        return sympy.mathematica_code(_in_standard_functions(expression, omega), **settings)
-    write, where = (sympy.sstr, ", where") if style == "text" else (sympy.latex, r", \qquad")
+        return MathematicaPrinter(settings).doprint(_in_standard_functions(expression, omega))
+    if style == "text":
+        write, where = TextPrinter(settings).doprint, ", where"
+    else:
+        has_own_i = any(symbol.name == "i" for symbol in expression.free_symbols)
+        write, where = partial(sympy.latex, imaginary_unit="ri" if has_own_i else "i", **settings), r", \qquad"
     example = omega(sympy.Symbol("x"))
     definition = f"{where} {write(example)} = {write(example.standard())}" if expression.has(omega) else ""
-    return write(expression, **settings) + definition
+    return write(expression) + definition

@@ -6,6 +6,7 @@ import mpmath
 import sympy
 from sympy.core.function import ArgumentIndexError
 
+import heisenrho
 from heisenrho.generator import omega as series
 from heisenrho.generator.polynomials import to_rational
 
@@ -14,7 +15,13 @@ class za(sympy.Function):
     """The alternating zeta function ζ_a(s) = Σ_{k≥1} (−1)^(k−1)/k^s; ζ_a(1) = ln 2. It stays symbolic."""
 
     nargs = 1
-    _imp_ = staticmethod(lambda s: +mpmath.altzeta(s))  # for lambdify
+    _imp_ = staticmethod(lambda s: +mpmath.altzeta(s))  # for lambdify with mpmath
+
+    def _pythoncode(self, printer: Any) -> str:
+        """An mpmath number would turn numpy's arrays into arrays of objects."""
+        return printer._print(self.evalf(17))
+
+    _numpycode = _scipycode = _pythoncode
 
     def _eval_is_positive(self) -> bool | None:
         return self.args[0].is_positive or None
@@ -35,6 +42,13 @@ class omega(sympy.Function):
     """The paper's ω(x), which is even, and has poles at ±2, ±3, ..."""
 
     nargs = 1
+
+    @staticmethod
+    def _imp_(x: Any) -> Any:
+        """For lambdify: mpmath numbers keep their precision, and floats and arrays take the compiled call."""
+        if hasattr(x, "_mpf_") or hasattr(x, "_mpc_"):
+            return heisenrho.precise.omega(x, digits=mpmath.mp.dps + 1)
+        return heisenrho.omega(x)
 
     @classmethod
     def eval(cls, x: sympy.Expr) -> sympy.Expr | None:

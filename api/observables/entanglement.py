@@ -1,49 +1,43 @@
 """The spectrum of ρ, entropies, and measures of entanglement. All need physical λ, and return float64."""
 
-import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._sites import Sites, Window, chain_points, check_available, real_argument, site_list, two_parts
+from heisenrho._entropy_arguments import float_logarithm, float_order
+from heisenrho._sites import Sites, Window, chain_points, check_available, site_list, two_parts
 from heisenrho.observables import spectra
-from heisenrho.observables.spectra import RealReader, renyi_entropy
-from heisenrho.runtime.arguments import DEFAULT_TOL, tolerance
-from heisenrho.states.base import State, as_state
+from heisenrho.observables.low_orders import LowOrderEntropy
+from heisenrho.observables.measures import Measure, measured, tolerance_of_rho
+from heisenrho.observables.spectra import RealReader, eigenvalue_noise, renyi_entropy
+from heisenrho.runtime.arguments import DEFAULT_TOL
+from heisenrho.states.base import State
 
 
-class Measure(NamedTuple):
-    """A real quantity of the window of sites from `first` to `last`."""
-
-    first: int
-    last: int
-    reader: RealReader
-
-    def at(self, lam: Any, n: Any, tol: float, threads: int | None, state: State | None) -> np.ndarray:
-        state = as_state(state)
-        points = state.points(lam, n, self.last)
-        state.check_physical(points)
-        return state.evaluate(points.window(self.first, self.last), self.reader, tol, threads)
-
-
-def _entropies(terms: dict[Sites, int], base: Any, order: Any, tol: float) -> Measure:
+def _entropies(terms: dict[Sites, int], base: Any, order: Any, tol: float) -> Measure | LowOrderEntropy:
     """A sum of entropies of sets of sites, each with its sign."""
-    unit, order, tol = math.log(real_argument(base, "base")), real_argument(order, "order"), tolerance(tol)
-    window = Window.around(sum(terms, ()))
+    unit, order, window = float_logarithm(base), float_order(order), Window.around(sum(terms, ()))
+    if 0 < order < 1:
+        return LowOrderEntropy(*window, terms, order, unit)
     solvers = [(spectra.of_sites(window.sites, window.places(part)), sign) for part, sign in terms.items()]
+    noise = eigenvalue_noise(window.sites, tolerance_of_rho(window.sites, tol))
 
     def total(components: np.ndarray) -> Any:
-        return sum(sign * renyi_entropy(solve(components), solve.repeats, order, tol) for solve, sign in solvers) / unit
+        return (
+            sum(sign * renyi_entropy(solve(components), solve.repeats, order, noise) for solve, sign in solvers) / unit
+        )
 
     return Measure(*window, RealReader(total))
 
 
-def entropy_measure(sites: Sites, base: Any = 2, order: Any = 1, tol: float = DEFAULT_TOL) -> Measure:
+def entropy_measure(sites: Sites, base: Any = 2, order: Any = 1, tol: float = DEFAULT_TOL) -> Measure | LowOrderEntropy:
     return _entropies({sites: 1}, base, order, tol)
 
 
-def mutual_information_measure(a: Sites, b: Sites, base: Any = 2, order: Any = 1, tol: float = DEFAULT_TOL) -> Measure:
+def mutual_information_measure(
+    a: Sites, b: Sites, base: Any = 2, order: Any = 1, tol: float = DEFAULT_TOL
+) -> Measure | LowOrderEntropy:
     return _entropies({a: 1, b: 1, a + b: -1}, base, order, tol)
 
 
@@ -92,8 +86,8 @@ def spectrum(
     solve = spectra.of_sites(window.sites, window.places(kept))
     if not by_spin:
         reader = RealReader(lambda c: -np.sort(-solve(c).repeat(solve.repeats, axis=1)), (2 ** len(kept),))
-        return Measure(*window, reader).at(lam, n, tol, threads, state)
-    values = Measure(*window, RealReader(solve, solve.repeats.shape)).at(lam, n, tol, threads, state)
+        return measured(Measure(*window, reader), lam, n, tol, threads, state)
+    values = measured(Measure(*window, RealReader(solve, solve.repeats.shape)), lam, n, tol, threads, state)
     blocks = np.split(values, np.cumsum(solve.sizes)[:-1], axis=-1)
     return {(repeats - 1) / 2: -np.sort(-block) for repeats, block in zip(solve.block_repeats, blocks)}
 
@@ -111,7 +105,7 @@ def entropy(
 ) -> np.ndarray:
     """−tr ρ log ρ of `sites` (default: all), in bits; or Rényi's log(tr ρ^order)/(1 − order), inf included."""
     kept = _kept(lam, n, sites)
-    return entropy_measure(kept, base, order, tol).at(lam, n, tol, threads, state)
+    return measured(entropy_measure(kept, base, order, tol), lam, n, tol, threads, state)
 
 
 def mutual_information(
@@ -128,7 +122,7 @@ def mutual_information(
 ) -> np.ndarray:
     """S(a) + S(b) − S(a ∪ b), for two disjoint lists of sites."""
     parts = _parts(a, b)
-    return mutual_information_measure(*parts, base, order, tol).at(lam, n, tol, threads, state)
+    return measured(mutual_information_measure(*parts, base, order, tol), lam, n, tol, threads, state)
 
 
 def negativity(
@@ -143,7 +137,7 @@ def negativity(
 ) -> np.ndarray:
     """(‖ρ^{T_a}‖₁ − 1)/2, for ρ on two disjoint lists of sites."""
     parts = _parts(a, b)
-    return negativity_measure(*parts).at(lam, n, tol, threads, state)
+    return measured(negativity_measure(*parts), lam, n, tol, threads, state)
 
 
 def concurrence(
@@ -158,4 +152,4 @@ def concurrence(
 ) -> np.ndarray:
     """Wootters' concurrence of two sites. For an SU(2)-invariant ρ it is max(0, 2·P(singlet) − 1)."""
     parts = _parts(i, j)
-    return concurrence_measure(*parts).at(lam, n, tol, threads, state)
+    return measured(concurrence_measure(*parts), lam, n, tol, threads, state)

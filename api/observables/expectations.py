@@ -72,15 +72,18 @@ def generating_function(
     values, state = as_numbers(kappa, "kappa"), as_state(state)
     points = state.points(lam, n)
     batch = state.batch_shape(points)
-    if not np.isfinite(values).all():
-        raise ValueError("kappa must be finite, but holds NaN or infinity")
     try:
         shape = np.broadcast_shapes(values.shape, batch)
     except ValueError:
         raise ValueError(f"kappa's shape {values.shape} does not broadcast with the batch {batch}") from None
     total = allocate(shape, complex if points.is_complex or np.iscomplexobj(values) else float)
+    if not np.isfinite(values).all():
+        raise ValueError("kappa must be finite, but holds NaN or infinity")
     coefficients = state.evaluate(points, _counting_readout(points.sites), tol, threads)
-    for power in range(points.sites, -1, -1):
-        total *= values
-        total += coefficients[..., power]
+    with np.errstate(over="ignore", invalid="ignore"):
+        for power in range(points.sites, -1, -1):
+            total *= values
+            total += coefficients[..., power]
+    if not (np.isfinite(total) | np.isnan(coefficients[..., 0])).all():
+        raise ValueError("the result is too large for float64 at this kappa; use hr.precise")
     return total[()]

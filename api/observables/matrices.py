@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho._sites import evaluator, site_list
-from heisenrho.runtime.arguments import DEFAULT_TOL, Points, as_numbers, spin_indices
+from heisenrho.runtime.arguments import DEFAULT_TOL, Points, as_numbers, check_fits, spin_indices
 from heisenrho.runtime.readout import Readout
 from heisenrho.states.base import State, as_state
 
@@ -65,6 +65,7 @@ def omega(x: ArrayLike, *, tol: float = DEFAULT_TOL, threads: int | None = None)
     Two sites whose λ differ by x have ⟨swap⟩ = 1/2 + ω(x).
     """
     values = as_numbers(x, "x")
+    check_fits((*values.shape, 2), values.dtype)
     if not np.isfinite(values).all():
         raise ValueError("x must be finite, but holds NaN or infinity")
     points = Points(np.stack([values, np.zeros_like(values)], axis=-1))

@@ -56,14 +56,18 @@ class RealReader(NamedTuple):
         out[...] = self.function(components)
 
 
-def renyi_entropy(values: np.ndarray, repeats: np.ndarray, order: float, tol: float) -> np.ndarray:
-    """ln(Σ p^order)/(1 − order), or its limit. Eigenvalues that are negative within the bound count as zero."""
-    bound = tol * repeats.sum()
-    if values.min() < -bound:
+def eigenvalue_noise(sites: int, error: float) -> float:
+    """How far an error in each entry of ρ can move an eigenvalue of it or of a partial trace: the sum over a row."""
+    return 2**sites * error
+
+
+def renyi_entropy(values: np.ndarray, repeats: np.ndarray, order: float, noise: float) -> np.ndarray:
+    """ln(Σ p^order)/(1 − order), or its limit. Eigenvalues that are negative within their `noise` count as zero."""
+    if values.min() < -noise:
         raise ValueError(f"ρ has the eigenvalue {values.min():.3g}, so it is not a physical state and has no entropy")
     if order == 0:
-        if values.min() <= bound:
-            raise ValueError("order=0 needs the rank of ρ, and an eigenvalue is too near zero to tell at this tol")
+        if values.min() <= noise:
+            raise ValueError("order=0 needs the rank of ρ, and an eigenvalue is too near zero to tell; use hr.precise")
         return np.full(len(values), math.log(repeats.sum()))
     values, largest = np.maximum(values, 0), values.max(axis=1)
     if order == math.inf:
@@ -77,3 +81,17 @@ def renyi_entropy(values: np.ndarray, repeats: np.ndarray, order: float, tol: fl
     if order == 1:
         return 0 - (repeats * values * logs).sum(axis=1)
     return np.log1p((repeats * values * np.expm1((order - 1) * logs)).sum(axis=1)) / (1 - order)
+
+
+def renyi_error(values: np.ndarray, repeats: np.ndarray, order: float, noise: float) -> np.ndarray:
+    """For 0 < order < 1, how far `renyi_entropy` can be off if each eigenvalue is off by `noise`."""
+
+    def term(p: np.ndarray) -> np.ndarray:
+        """(p^order − p)/(1 − order), which has a limit at order 1."""
+        return -(p**order) * np.expm1((1 - order) * np.log(np.where(p > 0, p, 1))) / (1 - order)
+
+    values = np.maximum(values, 0)
+    below, above = term(np.maximum(values - noise, 0)), term(values + noise)
+    changes = np.maximum(np.abs(below - term(values)), np.abs(above - term(values)))
+    least_total = 1 + (1 - order) * np.maximum((repeats * below).sum(axis=1), 0)  # of Σ p^order
+    return (repeats * changes).sum(axis=1) / least_total

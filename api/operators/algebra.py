@@ -20,6 +20,7 @@ MOST_SITES = 12
 # Limits on one product, far above physical operators, so that runaway input fails within a second.
 MOST_PRODUCTS = 500_000
 MOST_BITS = 2**15
+TOO_LARGE = "a coefficient of the operator is too large for float64"
 
 Term = tuple[int, int]
 Gaussian = tuple[int, int]  # real and imaginary part
@@ -51,8 +52,11 @@ class Operator:
         if sites < self.last_site:
             raise ValueError(f"site {self.last_site} is missing: n = {sites}")
         result = np.zeros((2**sites,) * 2, complex)
-        for (row, column), (a, b) in entries(self, 1, sites).items():
-            result[row, column] = complex(a / self._denominator, b / self._denominator)
+        try:
+            for (row, column), (a, b) in entries(self, 1, sites).items():
+                result[row, column] = complex(a / self._denominator, b / self._denominator)
+        except OverflowError:
+            raise ValueError(TOO_LARGE) from None
         return result if is_complex(self) else result.real.copy()
 
     def __add__(self, other: Any) -> "Operator":

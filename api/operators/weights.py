@@ -34,7 +34,7 @@ class Form(NamedTuple):
         try:
             return np.array([complex(a / self.denominator, b / self.denominator) for a, b in zip(*self[:2])])
         except OverflowError:
-            raise ValueError("a coefficient of the operator is too large for float64") from None
+            raise ValueError(algebra.TOO_LARGE) from None
 
 
 class Request(NamedTuple):
@@ -61,7 +61,11 @@ class Request(NamedTuple):
             if isinstance(item, Operator):
                 row[:] = self._form(item, basis).rounded()
             else:
-                row[:] = basis.weighted_entries(*basis.support, self._widened(item).T[basis.support].astype(complex))
+                entries = self._widened(item).T[basis.support].astype(complex)
+                with np.errstate(over="ignore", invalid="ignore"):
+                    row[:] = basis.weighted_entries(*basis.support, entries)
+        if not np.isfinite(weights).all():
+            raise ValueError(algebra.TOO_LARGE)
         return weights if self.is_complex else weights.real
 
     def _widened(self, matrix: np.ndarray) -> np.ndarray:

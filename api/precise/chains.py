@@ -13,6 +13,7 @@ from heisenrho._limits import MOST_HOMOGENEOUS_SITES, MOST_SITES
 from heisenrho._sites import NOT_PHYSICAL, Sites, Window, chain_length, check_available, evaluator, site_list
 from heisenrho.precise.homogeneous import homogeneous_components
 from heisenrho.precise.numbers import exact_number, to_mpmath
+from heisenrho.precise.zeros import Zeros
 from heisenrho.runtime.arguments import Points, whole_number
 from heisenrho.runtime.evaluator import warn_of_poles
 from heisenrho.runtime.states.model import Model
@@ -25,11 +26,12 @@ DEFAULT_DIGITS = 30
 MOST_DIGITS = 100_000
 # Past the closed forms, time and memory grow with the digits.
 MOST_MODULAR_DIGITS = 1000
+MOST_NUMBERS = 10**8  # of λ, which would take weeks
 GUARD_BITS = 64
 
 Point = Sequence[Exact]
 # From the components, as an array of balls, to the results.
-Read = Callable[[np.ndarray], Sequence[Any]]
+Read = Callable[[np.ndarray, Zeros], Sequence[Any]]
 
 
 class _Pole(Exception):
@@ -51,33 +53,24 @@ def _components(point: Point, model: Model | None, bits: int) -> np.ndarray:
     return np.array(found, object)
 
 
-def _scale_bits(point: Point) -> int:
-    """How small a result could plausibly be, in bits, through the sizes of the inputs alone."""
-    distances = [a.less(b).distance(k) for a, b in combinations(point, 2) for k in (-1, 0, 1)]
-    extreme = max((abs(balls.log2(distance)) for distance in distances if distance), default=0)
-    heights = [part.height_bits() for value in point for part in value]
-    return 2 * len(point) * extreme + 2 * max(heights)
+def _missing_bits(ball: acb, target: int, zeros: Zeros) -> int:
+    """How many bits a finite ball lacks, to have `target` significant ones or to count as zero."""
+    return zeros.missing_bits(ball) if ball.contains(0) else target - ball.rel_accuracy_bits()
 
 
-def _proved(point: Point, read: Read, weight_bits: int, target: int, model: Model | None) -> list[acb]:
-    """Balls with `target` significant bits, or around zero.
-
-    No ball can prove a zero. One counts as zero if it still contains 0 at twice the precision, plus
-    enough to resolve the inputs' own scales.
-    """
+def _proved(point: Point, read: Read, target: int, model: Model | None, zeros: Zeros) -> list[acb]:
+    """Balls with `target` significant bits, or that count as zero."""
     bits = target + GUARD_BITS
-    zero_from = 2 * bits + _scale_bits(point) + weight_bits
     while bits <= balls.MOST_BITS:
         with working_precision(bits + GUARD_BITS):
-            results = [acb(result) for result in read(_components(point, model, bits))]
-        unproved = [ball for ball in results if ball.rel_accuracy_bits() < target]
-        undecided = [ball for ball in unproved if ball.contains(0)]
-        if all(ball.is_finite() for ball in results) and len(unproved) == len(undecided) * (bits >= zero_from):
+            results = [acb(result) for result in read(_components(point, model, bits), zeros)]
+            if not all(ball.is_finite() for ball in results):
+                bits *= 2
+                continue
+            missing = max((_missing_bits(ball, target, zeros) for ball in results), default=0)
+        if missing <= 0:
             return results
-        if undecided:
-            bits = max(zero_from, bits + GUARD_BITS) if bits < zero_from else 2 * bits
-        else:
-            bits += target - min(ball.rel_accuracy_bits() for ball in unproved) + GUARD_BITS
+        bits += missing + GUARD_BITS
     raise ValueError(f"the digits could not be proved with {balls.MOST_BITS} bits of working precision")
 
 
@@ -92,6 +85,8 @@ class Chains:
             raise ValueError(f"digits={digits} is more than the limit of {MOST_DIGITS}")
         self.bits = math.ceil(digits * math.log2(10)) + 8
         most = MOST_HOMOGENEOUS_SITES
+        if isinstance(lam, np.ndarray) and lam.size > MOST_NUMBERS:
+            raise ValueError(f"lam has {lam.size:,} numbers; hr.precise takes up to {MOST_NUMBERS:,} in one call")
         given = np.array(self.state.default_lam(chain_length(None, n, last_site, most)) if lam is None else lam, object)
         if given.ndim == 0 or given.shape[-1] == 0:
             raise ValueError("lam must have one entry for each site; for n equal λ, pass n=")
@@ -124,8 +119,8 @@ class Chains:
             rounded = [[complex(float(real), float(imaginary)) for real, imaginary in point] for point in self.points]
             self.state.check_physical(Points(np.array(rounded).reshape(*self.shape, self.sites)))
 
-    def evaluate(self, window: Window, read: Read, count: int, is_complex: bool, weight_bits: int = 0) -> np.ndarray:
-        """`count` results for each point. `weight_bits` is the length of the user's own numbers in `read`."""
+    def evaluate(self, window: Window, read: Read, count: int, is_complex: bool, own_bits: int = 0) -> np.ndarray:
+        """`count` results for each point. `own_bits` is how small the user's numbers in `read` could make one."""
         results, poles, model = np.empty((len(self.points), count), object), [], self.state.model(self.sites)
         for k, point in enumerate(self.points):
             inside = point[window.first - 1 : window.last]
@@ -134,7 +129,8 @@ class Chains:
             try:
                 if pairs and not model:
                     raise _Pole
-                proved = _proved(inside, read, weight_bits, self.bits, model)
+                zeros = Zeros(inside, self.state, 2 * (self.bits + GUARD_BITS) + own_bits)
+                proved = _proved(inside, read, self.bits, model, zeros)
             except _Pole:
                 results[k] = mpmath.mpc("nan", "nan") if is_complex else mpmath.nan
                 poles.append((self.names.name(k), pairs))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,12 @@ from flint import acb_mat, arb
 
 from heisenrho._blocks import Block, spin_blocks, transposed_blocks
 from heisenrho._entries import check_matrix_size, matrix_entries
-from heisenrho._sites import Sites, Window, basis, real_argument, two_parts
+from heisenrho._sites import Sites, Window, basis, two_parts
 from heisenrho.precise.chains import DEFAULT_DIGITS, Chains
 from heisenrho.precise.eigenvalues import hermitian_eigenvalues
-from heisenrho.precise.numbers import exact_number
+from heisenrho.precise.renyi import Renyi, Spectrum
+from heisenrho.precise.zeros import Zeros
 from heisenrho.states.base import State
-
-Spectrum = list[tuple[int, arb]]  # (how often it occurs, eigenvalue)
 
 
 def _eigenvalues(blocks: Sequence[Block]) -> Spectrum:
@@ -28,47 +26,19 @@ def _times_root(ratio: Fraction, square: int) -> arb:
     return arb(square).sqrt() * ratio.numerator / ratio.denominator
 
 
-def _evaluate(chains: Chains, parts: Sequence[Sites], count: int, finish: Callable[..., Sequence[arb]]) -> np.ndarray:
-    """`finish` gets the spectrum of each part."""
+def _evaluate(
+    chains: Chains, parts: Sequence[Sites], count: int, finish: Callable[..., Sequence[arb]], own_bits: int = 0
+) -> np.ndarray:
+    """`finish` gets the spectrum of each part, in which an eigenvalue that counts as zero is exactly 0."""
     chains.check_physical()
     window = Window.around(sum(parts, ()))
 
-    def read(components: np.ndarray) -> Sequence[arb]:
+    def read(components: np.ndarray, zeros: Zeros) -> Sequence[arb]:
         reduced = ((len(part), basis(window.sites).traced(components, window.places(part))) for part in parts)
-        return finish(*(_eigenvalues(spin_blocks(*part, _times_root)) for part in reduced))
+        spectra = (_eigenvalues(spin_blocks(*part, _times_root)) for part in reduced)
+        return finish(*([(repeats, zeros.settled(p)) for repeats, p in spectrum] for spectrum in spectra))
 
-    return chains.evaluate(window, read, count, False)
-
-
-def _entropy_of(base: Any, order: Any) -> Callable[[Spectrum], arb]:
-    def exact(value: Any, name: str) -> Any:
-        if value == math.inf and name == "order":
-            return value
-        number, is_complex = exact_number(value, name)
-        real_argument(value if is_complex else float(number.real), name)
-        return number.real
-
-    base, order = exact(base, "base"), exact(order, "order")
-
-    def weighted_log(p: arb) -> arb:
-        # Between 0 and a small bound b, p ln p lies between b ln b and 0.
-        return p * p.log() if p > 0 else arb(0, (abs(p).upper() * abs(p).upper().log()).abs_upper())
-
-    def power(p: arb) -> arb:
-        return p**order if p > 0 or order == 0 else arb(0, (abs(p).upper() ** order).upper())
-
-    def entropy_of(spectrum: Spectrum) -> arb:
-        if any(p < 0 for _, p in spectrum):
-            raise ValueError("ρ has a negative eigenvalue, so it is not a physical state and has no entropy")
-        if isinstance(order, float):
-            nats = -reduce(arb.max, (p for _, p in spectrum)).log()
-        elif order == 1:
-            nats = -sum(repeats * weighted_log(p) for repeats, p in spectrum)
-        else:
-            nats = sum((repeats * power(p) for repeats, p in spectrum), arb(0)).log() / (1 - order)
-        return nats / arb(base).log()
-
-    return entropy_of
+    return chains.evaluate(window, read, count, False, own_bits)
 
 
 def spectrum(
@@ -102,8 +72,8 @@ def entropy(
     state: State | None = None,
 ) -> Any:
     """−tr ρ log ρ of `sites` (default: all), in bits; or Rényi's entropy of that `order`."""
-    (chains, kept), entropy_of = Chains.keeping(lam, n, sites, digits, state), _entropy_of(base, order)
-    return _evaluate(chains, [kept], 1, lambda pairs: [entropy_of(pairs)])[..., 0][()]
+    (chains, kept), entropy_of = Chains.keeping(lam, n, sites, digits, state), Renyi(base, order)
+    return _evaluate(chains, [kept], 1, lambda pairs: [entropy_of(pairs)], entropy_of.bits)[..., 0][()]
 
 
 def mutual_information(
@@ -118,13 +88,13 @@ def mutual_information(
     state: State | None = None,
 ) -> Any:
     """S(a) + S(b) − S(a ∪ b), for two disjoint lists of sites."""
-    (a, b), entropy_of = two_parts(a, b), _entropy_of(base, order)
+    (a, b), entropy_of = two_parts(a, b), Renyi(base, order)
     chains = Chains(lam, n, max(a + b), digits, state)
 
     def finish(first: Spectrum, second: Spectrum, both: Spectrum) -> list[arb]:
         return [entropy_of(first) + entropy_of(second) - entropy_of(both)]
 
-    return _evaluate(chains, [a, b, a + b], 1, finish)[..., 0][()]
+    return _evaluate(chains, [a, b, a + b], 1, finish, entropy_of.bits)[..., 0][()]
 
 
 def negativity(
@@ -137,7 +107,7 @@ def negativity(
     chains.check_physical()
     window = Window.around(a + b)
 
-    def read(components: np.ndarray) -> list[arb]:
+    def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
         blocks = transposed_blocks(*matrix_entries(window, components, a + b), len(a), len(b))
         return [sum(repeats * (-p).max(0) for repeats, p in _eigenvalues(blocks))]
 

@@ -12,7 +12,8 @@ from heisenrho._sites import Window, basis
 from heisenrho.operators.weights import Form, counting_weights, element_form, request
 from heisenrho.precise.chains import DEFAULT_DIGITS, Chains
 from heisenrho.precise.numbers import exact_number
-from heisenrho.runtime.arguments import spin_indices
+from heisenrho.precise.zeros import Zeros, height_bits
+from heisenrho.runtime.arguments import check_fits, spin_indices
 from heisenrho.states.base import State
 
 
@@ -28,13 +29,14 @@ def _evaluate(
     count: int,
     is_complex: bool,
     finish: Callable[..., Any] = list,
+    finish_bits: int = 0,
 ) -> np.ndarray:
-    """What `finish` makes of the values of linear forms."""
+    """What `finish` makes of the values of linear forms. Its own numbers may shrink a result by `finish_bits`."""
 
-    def read(components: np.ndarray) -> list[acb]:
+    def read(components: np.ndarray, zeros: Zeros) -> list[acb]:
         return finish([_value(form, components) for form in forms])
 
-    return chains.evaluate(window, read, count, is_complex, max((form.bits for form in forms), default=0))
+    return chains.evaluate(window, read, count, is_complex, finish_bits + max((form.bits for form in forms), default=0))
 
 
 def expect(
@@ -78,7 +80,7 @@ def density_matrix(
     window, size = Window.around(kept), 2 ** len(kept)
     places = np.ravel_multi_index(basis(len(kept)).support, (size, size))
     values = chains.evaluate(
-        window, lambda c: matrix_entries(window, c, kept)[1].tolist(), len(places), chains.is_complex
+        window, lambda c, zeros: matrix_entries(window, c, kept)[1].tolist(), len(places), chains.is_complex
     )
     matrices = np.empty((*chains.shape, size * size), object)
     matrices[...] = values[..., :1] * mpmath.mpf(0)  # zero, or NaN on a pole
@@ -96,10 +98,13 @@ def generating_function(
     def polynomial(coefficients: list[acb]) -> list[acb]:
         return [acb_poly(coefficients)(value.ball())]
 
-    return _evaluate(chains, Window(1, chains.sites), forms, 1, is_complex or chains.is_complex, polynomial)[..., 0][()]
+    # κ may be as near to a root as its length allows, and the root may be n-fold.
+    window, kappa_bits = Window(1, chains.sites), 2 * chains.sites * height_bits(value)
+    return _evaluate(chains, window, forms, 1, is_complex or chains.is_complex, polynomial, kappa_bits)[..., 0][()]
 
 
 def omega(x: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
     """ω(x) = ⟨swap⟩ − 1/2 of two sites whose λ differ by x, elementwise."""
+    check_fits((*getattr(x, "shape", ()), 2), object)
     values = np.array(x, object)
     return expect("2 S1.S2", np.stack([values, np.zeros_like(values)], axis=-1), digits=digits)

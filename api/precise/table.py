@@ -56,7 +56,7 @@ def table_row(sites: int, digits: int) -> Row:
     working = digits + GUARD_DIGITS
     eigenvalues, emptiness = spectrum(n=sites, digits=working), element("+" * sites, "+" * sites, digits=working)
     correlator = expect(ops.z(1) * ops.z(sites), digits=working)
-    with mpmath.workdps(working + sites):
+    with working_precision(GUARD_BITS), mpmath.workdps(working + sites):  # the lock serves both
         failed = [name for name, holds in _checks(sites, eigenvalues, emptiness, digits) if not holds]
         entropy = -sum(p * mpmath.log(p, 2) for p in eigenvalues)
         return Row(sites, correlator, emptiness, entropy, -mpmath.log(sum(eigenvalues**2), 2), failed)

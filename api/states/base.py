@@ -1,11 +1,12 @@
 """What every call asks of a state, and the infinite chain's ground state."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from heisenrho._sites import NOT_PHYSICAL, chain_points, evaluator
-from heisenrho.runtime.arguments import Points, allocate
+from heisenrho.runtime.arguments import Points, allocate, check_fits
 from heisenrho.runtime.evaluator import Reader
 from heisenrho.runtime.states.model import Model
 
@@ -21,6 +22,18 @@ class State:
 
     def at(self, index: tuple[int, ...]) -> "State":
         return self
+
+    def own_error(self, sites: int) -> float:
+        """Of the entries of ρ, whatever `tol` is."""
+        return 0.0
+
+    def numbers(self) -> np.ndarray:
+        """The floats that define it."""
+        return np.zeros(0)
+
+    def scale_bits(self, lam: Sequence[Any]) -> int:
+        """How small the state's own numbers could make a result at these λ, which are balls, in bits."""
+        return 0
 
     def default_lam(self, sites: int) -> np.ndarray:
         return np.zeros(sites)
@@ -41,12 +54,11 @@ class State:
                 raise ValueError(reason.format(points.name(start + int(rows.argmax()))))
 
     def points(self, lam: Any, n: Any, last_site: int | None = None) -> Points:
-        """The checked λ of a call."""
+        """The λ of a call. Their values are checked by `evaluate`."""
         points = chain_points(lam, n, last_site)
         if lam is None or self.is_complex:
             points = Points(self.default_lam(points.sites) if lam is None else points.array)
             points.is_complex |= self.is_complex
-        self.check(points)
         return points
 
     def batch_shape(self, points: Points) -> tuple[int, ...]:
@@ -55,12 +67,17 @@ class State:
         except ValueError:
             raise ValueError(f"the shape {self.shape} of T does not broadcast with the batch {points.shape}") from None
 
-    def evaluate(self, points: Points, reader: Reader, tol: float, threads: int | None) -> np.ndarray:
+    def evaluate(
+        self, points: Points, reader: Reader, tol: float, threads: int | None, *, must_be_physical: bool = False
+    ) -> np.ndarray:
         """What `reader` makes of ρ on all the sites of `points`."""
-        module = evaluator(points.sites)
+        shape = self.batch_shape(points) if self.shape else points.shape
+        check_fits(shape + reader.shape, reader.dtype(points.is_complex))
+        self.check(points.whole)
+        if must_be_physical:
+            self.check_physical(points.whole)
         if not self.shape:
-            return module.evaluate(points, reader, tol, threads, self.model(points.sites))
-        shape = self.batch_shape(points)
+            return evaluator(points.sites).evaluate(points, reader, tol, threads, self.model(points.sites))
         out = allocate(shape + reader.shape, reader.dtype(points.is_complex))
         lam, leading = np.broadcast_to(points.array, (*shape, points.sites)), len(shape) - len(self.shape)
         for index in np.ndindex(self.shape):

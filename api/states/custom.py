@@ -33,7 +33,8 @@ class Custom(State):
         if not callable(omega):
             raise TypeError(f"omega must be a function of two mpmath numbers, not {type(omega).__name__}")
         self.omega = omega
-        with mpmath.workprec(400):
+        # mpmath's precision is one global setting too, so it changes only under the lock of flint's.
+        with working_precision(400), mpmath.workprec(400):
             a, b = map(mpmath.mpc, _PROBE)
             self._value = self._call(a, b)
             self._check_smooth(a, b)
@@ -85,12 +86,21 @@ class Custom(State):
     def model(self, sites: int) -> Model:
         return Model(lambda bits: self._table, is_bounded_on_axis=False)
 
+    def scale_bits(self, lam: Sequence[Any]) -> int:
+        with working_precision(200):
+            sizes = [abs(value.mid()) for value in self._nearby_values(lam) if value.is_finite()]
+            return len(lam) * max((abs(magnitude(size)) for size in sizes), default=0)
+
+    def _nearby_values(self, lam: Sequence[Any]) -> list[acb]:
+        """ω of each pair, with the λ moved apart a little."""
+        omega = self._table([acb(value) + acb(0, site * 2.0**-80) for site, value in enumerate(lam)])
+        return [omega(i, j) for i, j in combinations(range(len(lam)), 2)]
+
     def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:
         rows, reason = super().unphysical(lam)
         if rows.any():
             return rows, reason
         with working_precision(200):
             for row, point in enumerate(lam.tolist()):
-                omega = self._table([acb(value) + acb(0, site * 2.0**-80) for site, value in enumerate(point)])
-                rows[row] = any(abs(omega(i, j).imag) > 1e-20 for i, j in combinations(range(len(point)), 2))
+                rows[row] = any(abs(value.imag) > 1e-20 for value in self._nearby_values(point))
         return rows, "omega is not real at {}, so ρ is not Hermitian there"

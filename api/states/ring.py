@@ -1,5 +1,6 @@
 """The ground state of a finite ring."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -53,6 +54,13 @@ class Ring(State):
 
     def model(self, sites: int) -> Model:
         return _model(tuple(self.theta.tolist()))
+
+    def numbers(self) -> np.ndarray:
+        return self.theta
+
+    def scale_bits(self, lam: Sequence[Any]) -> int:
+        gaps = np.abs([*np.diff(np.sort(self.theta)), *self.theta])
+        return 2 * len(lam) * int(np.abs(np.frexp(gaps)[1]).max())
 
     def default_lam(self, sites: int) -> np.ndarray:
         return 1j * np.resize(self.theta, sites) if self.is_complex else np.zeros(sites)

@@ -8,7 +8,7 @@ from flint import acb, acb_mat, arb_mat
 from numpy.typing import ArrayLike
 
 from heisenrho._sites import evaluator
-from heisenrho.runtime.arguments import Points, as_numbers
+from heisenrho.runtime.arguments import Points, as_numbers, check_fits
 from heisenrho.runtime.states.model import Model
 from heisenrho.runtime.states.thermal import compiled_thermal
 from heisenrho.states import thermal_equations
@@ -52,6 +52,7 @@ class Thermal(State):
         values = as_numbers(T, "T")
         if values.dtype.kind == "c":
             raise ValueError("the temperature T must be real")
+        check_fits(values.shape, float)
         self.T, self.shape = values.astype(float), values.shape
         # A little slack admits the ends of a logarithmic range.
         if len(bad := self.T[~((COLDEST * (1 - 1e-6) <= self.T) & (self.T <= HOTTEST * (1 + 1e-6)))]):
@@ -63,6 +64,12 @@ class Thermal(State):
 
     def at(self, index: tuple[int, ...]) -> State:
         return Thermal(self.T[index])
+
+    def own_error(self, sites: int) -> float:
+        return 3e-10 if sites >= 8 else 1e-11
+
+    def numbers(self) -> np.ndarray:
+        return self.T.ravel()
 
     def model(self, sites: int) -> Model:
         return _model(float(self.T), 2 if sites >= FINER_GRID_FROM else 1)

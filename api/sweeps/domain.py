@@ -1,9 +1,7 @@
 """The points of a sweep: a list, or a function on a named grid, cut into rectangular chunks."""
 
-import hashlib
 import inspect
 from collections.abc import Callable, Mapping, Sized
-from contextlib import suppress
 from math import prod
 from typing import Any, NamedTuple
 
@@ -12,10 +10,12 @@ import numpy as np
 from heisenrho._sites import check_available
 from heisenrho.runtime.arguments import Points, as_numbers, as_points
 from heisenrho.states.base import State, as_state
+from heisenrho.sweeps import elementwise
 from heisenrho.sweeps.names import check_names
 
 MOST_POINTS = 10**9
 MOST_AXES = 16
+SINGLE_CALLS = 8  # that check a call on whole columns
 Block = tuple[slice, ...]
 
 
@@ -25,8 +25,7 @@ class Survey(NamedTuple):
     is_complex: bool
     is_hermitian: bool  # at every point
     unphysical: str | None  # why the first such point is not physical
-    digest: str
-    states: str
+    states: dict[str, State]  # each distinct one, by its repr
 
 
 def check_size(count: int) -> None:
@@ -117,22 +116,16 @@ class Domain:
         return lam
 
     def _at_once(self, values: Mapping[str, np.ndarray], count: int) -> np.ndarray | None:
-        """The function on whole columns, if it can take them and then agrees with single calls."""
-        checked = [0, count // 3, count // 2, count - 1]
+        """The function on whole columns, if it can take them.
+
+        Some single calls must agree too, since a function may draw random numbers, or test its arguments' type.
+        """
+        lam = elementwise.at_once(self._call, values)
+        if lam is None or lam.shape[1] != self.sites:
+            return None
+        checked = [0, count - 1, *np.random.default_rng(0).integers(count, size=SINGLE_CALLS - 2).tolist()]
         expected = np.array([self._at(values, point) for point in checked])
-        for shape in ((count,), (count, 1)):
-            with suppress(Exception):  # whatever went wrong, single calls will either work or say so
-                result = self._call({name: column.reshape(shape) for name, column in values.items()})
-                if len(shape) == 1:
-                    result = (
-                        np.stack([np.broadcast_to(entry, shape) for entry in result], axis=1)
-                        if len(result) == self.sites
-                        else None
-                    )
-                lam = np.broadcast_to(as_numbers(result, "lam"), (count, self.sites))
-                if np.allclose(lam[checked], expected, rtol=1e-15, atol=0, equal_nan=True):
-                    return lam
-        return None
+        return lam if np.allclose(lam[checked], expected, rtol=1e-15, atol=0, equal_nan=True) else None
 
     def lam(self, block: Block) -> np.ndarray:
         """The λ of a block, as float64 or complex128 of shape (points, n)."""
@@ -141,7 +134,7 @@ class Domain:
         else:
             mesh = np.meshgrid(*(values[part] for values, part in zip(self.coords.values(), block)), indexing="ij")
             values, count = {name: column.ravel() for name, column in zip(self.coords, mesh)}, mesh[0].size
-            together = self._at_once(values, count) if count > 2 * self.sites + 8 else None
+            together = self._at_once(values, count) if count > 4 * SINGLE_CALLS else None
             lam = np.array([self._at(values, point) for point in range(count)]) if together is None else together
         return np.ascontiguousarray(lam, complex if lam.dtype.kind == "c" else float)
 
@@ -167,26 +160,23 @@ class Domain:
         )
         return ", ".join(places)
 
-    def survey(self, blocks: list[Block], keep: Callable[[Block, np.ndarray], None] | None) -> Survey:
-        """Check every point before any work. The λ go to `keep`, or else into the digest."""
+    def survey(self, blocks: list[Block], keep: Callable[[Block, np.ndarray], None]) -> Survey:
+        """Check every point before any work. The λ go to `keep`."""
         is_complex, is_hermitian, unphysical = self._is_list and np.iscomplexobj(self._array), True, None
-        digest, states = hashlib.sha256(), dict[str, None]()
+        states: dict[str, State] = {}
         for block in blocks:
             lam, state = self.lam(block), self.state(block)
             if not np.isfinite(lam.view(float)).all():
                 point, site = np.argwhere(~np.isfinite(lam))[0]
                 raise ValueError(f"at {self.name(block, point)}, the λ of site {site + 1} is {lam[point, site]}")
             state.check(Points(lam))
-            states[repr(state)] = None
+            states[repr(state)] = state
             is_complex |= np.iscomplexobj(lam) or state.is_complex
             if not unphysical and (refused := state.unphysical(lam))[0].any():
                 unphysical = refused[1].format(f"λ at {self.name(block, int(refused[0].argmax()))}")
             is_hermitian &= not unphysical or (state.is_hermitian_on_axis and not lam.real.any())
-            if keep:
-                keep(block, lam)
-            else:
-                digest.update(lam.data)
-        return Survey(is_complex, is_hermitian, unphysical, digest.hexdigest(), ", ".join(states))
+            keep(block, lam)
+        return Survey(is_complex, is_hermitian, unphysical, states)
 
 
 def block_shape(block: Block) -> tuple[int, ...]:

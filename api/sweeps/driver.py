@@ -1,7 +1,8 @@
 """`heisenrho.sweep`."""
 
+import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from math import prod
 from typing import Any
 
@@ -10,14 +11,16 @@ import numpy as np
 from heisenrho import __version__
 from heisenrho._extras import require
 from heisenrho._limits import SHIPPED_SITES
+from heisenrho.observables.low_orders import warn_of_doubt
 from heisenrho.runtime.arguments import DEFAULT_TOL, allocate, tolerance, whole_number
 from heisenrho.runtime.evaluator import warn_of_poles
 from heisenrho.runtime.files import digest
 from heisenrho.runtime.threads import thread_count
 from heisenrho.runtime.tiers.poles import pole_sites
-from heisenrho.sweeps.domain import Block, Domain, block_shape
-from heisenrho.sweeps.observer import Observer, named_observables
-from heisenrho.sweeps.running import Outcome, Task, on_cluster, progress_bar
+from heisenrho.sweeps.domain import Block, Domain, Survey, block_shape
+from heisenrho.sweeps.likeness import Sketch, float_constants
+from heisenrho.sweeps.observer import Observer, Remarks, named_observables
+from heisenrho.sweeps.running import Outcome, Task, installation, on_cluster, progress_bar
 
 # Points in a chunk. A store's are what a crash can lose, and a cluster's what it can share out.
 STORED_CHUNK, LOCAL_CHUNK = 2**16, 2**18
@@ -50,42 +53,46 @@ class _Sweep:
             for name, variable in self.observer.variables.items()
         }
 
-    def _attributes(self) -> dict[str, Any]:
+    def _attributes(self, survey: Survey) -> dict[str, Any]:
         definitions = {name: variable.definition for name, variable in self.observer.variables.items()}
         return {
             "observables": json.dumps(definitions),
-            "state": self.observer.states or "Ground()",
+            "state": ", ".join(survey.states) or "Ground()",
             "tol": self.tol,
             "version": __version__,
+            "modules": json.dumps(self.observer.module_digests()),
         }
 
-    def _run(self, progress: np.ndarray, lam_of: Any, store: Any) -> Iterator[Outcome]:
-        dtype, left = complex if self.observer.is_complex else float, np.flatnonzero(progress[:, 0] == 0).tolist()
+    def _run(self, done: dict[int, Remarks], lam_of: Callable[[Block], np.ndarray], store: Any) -> Iterator[Outcome]:
+        """The chunks that are not `done`, which they join."""
+        dtype, ours = complex if self.observer.is_complex else float, installation(self.observer)
+        left = [(number, block) for number, block in enumerate(self.blocks) if number not in done]
         tasks = (
             Task(
-                self.observer,
-                store,
-                k,
-                self.blocks[k],
-                lam_of(self.blocks[k]).astype(dtype, copy=False),
-                self.domain.state(self.blocks[k]),
+                self.observer, ours, store, k, block, lam_of(block).astype(dtype, copy=False), self.domain.state(block)
             )
-            for k in left
+            for k, block in left
         )
         outcomes = (
             (t.run(self.threads) for t in tasks)
             if self.client is None
             else on_cluster(self.client, tasks, self.threads)
         )
-        with progress_bar(len(progress) - len(left), len(progress)) as advance:
+        with progress_bar(len(done), len(self.blocks)) as advance:
             for outcome in outcomes:
-                progress[outcome.number] = outcome.progress
+                done[outcome.number] = outcome.remarks
                 yield outcome
                 advance()
-        if len(with_poles := np.flatnonzero(progress[:, 1])):
-            block, point = self.blocks[with_poles[0]], progress[with_poles[0], 2]
-            pairs = pole_sites(lam_of(block)[point])
-            warn_of_poles(progress[:, 1].sum(), prod(self.domain.shape), self.domain.name(block, point), pairs)
+        self._warn(done, lam_of)
+
+    def _warn(self, done: dict[int, Remarks], lam_of: Callable[[Block], np.ndarray]) -> None:
+        total = prod(self.domain.shape)
+        if with_poles := sorted(number for number, remarks in done.items() if remarks.poles):
+            block, point = self.blocks[with_poles[0]], done[with_poles[0]].first_pole
+            count = sum(remarks.poles for remarks in done.values())
+            warn_of_poles(count, total, self.domain.name(block, point), pole_sites(lam_of(block)[point]))
+        if doubtful := sum(remarks.doubtful for remarks in done.values()):
+            warn_of_doubt(doubtful, total, self.tol)
 
     def in_memory(self, chunk: int) -> Any:
         import xarray
@@ -97,66 +104,75 @@ class _Sweep:
         def keep(block: Block, values: np.ndarray) -> None:
             lam[block] = values.reshape(*block_shape(block), -1)
 
-        self.observer = Observer(self.observables, domain.sites, self.tol, domain.survey(self.blocks, keep))
+        survey = domain.survey(self.blocks, keep)
+        self.observer = Observer(self.observables, domain.sites, self.tol, survey)
         recorded = lam if self.observer.is_complex else lam.real.copy()
         variables = {
             name: (dims, allocate(shape, dtype), attrs) for name, (dims, shape, dtype, attrs) in self._arrays().items()
         }
-        progress = np.zeros((len(self.blocks), 3), int)
-        for outcome in self._run(progress, lambda block: recorded[block].reshape(-1, domain.sites), None):
+        for outcome in self._run({}, lambda block: recorded[block].reshape(-1, domain.sites), None):
             for name, values in outcome.results.items():
                 variables[name][1][self.blocks[outcome.number]] = values
         coords = {**self.coords, "lam": ((*domain.dims, "site"), recorded)}
-        return xarray.Dataset(variables, coords, self._attributes())
+        return xarray.Dataset(variables, coords, self._attributes(survey))
+
+    def _description(self, chunk: tuple[int, ...], is_format_1: bool) -> dict[str, Any]:
+        """Survey the points, and return the attributes by which a store is known again."""
+        domain, exact_points = self.domain, hashlib.sha256()
+        sketches = {what: Sketch() for what in ("points", "states", "matrices")}
+        add = (lambda lam: exact_points.update(lam.data)) if is_format_1 else sketches["points"].add
+        survey = domain.survey(self.blocks, lambda block, lam: add(lam))
+        self.observer = Observer(self.observables, domain.sites, self.tol, survey)
+        for what, arrays in (
+            ("points", domain.coords.values()),
+            ("states", [state.numbers() for state in survey.states.values()]),
+            ("matrices", [item for _, item in sorted(self.observables.items()) if isinstance(item, np.ndarray)]),
+        ):
+            for array in arrays:
+                sketches[what].add(array)
+        constants = {name: float_constants(item) for name, item in self.observables.items() if callable(item)}
+        attrs = self._attributes(survey) | {
+            "chunk_shape": list(chunk),
+            "fingerprints": json.dumps({name: v.fingerprint for name, v in self.observer.variables.items()}),
+            "constants": digest(json.dumps(constants, sort_keys=True).encode()),
+            "sketches": json.dumps({what: sketch.summary() for what, sketch in sketches.items()}),
+        }
+        if is_format_1:
+            axes = [(name, digest(values.astype(complex).tobytes())) for name, values in domain.coords.items()]
+            points = [exact_points.hexdigest(), domain.shape, domain.sites, axes]
+            attrs["points_digest"] = digest(json.dumps(points).encode())
+        return attrs
 
     def stored(self, path: Any, chunk: int) -> Any:
-        import xarray
-
-        from heisenrho.sweeps.store import FORMAT, Array, Store
+        from heisenrho.sweeps.resuming import Audit, check_description
+        from heisenrho.sweeps.store import Array, Store
 
         domain, store = self.domain, Store(path)
         existing = store.attributes() or {}
         shape = tuple(existing.get("chunk_shape", ()))
         self._cut(shape := shape if len(shape) == len(domain.shape) else domain.chunk_shape(chunk))
-        survey = domain.survey(self.blocks, None)
-        self.observer = Observer(self.observables, domain.sites, self.tol, survey)
-        axes = [(name, digest(values.astype(complex).tobytes())) for name, values in domain.coords.items()]
-        attrs = self._attributes() | {
-            "heisenrho_format": FORMAT,
-            "chunk_shape": list(shape),
-            "points_digest": digest(json.dumps([survey.digest, domain.shape, domain.sites, axes]).encode()),
-            "fingerprints": json.dumps({name: v.fingerprint for name, v in self.observer.variables.items()}),
-        }
+        attrs = self._description(shape, is_format_1=existing.get("heisenrho_format") == 1)
+        arrays = {name: Array(*array[:3], array[3] | {"coordinates": "lam"}) for name, array in self._arrays().items()}
+        dtype = "complex128" if self.observer.is_complex else "float64"
+        arrays["lam"] = Array((*domain.dims, "site"), (*domain.shape, domain.sites), dtype, {})
         if not existing:
-            arrays = {
-                name: Array(*array[:3], array[3] | {"coordinates": "lam"}) for name, array in self._arrays().items()
-            }
-            dtype = "complex128" if survey.is_complex else "float64"
-            arrays["lam"] = Array((*domain.dims, "site"), (*domain.shape, domain.sites), dtype, {})
             store.create(arrays, self.coords, attrs)
+        check_description(store, attrs)
+
         with store.claimed():
-            _check_same(store, attrs)
-            if not (progress := store.progress())[:, 0].all():
-                store.remove_leftovers()
-            for _ in self._run(progress, domain.lam, store):
+            store.mend_metadata()
+            audit = Audit(store, domain, self.observer, attrs, self.threads)
+            audit.check_arrays(arrays)
+            damaged_axes, done = audit.damaged_axes(self.coords), audit.intact_chunks(self.blocks)
+            # Nothing was refused, so what is wrong may be replaced.
+            store.remove_leftovers()
+            for name in damaged_axes:
+                store.write_axis(name, self.coords[name])
+            for number in set(range(len(self.blocks))).difference(done):
+                store.forget(number)
+            for _ in self._run(done, domain.lam, store):
                 pass
-        return xarray.open_zarr(store.path, chunks=None)
-
-
-def _check_same(store: Any, ours: dict[str, Any]) -> None:
-    theirs = store.attributes()
-    (defined, prints), (their_defined, their_prints) = (
-        [json.loads(attrs[key]) for key in ("observables", "fingerprints")] for attrs in (ours, theirs)
-    )
-    same = {
-        "points": all(theirs[key] == ours[key] for key in ("points_digest", "chunk_shape")),
-        "observables": defined == their_defined
-        and all(np.allclose(prints[name], their_prints[name], rtol=1e-9, atol=1e-11) for name in prints),
-        "state": theirs["state"] == ours["state"],
-        "tol": theirs["tol"] == ours["tol"],
-    }
-    if different := [what for what, agrees in same.items() if not agrees]:
-        raise ValueError(f"{store.path} holds a sweep that differs in its {' and '.join(different)}; use another store")
+        return store.dataset()
 
 
 def sweep(
@@ -176,7 +192,7 @@ def sweep(
     `points` is an (N, n) array; or with `grid`, a function from the values of the named axes to the n λ.
     `observe` maps names to operators, measures such as "entropy(1, 2)", or functions of a batch of ρ.
     With `store`, chunks of `chunk` points go to that Zarr folder, and a second run computes only
-    those that are missing. With a dask `client`, its workers compute them.
+    those that are missing or damaged. With a dask `client`, its workers compute them.
     `state` may also be a function of some axes, such as `hr.Thermal` itself with an axis T.
     """
     require("hr.sweep", "sweep", "xarray", *(["zarr"] if store is not None else []))

@@ -166,7 +166,10 @@ def _write_netcdf(dataset: xarray.Dataset, path: Path) -> None:
             attrs = variable.attrs | ({} if safe == f"{name}{suffix}" else {"original_name": str(name)})
             entry = ([dims[dim] for dim in variable.dims], part.data, attrs)
             (coords if name in dataset.coords else variables)[safe] = entry
-    type(dataset)(variables, coords, dataset.attrs).to_netcdf(path, engine="netcdf4")
+    try:
+        type(dataset)(variables, coords, dataset.attrs).to_netcdf(path, engine="netcdf4")
+    except RuntimeError as error:  # netCDF4's word for a failed write
+        raise OSError(f"the NetCDF file could not be written ({error}); is the disk full?") from None
 
 
 def _write_npz(dataset: xarray.Dataset, path: Path) -> None:

@@ -1,10 +1,14 @@
 """Names of axes and observables, which become folder names in a store."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
 RESERVED = ("lam", "site", "point", "progress", "zarr.json")
+# What Windows allows in no file name, and the names of its devices.
+_FORBIDDEN = re.compile(r'[<>:"|?*]|[. ]$')
+_DEVICE = re.compile(r"^(?:con|prn|aux|nul|com[0-9]|lpt[0-9])(?= *(?:\.|$))", re.IGNORECASE)
 
 
 def default_name(text: str) -> str:
@@ -13,8 +17,7 @@ def default_name(text: str) -> str:
 
 
 def check_names(names: Sequence[Any], what: str, taken: Sequence[str] = ()) -> None:
-
-    seen = {name for name in (*RESERVED, *taken)}
+    seen = {*RESERVED, *taken}
     for name in names:
         if not (
             isinstance(name, str)
@@ -27,3 +30,23 @@ def check_names(names: Sequence[Any], what: str, taken: Sequence[str] = ()) -> N
         if name in seen:
             raise ValueError(f"{name!r} cannot name {what}: the sweep already uses that name")
         seen.add(name)
+
+
+def _folded(name: str) -> str:
+    """Windows and macOS take names that differ only in case, or in how an accent is encoded, for one."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def folder_names(names: Sequence[str]) -> dict[str, str]:
+    """Another name for each of these that could not name a folder on every system."""
+    taken, folders = set(RESERVED), {}
+    safe = {name: _DEVICE.sub(r"\g<0>_", _FORBIDDEN.sub("_", name)) for name in names if name not in RESERVED}
+    # Names that are fine as they are come first, and so keep their folders.
+    for name in sorted(safe, key=lambda name: safe[name] != name):
+        folder = safe[name]
+        while _folded(folder) in taken or (folder != name and folder in names):
+            folder += "_"
+        taken.add(_folded(folder))
+        if folder != name:
+            folders[name] = folder
+    return folders

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heisenrho._measures import parse_measure
-from heisenrho._sites import chain_length, evaluator
+from heisenrho._sites import Window, chain_length, evaluator
 from heisenrho.observables.expectations import prepare
+from heisenrho.observables.low_orders import LowOrderEntropy
+from heisenrho.observables.measures import Measure, tolerance_of_rho
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Operator
 from heisenrho.operators.weights import request
@@ -28,10 +30,21 @@ class Variable(NamedTuple):
     fingerprint: tuple[float, ...] = ()  # of a callable: what it makes of fixed matrices
 
 
+class Remarks(NamedTuple):
+    """What the user must be told about a chunk."""
+
+    poles: int = 0
+    first_pole: int = 0  # its row
+    doubtful: int = 0  # points whose entropy may be less accurate than promised
+
+
 class _Part(NamedTuple):
     """Some observables, as a function of a chunk of components."""
 
+    names: list[str]
+    window: Window
     values: Callable[[np.ndarray], Results]
+    tol: float  # of ρ
     paths: tuple[int, ...] | None = None
 
 
@@ -85,7 +98,6 @@ class Observer:
 
     def __init__(self, observables: dict[str, Any], sites: int, tol: float, survey: Survey) -> None:
         self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, survey.is_complex
-        self.states = survey.states
         self.variables = {name: self._describe(name, item, survey) for name, item in observables.items()}
 
     @staticmethod
@@ -123,7 +135,7 @@ class Observer:
         dtype = "complex128" if np.iscomplexobj(values) else "float64"
         return Variable(dtype, values.shape[1:], "a function of ρ", tuple(sums.astype(complex).view(float).tolist()))
 
-    def _operators(self, names: list[str]) -> tuple[tuple[int, int], _Part]:
+    def _operators(self, names: list[str]) -> _Part:
         asked, readout = prepare([self.observables[name] for name in names])
 
         def values(components: np.ndarray) -> Results:
@@ -133,13 +145,13 @@ class Observer:
                 n: column.real if self.variables[n].dtype == "float64" else column for n, column in zip(names, out.T)
             }
 
-        return (asked.first, asked.last), _Part(values, readout.paths)
+        return _Part(names, asked.window, values, self.tol, readout.paths)
 
-    def _measure(self, name: str) -> tuple[tuple[int, int], _Part]:
-        first, last, reader = parse_measure(self.observables[name]).compiled(self.sites, self.tol)  # type: ignore[union-attr]
-        return (first, last), _Part(lambda components: {name: reader.function(components)})
+    def _measure(self, name: str, measure: Measure) -> _Part:
+        window, function = Window(measure.first, measure.last), measure.reader.function
+        return _Part([name], window, lambda rows: {name: function(rows)}, tolerance_of_rho(window.sites, self.tol))
 
-    def _callables(self, names: list[str]) -> tuple[tuple[int, int], _Part]:
+    def _callables(self, names: list[str]) -> _Part:
         readout = evaluator(self.sites).matrix_readout(tuple(range(self.sites)))
 
         def values(components: np.ndarray) -> Results:
@@ -153,31 +165,46 @@ class Observer:
                     raise ValueError(f"{name} changed the shape or the type of its result from one batch to the next")
             return results
 
-        return (1, self.sites), _Part(values)
+        return _Part(names, Window(1, self.sites), values, self.tol)
 
-    def evaluate(self, lam: np.ndarray, state: State, threads: int | None) -> tuple[Results, list[int]]:
-        """Each observable at each row, and the rows that lie on a pole."""
-        measures = [name for name, item in self.observables.items() if _is_measure(item)]
-        callables = [name for name, item in self.observables.items() if callable(item)]
-        operators = [name for name in self.observables if name not in measures + callables]
-        groups = [(self._measure(name), [name]) for name in measures]
-        groups += [
-            (make(names), names)
-            for make, names in ((self._operators, operators), (self._callables, callables))
-            if names
-        ]
-        windows = defaultdict(list)
-        for (window, part), names in groups:
-            windows[window].append((part, names))
+    def _work(self) -> tuple[dict[Window, list[_Part]], dict[str, LowOrderEntropy]]:
+        """The parts that share a pass over each window, and the entropies that may need passes of their own."""
+        parts, low_orders, operators, callables = [], {}, [], []
+        for name, item in self.observables.items():
+            if callable(item):
+                callables.append(name)
+            elif not (isinstance(item, str) and (named := parse_measure(item))):
+                operators.append(name)
+            elif isinstance(measure := named.compiled(self.sites, self.tol), LowOrderEntropy):
+                low_orders[name] = measure
+            else:
+                parts.append(self._measure(name, measure))
+        parts += [make(names) for make, names in ((self._operators, operators), (self._callables, callables)) if names]
+        passes = defaultdict(list)
+        for part in parts:
+            passes[part.window].append(part)
+        return passes, low_orders
 
+    def module_digests(self) -> dict[str, str]:
+        """Of the generated modules that this process would use."""
+        passes, low_orders = self._work()
+        windows = [*passes, *(Window(measure.first, measure.last) for measure in low_orders.values())]
+        return {f"rho{sites}": evaluator(sites).circuit.digest for sites in sorted({w.sites for w in windows})}
+
+    def evaluate(self, lam: np.ndarray, state: State, threads: int | None) -> tuple[Results, Remarks]:
+        """Each observable at each row."""
+        passes, low_orders = self._work()
         results: Results = {}
-        poles: set[int] = set()
-        for window, members in windows.items():
-            names = [name for _, group in members for name in group]
-            fields = np.dtype([(name, *self.variables[name][:2]) for name in names])
-            points, reader = Points(lam).window(*window), _Together([part for part, _ in members], fields)
-            model = state.model(points.sites)
-            values, on_pole = evaluator(points.sites).evaluate_quietly(points, reader, self.tol, threads, model)
+        poles, doubtful = set[int](), 0
+        for window, parts in passes.items():
+            names, tol = [name for part in parts for name in part.names], min(part.tol for part in parts)
+            reader = _Together(parts, np.dtype([(name, *self.variables[name][:2]) for name in names]))
+            points, model = Points(lam).window(*window), state.model(window.sites)
+            values, on_pole = evaluator(window.sites).evaluate_quietly(points, reader, tol, threads, model)
             results |= {name: values[name] for name in names}
             poles.update(on_pole)
-        return results, sorted(poles)
+        for name, measure in low_orders.items():
+            points = Points(lam).window(measure.first, measure.last)
+            results[name], count = measure.with_doubts(points, state, self.tol, threads)
+            doubtful = max(doubtful, count)
+        return results, Remarks(len(poles), min(poles, default=0), doubtful)

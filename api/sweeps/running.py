@@ -8,19 +8,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import heisenrho
 from heisenrho.states.base import State
 from heisenrho.sweeps.domain import Block, block_shape
-from heisenrho.sweeps.observer import Observer, Results
+from heisenrho.sweeps.observer import Observer, Remarks, Results
 
 
 class Outcome(NamedTuple):
     number: int
-    progress: list[int]  # as the store records it
+    remarks: Remarks
     results: Results  # empty if they went to a store
+
+
+def installation(observer: Observer) -> str:
+    """What must be the same in every process that works on one sweep."""
+    modules = ", ".join(f"{name} {digest}" for name, digest in observer.module_digests().items())
+    return f"heisenrho {heisenrho.__version__} with the modules {modules}"
 
 
 class Task(NamedTuple):
     observer: Observer
+    installation: str  # of the process that made the task
     store: Any
     number: int
     block: Block
@@ -28,13 +36,18 @@ class Task(NamedTuple):
     state: State
 
     def run(self, threads: int | None) -> Outcome:
-        results, poles = self.observer.evaluate(self.lam, self.state, threads)
-        shape, progress = block_shape(self.block), [1, len(poles), poles[0] if poles else 0]
+        if (own := installation(self.observer)) != self.installation:
+            raise ValueError(
+                f"a worker has {own}, but the sweep was started by {self.installation}; "
+                "install the same version on every worker, and restart the workers after regenerating"
+            )
+        results, remarks = self.observer.evaluate(self.lam, self.state, threads)
+        shape = block_shape(self.block)
         results = {name: values.reshape(shape + values.shape[1:]) for name, values in results.items()}
         if self.store is None:
-            return Outcome(self.number, progress, results)
-        self.store.write(self.number, self.block, {"lam": self.lam.reshape(*shape, -1), **results}, progress)
-        return Outcome(self.number, progress, {})
+            return Outcome(self.number, remarks, results)
+        self.store.write(self.number, self.block, {"lam": self.lam.reshape(*shape, -1), **results}, remarks)
+        return Outcome(self.number, remarks, {})
 
 
 def on_cluster(client: Any, tasks: Iterable[Task], threads: int | None) -> Iterator[Outcome]:

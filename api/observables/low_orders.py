@@ -1,0 +1,86 @@
+"""Rényi entropies of order between 0 and 1, which magnify the error of small eigenvalues without limit.
+
+Each value comes with a bound on its error. Where that is too large, ρ is evaluated again at the
+tightest tolerance, and then on balls. Values that are still in doubt are counted in a warning.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from heisenrho._sites import Sites, Window
+from heisenrho.observables import spectra
+from heisenrho.observables.measures import allowed_error, tolerance_of_rho
+from heisenrho.observables.spectra import RealReader, eigenvalue_noise, renyi_entropy, renyi_error
+from heisenrho.runtime import status
+from heisenrho.runtime.arguments import SMALLEST_TOL, Points
+from heisenrho.states.base import State
+
+BALL_DIGITS = 15
+# How many distinct points of six sites go to balls in one batch. Each site fewer allows six times as many.
+MOST_ON_BALLS = 36
+
+
+def warn_of_doubt(count: int, total: int, tol: float) -> None:
+    status.warn(
+        f"at {count} of {total} points, a Rényi order below 1 may magnify the error of small eigenvalues past "
+        f"{allowed_error(tol):g}; hr.precise is accurate for any order, except in a thermal state",
+        RuntimeWarning,
+    )
+
+
+class LowOrderEntropy(NamedTuple):
+    """A sum of entropies of sets of sites, each with its sign. `unit` is the logarithm of the base."""
+
+    first: int
+    last: int
+    terms: dict[Sites, int]
+    order: float
+    unit: float
+
+    def _estimates(self, points: Points, state: State, tol: float, threads: int | None) -> np.ndarray:
+        """The value in nats and a bound on its error in bits, along a last axis."""
+        window = Window(self.first, self.last)
+        solvers = [(spectra.of_sites(window.sites, window.places(part)), sign) for part, sign in self.terms.items()]
+        noise = eigenvalue_noise(window.sites, tol + state.own_error(window.sites))
+
+        def value_and_error(components: np.ndarray) -> np.ndarray:
+            totals = np.zeros((len(components), 2))
+            for solve, sign in solvers:
+                values = solve(components)
+                totals[:, 0] += sign * renyi_entropy(values, solve.repeats, self.order, noise)
+                totals[:, 1] += renyi_error(values, solve.repeats, self.order, noise) / math.log(2)
+            return totals
+
+        return state.evaluate(points, RealReader(value_and_error, (2,)), tol, threads, must_be_physical=True)
+
+    def _on_balls(self, lam: np.ndarray, state: State) -> np.ndarray:
+        """In nats, for rows of the window's λ."""
+        from heisenrho.precise import entropy
+
+        total = np.zeros(len(lam))
+        for part, sign in self.terms.items():
+            sites = [site - self.first + 1 for site in part]
+            nats = entropy(lam, sites=sites, base="e", order=self.order, digits=BALL_DIGITS, state=state)
+            total += sign * nats.astype(float)
+        return total
+
+    def with_doubts(self, points: Points, state: State, tol: float, threads: int | None) -> tuple[np.ndarray, int]:
+        """The values, and how many of them may be wrong by more than is allowed."""
+        estimates = self._estimates(points, state, tolerance_of_rho(points.sites, tol), threads)
+        rows = estimates.reshape(-1, 2)
+        doubtful = np.flatnonzero(rows[:, 1] > allowed_error(tol))
+        if len(doubtful) and state.has_any_precision:
+            rows[doubtful] = self._estimates(Points(points.take(doubtful)), state, SMALLEST_TOL, threads)
+            doubtful = doubtful[rows[doubtful, 1] > allowed_error(tol)]
+            distinct, which = np.unique(points.take(doubtful), axis=0, return_inverse=True)
+            if 0 < len(distinct) <= MOST_ON_BALLS * 6.0 ** (6 - points.sites):
+                rows[doubtful, 0], doubtful = self._on_balls(distinct, state)[which.ravel()], doubtful[:0]
+        return rows[:, 0].reshape(estimates.shape[:-1]) / self.unit, len(doubtful)
+
+    def of_window(self, points: Points, state: State, tol: float, threads: int | None) -> np.ndarray:
+        values, doubtful = self.with_doubts(points, state, tol, threads)
+        if doubtful:
+            warn_of_doubt(doubtful, values.size, tol)
+        return values

@@ -1,0 +1,146 @@
+"""Decide what a store's chunks are worth: refuse another sweep, and find the chunks that are missing or damaged."""
+
+import json
+from collections.abc import Mapping
+from math import prod
+from typing import Any, NoReturn
+
+import numpy as np
+
+from heisenrho.states.base import State
+from heisenrho.sweeps import likeness
+from heisenrho.sweeps.domain import Block, Domain, block_shape
+from heisenrho.sweeps.observer import Observer, Remarks, Results
+from heisenrho.sweeps.store import Array, Chunk, Store
+
+# How many stored points are computed again. A state that runs on balls alone takes a tenth of a second for each.
+RECOMPUTED, RECOMPUTED_ON_BALLS = 400, 40
+# Observables magnify ρ's error by up to this factor. Other modules get less benefit of the doubt.
+MAGNIFICATION, MAGNIFICATION_WITH_OTHER_MODULES = 1000, 10
+
+
+def _refuse(store: Store, what: str) -> NoReturn:
+    raise ValueError(f"{store.path} holds a sweep that differs in its {what}; use another store")
+
+
+def check_description(store: Store, ours: dict[str, Any]) -> None:
+    """Compare the attributes. Format 1 has no sketches, so its points are compared chunk by chunk alone."""
+    theirs = store.attributes() or {}
+    (defined, prints, sketches), (their_defined, their_prints, their_sketches) = (
+        [json.loads(attrs.get(key, "{}")) for key in ("observables", "fingerprints", "sketches")]
+        for attrs in (ours, theirs)
+    )
+
+    def same_numbers(what: str) -> bool:
+        return not their_sketches or likeness.sketches_are_close(sketches[what], their_sketches[what])
+
+    def same_text(first: str, second: str) -> bool:
+        return likeness.texts_are_close(*map(likeness.without_digests if their_sketches else str, (first, second)))
+
+    def same_observable(name: str) -> bool:
+        same_print = len(prints[name]) == len(their_prints[name]) and np.allclose(
+            prints[name], their_prints[name], rtol=1e-9, atol=1e-11
+        )
+        return same_print and same_text(defined[name], their_defined[name])
+
+    same = {
+        "points": theirs["chunk_shape"] == ours["chunk_shape"] and same_numbers("points"),
+        "observables": set(defined) == set(their_defined)
+        and all(map(same_observable, defined))
+        and same_numbers("matrices"),
+        "state": same_text(ours["state"], theirs["state"]) and same_numbers("states"),
+        "tol": theirs["tol"] == ours["tol"],
+    }
+    if different := [what for what, agrees in same.items() if not agrees]:
+        _refuse(store, " and ".join(different))
+
+
+class Audit:
+    """Of a store whose description is ours. The caller holds its lock."""
+
+    def __init__(
+        self, store: Store, domain: Domain, observer: Observer, ours: dict[str, Any], threads: int | None
+    ) -> None:
+        self.store, self.domain, self.observer, self.threads = store, domain, observer, threads
+        theirs = store.attributes() or {}
+        self.has_checksums = theirs["heisenrho_format"] > 1
+        # If so, stored λ that are not ours are damaged. If not, they may be those of another sweep.
+        self.has_our_points = self.has_checksums or theirs["points_digest"] == ours["points_digest"]
+        self.has_other_modules = theirs.get("modules", ours["modules"]) != ours["modules"]
+        self.has_other_constants = theirs.get("constants", ours["constants"]) != ours["constants"]
+        magnified = observer.tol * (MAGNIFICATION_WITH_OTHER_MODULES if self.has_other_modules else MAGNIFICATION)
+        self.allowed = min(magnified, 2 * max(observer.tol, 1e-6))
+
+    def check_arrays(self, arrays: Mapping[str, Array]) -> None:
+        for name, array in sorted(arrays.items(), key=lambda item: item[0] != "lam"):
+            layout = self.store.layout(name)
+            if tuple(layout["shape"]) != array.shape or np.dtype(layout["dtype"]) != array.dtype:
+                _refuse(self.store, "points" if name == "lam" else "observables")
+
+    def damaged_axes(self, coords: Mapping[str, np.ndarray]) -> list[str]:
+        damaged = []
+        for name, values in coords.items():
+            if not self.store.has_axis(name, len(values)):
+                _refuse(self.store, "points")
+            stored = self.store.read_axis(name)
+            if stored is None:
+                stored = np.zeros(len(values))  # as zarr reads a missing chunk
+            if not likeness.rows_are_close(stored[:, None], values[:, None]):
+                if not self.has_our_points:
+                    _refuse(self.store, "points")
+                damaged.append(name)
+        return damaged
+
+    def _disagreements(self, chunk: Chunk, rows: np.ndarray, state: State) -> Results:
+        """For each observable, the stored entries at these rows that are not what they are now."""
+        results, _ = self.observer.evaluate(chunk.values["lam"][rows], state, self.threads)
+        found = {}
+        for name, values in results.items():
+            stored = chunk.values[name][rows]
+            agrees = np.isclose(stored, values, rtol=self.allowed, atol=self.allowed, equal_nan=True)
+            if not agrees.all():
+                found[name] = stored[~agrees]
+        return found
+
+    def _is_intact(self, chunk: Chunk, block: Block, chosen: np.ndarray) -> bool:
+        """Whether the chunk holds what this sweep would write. If it holds another sweep's results, this raises."""
+        lam, state = chunk.values["lam"], self.domain.state(block)
+        if not likeness.rows_are_close(lam, self.domain.lam(block)):
+            if self.has_checksums or not self.has_our_points:
+                _refuse(self.store, "points")
+            return False
+        if not self.has_checksums:  # a crash leaves zeros, so no zero is trusted
+            for name in self.observer.variables:
+                chosen = np.union1d(chosen, np.flatnonzero((chunk.values[name] == 0).reshape(len(lam), -1).any(axis=1)))
+        if not len(chosen) or not self._disagreements(chunk, chosen, state):
+            return True
+        # The last bits depend on the batch, and a function may jump there. The whole chunk gives the same bits.
+        disagreements = self._disagreements(chunk, np.arange(len(lam)), state)
+        for name, stored in disagreements.items():
+            if self.has_checksums or np.count_nonzero(stored) > 1:  # one value may lie across the edge of the damage
+                cause = "the generated modules have" if self.has_other_modules else "an observable or the state has"
+                _refuse(self.store, f"values of {name!r}, since {cause} changed")
+        return not disagreements
+
+    def _chosen(self, sizes: list[int], state: State) -> list[np.ndarray]:
+        """For chunks of these sizes, the rows to compute again: one from each of many equal stretches."""
+        model, total = state.model(self.domain.sites), sum(sizes)
+        count = RECOMPUTED_ON_BALLS if model and not model.compiled else RECOMPUTED
+        if self.has_other_constants or total <= count:
+            return [np.arange(size) for size in sizes]
+        places = ((np.arange(count) + np.random.default_rng(0).random(count)) * total / count).astype(int)
+        starts = np.cumsum([0, *sizes[:-1]])
+        return [part - start for part, start in zip(np.split(places, np.searchsorted(places, starts[1:])), starts)]
+
+    def intact_chunks(self, blocks: list[Block]) -> dict[int, Remarks]:
+        """The remarks on each chunk that need not be computed, by its number."""
+        done = [number for number in range(len(blocks)) if self.store.is_done(number)]
+        if not done:
+            return {}
+        chosen = self._chosen([prod(block_shape(blocks[k])) for k in done], self.domain.state(blocks[done[0]]))
+        intact = {}
+        for number, rows in zip(done, chosen):
+            chunk = self.store.read(number, blocks[number], ["lam", *self.observer.variables])
+            if chunk and self._is_intact(chunk, blocks[number], rows):
+                intact[number] = chunk.remarks
+        return intact

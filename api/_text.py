@@ -1,14 +1,13 @@
 """The text of a file that a person saved."""
 
-ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+import chardet
+
+ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
 
 def decoded(data: bytes) -> str:
     """With plain line ends, and without a byte order mark."""
-    from charset_normalizer import from_bytes
-
-    # A table of numbers looks like noise to a detector that is tuned to prose, hence the threshold.
-    match = from_bytes(data, cp_isolation=ENCODINGS, threshold=10, preemptive_behaviour=False).best()
-    if match is None or "\0" in (text := str(match)):
-        raise ValueError("this is not text in UTF-8, UTF-16 or Windows-1252")
+    encoding = chardet.detect(data, include_encodings=ENCODINGS, max_bytes=len(data) + 1)["encoding"]
+    if encoding is None or "\0" in (text := data.decode(encoding, "replace")):
+        raise ValueError("this is not text in UTF-8, Windows-1252, or UTF-16 with a byte order mark")
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

@@ -4,7 +4,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -65,8 +65,11 @@ def writable_folder() -> Path | None:
 @contextmanager
 def one_at_a_time(name: str) -> Iterator[None]:
     """Processes that need the same entry take turns, so that one makes it and the others load it."""
-    folder = writable_folder()
-    with FileLock(folder / f"{name}.lock") if folder else nullcontext():
+    with ExitStack() as held:
+        # The lock only saves work, so one that belongs to another user stops nobody.
+        with suppress(OSError):
+            if folder := writable_folder():
+                held.enter_context(FileLock(folder / f".{name}.lock"))
         yield
 
 

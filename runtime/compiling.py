@@ -80,8 +80,7 @@ def compiled(function: Callable[..., None], signature: Any, name: str, descripti
             dispatcher._cache = CompileCache(name, description)
             with cache.one_at_a_time(name):
                 dispatcher.compile(signature)
-        except (AttributeError, ImportError, TypeError, ValueError, OSError):
-            # This numba has another private interface, or the lock belongs to someone else.
+        except (AttributeError, ImportError, TypeError, ValueError):  # this numba has another private interface
             dispatcher = jit(function)
             dispatcher.compile(signature)
     dispatcher.disable_compile()

@@ -100,6 +100,7 @@ def python(*arguments, cwd=None, check=True, **environment):
         env=os.environ | {name: str(value) for name, value in environment.items()},
         capture_output=True,
         text=True,
+        errors="replace",
         timeout=3000,
     )
     assert not check or done.returncode == 0, done.stderr

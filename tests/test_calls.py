@@ -149,3 +149,36 @@ def test_the_batch_is_never_copied_whole():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak - result.nbytes < 16e6 and np.ptp(result) == 0
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: hr.expect("1e308 z1 z2", [0, 1.9999999]),
+        lambda: hr.expect(np.eye(4) * 1e308),
+        lambda: hr.generating_function(1e200, n=3),
+        lambda: hr.sweep([[0, 1.9999999]], observe="1e308 z1 z2"),
+        lambda: hr.ops.parse("1e400 z1").matrix(),
+    ],
+)
+def test_a_result_beyond_float64_is_an_error(call):
+    with pytest.raises(ValueError, match="too large for float64"):
+        call()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        hr.entropy,
+        hr.omega,
+        hr.precise.entropy,
+        hr.precise.omega,
+        hr.Thermal,
+        lambda lam: hr.spectrum(lam, state=hr.Thermal(1)),
+        lambda lam: hr.negativity(1, 2, lam, state=hr.Ring(4)),
+        lambda lam: hr.generating_function(lam, n=2),
+    ],
+)
+def test_an_endless_batch_is_refused_before_it_is_scanned(call):
+    with pytest.raises(ValueError, match=r"more memory|up to"):
+        call(np.broadcast_to(np.zeros(3), (10**12, 3)))

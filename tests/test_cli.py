@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from support import DATA, ROOT
+from support import DATA, ROOT, python
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -37,6 +37,8 @@ def test_eval_with_digits(capsys):
         (["eval", "z1 z2", "--lam", "0,2"], "sites 1 and 2"),
         (["eval", "z1 z2", "--lam", "0,,1"], "number"),
         (["eval", "z1 z2", "--lam", "0,nan"], "nan"),
+        (["eval", "z1 z2", "--lam", "[0. +0.1j 0.5+0.2j]"], "one number or two"),
+        (["eval", "1e308 z1 z2", "--lam", "0,1.9999999", "--json"], "too large"),
         (["eval", "z1 z2", "--lam", "0,1e999"], "too large"),
         (["eval", "z1 z2", "--digits", "999999999"], "limit"),
         (["eval", "z1 z2", "--digits", "many"], "--digits"),
@@ -71,3 +73,63 @@ def test_the_report_notices_a_disagreement(tmp_path, monkeypatch):
     monkeypatch.setitem(misprinted, "exact", misprinted["printed"])
     assert main(["paper", "--out", str(tmp_path)]) == 1
     assert (tmp_path / "report.md").read_text().count("**NO**") == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "lam"),
+    [
+        ("[0.1j -0.3j]", [0.1j, -0.3j]),
+        ("0 0.1 -0.3j", [0, 0.1, -0.3j]),
+        ("[0.1 - 0.3j  1/2 I]", [0.1 - 0.3j, 0.5j]),
+        ("0, 0.1 -0.3j", [0, 0.1 - 0.3j]),
+    ],
+)
+def test_a_list_without_commas_is_split_as_in_a_file(text, lam, capsys):
+    assert main(["eval", "z1 z2", "--lam", text, "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)["z1 z2"]
+    assert (complex(**found) if isinstance(found, dict) else found) == pytest.approx(hr.expect("z1 z2", lam))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "notice"),
+    [
+        (["eval", "z1 z2 + 1/4 I"], "not the identity"),
+        (
+            ["sweep", "--lam", "0, i*a", "--grid", "a=0,1", "--observe", "z1 z2 + I/4", "--out", "a.csv"],
+            "not the identity",
+        ),
+        (["sweep", "--lam", "[i*a -i*a]", "--grid", "a=0:0.1:1", "--observe", "z1 z2", "--out", "a.csv"], "one point"),
+    ],
+)
+def test_a_likely_slip_gets_one_notice(arguments, notice, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(arguments) == 0
+    (line,) = capsys.readouterr().err.splitlines()
+    assert notice in line
+
+
+def test_extreme_orders_and_the_base_e(capsys):
+    assert main(["eval", "entropy(1, order=1e400)"]) == main(["eval", "entropy(1, base=e)", "--digits", "25"]) == 0
+    assert [line.split()[-1] for line in capsys.readouterr().out.splitlines()] == ["1.0", "0.6931471805599453094172321"]
+
+
+@pytest.mark.parametrize("command", ["eval", "exact", "sweep", "table", "paper", "generate"])
+def test_help_in_an_encoding_without_greek(command):
+    assert "usage" in python("-m", "heisenrho", command, "--help", PYTHONIOENCODING="cp1252:strict").stdout
+
+
+def test_running_out_of_memory_or_disk_is_one_line(tmp_path):
+    sweep = ["sweep", "--lam", "0, i*a", "--observe", "z1 z2", "--out", "a.nc", "--grid"]
+    for limit, size, grid, message in (
+        ("AS", 4e9, "a=0:1:9e8", "memory"),
+        ("FSIZE", 1e6, "a=0:1:2e5", "not be written"),
+    ):
+        script = f"""
+import resource, sys, heisenrho as hr, heisenrho.cli
+hr.sweep([[0, 1j], [0, 1e-30j]], observe="z1 z2")
+resource.setrlimit(resource.RLIMIT_{limit}, ({int(size)},) * 2)
+sys.exit(heisenrho.cli.main({[*sweep, grid]}))
+"""
+        done = python("-c", script, cwd=tmp_path, check=False)
+        assert (done.returncode, len(done.stderr.splitlines())) == (2, 1) and message in done.stderr, done.stderr
+        assert not list(tmp_path.iterdir())

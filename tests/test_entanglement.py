@@ -81,3 +81,30 @@ def test_results_are_float64_and_empty_batches_work():
 def test_bad_input(calls, call, message):
     with pytest.raises(ValueError, match=message):
         call(calls)
+
+
+@pytest.mark.parametrize(("n", "length", "bits"), [(6, 6, 0), (5, 6, 1), (4, 4, 0)])
+@pytest.mark.parametrize("order", [0.01, 0.1, 0.4])
+def test_low_orders_do_not_magnify_the_noise_of_a_pure_state(n, length, bits, order):
+    assert hr.entropy(np.zeros((50, n)), state=hr.Ring(length), order=order) == pytest.approx([bits] * 50, abs=1e-6)
+
+
+@pytest.mark.parametrize("order", [0.05, 0.5, 1, 3])
+@pytest.mark.parametrize("tol", [1e-12, 1e-6])
+def test_entropies_on_a_line_keep_six_digits_at_any_tolerance(order, tol):
+    lam = 1j * np.linspace(0.1, 1, 1000)[:, None] * [0, 0, 1, 0, 0]
+    expected = hr.precise.entropy(lam[::333], order=order, digits=12).astype(float)
+    np.testing.assert_allclose(hr.entropy(lam, order=order, tol=tol)[::333], expected, rtol=0, atol=1e-6)
+
+
+def test_an_entropy_that_cannot_be_made_accurate_is_counted_in_a_warning(tmp_path):
+    with pytest.warns(RuntimeWarning, match="at 1 of 2 points, a Rényi order below 1"):
+        hr.entropy(n=6, order=0.1, state=hr.Thermal([0.01, 10]))
+    for _ in range(2):  # a store remembers it
+        with pytest.warns(RuntimeWarning, match="at 1 of 1 points"):
+            hr.sweep(np.zeros((1, 6)), observe="entropy(order=0.1)", state=hr.Thermal(0.01), store=tmp_path / "run")
+
+
+def test_orders_and_bases_beyond_floats():
+    assert hr.entropy(n=3, order=10**400) == hr.entropy(n=3, order=np.inf)
+    assert hr.entropy(n=1, base=2**2000) == pytest.approx(1 / 2000)

@@ -1,5 +1,7 @@
 """`hr.exact`, against the paper as polynomials, and against the other two precisions."""
 
+import pickle
+
 import mpmath
 import numpy as np
 import pytest
@@ -145,3 +147,49 @@ def test_formats_for_people_and_the_special_functions():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_closed_forms_with_a_symbol_give_the_right_floats():
+    kappa, emptiness = sympy.Symbol("kappa"), float(hr.precise.expect("emptiness(6)"))
+    p6 = exact.generating_function(kappa, n=6)
+    found = [
+        p6.evalf().subs(kappa, 0),
+        p6.evalf().coeff(kappa, 6),
+        p6.expand().evalf().coeff(kappa, 6),
+        p6.diff(kappa).evalf().coeff(kappa, 5) / 6,
+        p6.subs(kappa, 1e-30),
+        (kappa * exact.expect("emptiness(6)")).evalf() / kappa,
+        *(sympy.lambdify(kappa, p6, modules)(0) for modules in (None, "math", "mpmath")),
+    ]
+    assert list(map(float, found)) == pytest.approx([emptiness] * len(found), rel=1e-13, abs=0)
+    assert p6 == sympy.Add(*p6.args) == pickle.loads(pickle.dumps(p6)) and hash(p6) == hash(sympy.Add(*p6.args))
+
+
+def test_very_close_exact_lambdas_give_the_right_float():
+    assert float(exact.expect("z1 z4", [0, "1e-40", "3e-40", "7e-40"])) == pytest.approx(hr.expect("z1 z4"), abs=1e-15)
+
+
+def test_lambdify_of_an_inhomogeneous_result():
+    formula, lam = exact.expect("z1 z3", LAM[:3]), np.array([[0, 0.5j, 1.3j], [0.2, -0.4, 0.9]])
+    np.testing.assert_allclose(sympy.lambdify(LAM[:3], formula)(*lam.T), hr.expect("z1 z3", lam), atol=1e-12)
+    close = map(mpmath.mpf, (0, 1e-20, 3e-20))
+    assert float(sympy.lambdify(LAM[:3], formula, "mpmath")(*close)) == pytest.approx(hr.expect("z1 z3"), abs=1e-15)
+
+
+@pytest.mark.parametrize("name", ["I", "E", "S", "lambda", "gamma", "pi", "ϵ", "a b", "x'); print('"])
+def test_a_symbol_keeps_its_meaning_in_sympy_text(name):
+    expression = sympy.I * exact.generating_function(sympy.Symbol(name), n=1)
+    assert sympy.expand(sympy.sympify(exact.format(expression, "sympy")) - expression) == 0
+
+
+def test_mathematica_text_has_its_own_floats_and_refuses_its_own_names():
+    x = sympy.Symbol("x")
+    assert (
+        exact.format([sympy.Float("7.068e-9", 4) * x, 1e30 * sympy.re(x)], "mathematica")
+        == "{7.068*^-9*x, 1.0*^30*Re[x]}"
+    )
+    for name in ("I", "E", "N", "Pi", "Gamma"):
+        with pytest.raises(ValueError, match="meaning of its own"):
+            exact.format(sympy.Symbol(name), "mathematica")
+    with pytest.raises(ValueError, match="different symbols"):
+        exact.format(x - sympy.Symbol("x", real=True))

@@ -57,6 +57,12 @@ def test_netcdf(grid, tmp_path):
         np.testing.assert_array_equal(saved.file_real + 1j * saved.file_imag, grid.file)
 
 
+def test_exports_read_back_as_points_whatever_the_other_names(grid, tmp_path):
+    for name in ("r.csv", "r.npz"):
+        module.export(grid.rename({"b": "lam0", "=1+1": "Lam3"}), tmp_path / name)
+        np.testing.assert_array_equal(read_points(tmp_path / name), grid.lam.values.reshape(6, 2))
+
+
 def test_npz(grid, tmp_path):
     module.export(grid, tmp_path / "r.npz")
     with np.load(tmp_path / "r.npz") as saved:

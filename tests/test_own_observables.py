@@ -1,5 +1,6 @@
 """`hr.compile` and `heisenrho generate --spec`."""
 
+import pickle
 import shutil
 
 import numba
@@ -9,7 +10,7 @@ from support import DATA, product_matrix, python, reference_points
 
 import heisenrho as hr
 from heisenrho.cli import main
-from heisenrho.generated import rho5
+from heisenrho.generated import rho2, rho5
 from heisenrho.runtime.files import import_file
 
 SPEC = 'sites = 4\n[observables]\nchirality = "6*(x1 z2 x3 z4 - x1 z2 z3 x4)"\nodd = "x2 y3 z4"\n'
@@ -84,3 +85,24 @@ def test_a_users_own_file_is_never_replaced(tmp_path):
     (tmp_path / "mine.py").write_text("print('my work')")
     assert main(["generate", "--spec", str(tmp_path / "mine.toml")]) == 2
     assert (tmp_path / "mine.py").read_text() == "print('my work')"
+
+
+def test_compiled_functions_and_fill_travel_to_another_process(tmp_path):
+    module, lam = hr.compile({"zz": "z1 z2"}), [0, 0.5j]
+    (tmp_path / "pickled").write_bytes(pickle.dumps((module.zz, module, rho2.fill, rho2.fill_many)))
+    script = f"""
+import pickle, numpy as np
+zz, module, fill, fill_many = pickle.load(open("pickled", "rb"))
+rho = np.empty((4, 4), complex)
+assert fill({lam}, rho) == 0 and module.zz is zz
+print(zz({lam}).real, rho[0, 0].real - 0.25)
+"""
+    found = python("-c", script, cwd=tmp_path).stdout.split()
+    assert list(map(float, found)) == pytest.approx([hr.expect("z1 z2", lam).real] * 2, abs=1e-12)
+
+
+def test_an_overflow_is_nan_in_numba_code_and_an_error_in_python():
+    huge = hr.compile({"huge": "1e308 z1 z2"}).huge
+    assert np.isnan(numba.njit(lambda: huge((0.0, 1.9999999)))())
+    with pytest.raises(ValueError, match="too large"):
+        huge([0, 1.9999999])

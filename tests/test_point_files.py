@@ -1,6 +1,7 @@
 """Tables of points as people save them."""
 
 import numpy as np
+import openpyxl
 import pytest
 
 from heisenrho.sweeps import table_lines
@@ -35,7 +36,7 @@ def read(tmp_path):
     ],
 )
 def test_real_tables(read, text, encoding):
-    points = read(text, encoding=encoding)
+    points = read("\ufeff" * (encoding == "utf-16-be") + text, encoding=encoding)
     assert points.dtype == float and points.tolist() == POINTS
 
 
@@ -67,7 +68,22 @@ def test_labels_are_left_out_with_a_notice(read, text, capsys):
         ("#N/A,0.2\n0.3,0.4", "line 1, column 1"),
         ("0.1 oops\n0.3 0.4 0.5", "line 1, column 2: 'oops'"),
         ("a,b\n0,1,0,2", "header names 2"),
-        ("0.1,I/2\n0.2,I/3", "line 1, column 2"),
+        ("0.1,I/0\n0.2,I/3", "line 1, column 2"),
+        ("0.1,Pi/2\n0.2,Pi/3", "line 1, column 2"),
+        ("0,1\n0j,0.3j\n0j,0.5j", "column numbers"),
+        ("1 2 3\n0 0.3 0.5", "column numbers"),
+        ("i,j\n0.1,0.2", "numbers or names"),
+        ("lam1,lam3\n0.1,0.2", "count from 0 or 1"),
+        ("l2,l3\n0.1,0.2", "count from 0 or 1"),
+        ("lam1,lam1_imag\n0.1,0.2", "once each"),
+        ("re,im,re,im\n0.1,0.2,0.3,0.4", "two columns are headed"),
+        ("l1_abs,l1_arg\n0.1,0.2", "parts of one"),
+        ("# Re l1  Im l1  Re l2  Im l2\n0.1 0.2 0.3 0.4", "imaginary parts"),
+        ("l1_imag,l2_imag\n0,0.3j", "is complex"),
+        ("(0.1, 0.2)\n(0.3, 0.4)", "line 1"),
+        ("(0,3);(1,5)", "line 1"),
+        ("0.000 +0.300j 0.000 -0.500j", "one number or two"),
+        ("0.1,\0\0\0\x01", "not text"),
         ("nan,nan\n0.3,0.4", "line 1, column 1"),
         ("0.1,0.2\n0.3,1e999", "line 2, column 2"),
         ("0.1,0.2\n0.3", "line 2, column 2"),
@@ -86,7 +102,86 @@ def test_refusals(read, text, message):
         read(text)
 
 
+@pytest.mark.parametrize(
+    ("text", "point"),
+    [
+        ("lam0,lam1,lam2\n0.1j,0.3j,0.8j", [0.1j, 0.3j, 0.8j]),
+        ("λ₂,λ₁\n0.2,0.1", [0.1, 0.2]),
+        ("lam1_re,lam1_im,lam2_re,lam2_im\n0.1,0.2,0.3,0.4", [0.1 + 0.2j, 0.3 + 0.4j]),
+        ("Re(λ1);Re(λ2);Im(λ1);Im(λ2)\n0,1;0,3;0,2;0,4", [0.1 + 0.2j, 0.3 + 0.4j]),
+        ("# im1 re1 im0 re0\n0.4 0.3 0.2 0.1", [0.1 + 0.2j, 0.3 + 0.4j]),
+        ("Im lambda 1,Im lambda 2\n0,0.3", [0, 0.3j]),
+        ("l1_imag,l2_imag,l3\n0,0.3,0.8", [0, 0.3j, 0.8]),
+        ("lam1Real,lam2Imag\n0.5,0.3", [0.5, 0.3j]),
+        ("0,0.3i,i,-i,1+i", [0, 0.3j, 1j, -1j, 1 + 1j]),
+        ("l1,l2\ni,0.2i", [1j, 0.2j]),
+        ("  (0.0000,0.0000)   (0.0000,0.3000)  (1.0-104,-8.0E-001)", [0, 0.3j, 1e-104 - 0.8j]),
+        ("(0,0),(0,1),( 0.5 , -2 )", [0, 1j, 0.5 - 2j]),
+        ("1.0E-01 1.00000000-104 -2.5+100", [0.1, 1e-104, -2.5e100]),
+        ("1.0-104j 0", [1 - 104j, 0]),
+        ('0,"(3*I)/10","I/2","-1/4 + (4*I)/5",1/8', [0, 0.3j, 0.5j, -0.25 + 0.8j, 0.125]),
+        (" (  0.00+  0.30j)  ( -0.50+ -0.80j)", [0.3j, -0.5 - 0.8j]),
+    ],
+)
+@pytest.mark.parametrize("rows", [1, 300])
+def test_columns_are_read_as_their_headings_and_notation_say(read, text, point, rows, capsys):
+    assert read(text + ("\n" + text.splitlines()[-1]) * (rows - 1)).tolist() == [point] * rows
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("T,lambda_1,lambda_2,weight\n7,0.1,-0.2,0.5\n8,1.5,0.25,0.5", ["'T'", "'weight'"]),
+        ("lam1,lam2,lam2_error\n0.1,-0.2,0.5\n1.5,0.25,0.5", ["'lam2_error'"]),
+        ("theta1,theta2\n0.1,-0.2\n1.5,0.25", ["'theta1', 'theta2'"]),
+        ("i,x,y\n1,0.1,-0.2\n2,1.5,0.25", ["'i'", "'x', 'y'"]),
+        ("h,0.1,-0.2\ni,1.5,0.25", ["column 1"]),
+    ],
+)
+def test_every_other_column_is_named_in_a_notice(read, text, named, capsys):
+    assert read(text).tolist() == POINTS
+    notice = capsys.readouterr().err
+    assert all(name in notice for name in named)
+
+
+def test_workbooks(tmp_path):
+    def saved(*sheets):
+        book = openpyxl.Workbook()
+        for rows in sheets:
+            sheet = book.create_sheet()
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / "p.xlsx")
+        return tmp_path / "p.xlsx"
+
+    assert (
+        read_points(saved([["Run 3"], [], [None, "l2", "l1"], [None, -0.2, 0.1], [None, 0.25, 1.5]])).tolist() == POINTS
+    )
+    assert read_points(saved([[0, "0.3i", "i"]])).tolist() == [[0, 0.3j, 1j]]
+    for sheets, message in [
+        ((POINTS, POINTS), "one sheet"),
+        (([[0.1, 0.2, "=A1*2"]],), "no saved value"),
+        (([[0.1, None, 0.2], [0.1, 0.2, 0.3]],), "line 1, column 2"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            read_points(saved(*sheets))
+    (tmp_path / "p.xlsx").write_bytes(saved(POINTS).read_bytes()[:-50])
+    with pytest.raises(ValueError, match="damaged"):
+        read_points(tmp_path / "p.xlsx")
+
+
+def test_archives_of_arrays(tmp_path):
+    for arrays in ({"points": POINTS}, {"lam": [POINTS], "entropy": [[1, 2]]}):
+        np.savez(tmp_path / "p.npz", **arrays)
+        assert read_points(tmp_path / "p.npz").tolist() == POINTS
+    np.savez(tmp_path / "p.npz", a=POINTS, b=POINTS)
+    with pytest.raises(ValueError, match="a, b; name the points lam"):
+        read_points(tmp_path / "p.npz")
+
+
 def test_columns(read):
+    assert read("a_im,b,a_re\n0.5,0.2,0.1", ["b", "a"]).tolist() == [[0.2, 0.1 + 0.5j]]
     assert read("k,a,b\n1,-0.2,0.1\n2,0.25,1.5", ["b", "2"]).tolist() == POINTS
 
 

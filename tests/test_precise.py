@@ -122,3 +122,29 @@ def test_a_pole_is_nan_with_a_warning():
 def test_bad_input(keywords, message):
     with pytest.raises(ValueError, match=message):
         precise.expect("z1 z2", **keywords)
+
+
+@pytest.mark.parametrize(
+    ("n", "order", "expected"), [(4, 0, 0), (4, 0.01, 0), (4, 1, 0), (4, "1e400", 0), (3, 0, 1), (3, 0.01, 1)]
+)
+def test_entropies_of_a_ring_with_eigenvalues_that_are_zero(n, order, expected):
+    assert precise.entropy(n=n, state=hr.Ring(4), order=order, digits=10) == expected
+
+
+def test_a_wide_ball_around_zero_is_not_a_zero():
+    def ratio(found, expected):
+        return float(found / mpmath.mpf(expected))
+
+    tiny_ring, gaussian = hr.Ring(theta=[0, 0, 0, 1e-200, 0, 0]), hr.Custom(lambda a, b: mpmath.exp(-((a - b) ** 2)))
+    slope = 1e8 * hr.expect("x1 y2 z3", state=hr.Ring(theta=[0, 0, 0, 1e-8, 0, 0]), tol=1e-14).real
+    ratios = [
+        ratio(precise.entropy(n=3, order="1+1e-200"), ENTROPIES[2]),
+        ratio(precise.entropy(n=3, order="1e400"), hr.entropy(n=3, order=np.inf)),
+        ratio(precise.entropy(n=1, base="1+1e-200"), mpmath.log(2) * 1e200),
+        ratio(precise.generating_function("-1+1e-150", n=3), 1e-150 * (1 - 8 * hr.expect("u1 u2 u3")) / -2),
+        ratio(precise.mutual_information(1, 2, order="1e-200"), 1e-200 * (-2 - np.log2(hr.spectrum(n=2)).mean())),
+        ratio(precise.expect("S1.S2", [0, 30], state=gaussian), mpmath.exp(-900) / 2),
+        ratio(precise.expect("x1 y2 z3", state=tiny_ring).real, 1e-200 * slope),
+    ]
+    assert ratios == pytest.approx([1] * len(ratios), rel=1e-5)
+    assert precise.generating_function(-1, n=3) == 0

@@ -125,3 +125,31 @@ except KeyboardInterrupt:
             assert process.communicate(timeout=20)[0] == "stopped\n" and process.returncode == 0
         finally:
             process.kill()
+
+
+def test_numbas_debugging_settings_have_cache_entries_of_their_own(tmp_path):
+    script = "from heisenrho.runtime.eigenvalues import BLOCK_EIGENVALUES as routine; routine._compiled()"
+    settings = [{}, {"NUMBA_OPT": "0"}, {"NUMBA_BOUNDSCHECK": "1"}, {"NUMBA_NUM_THREADS": "1"}]
+    compiles = ["compiling" in on_terminal(script, HEISENRHO_CACHE_DIR=str(tmp_path), **each) for each in settings]
+    assert compiles == [True, True, True, False]
+
+
+@pytest.mark.parametrize(
+    "trouble",
+    [
+        "import os; os.environ['NUMBA_DISABLE_JIT'] = '1'",
+        "from numba.core.compiler import CompileResult; del CompileResult._rebuild, CompileResult._reduce",
+    ],
+    ids=["jit disabled", "another cache interface"],
+)
+def test_a_first_result_in_spite_of_numba(trouble, tmp_path):
+    done = python("-c", f"{trouble}; {FIRST_RESULT}", HEISENRHO_CACHE_DIR=tmp_path)
+    assert (done.stdout.strip(), done.stderr) == (EXPECTED, "")
+
+
+def test_long_modules_are_keyed_by_the_runtime_that_calibrates_them(monkeypatch):
+    from heisenrho import _cached_modules
+
+    before = _cached_modules.generator_digest()
+    monkeypatch.setattr(_cached_modules, "source_digest", lambda: "edited")
+    assert _cached_modules.generator_digest.__wrapped__() != before

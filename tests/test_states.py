@@ -1,6 +1,8 @@
 """Rings, temperatures and users' own ω, against brute force."""
 
 import math
+import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 import mpmath
@@ -201,3 +203,13 @@ def test_a_solver_that_does_not_converge_gives_no_number(monkeypatch):
     monkeypatch.setattr(ring_roots, "MOST_STEPS", 1)
     with pytest.raises(ValueError, match="did not converge"):
         hr.expect("z1 z2", state=hr.Ring(theta=[0.123, 2, -1, 0.4]))
+
+
+def test_custom_states_can_be_built_on_several_threads():
+    def omega(a, b):
+        time.sleep(1e-4)  # lets the threads take turns
+        return mpmath.cos(a - b) / 3
+
+    with ThreadPoolExecutor(4) as pool:
+        values = list(pool.map(lambda _: hr.expect("S1.S2", [0, 0.5], state=hr.Custom(omega)), range(16)))
+    assert values == pytest.approx([np.cos(0.5) / 6] * 16) and mpmath.mp.prec == 53

@@ -1,6 +1,8 @@
 """Stores that survive crashes, and sweeps on a dask cluster."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,8 +12,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
+import zarr
 from distributed import Client, LocalCluster
-from support import DATA, python
+from support import DATA, ROOT, python
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -22,7 +25,8 @@ OBSERVE = {"zz": "z1 z4", "hop": "p1 m2 z3", "S": "entropy"}
 
 
 def snapshot(folder):
-    return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in folder.rglob("*") if path.is_file()}
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name != ".lock")
+    return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in files}
 
 
 def finished(store):
@@ -102,12 +106,143 @@ hr.sweep(lam, observe=["z1 z5", "entropy"], store=sys.argv[1], chunk=500)
     assert kept == {path: path.stat().st_mtime_ns for path in kept} and not list(store.rglob("*.partial"))
 
 
-def test_a_store_of_format_1_opens_and_resumes(tmp_path):
-    store = shutil.copytree(DATA / "format1" / "unfinished.zarr", tmp_path / "run.zarr")
-    arguments = lambda a, b: [0, 1j * a, 1j * b], {"a": [0.0, 0.5, 1.0], "b": [0.25, 2.0]}
-    assert list(finished(store)) == [0, 1]
-    resumed = hr.sweep(*arguments, observe={"hop": "p1 m2 z3", "S": "entropy"}, store=store)
-    xr.testing.assert_allclose(resumed, hr.sweep(*arguments, observe={"hop": "p1 m2 z3", "S": "entropy"}), atol=1e-12)
+SAMPLE = lambda a, b: [0, 1j * a, 1j * b], {"a": [0.0, 0.5, 1.0], "b": [0.25, 2.0]}
+SAMPLE_OBSERVABLES = {"hop": "p1 m2 z3", "S": "entropy"}
+
+
+@pytest.fixture(params=["format1", "format2"])
+def sample(request, tmp_path):
+    """A store as a release left it, with two of its three chunks done."""
+    return shutil.copytree(DATA / request.param / "unfinished.zarr", tmp_path / "run.zarr")
+
+
+def assert_resumes(store, function=SAMPLE[0], grid=SAMPLE[1]):
+    resumed = hr.sweep(function, grid, observe=SAMPLE_OBSERVABLES, store=store)
+    xr.testing.assert_allclose(resumed, hr.sweep(*SAMPLE, observe=SAMPLE_OBSERVABLES), atol=1e-12)
+
+
+def test_a_released_store_opens_and_resumes(sample):
+    assert list(finished(sample)) == [0, 1]
+    before = snapshot(sample / "S")
+    assert_resumes(sample)
+    assert before.items() <= snapshot(sample / "S").items()
+
+
+DAMAGE = {
+    "missing": Path.unlink,
+    "cut short": lambda path: path.write_bytes(path.read_bytes()[:-3]),
+    "zeroed": lambda path: path.write_bytes(bytes(path.stat().st_size)),
+    "partly zeroed": lambda path: path.write_bytes(path.read_bytes()[:-16] + bytes(16)),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize(
+    "file", ["S/1.0", "hop/0.0", "lam/1.0.0", "a/0", "progress/chunks/0.0", "S/.zarray", ".zmetadata"]
+)
+def test_a_damaged_file_is_written_again(sample, file, damage):
+    DAMAGE[damage](sample / file)
+    assert_resumes(sample)
+
+
+def test_one_flipped_bit_costs_one_chunk(tmp_path):
+    store = tmp_path / "run.zarr"
+    expected = hr.sweep(POINTS, observe=OBSERVE, store=store, chunk=1000).load()
+    data = bytearray((store / "zz/1").read_bytes())
+    data[4000] ^= 1
+    (store / "zz/1").write_bytes(data)
+    before = snapshot(store / "zz")
+    xr.testing.assert_identical(hr.sweep(POINTS, observe=OBSERVE, store=store), expected)
+    assert [path.name for path, _ in before.items() - snapshot(store / "zz").items()] == ["1"]
+
+
+def test_a_resume_with_other_last_bits_is_accepted_and_other_points_are_not(sample):
+    with pytest.raises(ValueError, match="points"):
+        assert_resumes(sample, lambda a, b: [0, 1j * a, 1j * b * (1 + 1e-11)])
+    assert_resumes(sample, lambda a, b: [0, 1j * a, 1j * np.nextafter(b, 0)], {**SAMPLE[1], "b": [0.25, 2 + 4e-16]})
+
+
+def test_last_bits_of_states_and_operators_do_not_matter_either(tmp_path):
+    def run(name, scale):
+        states = {"thermal": hr.Thermal([0.5 * scale]), "ring": hr.Ring(theta=scale * np.sin(np.arange(66)))}
+        observe = {"matrix": np.diag([scale, 0, 0, 0.3]), "scaled": 0.3 * scale * hr.ops.dot(1, 2)}
+        return hr.sweep([[0, 0.5j]], observe=observe, state=states[name], store=tmp_path / name)
+
+    for name in ("thermal", "ring"):
+        xr.testing.assert_identical(run(name, 1.0), run(name, 1 + 2.0**-52))
+        with pytest.raises(ValueError, match="observables and state"):
+            run(name, 1 + 1e-9)
+
+
+@pytest.mark.parametrize("change", [0.01, 1e-6])
+def test_a_function_that_changes_at_few_points_is_noticed(change, tmp_path):
+    def above(threshold):
+        return {"above": lambda rho: rho[:, 1, 1].real > threshold}
+
+    lam = 1j * np.linspace(1, 2, 50_000)[:, None] * [0, 1]
+    threshold = float(hr.element("+-", "+-", [0, 1.7j]).real)
+    hr.sweep(lam, observe=above(threshold), store=tmp_path / "run.zarr")
+    before = snapshot(tmp_path)
+    with pytest.raises(ValueError, match="observable"):
+        hr.sweep(lam, observe=above(threshold + change), store=tmp_path / "run.zarr")
+    assert snapshot(tmp_path) == before
+
+
+def test_a_store_never_mixes_two_formulas(tmp_path):
+    package = tmp_path / "edited" / "heisenrho"
+    shutil.copytree(ROOT / "api", package)
+    for folder in ("generated", "generator", "runtime", "templates"):
+        shutil.copytree(ROOT / folder, package / folder)
+    formulas = package / "generator" / "formulas.py"
+    formulas.write_text(
+        formulas.read_text().replace("return Rational(1, 2) + Sum", "return Rational(500001, 10**6) + Sum")
+    )
+    python("-m", "heisenrho", "generate", "--sites", "2", "--no-verify", cwd=package.parent)
+
+    script = "import heisenrho as hr; hr.sweep([[0, 1j], [0, 2j]], observe='z1 z2', store='../run.zarr', chunk=1)"
+    hr.sweep([[0, 1j], [0, 2j]], observe="z1 z2", store=tmp_path / "run.zarr", chunk=1)
+    (tmp_path / "run.zarr/progress/chunks/1.0").unlink()
+    assert "the generated modules have changed" in python("-c", script, cwd=package.parent, check=False).stderr
+    assert list(finished(tmp_path / "run.zarr")) == [0]
+
+
+def test_zarrs_settings_do_not_transpose_a_store(tmp_path):
+    with zarr.config.set({"array.order": "F"}):
+        assert_resumes(tmp_path / "new.zarr")
+    # Format 1 followed that setting in its metadata, but not in its chunks.
+    old = shutil.copytree(DATA / "format1" / "unfinished.zarr", tmp_path / "old.zarr")
+    for path in (old / "lam/.zarray", old / ".zmetadata"):
+        path.write_text(path.read_text().replace('"C"', '"F"'))
+    assert_resumes(old)
+
+
+@pytest.mark.parametrize("name", ["run#2", "run?2", "run%32", "a::b", "run[1]"])
+def test_a_stores_name_is_not_read_as_a_url(name, tmp_path):
+    hr.sweep([[0, 1j]], observe="z1 z2", store=tmp_path / "run")
+    assert_resumes(tmp_path / name)
+    assert {path.name for path in tmp_path.iterdir()} == {"run", name}
+
+
+def test_any_name_gets_a_folder_that_every_system_allows(tmp_path):
+    names = ["2*z1 z2", "2_z1 z2", "a:b?", "dot.", "S", "s", "Lam", "con", "nul.txt"]
+    keywords = {"observe": {name: f"{k} z1 z2" for k, name in enumerate(names)}, "state": lambda T: hr.Ring(T)}
+    arguments = lambda t: [0, 1j * t], {"t": [0.5, 1], "T": [4, 6]}
+    for _ in range(2):
+        stored = hr.sweep(*arguments, store=tmp_path / "run.zarr", **keywords)
+        xr.testing.assert_equal(stored, hr.sweep(*arguments, **keywords))
+    folders = [path.name.lower() for path in (tmp_path / "run.zarr").iterdir()]
+    assert len(set(folders)) == len(folders)
+    assert not any(re.search(r"[*:?]|\.$|^(con|nul)(\.|$)", folder) for folder in folders)
+    assert json.loads(stored.folders)["2*z1 z2"] == "2_z1 z2_"
+
+
+def test_what_a_kill_during_creation_left_is_removed(tmp_path):
+    script = "import os, zarr, heisenrho as hr; zarr.consolidate_metadata = lambda *a, **k: os.kill(os.getpid(), 9); "
+    python("-c", script + "hr.sweep([[0, 1j]], observe='z1 z2', store='run.zarr')", cwd=tmp_path, check=False)
+    (tmp_path / ".notes.partial").mkdir()
+    assert len(list(tmp_path.glob(".*.partial"))) == 2
+    assert_resumes(tmp_path / "run.zarr")
+    assert {path.name for path in tmp_path.iterdir()} == {"run.zarr", ".notes.partial"}
 
 
 @pytest.fixture(scope="module")
@@ -153,3 +288,21 @@ def test_a_worker_killed_part_way(client, tmp_path):
     result = hr.sweep(POINTS, observe=observe, store=tmp_path / "run.zarr", client=client, chunk=200)
     assert marker.exists()
     xr.testing.assert_equal(result, hr.sweep(POINTS, observe=observe, chunk=200))
+
+
+@pytest.mark.parametrize("what", ["version", "module"])
+def test_a_worker_with_another_installation_is_refused(client, what):
+    def swap(value):
+        from heisenrho.generated import rho2
+
+        holder, name = (hr, "__version__") if what == "version" else (rho2.EVALUATOR.circuit, "digest")
+        before = getattr(holder, name)
+        setattr(holder, name, value)
+        return before
+
+    (before,) = set(client.run(swap, "another").values())
+    try:
+        with pytest.raises(ValueError, match=r"a worker has .*another"):
+            hr.sweep(POINTS, observe="z1 z2", client=client)
+    finally:
+        client.run(swap, before)

@@ -155,3 +155,61 @@ def test_a_mistake_in_the_command_is_one_line(arguments, message, tmp_path, caps
 def test_examples(script, printed, written, tmp_path):
     assert printed in python("-W", "error", ROOT / "examples" / f"{script}.py", cwd=tmp_path).stdout
     assert (tmp_path / written).exists()
+
+
+def swallowing(a, b):
+    try:
+        return [0, 1j * max(a, b)]
+    except Exception:
+        return [0, 1j * a]
+
+
+def shifting(a, b):
+    a += 1
+    return [1j * a, 1j * b]
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda a, b: [0, 1j * np.min([1 - a, b])],
+        lambda a, b: [0, 1j * np.prod([a * (1 - a), b * (1 - b)])],
+        lambda a, b: [0, 1j * np.median([a, b, 0.5])],
+        lambda a, b: [0, 1j * np.linalg.norm([a, b])],
+        lambda a, b: 1j * np.sort([a, b]),
+        lambda a, b: 1j * (np.array([a, b]) - np.mean([a, b])),
+        lambda a, b: [0, 1j * np.cumsum(a * b)[0]],
+        lambda a, b: [0, 1j * np.any([a > 0.9, b > 2]) * b * (1 - b)],
+        swallowing,
+        shifting,
+    ],
+)
+def test_a_function_never_mixes_the_points_of_a_grid(function):
+    axis = np.linspace(0, 1, 30)
+    result = hr.sweep(function, {"a": axis, "b": axis}, observe="z1 z2")
+    np.testing.assert_allclose(result.lam, [[function(a, b) for b in axis] for a in axis], rtol=0, atol=1e-15)
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        lambda a, b: [0, 1j * a**2, 1j * np.sin(b).real],
+        lambda a, b: 1j * np.exp(np.array([a, b, a - b])),
+        lambda a, b: 1j * (a * np.array([0, 1, 0]) + np.where(a > b, a, b)),
+        lambda a, b: np.array([a, b]) @ np.array([[0, 1j, 0], [0, 0, 1j]]),
+    ],
+)
+def test_an_elementwise_function_is_called_on_whole_columns(formula):
+    calls, axis = [], np.linspace(0, 1, 30)
+    result = hr.sweep(lambda a, b: calls.append(1) or formula(a, b), {"a": axis, "b": axis}, observe="z1 z2")
+    np.testing.assert_allclose(result.lam, [[formula(a, b) for b in axis] for a in axis], rtol=0, atol=1e-15)
+    assert len(calls) < 20
+
+
+@pytest.mark.parametrize("store", [None, "run.zarr"])
+def test_a_complex_result_is_nan_in_both_parts_on_a_pole(store, tmp_path):
+    with pytest.warns(hr.PoleWarning):
+        result = hr.sweep(
+            [[0, 2, 1j]], observe={"hop": "p1 m3", "rho": lambda rho: rho}, store=store and tmp_path / store
+        )
+    assert all(np.isnan(result[name].values.view(float)).all() for name in ("hop", "rho"))

@@ -1,9 +1,13 @@
 """The `heisenrho` command. Each subcommand is a module here, with `add_arguments` and `run`."""
 
 import argparse
+import io
 import re
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
 from typing import NoReturn
 
 from heisenrho import __version__
@@ -34,12 +38,33 @@ def _protected(argument: str) -> str:
     return f"{argument} " if re.match(r"-(?:[0-9.(]|[a-gi-zA-Z])", argument) else argument
 
 
+def _say(kind: str, message: object) -> None:
+    print(f"heisenrho: {kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)
+
+
+@contextmanager
+def _warnings_as_lines() -> Iterator[None]:
+    """Each distinct warning is one line, without the source code that Python would quote."""
+    say_once = cache(lambda text: _say("warning", text))
+    with warnings.catch_warnings():
+        for category in (UserWarning, RuntimeWarning):
+            warnings.simplefilter("always", category)
+        warnings.showwarning = lambda message, *where, **more: say_once(str(message))
+        yield
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a λ in an encoding that has none
     options = _parser().parse_args(list(map(_protected, sys.argv[1:] if argv is None else argv)))
     try:
-        return COMMANDS[options.command].run(options)
+        with _warnings_as_lines():
+            return COMMANDS[options.command].run(options)
     except (ValueError, OSError, ImportError) as error:
-        print(f"heisenrho: error: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        _say("error", error)
+        return USAGE_ERROR
+    except MemoryError:
+        _say("error", "out of memory; ask for fewer points or digits, or keep a sweep in a store with --store")
         return USAGE_ERROR
     except KeyboardInterrupt:
         print("heisenrho: interrupted", file=sys.stderr)

@@ -19,10 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _lam(text: str | None, exact: bool) -> list[Any] | None:
     from heisenrho.operators.parser import parse_number
+    from heisenrho.sweeps.formulas import with_commas
 
     if text is None:
         return None
-    entries = text.strip().removeprefix("[").removesuffix("]").split(",")
+    entries = with_commas(text).strip().removeprefix("[").removesuffix("]").split(",")
     parts = [parse_number(entry) for entry in entries]
     try:
         return entries if exact else [complex(real, imaginary) for real, imaginary in parts]
@@ -70,5 +71,9 @@ def run(options: argparse.Namespace) -> int:
             results[name] = {"real": real, "imag": imaginary}
         else:
             results[name] = f"{real}{'+' if value.imag > 0 else ''}{imaginary}j"
-    print(json.dumps(results) if options.json else "\n".join(f"{name} = {value}" for name, value in results.items()))
+    print(
+        json.dumps(results, allow_nan=False)
+        if options.json
+        else "\n".join(f"{name} = {value}" for name, value in results.items())
+    )
     return 0

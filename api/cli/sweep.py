@@ -1,8 +1,6 @@
 """Evaluate observables on a list or a grid of points, and store, export or plot them."""
 
 import argparse
-import sys
-import warnings
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -12,7 +10,9 @@ from heisenrho.cli.states import add_state_arguments, chosen_state
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
-    source.add_argument("--points", type=Path, metavar="FILE", help="a .npy file or a table, with a point in each row")
+    source.add_argument(
+        "--points", type=Path, metavar="FILE", help="a table, .xlsx, .npy or .npz, with a point in each row"
+    )
     source.add_argument("--lam", help='the λ as formulas in the axes, such as "0, 1j*a, 0, 1j*b"')
     parser.add_argument("--columns", nargs="+", metavar="NAME", help="the columns of --points that hold the λ")
     parser.add_argument("--grid", action="append", default=[], metavar="a=0:2:200", help="an axis; may be repeated")
@@ -83,11 +83,8 @@ def run(options: argparse.Namespace) -> int:
 
     keywords = {"observe": _observables(options.observe), "tol": options.tol, "threads": options.threads}
     keywords["state"] = chosen_state(options, grid or ())
-    with _client(options.scheduler) as client, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", heisenrho.PoleWarning)
+    with _client(options.scheduler) as client:
         dataset = heisenrho.sweep(points, grid, store=store, client=client, **keywords)
-    for warning in caught:
-        print(f"heisenrho: warning: {warning.message}", file=sys.stderr)
     if target:
         export.export(dataset, target, force=options.force)
     if options.plot:

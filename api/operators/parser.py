@@ -18,6 +18,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from heisenrho.operators import algebra, named
 from heisenrho.operators.algebra import Operator
+from heisenrho.runtime.status import warn
 
 MOST_CHARACTERS = 200_000
 MOST_NESTING = 100
@@ -191,11 +192,18 @@ class Parser:
 
 
 @lru_cache(1024)
+def _parsed(text: str) -> Operator:
+    return Parser(text).whole()
+
+
 def parse(text: str) -> Operator:
     """The operator for text such as "6*(x1 z2 x3 z4 - x1 z2 z3 x4)", "S1.S2" or "dimer(3)"."""
     if not isinstance(text, str):
         raise ValueError(f"the operator must be text, not {type(text).__name__}")
-    return Parser(text).whole()
+    operator = _parsed(text)
+    if re.search(r"I(?!\s*\*)", text):
+        warn(f"I in {text[:60]!r} is √−1, not the identity, which is 1; write i if you mean √−1", UserWarning)
+    return operator
 
 
 def parse_number(text: str) -> tuple[Fraction, Fraction]:

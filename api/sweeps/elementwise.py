@@ -13,6 +13,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 # Beside numpy's ufuncs.
 ELEMENTWISE = {np.where, np.clip, np.real, np.imag, np.angle, np.sinc, np.round}
+MOST_ENTRIES = 64  # of an array of Columns, each of which takes megabytes
 
 
 class _NeedsSingleCalls(BaseException):
@@ -36,6 +37,8 @@ def _apply(operation: Callable[..., Any], operands: tuple[Any, ...]) -> Any:
         return Column(result) if isinstance(result, np.ndarray | np.generic) else _abandon()
 
     arrays = np.broadcast_arrays(*map(_as_objects, operands))
+    if arrays[0].size > MOST_ENTRIES:
+        _abandon()
     results = np.empty(arrays[0].shape, object)
     for index in np.ndindex(results.shape):
         results[index] = on_entries(*(array[index] for array in arrays))

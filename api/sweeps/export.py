@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._extras import require
+from .table_headings import is_lambda
 
 if TYPE_CHECKING:
     import xarray
@@ -122,12 +123,12 @@ def _columns(slab: xarray.Dataset, dims: list[str]) -> Iterator[tuple[str, np.nd
     sizes = {dim: slab.sizes[dim] for dim in dims}
     lam = slab["lam"].transpose(*dims, "site").values
     sites = [f"lam{k + 1}" for k in range(lam.shape[-1])]
-    # The λ keep their names, so that the file reads back as points.
-    taken = {site + suffix for site in sites for suffix in ("", "_real", "_imag")}
+    taken: set[str] = set()
 
     def named(name: str, values: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+        # Only the λ are headed as such, so that the file reads back as points.
         for suffix, part in _real_parts(values):
-            yield _unique(name + suffix, taken), np.ravel(part)
+            yield _unique(name + suffix + "_" * is_lambda(name + suffix, ["lam"]), taken), np.ravel(part)
 
     for dim in dims:
         if dim in slab.coords:

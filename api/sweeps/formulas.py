@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from heisenrho.operators.parser import Parser, Token
+from heisenrho.runtime.status import warn
 from heisenrho.sweeps.domain import check_size
+from heisenrho.sweeps.table_cells import check_spaced_cells
 
 FUNCTIONS = {name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "abs")}
 FUNCTIONS |= {"sqrt": np.sqrt, "log": np.log}
@@ -45,7 +47,27 @@ class _Formula(Parser):
         return entries
 
 
+def with_commas(text: str) -> str:
+    """A list that has no commas is split at its spaces, as a row of a file is: [0.1j -0.3j] is two numbers."""
+    if "," in text:
+        return text
+    inside = text.replace("−", "-").strip().removeprefix("[").removesuffix("]").strip()
+    # A function keeps its argument, and an operation its operands. A sign that touches only what follows is none.
+    joined = re.sub(r"\s*([*/^])\s*", r"\1", re.sub(r"\s*([-+])\s+", r"\1", re.sub(r"\s+(?=I\b)", "*", inside)))
+    entries, depth = [""], 0
+    for character in joined:
+        depth += (character == "(") - (character == ")")
+        if character.isspace() and not depth and entries[-1].strip() not in FUNCTIONS:
+            entries.append("")
+        else:
+            entries[-1] += character
+    entries = list(filter(None, entries))
+    check_spaced_cells(entries)
+    return ", ".join(entries) if len(entries) > 1 else text
+
+
 def lam_function(text: str) -> Callable[..., list[Any]]:
+    text = with_commas(text)
     return lambda **values: _Formula(text, "formula", values).entries(",")
 
 
@@ -60,11 +82,14 @@ def parse_grid(texts: Sequence[str]) -> dict[str, np.ndarray]:
             )
         if name in grid:
             raise ValueError(f"the axis {name} is given twice")
-        entries = _Formula(values, f"axis {name}", {}).entries(":" if ":" in values else ",")
+        values, separator = (values, ":") if ":" in values else (with_commas(values), ",")
+        entries = _Formula(values, f"axis {name}", {}).entries(separator)
         if not np.isfinite(entries).all():
             raise ValueError(f"the axis {name} must be finite")
         if ":" in values and (len(entries) != 3 or entries[2].imag or entries[2] < 1 or entries[2].real % 1):
             raise ValueError(f"the axis {name} must be START:STOP:COUNT, with a whole COUNT of at least 1")
+        if ":" in values and entries[2] == 1 and entries[0] != entries[1]:
+            warn(f"--grid {text.strip()} has one point: the last number is a COUNT, not a stop or a step", UserWarning)
         check_size(points := points * (int(entries[2].real) if ":" in values else len(entries)))
         grid[name] = np.linspace(entries[0], entries[1], int(entries[2].real)) if ":" in values else np.array(entries)
     return grid

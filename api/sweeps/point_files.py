@@ -1,9 +1,10 @@
-"""Points λ from a .npy file or a text table, one point a row. Text is parsed, never evaluated."""
+"""Points λ from a numpy file, a text table or a workbook, one point a row. Text is parsed, never evaluated."""
 
 import re
 import sys
+import zipfile
+import zlib
 from collections.abc import Sequence
-from contextlib import closing
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,14 @@ from typing import Any
 import numpy as np
 
 from .table_cells import meant_as_number, number, split
-from .table_layout import PICK, Layout, find_layout, pick_columns
-from .table_lines import COMMENT, numbered_lines
+from .table_headings import PICK
+from .table_layout import Layout, find_layout, pick_columns
+from .table_lines import COMMENT, check_text_size, file_text, numbered_lines
+from .workbooks import workbook_text
 
 _HEAD_LINES = 2000
 _SLAB_ROWS = 20_000
+_SAVE = "save a real or complex array of shape (points, sites) with numpy.save"
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -28,53 +32,75 @@ def read_points(path: Path, columns: Sequence[str] | None = None) -> np.ndarray:
         if path.exists() and not path.is_file():
             raise ValueError("not a regular file; give the path of a saved table or .npy file")
         with path.open("rb") as file:
-            is_npy = file.read(6) == b"\x93NUMPY"
-        return _read_npy(path, columns) if is_npy else _read_table(path, columns)
+            start = file.read(6)
+        if start.startswith(b"PK\x03\x04"):
+            with zipfile.ZipFile(path) as archive:
+                members = {member.filename: member.file_size for member in archive.infolist()}
+            if not all(name.endswith(".npy") for name in members):
+                check_text_size(sum(members.values()))
+                return _read_table(path, workbook_text(path), columns, "\t")
+        elif start != b"\x93NUMPY":
+            return _read_table(path, file_text(path), columns, None)
+        return _read_array(path, columns)
+    except (zipfile.BadZipFile, zlib.error):
+        raise ValueError(f"{path}: the archive is damaged; save it again") from None
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror or error}; check the path") from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _read_npy(path: Path, columns: Sequence[str] | None) -> np.ndarray:
-    fix = "save a real or complex array of shape (points, sites) with numpy.save"
+def _load(path: Path) -> tuple[np.ndarray, bool]:
+    """The array of a .npy file or of a .npz file with one; or else the array `lam`, and that it is named so."""
     try:
-        points = np.load(path, mmap_mode="r", allow_pickle=False)
+        if isinstance(loaded := np.load(path, mmap_mode="r", allow_pickle=False), np.ndarray):
+            return loaded, False
+        with loaded as arrays:
+            names = ["lam"] if "lam" in arrays else list(arrays)
+            if len(names) == 1:
+                return arrays[names[0]], "lam" in arrays
     except (ValueError, EOFError):
-        raise ValueError(f"the array is damaged or holds Python objects; {fix}") from None
+        raise ValueError(f"the array is damaged or holds Python objects; {_SAVE}") from None
+    raise ValueError(f"it holds the arrays {', '.join(names[:20])}; name the points lam, or {_SAVE}")
+
+
+def _read_array(path: Path, columns: Sequence[str] | None) -> np.ndarray:
+    points, is_named = _load(path)
+    if is_named and points.ndim > 2:  # an exported grid
+        points = points.reshape(-1, points.shape[-1])
     if points.dtype.kind not in "iufc" or points.ndim not in (1, 2) or not points.size:
-        raise ValueError(f"the array has type {points.dtype} and shape {points.shape}; {fix}")
+        raise ValueError(f"the array has type {points.dtype} and shape {points.shape}; {_SAVE}")
     points = np.atleast_2d(points)
     picked = list(range(points.shape[1]))
     if columns:
-        picked = [k for (k,) in pick_columns(columns, [], points.shape[1])]
+        picked = [found.used[0] for found in pick_columns(columns, [], points.shape[1])]
         points = points[:, picked]
     points = np.asarray(points, dtype=complex if points.dtype.kind == "c" else float)
     for start in range(0, len(points), _SLAB_ROWS):
         for row, k in np.argwhere(~np.isfinite(points[start : start + _SLAB_ROWS]))[:1]:
             where = f"row {start + row + 1}, column {picked[k] + 1}"
             raise ValueError(f"{where}: {points[start + row, k]} is not finite; correct or remove the point")
-    if not columns:
+    if not (columns or is_named):
         _refuse_counter(points, picked, "row 1")
     return points
 
 
-def _read_table(path: Path, columns: Sequence[str] | None) -> np.ndarray:
-    with closing(numbered_lines(path)) as lines:
-        head = list(islice(lines, _HEAD_LINES))
-        layout = find_layout(head, columns)
-        rows = (row for row in chain(head, lines) if row[0] >= layout.first_line and not COMMENT.match(row[1]))
-        reader = _RowReader(layout)
-        # The first rows are read cell by cell, which settles the decimal mark for the fast reader.
-        slabs = [reader.by_cell(list(islice(rows, 200)))]
-        while slab := list(islice(rows, _SLAB_ROWS)):
-            values = reader.at_once([line for _, line in slab])
-            slabs.append(reader.by_cell(slab) if values is None else values)
+def _read_table(path: Path, text: str, columns: Sequence[str] | None, delimiter: str | None) -> np.ndarray:
+    lines = numbered_lines(text)
+    head = list(islice(lines, _HEAD_LINES))
+    layout = find_layout(head, columns, delimiter)
+    rows = (row for row in chain(head, lines) if row[0] >= layout.first_line and not COMMENT.match(row[1]))
+    reader = _RowReader(layout)
+    # The first rows are read cell by cell, which settles the decimal mark for the fast reader.
+    slabs = [reader.by_cell(list(islice(rows, 200)))]
+    while slab := list(islice(rows, _SLAB_ROWS)):
+        values = reader.at_once([line for _, line in slab])
+        slabs.append(reader.by_cell(slab) if values is None else values)
     if reader.doubt:
         raise ValueError(reader.doubt)
     points = np.concatenate(slabs)
     if not layout.explicit:
-        _refuse_counter(points, [parts[0] for parts in layout.lambdas], f"line {layout.first_line}")
+        _refuse_counter(points, [found.used[0] for found in layout.lambdas], f"line {layout.first_line}")
     if layout.notice:
         print(f"{path}: {layout.notice}", file=sys.stderr)
     return points
@@ -95,13 +121,14 @@ class _RowReader:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.used = sorted({k for parts in layout.lambdas for k in parts})
+        self.used = sorted({k for columns in layout.lambdas for k in columns.used})
+        self.parts = {k for columns in layout.lambdas if columns.imag is not None for k in columns.used}
         self.mark = ""
         self.doubt = ""  # The refusal that is due unless some cell shows that commas are decimal.
 
     def by_cell(self, rows: Sequence[tuple[int, str]]) -> np.ndarray:
         """The points in these numbered lines, in any notation."""
-        layout, points = self.layout, []
+        layout, table = self.layout, []
         for position, line in rows:
             cells = split(line, layout.delimiter)
             while len(cells) > layout.width and not cells[-1]:
@@ -115,19 +142,22 @@ class _RowReader:
             for k in layout.labels:
                 if meant_as_number(cells[k]):
                     raise ValueError(f"line {position}, column {k + 1}: {cells[k][:60]!r} is among labels; {PICK}")
-            point = []
-            for parts in layout.lambdas:
-                values = [self._value(cells[k], position, k, len(parts) == 2) for k in parts]
-                point.append(values[0] if len(parts) == 1 else complex(*values))
-            points.append(point)
-        return np.array(points)
+            table.append([self._value(cell, position, k) if k in self.used else 0.0 for k, cell in enumerate(cells)])
+        return self._points(np.array(table))
 
-    def _value(self, cell: str, position: int, k: int, must_be_real: bool) -> float | complex:
+    def _points(self, table: np.ndarray) -> np.ndarray:
+        sites = []
+        for real, imag in self.layout.lambdas:
+            values = 0.0 if real is None else table[:, real]
+            sites.append(values if imag is None else values + 1j * table[:, imag])
+        return np.column_stack(sites)
+
+    def _value(self, cell: str, position: int, k: int) -> float | complex:
         value = number(cell)
         mark = "," if "," in cell else "." if "." in cell else ""
         if value is None:
             problem = "is not a finite number; write it like -0.25, 1.5e-3 or 0.1+0.3j, or skip it with --columns"
-        elif must_be_real and isinstance(value, complex):
+        elif k in self.parts and isinstance(value, complex):
             problem = "is complex; write a real number in a _real or _imag column"
         elif mark and self.mark and mark != self.mark:
             problem = f"has {mark!r} where earlier cells have {self.mark!r}; use one decimal mark and no thousands mark"
@@ -163,14 +193,7 @@ class _RowReader:
                 continue
             if table.shape != (len(lines), layout.width) or not np.isfinite(table).all():
                 return None
-            points = table[:, [parts[0] for parts in layout.lambdas]]
-            for site, parts in enumerate(layout.lambdas):
-                if len(parts) == 2:
-                    if dtype is complex:
-                        return None
-                    points = points.astype(complex, copy=False)
-                    points.imag[:, site] = table[:, parts[1]]
-            return points
+            return None if dtype is complex and self.parts else self._points(table)
         return None
 
 

@@ -117,7 +117,9 @@ class Audit:
         # The last bits depend on the batch, and a function may jump there. The whole chunk gives the same bits.
         disagreements = self._disagreements(chunk, np.arange(len(lam)), state)
         for name, stored in disagreements.items():
-            if self.has_checksums or np.count_nonzero(stored) > 1:  # one value may lie across the edge of the damage
+            # A stretch of zeros may cut through a value at each of its ends.
+            is_zeroed = not self.has_checksums and not stored.all() and np.count_nonzero(stored) <= 2
+            if not is_zeroed:
                 cause = "the generated modules have" if self.has_other_modules else "an observable or the state has"
                 _refuse(self.store, f"values of {name!r}, since {cause} changed")
         return not disagreements

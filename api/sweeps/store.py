@@ -182,7 +182,7 @@ class Store:
     def layout(self, name: str) -> dict[str, Any]:
         """The content of an array's .zarray file."""
         if (layout := _read_json(file := self.path / self._folder(name) / ".zarray")) is None:
-            raise ValueError(f"{file} is missing or damaged; every worker must see the whole store under that path")
+            raise ValueError(f"{file} is missing or damaged")
         return layout
 
     def _file(self, name: str, layout: dict[str, Any], starts: Sequence[int]) -> Path:
@@ -215,6 +215,8 @@ class Store:
 
     def write(self, number: int, block: Block, values: Mapping[str, np.ndarray], remarks: Remarks) -> None:
         """The row of progress comes last, so a chunk counts only once it is whole."""
+        if not self.path.is_dir():
+            raise FileNotFoundError(f"{self.path} is not there; every worker must see the store under that path")
         starts, fields = [part.start for part in block], [1, *remarks]
         pieces = [self._write(name, starts, values[name]) for name in sorted(values)]
         row = np.array([[*fields, _checksum(pieces, fields)]])

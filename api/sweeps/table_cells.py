@@ -4,12 +4,20 @@ import cmath
 import csv
 import re
 from collections.abc import Sequence
+from itertools import pairwise
+
+from ..operators.parser import parse_number
 
 _REAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eEdD]|\*\^)[+-]?[0-9]+)?"
 _UNIT = r"(?:im|[ijIJ])"
-_IMAGINARY = rf"(?:{_REAL}\s*\*?\s*{_UNIT}|{_UNIT}\*{_REAL}|I)"
+_IMAGINARY = rf"(?:{_REAL}\s*\*?\s*{_UNIT}|{_UNIT}\*{_REAL}|[ijI])"
 _NUMBER = re.compile(rf"([+-]?{_REAL})|(?:([+-]?{_REAL})\s*(?=[+-]))?([+-]?)\s*({_IMAGINARY})")
+LETTERS = ("i", "j")  # the imaginary unit among numbers, and a label or a heading among words
 _MAGNITUDE = re.compile(_REAL)
+_NO_E = re.compile(r"^([+-]?[0-9]*\.[0-9]+)([+-][0-9]{3})$")  # Fortran writes 1.0E-104 as 1.0-104
+_FRACTIONS = re.compile(r"(?!.*/[0-9]+/)[-+*/()I0-9 ]*/[-+*/()I0-9 ]+")  # Mathematica's exact numbers, but no dates
+_PAIR = re.compile(r"\(\s*([-+]?[0-9.][-+0-9.eEdD]*)\s*,\s*([-+]?[0-9.][-+0-9.eEdD]*)\s*\)")
+_PADDED = re.compile(r"\((?=[^()]*\s)\s*([-+]?[0-9.]\S*?)\s*([-+])\s*([-+]?[0-9.][^\s()]*j)\s*\)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
 _ATTEMPT = re.compile(
     r"^[-+(\[{'=$~<>\s]*(?:[.,]?\d|(?:nan|inf|infinity|na|n/a|null|none|pi|π|sqrt)\b)|^\S?\.\d|^#\S|^[-+]?I(?:$|[*/])",
@@ -19,6 +27,17 @@ _ATTEMPT = re.compile(
 _SPACED_CELL = re.compile(
     r""""([^"]*)"|(\([^()]*\)(?!\S)|\S+(?:\s[+-]\s\S+)?(?:(?<=[\d.])\s(?:\*\s?)?(?:I|im)(?!\S))?)"""
 )
+
+
+def with_plain_complex_numbers(line: str) -> str:
+    """Fortran's (0.0, 0.3) and numpy's padded (  0.0+  0.3j), written as (0.0+0.3j)."""
+    if "(" not in line:
+        return line
+    # A spreadsheet may write -0.3 as (0,3), and a pair by itself may be a point with two λ.
+    is_fortran = any(not re.fullmatch(r"(?!0,0$)\d+,\d+", ",".join(pair)) for pair in _PAIR.findall(line))
+    if is_fortran and not _PAIR.fullmatch(line.strip(' \t",;')):
+        line = _PAIR.sub(lambda pair: "({}+{}j)".format(*(_NO_E.sub(r"\1e\2", x) for x in pair.groups())), line)
+    return _PADDED.sub(r"(\1\2\3)", line).replace("+-", "-").replace("++", "+")
 
 
 def split(line: str, delimiter: str | None) -> list[str]:
@@ -34,11 +53,15 @@ def split(line: str, delimiter: str | None) -> list[str]:
 
 def number(cell: str) -> float | complex | None:
     """The finite number in a cell, with either decimal mark, or None. Complex only if written so."""
+    if len(cell) >= 1000:
+        return None
+    if "/" in cell:
+        return _exact_number(cell)
     if cell.startswith("(") and cell.endswith(")"):
         cell = cell[1:-1].strip()
         if _NUMBER.fullmatch(cell.replace(",", ".")) and cell[-1] not in "ijIJm":
             return None  # "(0.3)" is -0.3 in a spreadsheet, and "(0,3)" is 3i in Fortran.
-    match = _NUMBER.fullmatch(cell.replace(",", ".").replace("+-", "-")) if len(cell) < 1000 else None
+    match = _NUMBER.fullmatch(_NO_E.sub(r"\1e\2", cell.replace(",", ".").replace("+-", "-")))
     if match is None:
         return None
     alone, real, sign, imaginary = match.groups()
@@ -51,15 +74,35 @@ def number(cell: str) -> float | complex | None:
     return value if cmath.isfinite(value) else None
 
 
+def _exact_number(cell: str) -> float | complex | None:
+    try:
+        real, imaginary = parse_number(cell if _FRACTIONS.fullmatch(cell) else "")
+        return complex(real, imaginary) if "I" in cell else float(real)
+    except (ValueError, OverflowError):
+        return None
+
+
 def _float(text: str) -> float:
     return float(text.lower().replace("d", "e").replace("*^", "e"))
 
 
 def meant_as_number(cell: str) -> bool:
     """Whether a cell is a number or a failed attempt at one, which must not pass for a label."""
-    if cell in ("i", "+i") or _DATE.match(cell):
+    if cell in LETTERS or _DATE.match(cell):
         return False
     return bool(_ATTEMPT.search(cell)) or number(cell) is not None
+
+
+def is_numeral(cell: str) -> bool:
+    """Whether a cell is a number and can be nothing else."""
+    return cell not in LETTERS and number(cell) is not None
+
+
+def check_spaced_cells(cells: Sequence[str]) -> None:
+    """Between spaces, "0.1 -0.3j" is two numbers. But nobody writes a plus for the second alone."""
+    for first, second in pairwise(cells):
+        if re.fullmatch(_REAL, first) and re.fullmatch(rf"\+{_IMAGINARY}", second):
+            raise ValueError(f"'{first} {second}' may be one number or two; remove the space, or the +")
 
 
 def find_delimiter(lines: Sequence[str]) -> str | None:

@@ -4,12 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .table_cells import find_delimiter, meant_as_number, number, split
+from .table_cells import LETTERS, check_spaced_cells, find_delimiter, is_numeral, meant_as_number, number, split
+from .table_headings import LAMBDA_WORDS, PICK, Columns, by_headings, heading, is_lambda, paired, speaks_of_parts
 from .table_lines import COMMENT
 
-PICK = "pick the λ columns with --columns (header names or 1-based numbers)"
-
-_OUR_LAMBDA = re.compile(r"lam([1-9]\d*)(?:_real|_imag)?", re.I)
 _INDEX = re.compile(
     r"#|i|n|(?:\w+[ _])?(?:index|idx|id|no|nr|num|number|label|name)\.?|row|point|run|notes?|comments?|unnamed: \d+",
     re.I,
@@ -18,29 +16,29 @@ _INDEX = re.compile(
 
 @dataclass
 class Layout:
-    """Columns count from 0. Each λ is one column, or two for its real and imaginary parts."""
+    """Columns count from 0."""
 
     delimiter: str | None
     first_line: int
     width: int
     names: list[str]
-    lambdas: list[tuple[int, ...]] = field(default_factory=list)
+    lambdas: list[Columns] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)  # Left out only because they hold no numbers.
     explicit: bool = True
     notice: str = ""
 
 
-def find_layout(head: Sequence[tuple[int, str]], columns: Sequence[str] | None) -> Layout:
-    """The layout of a table, from its first numbered lines."""
+def find_layout(head: Sequence[tuple[int, str]], columns: Sequence[str] | None, known: str | None) -> Layout:
+    """The layout of a table, from its first numbered lines and its delimiter, if that is `known`."""
     declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', head[0][1], re.I) if head else None
-    head = head[1:] if declared else head
+    head, known = (head[1:], declared[1]) if declared else (head, known)
     content = [(position, line) for position, line in head if not COMMENT.match(line)]
     sample = [line for _, line in content[-50:]]
     mostly_digits = [line for line in sample if len(re.findall(r"\d", line)) > len(re.findall(r"[^\W\d]", line))]
-    delimiter = (declared[1].strip(" ") or None) if declared else find_delimiter(mostly_digits or sample)
+    delimiter = (known.strip(" ") or None) if known else find_delimiter(mostly_digits or sample)
 
     rows = [(position, split(line, delimiter)) for position, line in content]
-    widths = [_width(cells) for _, cells in rows if any(number(cell) is not None for cell in cells)]
+    widths = [_width(cells) for _, cells in rows if any(map(is_numeral, cells))]
     usual = max(reversed(widths[-50:]), key=widths.count, default=0)
     start = next((k for k, (_, cells) in enumerate(rows) if _is_data(cells, usual)), None)
     if start is None:
@@ -48,20 +46,46 @@ def find_layout(head: Sequence[tuple[int, str]], columns: Sequence[str] | None) 
     rows = rows[start:]
     first_line, first = rows[0]
     width = _width(first)
-    names = _header([entry for entry in head if entry[0] < first_line], delimiter, first)
+    above = [entry for entry in head if entry[0] < first_line]
+    names = _header(above, delimiter, first)
     if names and len(names) <= len(first):
         width = max(width, len(names))
     if not names:
-        _refuse_ambiguous(rows, None if declared else delimiter)
+        _refuse_ambiguous(rows, None if known else delimiter)
+    for _, cells in rows if delimiter is None else ():
+        check_spaced_cells(cells)
 
     layout = Layout(delimiter, first_line, width, names)
     if columns:
         layout.lambdas = pick_columns(columns, names, width)
-    elif ours := sorted({int(match[1]) for name in names if (match := _OUR_LAMBDA.fullmatch(name))}):
-        layout.lambdas = pick_columns([f"lam{k}" for k in range(1, ours[-1] + 1)[: width + 1]], names, width)
-    else:
-        _leave_out_labels(layout, rows)
+        return layout
+    headed = ([k for k, name in enumerate(names) if is_lambda(name, [word])] for word in LAMBDA_WORDS)
+    ours = next(filter(None, headed), [])
+    layout.lambdas, layout.explicit = by_headings(ours or _without_labels(layout, rows), names), bool(ours)
+    if all(columns.imag is None for columns in layout.lambdas):
+        for position, line in above:
+            if speaks_of_parts(line) and not any(heading(name).part for name in names):
+                raise ValueError(
+                    f"line {position} speaks of imaginary parts; head each column as in lam1_imag, or {PICK}"
+                )
+    layout.notice = _notice(layout, rows)
     return layout
+
+
+def _notice(layout: Layout, rows: Sequence[tuple[int, list[str]]]) -> str:
+    """Names the columns that are left out, and those whose headings do not say that they are λ."""
+    used = [k for columns in layout.lambdas for k in columns.used]
+    names = dict(enumerate(layout.names))
+    filled = {k for _, cells in rows for k, cell in enumerate(cells[: layout.width]) if cell}
+    left_out = [_described(k, names.get(k)) for k in sorted(filled.difference(used))]
+    unclear = [repr(names[k]) for k in used if k in names and not is_lambda(names[k], (*LAMBDA_WORDS, ""))]
+    parts = [f"left out {' and '.join(left_out)}"] if left_out else []
+    parts += [f"took {', '.join(unclear)} as the λ, in this order"] if unclear else []
+    return "; ".join([*parts, "--columns overrides this"]) if parts else ""
+
+
+def _described(column: int, name: str | None) -> str:
+    return f"column {column + 1}" + (f" ({name!r})" if name else "")
 
 
 def _width(cells: Sequence[str]) -> int:
@@ -71,17 +95,17 @@ def _width(cells: Sequence[str]) -> int:
 
 def _is_data(cells: Sequence[str], usual_width: int) -> bool:
     """In doubt a row is data, so that a malformed first point is refused and not skipped."""
-    if any(_OUR_LAMBDA.fullmatch(cell) for cell in cells):
+    if any(is_lambda(cell, ["lam"]) for cell in cells):
         return False
     if len(cells) > 1 and list(cells) == ["", *map(str, range(len(cells) - 1))]:
         return False  # pandas' header for an array
     filled = [cell for cell in cells if cell]
     if not any(map(meant_as_number, filled)):
         full = len(filled) == usual_width > 1
-        return full and all(re.fullmatch(r"[^\w]{1,2}", cell) for cell in filled)
-    if _width(cells) == usual_width and any(number(cell) is not None for cell in filled):
+        return full and all(re.fullmatch(r"[^\w]{1,2}|[ij]", cell) for cell in filled)
+    if _width(cells) == usual_width and any(map(is_numeral, filled)):
         return True
-    if number(filled[0]) is not None and not filled[0].isdecimal():
+    if is_numeral(filled[0]) and not filled[0].isdecimal():
         return True  # A title may start with a year or a count, but not with 0.1.
     words = sum(bool(re.search(r"[^\W\d]{4}|^[^\W\d]+:?$|=", cell)) for cell in filled)
     return 2 * words < len(filled) or all(meant_as_number(cell) and " " not in cell for cell in filled)
@@ -101,18 +125,18 @@ def _header(above: Sequence[tuple[int, str]], delimiter: str | None, first: Sequ
                 readings.insert(0, split(line, delimiter))
         for cells in readings:
             names = cells[: _width(cells)]
-            if width <= len(names) <= len(first) and not (comment and any(number(name) is not None for name in names)):
+            if width <= len(names) <= len(first) and not (comment and any(map(is_numeral, names))):
                 found.append(names)
                 break
             if comment or not names or not all(re.fullmatch(r"\S*", name) for name in names):
                 continue
-            if len(names) == width - 1 and (line.startswith(('"', "  ")) or any(map(_OUR_LAMBDA.fullmatch, names))):
+            if len(names) == width - 1 and (line.startswith(('"', "  ")) or any(map(is_lambda, names))):
                 found.append(["", *names])  # R and printed pandas tables give row names no heading.
             elif len(names) > 1 and all(re.fullmatch(r"\D+\d|[^\W\d]", name) for name in names):
                 misfit = f"line {position}: the header names {len(names)} columns but the next row has {width}"
     if misfit and not found:
         raise ValueError(f"{misfit}; give every column one name, and do not use a comma as both delimiter and decimal")
-    telling = [names for names in found if any(_OUR_LAMBDA.fullmatch(n) or _INDEX.fullmatch(n) for n in names)]
+    telling = [names for names in found if any(is_lambda(n) or _INDEX.fullmatch(n) for n in names)]
     return next(iter(telling or found), [])
 
 
@@ -124,15 +148,16 @@ def _refuse_ambiguous(rows: Sequence[tuple[int, list[str]]], delimiter: str | No
             f"line {position}, column 1: {','.join(first)!r} may be one number or two; "
             "write decimal points or add a header"
         )
-    numbered = len(first) > 1 and first == [str(k) for k in range(len(first))]
-    if numbered and len(rows) > 1 and all("." in cell for cell in rows[1][1]):
+    countings = [[str(k) for k in range(start, start + len(first))] for start in (0, 1)]
+    is_heading = (len(first) > 1 and first in countings) or set(first) <= set(LETTERS)
+    if is_heading and len(rows) > 1:
         raise ValueError(
-            f"line {position}, column 1: {' '.join(first)!r} may be column numbers or a point; "
-            "delete the line, or write 0.0 for 0 if it is a point"
+            f"line {position}, column 1: {' '.join(first)!r} may be column numbers or names, or a point; "
+            "delete the line, or put a header such as lam1, lam2 above it if it is a point"
         )
 
 
-def pick_columns(columns: Sequence[str], names: Sequence[str], width: int) -> list[tuple[int, ...]]:
+def pick_columns(columns: Sequence[str], names: Sequence[str], width: int) -> list[Columns]:
     """The columns that these names or 1-based numbers stand for, with real and imaginary parts paired."""
     folded = [name.lower() for name in names]
     picked: list[int] = []
@@ -140,58 +165,37 @@ def pick_columns(columns: Sequence[str], names: Sequence[str], width: int) -> li
         if column.isdecimal() and 1 <= int(column) <= width:
             picked.append(int(column) - 1)
             continue
-        wanted = column.lower()
+        wanted, words = column.lower(), heading(column).words
         matches = [k for k, name in enumerate(names) if name == column]
         matches = matches or [k for k, name in enumerate(folded) if name == wanted]
         if len(matches) > 1:
             raise ValueError(f"several columns are named {column!r}; give --columns 1-based numbers")
-        if not matches and f"{wanted}_real" in folded and f"{wanted}_imag" in folded:
-            matches = [folded.index(f"{wanted}_real"), folded.index(f"{wanted}_imag")]
+        matches = matches or [k for k, found in enumerate(map(heading, names)) if found.part and found[0] == words]
         if not matches or column.isdecimal():
             known = f" or the names {', '.join(map(repr, names[:20]))}" if names else ""
             raise ValueError(f"no column {column!r}; give --columns numbers from 1 to {width}{known}")
         picked += matches
-    return _pair(picked, names)
+    return paired(picked, names)
 
 
-def _pair(picked: Sequence[int], names: Sequence[str]) -> list[tuple[int, ...]]:
-    by_name = {names[k].lower(): k for k in picked if k < len(names)}
-    pairs = {
-        k: by_name[name[:-4] + "imag"]
-        for name, k in by_name.items()
-        if name.endswith("_real") and name[:-4] + "imag" in by_name
-    }
-    return [(k, pairs[k]) if k in pairs else (k,) for k in picked if k not in pairs.values()]
-
-
-def _leave_out_labels(layout: Layout, rows: Sequence[tuple[int, list[str]]]) -> None:
-    """Take as λ every column that is not an index, a label or a blank margin."""
+def _without_labels(layout: Layout, rows: Sequence[tuple[int, list[str]]]) -> list[int]:
+    """Every column that is not an index, a label or a blank margin."""
     kept: list[int] = []
-    dropped: list[str] = []
     for k in range(layout.width):
         name = layout.names[k] if layout.names else None
-        cells = [(position, row[k]) for position, row in rows if k < len(row) and row[k]]
-        described = f"column {k + 1}" + (f" ({name!r})" if name else "")
+        cells = {position: row[k] for position, row in rows if k < len(row) and row[k]}
+        are_words = all(re.search(r"\w", cell) and not meant_as_number(cell) for cell in cells.values())
         if not cells and not name and (layout.names or not kept):
             layout.labels.append(k)
         elif name is not None and (_INDEX.fullmatch(name) or (k == 0 and not name)):
-            for position, cell in cells:
-                value = number(cell)
+            for position, cell in cells.items():
+                value = number(cell) if is_numeral(cell) else None
                 if value is not None and (isinstance(value, complex) or not value.is_integer()):
-                    raise ValueError(f"line {position}, {described}: {cell!r} may be an index or a λ; {PICK}")
-            dropped.append(described)
-        elif cells and all(re.search(r"\w", cell) and not meant_as_number(cell) for _, cell in cells):
+                    raise ValueError(f"line {position}, {_described(k, name)}: {cell!r} may be an index or a λ; {PICK}")
+        elif are_words and not set(cells.values()) <= set(LETTERS):
             layout.labels.append(k)
-            dropped.append(described)
         else:
             kept.append(k)
     if not kept:
         raise ValueError(f"line {layout.first_line}: every column is an index or a label; {PICK}")
-    numbered = [re.fullmatch(r"(\D+)(\d{1,2})\W?", layout.names[k]) for k in kept] if layout.names else []
-    if all(numbered) and len({match[1] for match in numbered if match}) == 1:
-        # A header such as "l2, l1" says which site each column belongs to.
-        kept = [k for _, k in sorted((int(match[2]), k) for match, k in zip(numbered, kept) if match)]
-    layout.lambdas = _pair(kept, layout.names)
-    layout.explicit = False
-    if dropped:
-        layout.notice = f"left out {' and '.join(dropped)} as index or labels; --columns overrides this"
+    return kept

@@ -1,14 +1,14 @@
-"""The numbered lines of a text file, whatever its encoding and line ends."""
+"""The numbered lines of a text file, in plain characters."""
 
-import codecs
 import re
-from collections.abc import Generator
+from collections.abc import Iterator
 from pathlib import Path
+
+from .._text import decoded
+from .table_cells import with_plain_complex_numbers
 
 MAX_TEXT_BYTES = 2 * 10**9
 
-# Bytes that are not UTF-8 arrive as surrogates, and are read as Windows text.
-_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "“": '"', "”": '"'})
 # A spreadsheet's #N/A, #DIV/0! or ##### is a bad value, not a comment.
 _HASH = r"#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t])"
@@ -16,31 +16,24 @@ COMMENT = re.compile(rf'\s*"?(?:{_HASH}|%|//|!|```)')
 _TRAILING_COMMENT = re.compile(rf'\s+(?:{_HASH}|%\s|//)[^"]*$')
 
 
-def numbered_lines(path: Path) -> Generator[tuple[int, str], None, None]:
-    """Every line that is not blank, without its trailing comment, and its 1-based number."""
-    if (size := path.stat().st_size) > MAX_TEXT_BYTES:
+def check_text_size(size: int) -> None:
+    if size > MAX_TEXT_BYTES:
         raise ValueError(f"{size / 1e9:.1f} GB is over the 2 GB limit for text; save the points with numpy.save")
-    encoding = _encoding(path)
-    with path.open(encoding=encoding, errors="surrogateescape" if encoding == "utf-8" else "replace") as file:
-        for position, line in enumerate(file, 1):
-            if not line.isascii():
-                line = line.translate(_WINDOWS).translate(_PLAIN)
-            if line.strip(' \t\n\f,;"\x1a'):
-                if ("#" in line or "%" in line or "//" in line) and not COMMENT.match(line):
-                    line = _TRAILING_COMMENT.sub("", line)
-                yield position, line.rstrip("\n")
 
 
-def _encoding(path: Path) -> str:
-    with path.open("rb") as file:
-        start = file.read(4096)
-    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if abs(even - odd) > len(start) / 3:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if even or odd or start.startswith((b"PK\x03\x04", b"\x1f\x8b")):
-        raise ValueError("this is neither a text table nor a .npy file; save it as CSV or with numpy.save")
-    return "utf-8"
+def file_text(path: Path) -> str:
+    check_text_size(path.stat().st_size)
+    try:
+        return decoded(path.read_bytes())
+    except ValueError as error:
+        raise ValueError(f"{error}; save the points as CSV, .xlsx, .npy or .npz") from None
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Every line that is not blank, without its trailing comment, and its 1-based number."""
+    for position, match in enumerate(re.finditer(r".*\n|.+", text), 1):
+        line = match[0] if match[0].isascii() else match[0].translate(_PLAIN)
+        if line.strip(' \t\n\f,;"\x1a'):
+            if ("#" in line or "%" in line or "//" in line) and not COMMENT.match(line):
+                line = _TRAILING_COMMENT.sub("", line)
+            yield position, with_plain_complex_numbers(line.rstrip("\n"))

@@ -1,4 +1,7 @@
-"""Find the rapidities of four sites from their correlators."""
+"""Find the rapidities of four sites from their correlators.
+
+It needs scipy.
+"""
 
 import numpy as np
 from scipy.optimize import least_squares

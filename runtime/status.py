@@ -13,6 +13,14 @@ class PoleWarning(RuntimeWarning):
     """Some points lie on a true pole of ρ, and their results are NaN."""
 
 
+class AccuracyWarning(RuntimeWarning):
+    """Some results may be less accurate than is promised."""
+
+
+class InputWarning(UserWarning):
+    """Some input is valid, but probably not what was meant."""
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Issue a warning from the first line outside this package."""
     frame, level = sys._getframe(), 1

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from heisenrho.operators import algebra, named
 from heisenrho.operators.algebra import Operator
-from heisenrho.runtime.status import warn
+from heisenrho.runtime.status import InputWarning, warn
 
 MOST_CHARACTERS = 200_000
 MOST_NESTING = 100
@@ -202,7 +202,7 @@ def parse(text: str) -> Operator:
         raise ValueError(f"the operator must be text, not {type(text).__name__}")
     operator = _parsed(text)
     if re.search(r"I(?!\s*\*)", text):
-        warn(f"I in {text[:60]!r} is √−1, not the identity, which is 1; write i if you mean √−1", UserWarning)
+        warn(f"I in {text[:60]!r} is √−1, not the identity, which is 1; write i if you mean √−1", InputWarning)
     return operator
 
 

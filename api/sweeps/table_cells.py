@@ -16,6 +16,7 @@ LETTERS = ("i", "j")  # the imaginary unit among numbers, and a label or a headi
 _MAGNITUDE = re.compile(_REAL)
 _NO_E = re.compile(r"^([+-]?[0-9]*\.[0-9]+)([+-][0-9]{3})$")  # Fortran writes 1.0E-104 as 1.0-104
 _FRACTIONS = re.compile(r"(?!.*/[0-9]+/)[-+*/()I0-9 ]*/[-+*/()I0-9 ]+")  # Mathematica's exact numbers, but no dates
+_SEPARATED_IN_BRACKETS = re.compile(r"\([^()\s,]*+[\s,]")
 _PAIR = re.compile(r"\(\s*([-+]?[0-9.][-+0-9.eEdD]*)\s*,\s*([-+]?[0-9.][-+0-9.eEdD]*)\s*\)")
 _PADDED = re.compile(r"\((?=[^()]*\s)\s*([-+]?[0-9.]\S*?)\s*([-+])\s*([-+]?[0-9.][^\s()]*j)\s*\)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
@@ -31,7 +32,7 @@ _SPACED_CELL = re.compile(
 
 def with_plain_complex_numbers(line: str) -> str:
     """Fortran's (0.0, 0.3) and numpy's padded (  0.0+  0.3j), written as (0.0+0.3j)."""
-    if "(" not in line:
+    if not _SEPARATED_IN_BRACKETS.search(line):
         return line
     # A spreadsheet may write -0.3 as (0,3), and a pair by itself may be a point with two λ.
     is_fortran = any(not re.fullmatch(r"(?!0,0$)\d+,\d+", ",".join(pair)) for pair in _PAIR.findall(line))
@@ -99,10 +100,10 @@ def is_numeral(cell: str) -> bool:
 
 
 def check_spaced_cells(cells: Sequence[str]) -> None:
-    """Between spaces, "0.1 -0.3j" is two numbers. But nobody writes a plus for the second alone."""
+    """Between spaces, "0.1 -0.3j" is two numbers. But "0.1 +0.3j" and "0.3 i" may well be one."""
     for first, second in pairwise(cells):
-        if re.fullmatch(_REAL, first) and re.fullmatch(rf"\+{_IMAGINARY}", second):
-            raise ValueError(f"'{first} {second}' may be one number or two; remove the space, or the +")
+        if re.fullmatch(rf"{_REAL} \+{_IMAGINARY}|[-+]?{_REAL} [ij]", f"{first} {second}"):
+            raise ValueError(f"'{first} {second}' may be one number or two; remove the space, or use commas")
 
 
 def find_delimiter(lines: Sequence[str]) -> str | None:

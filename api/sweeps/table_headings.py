@@ -45,8 +45,9 @@ def heading(name: str) -> Heading:
 
 
 def is_lambda(name: str, words: Sequence[str] = LAMBDA_WORDS) -> bool:
-    """An export marks a name that is not a λ's with a trailing _."""
-    return (found := heading(name)).site is not None and found.stem in words and not name.endswith("_")
+    """Not -lam1 or |lam1|; and an export marks a name that is not a λ's with a trailing _."""
+    found = heading(name)
+    return found.site is not None and found.stem in words and not re.search(r"^\W*-|[|^*/+]|_$", name)
 
 
 def speaks_of_parts(line: str) -> bool:
@@ -60,7 +61,8 @@ def paired(picked: Sequence[int], names: Sequence[str]) -> list[Columns]:
     found: dict[object, dict[str, int]] = {}
     for place, k in enumerate(picked):
         words, part = heading(names[k] if k < len(names) else "")
-        if part in (parts := found.setdefault(words if part else place, {})):
+        key = (words, picked[:place].count(k)) if part else place
+        if part in (parts := found.setdefault(key, {})):
             raise ValueError(f"two columns are headed {names[k]!r}; number them by site, as in lam1_real, lam1_imag")
         parts[part or "real"] = k
     return [Columns(**parts) for parts in found.values()]
@@ -73,9 +75,9 @@ def by_headings(kept: Sequence[int], names: Sequence[str]) -> list[Columns]:
     sites = [found.site for found in headings if found.site is not None]
     if len(sites) == len(lambdas) and len({found.stem for found in headings}) == 1:
         first = min(*sites, 1)
-        if sorted(sites) != list(range(first, first + len(sites))):
+        if headings[0].stem in LAMBDA_WORDS and sorted(sites) != list(range(first, first + len(sites))):
             raise ValueError(f"the headings name the sites {sites}, which must count from 0 or 1, once each; {PICK}")
-        return [columns for _, columns in sorted(zip(sites, lambdas))]
+        return [lambdas[k] for k in sorted(range(len(sites)), key=sites.__getitem__)]
     starts = [found.words[:2] for found in headings if len(found.words) > 2 and found.words[1].isdecimal()]
     if len(set(starts)) < len(starts):
         raise ValueError(f"some columns seem to be parts of one λ; head them as in lam1_real and lam1_imag, or {PICK}")

@@ -33,7 +33,7 @@ ROUNDING_UNIT = 2.0**-53
 # How often a number is rounded: from a box to a node's λ, from a point's λ to its place in a box, and in a sum.
 NODE_ROUNDINGS, POINT_ROUNDINGS, SUM_ROUNDINGS = 4, 6, 8
 # Slopes are differences over this fraction of the distance to the nearest pole, and need few digits.
-PROBE_FRACTION, PROBE_TOL = 1 / 64, 1e-6
+PROBE_FRACTION, PROBE_TOL = 1 / 256, 1e-6
 SLOPE_MARGIN = 2  # for the parts of a box between the probes
 
 # A patch with more terms than this, times its points, is cut up: smaller patches have lower degrees.
@@ -97,7 +97,8 @@ class Fitter:
         # ρ is analytic, so one direction tells all; the one that keeps the arithmetic real is the cheapest.
         direction = 1j if self.sampler.is_complex and not places.real.any() else 1
         sites = places.shape[1]
-        moves = direction * step * np.eye(sites + 1, sites, -1)  # the first row moves no site
+        # Equal λ would cost ten times as much, so the sites start two steps apart. Then each takes one step.
+        moves = direction * step * (2 * np.arange(sites) - sites + np.eye(sites + 1, sites, -1))
         values = self.sampler.values((places[:, None] + moves).reshape(-1, sites), PROBE_TOL)
         values = values.reshape(len(places), sites + 1, -1)
         scales = self.sampler.scale(values)

@@ -24,9 +24,8 @@ def _entropies(terms: dict[Sites, int], base: Any, order: Any, tol: float) -> Me
     noise = eigenvalue_noise(window.sites, tolerance_of_rho(window.sites, tol))
 
     def total(components: np.ndarray) -> Any:
-        return (
-            sum(sign * renyi_entropy(solve(components), solve.repeats, order, noise) for solve, sign in solvers) / unit
-        )
+        nats = sum(sign * renyi_entropy(solve(components), solve.repeats, order, noise) for solve, sign in solvers)
+        return nats / unit
 
     return Measure(*window, RealReader(total))
 

@@ -1,6 +1,5 @@
 """`heisenrho.sweep`."""
 
-import hashlib
 import json
 from collections.abc import Callable, Iterator, Mapping
 from math import prod
@@ -14,11 +13,9 @@ from heisenrho._limits import SHIPPED_SITES
 from heisenrho.observables.low_orders import warn_of_doubt
 from heisenrho.runtime.arguments import DEFAULT_TOL, allocate, tolerance, whole_number
 from heisenrho.runtime.evaluator import warn_of_poles
-from heisenrho.runtime.files import digest
 from heisenrho.runtime.threads import thread_count
 from heisenrho.runtime.tiers.poles import pole_sites
 from heisenrho.sweeps.domain import Block, Domain, Survey, block_shape
-from heisenrho.sweeps.likeness import Sketch, float_constants
 from heisenrho.sweeps.observer import Observer, Remarks, named_observables
 from heisenrho.sweeps.running import Outcome, Task, installation, on_cluster, progress_bar
 
@@ -116,42 +113,20 @@ class _Sweep:
         coords = {**self.coords, "lam": ((*domain.dims, "site"), recorded)}
         return xarray.Dataset(variables, coords, self._attributes(survey))
 
-    def _description(self, chunk: tuple[int, ...], is_format_1: bool) -> dict[str, Any]:
-        """Survey the points, and return the attributes by which a store is known again."""
-        domain, exact_points = self.domain, hashlib.sha256()
-        sketches = {what: Sketch() for what in ("points", "states", "matrices")}
-        add = (lambda lam: exact_points.update(lam.data)) if is_format_1 else sketches["points"].add
-        survey = domain.survey(self.blocks, lambda block, lam: add(lam))
-        self.observer = Observer(self.observables, domain.sites, self.tol, survey)
-        for what, arrays in (
-            ("points", domain.coords.values()),
-            ("states", [state.numbers() for state in survey.states.values()]),
-            ("matrices", [item for _, item in sorted(self.observables.items()) if isinstance(item, np.ndarray)]),
-        ):
-            for array in arrays:
-                sketches[what].add(array)
-        constants = {name: float_constants(item) for name, item in self.observables.items() if callable(item)}
-        attrs = self._attributes(survey) | {
-            "chunk_shape": list(chunk),
-            "fingerprints": json.dumps({name: v.fingerprint for name, v in self.observer.variables.items()}),
-            "constants": digest(json.dumps(constants, sort_keys=True).encode()),
-            "sketches": json.dumps({what: sketch.summary() for what, sketch in sketches.items()}),
-        }
-        if is_format_1:
-            axes = [(name, digest(values.astype(complex).tobytes())) for name, values in domain.coords.items()]
-            points = [exact_points.hexdigest(), domain.shape, domain.sites, axes]
-            attrs["points_digest"] = digest(json.dumps(points).encode())
-        return attrs
-
     def stored(self, path: Any, chunk: int) -> Any:
-        from heisenrho.sweeps.resuming import Audit, check_description
+        from heisenrho.sweeps.description import Description, check_description
+        from heisenrho.sweeps.resuming import Audit
         from heisenrho.sweeps.store import Array, Store
 
         domain, store = self.domain, Store(path)
         existing = store.attributes() or {}
         shape = tuple(existing.get("chunk_shape", ()))
         self._cut(shape := shape if len(shape) == len(domain.shape) else domain.chunk_shape(chunk))
-        attrs = self._description(shape, is_format_1=existing.get("heisenrho_format") == 1)
+        description = Description(is_format_1=existing.get("heisenrho_format") == 1)
+        survey = domain.survey(self.blocks, description.add)
+        self.observer = Observer(self.observables, domain.sites, self.tol, survey)
+        attrs = self._attributes(survey) | description.attributes(domain, survey, self.observer)
+        attrs["chunk_shape"] = list(shape)
         arrays = {name: Array(*array[:3], array[3] | {"coordinates": "lam"}) for name, array in self._arrays().items()}
         dtype = "complex128" if self.observer.is_complex else "float64"
         arrays["lam"] = Array((*domain.dims, "site"), (*domain.shape, domain.sites), dtype, {})

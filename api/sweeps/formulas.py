@@ -52,8 +52,9 @@ def with_commas(text: str) -> str:
     if "," in text:
         return text
     inside = text.replace("−", "-").strip().removeprefix("[").removesuffix("]").strip()
-    # A function keeps its argument, and an operation its operands. A sign that touches only what follows is none.
-    joined = re.sub(r"\s*([*/^])\s*", r"\1", re.sub(r"\s*([-+])\s+", r"\1", re.sub(r"\s+(?=I\b)", "*", inside)))
+    joined = re.sub(r"\s+(?=I\b)", "*", inside)  # Mathematica's 0.3 I
+    joined = re.sub(r"\s*([*/^])\s*", r"\1", joined)
+    joined = re.sub(r"\s*([-+])\s+", r"\1", joined)  # a sign with a space after it is an operation
     entries, depth = [""], 0
     for character in joined:
         depth += (character == "(") - (character == ")")

@@ -54,11 +54,14 @@ class Sketch:
     def __init__(self) -> None:
         self._total, self._squares, self._arrays = 0.0, 0.0, 0
 
-    def add(self, values: np.ndarray) -> None:
-        floats = np.ascontiguousarray(values, complex).view(float).ravel().clip(-1e100, 1e100)
-        self._arrays += 1
-        self._total += (1 + self._arrays**2 % 101 / 101) * float((floats * _weights(len(floats))).sum())
-        self._squares += len(floats) + float(np.einsum("k,k", floats, floats))
+    def add(self, *arrays: np.ndarray) -> "Sketch":
+        for values in arrays:
+            floats = np.ascontiguousarray(values, complex).view(float).ravel().clip(-1e100, 1e100)
+            self._arrays += 1
+            array_weight = 1 + self._arrays**2 % 101 / 101  # so that the order of the arrays matters
+            self._total += array_weight * float((floats * _weights(len(floats))).sum())
+            self._squares += len(floats) + float(np.einsum("k,k", floats, floats))
+        return self
 
     def summary(self) -> list[float]:
         """The sum, and how far rounding can move it."""

@@ -1,14 +1,14 @@
-"""Decide what a store's chunks are worth: refuse another sweep, and find the chunks that are missing or damaged."""
+"""Decide what a store's chunks are worth: refuse another sweep's, and find those that are missing or damaged."""
 
-import json
 from collections.abc import Mapping
 from math import prod
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from heisenrho.states.base import State
 from heisenrho.sweeps import likeness
+from heisenrho.sweeps.description import refuse
 from heisenrho.sweeps.domain import Block, Domain, block_shape
 from heisenrho.sweeps.observer import Observer, Remarks, Results
 from heisenrho.sweeps.store import Array, Chunk, Store
@@ -17,42 +17,6 @@ from heisenrho.sweeps.store import Array, Chunk, Store
 RECOMPUTED, RECOMPUTED_ON_BALLS = 400, 40
 # Observables magnify ρ's error by up to this factor. Other modules get less benefit of the doubt.
 MAGNIFICATION, MAGNIFICATION_WITH_OTHER_MODULES = 1000, 10
-
-
-def _refuse(store: Store, what: str) -> NoReturn:
-    raise ValueError(f"{store.path} holds a sweep that differs in its {what}; use another store")
-
-
-def check_description(store: Store, ours: dict[str, Any]) -> None:
-    """Compare the attributes. Format 1 has no sketches, so its points are compared chunk by chunk alone."""
-    theirs = store.attributes() or {}
-    (defined, prints, sketches), (their_defined, their_prints, their_sketches) = (
-        [json.loads(attrs.get(key, "{}")) for key in ("observables", "fingerprints", "sketches")]
-        for attrs in (ours, theirs)
-    )
-
-    def same_numbers(what: str) -> bool:
-        return not their_sketches or likeness.sketches_are_close(sketches[what], their_sketches[what])
-
-    def same_text(first: str, second: str) -> bool:
-        return likeness.texts_are_close(*map(likeness.without_digests if their_sketches else str, (first, second)))
-
-    def same_observable(name: str) -> bool:
-        same_print = len(prints[name]) == len(their_prints[name]) and np.allclose(
-            prints[name], their_prints[name], rtol=1e-9, atol=1e-11
-        )
-        return same_print and same_text(defined[name], their_defined[name])
-
-    same = {
-        "points": theirs["chunk_shape"] == ours["chunk_shape"] and same_numbers("points"),
-        "observables": set(defined) == set(their_defined)
-        and all(map(same_observable, defined))
-        and same_numbers("matrices"),
-        "state": same_text(ours["state"], theirs["state"]) and same_numbers("states"),
-        "tol": theirs["tol"] == ours["tol"],
-    }
-    if different := [what for what, agrees in same.items() if not agrees]:
-        _refuse(store, " and ".join(different))
 
 
 class Audit:
@@ -75,19 +39,19 @@ class Audit:
         for name, array in sorted(arrays.items(), key=lambda item: item[0] != "lam"):
             layout = self.store.layout(name)
             if tuple(layout["shape"]) != array.shape or np.dtype(layout["dtype"]) != array.dtype:
-                _refuse(self.store, "points" if name == "lam" else "observables")
+                refuse(self.store, "points" if name == "lam" else "observables")
 
     def damaged_axes(self, coords: Mapping[str, np.ndarray]) -> list[str]:
         damaged = []
         for name, values in coords.items():
             if not self.store.has_axis(name, len(values)):
-                _refuse(self.store, "points")
+                refuse(self.store, "points")
             stored = self.store.read_axis(name)
             if stored is None:
                 stored = np.zeros(len(values))  # as zarr reads a missing chunk
             if not likeness.rows_are_close(stored[:, None], values[:, None]):
                 if not self.has_our_points:
-                    _refuse(self.store, "points")
+                    refuse(self.store, "points")
                 damaged.append(name)
         return damaged
 
@@ -107,7 +71,7 @@ class Audit:
         lam, state = chunk.values["lam"], self.domain.state(block)
         if not likeness.rows_are_close(lam, self.domain.lam(block)):
             if self.has_checksums or not self.has_our_points:
-                _refuse(self.store, "points")
+                refuse(self.store, "points")
             return False
         if not self.has_checksums:  # a crash leaves zeros, so no zero is trusted
             for name in self.observer.variables:
@@ -121,7 +85,7 @@ class Audit:
             is_zeroed = not self.has_checksums and not stored.all() and np.count_nonzero(stored) <= 2
             if not is_zeroed:
                 cause = "the generated modules have" if self.has_other_modules else "an observable or the state has"
-                _refuse(self.store, f"values of {name!r}, since {cause} changed")
+                refuse(self.store, f"values of {name!r}, since {cause} changed")
         return not disagreements
 
     def _chosen(self, sizes: list[int], state: State) -> list[np.ndarray]:

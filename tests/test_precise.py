@@ -148,3 +148,8 @@ def test_a_wide_ball_around_zero_is_not_a_zero():
     ]
     assert ratios == pytest.approx([1] * len(ratios), rel=1e-5)
     assert precise.generating_function(-1, n=3) == 0
+
+
+def test_text_that_only_rounds_to_a_rings_theta_is_refused():
+    with pytest.raises(ValueError, match="same floats"):
+        precise.entropy(["0.1j", 0, 0], state=hr.Ring(theta=[0.1, 0, 0, 0]))

@@ -71,9 +71,6 @@ def run(options: argparse.Namespace) -> int:
             results[name] = {"real": real, "imag": imaginary}
         else:
             results[name] = f"{real}{'+' if value.imag > 0 else ''}{imaginary}j"
-    print(
-        json.dumps(results, allow_nan=False)
-        if options.json
-        else "\n".join(f"{name} = {value}" for name, value in results.items())
-    )
+    lines = (f"{name} = {value}" for name, value in results.items())
+    print(json.dumps(results, allow_nan=False) if options.json else "\n".join(lines))
     return 0

@@ -21,6 +21,7 @@ from heisenrho.runtime.tiers import balls
 from heisenrho.runtime.tiers.balls import Exact, working_precision
 from heisenrho.runtime.tiers.limits import enclose_limit
 from heisenrho.states.base import as_state
+from heisenrho.states.ring import Ring
 
 DEFAULT_DIGITS = 30
 MOST_DIGITS = 100_000
@@ -118,6 +119,9 @@ class Chains:
         if self.state.model(self.sites):
             rounded = [[complex(float(real), float(imaginary)) for real, imaginary in point] for point in self.points]
             self.state.check_physical(Points(np.array(rounded).reshape(*self.shape, self.sites)))
+            for k, point in enumerate(self.points if isinstance(self.state, Ring) else ()):
+                if point != list(map(Exact.of, rounded[k])):
+                    raise ValueError(f"{self.names.name(k)} only rounds to the ring's thetas; pass the same floats")
 
     def evaluate(self, window: Window, read: Read, count: int, is_complex: bool, own_bits: int = 0) -> np.ndarray:
         """`count` results for each point. `own_bits` is how small the user's numbers in `read` could make one."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from heisenrho.observables.entanglement import concurrence, entropy, mutual_information, negativity, spectrum
     from heisenrho.observables.expectations import expect, generating_function
     from heisenrho.observables.matrices import density_matrix, element, omega
-    from heisenrho.runtime.status import PoleWarning
+    from heisenrho.runtime.support.status import PoleWarning
     from heisenrho.states.base import Ground
     from heisenrho.states.custom import Custom
     from heisenrho.states.ring import Ring
@@ -30,7 +30,7 @@ _HOMES = {
     "heisenrho.observables.expectations": ("expect", "generating_function"),
     "heisenrho.observables.matrices": ("density_matrix", "element", "omega"),
     "heisenrho._specs": ("compile",),
-    "heisenrho.runtime.status": ("PoleWarning",),
+    "heisenrho.runtime.support.status": ("PoleWarning",),
     "heisenrho.states.base": ("Ground",),
     "heisenrho.states.custom": ("Custom",),
     "heisenrho.states.ring": ("Ring",),

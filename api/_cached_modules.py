@@ -7,9 +7,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from heisenrho._progress import reporter
-from heisenrho.runtime.cache import remembered, save, source_digest, writable_folder
-from heisenrho.runtime.files import Files, digest, file_digest, write_files
+from heisenrho.runtime.support.cache import remembered, save, source_digest, writable_folder
+from heisenrho.runtime.support.files import Files, digest, file_digest, write_files
+from heisenrho.runtime.support.progress import reporter
 
 # Lives until the process ends, for when no cache folder can be written.
 _temporary_folder = cache(TemporaryDirectory)

@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
-from heisenrho._entries import matrix_entries
 from heisenrho._sites import Sites, Window, evaluator
 from heisenrho.operators.weights import Form
-from heisenrho.runtime.tiers.balls import alternating_zeta
+from heisenrho.runtime.symmetry.entries import matrix_entries
+from heisenrho.runtime.tiers.enclosure import alternating_zeta
 
 Polynomial = dict[tuple[int, ...], fmpq]  # {the powers of ζ_a(1), ζ_a(3), ...: coefficient}
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from heisenrho._extras import require
-from heisenrho.runtime.files import write_atomically
+from heisenrho.runtime.support.files import write_atomically
 
 
 def new_figure(width: float, height: float) -> Any:

@@ -18,9 +18,9 @@ from heisenrho._limits import SHIPPED_SITES
 from heisenrho._sites import basis, chain_length
 from heisenrho._text import decoded
 from heisenrho.operators.weights import request
-from heisenrho.runtime import cache
-from heisenrho.runtime.arguments import whole_number
-from heisenrho.runtime.files import digest, import_file, write_atomically
+from heisenrho.runtime.support import cache
+from heisenrho.runtime.support.arguments import whole_number
+from heisenrho.runtime.support.files import digest, import_file, write_atomically
 
 FORMAT = 1
 STAMP = "\nSOURCE_HASH = "

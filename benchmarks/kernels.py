@@ -8,8 +8,8 @@ import numpy as np
 from heisenrho._sites import evaluator
 from heisenrho.runtime.numbers.cells import aligned_empty, cells_of
 from heisenrho.runtime.numbers.lanes import Lanes, add_product
+from heisenrho.runtime.tiers.context import REAL
 from heisenrho.runtime.tiers.direct import LANES
-from heisenrho.runtime.tiers.plan import REAL
 from heisenrho.runtime.tiers.survey import GROUND_SURVEYS
 
 PEAK_LANES, PEAK_STEPS = 96, 2_000_000

@@ -15,7 +15,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from heisenrho.runtime.basis import SITE_OPERATORS, Path, steps_from
+from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, Path, steps_from
 
 # A map on two neighbouring multiplets: (a, m_a, b, m_b) -> {(c, m_c, d, m_d): coefficient}.
 PairAction = Callable[[int, int, int, int], Mapping[tuple[int, int, int, int], Any]]

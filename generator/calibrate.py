@@ -11,7 +11,7 @@ from math import ceil, log2
 import numpy as np
 
 from heisenrho.generator import omega as omega_series
-from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.tiers.predictor import predict
 
 POINTS = 4096

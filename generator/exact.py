@@ -20,7 +20,7 @@ from heisenrho.generator.auxiliary import RING
 from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.operations import Call, Exchange, Identity, Operator, Pair, Sites, Total
 from heisenrho.generator.polynomials import substitute, to_flint
-from heisenrho.runtime.basis import Path
+from heisenrho.runtime.symmetry.basis import Path
 
 Matching = tuple[tuple[int, int], ...]
 Polynomial = Any  # fmpq_poly or fmpq_mpoly

@@ -12,7 +12,7 @@ from heisenrho.generator import exact
 from heisenrho.generator.basis import coupling_table, paths
 from heisenrho.generator.polynomials import to_rational, to_sympy
 from heisenrho.generator.printer import SIGN, assignment, with_definitions
-from heisenrho.runtime.basis import Basis, Path, spin_count
+from heisenrho.runtime.symmetry.basis import Basis, Path, spin_count
 
 Differences = tuple[tuple[int, int], ...]
 

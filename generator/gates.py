@@ -17,7 +17,7 @@ from heisenrho.generator.auxiliary import RING, H, Shift, X
 from heisenrho.generator.basis import couplings, projections, recouple, site_components
 from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.polynomials import to_flint, to_fmpq
-from heisenrho.runtime.basis import SITE_OPERATORS, Path
+from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, Path
 
 x, y, lam_p, lam_i, lam_j = sympy.symbols("x y lam_p lam_i lam_j")
 SWAP = sympy.Matrix(4, 4, lambda row, column: int(column == (0, 2, 1, 3)[row]))

@@ -15,7 +15,7 @@ from heisenrho.generator import exact, omega
 from heisenrho.generator.basis import paths
 from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.polynomials import substitute
-from heisenrho.runtime.tiers.balls import alternating_zeta, working_precision
+from heisenrho.runtime.tiers.enclosure import alternating_zeta, working_precision
 
 
 def zeta_ring(sites: int) -> fmpq_mpoly_ctx:

@@ -11,7 +11,7 @@ from heisenrho.generator.basis import paths
 from heisenrho.generator.explicit import explicit_statements
 from heisenrho.generator.pipeline import Draft
 from heisenrho.generator.render import fill_template, tables_text
-from heisenrho.runtime.wiring import Wiring
+from heisenrho.runtime.circuit.wiring import Wiring
 
 # numba refuses tuples of more than 1,000 items.
 LONGEST_TUPLE = 500

@@ -25,9 +25,9 @@ from heisenrho.generator.explicit import LARGEST_EXPLICIT, example_element, expl
 from heisenrho.generator.program import recursion_program
 from heisenrho.generator.relations import density
 from heisenrho.generator.render import render
-from heisenrho.runtime.circuit import Circuit
-from heisenrho.runtime.files import Files, import_file, write_files
-from heisenrho.runtime.tables import FORMAT
+from heisenrho.runtime.circuit.circuit import Circuit
+from heisenrho.runtime.circuit.tables import FORMAT
+from heisenrho.runtime.support.files import Files, import_file, write_files
 
 LARGEST_EXAMPLE = 3
 Report = Callable[[str], None]

@@ -6,8 +6,8 @@ from typing import Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
-from heisenrho.runtime.files import Files
-from heisenrho.runtime.tables import text_digest
+from heisenrho.runtime.circuit.tables import text_digest
+from heisenrho.runtime.support.files import Files
 
 _TEMPLATES = Environment(
     loader=FunctionLoader(lambda name: files("heisenrho.templates").joinpath(name).read_text("utf-8")),

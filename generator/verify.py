@@ -19,7 +19,7 @@ from heisenrho.generator import exact, formulas, omega
 from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.laurent import PRIME, Laurent
 from heisenrho.generator.polynomials import to_fmpq, to_rational
-from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.circuit.circuit import Circuit
 
 Spins = tuple[int, ...]  # +1 for up, −1 for down
 Elements = dict[tuple[Spins, Spins], nmod]

@@ -17,7 +17,7 @@ from heisenrho.generator.basis import paths
 from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.polynomials import to_rational
 from heisenrho.generator.printer import SIGN
-from heisenrho.runtime.basis import Path, spin_count
+from heisenrho.runtime.symmetry.basis import Path, spin_count
 
 Support = frozenset[int]  # the numbers of some components
 Rows = tuple[tuple[int, ...], ...]

@@ -4,7 +4,7 @@ import numpy as np
 from support import module, scaled_error
 
 import heisenrho as hr
-from heisenrho.runtime.tiers import balls
+from heisenrho.runtime.tiers import enclosure as balls
 
 
 def by_balls(lam):

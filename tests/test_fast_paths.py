@@ -8,10 +8,10 @@ from by_balls import by_balls
 from support import adversarial_points, module, scaled_error
 
 import heisenrho as hr
-from heisenrho.runtime.files import import_file
+from heisenrho.runtime.circuit.wiring import Wiring
+from heisenrho.runtime.support.files import import_file
 from heisenrho.runtime.tiers.taylor import LARGEST_RADIUS
 from heisenrho.runtime.tiers.taylor_table import TaylorTable
-from heisenrho.runtime.wiring import Wiring
 
 
 def check(lam, tol, against_balls):

@@ -8,7 +8,7 @@ import pytest
 from support import DATA, ROOT, python, reference_points, scaled_error
 
 from heisenrho.cli import main
-from heisenrho.runtime.files import import_file
+from heisenrho.runtime.support.files import import_file
 
 FOLDERS = ("generator", "templates", "generated", "runtime")
 

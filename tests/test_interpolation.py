@@ -6,12 +6,12 @@ from by_balls import by_balls
 from support import adversarial_points, module, scaled_error
 
 import heisenrho as hr
-from heisenrho.runtime.arguments import Points
-from heisenrho.runtime.interpolation import fitting
-from heisenrho.runtime.interpolation.batches import fit_patches
-from heisenrho.runtime.interpolation.patches import Patches
-from heisenrho.runtime.interpolation.sampling import Sampler
-from heisenrho.runtime.readout import as_parts
+from heisenrho.runtime.evaluation.interpolation import fitting
+from heisenrho.runtime.evaluation.interpolation.batches import fit_patches
+from heisenrho.runtime.evaluation.interpolation.patches import Patches
+from heisenrho.runtime.evaluation.interpolation.sampling import Sampler
+from heisenrho.runtime.evaluation.readout import as_parts
+from heisenrho.runtime.support.arguments import Points
 from heisenrho.runtime.tiers.dispatch import DISPATCH
 
 RNG = np.random.default_rng(1)

@@ -18,7 +18,7 @@ from heisenrho.generator import pipeline
 from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.limit import passes, values
 from heisenrho.precise import homogeneous, table
-from heisenrho.runtime.tiers.balls import working_precision
+from heisenrho.runtime.tiers.enclosure import working_precision
 
 slow = pytest.mark.slow
 PAGE = (ROOT / "docs" / "long-chains.md").read_text()

@@ -11,7 +11,7 @@ from support import DATA, product_matrix, python, reference_points
 import heisenrho as hr
 from heisenrho.cli import main
 from heisenrho.generated import rho2, rho5
-from heisenrho.runtime.files import import_file
+from heisenrho.runtime.support.files import import_file
 
 SPEC = 'sites = 4\n[observables]\nchirality = "6*(x1 z2 x3 z4 - x1 z2 z3 x4)"\nodd = "x2 y3 z4"\n'
 

@@ -16,7 +16,7 @@ from heisenrho.generator.basis import coupling_table, paths
 from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.polynomials import to_sympy
 from heisenrho.generator.relations import density, generating, modular, operator_maps, recurrence
-from heisenrho.runtime.basis import Basis
+from heisenrho.runtime.symmetry.basis import Basis
 
 
 def slow(*sizes):

@@ -15,8 +15,8 @@ from heisenrho.cli import main
 from heisenrho.exact.calls import in_zetas
 from heisenrho.generator import pipeline
 from heisenrho.generator.relations import generating
+from heisenrho.runtime.states.thermal.equations import thermal_correction
 from heisenrho.states.thermal import corrected_model
-from heisenrho.states.thermal_equations import thermal_correction
 
 slow = pytest.mark.slow
 BOTH = [7, pytest.param(8, marks=slow)]

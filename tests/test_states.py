@@ -15,11 +15,11 @@ from support import SIZES, adversarial_points, mp_omega, reference_points, scale
 
 import heisenrho as hr
 from heisenrho.cli import main
-from heisenrho.runtime.states.model import Model
-from heisenrho.states import ring_roots
+from heisenrho.runtime.states.pair_omega import Model
+from heisenrho.runtime.states.ring import roots as ring_roots
+from heisenrho.runtime.states.thermal.equations import REACH, thermal_correction
 from heisenrho.states.base import State
 from heisenrho.states.thermal import corrected_model
-from heisenrho.states.thermal_equations import REACH, thermal_correction
 
 
 class WithModel(State):

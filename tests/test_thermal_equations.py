@@ -7,8 +7,8 @@ import pytest
 from numpy.polynomial import chebyshev
 from support import mp_omega
 
-from heisenrho.states import thermal_equations
-from heisenrho.states.thermal_equations import HALF_WIDTH, REACH, thermal_correction
+from heisenrho.runtime.states.thermal import equations as thermal_equations
+from heisenrho.runtime.states.thermal.equations import HALF_WIDTH, REACH, thermal_correction
 
 
 def psi(correction, mu1, mu2, derivative=0):

@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from heisenrho import __version__
 from heisenrho.cli import evaluate, exact, generate, paper, sweep, table
-from heisenrho.runtime.status import AccuracyWarning, InputWarning, PoleWarning
+from heisenrho.runtime.support.status import AccuracyWarning, InputWarning, PoleWarning
 
 COMMANDS = {"eval": evaluate, "exact": exact, "sweep": sweep, "table": table, "paper": paper, "generate": generate}
 USAGE_ERROR, INTERRUPTED = 2, 130

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from heisenrho import generated
 from heisenrho._limits import MOST_SITES, SHIPPED_SITES
-from heisenrho._progress import reporter
+from heisenrho.runtime.support.progress import reporter
 
 STALE = 1
 Folders = dict[Path, dict[str, str]]  # the text of each file, by folder and name
@@ -43,7 +43,7 @@ def _density_files(options: argparse.Namespace, report: Callable[[str], None]) -
     from heisenrho._sites import check_available
     from heisenrho.generator import pipeline
     from heisenrho.generator.relations import density
-    from heisenrho.runtime.arguments import whole_number
+    from heisenrho.runtime.support.arguments import whole_number
 
     by_relations = options.method == "relations"
     most = density.MOST_SITES if by_relations else MOST_SITES
@@ -75,7 +75,7 @@ def _spec_files(options: argparse.Namespace, report: Callable[[str], None]) -> F
 
 
 def run(options: argparse.Namespace) -> int:
-    from heisenrho.runtime.files import stale_files, write_files
+    from heisenrho.runtime.support.files import stale_files, write_files
 
     status = 0
     for folder, files in (_spec_files if options.spec else _density_files)(options, reporter()).items():

@@ -15,8 +15,8 @@ from heisenrho.exact.sums import cancelling, without_floats
 from heisenrho.generator.polynomials import to_rational
 from heisenrho.operators.parser import parse_number
 from heisenrho.operators.weights import Form, counting_weights, element_form, request
-from heisenrho.runtime.arguments import spin_indices, whole_number
-from heisenrho.runtime.readout import reduced_entries
+from heisenrho.runtime.evaluation.readout import reduced_entries
+from heisenrho.runtime.support.arguments import spin_indices, whole_number
 
 Values = list[sympy.Expr]
 MOST_EXPLICIT_MATRIX = 5

@@ -11,7 +11,7 @@ from heisenrho.observables import spectra
 from heisenrho.observables.low_orders import LowOrderEntropy
 from heisenrho.observables.measures import Measure, measured, tolerance_of_rho
 from heisenrho.observables.spectra import RealReader, eigenvalue_noise, renyi_entropy
-from heisenrho.runtime.arguments import DEFAULT_TOL
+from heisenrho.runtime.support.arguments import DEFAULT_TOL
 from heisenrho.states.base import State
 
 

@@ -13,8 +13,8 @@ from heisenrho._sites import Sites, Window
 from heisenrho.observables import spectra
 from heisenrho.observables.measures import allowed_error, tolerance_of_rho
 from heisenrho.observables.spectra import RealReader, eigenvalue_noise, renyi_entropy, renyi_error
-from heisenrho.runtime import status
-from heisenrho.runtime.arguments import SMALLEST_TOL, Points
+from heisenrho.runtime.support import status
+from heisenrho.runtime.support.arguments import SMALLEST_TOL, Points
 from heisenrho.states.base import State
 
 BALL_DIGITS = 15

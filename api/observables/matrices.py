@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho._sites import evaluator, site_list
-from heisenrho.runtime.arguments import DEFAULT_TOL, Points, as_numbers, check_fits, spin_indices
-from heisenrho.runtime.readout import Readout
+from heisenrho.runtime.evaluation.readout import Readout
+from heisenrho.runtime.support.arguments import DEFAULT_TOL, Points, as_numbers, check_fits, spin_indices
 from heisenrho.states.base import State, as_state
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heisenrho.observables.spectra import RealReader
-from heisenrho.runtime.arguments import Points, tolerance
+from heisenrho.runtime.support.arguments import Points, tolerance
 from heisenrho.states.base import State, as_state
 
 LARGEST_ERROR = 1e-6

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heisenrho._blocks import Block, spin_blocks, transposed_blocks
 from heisenrho._sites import Sites, basis
-from heisenrho.runtime.eigenvalues import BLOCK_EIGENVALUES
-from heisenrho.runtime.readout import Readout, reduced_entries
+from heisenrho.runtime.evaluation.readout import Readout, reduced_entries
+from heisenrho.runtime.symmetry.blocks import Block, spin_blocks, transposed_blocks
+from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES
 
 
 class Eigenvalues:

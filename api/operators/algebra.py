@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho.runtime.arguments import whole_number
+from heisenrho.runtime.support.arguments import whole_number
 
 MOST_SITES = 12
 # Limits on one product, far above physical operators, so that runaway input fails within a second.

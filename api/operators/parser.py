@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from heisenrho.operators import algebra, named
 from heisenrho.operators.algebra import Operator
-from heisenrho.runtime.status import InputWarning, warn
+from heisenrho.runtime.support.status import InputWarning, warn
 
 MOST_CHARACTERS = 200_000
 MOST_NESTING = 100

@@ -10,8 +10,8 @@ from heisenrho._sites import Window
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Gaussian, Operator
 from heisenrho.operators.parser import parse
-from heisenrho.runtime.arguments import as_numbers
-from heisenrho.runtime.basis import Basis
+from heisenrho.runtime.support.arguments import as_numbers
+from heisenrho.runtime.symmetry.basis import Basis
 
 
 class Form(NamedTuple):

@@ -6,7 +6,7 @@ from heisenrho import __version__, precise
 from heisenrho._figures import save_figure
 from heisenrho.generator.render import fill_template
 from heisenrho.paper import comparisons, figures
-from heisenrho.runtime.files import write_atomically
+from heisenrho.runtime.support.files import write_atomically
 
 
 def write_report(folder: Path) -> tuple[Path, int, int]:

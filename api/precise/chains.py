@@ -14,12 +14,12 @@ from heisenrho._sites import NOT_PHYSICAL, Sites, Window, chain_length, check_av
 from heisenrho.precise.homogeneous import homogeneous_components
 from heisenrho.precise.numbers import exact_number, to_mpmath
 from heisenrho.precise.zeros import Zeros
-from heisenrho.runtime.arguments import Points, whole_number
-from heisenrho.runtime.evaluator import warn_of_poles
-from heisenrho.runtime.states.model import Model
-from heisenrho.runtime.tiers import balls
-from heisenrho.runtime.tiers.balls import Exact, working_precision
-from heisenrho.runtime.tiers.limits import enclose_limit
+from heisenrho.runtime.evaluation.evaluator import warn_of_poles
+from heisenrho.runtime.states.pair_omega import Model
+from heisenrho.runtime.support.arguments import Points, whole_number
+from heisenrho.runtime.tiers import enclosure as balls
+from heisenrho.runtime.tiers.approach import enclose_limit
+from heisenrho.runtime.tiers.enclosure import Exact, working_precision
 from heisenrho.states.base import as_state
 from heisenrho.states.ring import Ring
 

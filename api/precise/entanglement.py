@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from flint import acb_mat, arb
 
-from heisenrho._blocks import Block, spin_blocks, transposed_blocks
-from heisenrho._entries import check_matrix_size, matrix_entries
 from heisenrho._sites import Sites, Window, basis, two_parts
 from heisenrho.precise.chains import DEFAULT_DIGITS, Chains
 from heisenrho.precise.eigenvalues import hermitian_eigenvalues
 from heisenrho.precise.renyi import Renyi, Spectrum
 from heisenrho.precise.zeros import Zeros
+from heisenrho.runtime.symmetry.blocks import Block, spin_blocks, transposed_blocks
+from heisenrho.runtime.symmetry.entries import check_matrix_size, matrix_entries
 from heisenrho.states.base import State
 
 

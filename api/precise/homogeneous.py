@@ -5,9 +5,9 @@ from flint import arb
 from heisenrho._cached_modules import generator_digest, remembered_files
 from heisenrho._closed_forms import component_values
 from heisenrho._limits import MOST_SITES
-from heisenrho._progress import reporter
 from heisenrho._sites import basis
-from heisenrho.runtime import cache
+from heisenrho.runtime.support import cache
+from heisenrho.runtime.support.progress import reporter
 
 
 def _derive(sites: int, bits: int) -> list[int]:

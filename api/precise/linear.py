@@ -7,13 +7,13 @@ import mpmath
 import numpy as np
 from flint import acb, acb_poly
 
-from heisenrho._entries import check_matrix_size, matrix_entries
 from heisenrho._sites import Window, basis
 from heisenrho.operators.weights import Form, counting_weights, element_form, request
 from heisenrho.precise.chains import DEFAULT_DIGITS, Chains
 from heisenrho.precise.numbers import exact_number
 from heisenrho.precise.zeros import Zeros, height_bits
-from heisenrho.runtime.arguments import check_fits, spin_indices
+from heisenrho.runtime.support.arguments import check_fits, spin_indices
+from heisenrho.runtime.symmetry.entries import check_matrix_size, matrix_entries
 from heisenrho.states.base import State
 
 

@@ -13,8 +13,8 @@ from heisenrho.precise.chains import GUARD_BITS, Chains
 from heisenrho.precise.entanglement import spectrum
 from heisenrho.precise.homogeneous import homogeneous_components
 from heisenrho.precise.linear import element, expect
-from heisenrho.runtime.arguments import whole_number
-from heisenrho.runtime.tiers.balls import working_precision
+from heisenrho.runtime.support.arguments import whole_number
+from heisenrho.runtime.tiers.enclosure import working_precision
 
 # Entropies are sums over the spectrum, in which no term cancels another.
 GUARD_DIGITS = 3

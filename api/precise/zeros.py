@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from heisenrho.runtime.tiers.balls import Exact, log2, magnitude, working_precision
+from heisenrho.runtime.tiers.enclosure import Exact, log2, magnitude, working_precision
 from heisenrho.states.base import State
 
 

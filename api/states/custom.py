@@ -8,8 +8,8 @@ import mpmath
 import numpy as np
 from flint import acb, arb, ctx
 
-from heisenrho.runtime.states.model import Model
-from heisenrho.runtime.tiers.balls import magnitude, working_precision
+from heisenrho.runtime.states.pair_omega import Model
+from heisenrho.runtime.tiers.enclosure import magnitude, working_precision
 from heisenrho.states.base import State
 
 # For what the user's own formula loses where λ nearly coincide, or nearly differ by 1.

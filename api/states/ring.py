@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho.runtime.arguments import Points, as_numbers, whole_number
-from heisenrho.runtime.files import digest
-from heisenrho.runtime.states.model import Model
+from heisenrho.runtime.states.pair_omega import Model
+from heisenrho.runtime.support.arguments import Points, as_numbers, whole_number
+from heisenrho.runtime.support.files import digest
 from heisenrho.states.base import State
 
 LONGEST = 4096
@@ -17,7 +17,7 @@ LONGEST = 4096
 
 @lru_cache(32)
 def _model(theta: tuple[float, ...]) -> Model:
-    from heisenrho.states.ring_omega import ring_model
+    from heisenrho.runtime.states.ring.balls import ring_model
 
     return ring_model(np.array(theta))
 

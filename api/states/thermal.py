@@ -8,12 +8,12 @@ from flint import acb, acb_mat, arb_mat
 from numpy.typing import ArrayLike
 
 from heisenrho._sites import evaluator
-from heisenrho.runtime.arguments import Points, as_numbers, check_fits
-from heisenrho.runtime.states.model import Model
-from heisenrho.runtime.states.thermal import compiled_thermal
-from heisenrho.states import thermal_equations
+from heisenrho.runtime.states.pair_omega import Model
+from heisenrho.runtime.states.thermal import equations as thermal_equations
+from heisenrho.runtime.states.thermal.equations import HALF_WIDTH, REACH, Correction
+from heisenrho.runtime.states.thermal.lanes import compiled_thermal
+from heisenrho.runtime.support.arguments import Points, as_numbers, check_fits
 from heisenrho.states.base import State
-from heisenrho.states.thermal_equations import HALF_WIDTH, REACH, Correction
 
 COLDEST, HOTTEST = 1e-3, 1e3
 # ρ depends on derivatives of ω up to order 2n − 2, which need a longer series from this many sites on.

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from heisenrho.runtime.files import digest
+from heisenrho.runtime.support.files import digest
 from heisenrho.sweeps import likeness
 from heisenrho.sweeps.domain import Block, Domain, Survey
 from heisenrho.sweeps.observer import Observer

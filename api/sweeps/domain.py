@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heisenrho._sites import check_available
-from heisenrho.runtime.arguments import Points, as_numbers, as_points
+from heisenrho.runtime.support.arguments import Points, as_numbers, as_points
 from heisenrho.states.base import State, as_state
 from heisenrho.sweeps import elementwise
 from heisenrho.sweeps.names import check_names

@@ -11,9 +11,9 @@ from heisenrho import __version__
 from heisenrho._extras import require
 from heisenrho._limits import SHIPPED_SITES
 from heisenrho.observables.low_orders import warn_of_doubt
-from heisenrho.runtime.arguments import DEFAULT_TOL, allocate, tolerance, whole_number
-from heisenrho.runtime.evaluator import warn_of_poles
-from heisenrho.runtime.threads import thread_count
+from heisenrho.runtime.evaluation.evaluator import warn_of_poles
+from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, tolerance, whole_number
+from heisenrho.runtime.support.threads import thread_count
 from heisenrho.runtime.tiers.poles import pole_sites
 from heisenrho.sweeps.domain import Block, Domain, Survey, block_shape
 from heisenrho.sweeps.observer import Observer, Remarks, named_observables

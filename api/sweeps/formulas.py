@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from heisenrho.operators.parser import Parser, Token
-from heisenrho.runtime.status import InputWarning, warn
+from heisenrho.runtime.support.status import InputWarning, warn
 from heisenrho.sweeps.domain import check_size
 from heisenrho.sweeps.table_cells import check_spaced_cells
 

@@ -14,8 +14,8 @@ from heisenrho.observables.measures import Measure, tolerance_of_rho
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Operator
 from heisenrho.operators.weights import request
-from heisenrho.runtime.arguments import Points, as_numbers
-from heisenrho.runtime.files import digest
+from heisenrho.runtime.support.arguments import Points, as_numbers
+from heisenrho.runtime.support.files import digest
 from heisenrho.states.base import State
 from heisenrho.sweeps.domain import Survey
 from heisenrho.sweeps.names import check_names, default_name

@@ -19,7 +19,7 @@ import zarr
 from filelock import FileLock, Timeout
 from zarr.storage import LocalStore
 
-from heisenrho.runtime.files import write_atomically
+from heisenrho.runtime.support.files import write_atomically
 from heisenrho.sweeps.domain import Block, block_shape
 from heisenrho.sweeps.names import folder_names
 from heisenrho.sweeps.observer import Remarks

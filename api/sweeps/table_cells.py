@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..operators.parser import parse_number
+from heisenrho.operators.parser import parse_number
 
 _REAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eEdD]|\*\^)[+-]?[0-9]+)?"
 _UNIT = r"(?:im|[ijIJ])"

@@ -4,9 +4,26 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from .table_cells import LETTERS, check_spaced_cells, find_delimiter, is_numeral, meant_as_number, number, split
-from .table_headings import LAMBDA_WORDS, PICK, Columns, by_headings, heading, is_lambda, paired, speaks_of_parts
-from .table_lines import COMMENT
+from heisenrho.sweeps.table_cells import (
+    LETTERS,
+    check_spaced_cells,
+    find_delimiter,
+    is_numeral,
+    meant_as_number,
+    number,
+    split,
+)
+from heisenrho.sweeps.table_headings import (
+    LAMBDA_WORDS,
+    PICK,
+    Columns,
+    by_headings,
+    heading,
+    is_lambda,
+    paired,
+    speaks_of_parts,
+)
+from heisenrho.sweeps.table_lines import COMMENT
 
 _INDEX = re.compile(
     r"#|i|n|(?:\w+[ _])?(?:index|idx|id|no|nr|num|number|label|name)\.?|row|point|run|notes?|comments?|unnamed: \d+",

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from .._text import decoded
-from .table_cells import with_plain_complex_numbers
+from heisenrho._text import decoded
+from heisenrho.sweeps.table_cells import with_plain_complex_numbers
 
 MAX_TEXT_BYTES = 2 * 10**9
 

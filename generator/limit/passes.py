@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from heisenrho.generator.relations.modular import residue
-from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.numbers.annuli import Annuli
 from heisenrho.runtime.numbers.cells import aligned_empty
 from heisenrho.runtime.numbers.lanes import Lanes
 from heisenrho.runtime.numbers.residues import Residues, modulo
-from heisenrho.runtime.threads import for_each
+from heisenrho.runtime.support.threads import for_each
 
 # One cache line for each component.
 WIDTH = 8

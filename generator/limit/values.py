@@ -20,11 +20,11 @@ from heisenrho.generator.homogeneous import zeta_ring
 from heisenrho.generator.limit.passes import SPREADS, WIDTH, Passes
 from heisenrho.generator.pipeline import Report
 from heisenrho.generator.relations.modular import chinese_remainder, primes
-from heisenrho.runtime import cache
-from heisenrho.runtime.circuit import Circuit
-from heisenrho.runtime.files import digest
+from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.numbers.residues import PRIME_BITS
-from heisenrho.runtime.tiers.balls import alternating_zeta, working_precision
+from heisenrho.runtime.support import cache
+from heisenrho.runtime.support.files import digest
+from heisenrho.runtime.tiers.enclosure import alternating_zeta, working_precision
 
 # More nodes need fewer primes, but not in proportion. These make one pass for each of two threads.
 NODES = range(1, 2 * WIDTH + 1)

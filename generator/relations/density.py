@@ -17,7 +17,7 @@ from heisenrho.generator.polynomials import substitute
 from heisenrho.generator.relations import operator_maps, recurrence
 from heisenrho.generator.relations.arguments import check_sites, checked_matching
 from heisenrho.generator.relations.kernel import combine, kernel
-from heisenrho.runtime.basis import spin_count
+from heisenrho.runtime.symmetry.basis import spin_count
 
 MOST_SITES = 5
 

@@ -16,7 +16,7 @@ from heisenrho.generator.basis import coupling_table, paths
 from heisenrho.generator.errors import FormulaError
 from heisenrho.generator.exact import Polynomial, State
 from heisenrho.generator.polynomials import to_fmpq
-from heisenrho.runtime.basis import Basis, Path
+from heisenrho.runtime.symmetry.basis import Basis, Path
 
 # {path: {path of the image: entry}}
 LinearMap = Mapping[Path, Mapping[Path, Polynomial]]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.numbers.cells import Cells
 from heisenrho.runtime.numbers.lanes import add_product
 

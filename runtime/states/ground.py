@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.jit.kernels import kernel
+from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.numbers.cells import Cells
 from heisenrho.runtime.numbers.constants import Weights, record_at, split, wide_weights_at
 from heisenrho.runtime.numbers.lanes import Number, add_product, limbs_of, settle
@@ -23,7 +24,6 @@ from heisenrho.runtime.numbers.lanewise import (
     real_part,
     where_less,
 )
-from heisenrho.runtime.records import Record
 
 # These two are for each limb. Past the second, in |Im x|, the poles on the real axis add less than x² · 1e-32^limbs.
 ASYMPTOTIC_FROM, POLES_FELT_TO = 16.0, 24.0

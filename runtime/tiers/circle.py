@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.jit.kernels import kernel
+from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
-from heisenrho.runtime.routines import Routine, caller
-from heisenrho.runtime.status import ACCURATE
+from heisenrho.runtime.support.status import ACCURATE
+from heisenrho.runtime.tiers.context import COMPLEX, IMAGINARY, plan_at
 from heisenrho.runtime.tiers.direct import COMPONENTS, allowance, run_lanes, unfinished
-from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, plan_at
 from heisenrho.runtime.tiers.poles import from_nearest_pole, may_be_large
 from heisenrho.runtime.tiers.survey import survey
 

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from heisenrho.runtime.circuit import call_circuit
-from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.circuit.circuit import call_circuit
+from heisenrho.runtime.jit.kernels import kernel
+from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.cells import aligned_empty, keep_alive
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
 from heisenrho.runtime.numbers.lanes import Lanes
-from heisenrho.runtime.routines import Routine, caller
-from heisenrho.runtime.status import ACCURATE
+from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers import survey
-from heisenrho.runtime.tiers.plan import ARITHMETICS, COMPLEX, IMAGINARY, plan_at
+from heisenrho.runtime.tiers.context import ARITHMETICS, COMPLEX, IMAGINARY, plan_at
 
 # Components are float64 arrays indexed by (point, path, part), with one part if real and two if complex.
 COMPONENTS = types.float64[:, :, ::1]

@@ -5,14 +5,14 @@ import math
 import numpy as np
 from numba import types
 
-from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.jit.kernels import kernel
+from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.constants import floats_at
-from heisenrho.runtime.routines import Routine, caller
-from heisenrho.runtime.status import ACCURATE, NEEDS_BALLS, NOT_FINITE, POLE
+from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS, NOT_FINITE, POLE
 from heisenrho.runtime.tiers import taylor
 from heisenrho.runtime.tiers.circle import call_circle
+from heisenrho.runtime.tiers.context import COMPLEX, IMAGINARY, REAL, plan_at
 from heisenrho.runtime.tiers.direct import COMPONENTS, allowance, run_lanes, unfinished
-from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, REAL, plan_at
 from heisenrho.runtime.tiers.poles import is_pole, may_be_large
 from heisenrho.runtime.tiers.survey import survey
 

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.jit.kernels import kernel
 
 
 @kernel

@@ -12,7 +12,7 @@ from itertools import combinations
 
 import numpy as np
 
-from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.numbers.cells import Cells, one_of
 from heisenrho.runtime.numbers.constants import Indices
 from heisenrho.runtime.numbers.lanes import Number

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.jit.kernels import kernel
+from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive, one_of
 from heisenrho.runtime.numbers.constants import indices_at
 from heisenrho.runtime.numbers.lanes import Lanes, settle
 from heisenrho.runtime.numbers.lanewise import larger, real_part, where_less
-from heisenrho.runtime.routines import Routine, caller
 from heisenrho.runtime.states import ground
-from heisenrho.runtime.tiers.plan import COMPLEX, IMAGINARY, REAL, plan_at
+from heisenrho.runtime.tiers.context import COMPLEX, IMAGINARY, REAL, plan_at
 from heisenrho.runtime.tiers.predictor import growth, measure
 
 WIDTH = 16

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from heisenrho.runtime.kernels import kernel
+from heisenrho.runtime.jit.kernels import kernel
+from heisenrho.runtime.jit.routines import Routine, caller, slot_value
 from heisenrho.runtime.numbers.cells import Cells, aligned_empty, cells_of
 from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
 from heisenrho.runtime.numbers.lanes import Lanes
 from heisenrho.runtime.numbers.panels import PANEL, add_panel, clear_panel
-from heisenrho.runtime.routines import Routine, caller, slot_value
-from heisenrho.runtime.status import ACCURATE
+from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers.direct import COMPONENTS
 
 # The table serves λ within a disc of this radius.

@@ -12,12 +12,12 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
-from heisenrho.runtime import cache
-from heisenrho.runtime.circuit import Circuit
+from heisenrho.runtime.circuit.circuit import Circuit
+from heisenrho.runtime.evaluation.readout import as_parts
+from heisenrho.runtime.jit.records import Record
+from heisenrho.runtime.jit.routines import Slot
 from heisenrho.runtime.numbers.panels import PANEL
-from heisenrho.runtime.readout import as_parts
-from heisenrho.runtime.records import Record
-from heisenrho.runtime.routines import Slot
+from heisenrho.runtime.support import cache
 from heisenrho.runtime.tiers.dispatch import DISPATCH
 from heisenrho.runtime.tiers.taylor import TABLE
 

@@ -1,0 +1,73 @@
+"""A generated `circuit` function, with the means to run it in any arithmetic."""
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numba import types
+
+from heisenrho.runtime.circuit.tables import Tables
+from heisenrho.runtime.circuit.wiring import tables_viewer
+from heisenrho.runtime.jit.routines import Routine, caller
+from heisenrho.runtime.numbers.cells import cells_of, square
+from heisenrho.runtime.numbers.lanes import Lanes, Number
+from heisenrho.runtime.support.files import file_digest
+from heisenrho.runtime.symmetry.basis import Basis
+
+# (memory, s, the address of the wiring). The memory starts with
+# each pair's difference, then each pair's ω, then the components.
+SIGNATURE = types.none(types.float64[::1], types.int64, types.intp)
+call_circuit = caller(SIGNATURE)
+
+OfPair = Callable[[int, int], Number]  # of two sites i < j, counted from 0
+
+
+class Circuit:
+    def __init__(self, function: Callable[..., None], tables: Tables, work_cells: int) -> None:
+        self.function, self.work_cells = function, work_cells
+        self.wiring = tables.wiring
+        self.digest = file_digest(function.__code__.co_filename)
+        self.basis = Basis(tables.basis, tables.couplings)
+        self.sites, self.size = self.basis.sites, len(tables.basis)
+        self.has_exchanges: bool = bool(tables.wiring.stored)
+
+    @property
+    def memory_cells(self) -> int:
+        return self.sites * (self.sites - 1) + self.size + 2 * self.sites**2 + self.work_cells
+
+    def evaluate(self, difference: OfPair, omega: OfPair, one: Number, s: int = 1) -> np.ndarray:
+        """The components, by the interpreter, in the arithmetic of `one`."""
+        differences, omegas = {}, {}
+        for i, j in combinations(range(1, self.sites + 1), 2):
+            differences[i, j] = difference(i - 1, j - 1)
+            differences[j, i] = -differences[i, j]
+            omegas[i, j] = omegas[j, i] = omega(i - 1, j - 1)
+        memory = np.empty(self.size + self.work_cells, object)
+        memory.fill(one)
+        self.function(s, differences, omegas, self.wiring.tables, memory, memory[self.size :])
+        return memory[: self.size].copy()
+
+    def interpret(self, lam: Sequence[Any], omega: OfPair, one: Number, s: int = 1) -> np.ndarray:
+        """`evaluate`, for λ whose differences are exact."""
+        return self.evaluate(lambda i, j: lam[i] - lam[j], omega, one, s)
+
+    def compiled(self, lanes: Lanes) -> Routine:
+        circuit, sites, size, view = self.function, self.sites, self.size, cells_of(lanes)
+        pairs, tables_at = sites * (sites - 1) // 2, tables_viewer(lanes.limbs)
+
+        def run_circuit(memory: np.ndarray, s: int, wiring: int) -> None:
+            cells = view(memory)
+            work = cells[2 * pairs + size :]
+            difference, omega = square(work, sites), square(work[sites * sites :], sites)
+            pair = 0
+            for i in range(1, sites + 1):
+                for j in range(i + 1, sites + 1):
+                    difference[i, j], difference[j, i] = cells[pair], -cells[pair]
+                    omega[i, j] = omega[j, i] = cells[pairs + pair]
+                    pair += 1
+            circuit(s, difference, omega, tables_at(wiring), cells[2 * pairs :], work[2 * sites * sites :])
+
+        return Routine(
+            run_circuit, SIGNATURE, f"the n = {sites} kernel in {lanes.description}", f"{self.digest} {lanes}"
+        )

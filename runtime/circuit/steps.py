@@ -1,0 +1,102 @@
+"""The linear steps of the recursion, on the components of an SU(2)-invariant operator.
+
+Generated code supplies the formulas; a `wiring.Table` says only which components they connect.
+Components that are known to be zero are neither written nor read.
+"""
+
+from typing import NamedTuple
+
+from heisenrho.runtime.circuit.wiring import Table
+from heisenrho.runtime.jit.kernels import kernel, out_of_line
+from heisenrho.runtime.numbers.cells import Cells, Square, is_float64, one_of
+from heisenrho.runtime.numbers.lanes import Number, add_product
+
+
+class Chain(NamedTuple):
+    """The tables, and what the recursion needs to know of each ordered pair of sites."""
+
+    wiring: list[Table]
+    s: int  # +1 for the λ given; -1 if they stand for iλ
+    difference: Square
+    omega: Square
+    inverse: Square  # of the difference
+    even: Square  # with `odd`, the action of the R-matrix: see `exchange`
+    odd: Square
+
+
+@kernel
+def scale(values: Cells, count: int, factor: Number) -> None:
+    for k in range(count):
+        values[k] = values[k] * factor
+
+
+@kernel
+def accumulate(table: Table, total: Cells, term: Cells) -> None:
+    """total += term."""
+    out_of_line()
+    _, shared, fresh = table
+    for at in range(1, 1 + shared[0]):
+        total[shared[at]] = total[shared[at]] + term[shared[at]]
+    for at in range(1, 1 + fresh[0]):
+        total[fresh[at]] = term[fresh[at]]
+
+
+@kernel
+def _entry(gate: Table, entries: Cells, k: int) -> Number:
+    """In float64 a product costs less than keeping every entry in memory does."""
+    return gate.weights[k] * entries[gate.extra[k + 2]] if is_float64(entries) else entries[k]
+
+
+@kernel
+def apply(gate: Table, entries: Cells, source: Cells, target: Cells) -> None:
+    """target = gate · source. `entries` starts with the gate's polynomials, and the rest is scratch."""
+    out_of_line()
+    weights, rows, multiples = gate
+    if not is_float64(entries):
+        for k in range(multiples[0], multiples[1]):
+            entries[k] = weights[k] * entries[multiples[k + 2]]
+    at = 1
+    for _ in range(rows[0]):
+        terms, count = rows[at], rows[at + 1]
+        at += 2
+        for _ in range(count):
+            total = _entry(gate, entries, rows[at + 1]) * source[rows[at + 2]]
+            for k in range(1, terms):
+                total = add_product(total, _entry(gate, entries, rows[at + 2 * k + 1]), source[rows[at + 2 * k + 2]])
+            target[rows[at]] = total
+            at += 2 * terms + 1
+
+
+@kernel
+def exchange(planes: Table, chain: Chain, left: int, right: int, state: Cells) -> None:
+    """Turn the neighbours (right, left) into (left, right), in place.
+
+    Conjugation by an R-matrix changes only the operators that connect the pair's singlet to its
+    triplet. They come in planes, spanned by σ⊗1 − 1⊗σ and by σ × σ, with coordinates u and v:
+
+        u += even·u + s·odd·v,    v += odd·u + even·v.
+    """
+    out_of_line()
+    weights, wiring, fresh = planes
+    for k in range(fresh[0]):
+        state[fresh[k + 1]] = 0 * one_of(state)
+    even, odd = chain.even[left, right], chain.odd[left, right]
+    half_even, half_odd, signed_odd = even / 2, odd / 2, chain.s * odd
+    at = 1
+    for _ in range(wiring[0]):
+        terms, count = wiring[at], wiring[at + 1]
+        at += 2
+        for _ in range(count):
+            first, second = wiring[at], wiring[at + 1]
+            twice_u = state[first] - state[second]
+            v = weights[wiring[at + 3]] * state[wiring[at + 2]]
+            for k in range(2, terms + 1):
+                v = add_product(v, weights[wiring[at + 2 * k + 1]], state[wiring[at + 2 * k]])
+            change_u = add_product(half_even * twice_u, signed_odd, v)
+            change_v = add_product(half_odd * twice_u, even, v)
+            state[first] = state[first] + change_u
+            state[second] = state[second] - change_u
+            for k in range(1, terms + 1):
+                crossed = wiring[at + 2 * k]
+                state[crossed] = add_product(state[crossed], weights[wiring[at + 2 * k + 1] + 1], change_v)
+            at += 2 * terms + 2

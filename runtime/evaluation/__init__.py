@@ -1,0 +1,1 @@
+"""From a batch of λ to an array of results: chunks, threads, shortcuts, and the reading of components."""

@@ -1,0 +1,121 @@
+"""Linear functions of the components: the dense matrix, an element, a partial trace, an expectation."""
+
+from collections.abc import Sequence
+from math import prod
+
+import numpy as np
+from numba import types
+
+from heisenrho.runtime.jit.records import Record
+from heisenrho.runtime.jit.routines import Routine, caller
+from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive, one_of
+from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
+from heisenrho.runtime.numbers.lanes import Lanes, add_product
+from heisenrho.runtime.symmetry.basis import Basis
+from heisenrho.runtime.tiers.direct import COMPONENTS
+
+WIDTH = 32
+# Components are below 1e300, so a few thousand of them with such weights cannot overflow.
+HARMLESS_WEIGHT = 1e4
+_cells = cells_of(Lanes(WIDTH, 1, 1))
+# Distinct real forms as sparse rows; and for each output, its place and the forms of its two parts.
+_TABLES = np.dtype([(name, "i8") for name in ("forms", "starts", "paths", "weights", "outputs", "targets")])
+_tables_at = record_at(_TABLES)
+_SIGNATURE = types.none(types.intp, COMPONENTS, COMPONENTS)
+call_read_out = caller(_SIGNATURE)
+
+
+def read_out(address: int, components: np.ndarray, out: np.ndarray) -> None:
+    """Write the outputs into out[point, place, part]; other places are left as they are."""
+    tables = _tables_at(address)
+    starts, paths, weights = indices_at(tables.starts), indices_at(tables.paths), floats_at(tables.weights)
+    targets, (count, size, parts) = indices_at(tables.targets), components.shape
+    given, results = aligned_empty(size * parts * WIDTH), aligned_empty(tables.forms * parts * WIDTH)
+    inputs, outputs = _cells(given), _cells(results)
+    into, values = floats_at(given.ctypes.data), floats_at(results.ctypes.data)
+
+    for start in range(0, count, WIDTH):
+        for lane in range(WIDTH):
+            source = floats_at(components.ctypes.data + min(start + lane, count - 1) * components.strides[0])
+            for part in range(parts):
+                for k in range(size):
+                    into[(part * size + k) * WIDTH + lane] = source[k * parts + part]
+        for part in range(parts):
+            for form in range(tables.forms):
+                total = one_of(inputs) * 0
+                for term in range(starts[form], starts[form + 1]):
+                    total = add_product(total, weights[term], inputs[part * size + paths[term]])
+                outputs[form * parts + part] = total
+        for lane in range(min(WIDTH, count - start)):
+            target = floats_at(out.ctypes.data + (start + lane) * out.strides[0])
+            for k in range(tables.outputs):
+                place, real = targets[3 * k], targets[3 * k + 1] * parts * WIDTH + lane
+                if parts == 1:
+                    target[place] = values[real]
+                else:
+                    imaginary = targets[3 * k + 2] * 2 * WIDTH + lane
+                    target[2 * place] = values[real] - values[imaginary + WIDTH]
+                    target[2 * place + 1] = values[real + WIDTH] + values[imaginary]
+    keep_alive(given, results)
+
+
+READ_OUT = Routine(read_out, _SIGNATURE, "the step from components to matrices")
+
+
+def as_parts(values: np.ndarray) -> np.ndarray:
+    """A contiguous real or complex array, viewed as float64 with the axes (point, place, part)."""
+    return values.view(np.float64).reshape(len(values), -1, values.itemsize // 8)
+
+
+class Readout:
+    """An array of `shape` for each point: weights[k] · components at flat index places[k], zero elsewhere."""
+
+    def __init__(self, shape: tuple[int, ...], weights: np.ndarray, places: np.ndarray | None = None) -> None:
+        self.shape, self.is_complex = shape, np.iscomplexobj(weights)
+        places = np.arange(prod(shape)) if places is None else places
+        numbers: dict[bytes, int] = {}
+        parts = [np.ascontiguousarray(part, float) + 0.0 for part in (weights.real, weights.imag)]
+        chosen = [[numbers.setdefault(row.tobytes(), len(numbers)) for row in part] for part in parts]
+        forms = np.frombuffer(b"".join(numbers)).reshape(len(numbers), weights.shape[1])
+        form, path = np.nonzero(forms)
+        self.may_overflow = not np.abs(forms).max(initial=0) < HARMLESS_WEIGHT
+        self.paths: tuple[int, ...] | None = tuple(np.unique(path).tolist())
+        self.record = Record(
+            _TABLES,
+            forms=len(forms),
+            starts=np.searchsorted(form, np.arange(len(forms) + 1)).astype(np.int32),
+            paths=path.astype(np.int32),
+            weights=forms[form, path],
+            outputs=len(places),
+            targets=np.column_stack([places, *chosen]).astype(np.int32),
+        )
+
+    def dtype(self, complex_lam: bool) -> type:
+        return np.complex128 if complex_lam or self.is_complex else np.float64
+
+    def write(self, components: np.ndarray, out: np.ndarray) -> None:
+        """`out` must start as zeros."""
+        if out.size:
+            READ_OUT(self.record.address, as_parts(components.astype(out.dtype, copy=False)), as_parts(out))
+        if self.may_overflow and not np.isfinite(out).all():
+            raise ValueError("the result is too large for float64; scale the operator down, or use hr.precise")
+
+
+def reduced_entries(basis: Basis, kept: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """The partial trace of the basis onto the sites `kept` (from 0, in this order): flat places, and weights."""
+    rows, columns = basis.support
+    shifts = [basis.sites - 1 - site for site in kept]
+    same_elsewhere = (rows ^ columns) & ~sum(1 << shift for shift in shifts) == 0
+    flat = np.zeros(np.count_nonzero(same_elsewhere), int)
+    for index in (rows, columns):
+        for shift in shifts:
+            flat = 2 * flat + (index[same_elsewhere] >> shift & 1)
+    places, which = np.unique(flat, return_inverse=True)
+    weights = np.zeros((len(places), len(basis.paths)), np.int64)
+    np.add.at(weights, which, basis.support_entries[same_elsewhere])
+    return places, weights
+
+
+def matrix_readout(basis: Basis, kept: Sequence[int]) -> Readout:
+    places, weights = reduced_entries(basis, kept)
+    return Readout((2 ** len(kept),) * 2, weights, places)

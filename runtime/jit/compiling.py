@@ -1,0 +1,87 @@
+"""Compile a function with numba, through a cache that is keyed by content.
+
+numba's own cache looks at one source file's date, so it misses edits to callees and tables, and it
+fails where nothing is writable.
+"""
+
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numba
+from numba.core import config
+
+from heisenrho.runtime.jit.kernels import OPTIONS
+from heisenrho.runtime.support import cache
+from heisenrho.runtime.support.files import digest
+
+# numba's settings that change the machine code. Those for the processor are in the codegen's own key.
+CODE_SETTINGS = (
+    "OPT",
+    "BOUNDSCHECK",
+    "LOOP_VECTORIZE",
+    "SLP_VECTORIZE",
+    "ENABLE_AVX",
+    "DISABLE_INTEL_SVML",
+    "DEBUGINFO_DEFAULT",
+    "ENABLE_PROFILING",
+    "EXTEND_VARIABLE_LIFETIMES",
+    "LLVM_REFPRUNE_PASS",
+    "LLVM_REFPRUNE_FLAGS",
+    "DEBUG_NRT",
+    "DEBUG_JIT",
+)
+
+
+class CompileCache:
+    """numba's private cache interface, for one function with one signature."""
+
+    def __init__(self, name: str, description: str) -> None:
+        self._name, self._description = name, description
+
+    def _file(self, codegen: Any) -> str:
+        settings = [getattr(config, name, None) for name in CODE_SETTINGS]
+        return f"{self._name}-{digest(f'{cache.runtime_digest()} {codegen.magic_tuple()} {settings}'.encode())}.bin"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        data = cache.load(self._file(context.codegen()))
+        if data is None:
+            cache.announce(f"compiling {self._description}")
+            return None
+        return numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(data))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        assert not result.library.has_dynamic_globals, "addresses must not be compiled in"
+        *parts, environments = result._reduce()
+        # Loading an environment imports its module, but the next process may know a generated module by
+        # another name, or by none. Its kernels handle no Python objects, so they need no environment.
+        kept = tuple(e for e in environments if e.globals["__name__"].startswith(("heisenrho.runtime.", "numba.")))
+        cache.save(self._file(result.codegen), numba.core.serialize.dumps((*parts, kept)))
+
+
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """NUMBA_DISABLE_JIT is for debugging one's own code. SIMD lanes exist only when compiled."""
+    before, config.DISABLE_JIT = config.DISABLE_JIT, False
+    try:
+        yield
+    finally:
+        config.DISABLE_JIT = before
+
+
+def compiled(function: Callable[..., None], signature: Any, name: str, description: str) -> Any:
+    """numba's dispatcher, for this signature alone. The caller holds numba's compiler lock."""
+    jit = numba.njit(nogil=True, **OPTIONS)
+    with _jit_enabled():
+        try:
+            dispatcher = jit(function)
+            dispatcher._cache = CompileCache(name, description)
+            with cache.one_at_a_time(name):
+                dispatcher.compile(signature)
+        except (AttributeError, ImportError, TypeError, ValueError):  # this numba has another private interface
+            dispatcher = jit(function)
+            dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher

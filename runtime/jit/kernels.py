@@ -1,0 +1,37 @@
+"""`kernel`: the decorator of functions that run both in the interpreter and compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from numba import types
+from numba.extending import lower_builtin, register_jitable, type_callable
+
+from heisenrho.runtime.support.files import file_digest
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A callee inherits fastmath from its caller unless it says otherwise, and that destroys double-double.
+OPTIONS = {"fastmath": False, "error_model": "numpy", "boundscheck": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Leave `function` as it is for Python, and let compiled code call it with any types."""
+    # The linker merges functions by name, so two versions of one generated module must not share names.
+    function.__qualname__ += "_" + file_digest(function.__code__.co_filename)
+    register_jitable(**OPTIONS)(function)
+    return function
+
+
+def out_of_line() -> None:
+    """Keep the calling kernel from being inlined, which would multiply the time to compile."""
+
+
+@type_callable(out_of_line)
+def _type_out_of_line(context: Any) -> Any:
+    return lambda: types.none
+
+
+@lower_builtin(out_of_line)
+def _lower_out_of_line(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    builder.function.attributes.add("noinline")
+    return context.get_dummy_value()

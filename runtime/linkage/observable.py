@@ -1,0 +1,86 @@
+"""The functions of a module that was generated for a user's own observables."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache, update_wrapper
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.core.errors import TypingError
+from numba.extending import overload
+
+from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.evaluation.readout import Readout
+from heisenrho.runtime.jit.kernels import OPTIONS
+from heisenrho.runtime.linkage.links import CHUNK, Link, read_rows
+from heisenrho.runtime.support.arguments import DEFAULT_TOL, as_points
+
+
+class Observable:
+    """Called like a function. Unlike one, it can be pickled even if its module cannot be imported by name."""
+
+    __name__: str
+
+    def __init__(self, function: Callable[..., np.ndarray]) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self.home: ModuleType | None = None  # a module that pickles itself
+
+    def __call__(self, lam: Any = None, tol: float = DEFAULT_TOL, *, threads: int | None = None) -> np.ndarray:
+        return self._function(lam, tol, threads=threads)
+
+    def __reduce__(self) -> Any:
+        return (getattr, (self.home, self.__name__)) if self.home else self.__name__
+
+    def __repr__(self) -> str:
+        return f"<observable {self.__name__}>"
+
+
+def observable(evaluator: Evaluator, name: str, text: str, *, sites: int, first_site: int) -> Observable:
+    """The function for one of the linear forms in the module's tables, on a window of `sites` λ."""
+    form = evaluator.tables.observables[name]
+
+    @cache
+    def readout() -> Readout:
+        weights = np.zeros((1, evaluator.circuit.size), complex)
+        for path, real, imaginary in form["weights"]:
+            weights[0, path] = complex(Fraction(real), Fraction(imaginary))
+        return Readout((), weights if form["is_complex"] else weights.real)
+
+    def from_python(lam: Any = None, tol: float = DEFAULT_TOL, *, threads: int | None = None) -> np.ndarray:
+        points = as_points(np.zeros(sites) if lam is None else lam)
+        if points.sites != sites:
+            raise ValueError(f"lam has shape {points.array.shape}, but {name} needs (..., {sites})")
+        return evaluator.evaluate(points.window(first_site, first_site + evaluator.sites - 1), readout(), tol, threads)
+
+    from_python.__name__ = from_python.__qualname__ = name
+    from_python.__module__ = evaluator.circuit.function.__module__
+    from_python.__doc__ = f"⟨{text}⟩ at λ of shape (..., {sites}). In numba code, NaN where that cannot be given."
+    expectation = Observable(from_python)
+    link = Link(evaluator, name, readout, sites, first_site - 1)
+    link_address = link.compiled_address()
+
+    @overload(expectation, jit_options=OPTIONS, strict=False)
+    def compile_expectation(lam: Any, tol: Any = DEFAULT_TOL) -> Any:
+        if not isinstance(lam, types.Array | types.UniTuple | types.List) or getattr(lam, "ndim", 1) not in (1, 2):
+            raise TypingError(f"lam must be one point, or an array with a point in each row, not {lam}")
+        parts, dtype = (
+            (2, np.complex128) if form["is_complex"] or isinstance(lam.dtype, types.Complex) else (1, np.float64)
+        )
+
+        def of_point(lam: Any, tol: Any = DEFAULT_TOL) -> Any:
+            return expectation(np.asarray(lam)[np.newaxis], tol)[0]
+
+        def of_rows(lam: Any, tol: Any = DEFAULT_TOL) -> Any:
+            results, status = np.empty(len(lam), dtype), np.empty(CHUNK, np.uint8)
+            for start in range(0, len(lam), CHUNK):
+                values = read_rows(link_address(), lam[start : start + CHUNK], tol, 1, parts, status).view(dtype)
+                for point in range(len(values)):
+                    results[start + point] = values[point, 0, 0]
+            return results
+
+        return link.named(of_rows if getattr(lam, "ndim", 1) == 2 else of_point)
+
+    return expectation

@@ -1,0 +1,1 @@
+"""ω of a finite ring: `roots` solves the Bethe equations, and `balls` and `lanes` evaluate ω from them."""

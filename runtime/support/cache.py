@@ -1,0 +1,116 @@
+"""The cache folder: named entries, each with a checksum."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+
+import llvmlite
+import numba
+import numpy as np
+from filelock import FileLock
+
+from heisenrho.runtime.support.files import digest, file_digest, write_atomically
+
+
+def folders() -> Iterator[Path]:
+    """Where cached files may lie, in order of preference."""
+    if chosen := os.environ.get("HEISENRHO_CACHE_DIR"):
+        yield Path(chosen)
+    elif shared := os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME"):
+        yield Path(shared, "heisenrho")
+    else:
+        with suppress(RuntimeError):  # no home folder
+            yield Path.home() / ".cache" / "heisenrho"
+    yield from _private_temporary_folder()
+
+
+def _private_temporary_folder() -> Iterator[Path]:
+    # Cached files are run as code, so a folder that someone else could write to will not do.
+    with suppress(OSError, AttributeError):
+        folder = Path(tempfile.gettempdir(), f"heisenrho-{os.getuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+        if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+            yield folder
+
+
+def load(name: str) -> bytes | None:
+    """What `save` stored under this name, unless it is missing or damaged."""
+    for folder in folders():
+        with suppress(OSError):
+            checksum, _, data = (folder / name).read_bytes().partition(b"\n")
+            if checksum == digest(data).encode():
+                return data
+        if _is_writable(folder):
+            break
+    return None
+
+
+def _is_writable(folder: Path) -> bool:
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        return True
+    return False
+
+
+def writable_folder() -> Path | None:
+    return next(filter(_is_writable, folders()), None)
+
+
+@contextmanager
+def one_at_a_time(name: str) -> Iterator[None]:
+    """Processes that need the same entry take turns, so that one makes it and the others load it."""
+    with ExitStack() as held:
+        # The lock only saves work, so one that belongs to another user stops nobody.
+        with suppress(OSError):
+            if folder := writable_folder():
+                held.enter_context(FileLock(folder / f".{name}.lock"))
+        yield
+
+
+def remembered(name: str, work: str, make: Callable[[], bytes]) -> bytes:
+    """The cached entry of this name, made first if need be."""
+    with one_at_a_time(name):
+        if (data := load(name)) is None:
+            announce(work)
+            save(name, data := make())
+    return data
+
+
+def save(name: str, data: bytes) -> None:
+    """Store in the first folder that allows it. With none, the next process does the work again."""
+    for folder in folders():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            write_atomically(folder / name, digest(data).encode() + b"\n" + data)
+            return
+
+
+def discard(name: str) -> None:
+    for folder in folders():
+        with suppress(OSError):
+            (folder / name).unlink()
+
+
+@cache
+def source_digest() -> str:
+    """Of the runtime's own source."""
+    return digest(" ".join(map(file_digest, sorted(Path(__file__).parents[1].rglob("*.py")))).encode())
+
+
+@cache
+def runtime_digest() -> str:
+    """Of the runtime's source, and of the tools that compile it."""
+    versions = [sys.version, numba.__version__, llvmlite.__version__, np.__version__]
+    return digest(" ".join([*versions, source_digest()]).encode())
+
+
+def announce(work: str) -> None:
+    """Tell a person at a terminal what they are waiting for."""
+    if sys.stderr is not None and sys.stderr.isatty():
+        print(f"heisenrho: {work} (once; the result is cached)", file=sys.stderr, flush=True)

@@ -1,0 +1,73 @@
+"""Tier 4 for a state whose ω is known only by its values, so that no Cauchy bound is at hand.
+
+Where a formula would divide by zero, the λ move apart by a tiny step. Where poles may be
+near, a far smaller step must give the same result. Rounding errors are bounded by the
+balls; the effect of the step is estimated.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from flint import acb, arb, fmpq
+
+from heisenrho.runtime.circuit.circuit import Circuit
+from heisenrho.runtime.states.pair_omega import Model, OmegaTable
+from heisenrho.runtime.tiers.enclosure import GUARD_BITS, MOST_BITS, Exact, disc, log2, magnitude, working_precision
+
+SMALLER_STEP_BITS, ATTEMPTS = 32, 24
+
+
+def _at_step(circuit: Circuit, omega: OmegaTable, lam: Sequence[Exact], step: fmpq, bits: int) -> list[acb] | None:
+    """The components at λ_p + i·p·step, to 2^−bits; None if they are not finite."""
+    moved = [Exact(value.real, value.imag + (site + 1) * step) for site, value in enumerate(lam)]
+    gaps = [a.less(b).distance(k) for a, b in combinations(moved, 2) for k in (-1, 0, 1)]
+    # Each close pair costs up to two powers of its distance, one in the circuit and one in ω.
+    lost = sum(-log2(gap) for gap in gaps if gap < 1) + max((-log2(gap) for gap in gaps if gap < 1), default=0)
+    precision, failures = bits + 4 * GUARD_BITS + lost + max(part.height_bits() for v in lam for part in v), 0
+    while precision <= MOST_BITS and failures < 2:
+        with working_precision(precision):
+            table = omega([value.ball() for value in moved])
+            values = list(circuit.evaluate(lambda i, j: moved[i].less(moved[j]).ball(), table, acb(1)))
+            if not all(value.is_finite() for value in values):
+                precision, failures = 4 * precision, failures + 1
+                continue
+            missing = max(magnitude(value.rad() + arb(2) ** -precision) for value in values) + bits + 1
+            if missing <= 0:
+                return values
+            precision += missing + GUARD_BITS
+    return None
+
+
+def _size(values: list[acb]) -> int:
+    return max(magnitude(abs(value) + 1) for value in values)
+
+
+def _limit(circuit: Circuit, omega: OmegaTable, lam: Sequence[Exact], step: fmpq, bits: int) -> list[acb] | None:
+    """Shrink the step until the values settle; None if they grow instead."""
+    values = _at_step(circuit, omega, lam, step * 2**SMALLER_STEP_BITS, bits)
+    for _ in range(ATTEMPTS):
+        before, values = values, _at_step(circuit, omega, lam, step, bits)
+        if before is None or values is None:
+            return None
+        with working_precision(bits + GUARD_BITS + _size(values)):
+            # The change is the error at the larger step, and what is left is smaller by the ratio of the steps.
+            if all(abs(a - b) < arb(2) ** (SMALLER_STEP_BITS - bits) for a, b in zip(before, values)):
+                return values
+            if _size(values) > _size(before) + 2:
+                return None
+        step /= 2**SMALLER_STEP_BITS
+    raise ValueError("ρ does not settle as the λ approach this point; the state's ω may not be analytic there")
+
+
+def enclose_limit(circuit: Circuit, model: Model, lam: Sequence[Exact], bits: int) -> list[acb] | None:
+    """Balls of radius about 2^−bits around the components; None on a pole."""
+    omega, step = model.on_balls(bits), fmpq(1, 2 ** (bits + GUARD_BITS))
+    is_regular = all(a.less(b).distance(k) for a, b in combinations(lam, 2) for k in (-1, 0, 1))
+    values = _at_step(circuit, omega, lam, fmpq(0), bits) if is_regular else None
+    if values is None:
+        is_bounded = model.is_bounded_on_axis and not any(value.real for value in lam)
+        values = (_at_step if is_bounded else _limit)(circuit, omega, lam, step, bits)
+    if values is None:
+        return None
+    with working_precision(bits + GUARD_BITS + _size(values)):
+        return [value + disc(arb(2) ** -bits) for value in values]

@@ -38,7 +38,7 @@ def basis(sites: int) -> Basis:
     """The operators that the components multiply. No module has to be generated for them."""
     if sites <= SHIPPED_SITES:
         return evaluator(sites).basis
-    from heisenrho.generator.basis import coupling_table, paths
+    from heisenrho.generator.algebra.su2 import coupling_table, paths
 
     return Basis(paths(sites), coupling_table(sites))
 

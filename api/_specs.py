@@ -69,7 +69,7 @@ def _draft(sites: int, certify: bool, report: Callable[[str], None]) -> Any:
 
 
 def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None] = lambda stage: None) -> str:
-    from heisenrho.generator.observables import Observable, observables_module
+    from heisenrho.generator.emit.observables import Observable, observables_module
 
     if not 0 < len(spec.observables) <= MOST_OBSERVABLES:
         raise ValueError(f"a module holds from 1 to {MOST_OBSERVABLES} observables, not {len(spec.observables)}")

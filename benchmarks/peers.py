@@ -10,9 +10,9 @@ import sympy
 from flint import fmpq_mpoly_ctx
 from scipy.special import digamma
 
-from heisenrho.generator import exact
-from heisenrho.generator.basis import paths
-from heisenrho.generator.polynomials import to_sympy
+from heisenrho.generator.algebra.polynomials import to_sympy
+from heisenrho.generator.algebra.su2 import paths
+from heisenrho.generator.derive import numerators as exact
 
 
 def naive_omega(x: np.ndarray) -> np.ndarray:

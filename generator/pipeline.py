@@ -18,13 +18,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from heisenrho.generator import exact, homogeneous, omega, verify
-from heisenrho.generator.basis import coupling_table, paths
-from heisenrho.generator.calibrate import safety_factors
-from heisenrho.generator.explicit import LARGEST_EXPLICIT, example_element, explicit_statements
-from heisenrho.generator.program import recursion_program
-from heisenrho.generator.relations import density
-from heisenrho.generator.render import render
+from heisenrho.generator.algebra.su2 import coupling_table, paths
+from heisenrho.generator.checks import certificate as verify
+from heisenrho.generator.checks.calibration import safety_factors
+from heisenrho.generator.checks.relations import density
+from heisenrho.generator.derive import homogeneous, omega
+from heisenrho.generator.derive import numerators as exact
+from heisenrho.generator.emit.explicit import LARGEST_EXPLICIT, example_element, explicit_statements
+from heisenrho.generator.emit.program import recursion_program
+from heisenrho.generator.emit.render import render
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.circuit.tables import FORMAT
 from heisenrho.runtime.support.files import Files, import_file, write_files

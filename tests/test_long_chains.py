@@ -15,8 +15,8 @@ from heisenrho import precise
 from heisenrho._closed_forms import component_values
 from heisenrho.cli import main
 from heisenrho.generator import pipeline
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.limit import passes, values
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.derive.limit import passes, values
 from heisenrho.precise import homogeneous, table
 from heisenrho.runtime.tiers.enclosure import working_precision
 

@@ -11,11 +11,14 @@ import sympy
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 from support import PUBLISHED, ROOT
 
-from heisenrho.generator import exact, formulas, homogeneous, omega
-from heisenrho.generator.basis import coupling_table, paths
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.polynomials import to_sympy
-from heisenrho.generator.relations import density, generating, modular, operator_maps, recurrence
+from heisenrho.generator import formulas
+from heisenrho.generator.algebra import modular
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.polynomials import to_sympy
+from heisenrho.generator.algebra.su2 import coupling_table, paths
+from heisenrho.generator.checks.relations import density, generating, operator_maps, recurrence
+from heisenrho.generator.derive import homogeneous, omega
+from heisenrho.generator.derive import numerators as exact
 from heisenrho.runtime.symmetry.basis import Basis
 
 
@@ -179,7 +182,7 @@ def test_bad_matchings_are_refused(module, matching):
 
 def test_nothing_is_taken_from_the_recursion():
     used = set()
-    for file in (ROOT / "generator" / "relations").glob("*.py"):
+    for file in (ROOT / "generator" / "checks" / "relations").glob("*.py"):
         for node in ast.walk(ast.parse(file.read_text())):
             if isinstance(node, ast.ImportFrom):
                 used |= {f"{node.module}.{alias.name}".removeprefix("heisenrho.generator.") for alias in node.names}

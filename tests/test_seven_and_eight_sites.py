@@ -14,7 +14,7 @@ from heisenrho import _cached_modules
 from heisenrho.cli import main
 from heisenrho.exact.calls import in_zetas
 from heisenrho.generator import pipeline
-from heisenrho.generator.relations import generating
+from heisenrho.generator.checks.relations import generating
 from heisenrho.runtime.states.thermal.equations import thermal_correction
 from heisenrho.states.thermal import corrected_model
 

@@ -42,7 +42,7 @@ def _density_files(options: argparse.Namespace, report: Callable[[str], None]) -
     from heisenrho import _cached_modules
     from heisenrho._sites import check_available
     from heisenrho.generator import pipeline
-    from heisenrho.generator.relations import density
+    from heisenrho.generator.checks.relations import density
     from heisenrho.runtime.support.arguments import whole_number
 
     by_relations = options.method == "relations"

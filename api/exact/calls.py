@@ -12,7 +12,7 @@ from heisenrho._sites import Window, basis, chain_length, check_available, site_
 from heisenrho.exact import explicit
 from heisenrho.exact.functions import za
 from heisenrho.exact.sums import cancelling, without_floats
-from heisenrho.generator.polynomials import to_rational
+from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.operators.parser import parse_number
 from heisenrho.operators.weights import Form, counting_weights, element_form, request
 from heisenrho.runtime.evaluation.readout import reduced_entries

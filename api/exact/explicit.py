@@ -8,9 +8,9 @@ import sympy
 from flint import fmpq_mpoly_ctx
 
 from heisenrho.exact.functions import omega
-from heisenrho.generator import exact
-from heisenrho.generator.basis import paths
-from heisenrho.generator.polynomials import to_sympy
+from heisenrho.generator.algebra.polynomials import to_sympy
+from heisenrho.generator.algebra.su2 import paths
+from heisenrho.generator.derive import numerators as exact
 from heisenrho.operators.weights import Form
 
 MOST_SITES = 6

@@ -7,8 +7,8 @@ import sympy
 from sympy.core.function import ArgumentIndexError
 
 import heisenrho
-from heisenrho.generator import omega as series
-from heisenrho.generator.polynomials import to_rational
+from heisenrho.generator.algebra.polynomials import to_rational
+from heisenrho.generator.derive import omega as series
 
 
 class za(sympy.Function):

@@ -12,7 +12,7 @@ from heisenrho.runtime.support.progress import reporter
 
 def _derive(sites: int, bits: int) -> list[int]:
     from heisenrho.generator import pipeline
-    from heisenrho.generator.limit.values import scaled_components
+    from heisenrho.generator.derive.limit.values import scaled_components
 
     report = reporter()
     report(f"n = {sites}: deriving the gates")

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from heisenrho.generator import exact
-from heisenrho.generator.basis import paths
-from heisenrho.generator.explicit import explicit_statements
+from heisenrho.generator.algebra.su2 import paths
+from heisenrho.generator.derive import numerators as exact
+from heisenrho.generator.emit.explicit import explicit_statements
+from heisenrho.generator.emit.render import fill_template, tables_text
 from heisenrho.generator.pipeline import Draft
-from heisenrho.generator.render import fill_template, tables_text
 from heisenrho.runtime.circuit.wiring import Wiring
 
 # numba refuses tuples of more than 1,000 items.

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from heisenrho.generator.errors import FormulaError
+from heisenrho.generator.algebra.errors import FormulaError
 
 
 def to_fmpq(number: sympy.Expr) -> fmpq:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho.generator.relations.modular import residue
+from heisenrho.generator.algebra.modular import residue
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.numbers.annuli import Annuli
 from heisenrho.runtime.numbers.cells import aligned_empty

@@ -10,13 +10,20 @@ from itertools import product
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
-from heisenrho.generator.basis import paths
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.exact import Matching, Polynomial, State, denominator, denominator_factors, matchings
-from heisenrho.generator.polynomials import substitute
-from heisenrho.generator.relations import operator_maps, recurrence
-from heisenrho.generator.relations.arguments import check_sites, checked_matching
-from heisenrho.generator.relations.kernel import combine, kernel
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.polynomials import substitute
+from heisenrho.generator.algebra.su2 import paths
+from heisenrho.generator.checks.relations import operator_maps, recurrence
+from heisenrho.generator.checks.relations.arguments import check_sites, checked_matching
+from heisenrho.generator.checks.relations.null_space import combine, kernel
+from heisenrho.generator.derive.numerators import (
+    Matching,
+    Polynomial,
+    State,
+    denominator,
+    denominator_factors,
+    matchings,
+)
 from heisenrho.runtime.symmetry.basis import spin_count
 
 MOST_SITES = 5

@@ -9,12 +9,12 @@ from math import prod
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
-from heisenrho.generator import omega
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.exact import Matching, denominator, denominator_factors, matchings
-from heisenrho.generator.homogeneous import zeta_ring
-from heisenrho.generator.relations.generating_system import Solution
-from heisenrho.generator.relations.recurrence import sites_in_order
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.checks.relations.generating_system import Solution
+from heisenrho.generator.checks.relations.recurrence import sites_in_order
+from heisenrho.generator.derive import omega
+from heisenrho.generator.derive.homogeneous import zeta_ring
+from heisenrho.generator.derive.numerators import Matching, denominator, denominator_factors, matchings
 
 
 def _weight(matching: Matching, orders: tuple[int, ...], sites: int) -> fmpq:

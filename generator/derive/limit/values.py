@@ -14,12 +14,12 @@ from math import ceil, isfinite, isqrt, log2, prod
 
 import numpy as np
 
-from heisenrho.generator import omega
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.homogeneous import zeta_ring
-from heisenrho.generator.limit.passes import SPREADS, WIDTH, Passes
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.modular import chinese_remainder, primes
+from heisenrho.generator.derive import omega
+from heisenrho.generator.derive.homogeneous import zeta_ring
+from heisenrho.generator.derive.limit.passes import SPREADS, WIDTH, Passes
 from heisenrho.generator.pipeline import Report
-from heisenrho.generator.relations.modular import chinese_remainder, primes
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.numbers.residues import PRIME_BITS
 from heisenrho.runtime.support import cache

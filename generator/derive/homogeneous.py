@@ -11,10 +11,11 @@ from typing import Any
 
 from flint import arb, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
-from heisenrho.generator import exact, omega
-from heisenrho.generator.basis import paths
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.polynomials import substitute
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.polynomials import substitute
+from heisenrho.generator.algebra.su2 import paths
+from heisenrho.generator.derive import numerators as exact
+from heisenrho.generator.derive import omega
 from heisenrho.runtime.tiers.enclosure import alternating_zeta, working_precision
 
 

@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from heisenrho.generator import exact, formulas, gates, wiring
-from heisenrho.generator.basis import paths
-from heisenrho.generator.explicit import LARGEST_EXPLICIT, explicit_statements
-from heisenrho.generator.operations import Call, Exchange, Identity, Operator, Pair, Sites, Total
-from heisenrho.generator.polynomials import to_rational
-from heisenrho.generator.printer import assignment, call, to_python, with_definitions
-from heisenrho.generator.wiring import PairTables, Support
+from heisenrho.generator import formulas
+from heisenrho.generator.algebra.polynomials import to_rational
+from heisenrho.generator.algebra.su2 import paths
+from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Operator, Pair, Sites, Total
+from heisenrho.generator.derive import gates
+from heisenrho.generator.derive import numerators as exact
+from heisenrho.generator.emit import supports as wiring
+from heisenrho.generator.emit.explicit import LARGEST_EXPLICIT, explicit_statements
+from heisenrho.generator.emit.printer import assignment, call, to_python, with_definitions
+from heisenrho.generator.emit.supports import PairTables, Support
 
 
 class Function(NamedTuple):

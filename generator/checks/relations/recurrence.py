@@ -10,8 +10,8 @@ from typing import Any
 
 from flint import fmpq
 
-from heisenrho.generator import omega
-from heisenrho.generator.exact import Matching, denominator, matchings
+from heisenrho.generator.derive import omega
+from heisenrho.generator.derive.numerators import Matching, denominator, matchings
 
 # The pairs of a product of ω's, in order. Site 1 does not occur, and site 2 can occur twice.
 Product = tuple[tuple[int, int], ...]

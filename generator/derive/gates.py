@@ -12,11 +12,12 @@ from typing import NamedTuple
 import sympy
 from flint import fmpq, fmpq_mpoly
 
-from heisenrho.generator import auxiliary, formulas
-from heisenrho.generator.auxiliary import RING, H, Shift, X
-from heisenrho.generator.basis import couplings, projections, recouple, site_components
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.polynomials import to_flint, to_fmpq
+from heisenrho.generator import formulas
+from heisenrho.generator.algebra import auxiliary
+from heisenrho.generator.algebra.auxiliary import RING, H, Shift, X
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.polynomials import to_flint, to_fmpq
+from heisenrho.generator.algebra.su2 import couplings, projections, recouple, site_components
 from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, Path
 
 x, y, lam_p, lam_i, lam_j = sympy.symbols("x y lam_p lam_i lam_j")

@@ -11,8 +11,8 @@ import sympy
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from heisenrho.generator import formulas
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.polynomials import to_flint
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.polynomials import to_flint
 
 RING = fmpq_mpoly_ctx.get(("h", "x", "y"), "lex")
 H, X, Y = RING.gens()

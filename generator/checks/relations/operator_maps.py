@@ -12,10 +12,10 @@ import sympy
 from flint import fmpq, fmpq_poly
 
 from heisenrho.generator import formulas
-from heisenrho.generator.basis import coupling_table, paths
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.exact import Polynomial, State
-from heisenrho.generator.polynomials import to_fmpq
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.polynomials import to_fmpq
+from heisenrho.generator.algebra.su2 import coupling_table, paths
+from heisenrho.generator.derive.numerators import Polynomial, State
 from heisenrho.runtime.symmetry.basis import Basis, Path
 
 # {path: {path of the image: entry}}

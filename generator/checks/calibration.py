@@ -10,7 +10,7 @@ from math import ceil, log2
 
 import numpy as np
 
-from heisenrho.generator import omega as omega_series
+from heisenrho.generator.derive import omega as omega_series
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.tiers.predictor import predict
 

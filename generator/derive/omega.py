@@ -17,8 +17,8 @@ import sympy
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from heisenrho.generator import formulas
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.polynomials import to_fmpq
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.polynomials import to_fmpq
 from heisenrho.runtime.numbers.constants import split
 
 # For each limb. An accelerated term gains a factor 5.8, so that 22 of them pass 53 bits.

@@ -12,11 +12,12 @@ from math import comb
 import numpy as np
 from flint import fmpq
 
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.exact import Matching, denominator
-from heisenrho.generator.relations import modular, recurrence
-from heisenrho.generator.relations.recurrence import Product
-from heisenrho.generator.relations.symmetric_ansatz import Ansatz, Coefficients, Numerator
+from heisenrho.generator.algebra import modular
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.checks.relations import recurrence
+from heisenrho.generator.checks.relations.recurrence import Product
+from heisenrho.generator.checks.relations.symmetric_ansatz import Ansatz, Coefficients, Numerator
+from heisenrho.generator.derive.numerators import Matching, denominator
 
 # Q_{n,l} for l = 0, 1, ...
 Solution = Sequence[Numerator]

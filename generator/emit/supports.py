@@ -12,11 +12,11 @@ from typing import NamedTuple
 import sympy
 from flint import fmpq, fmpq_mpoly
 
-from heisenrho.generator import gates
-from heisenrho.generator.basis import paths
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.polynomials import to_rational
-from heisenrho.generator.printer import SIGN
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.polynomials import to_rational
+from heisenrho.generator.algebra.su2 import paths
+from heisenrho.generator.derive import gates
+from heisenrho.generator.emit.printer import SIGN
 from heisenrho.runtime.symmetry.basis import Path, spin_count
 
 Support = frozenset[int]  # the numbers of some components

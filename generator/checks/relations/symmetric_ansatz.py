@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heisenrho.generator.relations import modular
-from heisenrho.generator.relations.symmetric import Chains, OrbitSums, Symmetric, shapes
+from heisenrho.generator.algebra import modular
+from heisenrho.generator.checks.relations.symmetric import Chains, OrbitSums, Symmetric, shapes
 
 # (degree in the paired λ, degree in the unpaired λ): an array (paired shape, unpaired shape, power of κ).
 Coefficients = dict[tuple[int, int], np.ndarray]

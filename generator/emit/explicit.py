@@ -8,10 +8,10 @@ import numpy as np
 import sympy
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
-from heisenrho.generator import exact
-from heisenrho.generator.basis import coupling_table, paths
-from heisenrho.generator.polynomials import to_rational, to_sympy
-from heisenrho.generator.printer import SIGN, assignment, with_definitions
+from heisenrho.generator.algebra.polynomials import to_rational, to_sympy
+from heisenrho.generator.algebra.su2 import coupling_table, paths
+from heisenrho.generator.derive import numerators as exact
+from heisenrho.generator.emit.printer import SIGN, assignment, with_definitions
 from heisenrho.runtime.symmetry.basis import Basis, Path, spin_count
 
 Differences = tuple[tuple[int, int], ...]

@@ -15,10 +15,12 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mpoly_ctx, nmod
 
-from heisenrho.generator import exact, formulas, omega
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.laurent import PRIME, Laurent
-from heisenrho.generator.polynomials import to_fmpq, to_rational
+from heisenrho.generator import formulas
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.laurent import PRIME, Laurent
+from heisenrho.generator.algebra.polynomials import to_fmpq, to_rational
+from heisenrho.generator.derive import numerators as exact
+from heisenrho.generator.derive import omega
 from heisenrho.runtime.circuit.circuit import Circuit
 
 Spins = tuple[int, ...]  # +1 for up, −1 for down

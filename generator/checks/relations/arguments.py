@@ -1,6 +1,6 @@
 """Checks on what callers ask for, made before any long solve."""
 
-from heisenrho.generator.exact import Matching
+from heisenrho.generator.derive.numerators import Matching
 
 
 def check_sites(sites: int, least: int, most: int) -> None:

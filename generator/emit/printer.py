@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import sympy
 
-from heisenrho.generator.errors import FormulaError
+from heisenrho.generator.algebra.errors import FormulaError
 
 # +1 for the λ given, −1 if they stand for iλ. It is a Python integer, unlike every other symbol.
 SIGN = sympy.Symbol("s")

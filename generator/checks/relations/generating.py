@@ -13,14 +13,14 @@ from math import comb
 import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.exact import Matching, Polynomial
-from heisenrho.generator.homogeneous import zeta_ring
-from heisenrho.generator.relations import generating_system
-from heisenrho.generator.relations.arguments import check_sites, checked_matching
-from heisenrho.generator.relations.generating_limit import homogeneous_limit
-from heisenrho.generator.relations.generating_system import Solution
-from heisenrho.generator.relations.recurrence import neighbours
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.checks.relations import generating_system
+from heisenrho.generator.checks.relations.arguments import check_sites, checked_matching
+from heisenrho.generator.checks.relations.generating_limit import homogeneous_limit
+from heisenrho.generator.checks.relations.generating_system import Solution
+from heisenrho.generator.checks.relations.recurrence import neighbours
+from heisenrho.generator.derive.homogeneous import zeta_ring
+from heisenrho.generator.derive.numerators import Matching, Polynomial
 
 MOST_SITES = 8
 

@@ -15,11 +15,12 @@ import sympy
 from flint import fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 
-from heisenrho.generator import formulas, gates
-from heisenrho.generator.auxiliary import RING
-from heisenrho.generator.errors import FormulaError
-from heisenrho.generator.operations import Call, Exchange, Identity, Operator, Pair, Sites, Total
-from heisenrho.generator.polynomials import substitute, to_flint
+from heisenrho.generator import formulas
+from heisenrho.generator.algebra.auxiliary import RING
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.polynomials import substitute, to_flint
+from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Operator, Pair, Sites, Total
+from heisenrho.generator.derive import gates
 from heisenrho.runtime.symmetry.basis import Path
 
 Matching = tuple[tuple[int, int], ...]

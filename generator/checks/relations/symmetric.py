@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho.generator.relations import modular
+from heisenrho.generator.algebra import modular
 
 Shape = tuple[tuple[int, ...], ...]
 

@@ -1,0 +1,94 @@
+"""The vocabulary of the recursion in formulas.py. Each word builds a node of an expression tree.
+
+Later stages read the tree: `exact` evaluates it on polynomials, and `program` turns it into code.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, wraps
+
+from heisenrho.generator.algebra.errors import FormulaError
+
+Sites = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Operator:
+    """An SU(2)-invariant operator on `sites`, which stand in this order along the chain."""
+
+    sites: Sites
+
+
+@dataclass(frozen=True, eq=False)
+class Identity(Operator):
+    """The identity, with trace 1."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pair(Operator):
+    """The first two sites, added as a pair to `rest`."""
+
+    rest: Operator
+
+
+@dataclass(frozen=True, eq=False)
+class Exchange(Operator):
+    """`before`, with the sites at `position` and the next exchanged by an R-matrix."""
+
+    before: Operator
+    position: int
+
+
+@dataclass(frozen=True, eq=False)
+class Total(Operator):
+    terms: tuple[Operator, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Operator):
+    """A call of the recursion, left unexpanded so that each level can become one function."""
+
+    paired: int
+    definition: Callable[[Sites, int], Operator]
+
+    def expand(self, sites: Sites | None = None) -> Operator:
+        """The body of the call, on these sites if they are given."""
+        sites = self.sites if sites is None else sites
+        body = self.definition(sites, self.paired)
+        if body.sites != sites:
+            raise FormulaError(f"the recursion leaves the sites {sites} in the order {body.sites}")
+        return body
+
+
+def identity(sites: Sites) -> Operator:
+    return Identity(sites)
+
+
+def add_pair(i: int, j: int, rest: Operator) -> Operator:
+    return Pair((i, j, *rest.sites), rest)
+
+
+def move(operator: Operator, start: int, end: int) -> Operator:
+    """Carry the site at position `start` to the right, as far as position `end`."""
+    for position in range(start, end):
+        sites = operator.sites
+        swapped = (*sites[:position], sites[position + 1], sites[position], *sites[position + 2 :])
+        operator = Exchange(swapped, operator, position)
+    return operator
+
+
+def add_up(terms: Sequence[Operator]) -> Operator:
+    orders = sorted({term.sites for term in terms})
+    if len(orders) != 1:
+        raise FormulaError(f"the recursion adds operators whose sites stand in different orders: {orders}")
+    return Total(orders[0], tuple(terms)) if len(terms) > 1 else terms[0]
+
+
+def recursive(definition: Callable[[Sites, int], Operator]) -> Callable[[Sites, int], Call]:
+    remembered = cache(definition)
+
+    @wraps(definition)
+    def call(sites: Sites, paired: int) -> Call:
+        return Call(sites, paired, remembered)
+
+    return call

@@ -1,0 +1,1 @@
+"""From what was derived to the text of a module: its code and its tables."""

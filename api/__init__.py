@@ -8,13 +8,13 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from heisenrho._import_hook import CachedModules
+from heisenrho._modules.import_hook import CachedModules
 
 __version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from heisenrho import bethe, exact, ops, precise
-    from heisenrho._specs import compile
+    from heisenrho._modules.specs import compile
     from heisenrho.observables.entanglement import concurrence, entropy, mutual_information, negativity, spectrum
     from heisenrho.observables.expectations import expect, generating_function
     from heisenrho.observables.matrices import density_matrix, element, omega
@@ -29,7 +29,7 @@ _HOMES = {
     "heisenrho.observables.entanglement": ("concurrence", "entropy", "mutual_information", "negativity", "spectrum"),
     "heisenrho.observables.expectations": ("expect", "generating_function"),
     "heisenrho.observables.matrices": ("density_matrix", "element", "omega"),
-    "heisenrho._specs": ("compile",),
+    "heisenrho._modules.specs": ("compile",),
     "heisenrho.runtime.support.status": ("PoleWarning",),
     "heisenrho.states.base": ("Ground",),
     "heisenrho.states.custom": ("Custom",),

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numba
 import numpy as np
 
-from heisenrho._sites import evaluator
+from heisenrho._requests.sites import evaluator
 from heisenrho.runtime.numbers.cells import aligned_empty, cells_of
 from heisenrho.runtime.numbers.lanes import Lanes, add_product
 from heisenrho.runtime.tiers.context import REAL

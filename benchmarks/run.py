@@ -10,8 +10,8 @@ import peers
 from timing import best_seconds, print_table
 
 import heisenrho as hr
-from heisenrho._figures import new_figure, save_figure
-from heisenrho._sites import evaluator
+from heisenrho._requests.sites import evaluator
+from heisenrho._support.figures import new_figure, save_figure
 from heisenrho.generated import rho6
 
 rng = np.random.default_rng(0)

@@ -8,10 +8,10 @@ from importlib import import_module
 import numpy as np
 import pytest
 
-from heisenrho.sweeps.point_files import read_points
+from heisenrho.sweeps.io.point_files import read_points
 
 xarray = pytest.importorskip("xarray")
-module = import_module("heisenrho.sweeps.export")
+module = import_module("heisenrho.sweeps.io.export")
 # NumPy itself silences this warning, which compiled packages raise on import.
 pytestmark = pytest.mark.filterwarnings("error", "ignore:numpy.ndarray size changed")
 
@@ -102,6 +102,6 @@ def test_bad_targets(tmp_path, name, message):
 
 
 def test_missing_package(tmp_path, monkeypatch):
-    monkeypatch.setattr("heisenrho._extras.find_spec", lambda _: None)
+    monkeypatch.setattr("heisenrho._support.extras.find_spec", lambda _: None)
     with pytest.raises(ImportError, match="pip install netCDF4"):
         module.check_target(tmp_path / "r.nc", False)

@@ -12,7 +12,7 @@ from support import ROOT, module, partial_trace
 
 import heisenrho as hr
 from heisenrho import precise
-from heisenrho._closed_forms import component_values
+from heisenrho._modules.closed_forms import component_values
 from heisenrho.cli import main
 from heisenrho.generator import pipeline
 from heisenrho.generator.algebra.errors import FormulaError

@@ -10,7 +10,7 @@ from by_balls import check_against_balls
 from support import adversarial_points, module, partial_trace, product_matrix, python, scaled_error
 
 import heisenrho as hr
-from heisenrho import _cached_modules
+from heisenrho._modules import cached as _cached_modules
 from heisenrho.cli import main
 from heisenrho.exact.calls import in_zetas
 from heisenrho.generator import pipeline

@@ -18,7 +18,7 @@ from support import DATA, ROOT, python
 
 import heisenrho as hr
 from heisenrho.cli import main
-from heisenrho.sweeps.store import Store
+from heisenrho.sweeps.io.store import Store
 
 POINTS = 1j * np.random.default_rng(0).uniform(-1, 1, (3000, 4))
 OBSERVE = {"zz": "z1 z4", "hop": "p1 m2 z3", "S": "entropy"}

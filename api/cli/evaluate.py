@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _lam(text: str | None, exact: bool) -> list[Any] | None:
     from heisenrho.operators.parser import parse_number
-    from heisenrho.sweeps.formulas import with_commas
+    from heisenrho.sweeps.io.grid_text import with_commas
 
     if text is None:
         return None
@@ -33,7 +33,7 @@ def _lam(text: str | None, exact: bool) -> list[Any] | None:
 
 def _values(options: argparse.Namespace) -> dict[str, Any]:
     import heisenrho
-    from heisenrho._measures import parse_measure
+    from heisenrho._requests.measures import parse_measure
 
     exact = options.digits is not None
     lam, namespace = _lam(options.lam, exact), heisenrho.precise if exact else heisenrho

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from heisenrho import generated
-from heisenrho._limits import MOST_SITES, SHIPPED_SITES
+from heisenrho._requests.reach import MOST_SITES, SHIPPED_SITES
 from heisenrho.runtime.support.progress import reporter
 
 STALE = 1
@@ -39,8 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _density_files(options: argparse.Namespace, report: Callable[[str], None]) -> Folders:
-    from heisenrho import _cached_modules
-    from heisenrho._sites import check_available
+    from heisenrho._modules import cached as _cached_modules
+    from heisenrho._requests.sites import check_available
     from heisenrho.generator import pipeline
     from heisenrho.generator.checks.relations import density
     from heisenrho.runtime.support.arguments import whole_number
@@ -62,7 +62,7 @@ def _density_files(options: argparse.Namespace, report: Callable[[str], None]) -
 
 
 def _spec_files(options: argparse.Namespace, report: Callable[[str], None]) -> Folders:
-    from heisenrho import _specs
+    from heisenrho._modules import specs as _specs
 
     if options.sites or options.method != "circuit":
         raise ValueError("--spec takes the number of sites from its file, and goes with neither --sites nor --method")

@@ -11,7 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from heisenrho._extras import require
+    from heisenrho._support.extras import require
 
     require("drawing the figures", "plot", "matplotlib")
     from heisenrho.paper.report import write_report

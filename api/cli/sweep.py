@@ -41,8 +41,8 @@ def _observables(texts: list[str]) -> dict[str, str]:
 
 
 def _points(options: argparse.Namespace) -> tuple[Any, dict[str, Any] | None]:
-    from heisenrho.sweeps.formulas import lam_function, parse_grid
-    from heisenrho.sweeps.point_files import read_points
+    from heisenrho.sweeps.io.grid_text import lam_function, parse_grid
+    from heisenrho.sweeps.io.point_files import read_points
 
     if options.points:
         if options.grid:
@@ -54,7 +54,7 @@ def _points(options: argparse.Namespace) -> tuple[Any, dict[str, Any] | None]:
 
 
 def _client(address: str | None) -> Any:
-    from heisenrho._extras import require
+    from heisenrho._support.extras import require
 
     if address is None:
         return nullcontext()
@@ -66,7 +66,7 @@ def _client(address: str | None) -> Any:
 
 def run(options: argparse.Namespace) -> int:
     import heisenrho
-    from heisenrho.sweeps import export, plots
+    from heisenrho.sweeps.io import export, plots
 
     is_store = options.out is not None and options.out.suffix == ".zarr"
     store, target = (options.out, None) if is_store else (options.store, options.out)

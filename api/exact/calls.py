@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import sympy
 
-from heisenrho import _closed_forms
-from heisenrho._sites import Window, basis, chain_length, check_available, site_list
+from heisenrho._modules import closed_forms as _closed_forms
+from heisenrho._requests.operators import Form, counting_weights, element_form, request
+from heisenrho._requests.sites import Window, basis, chain_length, check_available, site_list
 from heisenrho.exact import explicit
 from heisenrho.exact.functions import za
 from heisenrho.exact.sums import cancelling, without_floats
 from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.operators.parser import parse_number
-from heisenrho.operators.weights import Form, counting_weights, element_form, request
 from heisenrho.runtime.evaluation.readout import reduced_entries
 from heisenrho.runtime.support.arguments import spin_indices, whole_number
 

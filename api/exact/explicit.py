@@ -7,11 +7,11 @@ from itertools import combinations
 import sympy
 from flint import fmpq_mpoly_ctx
 
+from heisenrho._requests.operators import Form
 from heisenrho.exact.functions import omega
 from heisenrho.generator.algebra.polynomials import to_sympy
 from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive import numerators as exact
-from heisenrho.operators.weights import Form
 
 MOST_SITES = 6
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._entropy_arguments import float_logarithm, float_order
-from heisenrho._sites import Sites, Window, chain_points, check_available, site_list, two_parts
+from heisenrho._requests.entropy_arguments import float_logarithm, float_order
+from heisenrho._requests.sites import Sites, Window, chain_points, check_available, site_list, two_parts
 from heisenrho.observables import spectra
 from heisenrho.observables.low_orders import LowOrderEntropy
 from heisenrho.observables.measures import Measure, measured, tolerance_of_rho

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._sites import basis, chain_length
+from heisenrho._requests.operators import Request, counting_weights, request
+from heisenrho._requests.sites import basis, chain_length
 from heisenrho.operators.algebra import Operator
-from heisenrho.operators.weights import Request, counting_weights, request
 from heisenrho.runtime.evaluation.readout import Readout
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, as_numbers
 from heisenrho.states.base import State, as_state

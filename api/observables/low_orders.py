@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heisenrho._sites import Sites, Window
+from heisenrho._requests.sites import Sites, Window
 from heisenrho.observables import spectra
 from heisenrho.observables.measures import allowed_error, tolerance_of_rho
 from heisenrho.observables.spectra import RealReader, eigenvalue_noise, renyi_entropy, renyi_error

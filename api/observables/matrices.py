@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._sites import evaluator, site_list
+from heisenrho._requests.sites import evaluator, site_list
 from heisenrho.runtime.evaluation.readout import Readout
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, Points, as_numbers, check_fits, spin_indices
 from heisenrho.states.base import State, as_state

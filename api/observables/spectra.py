@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heisenrho._sites import Sites, basis
+from heisenrho._requests.sites import Sites, basis
 from heisenrho.runtime.evaluation.readout import Readout, reduced_entries
 from heisenrho.runtime.symmetry.blocks import Block, spin_blocks, transposed_blocks
 from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES

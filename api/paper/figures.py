@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho._figures import new_figure
+from heisenrho._support.figures import new_figure
 from heisenrho.paper.comparisons import conformal_fit
 
 

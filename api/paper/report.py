@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from heisenrho import __version__, precise
-from heisenrho._figures import save_figure
+from heisenrho._support.figures import save_figure
 from heisenrho.generator.emit.render import fill_template
 from heisenrho.paper import comparisons, figures
 from heisenrho.runtime.support.files import write_atomically

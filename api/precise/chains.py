@@ -9,8 +9,8 @@ import mpmath
 import numpy as np
 from flint import acb
 
-from heisenrho._limits import MOST_HOMOGENEOUS_SITES, MOST_SITES
-from heisenrho._sites import NOT_PHYSICAL, Sites, Window, chain_length, check_available, evaluator, site_list
+from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, MOST_SITES
+from heisenrho._requests.sites import NOT_PHYSICAL, Sites, Window, chain_length, check_available, evaluator, site_list
 from heisenrho.precise.homogeneous import homogeneous_components
 from heisenrho.precise.numbers import exact_number, to_mpmath
 from heisenrho.precise.zeros import Zeros

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from flint import acb_mat, arb
 
-from heisenrho._sites import Sites, Window, basis, two_parts
+from heisenrho._requests.sites import Sites, Window, basis, two_parts
 from heisenrho.precise.chains import DEFAULT_DIGITS, Chains
 from heisenrho.precise.eigenvalues import hermitian_eigenvalues
 from heisenrho.precise.renyi import Renyi, Spectrum

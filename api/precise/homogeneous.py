@@ -2,10 +2,10 @@
 
 from flint import arb
 
-from heisenrho._cached_modules import generator_digest, remembered_files
-from heisenrho._closed_forms import component_values
-from heisenrho._limits import MOST_SITES
-from heisenrho._sites import basis
+from heisenrho._modules.cached import generator_digest, remembered_files
+from heisenrho._modules.closed_forms import component_values
+from heisenrho._requests.reach import MOST_SITES
+from heisenrho._requests.sites import basis
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.progress import reporter
 

@@ -7,8 +7,8 @@ import mpmath
 import numpy as np
 from flint import acb, acb_poly
 
-from heisenrho._sites import Window, basis
-from heisenrho.operators.weights import Form, counting_weights, element_form, request
+from heisenrho._requests.operators import Form, counting_weights, element_form, request
+from heisenrho._requests.sites import Window, basis
 from heisenrho.precise.chains import DEFAULT_DIGITS, Chains
 from heisenrho.precise.numbers import exact_number
 from heisenrho.precise.zeros import Zeros, height_bits

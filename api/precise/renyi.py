@@ -8,7 +8,7 @@ from typing import Any
 import mpmath
 from flint import arb, fmpq
 
-from heisenrho._entropy_arguments import check_base, check_order, is_euler
+from heisenrho._requests.entropy_arguments import check_base, check_order, is_euler
 from heisenrho.precise.numbers import exact_number
 from heisenrho.precise.zeros import height_bits
 

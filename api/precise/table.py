@@ -8,7 +8,7 @@ import numpy as np
 from flint import arb
 
 from heisenrho import ops
-from heisenrho._sites import basis
+from heisenrho._requests.sites import basis
 from heisenrho.precise.chains import GUARD_BITS, Chains
 from heisenrho.precise.entanglement import spectrum
 from heisenrho.precise.homogeneous import homogeneous_components

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho._sites import NOT_PHYSICAL, chain_points, evaluator
+from heisenrho._requests.sites import NOT_PHYSICAL, chain_points, evaluator
 from heisenrho.runtime.evaluation.evaluator import Reader
 from heisenrho.runtime.states.pair_omega import Model
 from heisenrho.runtime.support.arguments import Points, allocate, check_fits

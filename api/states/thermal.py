@@ -7,7 +7,7 @@ import numpy as np
 from flint import acb, acb_mat, arb_mat
 from numpy.typing import ArrayLike
 
-from heisenrho._sites import evaluator
+from heisenrho._requests.sites import evaluator
 from heisenrho.runtime.states.pair_omega import Model
 from heisenrho.runtime.states.thermal import equations as thermal_equations
 from heisenrho.runtime.states.thermal.equations import HALF_WIDTH, REACH, Correction

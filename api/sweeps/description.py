@@ -9,8 +9,8 @@ import numpy as np
 from heisenrho.runtime.support.files import digest
 from heisenrho.sweeps import likeness
 from heisenrho.sweeps.domain import Block, Domain, Survey
+from heisenrho.sweeps.io.store import Store
 from heisenrho.sweeps.observer import Observer
-from heisenrho.sweeps.store import Store
 
 
 class Description:

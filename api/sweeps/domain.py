@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._sites import check_available
+from heisenrho._requests.sites import check_available
 from heisenrho.runtime.support.arguments import Points, as_numbers, as_points
 from heisenrho.states.base import State, as_state
 from heisenrho.sweeps import elementwise

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from heisenrho import __version__
-from heisenrho._extras import require
-from heisenrho._limits import SHIPPED_SITES
+from heisenrho._requests.reach import SHIPPED_SITES
+from heisenrho._support.extras import require
 from heisenrho.observables.low_orders import warn_of_doubt
 from heisenrho.runtime.evaluation.evaluator import warn_of_poles
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, tolerance, whole_number
@@ -115,8 +115,8 @@ class _Sweep:
 
     def stored(self, path: Any, chunk: int) -> Any:
         from heisenrho.sweeps.description import Description, check_description
+        from heisenrho.sweeps.io.store import Array, Store
         from heisenrho.sweeps.resuming import Audit
-        from heisenrho.sweeps.store import Array, Store
 
         domain, store = self.domain, Store(path)
         existing = store.attributes() or {}

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._measures import parse_measure
-from heisenrho._sites import Window, chain_length, evaluator
+from heisenrho._requests.measures import parse_measure
+from heisenrho._requests.operators import request
+from heisenrho._requests.sites import Window, chain_length, evaluator
 from heisenrho.observables.expectations import prepare
 from heisenrho.observables.low_orders import LowOrderEntropy
 from heisenrho.observables.measures import Measure, tolerance_of_rho
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Operator
-from heisenrho.operators.weights import request
 from heisenrho.runtime.support.arguments import Points, as_numbers
 from heisenrho.runtime.support.files import digest
 from heisenrho.states.base import State

@@ -10,8 +10,8 @@ from heisenrho.states.base import State
 from heisenrho.sweeps import likeness
 from heisenrho.sweeps.description import refuse
 from heisenrho.sweeps.domain import Block, Domain, block_shape
+from heisenrho.sweeps.io.store import Array, Chunk, Store
 from heisenrho.sweeps.observer import Observer, Remarks, Results
-from heisenrho.sweeps.store import Array, Chunk, Store
 
 # How many stored points are computed again. A state that runs on balls alone takes a tenth of a second for each.
 RECOMPUTED, RECOMPUTED_ON_BALLS = 400, 40

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._sites import basis
+from heisenrho._requests.sites import basis
 from heisenrho.runtime.symmetry.basis import endings
 from heisenrho.runtime.symmetry.recoupling import coefficient, has_tensor
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heisenrho._sites import Sites, Window, basis
+from heisenrho._requests.sites import Sites, Window, basis
 
 # The entries of twelve sites would take several gigabytes, as Python objects.
 MOST_MATRIX_SITES = 10

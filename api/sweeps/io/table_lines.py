@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from heisenrho._text import decoded
-from heisenrho.sweeps.table_cells import with_plain_complex_numbers
+from heisenrho._support.text import decoded
+from heisenrho.sweeps.io.table_cells import with_plain_complex_numbers
 
 MAX_TEXT_BYTES = 2 * 10**9
 

@@ -4,7 +4,7 @@ from importlib.machinery import ModuleSpec, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
-from heisenrho._limits import MOST_SITES, SHIPPED_SITES
+from heisenrho._requests.reach import MOST_SITES, SHIPPED_SITES
 
 _SITES = {f"heisenrho.generated.rho{sites}": sites for sites in range(SHIPPED_SITES + 1, MOST_SITES + 1)}
 
@@ -20,7 +20,7 @@ class CachedModules:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        from heisenrho._cached_modules import module_path
+        from heisenrho._modules.cached import module_path
 
         module.__file__ = str(module_path(_SITES[module.__name__]))
         SourceFileLoader(module.__name__, module.__file__).exec_module(module)

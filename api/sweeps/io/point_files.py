@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho.sweeps.table_cells import meant_as_number, number, split
-from heisenrho.sweeps.table_headings import PICK
-from heisenrho.sweeps.table_layout import Layout, find_layout, pick_columns
-from heisenrho.sweeps.table_lines import COMMENT, check_text_size, file_text, numbered_lines
-from heisenrho.sweeps.workbooks import workbook_text
+from heisenrho.sweeps.io.table_cells import meant_as_number, number, split
+from heisenrho.sweeps.io.table_headings import PICK
+from heisenrho.sweeps.io.table_layout import Layout, find_layout, pick_columns
+from heisenrho.sweeps.io.table_lines import COMMENT, check_text_size, file_text, numbered_lines
+from heisenrho.sweeps.io.workbooks import workbook_text
 
 _HEAD_LINES = 2000
 _SLAB_ROWS = 20_000

@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from heisenrho._extras import require
+from heisenrho._support.extras import require
 
 
 def _sheets(path: Path, formulas: bool) -> dict[str, list[tuple[Any, ...]]]:

@@ -11,7 +11,7 @@ import numpy as np
 from heisenrho.operators.parser import Parser, Token
 from heisenrho.runtime.support.status import InputWarning, warn
 from heisenrho.sweeps.domain import check_size
-from heisenrho.sweeps.table_cells import check_spaced_cells
+from heisenrho.sweeps.io.table_cells import check_spaced_cells
 
 FUNCTIONS = {name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "abs")}
 FUNCTIONS |= {"sqrt": np.sqrt, "log": np.log}

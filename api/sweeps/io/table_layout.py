@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from heisenrho.sweeps.table_cells import (
+from heisenrho.sweeps.io.table_cells import (
     LETTERS,
     check_spaced_cells,
     find_delimiter,
@@ -13,7 +13,7 @@ from heisenrho.sweeps.table_cells import (
     number,
     split,
 )
-from heisenrho.sweeps.table_headings import (
+from heisenrho.sweeps.io.table_headings import (
     LAMBDA_WORDS,
     PICK,
     Columns,
@@ -23,7 +23,7 @@ from heisenrho.sweeps.table_headings import (
     paired,
     speaks_of_parts,
 )
-from heisenrho.sweeps.table_lines import COMMENT
+from heisenrho.sweeps.io.table_lines import COMMENT
 
 _INDEX = re.compile(
     r"#|i|n|(?:\w+[ _])?(?:index|idx|id|no|nr|num|number|label|name)\.?|row|point|run|notes?|comments?|unnamed: \d+",

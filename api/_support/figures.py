@@ -4,7 +4,7 @@ import io
 from pathlib import Path
 from typing import Any
 
-from heisenrho._extras import require
+from heisenrho._support.extras import require
 from heisenrho.runtime.support.files import write_atomically
 
 

@@ -4,8 +4,8 @@ import math
 import re
 from typing import Any, NamedTuple
 
-from heisenrho._entropy_arguments import EULER, check_base, check_order
-from heisenrho._sites import site_list, two_parts
+from heisenrho._requests.entropy_arguments import EULER, check_base, check_order
+from heisenrho._requests.sites import site_list, two_parts
 from heisenrho.observables import entanglement
 from heisenrho.observables.low_orders import LowOrderEntropy
 from heisenrho.observables.measures import Measure

@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from heisenrho._extras import require
-from heisenrho.sweeps.table_headings import is_lambda
+from heisenrho._support.extras import require
+from heisenrho.sweeps.io.table_headings import is_lambda
 
 if TYPE_CHECKING:
     import xarray

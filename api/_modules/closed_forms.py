@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
-from heisenrho._sites import Sites, Window, evaluator
-from heisenrho.operators.weights import Form
+from heisenrho._requests.operators import Form
+from heisenrho._requests.sites import Sites, Window, evaluator
 from heisenrho.runtime.symmetry.entries import matrix_entries
 from heisenrho.runtime.tiers.enclosure import alternating_zeta
 

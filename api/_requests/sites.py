@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._limits import MOST_HOMOGENEOUS_SITES, MOST_SITES, SHIPPED_SITES
+from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, MOST_SITES, SHIPPED_SITES
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.support.arguments import Points, as_points, whole_number
 from heisenrho.runtime.symmetry.basis import Basis

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._sites import Window
+from heisenrho._requests.sites import Window
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Gaussian, Operator
 from heisenrho.operators.parser import parse

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho._extras import require
-from heisenrho._figures import new_figure, save_figure
+from heisenrho._support.extras import require
+from heisenrho._support.figures import new_figure, save_figure
 
 # More than a figure can show.
 MOST_ALONG = {1: 20_000, 2: 1000}

@@ -13,11 +13,11 @@ from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from heisenrho._cached_modules import module_files
-from heisenrho._limits import SHIPPED_SITES
-from heisenrho._sites import basis, chain_length
-from heisenrho._text import decoded
-from heisenrho.operators.weights import request
+from heisenrho._modules.cached import module_files
+from heisenrho._requests.operators import request
+from heisenrho._requests.reach import SHIPPED_SITES
+from heisenrho._requests.sites import basis, chain_length
+from heisenrho._support.text import decoded
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import digest, import_file, write_atomically

@@ -1,0 +1,1 @@
+"""Finding, generating and loading generated modules: rho1 to rho8, and those for users' own observables."""

@@ -1,0 +1,1 @@
+"""Plumbing for the calls: optional dependencies, figures, and the text of files."""

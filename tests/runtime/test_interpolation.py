@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from by_balls import by_balls
+from oracles.by_balls import by_balls
 from support import adversarial_points, module, scaled_error
 
 import heisenrho as hr

@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 import pytest
 import xarray as xr
-from brute_force import hamiltonian, leading_sites, transfer_ground_state
+from oracles.brute_force import hamiltonian, leading_sites, transfer_ground_state
 from scipy.sparse.linalg import eigsh
 from support import SIZES, adversarial_points, mp_omega, reference_points, scaled_error
 

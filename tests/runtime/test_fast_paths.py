@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from by_balls import by_balls
+from oracles.by_balls import by_balls
 from support import adversarial_points, module, scaled_error
 
 import heisenrho as hr

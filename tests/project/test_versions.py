@@ -15,7 +15,8 @@ EXTRAS = [line for extra in ("plot", "sweep", "cluster", "xlsx") for line in PRO
 LOWEST = [line.replace(">=", "==") for line in PROJECT["dependencies"] + EXTRAS if not line.startswith("heisenrho")]
 NEWEST_PYTHON = "3.14"
 # The tests that lean on other packages.
-TESTS = ["calls", "cli", "exact", "export", "fill", "own_observables", "point_files", "precise", "stores", "sweeps"]
+API_TESTS = ["calls", "cli", "exact", "export", "own_observables", "point_files", "precise", "stores", "sweeps"]
+TESTS = ["tests/runtime/test_fill.py", *(f"tests/api/test_{name}.py" for name in API_TESTS)]
 WITHOUT_EXTRAS = """
 import importlib.util, heisenrho as hr
 assert importlib.util.find_spec("scipy") is None
@@ -63,4 +64,4 @@ def test_an_install_from_nothing(versions, tmp_path):
     run(*install, ".[all]", "hypothesis", "pytest", "scipy")
     # Old packages use what their own dependencies have since deprecated, and examples run with -W error.
     quiet = ["-W", "ignore::DeprecationWarning", "-k", "not test_examples"] if versions == "lowest" else []
-    run(python, "-m", "pytest", "-q", *quiet, *(f"tests/test_{name}.py" for name in TESTS))
+    run(python, "-m", "pytest", "-q", *quiet, *TESTS)

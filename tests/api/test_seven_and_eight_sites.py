@@ -5,8 +5,8 @@ import numba
 import numpy as np
 import pytest
 import sympy
-from brute_force import leading_sites, transfer_ground_state
-from by_balls import check_against_balls
+from oracles.brute_force import leading_sites, transfer_ground_state
+from oracles.by_balls import check_against_balls
 from support import adversarial_points, module, partial_trace, product_matrix, python, scaled_error
 
 import heisenrho as hr

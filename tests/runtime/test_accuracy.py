@@ -3,7 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
-from by_balls import by_balls, check_against_balls
+from oracles.by_balls import by_balls, check_against_balls
 from support import SIZES, adversarial_points, module, mp_omega, reference_points, scaled_error
 
 import heisenrho as hr

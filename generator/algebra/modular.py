@@ -1,20 +1,17 @@
-"""Linear algebra modulo a prime, on arrays of residues, and the way back to the rationals."""
+"""Rationals modulo primes, and the way back."""
 
 from collections.abc import Iterator
 from fractions import Fraction
 from math import isqrt
 
 import numpy as np
-from flint import fmpq, fmpz, nmod_mat
+from flint import fmpq, fmpz
 
-# Residues have 26 bits, so that 2¹⁴ products of a residue and half a residue add up exactly in a float64.
-HALF_BITS = 13
-LONGEST_SUM = 2**14
-# A residue counts as a small integer if it is this many bits shorter than the modulus.
-SPARE_BITS = 8
+# A residue counts as a fraction only if a random one would pass with a chance below 2^−SPARE_BITS.
+SPARE_BITS = 64
 
 
-def primes(bits: int = 2 * HALF_BITS) -> Iterator[int]:
+def primes(bits: int) -> Iterator[int]:
     """Those of this many bits or fewer, from the largest down."""
     return (p for p in range(2**bits - 1, 2, -2) if fmpz(p).is_prime())
 
@@ -23,55 +20,20 @@ def residue(number: fmpq | Fraction, prime: int) -> int:
     return int(number.numerator) * pow(int(number.denominator), -1, prime) % prime
 
 
-def multiply(left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:
-    """The matrix product. numpy does it, as copying these arrays into flint takes longer than multiplying them."""
-    assert len(right) <= LONGEST_SUM
-    floats = left.astype(float)
-    high, low = ((floats @ half.astype(float)).astype(np.int64) for half in np.divmod(right, 2**HALF_BITS))
-    return (high % prime * 2**HALF_BITS + low) % prime
-
-
-def nullspace(matrix: np.ndarray, prime: int) -> np.ndarray:
-    """A basis of the solutions, as columns. It is the identity on the free unknowns, which come as late as they can."""
-    height, width = matrix.shape
-    echelon, rank = nmod_mat(height, width, matrix.ravel().tolist(), prime).rref()
-    pivots: list[int] = []
-    for column in range(width):
-        if len(pivots) < rank and echelon[len(pivots), column] != 0:
-            pivots.append(column)
-    free = sorted(set(range(width)) - set(pivots))
-    basis = np.zeros((width, len(free)), np.int64)
-    for at, column in enumerate(free):
-        basis[pivots, at] = [-int(echelon[row, column]) % prime for row in range(rank)]
-        basis[column, at] = 1
-    return basis
-
-
 def chinese_remainder(known: np.ndarray, modulus: int, residues: np.ndarray, prime: int) -> np.ndarray:
     """Python integers that are `known` modulo `modulus` and `residues` modulo `prime`."""
     return known + (residues.astype(object) - known) * pow(modulus, -1, prime) % prime * modulus
 
 
-def _denominator(value: int, modulus: int) -> int:
-    """The q of the fraction p/q ≡ value with |p| ≤ √(modulus/2), by Euclid's algorithm."""
-    (before, remainder), (q_before, q), bound = (modulus, value), (0, 1), isqrt(modulus // 2)
-    while remainder > bound:
-        quotient = before // remainder
-        before, remainder, q_before, q = remainder, before - quotient * remainder, q, q_before - quotient * q
-    return abs(q)
-
-
-def reconstruct(residues: np.ndarray, modulus: int) -> tuple[np.ndarray, int] | None:
-    """Small integers and a common denominator with these residues, or None if the modulus is too small.
-
-    The result is a candidate, which the caller must check.
-    """
-    bound, common = modulus >> SPARE_BITS, 1
-    while common <= bound:
-        integers = (residues * common + modulus // 2) % modulus - modulus // 2
-        large = integers[abs(integers) > bound]
-        if not large.size:
-            return integers, common
-        # The entry that asks for the least is the likeliest to be within reach of Euclid's algorithm.
-        common *= min(_denominator(value % modulus, modulus) for value in large[:: 1 + large.size // 100])
-    return None
+def common_denominator(residues: np.ndarray, modulus: int, largest: int) -> int | None:
+    """Of the fractions of size up to `largest` that have these residues; None if the modulus is too small to tell."""
+    common = 1
+    for value in residues:
+        room = modulus // (largest * common) >> SPARE_BITS
+        if not room:
+            return None
+        if (value * common + largest * common) % modulus > 2 * largest * common:
+            common *= Fraction(value * common, modulus).limit_denominator(isqrt(room)).denominator
+            if (value * common + largest * common) % modulus > 2 * largest * common:
+                return None
+    return common

@@ -7,6 +7,7 @@ import pytest
 import sympy
 from oracles.brute_force import leading_sites, transfer_ground_state
 from oracles.by_balls import check_against_balls
+from oracles.generating import solution as generating
 from support import adversarial_points, module, partial_trace, product_matrix, python, scaled_error
 
 import heisenrho as hr
@@ -14,7 +15,6 @@ from heisenrho._modules import cached as _cached_modules
 from heisenrho.cli import main
 from heisenrho.exact.calls import in_zetas
 from heisenrho.generator import pipeline
-from heisenrho.generator.checks.relations import generating
 from heisenrho.runtime.states.thermal.equations import thermal_correction
 from heisenrho.states.thermal import corrected_model
 

@@ -16,6 +16,7 @@ from heisenrho._modules.closed_forms import component_values
 from heisenrho.cli import main
 from heisenrho.generator import pipeline
 from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.modular import common_denominator
 from heisenrho.generator.derive.limit import passes, values
 from heisenrho.precise import homogeneous, table
 from heisenrho.runtime.tiers.enclosure import working_precision
@@ -61,7 +62,7 @@ def test_a_denominator_waits_for_a_large_enough_modulus():
     fractions = [Fraction(0), Fraction(-999, 7), Fraction(5, 3**20)]
     for modulus, expected in ((2**89 - 1, None), (2**521 - 1, 7 * 3**20)):
         residues = [value.numerator * pow(value.denominator, -1, modulus) % modulus for value in fractions]
-        assert values._common_denominator(np.array(residues, object), modulus, 1000) == expected
+        assert common_denominator(np.array(residues, object), modulus, 1000) == expected
 
 
 def test_an_interrupted_run_resumes_and_then_clears_its_checkpoints(tmp_path, monkeypatch):

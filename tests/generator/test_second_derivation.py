@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 import sympy
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
+from oracles.generating import linear_algebra
+from oracles.generating import solution as generating
 from support import PUBLISHED, ROOT
 
 from heisenrho.generator import formulas
@@ -16,7 +18,7 @@ from heisenrho.generator.algebra import modular
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.polynomials import to_sympy
 from heisenrho.generator.algebra.su2 import coupling_table, paths
-from heisenrho.generator.checks.relations import density, generating, operator_maps, recurrence
+from heisenrho.generator.checks.relations import density, operator_maps, recurrence
 from heisenrho.generator.derive import homogeneous, omega
 from heisenrho.generator.derive import numerators as exact
 from heisenrho.runtime.symmetry.basis import Basis
@@ -120,10 +122,10 @@ def test_the_shift_of_omega_follows_from_its_series():
 def test_reconstruction_waits_for_enough_primes():
     fractions = [fmpq(1, 720), fmpq(-(10**10) - 1, 45), fmpq(0), *(fmpq(7**k, 16) for k in range(12))]
     known, modulus, found = np.zeros(len(fractions), object), 1, []
-    for prime in islice(modular.primes(), 2):
+    for prime in islice(modular.primes(linear_algebra.PRIME_BITS), 2):
         residues = np.array([modular.residue(fraction, prime) for fraction in fractions])
         known, modulus = modular.chinese_remainder(known, modulus, residues, prime), modulus * prime
-        found.append(modular.reconstruct(known, modulus))
+        found.append(linear_algebra.reconstruct(known, modulus))
     assert found[0] is None
     assert [fmpq(top, found[1][1]) for top in found[1][0]] == fractions
 
@@ -145,7 +147,7 @@ def test_too_few_relations_have_no_unique_solution(module, monkeypatch, solve_ag
 
 
 def test_a_wrong_reconstruction_is_refused(monkeypatch, solve_again):
-    monkeypatch.setattr(modular, "reconstruct", lambda residues, modulus: (residues, 1))
+    monkeypatch.setattr(linear_algebra, "reconstruct", lambda residues, modulus: (residues, 1))
     with pytest.raises(FormulaError, match="no rational generating function"):
         generating.numerators((), variables(2))
 
@@ -157,27 +159,16 @@ def test_a_wrong_r_matrix_is_refused(monkeypatch, solve_again):
         density.numerators((), variables(3))
 
 
-@pytest.mark.parametrize(
-    "call",
-    [
-        lambda: density.numerators((), variables(density.MOST_SITES + 1)),
-        lambda: density.numerators((), []),
-        lambda: generating.numerators((), variables(generating.MOST_SITES + 1)),
-        lambda: generating.homogeneous(generating.MOST_SITES + 1),
-        lambda: generating.emptiness(0),
-        lambda: generating.two_point(1),
-    ],
-)
-def test_sizes_out_of_reach_are_refused(call):
+@pytest.mark.parametrize("n", [0, density.MOST_SITES + 1])
+def test_sizes_out_of_reach_are_refused(n):
     with pytest.raises(ValueError, match="sites, not"):
-        call()
+        density.numerators((), variables(7)[:n])
 
 
-@pytest.mark.parametrize("module", [density, generating])
 @pytest.mark.parametrize("matching", [((1, 4),), ((2, 1),), ((1, 2), (2, 3))])
-def test_bad_matchings_are_refused(module, matching):
+def test_bad_matchings_are_refused(matching):
     with pytest.raises(ValueError, match="disjoint pairs"):
-        module.numerators(matching, variables(3))
+        density.numerators(matching, variables(3))
 
 
 def test_nothing_is_taken_from_the_recursion():

@@ -14,7 +14,6 @@ from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.polynomials import substitute
 from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.checks.relations import operator_maps, recurrence
-from heisenrho.generator.checks.relations.arguments import check_sites, checked_matching
 from heisenrho.generator.checks.relations.null_space import combine, kernel
 from heisenrho.generator.derive.numerators import (
     Matching,
@@ -175,13 +174,22 @@ def _solution(sites: int) -> dict[Matching, State]:
     return {m: combine([(1 / solver.scale(found), _numerator(found, m, solver.lam))]) for m in matchings(solver.plain)}
 
 
+def _checked_matching(matching: Matching, sites: int) -> Matching:
+    """The matching with its pairs in order."""
+    paired = [site for pair in matching for site in pair]
+    if len(set(paired)) < len(paired) or not all(1 <= i < j <= sites for i, j in matching):
+        raise ValueError(f"{matching} is not a set of disjoint pairs (i, j) with 1 ≤ i < j ≤ {sites}")
+    return tuple(sorted((i, j) for i, j in matching))
+
+
 def numerators(matching: Matching, lam: Sequence[Polynomial]) -> State:
     """{path: Q} for one matching, as `exact.numerators` gives it: ρ = Σ Q/D · ∏ω · B_path, without zero components.
 
     `lam` holds n flint polynomials. Each n is solved once in a process.
     """
-    check_sites(len(lam), 1, MOST_SITES)
-    matching = checked_matching(matching, len(lam))
+    if not 1 <= len(lam) <= MOST_SITES:
+        raise ValueError(f"the functional relations give this for 1 to {MOST_SITES} sites, not {len(lam)}")
+    matching = _checked_matching(matching, len(lam))
     differences = [value - lam[-1] for value in lam]
     state = {path: substitute(q, *differences) * lam[0] ** 0 for path, q in _solution(len(lam))[matching].items()}
     return {path: value for path, value in state.items() if value != 0}

@@ -8,14 +8,13 @@ nodes ε_k misses their value at 0 by less than M ∏ ε_k²/(r² − ε_k²).
 import random
 import time
 from collections.abc import Callable
-from fractions import Fraction
 from functools import partial
-from math import ceil, isfinite, isqrt, log2, prod
+from math import ceil, isfinite, log2, prod
 
 import numpy as np
 
 from heisenrho.generator.algebra.errors import FormulaError
-from heisenrho.generator.algebra.modular import chinese_remainder, primes
+from heisenrho.generator.algebra.modular import SPARE_BITS, chinese_remainder, common_denominator, primes
 from heisenrho.generator.derive import omega
 from heisenrho.generator.derive.homogeneous import zeta_ring
 from heisenrho.generator.derive.limit.passes import SPREADS, WIDTH, Passes
@@ -28,8 +27,6 @@ from heisenrho.runtime.tiers.enclosure import alternating_zeta, working_precisio
 
 # More nodes need fewer primes, but not in proportion. These make one pass for each of two threads.
 NODES = range(1, 2 * WIDTH + 1)
-# A residue counts as a fraction only if a random one would pass with a chance below 2^−SPARE_BITS.
-SPARE_BITS = 64
 # For the common denominator, which takes a few.
 MOST_EXTRA_PRIMES = 40
 SECONDS_BETWEEN_REPORTS = 10
@@ -86,20 +83,6 @@ def _growth_bits(passes: Passes, count: int) -> np.ndarray:
     return np.array([max(0, ceil(log2(bound)))])
 
 
-def _common_denominator(residues: np.ndarray, modulus: int, largest: int) -> int | None:
-    """Of the fractions of size up to `largest` that have these residues; None if the modulus is too small to tell."""
-    common = 1
-    for value in residues:
-        room = modulus // (largest * common) >> SPARE_BITS
-        if not room:
-            return None
-        if (value * common + largest * common) % modulus > 2 * largest * common:
-            common *= Fraction(value * common, modulus).limit_denominator(isqrt(room)).denominator
-            if (value * common + largest * common) % modulus > 2 * largest * common:
-                return None
-    return common
-
-
 def scaled_components(circuit: Circuit, bits: int, report: Report) -> list[int]:
     """Integers within 1 of 2^bits times each homogeneous component. Those with an odd number of σ are exact zeros."""
     sites, passes, checkpoints = circuit.sites, Passes(circuit), _Checkpoints(circuit)
@@ -127,7 +110,7 @@ def scaled_components(circuit: Circuit, bits: int, report: Report) -> list[int]:
         residues = checkpoints.step(f"{rounding_bits}-{prime}", partial(extrapolated, prime))
         known = chinese_remainder(known, modulus, residues.astype(object) * (scale % prime), prime)
         modulus *= prime
-        if common := _common_denominator(known, modulus, scale):
+        if common := common_denominator(known, modulus, scale):
             numerators = (known * common + modulus // 2) % modulus - modulus // 2
             components = np.zeros(circuit.size, object)
             components[passes.even] = ((numerators << bits + 1) // (scale * common) + 1) >> 1

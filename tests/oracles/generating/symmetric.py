@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho.generator.algebra import modular
+from oracles.generating import linear_algebra
 
 Shape = tuple[tuple[int, ...], ...]
 
@@ -124,11 +124,11 @@ class Chains:
         if (start, i) not in self._members:
             prime = self._prime
             if i == 0:
-                found = modular.nullspace(_ladder(self.space, start, raising=False) % prime, prime)
+                found = linear_algebra.nullspace(_ladder(self.space, start, raising=False) % prime, prime)
             else:
                 raising = _ladder(self.space, start + i - 1, raising=True) % prime
                 scale = pow(i * (i - 1 - self.last(start)), -1, prime)
-                found = modular.multiply(raising, self.members(start, i - 1), prime) * scale % prime
+                found = linear_algebra.multiply(raising, self.members(start, i - 1), prime) * scale % prime
             self._members[start, i] = found
         return self._members[start, i]
 
@@ -139,6 +139,6 @@ class Chains:
         for degree in {start + i for start, i in wanted}:
             labels = [(start, i) for start, i in wanted if start + i == degree]
             members = [self.members(*label) for label in labels]
-            together = modular.multiply(sums.of_degree(degree), np.hstack(members), self._prime)
+            together = linear_algebra.multiply(sums.of_degree(degree), np.hstack(members), self._prime)
             values.update(zip(labels, np.hsplit(together, np.cumsum([m.shape[1] for m in members]))))
         return values

@@ -14,21 +14,18 @@ import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from heisenrho.generator.algebra.errors import FormulaError
-from heisenrho.generator.checks.relations import generating_system
-from heisenrho.generator.checks.relations.arguments import check_sites, checked_matching
-from heisenrho.generator.checks.relations.generating_limit import homogeneous_limit
-from heisenrho.generator.checks.relations.generating_system import Solution
 from heisenrho.generator.checks.relations.recurrence import neighbours
 from heisenrho.generator.derive.homogeneous import zeta_ring
 from heisenrho.generator.derive.numerators import Matching, Polynomial
-
-MOST_SITES = 8
+from oracles.generating import system
+from oracles.generating.limit import homogeneous_limit
+from oracles.generating.system import Solution
 
 
 def _at(solution: Solution, matching: Matching, lam: Sequence[Polynomial]) -> list[Polynomial]:
     # numpy would read a polynomial as a sequence of coefficients.
     point = np.fromiter(lam, object, len(lam))[None]
-    return [value * lam[0] ** 0 for value in generating_system.evaluate(solution, matching, point)[0]]
+    return [value * lam[0] ** 0 for value in system.evaluate(solution, matching, point)[0]]
 
 
 def _satisfies_second_recurrence(solution: Solution, shorter: Solution) -> bool:
@@ -45,8 +42,8 @@ def _satisfies_second_recurrence(solution: Solution, shorter: Solution) -> bool:
 @cache
 def _solution(sites: int) -> Solution:
     if sites < 2:
-        return (generating_system.without_pairs(sites),)
-    solution = generating_system.solve(sites, _solution(sites - 2))
+        return (system.without_pairs(sites),)
+    solution = system.solve(sites, _solution(sites - 2))
     if not _satisfies_second_recurrence(solution, _solution(sites - 1)):
         raise FormulaError(f"for n = {sites} the generating function breaks the second recurrent relation")
     return solution
@@ -58,8 +55,7 @@ def numerators(matching: Matching, lam: Sequence[Polynomial]) -> list[Polynomial
     `lam` holds n flint polynomials or rationals. The matching ((1, 2), ..., (2l − 1, 2l)) gives the paper's
     Q^κ_{n,l}(λ_1, ..., λ_n).
     """
-    check_sites(len(lam), 1, MOST_SITES)
-    return _at(_solution(len(lam)), checked_matching(matching, len(lam)), lam)
+    return _at(_solution(len(lam)), matching, lam)
 
 
 @cache
@@ -69,7 +65,6 @@ def _homogeneous(sites: int) -> tuple[fmpq_mpoly, ...]:
 
 def homogeneous(sites: int) -> list[fmpq_mpoly]:
     """The coefficients of κ⁰, ..., κⁿ at λ = 0, in `zeta_ring(sites)`: the probabilities of 0, ..., n down spins."""
-    check_sites(sites, 1, MOST_SITES)
     return list(_homogeneous(sites))
 
 
@@ -80,7 +75,6 @@ def emptiness(sites: int) -> fmpq_mpoly:
 
 def two_point(sites: int) -> fmpq_mpoly:
     """⟨S^z_1 S^z_n⟩ = ½ ∂²_κ (P_n − 2 P_{n−1} + P_{n−2}) at κ = 1, minus ¼; for n ≥ 2."""
-    check_sites(sites, 2, MOST_SITES)
     ring = zeta_ring(sites)
     total = ring.constant(fmpq(-1, 4))
     for length, weight in ((sites, 1), (sites - 1, -2), (sites - 2, 1)):

@@ -10,11 +10,11 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from heisenrho.generator.algebra.errors import FormulaError
-from heisenrho.generator.checks.relations.generating_system import Solution
 from heisenrho.generator.checks.relations.recurrence import sites_in_order
 from heisenrho.generator.derive import omega
 from heisenrho.generator.derive.homogeneous import zeta_ring
 from heisenrho.generator.derive.numerators import Matching, denominator, denominator_factors, matchings
+from oracles.generating.system import Solution
 
 
 def _weight(matching: Matching, orders: tuple[int, ...], sites: int) -> fmpq:

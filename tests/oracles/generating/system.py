@@ -16,8 +16,9 @@ from heisenrho.generator.algebra import modular
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.checks.relations import recurrence
 from heisenrho.generator.checks.relations.recurrence import Product
-from heisenrho.generator.checks.relations.symmetric_ansatz import Ansatz, Coefficients, Numerator
 from heisenrho.generator.derive.numerators import Matching, denominator
+from oracles.generating import linear_algebra
+from oracles.generating.ansatz import Ansatz, Coefficients, Numerator
 
 # Q_{n,l} for l = 0, 1, ...
 Solution = Sequence[Numerator]
@@ -119,7 +120,7 @@ class _System:
         rows = self._rows(product, pairs, _points(self.sites, sizes.max() + SPARE_ROWS, self.prime))
         blocks = []
         for label, size in zip(labels, sizes):
-            basis = modular.nullspace(rows[: size + SPARE_ROWS, sectors == label], self.prime)
+            basis = linear_algebra.nullspace(rows[: size + SPARE_ROWS, sectors == label], self.prime)
             blocks.append(np.zeros((len(sectors), basis.shape[1]), np.int64))
             blocks[-1][sectors == label] = basis
         self.allowed[pairs] = np.hstack(blocks)
@@ -131,7 +132,7 @@ class _System:
         points = _points(self.sites, sum(widths[pairs] for pairs in involved) + SPARE_ROWS, seed)
         blocks = {pairs: np.zeros((len(points), width), np.int64) for pairs, width in widths.items()}
         for pairs in involved:
-            blocks[pairs] = modular.multiply(self._rows(product, pairs, points), self.allowed[pairs], self.prime)
+            blocks[pairs] = linear_algebra.multiply(self._rows(product, pairs, points), self.allowed[pairs], self.prime)
         known = -_right_side(product, points, shorter)
         if not product:
             known += evaluate([without_pairs(self.sites)], (), points)
@@ -139,14 +140,14 @@ class _System:
 
     def solve_jointly(self, products: Sequence[Product], shorter: Solution) -> list[Coefficients]:
         rows = [self._joint_rows(product, shorter, self.prime + k) for k, product in enumerate(products, 1)]
-        basis, powers = modular.nullspace(np.vstack(rows), self.prime), self.sites + 1
+        basis, powers = linear_algebra.nullspace(np.vstack(rows), self.prime), self.sites + 1
         if not np.array_equal(basis[-powers:, -powers:], np.eye(powers)):
             raise FormulaError(f"for n = {self.sites} no generating function satisfies the relations")
         if basis.shape[1] > powers:
             raise FormulaError(f"for n = {self.sites} the relations do not fix the generating function")
         pieces = np.split(basis, np.cumsum([allowed.shape[1] for allowed in self.allowed.values()]))
         return [
-            ansatz.coefficients(modular.multiply(self.allowed[pairs], piece, self.prime))
+            ansatz.coefficients(linear_algebra.multiply(self.allowed[pairs], piece, self.prime))
             for (pairs, ansatz), piece in zip(self.ansatz.items(), pieces)
         ]
 
@@ -162,7 +163,7 @@ def _solve_modulo(prime: int, sites: int, shorter: Solution) -> list[Coefficient
 
 
 def _rational(sites: int, pairs: int, residues: Coefficients, modulus: int) -> Numerator | None:
-    found = modular.reconstruct(np.concatenate([block.ravel() for block in residues.values()]), modulus)
+    found = linear_algebra.reconstruct(np.concatenate([block.ravel() for block in residues.values()]), modulus)
     if found is None:
         return None
     pieces = np.split(found[0], np.cumsum([block.size for block in residues.values()]))
@@ -174,7 +175,7 @@ def _candidates(sites: int, shorter: Solution) -> Iterator[Solution]:
     """Rational solutions that fit the residues, from more and more primes."""
     modulus = 1
     lifted: list[Coefficients] = [{} for _ in range(sites // 2)]
-    for prime in islice(modular.primes(), MOST_PRIMES):
+    for prime in islice(modular.primes(linear_algebra.PRIME_BITS), MOST_PRIMES):
         for known, residues in zip(lifted, _solve_modulo(prime, sites, shorter)):
             for degrees, block in residues.items():
                 known[degrees] = modular.chinese_remainder(known.get(degrees, 0 * block), modulus, block, prime)

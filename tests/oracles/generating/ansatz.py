@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heisenrho.generator.algebra import modular
-from heisenrho.generator.checks.relations.symmetric import Chains, OrbitSums, Symmetric, shapes
+from oracles.generating import linear_algebra
+from oracles.generating.symmetric import Chains, OrbitSums, Symmetric, shapes
 
 # (degree in the paired λ, degree in the unpaired λ): an array (paired shape, unpaired shape, power of κ).
 Coefficients = dict[tuple[int, int], np.ndarray]
@@ -90,7 +90,7 @@ class Ansatz:
         pieces = np.split(solution, np.cumsum([prod(counts) for counts in self._counts.values()]))
         for (coupling, (fs, gs)), piece in zip(self._counts.items(), pieces):
             for sign, f, g in coupling.terms():
-                half = modular.multiply(self._f.members(*f), piece.reshape(fs, gs * powers), prime)
+                half = linear_algebra.multiply(self._f.members(*f), piece.reshape(fs, gs * powers), prime)
                 block = sign * self._g.members(*g) @ half.reshape(len(half), gs, powers)
                 result[sum(f), sum(g)] = (result.get((sum(f), sum(g)), 0) + block) % prime
         return result

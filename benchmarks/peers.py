@@ -10,9 +10,11 @@ import sympy
 from flint import fmpq_mpoly_ctx
 from scipy.special import digamma
 
+from heisenrho.generator.algebra.matchings import denominator_factors, matchings
 from heisenrho.generator.algebra.polynomials import to_sympy
 from heisenrho.generator.algebra.su2 import paths
-from heisenrho.generator.derive import numerators as exact
+from heisenrho.generator.derive.numerators import numerators
+from heisenrho.generator.model import default_model
 
 
 def naive_omega(x: np.ndarray) -> np.ndarray:
@@ -35,10 +37,10 @@ def formulas(sites: int) -> tuple[list[sympy.Symbol], list[sympy.Expr]]:
     differences = [*sympy.symbols(ring.names()), 0]
     omegas = {pair: sympy.Symbol("w{}{}".format(*pair)) for pair in combinations(range(1, sites + 1), 2)}
     totals = dict.fromkeys(paths(sites), sympy.Integer(0))
-    for matching in exact.matchings(tuple(range(1, sites + 1))):
-        poles = (differences[a - 1] - differences[b - 1] for a, b in exact.denominator_factors(matching, sites))
+    for matching in matchings(sites):
+        poles = (differences[a - 1] - differences[b - 1] for a, b in denominator_factors(matching, sites))
         weight = sympy.Mul(*(omegas[pair] for pair in matching)) / sympy.Mul(*poles)
-        for path, numerator in exact.numerators(matching, [*ring.gens(), ring.constant(0)]).items():
+        for path, numerator in numerators(default_model(), matching, [*ring.gens(), ring.constant(0)]).items():
             totals[path] += weight * to_sympy(numerator)
     return [*differences[:-1], *omegas.values()], list(totals.values())
 

@@ -6,10 +6,14 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
 from heisenrho.runtime.support.cache import remembered, save, source_digest, writable_folder
 from heisenrho.runtime.support.files import Files, digest, file_digest, write_files
 from heisenrho.runtime.support.progress import reporter
+
+if TYPE_CHECKING:
+    from heisenrho.generator.model import Model
 
 # Lives until the process ends, for when no cache folder can be written.
 _temporary_folder = cache(TemporaryDirectory)
@@ -27,6 +31,14 @@ def generator_digest() -> str:
         assert spec is not None and spec.origin is not None
         sources += sorted(Path(spec.origin).parent.rglob(pattern))
     return digest(" ".join([*map(file_digest, sources), source_digest()]).encode())
+
+
+@cache
+def installed_model() -> "Model":
+    """That of the file formulas.py. The digest above covers the file, and not what a process makes of its module."""
+    from heisenrho.generator.model import OUR_FORMULAS, read_model
+
+    return read_model(OUR_FORMULAS)
 
 
 def folder() -> Path:
@@ -51,7 +63,7 @@ def module_files(sites: int) -> Files:
     def generate() -> Files:
         from heisenrho.generator import pipeline
 
-        return pipeline.generate([sites], report=reporter())
+        return pipeline.generate([sites], installed_model(), report=reporter())
 
     return remembered_files(f"rho{sites}", f"generating the module for n = {sites}", generate)
 

@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from heisenrho._modules.cached import module_files
+from heisenrho._modules.cached import installed_model, module_files
 from heisenrho._requests.operators import request
 from heisenrho._requests.reach import SHIPPED_SITES
 from heisenrho._requests.sites import basis, chain_length
@@ -63,9 +63,11 @@ def _draft(sites: int, certify: bool, report: Callable[[str], None]) -> Any:
     from heisenrho.generator import pipeline
 
     if sites <= SHIPPED_SITES or not certify:
-        return pipeline.derive(sites, certify, False, report)
+        return pipeline.derive(installed_model(), sites, certify, False, report)
     # The cached module is always current, and its tables took minutes.
-    return pipeline.recursion_draft(sites)._replace(tables=json.loads(module_files(sites)[f"rho{sites}.json"]))
+    return pipeline.recursion_draft(installed_model(), sites)._replace(
+        tables=json.loads(module_files(sites)[f"rho{sites}.json"])
+    )
 
 
 def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None] = lambda stage: None) -> str:

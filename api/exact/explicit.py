@@ -7,23 +7,25 @@ from itertools import combinations
 import sympy
 from flint import fmpq_mpoly_ctx
 
+from heisenrho._modules.cached import installed_model
 from heisenrho._requests.operators import Form
 from heisenrho.exact.functions import omega
+from heisenrho.generator.algebra.matchings import Matching, denominator_factors, matchings
 from heisenrho.generator.algebra.polynomials import to_sympy
-from heisenrho.generator.algebra.su2 import paths
-from heisenrho.generator.derive import numerators as exact
+from heisenrho.generator.algebra.su2 import Components, paths
+from heisenrho.generator.derive.numerators import numerators
 
 MOST_SITES = 6
 
 
 @cache
-def _numerators(matching: exact.Matching, sites: int) -> exact.State:
+def _numerators(matching: Matching, sites: int) -> Components:
     """In the differences λ_k − λ_n."""
     ring = fmpq_mpoly_ctx.get(("d", sites))
-    return exact.numerators(matching, [*ring.gens()[:-1], ring.constant(0)])
+    return numerators(installed_model(), matching, [*ring.gens()[:-1], ring.constant(0)])
 
 
-def numerator(form: Form, matching: exact.Matching, lam: Sequence[sympy.Expr]) -> sympy.Expr:
+def numerator(form: Form, matching: Matching, lam: Sequence[sympy.Expr]) -> sympy.Expr:
     state, differences = _numerators(matching, len(lam)), [value - lam[-1] for value in lam]
     parts = []
     for weights in (form.real, form.imaginary):
@@ -40,8 +42,8 @@ def explicit(form: Form, lam: Sequence[sympy.Expr], first_site: int) -> sympy.Ex
         if difference == 0:
             raise ValueError(f"sites {i} and {j} have equal λ, where the explicit formula is 0/0; use hr.precise")
     terms = []
-    for matching in exact.matchings(tuple(range(1, len(lam) + 1))):
-        factors = [1 / (lam[a - 1] - lam[b - 1]) for a, b in exact.denominator_factors(matching, len(lam))]
+    for matching in matchings(len(lam)):
+        factors = [1 / (lam[a - 1] - lam[b - 1]) for a, b in denominator_factors(matching, len(lam))]
         factors += [omega(lam[i - 1] - lam[j - 1]) for i, j in matching]
         terms.append(sympy.Mul(numerator(form, matching, lam), *factors))
     total = sympy.Add(*terms)

@@ -7,8 +7,9 @@ import sympy
 from sympy.core.function import ArgumentIndexError
 
 import heisenrho
+from heisenrho._modules.cached import installed_model
 from heisenrho.generator.algebra.polynomials import to_rational
-from heisenrho.generator.derive import omega as series
+from heisenrho.generator.derive.omega import FIRST_POLE, series_of
 
 
 class za(sympy.Function):
@@ -52,10 +53,11 @@ class omega(sympy.Function):
 
     @classmethod
     def eval(cls, x: sympy.Expr) -> sympy.Expr | None:
+        series = series_of(installed_model())
         if x.is_zero:
-            return to_rational(series.at_one()) + to_rational(series.offset_and_scale()[1]) * (2 - 2 * za(1))
+            return to_rational(series.offset) - 2 * to_rational(series.scale) * za(1)
         if x.is_Integer:
-            return to_rational(series.at_one()) if abs(x) == 1 else sympy.zoo
+            return to_rational(series.at_one) if abs(x) < FIRST_POLE else sympy.zoo
         return cls(-x) if x.could_extract_minus_sign() else None
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
@@ -73,9 +75,4 @@ class omega(sympy.Function):
 
     def standard(self) -> sympy.Expr:
         """In terms of the digamma function, in a form that is regular at 0 and ±1."""
-        x = self.args[0]
-        twice_betas = sum(
-            sympy.polygamma(0, (z + 1) / 2, evaluate=False) - sympy.polygamma(0, z / 2, evaluate=False)
-            for z in (2 + x, 2 - x)
-        )
-        return to_rational(series.at_one()) + to_rational(series.offset_and_scale()[1]) / 2 * (1 - x**2) * twice_betas
+        return series_of(installed_model()).closed_form(self.args[0])

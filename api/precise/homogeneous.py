@@ -2,7 +2,7 @@
 
 from flint import arb
 
-from heisenrho._modules.cached import generator_digest, remembered_files
+from heisenrho._modules.cached import generator_digest, installed_model, remembered_files
 from heisenrho._modules.closed_forms import component_values
 from heisenrho._requests.reach import MOST_SITES
 from heisenrho._requests.sites import basis
@@ -14,11 +14,11 @@ def _derive(sites: int, bits: int) -> list[int]:
     from heisenrho.generator import pipeline
     from heisenrho.generator.derive.limit.values import scaled_components
 
-    report = reporter()
+    model, report = installed_model(), reporter()
     report(f"n = {sites}: deriving the gates")
     work = f"generating the recursion for n = {sites}"
-    files = remembered_files(f"recursion{sites}", work, lambda: pipeline.new_recursion_draft(sites).files())
-    return scaled_components(pipeline.load_circuit(files), bits, report)
+    files = remembered_files(f"recursion{sites}", work, lambda: pipeline.new_recursion_draft(model, sites).files())
+    return scaled_components(model, pipeline.load_circuit(files), bits, report)
 
 
 def modular_components(sites: int, bits: int) -> list[arb]:

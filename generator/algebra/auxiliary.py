@@ -7,12 +7,7 @@ Under commutators the operators form one multiplet of each spin k, headed by (Sâ
 from functools import cache
 from typing import NamedTuple
 
-import sympy
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
-
-from heisenrho.generator import formulas
-from heisenrho.generator.algebra.errors import FormulaError
-from heisenrho.generator.algebra.polynomials import to_flint
 
 RING = fmpq_mpoly_ctx.get(("h", "x", "y"), "lex")
 H, X, Y = RING.gens()
@@ -33,33 +28,28 @@ class Shift(NamedTuple):
 ONE = Shift(0, RING.constant(1))
 
 
-@cache
-def spin_operator(symbol: sympy.Symbol) -> Shift:
-    casimir = to_flint(formulas.casimir(sympy.Symbol("x")), RING)
-    known = {
-        formulas.S_z: Shift(0, H),
-        formulas.S_plus: Shift(1, casimir - H * (H + 1)),
-        formulas.S_minus: Shift(-1, RING.constant(1)),
-    }
-    if symbol not in known:
-        raise FormulaError(f"L contains {symbol}, which is none of S_z, S_plus and S_minus")
-    return known[symbol]
+class AuxiliarySpace:
+    """`casimir` is the value of SÂ·S, a polynomial in x."""
 
+    def __init__(self, casimir: fmpq_mpoly) -> None:
+        self.S_z = Shift(0, H)
+        self.S_plus = Shift(1, casimir - H * (H + 1))
+        self.S_minus = Shift(-1, RING.constant(1))
+        self.multiplet = cache(self._multiplet)
 
-@cache
-def multiplet(k: int, q: int) -> Shift:
-    """The operator of spin k and weight q, normalised as in `basis`."""
-    if q == k:
-        return spin_operator(formulas.S_plus).after(multiplet(k - 1, k - 1)) if k else ONE
-    above, lower = multiplet(k, q + 1), spin_operator(formulas.S_minus)
-    return Shift(q, (lower.after(above).coefficient - above.after(lower).coefficient) / (k - q))
+    def _multiplet(self, k: int, q: int) -> Shift:
+        """The operator of spin k and weight q, normalised as in `su2`."""
+        if q == k:
+            return self.S_plus.after(self.multiplet(k - 1, k - 1)) if k else ONE
+        above = self.multiplet(k, q + 1)
+        commutator = self.S_minus.after(above).coefficient - above.after(self.S_minus).coefficient
+        return Shift(q, commutator / (k - q))
 
-
-def decompose(operator: Shift) -> dict[int, fmpq_mpoly]:
-    """{k: polynomial in x and y}: the operator in multiplets. That of spin k has degree k + q in h."""
-    q, remainder = operator
-    parts = {}
-    while remainder != 0:
-        k = int(remainder.degrees()[0]) - q
-        parts[k], remainder = divmod(remainder, multiplet(k, q).coefficient)
-    return parts
+    def decompose(self, operator: Shift) -> dict[int, fmpq_mpoly]:
+        """{k: polynomial in x and y}: the operator in multiplets. That of spin k has degree k + q in h."""
+        q, remainder = operator
+        parts = {}
+        while remainder != 0:
+            k = int(remainder.degrees()[0]) - q
+            parts[k], remainder = divmod(remainder, self.multiplet(k, q).coefficient)
+        return parts

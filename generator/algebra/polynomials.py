@@ -9,6 +9,8 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from heisenrho.generator.algebra.errors import FormulaError
 
+Polynomial = Any  # fmpq_poly or fmpq_mpoly
+
 
 def to_fmpq(number: sympy.Expr) -> fmpq:
     if not number.is_Rational:

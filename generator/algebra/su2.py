@@ -17,6 +17,8 @@ from flint import fmpq, fmpq_mat
 
 from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, Path, steps_from
 
+# An invariant operator, as its coefficient for each path. Zeros are left out.
+Components = dict[Path, Any]
 # A map on two neighbouring multiplets: (a, m_a, b, m_b) -> {(c, m_c, d, m_d): coefficient}.
 PairAction = Callable[[int, int, int, int], Mapping[tuple[int, int, int, int], Any]]
 
@@ -39,6 +41,11 @@ def paths(sites: int) -> tuple[Path, ...]:
                 yield from extend((*path, (a, j)), j)
 
     return tuple(extend((), 0))
+
+
+def spin_before(path: Path, position: int) -> int:
+    """To which the sites before `position` (from 0) are coupled."""
+    return path[position - 1][1] if position else 0
 
 
 @cache

@@ -1,6 +1,7 @@
 """The vocabulary of the recursion in formulas.py. Each word builds a node of an expression tree.
 
-Later stages read the tree: `exact` evaluates it on polynomials, and `program` turns it into code.
+Later stages read the tree: `numerators` evaluates it on polynomials, `program` turns it into code, and `magnitudes`
+turns it into the table that predicts rounding errors.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,45 +14,45 @@ Sites = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Operator:
-    """An SU(2)-invariant operator on `sites`, which stand in this order along the chain."""
+class Node:
+    """Stands for an SU(2)-invariant operator on `sites`, which stand in this order along the chain."""
 
     sites: Sites
 
 
 @dataclass(frozen=True, eq=False)
-class Identity(Operator):
+class Identity(Node):
     """The identity, with trace 1."""
 
 
 @dataclass(frozen=True, eq=False)
-class Pair(Operator):
+class Pair(Node):
     """The first two sites, added as a pair to `rest`."""
 
-    rest: Operator
+    rest: Node
 
 
 @dataclass(frozen=True, eq=False)
-class Exchange(Operator):
+class Exchange(Node):
     """`before`, with the sites at `position` and the next exchanged by an R-matrix."""
 
-    before: Operator
+    before: Node
     position: int
 
 
 @dataclass(frozen=True, eq=False)
-class Total(Operator):
-    terms: tuple[Operator, ...]
+class Total(Node):
+    terms: tuple[Node, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Call(Operator):
+class Call(Node):
     """A call of the recursion, left unexpanded so that each level can become one function."""
 
     paired: int
-    definition: Callable[[Sites, int], Operator]
+    definition: Callable[[Sites, int], Node]
 
-    def expand(self, sites: Sites | None = None) -> Operator:
+    def expand(self, sites: Sites | None = None) -> Node:
         """The body of the call, on these sites if they are given."""
         sites = self.sites if sites is None else sites
         body = self.definition(sites, self.paired)
@@ -60,15 +61,15 @@ class Call(Operator):
         return body
 
 
-def identity(sites: Sites) -> Operator:
+def identity(sites: Sites) -> Node:
     return Identity(sites)
 
 
-def add_pair(i: int, j: int, rest: Operator) -> Operator:
+def add_pair(i: int, j: int, rest: Node) -> Node:
     return Pair((i, j, *rest.sites), rest)
 
 
-def move(operator: Operator, start: int, end: int) -> Operator:
+def move(operator: Node, start: int, end: int) -> Node:
     """Carry the site at position `start` to the right, as far as position `end`."""
     for position in range(start, end):
         sites = operator.sites
@@ -77,14 +78,14 @@ def move(operator: Operator, start: int, end: int) -> Operator:
     return operator
 
 
-def add_up(terms: Sequence[Operator]) -> Operator:
+def add_up(terms: Sequence[Node]) -> Node:
     orders = sorted({term.sites for term in terms})
     if len(orders) != 1:
         raise FormulaError(f"the recursion adds operators whose sites stand in different orders: {orders}")
     return Total(orders[0], tuple(terms)) if len(terms) > 1 else terms[0]
 
 
-def recursive(definition: Callable[[Sites, int], Operator]) -> Callable[[Sites, int], Call]:
+def recursive(definition: Callable[[Sites, int], Node]) -> Callable[[Sites, int], Call]:
     remembered = cache(definition)
 
     @wraps(definition)

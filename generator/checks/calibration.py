@@ -10,7 +10,8 @@ from math import ceil, log2
 
 import numpy as np
 
-from heisenrho.generator.derive import omega as omega_series
+from heisenrho.generator.derive.omega import Series, acceleration, series_of
+from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.tiers.predictor import predict
 
@@ -37,21 +38,21 @@ def _hard_point(sites: int, rng: random.Random) -> list[float]:
     return point
 
 
-def _ground_omega(x: np.ndarray, s: int) -> np.ndarray:
+def _ground_omega(series: Series, x: np.ndarray, s: int) -> np.ndarray:
     """To a few digits, which is all that the sizes of the terms depend on."""
-    weights = [1.0] * int(np.abs(x).max() + 2) + [float(weight) for weight in omega_series.acceleration()]
-    x2, (offset, scale) = s * x * x, map(float, omega_series.offset_and_scale())
+    weights = [1.0] * int(np.abs(x).max() + 2) + [float(weight) for weight in acceleration()]
+    x2, (offset, scale) = s * x * x, map(float, series)
     return offset + scale * (x2 - 1) * sum((-1) ** k * 2 * k * w / (x2 - k * k) for k, w in enumerate(weights) if k)
 
 
-def _worst_ratio(circuit: Circuit, s: int, any_state: bool, rng: random.Random) -> float:
+def _worst_ratio(model: Model, circuit: Circuit, s: int, any_state: bool, rng: random.Random) -> float:
     lam = np.array([_hard_point(circuit.sites, rng) for _ in range(POINTS)]).T
     pairs = list(combinations(range(circuit.sites), 2))
     if any_state:
         # The worst case is then a single term that outweighs all others.
         omega = {pair: np.array([rng.uniform(-1, 1) * 2.0 ** rng.randint(-8, 3) for _ in lam.T]) for pair in pairs}
     else:
-        omega = {(i, j): _ground_omega(lam[i] - lam[j], s) for i, j in pairs}
+        omega = {(i, j): _ground_omega(series_of(model), lam[i] - lam[j], s) for i, j in pairs}
 
     def run(dtype: type) -> np.ndarray:
         values = circuit.evaluate(
@@ -71,11 +72,11 @@ def _worst_ratio(circuit: Circuit, s: int, any_state: bool, rng: random.Random) 
     return float(ratios[np.isfinite(ratios)].max())
 
 
-def safety_factors(circuit: Circuit) -> dict[str, int]:
+def safety_factors(model: Model, circuit: Circuit) -> dict[str, int]:
     """Powers of two: one for the ground state's ω, and one for any ω."""
     rng, factors = random.Random(circuit.sites), {}
     margin = MARGIN * 2 ** max(0, circuit.sites - DOUBLES_PAST)
     for name in ("ground", "any"):
-        worst = max(LEAST_RATIO, *(_worst_ratio(circuit, s, name == "any", rng) for s in (1, -1)))
+        worst = max(LEAST_RATIO, *(_worst_ratio(model, circuit, s, name == "any", rng) for s in (1, -1)))
         factors[name] = 2 ** ceil(log2(margin * worst))
     return factors

@@ -15,12 +15,15 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mpoly_ctx, nmod
 
-from heisenrho.generator import formulas
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.laurent import PRIME, Laurent
+from heisenrho.generator.algebra.matchings import matchings
 from heisenrho.generator.algebra.polynomials import to_fmpq, to_rational
-from heisenrho.generator.derive import numerators as exact
-from heisenrho.generator.derive import omega
+from heisenrho.generator.checks.relations import density
+from heisenrho.generator.derive.numerators import numerators
+from heisenrho.generator.derive.omega import series_of, shifted_sum
+from heisenrho.generator.model import Model
+from heisenrho.generator.model import x as x_symbol
 from heisenrho.runtime.circuit.circuit import Circuit
 
 Spins = tuple[int, ...]  # +1 for up, −1 for down
@@ -58,7 +61,8 @@ def _collect(terms: Iterable[tuple[Spins, Spins, nmod]]) -> Elements:
 class _Matrices:
     """Exact matrices from the circuits for n and n − 1 sites."""
 
-    def __init__(self, *circuits: Circuit) -> None:
+    def __init__(self, model: Model, circuits: Sequence[Circuit]) -> None:
+        self.model = model
         self.circuits = {circuit.sites: circuit for circuit in circuits}
 
     def _elements(self, components: Sequence[nmod], sites: int) -> Elements:
@@ -99,7 +103,7 @@ def _symmetries(matrices: _Matrices, point: Point, plain: Elements) -> Check:
 def _intertwining(matrices: _Matrices, point: Point, plain: Elements) -> Check:
     pairs = list(product((1, -1), repeat=2))
     for j in point.sites[:-1]:
-        matrix = formulas.R(to_rational(point.lam[j] - point.lam[j + 1]))
+        matrix = matrices.model.R.subs(x_symbol, to_rational(point.lam[j] - point.lam[j + 1]))
         r = {(a, b): to_fmpq(matrix[pairs.index(a), pairs.index(b)]) for a, b in product(pairs, repeat=2)}
 
         def put(spins: Any, pair: Any, j: int = j) -> Spins:
@@ -132,11 +136,12 @@ def _sums(matrices: _Matrices, point: Point, plain: Elements) -> Check:
 
 def _first_recurrence(matrices: _Matrices, point: Point, step: int) -> bool:
     """At λ_1 = λ_2 + step, with ω(λ_1 − λ_k) following from ω(λ_2 − λ_k)."""
-    point.omega[0, 1] = omega.at_one()
+    omega = series_of(matrices.model)
+    point.omega[0, 1] = omega.at_one
     for k in point.sites[2:]:
         x, total = step * (point.lam[1] - point.lam[k]), point.draw()
         point.omega[1, k] = omega.from_sum(x, total)
-        point.omega[0, k] = omega.from_sum(x + 1, omega.shifted_sum(x, total))
+        point.omega[0, k] = omega.from_sum(x + 1, shifted_sum(x, total))
     shorter = matrices.at(point, point.sites[1:])
     if step == 1:
         expected = _collect(
@@ -155,7 +160,7 @@ def _first_recurrence(matrices: _Matrices, point: Point, step: int) -> bool:
 
 def _second_recurrence(matrices: _Matrices, point: Point, j: int) -> bool:
     """As λ_j -> i∞, where ω(λ_j − λ_k) tends to its limit like λ_j⁻²."""
-    others = point.sites[:j] + point.sites[j + 1 :]
+    others, far_away = point.sites[:j] + point.sites[j + 1 :], series_of(matrices.model).asymptotic(1)[0]
     expected = _collect(
         ((*upper[:j], spin, *upper[j:]), (*lower[:j], spin, *lower[j:]), value / 2)
         for (upper, lower), value in matrices.at(point, others).items()
@@ -165,15 +170,13 @@ def _second_recurrence(matrices: _Matrices, point: Point, j: int) -> bool:
     def place(small: Laurent) -> None:
         point.lam[j] = 1 / small
         for k in others:
-            point.omega[min(j, k), max(j, k)] = small * small * point.draw() + omega.asymptotic(1)[0]
+            point.omega[min(j, k), max(j, k)] = small * small * point.draw() + far_away
 
     return matrices.limit(point, place) == expected
 
 
-def relations(circuit: Circuit, shorter: Circuit | None) -> Check:
-    """(name, whether it holds) for each instance of each relation; `shorter` has one site less."""
-    sites = circuit.sites
-    matrices = _Matrices(circuit, shorter) if shorter else _Matrices(circuit)
+def _relations(matrices: _Matrices, sites: int) -> Check:
+    """(name, whether it holds) for each instance of each relation."""
     point = Point(sites, seed=sites)
     plain = matrices.at(point, point.sites)
     for checks in (_symmetries, _intertwining, _sums):
@@ -184,11 +187,13 @@ def relations(circuit: Circuit, shorter: Circuit | None) -> Check:
         yield "second recurrent", _second_recurrence(matrices, Point(sites, seed=200 + j), j)
 
 
-def certify(circuit: Circuit, shorter: Circuit | None) -> None:
-    failed = list(dict.fromkeys(name for name, holds in relations(circuit, shorter) if not holds))
+def certify(model: Model, circuits: Sequence[Circuit]) -> None:
+    """Check the last of the model's circuits. Unless it has one site, the one before it must have a site less."""
+    sites = circuits[-1].sites
+    failed = list(dict.fromkeys(name for name, holds in _relations(_Matrices(model, circuits), sites) if not holds))
     if failed:
         names = ", ".join(f"the {name} relation" for name in failed)
-        raise FormulaError(f"for n = {circuit.sites} the formulas break {names}")
+        raise FormulaError(f"for n = {sites} the formulas break {names}")
 
 
 def certify_equal(circuit: Circuit, certified: Circuit) -> None:
@@ -201,9 +206,9 @@ def certify_equal(circuit: Circuit, certified: Circuit) -> None:
             raise FormulaError(f"for n = {circuit.sites} the explicit formula differs from the recursion")
 
 
-def certify_same_numerators(sites: int, numerators: exact.Numerators) -> None:
-    """Check that another derivation gives the polynomials Q of the recursion."""
+def certify_same_numerators(model: Model, sites: int) -> None:
+    """Check that the paper's own method gives the polynomials Q of the recursion."""
     lam = fmpq_mpoly_ctx.get(("l", sites)).gens()
-    for matching in exact.matchings(tuple(range(1, sites + 1))):
-        if numerators(matching, lam) != exact.numerators(matching, lam):
+    for matching in matchings(sites):
+        if density.numerators(model, matching, lam) != numerators(model, matching, lam):
             raise FormulaError(f"for n = {sites} the two derivations give different Q for the pairs {matching}")

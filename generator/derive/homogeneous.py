@@ -4,7 +4,6 @@ Along λ_p = p·ε each term is Q(ε)/(D ε^degree) · ∏ Σ_m c_m (λ_ij)^{2m}
 product of Taylor coefficients c_m separately, which is checked, and the constant term is the limit.
 """
 
-from collections import defaultdict
 from itertools import combinations_with_replacement, permutations
 from math import prod
 from typing import Any
@@ -12,10 +11,12 @@ from typing import Any
 from flint import arb, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.matchings import Matching, denominator, matchings
 from heisenrho.generator.algebra.polynomials import substitute
 from heisenrho.generator.algebra.su2 import paths
-from heisenrho.generator.derive import numerators as exact
-from heisenrho.generator.derive import omega
+from heisenrho.generator.derive.numerators import numerators
+from heisenrho.generator.derive.omega import series_of
+from heisenrho.generator.model import Model
 from heisenrho.runtime.tiers.enclosure import alternating_zeta, working_precision
 
 
@@ -25,38 +26,41 @@ def zeta_ring(sites: int) -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get([f"za{2 * m + 1}" for m in range(highest_order // 2 + 1)])
 
 
-def _taylor_weight(matching: exact.Matching, orders: tuple[int, ...]) -> int:
+def _taylor_weight(matching: Matching, orders: tuple[int, ...]) -> int:
     """The factor of ∏ c_m, for m in `orders`, in ∏ ω(λ_ij) at ε = 1."""
     return sum(prod((i - j) ** (2 * m) for (i, j), m in zip(matching, order)) for order in set(permutations(orders)))
 
 
-def closed_forms(sites: int, numerators: exact.Numerators = exact.numerators) -> list[fmpq_mpoly]:
-    """One polynomial for each path."""
-    ring, lam = zeta_ring(sites), [fmpq_poly([0, p]) for p in range(sites)]
-    taylor, totals = omega.taylor(ring.gens()), [ring.constant(0)] * len(paths(sites))
-    by_pairs = defaultdict(list)
-    for matching in exact.matchings(tuple(range(1, sites + 1))):
-        by_pairs[len(matching)].append(matching)
-
-    for pairs, matchings in by_pairs.items():
-        states = [numerators(matching, lam) for matching in matchings]
-        denominators = [exact.denominator(matching, lam) for matching in matchings]
-        degree = denominators[0].degree()
-        products = [m for m in combinations_with_replacement(range(len(taylor)), pairs) if 2 * sum(m) <= degree]
-        weights = fmpq_mat([
-            [_taylor_weight(matching, orders) / denominator[degree] for orders in products]
-            for matching, denominator in zip(matchings, denominators)
-        ])  # fmt: skip
-        for power in range(degree + 1):
-            terms = [[state[path][power] if path in state else 0 for state in states] for path in paths(sites)]
-            for orders, sums in zip(products, (fmpq_mat(terms) * weights).transpose().tolist()):
-                pole = degree - power - 2 * sum(orders)
-                if pole > 0 and any(sums):
-                    raise FormulaError(f"the poles at equal λ do not cancel for {sites} sites")
-                if pole == 0:
-                    monomial = prod(taylor[m] for m in orders)
-                    totals = [total + c * monomial for total, c in zip(totals, sums)]
+def _finite_part(model: Model, sites: int, terms: list[Matching], taylor: list[fmpq_mpoly]) -> list[fmpq_mpoly]:
+    """What some matchings, all with the same number of pairs, add to each component at ε = 0."""
+    lam = [fmpq_poly([0, p]) for p in range(sites)]
+    tops = [numerators(model, matching, lam) for matching in terms]
+    bottoms = [denominator(matching, lam) for matching in terms]
+    degree, pairs = bottoms[0].degree(), len(terms[0])
+    # The products of Taylor coefficients that can meet a pole, each as its orders m.
+    products = [m for m in combinations_with_replacement(range(len(taylor)), pairs) if 2 * sum(m) <= degree]
+    weights = fmpq_mat([
+        [_taylor_weight(matching, orders) / bottom[degree] for orders in products]
+        for matching, bottom in zip(terms, bottoms)
+    ])  # fmt: skip
+    totals = [taylor[0] * 0] * len(paths(sites))
+    for power in range(degree + 1):
+        coefficients = fmpq_mat([[top[path][power] if path in top else 0 for top in tops] for path in paths(sites)])
+        for orders, sums in zip(products, (coefficients * weights).transpose().tolist()):
+            pole = degree - power - 2 * sum(orders)
+            if pole > 0 and any(sums):
+                raise FormulaError(f"the poles at equal λ do not cancel for {sites} sites")
+            if pole == 0:
+                monomial = prod(taylor[m] for m in orders)
+                totals = [total + c * monomial for total, c in zip(totals, sums)]
     return totals
+
+
+def closed_forms(model: Model, sites: int) -> list[fmpq_mpoly]:
+    """One polynomial for each path."""
+    taylor = series_of(model).taylor(zeta_ring(sites).gens())
+    groups = ([matching for matching in matchings(sites) if len(matching) == pairs] for pairs in range(sites // 2 + 1))
+    return [sum(parts) for parts in zip(*(_finite_part(model, sites, group, taylor) for group in groups))]
 
 
 def rounded(forms: list[fmpq_mpoly]) -> list[float]:

@@ -1,128 +1,113 @@
-"""The terms Q/D · ∏ω of the density matrix, exactly, over any ring of flint polynomials.
-
-A matching is a tuple of disjoint pairs (i, j) with i < j; sites count from 1. D is the paper's,
-
-    D = ∏_{pairs (i, j)} ∏_{p in no earlier pair, nor this one} (λ_i − λ_p)(λ_j − λ_p).
-"""
+"""The numerators Q in ρ = Σ Q/D · ∏ω, exactly, by following one matching through a model's recursion."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, partial
-from math import prod
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, cached_property, partial
 
 import sympy
 from flint import fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 
-from heisenrho.generator import formulas
 from heisenrho.generator.algebra.auxiliary import RING
 from heisenrho.generator.algebra.errors import FormulaError
-from heisenrho.generator.algebra.polynomials import substitute, to_flint
-from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Operator, Pair, Sites, Total
-from heisenrho.generator.derive import gates
+from heisenrho.generator.algebra.matchings import Matching
+from heisenrho.generator.algebra.planes import plane_through
+from heisenrho.generator.algebra.polynomials import Polynomial, substitute, to_flint
+from heisenrho.generator.algebra.su2 import Components
+from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Node, Pair, Total
+from heisenrho.generator.derive.gates import Column, gates_of
+from heisenrho.generator.model import Model
 from heisenrho.runtime.symmetry.basis import Path
 
-Matching = tuple[tuple[int, int], ...]
-Polynomial = Any  # fmpq_poly or fmpq_mpoly
-State = dict[Path, Polynomial]
-# `numerators`, or its counterpart in the second derivation.
-Numerators = Callable[[Matching, Sequence[Polynomial]], State]
+# From a matching and the λ, which are flint polynomials of any ring, to the Q of each component.
+Numerators = Callable[[Matching, Sequence[Polynomial]], Components]
 
 
-def matchings(sites: Sites) -> Iterator[Matching]:
-    """Every set of disjoint pairs, the empty one first: the paper's T_{n,l} for all l."""
-    yield ()
-    for at, i in enumerate(sites):
-        for j in sites[at + 1 :]:
-            for others in matchings(tuple(p for p in sites[at + 1 :] if p != j)):
-                yield ((i, j), *others)
+def numerators(model: Model, matching: Matching, lam: Sequence[Polynomial]) -> Components:
+    """Of the whole density matrix."""
+    return numerators_in(model, model.recursion(len(lam)), matching, lam)
 
 
-def denominator_factors(matching: Matching, sites: int) -> list[tuple[int, int]]:
-    """The pairs (a, b) for which D has a factor λ_a − λ_b."""
-    rest, factors = list(range(1, sites + 1)), []
-    for pair in matching:
-        rest = [p for p in rest if p not in pair]
-        factors += [(site, p) for p in rest for site in pair]
-    return factors
+def numerators_in(model: Model, tree: Node, matching: Matching, lam: Sequence[Polynomial]) -> Components:
+    """Of one part of the recursion, on the sites 1, ..., n."""
+    return _without_zeros(_interpreter(model).follow(tree, frozenset(matching), dict(enumerate(lam, start=1))))
 
 
-def denominator(matching: Matching, lam: Sequence[Polynomial]) -> Polynomial:
-    factors = denominator_factors(matching, len(lam))
-    return prod((lam[a - 1] - lam[b - 1] for a, b in factors), start=lam[0] ** 0)
+def _without_zeros(operator: Components) -> Components:
+    return {path: value for path, value in operator.items() if value != 0}
 
 
-def numerators(matching: Matching, lam: Sequence[Polynomial], within: Operator | None = None) -> State:
-    """{path: Q} for one matching, by following it through the recursion, or through the part `within`."""
-    by_site = dict(enumerate(lam, start=1))
-    state = _follow(within or formulas.density_matrix(tuple(by_site)), frozenset(matching), by_site)
-    return {path: value for path, value in state.items() if value != 0}
-
-
-def _follow(node: Operator, pairs: frozenset[tuple[int, int]], lam: Mapping[int, Polynomial]) -> State:
-    match node:
-        case Identity(sites) if not pairs:
-            return {((0, 0),) * len(sites): lam[1] ** 0 / 2 ** len(sites)}
-        case Call():
-            return _follow(node.expand(), pairs, lam)
-        case Pair((i, j, *_), rest) if (pair := (min(i, j), max(i, j))) in pairs:
-            return _add_pair(_follow(rest, pairs - {pair}, lam), [lam[site] for site in node.sites])
-        case Exchange(sites, before, position) if state := _follow(before, pairs, lam):
-            return _exchange(state, position, lam[sites[position]] - lam[sites[position + 1]])
-        case Total(_, terms):
-            total: State = defaultdict(int)
-            for term in terms:
-                for path, value in _follow(term, pairs, lam).items():
-                    total[path] += value
-            return total
-    return {}
-
-
-# Every matching meets the same paths.
-_thread, _close, _plane_through = cache(gates.thread), cache(gates.close), cache(gates.plane_through)
-
-
-def _apply(gate: Callable[[Path], Mapping[Path, fmpq_mpoly]], state: State, *x_and_y: Polynomial) -> State:
-    result: State = defaultdict(int)
+def _apply(gate: Callable[[Path], Column], operator: Components, *x_and_y: Polynomial) -> Components:
+    result: Components = defaultdict(int)
     values: dict[int, Polynomial] = {}
-    for path, value in state.items():
+    for path, value in operator.items():
         for target, entry in gate(path).items():
             # Entries are cached objects, and flint's polynomials have no hash.
             if id(entry) not in values:
                 values[id(entry)] = substitute(entry, 0, *x_and_y)
             result[target] += values[id(entry)] * value
-    return {path: value for path, value in result.items() if value != 0}
+    return _without_zeros(result)
 
 
-def _add_pair(state: State, lam: Sequence[Polynomial]) -> State:
-    (lam_i, lam_j, *rest), (alpha, beta) = lam, gates.offset_weights()
-    state = {(*path, (0, 0)): value for path, value in state.items()}
-    for position in reversed(range(len(rest))):
-        y = alpha * (rest[position] - lam_i) + beta * (rest[position] - lam_j)
-        state = _apply(partial(_thread, position=position), state, lam_i - lam_j, y)
-    return _apply(_close, state, lam_i - lam_j)
+class _Interpreter:
+    """Runs the tree of a recursion on polynomials, without the factors ω and 1/D."""
+
+    def __init__(self, model: Model) -> None:
+        self._gates = gates_of(model)
+        # Every matching meets the same paths.
+        self._thread, self._close = cache(self._gates.thread), cache(self._gates.close)
+        self._plane_through = cache(plane_through)
+
+    def follow(self, node: Node, pairs: frozenset[tuple[int, int]], lam: Mapping[int, Polynomial]) -> Components:
+        """The terms of the node that have exactly these pairs."""
+        match node:
+            case Identity(sites) if not pairs:
+                return {((0, 0),) * len(sites): lam[1] ** 0 / 2 ** len(sites)}
+            case Call():
+                return self.follow(node.expand(), pairs, lam)
+            case Pair((i, j, *_), rest) if (pair := (min(i, j), max(i, j))) in pairs:
+                return self._add_pair(self.follow(rest, pairs - {pair}, lam), [lam[site] for site in node.sites])
+            case Exchange(sites, before, position) if operator := self.follow(before, pairs, lam):
+                return self._exchange(operator, position, lam[sites[position]] - lam[sites[position + 1]])
+            case Total(_, terms):
+                total: Components = defaultdict(int)
+                for term in terms:
+                    for path, value in self.follow(term, pairs, lam).items():
+                        total[path] += value
+                return total
+        return {}
+
+    def _add_pair(self, operator: Components, lam: Sequence[Polynomial]) -> Components:
+        lam_i, lam_j, *others = lam
+        alpha, beta = self._gates.offset_weights
+        # The auxiliary operator starts as the identity, behind the last site.
+        operator = {(*path, (0, 0)): value for path, value in operator.items()}
+        for position in reversed(range(len(others))):
+            y = alpha * (others[position] - lam_i) + beta * (others[position] - lam_j)
+            operator = _apply(partial(self._thread, position=position), operator, lam_i - lam_j, y)
+        return _apply(self._close, operator, lam_i - lam_j)
+
+    @cached_property
+    def _rotation(self) -> list[fmpq_mpoly]:
+        """The numerators of `even` and `odd`, and their common denominator."""
+        rotation = self._gates.rotation
+        return [to_flint(sympy.cancel(part * rotation.denominator), RING) for part in (*rotation, 1)]
+
+    def _exchange(self, operator: Components, position: int, x: Polynomial) -> Components:
+        even, odd, common = (substitute(part, 0, x) for part in self._rotation)
+        result, zero = dict(operator), x * 0
+        planes = {plane.first: plane for path in operator if (plane := self._plane_through(path, position))}
+        for plane in planes.values():
+            u = (operator.get(plane.first, zero) - operator.get(plane.second, zero)) / 2
+            v = sum(plane.coordinate[j] * operator.get(path, zero) for j, path in plane.crossed.items())
+            try:
+                change_u, change_v = (even * u + odd * v) / common, (odd * u + even * v) / common
+            except DomainError:
+                raise FormulaError("the ansatz fails: an R-matrix leaves a pole in Q") from None
+            changes = {path: plane.direction[j] * change_v for j, path in plane.crossed.items()}
+            for path, change in {plane.first: change_u, plane.second: -change_u, **changes}.items():
+                result[path] = operator.get(path, zero) + change
+        return result
 
 
-@cache
-def _rotation_polynomials() -> list[fmpq_mpoly]:
-    even, odd = gates.rotation()
-    common = sympy.lcm(sympy.denom(even), sympy.denom(odd))
-    return [to_flint(sympy.cancel(part * common), RING) for part in (even, odd, 1)]
-
-
-def _exchange(state: State, position: int, x: Polynomial) -> State:
-    even, odd, common = (substitute(part, 0, x) for part in _rotation_polynomials())
-    result, zero = dict(state), x * 0
-    planes = {found[0]: found for path in state if (found := _plane_through(path, position))}
-    for first, second, crossed, plane in planes.values():
-        u = (state.get(first, zero) - state.get(second, zero)) / 2
-        v = sum(plane.coordinate[j] * state.get(path, zero) for j, path in crossed.items())
-        try:
-            change_u, change_v = (even * u + odd * v) / common, (odd * u + even * v) / common
-        except DomainError:
-            raise FormulaError("the ansatz fails: an R-matrix leaves a pole in Q") from None
-        changes = {path: plane.direction[j] * change_v for j, path in crossed.items()}
-        for path, change in {first: change_u, second: -change_u, **changes}.items():
-            result[path] = state.get(path, zero) + change
-    return result
+_interpreter = cache(_Interpreter)

@@ -8,9 +8,10 @@ import numpy as np
 import sympy
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from heisenrho.generator.algebra.matchings import Matching, denominator_factors, matchings
 from heisenrho.generator.algebra.polynomials import to_rational, to_sympy
 from heisenrho.generator.algebra.su2 import coupling_table, paths
-from heisenrho.generator.derive import numerators as exact
+from heisenrho.generator.derive.numerators import Numerators
 from heisenrho.generator.emit.printer import SIGN, assignment, with_definitions
 from heisenrho.runtime.symmetry.basis import Basis, Path, spin_count
 
@@ -25,7 +26,7 @@ def _difference(a: int, b: int) -> sympy.Expr:
     return sympy.Symbol(f"d{a}{b}") if a < b else -_difference(b, a)
 
 
-def _coordinates(matching: exact.Matching, sites: int) -> Iterator[Differences]:
+def _coordinates(matching: Matching, sites: int) -> Iterator[Differences]:
     """Sets of differences in which to write Q. Each links every site to the first pair.
 
     Q has degree 2 at most in each other site, so its terms stay within the predictor's bound.
@@ -61,16 +62,16 @@ def _real_numerator(numerator: fmpq_mpoly, differences: Differences, turn: int) 
     return sympy.Mul(to_rational(content), whole, evaluate=not whole.is_Add)
 
 
-def _shortest_numerators(matching: exact.Matching, sites: int, numerators: exact.Numerators) -> dict[Path, sympy.Expr]:
+def _shortest_numerators(matching: Matching, sites: int, numerators: Numerators) -> dict[Path, sympy.Expr]:
     ring = fmpq_mpoly_ctx.get(("d", sites))
-    degree, candidates = len(exact.denominator_factors(matching, sites)), defaultdict(list)
+    degree, candidates = len(denominator_factors(matching, sites)), defaultdict(list)
     for differences in _coordinates(matching, sites):
         for path, numerator in numerators(matching, _positions(differences, ring)).items():
             candidates[path].append(_real_numerator(numerator, differences, -degree - spin_count(path)))
     return {path: min(forms, key=sympy.count_ops) for path, forms in candidates.items()}
 
 
-def explicit_statements(sites: int, numerators: exact.Numerators, inner: bool = False) -> tuple[str, ...]:
+def explicit_statements(sites: int, numerators: Numerators, inner: bool = False) -> tuple[str, ...]:
     """A weight ∏ω/D for each matching, then the components.
 
     This is the body of `circuit`; or if `inner`, of a level of the recursion, on the sites p1, p2, ...
@@ -79,10 +80,10 @@ def explicit_statements(sites: int, numerators: exact.Numerators, inner: bool = 
     terms: dict[Path, list[sympy.Expr]] = {path: [] for path in paths(sites)}
     terms[paths(sites)[0]].append(sympy.Rational(1, 2**sites))
     lines = []
-    for matching in list(exact.matchings(tuple(range(1, sites + 1))))[1:]:
+    for matching in matchings(sites)[1:]:
         weight = sympy.Symbol("w" + "_".join(f"{i}{j}" for i, j in matching))
         omegas = sympy.Mul(*(sympy.Symbol(f"omega[{label(i)}, {label(j)}]") for i, j in matching))
-        denominator = sympy.Mul(*(_difference(*pair) for pair in exact.denominator_factors(matching, sites)))
+        denominator = sympy.Mul(*(_difference(*pair) for pair in denominator_factors(matching, sites)))
         shortest = _shortest_numerators(matching, sites, numerators)
         lines += [assignment(weight.name, omegas / denominator)] if shortest else []
         for path, numerator in shortest.items():
@@ -115,19 +116,19 @@ def describe(path: Path) -> str:
     return "·".join(spins) or "the identity"
 
 
-def example_element(sites: int) -> tuple[str, ...]:
+def example_element(sites: int, numerators: Numerators) -> tuple[str, ...]:
     """The lines of P^{−+...+}_{+...+−}, the element that the paper prints, as a formula to read."""
     upper, lower = "-" + "+" * (sites - 1), "+" * (sites - 1) + "-"
     basis = Basis(paths(sites), coupling_table(sites))
     weights = dict(zip(basis.paths, basis.entries(np.array([1]), np.array([2 ** (sites - 1)]))[0].tolist()))
     terms = [str(sympy.Rational(weights[basis.paths[0]], 2**sites))]
-    for matching in list(exact.matchings(tuple(range(1, sites + 1))))[1:]:
+    for matching in matchings(sites)[1:]:
         forms = []
         for differences in _coordinates(matching, sites):
-            state = exact.numerators(matching, _positions(differences, fmpq_mpoly_ctx.get(("d", sites))))
+            state = numerators(matching, _positions(differences, fmpq_mpoly_ctx.get(("d", sites))))
             numerator = sum(weights[path] * value for path, value in state.items())
             forms.append(sympy.factor(to_sympy(numerator, [_difference(*pair) for pair in differences])))
-        denominator = sympy.Mul(*(_difference(*pair) for pair in exact.denominator_factors(matching, sites)))
+        denominator = sympy.Mul(*(_difference(*pair) for pair in denominator_factors(matching, sites)))
         omegas = " ".join(f"ω(d{i}{j})" for i, j in matching)
         terms.append(f"{omegas} · ({min(forms, key=sympy.count_ops) / denominator})")
     first, *others = (term for term in terms if term != "0")

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from heisenrho.generator.algebra.su2 import paths
-from heisenrho.generator.derive import numerators as exact
+from heisenrho.generator.algebra.matchings import Matching
+from heisenrho.generator.algebra.su2 import Components, paths
+from heisenrho.generator.derive.numerators import numerators as all_numerators
 from heisenrho.generator.emit.explicit import explicit_statements
 from heisenrho.generator.emit.render import fill_template, tables_text
 from heisenrho.generator.pipeline import Draft
@@ -26,8 +27,8 @@ class Observable(NamedTuple):
 def _pruned(draft: Draft, needed: set[int]) -> Draft:
     if "statements" in draft.holes:
 
-        def numerators(matching: exact.Matching, lam: Any) -> exact.State:
-            state = exact.numerators(matching, lam)
+        def numerators(matching: Matching, lam: Any) -> Components:
+            state = all_numerators(draft.model, matching, lam)
             return {path: q for path, q in state.items() if paths(draft.sites).index(path) in needed}
 
         return draft._replace(holes={**draft.holes, "statements": explicit_statements(draft.sites, numerators)})

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from heisenrho.generator import formulas
 from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.generator.algebra.su2 import paths
-from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Operator, Pair, Sites, Total
-from heisenrho.generator.derive import gates
-from heisenrho.generator.derive import numerators as exact
+from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Node, Pair, Sites, Total
+from heisenrho.generator.derive.gates import gates_of
+from heisenrho.generator.derive.numerators import numerators_in
 from heisenrho.generator.emit import supports as wiring
 from heisenrho.generator.emit.explicit import LARGEST_EXPLICIT, explicit_statements
 from heisenrho.generator.emit.printer import assignment, call, to_python, with_definitions
 from heisenrho.generator.emit.supports import PairTables, Support
+from heisenrho.generator.model import Model
 
 
 class Function(NamedTuple):
@@ -61,7 +61,8 @@ def _variant(stem: str, taken: Iterable[str]) -> str:
 class _Writer:
     """Writes each function and table once, as the recursion first asks for it."""
 
-    def __init__(self, explicit_levels: bool) -> None:
+    def __init__(self, model: Model, explicit_levels: bool) -> None:
+        self.model, self.gates = model, gates_of(model)
         self.explicit_levels = explicit_levels
         self.levels: dict[tuple[int, int], tuple[Function, Support]] = {}
         self.pairs: dict[tuple[int, Support], tuple[Function, PairTables]] = {}
@@ -82,7 +83,7 @@ class _Writer:
         if (sites, paired) not in self.levels:
             name, tree = f"density_{sites}_{paired}", node.expand(tuple(range(1, sites + 1)))
             if self.explicit_levels and sites <= LARGEST_EXPLICIT:
-                lines = explicit_statements(sites, partial(exact.numerators, within=tree), inner=True)
+                lines = explicit_statements(sites, partial(numerators_in, self.model, tree), inner=True)
                 self.levels[sites, paired] = Function(name, sites, lines, paired=paired), _everything(sites)
             else:
                 body = _Body(self)
@@ -98,7 +99,7 @@ class _Writer:
 
     def pair(self, support: Support, sites: int) -> tuple[Function, PairTables]:
         if (sites, support) not in self.pairs:
-            tables = wiring.pair_tables(support, sites)
+            tables = wiring.pair_tables(self.gates, support, sites)
             name = _variant(f"add_pair_{sites}", (function.name for function, _ in self.pairs.values()))
             self.pairs[sites, support] = self._pair_function(name, sites, tables), tables
         return self.pairs[sites, support]
@@ -114,7 +115,7 @@ class _Writer:
         # At imaginary λ each site's two inverses give a factor s.
         lines = [*carve, "weight = s * chain.omega[i, j]" if len(others) % 2 else "weight = chain.omega[i, j]"]
         lines += [f"weight = weight * chain.inverse[i, {p}] * chain.inverse[j, {p}]" for p in others]
-        alpha, beta = map(to_rational, gates.offset_weights())
+        alpha, beta = map(to_rational, self.gates.offset_weights)
         for step, polynomials in enumerate(tables.polynomials):
             if step < len(others):
                 p = others[-1 - step]
@@ -172,7 +173,7 @@ class _Body:
         self._call(function, str(numbers[0]), *_names(node.sites), rest, target)
         return tables.support
 
-    def write(self, node: Operator, target: str) -> Support:
+    def write(self, node: Node, target: str) -> Support:
         """Add statements that put the node's value into `target`, and return the components that are not zero.
 
         The others are left undefined, and never read.
@@ -207,11 +208,11 @@ class _Body:
         return support
 
 
-def recursion_program(sites: int) -> Program:
+def recursion_program(model: Model, sites: int) -> Program:
     """Where the whole formula is short enough to write out, this is only its check, and uses gates throughout."""
-    writer = _Writer(explicit_levels=sites > LARGEST_EXPLICIT)
-    writer.level(formulas.density_matrix(tuple(range(1, sites + 1))))
-    even, odd = wiring.rotation()
+    writer = _Writer(model, explicit_levels=sites > LARGEST_EXPLICIT)
+    writer.level(model.recursion(sites))
+    even, odd = wiring.rotation(writer.gates)
     rotation = [assignment("chain.even[i, j]", even), assignment("chain.odd[i, j]", odd)]
     return Program(
         levels=tuple(function for _, (function, _) in sorted(writer.levels.items(), reverse=True)),

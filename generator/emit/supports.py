@@ -13,9 +13,10 @@ import sympy
 from flint import fmpq, fmpq_mpoly
 
 from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.planes import Plane, plane_through
 from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.generator.algebra.su2 import paths
-from heisenrho.generator.derive import gates
+from heisenrho.generator.derive.gates import Gates
 from heisenrho.generator.emit.printer import SIGN
 from heisenrho.runtime.symmetry.basis import Path, spin_count
 
@@ -25,7 +26,7 @@ x, y, x2, y2 = sympy.symbols("x y x2 y2")  # x2 = s·x², y2 = s·y²
 
 
 class GateTable(NamedTuple):
-    """A gate as `runtime.wiring` stores it."""
+    """A gate as `runtime.circuit.wiring` stores it."""
 
     polynomials: int
     entries: Rows
@@ -41,7 +42,7 @@ class PairTables(NamedTuple):
 
 
 class PlanesTable(NamedTuple):
-    """The planes of an exchange, as `runtime.wiring` stores them."""
+    """The planes of an exchange, as `runtime.circuit.wiring` stores them."""
 
     weights: Rows
     planes: Rows
@@ -92,7 +93,7 @@ def _gate_table(
     return GateTable(len(polynomials), tuple(entries), tuple(rows)), tuple(polynomials)
 
 
-def pair_tables(support: Support, sites: int) -> PairTables:
+def pair_tables(gates: Gates, support: Support, sites: int) -> PairTables:
     """For adding a pair to an operator with this support, which gives one on `sites` sites."""
     steps: list[Callable[[Path], Mapping[Path, fmpq_mpoly]]]
     steps = [*(partial(gates.thread, position=position) for position in reversed(range(sites - 2))), gates.close]
@@ -120,12 +121,12 @@ def pair_tables(support: Support, sites: int) -> PairTables:
 
 
 @cache
-def _planes(sites: int, position: int) -> list[tuple[tuple[int, ...], gates.Plane]]:
-    """Each plane's components: σ on the first site, on the second, and then on both."""
-    found = {hit[0]: hit for path in paths(sites) if (hit := gates.plane_through(path, position))}
+def _planes(sites: int, position: int) -> list[tuple[tuple[int, ...], Plane]]:
+    """Each plane with the numbers of its components: σ on the first site, on the second, and then on both."""
+    planes = {plane.first: plane for path in paths(sites) if (plane := plane_through(path, position))}
     return [
-        (tuple(numbering(sites)[path] for path in (first, second, *crossed.values())), plane)
-        for _, (first, second, crossed, plane) in sorted(found.items())
+        (tuple(numbering(sites)[path] for path in (plane.first, plane.second, *plane.crossed.values())), plane)
+        for _, plane in sorted(planes.items())
     ]
 
 
@@ -144,12 +145,12 @@ def planes_table(support: Support, sites: int, position: int) -> PlanesTable:
     return PlanesTable(flat, tuple(planes), tuple(sorted(touched - support)))
 
 
-def rotation() -> tuple[sympy.Expr, sympy.Expr]:
-    """`gates.rotation`, for the real components."""
+def rotation(gates: Gates) -> tuple[sympy.Expr, sympy.Expr]:
+    """The action of the R-matrix, on the real components."""
 
     def real(fraction: sympy.Expr, turn: int) -> sympy.Expr:
         top, bottom = ([((a, 0), c) for (a,), c in sympy.Poly(side, x).terms()] for side in sympy.fraction(fraction))
         return with_sign(top, turn) / with_sign(bottom, 0)
 
-    even, odd = gates.rotation()
+    even, odd = gates.rotation
     return real(even, 0), real(odd, -1)

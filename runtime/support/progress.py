@@ -4,8 +4,10 @@ import sys
 import time
 from collections.abc import Callable
 
+Report = Callable[[str], None]
 
-def reporter() -> Callable[[str], None]:
+
+def reporter() -> Report:
     """A function that prints each stage, with the time since now."""
     start = time.monotonic()
 

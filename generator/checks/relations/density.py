@@ -11,18 +11,13 @@ from itertools import product
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from heisenrho.generator.algebra.errors import FormulaError
-from heisenrho.generator.algebra.polynomials import substitute
-from heisenrho.generator.algebra.su2 import paths
+from heisenrho.generator.algebra.matchings import Matching, denominator, denominator_factors, matchings
+from heisenrho.generator.algebra.polynomials import Polynomial, substitute
+from heisenrho.generator.algebra.su2 import Components, paths
 from heisenrho.generator.checks.relations import operator_maps, recurrence
-from heisenrho.generator.checks.relations.null_space import combine, kernel
-from heisenrho.generator.derive.numerators import (
-    Matching,
-    Polynomial,
-    State,
-    denominator,
-    denominator_factors,
-    matchings,
-)
+from heisenrho.generator.checks.relations.null_space import combine, null_space
+from heisenrho.generator.derive.omega import series_of
+from heisenrho.generator.model import Model
 from heisenrho.runtime.symmetry.basis import spin_count
 
 MOST_SITES = 5
@@ -30,7 +25,7 @@ MOST_SITES = 5
 # (l, order): the term with the pairs (1, 2), ..., (2l − 1, 2l), when the sites stand along the chain in this order.
 Term = tuple[int, tuple[int, ...]]
 # The Q of each term that has been reached; a term that is left out is zero.
-Candidate = dict[Term, State]
+Candidate = dict[Term, Components]
 
 
 def _lam(sites: int) -> list[fmpq_mpoly]:
@@ -39,24 +34,24 @@ def _lam(sites: int) -> list[fmpq_mpoly]:
     return [*ring.gens()[: sites - 1], ring.constant(0)]
 
 
-def _at(state: State, lam: Sequence[fmpq_mpoly]) -> State:
-    """A state in the variables of `_lam`, at other λ. One site has an idle variable, as flint needs one."""
+def _at(operator: Components, lam: Sequence[fmpq_mpoly]) -> Components:
+    """An operator in the variables of `_lam`, at other λ. One site has an idle variable, as flint needs one."""
     differences = [value - lam[-1] for value in lam[:-1] or lam]
-    return {path: q.compose(*differences, ctx=lam[0].context()) for path, q in state.items()}
+    return {path: q.compose(*differences, ctx=lam[0].context()) for path, q in operator.items()}
 
 
 def _polynomial_at(polynomial: fmpq_poly, x: fmpq_mpoly) -> fmpq_mpoly:
     return sum((c * x**power for power, c in enumerate(polynomial.coeffs())), start=0 * x)
 
 
-def _ansatz(sites: int, pairs: int) -> Iterator[State]:
+def _ansatz(sites: int, pairs: int) -> Iterator[Components]:
     """A basis of the translation-invariant Q that have at most the degrees of D, and obey ρ(−λ) = ρ(λ)ᵀ."""
     factors = denominator_factors(recurrence.neighbours(pairs), sites)
     degrees = [sum(site in factor for factor in factors) for site in range(1, sites + 1)]
     ring, lam = fmpq_mpoly_ctx.get(("l", sites)), _lam(sites)
     exponents = [powers for powers in product(*(range(d + 1) for d in degrees)) if sum(powers) <= len(factors)]
     monomials = [ring.from_dict({powers: 1}) for powers in exponents]
-    for weights in kernel([{(): sum(m.derivative(k) for k in range(sites))} for m in monomials]):
+    for weights in null_space([{(): sum(m.derivative(k) for k in range(sites))} for m in monomials]):
         invariant = sum((c * monomials[index] for index, c in weights.items()), start=ring.constant(0))
         q = invariant.compose(*lam, ctx=lam[0].context())
         # Transposition gives each σ a sign.
@@ -77,7 +72,7 @@ def _term(matching: Matching, sites: int) -> Term:
     return len(matching), tuple(places.index(place) + 1 for place in range(1, sites + 1))
 
 
-def _numerator(candidate: Candidate, matching: Matching, lam: Sequence[fmpq_mpoly]) -> State:
+def _numerator(candidate: Candidate, matching: Matching, lam: Sequence[fmpq_mpoly]) -> Components:
     arguments = [lam[site - 1] for site in recurrence.sites_in_order(matching, len(lam))]
     return _at(candidate.get(_term(matching, len(lam)), {}), arguments)
 
@@ -85,22 +80,23 @@ def _numerator(candidate: Candidate, matching: Matching, lam: Sequence[fmpq_mpol
 class _Solver:
     """The relations are made homogeneous by letting the known term 2⁻ⁿ, and the right-hand sides with it, scale."""
 
-    def __init__(self, sites: int) -> None:
+    def __init__(self, model: Model, sites: int) -> None:
+        self.model = model
         self.sites, self.lam, self.plain = sites, _lam(sites), tuple(range(1, sites + 1))
         self.identity = paths(sites)[0]
         self.reached = {(pairs, self.plain) for pairs in range(sites // 2 + 1)}
         self.candidates: list[Candidate] = [
-            {(pairs, self.plain): state} for pairs in range(1, sites // 2 + 1) for state in _ansatz(sites, pairs)
+            {(pairs, self.plain): operator} for pairs in range(1, sites // 2 + 1) for operator in _ansatz(sites, pairs)
         ]
         self.candidates.append({(0, self.plain): {self.identity: self.lam[0] ** 0 / 2**sites}})
 
     def scale(self, candidate: Candidate) -> fmpq_mpoly:
         return candidate.get((0, self.plain), {}).get(self.identity, 0 * self.lam[0]) * 2**self.sites
 
-    def impose(self, residual: Callable[[Candidate], State]) -> None:
+    def impose(self, residual: Callable[[Candidate], Components]) -> None:
         """Keep the combinations of the candidates whose residual vanishes."""
         old, self.candidates = self.candidates, []
-        for weights in kernel([residual(candidate) for candidate in old]):
+        for weights in null_space([residual(candidate) for candidate in old]):
             terms = {term for index in weights for term in old[index]}
             self.candidates.append(
                 {term: combine((c, old[index].get(term, {})) for index, c in weights.items()) for term in terms}
@@ -115,7 +111,7 @@ class _Solver:
         before = pairs, (*order[:at], order[at + 1], order[at], *order[at + 2 :])
         self.reach(before)
         x = self.lam[order[at] - 1] - self.lam[order[at + 1] - 1]
-        entries, common = operator_maps.intertwiner(self.sites, at)
+        entries, common = operator_maps.intertwiner(self.model, self.sites, at)
         exchange = {
             path: {target: _polynomial_at(entry, x) for target, entry in row.items()} for path, row in entries.items()
         }
@@ -140,13 +136,15 @@ class _Solver:
     def impose_first_recurrence(self, omegas: recurrence.Product) -> None:
         """The equation of one product of ω's, at λ_1 = λ_2 + 1, times its common denominator."""
         lam = [self.lam[1] + 1, *self.lam[1:]]
-        expansions = {m: recurrence.expand(m, lam) for m in recurrence.contributors(omegas, self.sites)}
+        expansions = {
+            m: recurrence.expand(series_of(self.model), m, lam) for m in recurrence.contributors(omegas, self.sites)
+        }
         common = reduce(lambda a, b: a * b / a.gcd(b), (bottom for _, bottom in expansions.values()))
         weights = {matching: tops[omegas] * common / bottom for matching, (tops, bottom) in expansions.items()}
-        right_side: State = {}
+        right_side: Components = {}
         if (shorter := recurrence.renumbered(omegas, 1)) is not None:
-            state = _at(_solution(self.sites - 1)[shorter], lam[1:])
-            lengthened = operator_maps.apply(operator_maps.first_recurrence(self.sites), state)
+            operator = _at(_solution(self.model, self.sites - 1)[shorter], lam[1:])
+            lengthened = operator_maps.apply(operator_maps.first_recurrence(self.sites), operator)
             right_side = combine([(common / denominator(shorter, lam[1:]), lengthened)])
         for matching in weights:
             self.reach(_term(matching, self.sites))
@@ -156,14 +154,14 @@ class _Solver:
 
 
 @cache
-def _solution(sites: int) -> dict[Matching, State]:
-    solver = _Solver(sites)
+def _solution(model: Model, sites: int) -> dict[Matching, Components]:
+    solver = _Solver(model, sites)
     for pairs in range(1, sites // 2 + 1):
         for order in _stabiliser(sites, pairs):
             solver.impose_intertwining(pairs, order)
     for omegas in recurrence.distinct_products(sites):
         solver.impose_first_recurrence(omegas)
-    for matching in matchings(solver.plain):
+    for matching in matchings(sites):
         solver.reach(_term(matching, sites))
 
     if all(solver.scale(candidate) == 0 for candidate in solver.candidates):
@@ -171,7 +169,7 @@ def _solution(sites: int) -> dict[Matching, State]:
     if len(solver.candidates) > 1:
         raise FormulaError(f"for n = {sites} the relations do not fix the density matrix")
     (found,) = solver.candidates
-    return {m: combine([(1 / solver.scale(found), _numerator(found, m, solver.lam))]) for m in matchings(solver.plain)}
+    return {m: combine([(1 / solver.scale(found), _numerator(found, m, solver.lam))]) for m in matchings(sites)}
 
 
 def _checked_matching(matching: Matching, sites: int) -> Matching:
@@ -182,14 +180,16 @@ def _checked_matching(matching: Matching, sites: int) -> Matching:
     return tuple(sorted((i, j) for i, j in matching))
 
 
-def numerators(matching: Matching, lam: Sequence[Polynomial]) -> State:
-    """{path: Q} for one matching, as `exact.numerators` gives it: ρ = Σ Q/D · ∏ω · B_path, without zero components.
+def numerators(model: Model, matching: Matching, lam: Sequence[Polynomial]) -> Components:
+    """{path: Q} for one matching, as the recursion gives it: ρ = Σ Q/D · ∏ω · B_path, without zero components.
 
-    `lam` holds n flint polynomials. Each n is solved once in a process.
+    `lam` holds n flint polynomials. Each model and n is solved once in a process.
     """
     if not 1 <= len(lam) <= MOST_SITES:
         raise ValueError(f"the functional relations give this for 1 to {MOST_SITES} sites, not {len(lam)}")
     matching = _checked_matching(matching, len(lam))
     differences = [value - lam[-1] for value in lam]
-    state = {path: substitute(q, *differences) * lam[0] ** 0 for path, q in _solution(len(lam))[matching].items()}
-    return {path: value for path, value in state.items() if value != 0}
+    operator = {
+        path: substitute(q, *differences) * lam[0] ** 0 for path, q in _solution(model, len(lam))[matching].items()
+    }
+    return {path: value for path, value in operator.items() if value != 0}

@@ -52,14 +52,14 @@ def _blocks(columns: Sequence[Column]) -> Iterator[list[int]]:
             yield sorted(block)
 
 
-def _block_kernel(columns: Mapping[int, Column]) -> Iterator[Combination]:
+def _block_null_space(columns: Mapping[int, Column]) -> Iterator[Combination]:
     indices = list(columns)
     rows = {row: at for at, row in enumerate(set().union(*columns.values()))}
     matrix = fmpq_mat(len(rows), len(indices))
     for at, column in enumerate(columns.values()):
         for row, c in column.items():
             matrix[rows[row], at] = c
-    # Over the rationals MᵀM has the kernel of M, and far fewer rows.
+    # Over the rationals MᵀM has the null space of M, and far fewer rows.
     echelon, rank = (matrix.transpose() * matrix).rref()
     pivots: list[int] = []
     for at, index in enumerate(indices):
@@ -69,7 +69,9 @@ def _block_kernel(columns: Mapping[int, Column]) -> Iterator[Combination]:
             yield {index: fmpq(1)} | {pivot: -c for row, pivot in enumerate(pivots) if (c := echelon[row, at])}
 
 
-def kernel(vectors: Sequence[Vector]) -> list[Combination]:
+def null_space(vectors: Sequence[Vector]) -> list[Combination]:
     """A basis of the combinations of these vectors that vanish identically."""
     columns = _columns(vectors)
-    return [found for block in _blocks(columns) for found in _block_kernel({index: columns[index] for index in block})]
+    return [
+        found for block in _blocks(columns) for found in _block_null_space({index: columns[index] for index in block})
+    ]

@@ -11,22 +11,20 @@ import numpy as np
 import sympy
 from flint import fmpq, fmpq_poly
 
-from heisenrho.generator import formulas
 from heisenrho.generator.algebra.errors import FormulaError
-from heisenrho.generator.algebra.polynomials import to_fmpq
-from heisenrho.generator.algebra.su2 import coupling_table, paths
-from heisenrho.generator.derive.numerators import Polynomial, State
+from heisenrho.generator.algebra.planes import SWAP
+from heisenrho.generator.algebra.polynomials import Polynomial, to_fmpq
+from heisenrho.generator.algebra.su2 import Components, coupling_table, paths
+from heisenrho.generator.model import Model, x
 from heisenrho.runtime.symmetry.basis import Basis, Path
 
 # {path: {path of the image: entry}}
 LinearMap = Mapping[Path, Mapping[Path, Polynomial]]
 
-SWAP = sympy.Matrix([[1, 0, 0, 0], [0, 0, 1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 
-
-def apply(linear_map: LinearMap, state: State) -> State:
-    result: State = defaultdict(int)
-    for path, value in state.items():
+def apply(linear_map: LinearMap, operator: Components) -> Components:
+    result: Components = defaultdict(int)
+    for path, value in operator.items():
         for target, entry in linear_map[path].items():
             result[target] += entry * value
     return {path: value for path, value in result.items() if value != 0}
@@ -47,7 +45,7 @@ def _components(operator: np.ndarray, sites: int) -> dict[Path, fmpq]:
     return {path: fmpq(overlap, norm) for path, overlap, norm in zip(paths(sites), overlaps, norms) if overlap}
 
 
-def _cleared(matrix: sympy.Matrix, x: sympy.Symbol) -> tuple[list[np.ndarray], fmpq_poly]:
+def _cleared(matrix: sympy.Matrix) -> tuple[list[np.ndarray], fmpq_poly]:
     """The integer matrices M_k and the polynomial d with matrix = Σ M_k x^k/d(x)."""
     bottom = sympy.lcm([sympy.denom(sympy.cancel(entry)) for entry in matrix])
     entries = [sympy.Poly(sympy.cancel(entry * bottom), x, domain="ZZ") for entry in matrix]
@@ -57,14 +55,13 @@ def _cleared(matrix: sympy.Matrix, x: sympy.Symbol) -> tuple[list[np.ndarray], f
 
 
 @cache
-def intertwiner(sites: int, position: int) -> tuple[LinearMap, fmpq_poly]:
+def intertwiner(model: Model, sites: int, position: int) -> tuple[LinearMap, fmpq_poly]:
     """ρ -> Ř(x)⁻¹ ρ Ř(x) on the sites at `position` and the next (from 0), as polynomials in x over a denominator.
 
     It takes ρ(..., μ, λ, ...) to ρ(..., λ, μ, ...), for x = λ − μ.
     """
-    x = sympy.Symbol("x")
-    braid = SWAP * formulas.R(x)
-    (lefts, left_bottom), (rights, right_bottom) = _cleared(braid.inv(), x), _cleared(braid, x)
+    braid = SWAP * model.R
+    (lefts, left_bottom), (rights, right_bottom) = _cleared(braid.inv()), _cleared(braid)
     before, after = (np.eye(2**count, dtype=int) for count in (position, sites - position - 2))
     lefts, rights = ([np.kron(np.kron(before, m), after) for m in side] for side in (lefts, rights))
     entries: dict[Path, dict[Path, fmpq_poly]] = {path: defaultdict(fmpq_poly) for path in paths(sites)}

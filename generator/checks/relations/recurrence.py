@@ -10,8 +10,8 @@ from typing import Any
 
 from flint import fmpq
 
-from heisenrho.generator.derive import omega
-from heisenrho.generator.derive.numerators import Matching, denominator, matchings
+from heisenrho.generator.algebra.matchings import Matching, denominator, matchings
+from heisenrho.generator.derive.omega import Series
 
 # The pairs of a product of ω's, in order. Site 1 does not occur, and site 2 can occur twice.
 Product = tuple[tuple[int, int], ...]
@@ -28,30 +28,29 @@ def sites_in_order(matching: Matching, sites: int) -> tuple[int, ...]:
     return (*paired, *(site for site in range(1, sites + 1) if site not in paired))
 
 
-def shifted_omega(x: Any) -> tuple[Any, Any, Any]:
+def shifted_omega(omega: Series, x: Any) -> tuple[Any, Any, Any]:
     """(a, b, c) with ω(x + 1) = (a + b ω(x))/c."""
-    offset, scale = omega.offset_and_scale()
     b, c = -x * (x + 2), x * x - 1
-    return offset * (c - b) - scale * (x + 2) * (x - 1), b, c
+    return omega.offset * (c - b) - omega.scale * (x + 2) * (x - 1), b, c
 
 
-def expand(matching: Matching, lam: Sequence[Any]) -> tuple[dict[Product, Any], Any]:
+def expand(omega: Series, matching: Matching, lam: Sequence[Any]) -> tuple[dict[Product, Any], Any]:
     """∏ω/D at λ_1 = λ_2 + 1, as {product: numerator} and a common denominator."""
     bottom = denominator(matching, lam)
     if not matching or matching[0][0] != 1:
         return {matching: 1}, bottom
     partner, others = matching[0][1], matching[1:]
     if partner == 2:
-        return {others: omega.at_one()}, bottom
-    a, b, c = shifted_omega(lam[1] - lam[partner - 1])
+        return {others: omega.at_one}, bottom
+    a, b, c = shifted_omega(omega, lam[1] - lam[partner - 1])
     return {others: a, tuple(sorted(((2, partner), *others))): b}, bottom * c
 
 
 @cache
 def contributors(product: Product, sites: int) -> tuple[Matching, ...]:
     """The matchings whose expansion holds this product."""
-    anywhere = [fmpq(site) for site in range(sites)]
-    return tuple(m for m in matchings(tuple(range(1, sites + 1))) if product in expand(m, anywhere)[0])
+    any_omega, anywhere = Series(fmpq(0), fmpq(1)), [fmpq(site) for site in range(sites)]
+    return tuple(m for m in matchings(sites) if product in expand(any_omega, m, anywhere)[0])
 
 
 def distinct_products(sites: int) -> Iterator[Product]:

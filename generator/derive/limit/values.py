@@ -15,14 +15,15 @@ import numpy as np
 
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.modular import SPARE_BITS, chinese_remainder, common_denominator, primes
-from heisenrho.generator.derive import omega
 from heisenrho.generator.derive.homogeneous import zeta_ring
 from heisenrho.generator.derive.limit.passes import SPREADS, WIDTH, Passes
-from heisenrho.generator.pipeline import Report
+from heisenrho.generator.derive.omega import Series, series_of
+from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.numbers.residues import PRIME_BITS
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.files import digest
+from heisenrho.runtime.support.progress import Report
 from heisenrho.runtime.tiers.enclosure import alternating_zeta, working_precision
 
 # More nodes need fewer primes, but not in proportion. These make one pass for each of two threads.
@@ -50,7 +51,7 @@ class _Checkpoints:
             cache.discard(name)
 
 
-def _rounded_taylor(count: int, bits: int) -> list[int]:
+def _rounded_taylor(omega: Series, count: int, bits: int) -> list[int]:
     """The first c_m times 2^bits, each within 1."""
     with working_precision(bits + 64):
         taylor = omega.taylor([alternating_zeta(2 * m + 1) for m in range(count)])
@@ -74,26 +75,30 @@ def _check_enough_terms(passes: Passes, count: int) -> None:
         raise FormulaError(f"the homogeneous limit for {sites} sites needs more than {count} Taylor terms of ω")
 
 
-def _growth_bits(passes: Passes, count: int) -> np.ndarray:
+def _growth_bits(passes: Passes, omega: Series, count: int) -> np.ndarray:
     """log₂ M, once the first `count` c_m are known to be enough."""
     _check_enough_terms(passes, count)
-    bound = passes.bound([abs(c) + 2 for c in _rounded_taylor(count, 0)])
+    bound = passes.bound([abs(c) + 2 for c in _rounded_taylor(omega, count, 0)])
     if not isfinite(bound):
         raise FormulaError(f"the homogeneous limit for {passes.circuit.sites} sites has no bound in float64")
     return np.array([max(0, ceil(log2(bound)))])
 
 
-def scaled_components(circuit: Circuit, bits: int, report: Report) -> list[int]:
-    """Integers within 1 of 2^bits times each homogeneous component. Those with an odd number of σ are exact zeros."""
+def scaled_components(model: Model, circuit: Circuit, bits: int, report: Report) -> list[int]:
+    """Integers within 1 of 2^bits times each homogeneous component. `circuit` is the model's.
+
+    Those with an odd number of σ are exact zeros.
+    """
     sites, passes, checkpoints = circuit.sites, Passes(circuit), _Checkpoints(circuit)
+    omega = series_of(model)
     count = sites - 1  # ζ_a(2n − 3) is the last to occur
 
     report(f"n = {sites}: checking that the poles cancel, and bounding the error")
     # Each of the two errors is then below a quarter of the last bit.
-    rounding_bits = bits + 3 + int(checkpoints.step("growth", lambda: _growth_bits(passes, count))[0])
+    rounding_bits = bits + 3 + int(checkpoints.step("growth", lambda: _growth_bits(passes, omega, count))[0])
     node_ratios = prod(k * (sites - 1) / SPREADS[0] for k in NODES) ** 2
     step_bits = ceil((rounding_bits + log2(node_ratios)) / (2 * len(NODES)))
-    taylor = _rounded_taylor(count, rounding_bits)
+    taylor = _rounded_taylor(omega, count, rounding_bits)
     # This clears the denominators of the c_m and of ε. No component of a density matrix exceeds 1.
     scale = 2 ** (rounding_bits * (sites // 2) + 2 * step_bits * passes.degree(count))
 

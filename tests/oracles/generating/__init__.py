@@ -12,3 +12,8 @@ The rational solution is reconstructed, and then checked in exact arithmetic aga
 relations. That check is at points that the solver has not seen; it is not an identity of polynomials.
 Eight sites have 5,988 unknowns for each power of κ, and need two primes.
 """
+
+from heisenrho.generator.derive.omega import series_of
+from heisenrho.generator.model import default_model
+
+OMEGA = series_of(default_model())

@@ -10,10 +10,10 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.matchings import Matching, denominator, denominator_factors, matchings
 from heisenrho.generator.checks.relations.recurrence import sites_in_order
-from heisenrho.generator.derive import omega
 from heisenrho.generator.derive.homogeneous import zeta_ring
-from heisenrho.generator.derive.numerators import Matching, denominator, denominator_factors, matchings
+from oracles.generating import OMEGA
 from oracles.generating.system import Solution
 
 
@@ -27,9 +27,9 @@ def homogeneous_limit(solution: Solution) -> list[fmpq_mpoly]:
     """The coefficients of κ⁰, ..., κⁿ as polynomials in ζ_a(1), ζ_a(3), ..."""
     sites = solution[0].sites
     ring = zeta_ring(sites)
-    taylor, totals = omega.taylor(ring.gens()), [ring.constant(0)] * (sites + 1)
+    taylor, totals = OMEGA.taylor(ring.gens()), [ring.constant(0)] * (sites + 1)
     for numerator in solution:
-        terms = [m for m in matchings(tuple(range(1, sites + 1))) if len(m) == numerator.pairs]
+        terms = [m for m in matchings(sites) if len(m) == numerator.pairs]
         highest_pole = len(denominator_factors(terms[0], sites))
         products = [
             orders

@@ -14,9 +14,10 @@ import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.matchings import Matching
+from heisenrho.generator.algebra.polynomials import Polynomial
 from heisenrho.generator.checks.relations.recurrence import neighbours
 from heisenrho.generator.derive.homogeneous import zeta_ring
-from heisenrho.generator.derive.numerators import Matching, Polynomial
 from oracles.generating import system
 from oracles.generating.limit import homogeneous_limit
 from oracles.generating.system import Solution
@@ -50,7 +51,7 @@ def _solution(sites: int) -> Solution:
 
 
 def numerators(matching: Matching, lam: Sequence[Polynomial]) -> list[Polynomial]:
-    """The coefficients of κ⁰, ..., κⁿ in the Q of one matching, over `exact.denominator(matching, lam)`.
+    """The coefficients of κ⁰, ..., κⁿ in the Q of one matching, over its D.
 
     `lam` holds n flint polynomials or rationals. The matching ((1, 2), ..., (2l − 1, 2l)) gives the paper's
     Q^κ_{n,l}(λ_1, ..., λ_n).

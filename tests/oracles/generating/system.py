@@ -14,10 +14,10 @@ from flint import fmpq
 
 from heisenrho.generator.algebra import modular
 from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.matchings import Matching, denominator
 from heisenrho.generator.checks.relations import recurrence
 from heisenrho.generator.checks.relations.recurrence import Product
-from heisenrho.generator.derive.numerators import Matching, denominator
-from oracles.generating import linear_algebra
+from oracles.generating import OMEGA, linear_algebra
 from oracles.generating.ansatz import Ansatz, Coefficients, Numerator
 
 # Q_{n,l} for l = 0, 1, ...
@@ -56,7 +56,7 @@ def _points(sites: int, count: int, seed: int) -> np.ndarray:
 
 def _weights(product: Product, matching: Matching, points: np.ndarray) -> np.ndarray:
     """What multiplies this matching's Q in the equation of this product, as a column."""
-    expansions = (recurrence.expand(matching, lam) for lam in points.tolist())
+    expansions = (recurrence.expand(OMEGA, matching, lam) for lam in points.tolist())
     return np.array([[fmpq(tops[product]) / bottom] for tops, bottom in expansions])
 
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numba
 import numpy as np
 
-from heisenrho._requests.sites import evaluator
+from heisenrho._modules.lookup import evaluator
 from heisenrho.runtime.numbers.cells import aligned_empty, cells_of
+from heisenrho.runtime.numbers.kinds import REAL
 from heisenrho.runtime.numbers.lanes import Lanes, add_product
-from heisenrho.runtime.tiers.context import REAL
 from heisenrho.runtime.tiers.direct import LANES
-from heisenrho.runtime.tiers.survey import GROUND_SURVEYS
+from heisenrho.runtime.tiers.survey import survey_routine
 
 PEAK_LANES, PEAK_STEPS = 96, 2_000_000
 _cells = cells_of(Lanes(PEAK_LANES // 3, 1, 1))
@@ -34,12 +34,14 @@ def bare_kernel(lam: np.ndarray, limbs: int) -> Callable[[], np.ndarray]:
     """From differences and ω to the components of real points, in float64 (1 limb) or double-double (2)."""
     count, sites = lam.shape
     module, rows, points = evaluator(sites), np.arange(count), lam.astype(complex)
-    plan, surveyed = module.plans.whole.address, aligned_empty(2 * sites**2 * (count + 16))
-    GROUND_SURVEYS[2, REAL](plan, points, rows, points[:0], surveyed, np.empty((count, 2)))
+    context, surveyed = module.contexts.whole.address, aligned_empty(2 * sites**2 * (count + 16))
+    survey_routine(module.omega.lanes.kernels[REAL], 2)(
+        context, points, rows, points[:0], surveyed, np.empty((count, 2))
+    )
     out = np.empty((count, module.circuit.size, 1))
 
     def run() -> np.ndarray:
-        LANES[limbs - 1](plan, REAL, limbs - 1, False, surveyed, rows, rows, out)
+        LANES[limbs - 1](context, REAL, limbs - 1, False, surveyed, rows, rows, out)
         return out[..., 0]
 
     return run

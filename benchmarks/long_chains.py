@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from timing import best_seconds, print_table
 
-from heisenrho._requests.sites import evaluator
+from heisenrho._modules.lookup import evaluator
 
 SIZES, POINTS = (6, 7, 8), 128
 

@@ -10,7 +10,7 @@ import peers
 from timing import best_seconds, print_table
 
 import heisenrho as hr
-from heisenrho._requests.sites import evaluator
+from heisenrho._modules.lookup import evaluator
 from heisenrho._support.figures import new_figure, save_figure
 from heisenrho.generated import rho6
 

@@ -30,7 +30,6 @@ from heisenrho.generator.emit.render import render
 from heisenrho.generator.emit.tables import omega_tables
 from heisenrho.generator.model import Model, default_model
 from heisenrho.runtime.circuit.circuit import Circuit
-from heisenrho.runtime.circuit.tables import FORMAT
 from heisenrho.runtime.support.files import Files, import_file, write_files
 
 LARGEST_EXAMPLE = 3
@@ -52,7 +51,7 @@ class Draft(NamedTuple):
 
     def all_tables(self) -> dict[str, Any]:
         basis = {"basis": paths(self.sites), "couplings": coupling_table(self.sites)}
-        return {"format": FORMAT, **basis, "omega": omega_tables(series_of(self.model)), **self.tables}
+        return {"format": 1, **basis, "omega": omega_tables(series_of(self.model)), **self.tables}
 
     def files(self) -> Files:
         return render(f"rho{self.sites}", self.template, self.all_tables(), **self.all_holes())

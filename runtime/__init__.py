@@ -1,1 +1,1 @@
-"""What generated code runs on. Generated modules import from `v1` alone; the rest is private."""
+"""What generated code runs on. A generated module imports from `v1` or `v2` alone; the rest is private."""

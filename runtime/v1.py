@@ -1,8 +1,12 @@
 """Everything that a generated module of format 1 imports. These names keep their meaning in every release."""
 
+from collections.abc import Callable
+from functools import partial
+
+from heisenrho.runtime.circuit import format1
 from heisenrho.runtime.circuit.steps import Chain, accumulate, apply, exchange, scale
-from heisenrho.runtime.circuit.tables import load_tables, parse_tables
-from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.circuit.tables import Tables, load_tables, parse_tables
+from heisenrho.runtime.evaluation import evaluator
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.linkage.fill import fillers
 from heisenrho.runtime.linkage.observable import observable
@@ -23,3 +27,11 @@ __all__ = [
     "scale",
     "square",
 ]
+
+
+class Evaluator(evaluator.Evaluator):
+    """Such a module has no code for ω on balls."""
+
+    def __init__(self, circuit: Callable[..., None], tables: Tables, *, cells: int) -> None:
+        ball_omega = partial(format1.ball_omega, tables.omega.constant, tables.omega.scale)
+        super().__init__(circuit, tables, cells=cells, ball_omega=ball_omega)

@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpq_poly
 
+from heisenrho._modules.lookup import evaluator, reduced_entries
 from heisenrho._requests.operators import Form
-from heisenrho._requests.sites import Sites, Window, evaluator
-from heisenrho.runtime.symmetry.entries import matrix_entries
-from heisenrho.runtime.tiers.enclosure import alternating_zeta
+from heisenrho._requests.sites import Sites, Window
+from heisenrho.runtime.numbers.balls import alternating_zeta
 
 Polynomial = dict[tuple[int, ...], fmpq]  # {the powers of ζ_a(1), ζ_a(3), ...: coefficient}
 
@@ -18,8 +18,9 @@ Polynomial = dict[tuple[int, ...], fmpq]  # {the powers of ζ_a(1), ζ_a(3), ...
 @cache
 def _table(sites: int) -> tuple[list[tuple[int, ...]], fmpq_mat]:
     table = evaluator(sites).tables.homogeneous
-    monomials = list(map(tuple, table["monomials"]))
-    rows = [[fmpq(text) for text in line.split()] or [0] * len(monomials) for line in table["coefficients"]]
+    assert table is not None
+    monomials = list(map(tuple, table.monomials))
+    rows = [[fmpq(text) for text in line.split()] or [0] * len(monomials) for line in table.coefficients]
     return monomials, fmpq_mat(rows)
 
 
@@ -40,7 +41,7 @@ def closed_entries(window: Window, kept: Sites) -> tuple[np.ndarray, list[Polyno
     monomials, coefficients = _table(window.sites)
     # A flint polynomial serves as a vector of rationals, with one for each monomial.
     vectors = np.fromiter(map(fmpq_poly, coefficients.tolist()), object)
-    places, values = matrix_entries(window, vectors, kept)
+    places, values = reduced_entries(window, vectors, kept)
     numbers: dict[tuple[fmpq, ...], int] = {}
     which = [numbers.setdefault(tuple(value.coeffs()), len(numbers)) for value in values]
     return places, [{powers: c for powers, c in zip(monomials, row) if c} for row in numbers], which

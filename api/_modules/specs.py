@@ -14,9 +14,10 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from heisenrho._modules.cached import installed_model, module_files
-from heisenrho._requests.operators import request
+from heisenrho._modules.lookup import basis
+from heisenrho._requests.operators import read_operators
 from heisenrho._requests.reach import SHIPPED_SITES
-from heisenrho._requests.sites import basis, chain_length
+from heisenrho._requests.sites import chain_length
 from heisenrho._support.text import decoded
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import whole_number
@@ -78,21 +79,23 @@ def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None
     for name, operator in spec.observables.items():
         check_name(name, "an observable's name")
         try:
-            chain_length(None, spec.sites, request([operator]).last_named)
+            chain_length(None, spec.sites, read_operators([operator]).last_named)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
-    asked = request(list(spec.observables.values()))
+    asked = read_operators(list(spec.observables.values()))
     forms, observables = asked.forms(basis(asked.window.sites)), {}
     for (name, operator), form in zip(spec.observables.items(), forms):
         form.rounded()  # refuses weights beyond float64
         parts = enumerate(zip(form.real, form.imaginary))
         weights = {k: (Fraction(a, form.denominator), Fraction(b, form.denominator)) for k, (a, b) in parts if a or b}
         observables[name] = Observable(
-            "a matrix" if hasattr(operator, "shape") else str(operator), weights, request(operator).is_complex
+            "a matrix" if hasattr(operator, "shape") else str(operator), weights, read_operators(operator).is_complex
         )
     sites = chain_length(None, spec.sites, asked.last_named)
     source_hash = spec.source_hash or digest(repr((sites, observables)).encode())
-    return observables_module(observables, sites, asked.first, source_hash, _draft(asked.window.sites, certify, report))
+    return observables_module(
+        observables, sites, asked.window.first, source_hash, _draft(asked.window.sites, certify, report)
+    )
 
 
 class _CompiledModule(ModuleType):

@@ -6,9 +6,6 @@ from typing import Any, NamedTuple
 
 from heisenrho._requests.entropy_arguments import EULER, check_base, check_order
 from heisenrho._requests.sites import site_list, two_parts
-from heisenrho.observables import entanglement
-from heisenrho.observables.low_orders import LowOrderEntropy
-from heisenrho.observables.measures import Measure
 from heisenrho.operators.algebra import as_number
 from heisenrho.operators.parser import Parser
 
@@ -23,20 +20,15 @@ _KEYWORDS = {
 class NamedMeasure(NamedTuple):
     name: str
     parts: tuple[tuple[int, ...], ...]  # sets of sites; none for the entropy of all
-    keywords: tuple[tuple[str, Any], ...]
+    keywords: dict[str, Any]
 
     @property
     def last_site(self) -> int:
         return max(map(max, self.parts), default=0)
 
-    def compiled(self, sites: int, tol: float) -> Measure | LowOrderEntropy:
-        """For points of this many λ."""
-        keywords = dict(self.keywords) | ({"tol": tol} if _KEYWORDS[self.name] else {})
-        return getattr(entanglement, f"{self.name}_measure")(*self.parts or [tuple(range(1, sites + 1))], **keywords)
-
     def call(self, namespace: Any, lam: Any, **common: Any) -> Any:
         """Call the function of this name in `heisenrho` or `heisenrho.precise`."""
-        keywords = dict(self.keywords) | common
+        keywords = self.keywords | common
         if self.name == "entropy":
             return namespace.entropy(lam, sites=self.parts[0] if self.parts else None, **keywords)
         return getattr(namespace, self.name)(*self.parts, lam, **keywords)
@@ -95,7 +87,7 @@ def parse_measure(text: str) -> NamedMeasure | None:
     if parser.next.kind != "end":
         parser.unexpected("the end")
     sites = [value for keyword, value in given if keyword is None]
-    keywords = tuple((keyword, value) for keyword, value in given if keyword)
+    keywords = {keyword: value for keyword, value in given if keyword}
     if name == "entropy":
         return NamedMeasure(name, (site_list(sites[0] if len(sites) == 1 else sites),) if sites else (), keywords)
     if len(sites) != 2:

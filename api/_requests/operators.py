@@ -37,19 +37,14 @@ class Form(NamedTuple):
             raise ValueError(algebra.TOO_LARGE) from None
 
 
-class Request(NamedTuple):
+class Operators(NamedTuple):
     """Operators and matrices, and the window of sites outside which all are the identity."""
 
     items: tuple[Operator | np.ndarray, ...]
     shape: tuple[int, ...]  # () for one operator, (count,) for a list
-    first: int
-    last: int
-    last_named: int
+    window: Window
+    last_named: int  # which may lie past the window, as in z1 z2 + 0 z5
     is_complex: bool
-
-    @property
-    def window(self) -> Window:
-        return Window(self.first, self.last)
 
     def forms(self, basis: Basis) -> list[Form]:
         return [self._form(item, basis) for item in self.items]
@@ -69,11 +64,11 @@ class Request(NamedTuple):
         return weights if self.is_complex else weights.real
 
     def _widened(self, matrix: np.ndarray) -> np.ndarray:
-        return np.kron(matrix, np.eye(2**self.last // len(matrix), dtype=int))
+        return np.kron(matrix, np.eye(2**self.window.last // len(matrix), dtype=int))
 
     def _form(self, item: Operator | np.ndarray, basis: Basis) -> Form:
         if isinstance(item, Operator):
-            entries, denominator = algebra.entries(item, self.first, self.last), algebra.denominator(item)
+            entries, denominator = algebra.entries(item, *self.window), algebra.denominator(item)
         else:
             entries, denominator = _exact_entries(self._widened(item))
         entries = {at: value for at, value in entries.items() if at[0].bit_count() == at[1].bit_count()}
@@ -108,7 +103,7 @@ def _item(operator: Any) -> Operator | np.ndarray:
     return matrix
 
 
-def request(operators: Any) -> Request:
+def read_operators(operators: Any) -> Operators:
     is_list = isinstance(operators, list | tuple)
     items = tuple(map(_item, operators if is_list else [operators]))
     sites, named, is_complex = [], [1], False
@@ -121,7 +116,7 @@ def request(operators: Any) -> Request:
             sites += 1, len(item).bit_length() - 1
             is_complex |= np.iscomplexobj(item)
     first, last = min(sites, default=1), max(sites, default=1)
-    return Request(items, (len(items),) if is_list else (), first, last, max(last, *named), is_complex)
+    return Operators(items, (len(items),) if is_list else (), Window(first, last), max(last, *named), is_complex)
 
 
 def counting_weights(basis: Basis) -> np.ndarray:

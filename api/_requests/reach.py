@@ -3,3 +3,20 @@
 SHIPPED_SITES = 6  # modules in generated/
 MOST_SITES = 8  # compiled calls, closed forms, and `precise` at any λ
 MOST_HOMOGENEOUS_SITES = 12  # `precise`, in the homogeneous ground state
+# The entries of twelve sites would take several gigabytes, as Python objects.
+MOST_MATRIX_SITES = 10
+
+
+def check_available(sites: int, most: int = MOST_SITES) -> None:
+    if sites > most:
+        hint = f"; hr.precise reaches {MOST_HOMOGENEOUS_SITES} in the homogeneous ground state"
+        raise ValueError(
+            f"n = {sites} is not available: this call handles 1 to {most} sites" + hint * (most == MOST_SITES)
+        )
+
+
+def check_matrix_size(sites: int) -> None:
+    if sites > MOST_MATRIX_SITES:
+        raise ValueError(
+            f"this call needs the entries of ρ, which are available up to {MOST_MATRIX_SITES} sites, not {sites}"
+        )

@@ -1,46 +1,12 @@
-"""Which sites a call is about, and the generated module for that many."""
+"""Lists of sites, which count from 1, and the length of the chain that holds them."""
 
 from collections.abc import Iterable
-from functools import cache
-from importlib import import_module
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, MOST_SITES, SHIPPED_SITES
-from heisenrho.runtime.evaluation.evaluator import Evaluator
-from heisenrho.runtime.support.arguments import Points, as_points, whole_number
-from heisenrho.runtime.symmetry.basis import Basis
+from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, MOST_SITES, check_available
+from heisenrho.runtime.support.arguments import whole_number
 
 Sites = tuple[int, ...]
-NOT_PHYSICAL = (
-    "the differences of {} have a real part, so ρ is not Hermitian there; physical inhomogeneities are "
-    "imaginary (1j * values), and site numbers belong in sites="
-)
-
-
-def check_available(sites: int, most: int = MOST_SITES) -> None:
-    if sites > most:
-        hint = f"; hr.precise reaches {MOST_HOMOGENEOUS_SITES} in the homogeneous ground state"
-        raise ValueError(
-            f"n = {sites} is not available: this call handles 1 to {most} sites" + hint * (most == MOST_SITES)
-        )
-
-
-@cache
-def evaluator(sites: int) -> Evaluator:
-    check_available(sites)
-    return import_module(f"heisenrho.generated.rho{sites}").EVALUATOR
-
-
-@cache
-def basis(sites: int) -> Basis:
-    """The operators that the components multiply. No module has to be generated for them."""
-    if sites <= SHIPPED_SITES:
-        return evaluator(sites).basis
-    from heisenrho.generator.algebra.su2 import coupling_table, paths
-
-    return Basis(paths(sites), coupling_table(sites))
 
 
 def chain_length(given: int | None, n: Any, last_site: int | None, most: int = MOST_SITES) -> int:
@@ -56,13 +22,6 @@ def chain_length(given: int | None, n: Any, last_site: int | None, most: int = M
     if last_site is not None and last_site > sites:
         raise ValueError(f"site {last_site} is missing: {'lam' if given else 'the chain'} has only {sites} sites")
     return sites
-
-
-def chain_points(lam: Any, n: Any, last_site: int | None = None) -> Points:
-    """The checked λ of a call; zeros for the homogeneous chain."""
-    points = None if lam is None else as_points(lam)
-    sites = chain_length(points.sites if points else None, n, last_site)
-    return points or Points(np.zeros(sites))
 
 
 def site_list(sites: Any, name: str = "sites") -> Sites:

@@ -52,7 +52,7 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
                 for text, item in parsed.items()
             }
         except heisenrho.PoleWarning as pole:
-            raise ValueError(f"--lam is on a pole: {str(pole).partition(', the ')[2]}") from None
+            raise ValueError(f"--lam is on a pole: {pole._cause}") from None
 
 
 def _part(value: Any, digits: int | None) -> float | str:

@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _density_files(options: argparse.Namespace, report: Callable[[str], None]) -> Folders:
     from heisenrho._modules import cached as _cached_modules
-    from heisenrho._requests.sites import check_available
+    from heisenrho._requests.reach import check_available
     from heisenrho.generator import pipeline
     from heisenrho.generator.checks.relations import density
     from heisenrho.runtime.support.arguments import whole_number

@@ -7,16 +7,19 @@ from typing import Any
 import numpy as np
 import sympy
 
-from heisenrho._modules import closed_forms as _closed_forms
-from heisenrho._requests.operators import Form, counting_weights, element_form, request
-from heisenrho._requests.sites import Window, basis, chain_length, check_available, site_list
+from heisenrho._modules import closed_forms
+from heisenrho._modules.lookup import basis
+from heisenrho._requests.operators import Form, counting_weights, element_form, read_operators
+from heisenrho._requests.reach import check_available
+from heisenrho._requests.request import Request, resolve
+from heisenrho._requests.sites import Window, site_list
 from heisenrho.exact import explicit
 from heisenrho.exact.functions import za
 from heisenrho.exact.sums import cancelling, without_floats
 from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.operators.parser import parse_number
-from heisenrho.runtime.evaluation.readout import reduced_entries
-from heisenrho.runtime.support.arguments import spin_indices, whole_number
+from heisenrho.runtime.support.arguments import Points, spin_indices, whole_number
+from heisenrho.runtime.symmetry.entries import entry_weights
 
 Values = list[sympy.Expr]
 MOST_EXPLICIT_MATRIX = 5
@@ -36,13 +39,13 @@ def _expression(value: Any, name: str) -> sympy.Expr:
     return without_floats(expression)
 
 
-def _chain(lam: Any, n: Any, last_site: int | None) -> Values:
-    if lam is None:
-        return [sympy.Integer(0)] * chain_length(None, n, last_site)
-    if not isinstance(lam, Iterable) or isinstance(lam, str) or not (values := list(lam)):
+def _resolve(lam: Any, n: Any, sites: Any = None, last_named: int = 0) -> tuple[Request, Values]:
+    """The request, and the λ of its window as expressions."""
+    if lam is not None and (not isinstance(lam, Iterable) or isinstance(lam, str) or not (lam := list(lam))):
         raise ValueError("lam must be a list with one entry for each site; for n equal λ, pass n=")
-    chain_length(len(values), n, last_site)
-    return [_expression(value, f"lam[{k}]") for k, value in enumerate(values)]
+    request = resolve(lam and Points(np.fromiter(lam, object)), n, None, sites, last_named=last_named)
+    chain = [_expression(value, f"lam[{k}]") for k, value in enumerate(request.chain.array.tolist())]
+    return request, chain[request.window.first - 1 : request.window.last]
 
 
 def _is_homogeneous(lam: Values) -> bool:
@@ -54,50 +57,47 @@ def _monomial(powers: tuple[int, ...]) -> sympy.Expr:
     return sympy.Mul(*(za(2 * m + 1) ** int(power) for m, power in enumerate(powers) if power))
 
 
-def in_zetas(polynomial: _closed_forms.Polynomial) -> sympy.Expr:
+def in_zetas(polynomial: closed_forms.Polynomial) -> sympy.Expr:
     return sympy.Add(*(to_rational(c) * _monomial(powers) for powers, c in polynomial.items()))
 
 
-def _evaluate(forms: Sequence[Form], lam: Values, first: int, last: int) -> Values:
-    window = lam[first - 1 : last]
-    if _is_homogeneous(window):
-        parts = _closed_forms.closed_forms(len(window), forms)
+def _evaluate(forms: Sequence[Form], lam: Values, first_site: int = 1) -> Values:
+    if _is_homogeneous(lam):
+        parts = closed_forms.closed_forms(len(lam), forms)
         return [cancelling(in_zetas(real) + sympy.I * in_zetas(imaginary)) for real, imaginary in parts]
-    check_available(len(window), explicit.MOST_SITES)
-    return [cancelling(explicit.explicit(form, window, first)) for form in forms]
+    check_available(len(lam), explicit.MOST_SITES)
+    return [cancelling(explicit.explicit(form, lam, first_site)) for form in forms]
 
 
 def expect(operator: Any, lam: Any = None, *, n: int | None = None) -> Any:
     """⟨O⟩, for the operators that `heisenrho.expect` takes; a list gives a list."""
-    asked = request(operator)
-    chain = _chain(lam, n, asked.last_named)
-    values = _evaluate(asked.forms(basis(asked.window.sites)), chain, asked.first, asked.last)
+    asked = read_operators(operator)
+    _, inside = _resolve(lam, n, asked.window, asked.last_named)
+    values = _evaluate(asked.forms(basis(len(inside))), inside, asked.window.first)
     return values if asked.shape else values[0]
 
 
 def element(upper: str, lower: str, lam: Any = None, *, n: int | None = None) -> sympy.Expr:
     """The paper's P^upper_lower = ρ[lower, upper]."""
     spins, row, column = spin_indices(upper, lower)
-    chain = _chain(lam, n, spins)
-    return _evaluate([element_form(basis(spins), row, column)], chain, 1, spins)[0]
+    _, inside = _resolve(lam, n, Window(1, spins))
+    return _evaluate([element_form(basis(spins), row, column)], inside)[0]
 
 
 def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None) -> sympy.Matrix:
     """ρ on `sites` (default: all), in the order given."""
-    kept = None if sites is None else site_list(sites)
-    chain = _chain(lam, n, max(kept) if kept else None)
-    kept = kept or tuple(range(1, len(chain) + 1))
-    window = Window.around(kept)
-    if _is_homogeneous(chain[window.first - 1 : window.last]):
-        places, polynomials, which = _closed_forms.closed_entries(window, kept)
+    request, inside = _resolve(lam, n, sites)
+    if _is_homogeneous(inside):
+        places, polynomials, which = closed_forms.closed_entries(request.window, request.kept)
         values = [cancelling(in_zetas(polynomial)) for polynomial in polynomials]
-    elif len(kept) > MOST_EXPLICIT_MATRIX:
+    elif len(request.kept) > MOST_EXPLICIT_MATRIX:
         raise ValueError(f"an explicit matrix is available up to {MOST_EXPLICIT_MATRIX} sites; ask for each element")
     else:
-        places, weights = reduced_entries(basis(window.sites), window.places(kept))
+        places, weights = entry_weights(basis(len(inside)), request.places)
         distinct, inverse = np.unique(weights, axis=0, return_inverse=True)
-        values, which = _evaluate([Form.of_integers(row) for row in distinct], chain, *window), inverse.ravel().tolist()
-    matrix = sympy.zeros(2 ** len(kept))
+        values = _evaluate([Form.of_integers(row) for row in distinct], inside, request.window.first)
+        which = inverse.ravel().tolist()
+    matrix = sympy.zeros(2 ** len(request.kept))
     for place, k in zip(places.tolist(), which):
         matrix[place] = values[k]
     return matrix
@@ -105,9 +105,9 @@ def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None) 
 
 def generating_function(kappa: Any, lam: Any = None, *, n: int | None = None) -> sympy.Expr:
     """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩."""
-    kappa, chain = _expression(kappa, "kappa"), _chain(lam, n, None)
+    kappa, (_, chain) = _expression(kappa, "kappa"), _resolve(lam, n)
     forms = [Form.of_integers(row) for row in counting_weights(basis(len(chain)))]
-    coefficients = _evaluate(forms, chain, 1, len(chain))
+    coefficients = _evaluate(forms, chain)
     return cancelling(sympy.Add(*(coefficient * kappa**power for power, coefficient in enumerate(coefficients))))
 
 

@@ -14,6 +14,7 @@ from heisenrho.generator.algebra.matchings import Matching, denominator_factors,
 from heisenrho.generator.algebra.polynomials import to_sympy
 from heisenrho.generator.algebra.su2 import Components, paths
 from heisenrho.generator.derive.numerators import numerators
+from heisenrho.generator.derive.omega import FIRST_POLE
 
 MOST_SITES = 6
 
@@ -37,7 +38,7 @@ def numerator(form: Form, matching: Matching, lam: Sequence[sympy.Expr]) -> symp
 def explicit(form: Form, lam: Sequence[sympy.Expr], first_site: int) -> sympy.Expr:
     for (i, a), (j, b) in combinations(enumerate(lam, start=first_site), 2):
         difference = sympy.expand(a - b)
-        if difference.is_Integer and abs(difference) >= 2:
+        if difference.is_Integer and abs(difference) >= FIRST_POLE:
             raise ValueError(f"sites {i} and {j} lie on a pole: their λ differ by {difference}")
         if difference == 0:
             raise ValueError(f"sites {i} and {j} have equal λ, where the explicit formula is 0/0; use hr.precise")

@@ -6,11 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho._requests.entropy_arguments import float_logarithm, float_order
-from heisenrho._requests.sites import Sites, Window, chain_points, check_available, site_list, two_parts
+from heisenrho._requests.measures import NamedMeasure
+from heisenrho._requests.sites import Sites, Window, two_parts
 from heisenrho.observables import spectra
+from heisenrho.observables.evaluation import float_request
 from heisenrho.observables.low_orders import LowOrderEntropy
-from heisenrho.observables.measures import Measure, measured, tolerance_of_rho
-from heisenrho.observables.spectra import RealReader, eigenvalue_noise, renyi_entropy
+from heisenrho.observables.measures import Measure, tolerance_of_rho
+from heisenrho.observables.spectra import eigenvalue_noise, renyi_entropy
 from heisenrho.runtime.support.arguments import DEFAULT_TOL
 from heisenrho.states.base import State
 
@@ -19,7 +21,7 @@ def _entropies(terms: dict[Sites, int], base: Any, order: Any, tol: float) -> Me
     """A sum of entropies of sets of sites, each with its sign."""
     unit, order, window = float_logarithm(base), float_order(order), Window.around(sum(terms, ()))
     if 0 < order < 1:
-        return LowOrderEntropy(*window, terms, order, unit)
+        return LowOrderEntropy(window, terms, order, unit)
     solvers = [(spectra.of_sites(window.sites, window.places(part)), sign) for part, sign in terms.items()]
     noise = eigenvalue_noise(window.sites, tolerance_of_rho(window.sites, tol))
 
@@ -27,7 +29,7 @@ def _entropies(terms: dict[Sites, int], base: Any, order: Any, tol: float) -> Me
         nats = sum(sign * renyi_entropy(solve(components), solve.repeats, order, noise) for solve, sign in solvers)
         return nats / unit
 
-    return Measure(*window, RealReader(total))
+    return Measure(window, total)
 
 
 def entropy_measure(sites: Sites, base: Any = 2, order: Any = 1, tol: float = DEFAULT_TOL) -> Measure | LowOrderEntropy:
@@ -43,7 +45,7 @@ def mutual_information_measure(
 def negativity_measure(a: Sites, b: Sites) -> Measure:
     window = Window.around(a + b)
     solve = spectra.of_partial_transpose(window.sites, window.places(a), window.places(b))
-    return Measure(*window, RealReader(lambda c: (solve.repeats * np.maximum(-solve(c), 0)).sum(axis=1)))
+    return Measure(window, lambda c: (solve.repeats * np.maximum(-solve(c), 0)).sum(axis=1))
 
 
 def concurrence_measure(a: Sites, b: Sites) -> Measure:
@@ -51,19 +53,21 @@ def concurrence_measure(a: Sites, b: Sites) -> Measure:
         raise ValueError(f"concurrence is between two single sites, not {list(a)} and {list(b)}")
     window = Window.around(a + b)
     solve = spectra.of_sites(window.sites, window.places(a + b))
-    return Measure(*window, RealReader(lambda c: np.maximum(2 * solve(c)[:, 0] - 1, 0)))
+    return Measure(window, lambda c: np.maximum(2 * solve(c)[:, 0] - 1, 0))
 
 
-def _parts(a: Any, b: Any) -> tuple[Sites, Sites]:
-    first, second = two_parts(a, b)
-    check_available(max(first + second))
-    return first, second
+def measure_named(named: NamedMeasure, sites: int, tol: float) -> Measure | LowOrderEntropy:
+    """The one that a text asks for, on points of this many λ."""
+    if named.name == "entropy":
+        return entropy_measure(named.parts[0] if named.parts else tuple(range(1, sites + 1)), tol=tol, **named.keywords)
+    first, second = named.parts
+    if named.name == "mutual_information":
+        return mutual_information_measure(first, second, tol=tol, **named.keywords)
+    return (negativity_measure if named.name == "negativity" else concurrence_measure)(first, second)
 
 
-def _kept(lam: Any, n: Any, sites: Any) -> Sites:
-    kept = None if sites is None else site_list(sites)
-    length = chain_points(lam, n, max(kept) if kept else None).sites
-    return kept or tuple(range(1, length + 1))
+def _descending(values: np.ndarray) -> np.ndarray:
+    return -np.sort(-values)
 
 
 def spectrum(
@@ -80,15 +84,16 @@ def spectrum(
 
     With `by_spin`, a dictionary from the total spin S to its eigenvalues, each of which occurs 2S + 1 times.
     """
-    kept = _kept(lam, n, sites)
-    window = Window.around(kept)
-    solve = spectra.of_sites(window.sites, window.places(kept))
+    request = float_request(lam, n, state, sites)
+    solve = spectra.of_sites(request.window.sites, request.places)
     if not by_spin:
-        reader = RealReader(lambda c: -np.sort(-solve(c).repeat(solve.repeats, axis=1)), (2 ** len(kept),))
-        return measured(Measure(*window, reader), lam, n, tol, threads, state)
-    values = measured(Measure(*window, RealReader(solve, solve.repeats.shape)), lam, n, tol, threads, state)
-    blocks = np.split(values, np.cumsum(solve.sizes)[:-1], axis=-1)
-    return {(repeats - 1) / 2: -np.sort(-block) for repeats, block in zip(solve.block_repeats, blocks)}
+        measure = Measure(
+            request.window, lambda c: _descending(solve(c).repeat(solve.repeats, axis=1)), (2 ** len(request.kept),)
+        )
+        return measure.of_window(request.state, request.points, tol, threads)
+    values = Measure(request.window, solve, solve.repeats.shape).of_window(request.state, request.points, tol, threads)
+    sectors = np.split(values, np.cumsum(solve.sizes)[:-1], axis=-1)
+    return {(repeats - 1) / 2: _descending(sector) for repeats, sector in zip(solve.sector_repeats, sectors)}
 
 
 def entropy(
@@ -103,8 +108,9 @@ def entropy(
     state: State | None = None,
 ) -> np.ndarray:
     """−tr ρ log ρ of `sites` (default: all), in bits; or Rényi's log(tr ρ^order)/(1 − order), inf included."""
-    kept = _kept(lam, n, sites)
-    return measured(entropy_measure(kept, base, order, tol), lam, n, tol, threads, state)
+    request = float_request(lam, n, state, sites)
+    measure = entropy_measure(request.kept, base, order, tol)
+    return measure.of_window(request.state, request.points, tol, threads)
 
 
 def mutual_information(
@@ -120,8 +126,10 @@ def mutual_information(
     state: State | None = None,
 ) -> np.ndarray:
     """S(a) + S(b) − S(a ∪ b), for two disjoint lists of sites."""
-    parts = _parts(a, b)
-    return measured(mutual_information_measure(*parts, base, order, tol), lam, n, tol, threads, state)
+    first, second = two_parts(a, b)
+    request = float_request(lam, n, state, first + second)
+    measure = mutual_information_measure(first, second, base, order, tol)
+    return measure.of_window(request.state, request.points, tol, threads)
 
 
 def negativity(
@@ -135,8 +143,10 @@ def negativity(
     state: State | None = None,
 ) -> np.ndarray:
     """(‖ρ^{T_a}‖₁ − 1)/2, for ρ on two disjoint lists of sites."""
-    parts = _parts(a, b)
-    return measured(negativity_measure(*parts), lam, n, tol, threads, state)
+    first, second = two_parts(a, b)
+    request = float_request(lam, n, state, first + second)
+    measure = negativity_measure(first, second)
+    return measure.of_window(request.state, request.points, tol, threads)
 
 
 def concurrence(
@@ -150,5 +160,7 @@ def concurrence(
     state: State | None = None,
 ) -> np.ndarray:
     """Wootters' concurrence of two sites. For an SU(2)-invariant ρ it is max(0, 2·P(singlet) − 1)."""
-    parts = _parts(i, j)
-    return measured(concurrence_measure(*parts), lam, n, tol, threads, state)
+    first, second = two_parts(i, j)
+    request = float_request(lam, n, state, first + second)
+    measure = concurrence_measure(first, second)
+    return measure.of_window(request.state, request.points, tol, threads)

@@ -6,27 +6,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._requests.operators import Request, counting_weights, request
-from heisenrho._requests.sites import basis, chain_length
+from heisenrho._modules.lookup import basis
+from heisenrho._requests.operators import Operators, counting_weights, read_operators
+from heisenrho._requests.sites import chain_length
+from heisenrho.observables.evaluation import evaluate, float_request
 from heisenrho.operators.algebra import Operator
 from heisenrho.runtime.evaluation.readout import Readout
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, as_numbers
-from heisenrho.states.base import State, as_state
+from heisenrho.states.base import State
 
 
-def _prepare(operators: Any) -> tuple[Request, Readout]:
-    asked = request(operators)
+def _prepare(operators: Any) -> tuple[Operators, Readout]:
+    asked = read_operators(operators)
     chain_length(None, None, asked.last_named)
     return asked, Readout(asked.shape, asked.rounded(basis(asked.window.sites)))
 
 
 @lru_cache(256)
-def _remembered(operators: Any, last_sites: tuple[int, ...]) -> tuple[Request, Readout]:
+def _remembered(operators: Any, last_sites: tuple[int, ...]) -> tuple[Operators, Readout]:
     # Operators can be equal and still name different sites, so those are part of the key.
     return _prepare(operators)
 
 
-def prepare(operators: Any) -> tuple[Request, Readout]:
+def prepare(operators: Any) -> tuple[Operators, Readout]:
     is_list = isinstance(operators, list | tuple)
     items = tuple(operators) if is_list else (operators,)
     if not all(isinstance(item, str | Operator) for item in items):
@@ -49,9 +51,8 @@ def expect(
     them adds a last axis. `tol` bounds the entries of ρ, not their sum.
     """
     asked, readout = prepare(operator)
-    state = as_state(state)
-    window = state.points(lam, n, asked.last_named).window(asked.first, asked.last)
-    return state.evaluate(window, readout, tol, threads)
+    request = float_request(lam, n, state, asked.window, asked.last_named)
+    return evaluate(request.state, request.points, readout, tol, threads)
 
 
 @cache
@@ -69,9 +70,9 @@ def generating_function(
     state: State | None = None,
 ) -> np.ndarray:
     """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩. The shape is the broadcast of κ and the batch."""
-    values, state = as_numbers(kappa, "kappa"), as_state(state)
-    points = state.points(lam, n)
-    batch = state.batch_shape(points)
+    values, request = as_numbers(kappa, "kappa"), float_request(lam, n, state)
+    points = request.points
+    batch = request.state.batch_shape(points)
     try:
         shape = np.broadcast_shapes(values.shape, batch)
     except ValueError:
@@ -79,7 +80,7 @@ def generating_function(
     total = allocate(shape, complex if points.is_complex or np.iscomplexobj(values) else float)
     if not np.isfinite(values).all():
         raise ValueError("kappa must be finite, but holds NaN or infinity")
-    coefficients = state.evaluate(points, _counting_readout(points.sites), tol, threads)
+    coefficients = evaluate(request.state, points, _counting_readout(points.sites), tol, threads)
     with np.errstate(over="ignore", invalid="ignore"):
         for power in range(points.sites, -1, -1):
             total *= values

@@ -11,8 +11,9 @@ import numpy as np
 
 from heisenrho._requests.sites import Sites, Window
 from heisenrho.observables import spectra
-from heisenrho.observables.measures import allowed_error, tolerance_of_rho
-from heisenrho.observables.spectra import RealReader, eigenvalue_noise, renyi_entropy, renyi_error
+from heisenrho.observables.evaluation import evaluate
+from heisenrho.observables.measures import Measure, allowed_error, tolerance_of_rho
+from heisenrho.observables.spectra import eigenvalue_noise, renyi_entropy, renyi_error
 from heisenrho.runtime.support import status
 from heisenrho.runtime.support.arguments import SMALLEST_TOL, Points
 from heisenrho.states.base import State
@@ -24,24 +25,24 @@ MOST_ON_BALLS = 36
 
 def warn_of_doubt(count: int, total: int, tol: float) -> None:
     status.warn(
-        f"at {count} of {total} points, a Rényi order below 1 may magnify the error of small eigenvalues past "
-        f"{allowed_error(tol):g}; hr.precise is accurate for any order, except in a thermal state",
-        status.AccuracyWarning,
+        status.AccuracyWarning(
+            f"at {count} of {total} points, a Rényi order below 1 may magnify the error of small eigenvalues past "
+            f"{allowed_error(tol):g}; hr.precise is accurate for any order, except in a thermal state"
+        )
     )
 
 
 class LowOrderEntropy(NamedTuple):
     """A sum of entropies of sets of sites, each with its sign. `unit` is the logarithm of the base."""
 
-    first: int
-    last: int
+    window: Window
     terms: dict[Sites, int]
     order: float
     unit: float
 
-    def _estimates(self, points: Points, state: State, tol: float, threads: int | None) -> np.ndarray:
+    def _estimates(self, state: State, points: Points, tol: float, threads: int | None) -> np.ndarray:
         """The value in nats and a bound on its error in bits, along a last axis."""
-        window = Window(self.first, self.last)
+        window = self.window
         solvers = [(spectra.of_sites(window.sites, window.places(part)), sign) for part, sign in self.terms.items()]
         noise = eigenvalue_noise(window.sites, tol + state.own_error(window.sites))
 
@@ -53,7 +54,7 @@ class LowOrderEntropy(NamedTuple):
                 totals[:, 1] += renyi_error(values, solve.repeats, self.order, noise) / math.log(2)
             return totals
 
-        return state.evaluate(points, RealReader(value_and_error, (2,)), tol, threads, must_be_physical=True)
+        return evaluate(state, points, Measure(window, value_and_error, (2,)), tol, threads, must_be_physical=True)
 
     def _on_balls(self, lam: np.ndarray, state: State) -> np.ndarray:
         """In nats, for rows of the window's λ."""
@@ -61,26 +62,26 @@ class LowOrderEntropy(NamedTuple):
 
         total = np.zeros(len(lam))
         for part, sign in self.terms.items():
-            sites = [site - self.first + 1 for site in part]
+            sites = [site - self.window.first + 1 for site in part]
             nats = entropy(lam, sites=sites, base="e", order=self.order, digits=BALL_DIGITS, state=state)
             total += sign * nats.astype(float)
         return total
 
-    def with_doubts(self, points: Points, state: State, tol: float, threads: int | None) -> tuple[np.ndarray, int]:
+    def with_doubts(self, state: State, points: Points, tol: float, threads: int | None) -> tuple[np.ndarray, int]:
         """The values, and how many of them may be wrong by more than is allowed."""
-        estimates = self._estimates(points, state, tolerance_of_rho(points.sites, tol), threads)
+        estimates = self._estimates(state, points, tolerance_of_rho(points.sites, tol), threads)
         rows = estimates.reshape(-1, 2)
         doubtful = np.flatnonzero(rows[:, 1] > allowed_error(tol))
         if len(doubtful) and state.has_any_precision:
-            rows[doubtful] = self._estimates(Points(points.take(doubtful)), state, SMALLEST_TOL, threads)
+            rows[doubtful] = self._estimates(state, Points(points.take(doubtful)), SMALLEST_TOL, threads)
             doubtful = doubtful[rows[doubtful, 1] > allowed_error(tol)]
             distinct, which = np.unique(points.take(doubtful), axis=0, return_inverse=True)
             if 0 < len(distinct) <= MOST_ON_BALLS * 6.0 ** (6 - points.sites):
                 rows[doubtful, 0], doubtful = self._on_balls(distinct, state)[which.ravel()], doubtful[:0]
         return rows[:, 0].reshape(estimates.shape[:-1]) / self.unit, len(doubtful)
 
-    def of_window(self, points: Points, state: State, tol: float, threads: int | None) -> np.ndarray:
-        values, doubtful = self.with_doubts(points, state, tol, threads)
+    def of_window(self, state: State, points: Points, tol: float, threads: int | None) -> np.ndarray:
+        values, doubtful = self.with_doubts(state, points, tol, threads)
         if doubtful:
             warn_of_doubt(doubtful, values.size, tol)
         return values

@@ -5,10 +5,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._requests.sites import evaluator, site_list
-from heisenrho.runtime.evaluation.readout import Readout
-from heisenrho.runtime.support.arguments import DEFAULT_TOL, Points, as_numbers, check_fits, spin_indices
-from heisenrho.states.base import State, as_state
+from heisenrho._modules.lookup import evaluator
+from heisenrho._requests.sites import Window
+from heisenrho.observables.evaluation import evaluate, float_request
+from heisenrho.runtime.evaluation.omega import OmegaFunction
+from heisenrho.runtime.support.arguments import DEFAULT_TOL, as_numbers, check_fits, spin_indices
+from heisenrho.states.base import State
 
 
 def density_matrix(
@@ -25,15 +27,9 @@ def density_matrix(
     Up is 0, and the first site is the leading bit, as in `np.kron`. `sites` keeps those k sites, in
     the order given, and traces out the others. Each entry is within tol · max(1, max|ρ|).
     """
-    kept = None if sites is None else site_list(sites)
-    state = as_state(state)
-    points = state.points(lam, n, max(kept) if kept else None)
-    kept = kept or tuple(range(1, points.sites + 1))
-    first = min(kept)
-    window = points.window(first, max(kept))
-    return state.evaluate(
-        window, evaluator(window.sites).matrix_readout(tuple(site - first for site in kept)), tol, threads
-    )
+    request = float_request(lam, n, state, sites)
+    readout = evaluator(request.window.sites).matrix_readout(request.places)
+    return evaluate(request.state, request.points, readout, tol, threads)
 
 
 def element(
@@ -48,15 +44,13 @@ def element(
 ) -> np.ndarray:
     """The paper's P^upper_lower = ⟨∏_j |upper_j⟩⟨lower_j|⟩ = ρ[lower, upper], on the leading sites of `lam`."""
     spins, row, column = spin_indices(upper, lower)
-    state = as_state(state)
-    window = state.points(lam, n, spins).window(1, spins)
-    return state.evaluate(window, evaluator(spins).element_readout(spins, row, column), tol, threads)
+    request = float_request(lam, n, state, Window(1, spins))
+    return evaluate(request.state, request.points, evaluator(spins).element_readout(spins, row, column), tol, threads)
 
 
 @cache
-def _omega_readout() -> Readout:
-    # ρ_2 = 1/4 + ω σ·σ/6.
-    return Readout((), np.array([[0.0, 6.0]]))
+def _omega_function() -> OmegaFunction:
+    return OmegaFunction(evaluator(2))
 
 
 def omega(x: ArrayLike, *, tol: float = DEFAULT_TOL, threads: int | None = None) -> np.ndarray:
@@ -68,5 +62,4 @@ def omega(x: ArrayLike, *, tol: float = DEFAULT_TOL, threads: int | None = None)
     check_fits((*values.shape, 2), values.dtype)
     if not np.isfinite(values).all():
         raise ValueError("x must be finite, but holds NaN or infinity")
-    points = Points(np.stack([values, np.zeros_like(values)], axis=-1))
-    return evaluator(2).evaluate(points, _omega_readout(), tol, threads)
+    return _omega_function()(values, tol, threads)

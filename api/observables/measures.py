@@ -3,13 +3,16 @@
 A measure magnifies the error of ρ's entries. Its own error is kept within max(tol, 1e-6), for an entropy in bits.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from heisenrho.observables.spectra import RealReader
+from heisenrho._modules.lookup import evaluator
+from heisenrho._requests.sites import Window
+from heisenrho.observables.evaluation import evaluate
 from heisenrho.runtime.support.arguments import Points, tolerance
-from heisenrho.states.base import State, as_state
+from heisenrho.states.base import State
 
 LARGEST_ERROR = 1e-6
 
@@ -28,18 +31,21 @@ def tolerance_of_rho(sites: int, tol: float) -> float:
 
 
 class Measure(NamedTuple):
-    """A real quantity of the window of sites from `first` to `last`, as a function of its components."""
+    """A real quantity of a window of sites, as a function of its components. It is a reader of the runtime."""
 
-    first: int
-    last: int
-    reader: RealReader
+    window: Window
+    function: Callable[[np.ndarray], np.ndarray]
+    shape: tuple[int, ...] = ()
 
-    def of_window(self, points: Points, state: State, tol: float, threads: int | None) -> np.ndarray:
-        return state.evaluate(points, self.reader, tolerance_of_rho(points.sites, tol), threads, must_be_physical=True)
+    @property
+    def paths(self) -> tuple[int, ...]:
+        return evaluator(self.window.sites).all_components.paths
 
+    def dtype(self, complex_lam: bool) -> type:
+        return np.float64
 
-def measured(measure: Any, lam: Any, n: Any, tol: float, threads: int | None, state: State | None) -> np.ndarray:
-    """A `Measure` or a `LowOrderEntropy`, for the arguments of a call."""
-    state = as_state(state)
-    window = state.points(lam, n, measure.last).window(measure.first, measure.last)
-    return measure.of_window(window, state, tol, threads)
+    def write(self, components: np.ndarray, out: np.ndarray) -> None:
+        out[...] = self.function(components)
+
+    def of_window(self, state: State, points: Points, tol: float, threads: int | None) -> np.ndarray:
+        return evaluate(state, points, self, tolerance_of_rho(points.sites, tol), threads, must_be_physical=True)

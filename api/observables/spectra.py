@@ -1,26 +1,27 @@
-"""Eigenvalues of reduced density matrices, and readers that turn them into entropies and the like."""
+"""Eigenvalues of reduced density matrices, and the entropies that they give."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
-from heisenrho._requests.sites import Sites, basis
-from heisenrho.runtime.evaluation.readout import Readout, reduced_entries
-from heisenrho.runtime.symmetry.blocks import Block, spin_blocks, transposed_blocks
+from heisenrho._modules.lookup import basis
+from heisenrho._requests.sites import Sites
+from heisenrho.runtime.evaluation.readout import Readout
 from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES
+from heisenrho.runtime.symmetry.entries import entry_weights
+from heisenrho.runtime.symmetry.sectors import Sector, spin_sectors, transposed_sectors
 
 
 class Eigenvalues:
-    """Of some Hermitian blocks whose entries are weights, for each point of a chunk of components."""
+    """Of some sectors whose entries are weights, for each point of a chunk of components."""
 
-    def __init__(self, blocks: Sequence[Block]) -> None:
-        self.sizes = np.array([len(block.matrix) for block in blocks], np.intp)
-        self.block_repeats = [block.repeats for block in blocks]
-        self.repeats = np.repeat(self.block_repeats, self.sizes)
-        weights = np.concatenate([matrix[np.triu_indices(len(matrix))] for _, matrix in blocks])
+    def __init__(self, sectors: Sequence[Sector]) -> None:
+        self.sizes = np.array([len(sector.matrix) for sector in sectors], np.intp)
+        self.sector_repeats = [sector.repeats for sector in sectors]
+        self.repeats = np.repeat(self.sector_repeats, self.sizes)
+        weights = np.concatenate([matrix[np.triu_indices(len(matrix))] for _, matrix in sectors])
         self._readout = Readout((len(weights),), weights)
 
     def __call__(self, components: np.ndarray) -> np.ndarray:
@@ -34,26 +35,12 @@ class Eigenvalues:
 @lru_cache(256)
 def of_sites(sites: int, kept: Sites) -> Eigenvalues:
     weights = basis(sites).traced(np.eye(len(basis(sites).paths)), kept)
-    return Eigenvalues(spin_blocks(len(kept), weights, lambda ratio, square: float(ratio) * math.sqrt(square)))
+    return Eigenvalues(spin_sectors(basis(len(kept)), weights, lambda ratio, square: float(ratio) * math.sqrt(square)))
 
 
 @lru_cache(256)
 def of_partial_transpose(sites: int, first: Sites, second: Sites) -> Eigenvalues:
-    return Eigenvalues(transposed_blocks(*reduced_entries(basis(sites), first + second), len(first), len(second)))
-
-
-class RealReader(NamedTuple):
-    """A float64 result for each point, whatever the type of λ."""
-
-    function: Callable[[np.ndarray], np.ndarray]
-    shape: tuple[int, ...] = ()
-    paths: None = None
-
-    def dtype(self, complex_lam: bool) -> type:
-        return np.float64
-
-    def write(self, components: np.ndarray, out: np.ndarray) -> None:
-        out[...] = self.function(components)
+    return Eigenvalues(transposed_sectors(*entry_weights(basis(sites), first + second), len(first), len(second)))
 
 
 def eigenvalue_noise(sites: int, error: float) -> float:

@@ -1,7 +1,8 @@
 """Polynomials in the spins, with exact coefficients.
 
-A term is ∏ σ_x^a σ_z^b over the sites, held as two bit masks, in which bit 0 is site 1. These
-matrices are real, so an operator's matrix is complex exactly if one of its coefficients is.
+A term is ∏ σ_x^a σ_z^b over the sites, with each a and b either 0 or 1. So σ_y occurs as σ_x σ_z = −i σ_y.
+These matrices are real, so an operator's matrix is complex exactly if one of its coefficients is.
+All coefficients of an operator are Gaussian integers over one common denominator.
 """
 
 import cmath
@@ -22,7 +23,9 @@ MOST_PRODUCTS = 500_000
 MOST_BITS = 2**15
 TOO_LARGE = "a coefficient of the operator is too large for float64"
 
+# The sites that have σ_x, which flips a spin, and those that have σ_z, as bit masks. Bit 0 is site 1.
 Term = tuple[int, int]
+IDENTITY = (0, 0)
 Gaussian = tuple[int, int]  # real and imaginary part
 
 
@@ -79,7 +82,8 @@ class Operator:
         total: dict[Term, Gaussian] = {}
         for (x1, z1), (a, b) in self._terms.items():
             for (x2, z2), (c, d) in other._terms.items():
-                term, sign = (x1 ^ x2, z1 ^ z2), -1 if (z1 & x2).bit_count() & 1 else 1
+                # Squares drop out, and each σ_z that moves past a σ_x gives a sign.
+                term, sign = (x1 ^ x2, z1 ^ z2), (-1) ** (z1 & x2).bit_count()
                 real, imaginary = total.get(term, (0, 0))
                 total[term] = real + sign * (a * c - b * d), imaginary + sign * (a * d + b * c)
         return Operator(total, self._denominator * other._denominator, max(self.last_site, other.last_site))
@@ -112,7 +116,7 @@ class Operator:
         if whole_number(power, "the power", 0) > MOST_BITS:
             raise ValueError(f"the power is larger than {MOST_BITS}")
         if power == 0:
-            return Operator({(0, 0): (1, 0)}, 1, self.last_site)
+            return Operator({IDENTITY: (1, 0)}, 1, self.last_site)
         half = self ** (power // 2)
         return half * half * self if power % 2 else half * half
 
@@ -124,20 +128,35 @@ class Operator:
 
     def __str__(self) -> str:
         """Text that parses back to the same operator."""
-        parts = []
-        for (x, z), (a, b) in sorted(self._terms.items(), key=lambda item: (item[0][0] | item[0][1], item[0])):
-            spins = [f"{' xzy'[(x >> k & 1) + 2 * (z >> k & 1)]}{k + 1}" for k in range(MOST_SITES) if (x | z) >> k & 1]
-            for _ in range((x & z).bit_count()):  # σ_x σ_z = −i σ_y
-                a, b = b, -a
-            for value, unit in ((a, []), (b, ["i"])):
-                size = Fraction(abs(value) * 2 ** len(spins), self._denominator)
-                factors = [str(size)] * (size != 1 or not spins + unit) + unit + [" ".join(spins)] * bool(spins)
-                parts += [f"{'-' if value < 0 else '+'} {'*'.join(factors)}"] * bool(value)
-        text = " ".join(parts) or "+ 0"
-        return text[2:] if text[0] == "+" else f"-{text[2:]}"
+        signed = []
+        for term in sorted(self._terms, key=lambda term: (term[0] | term[1], term)):
+            spins = _spin_names(term)
+            for part, unit in zip(_coefficient_of_paulis(term, self._terms[term]), ([], ["i"])):
+                if part:
+                    size = Fraction(abs(part) * 2 ** len(spins), self._denominator)  # σ = 2S
+                    factors = [*unit, " ".join(spins)] if spins else unit
+                    product = "*".join(factors if size == 1 and factors else [str(size), *factors])
+                    signed.append(f"{'-' if part < 0 else '+'} {product}")
+        text = " ".join(signed) or "+ 0"
+        return text.removeprefix("+ ") if text.startswith("+") else f"-{text.removeprefix('- ')}"
 
     def __repr__(self) -> str:
         return f"parse({str(self)!r})"
+
+
+def _spin_names(term: Term) -> list[str]:
+    """Such as ["x1", "y3"]."""
+    x, z = term
+    letters = {(1, 0): "x", (1, 1): "y", (0, 1): "z"}
+    return [f"{letters[x >> k & 1, z >> k & 1]}{k + 1}" for k in range(MOST_SITES) if (x | z) >> k & 1]
+
+
+def _coefficient_of_paulis(term: Term, coefficient: Gaussian) -> Gaussian:
+    """The coefficient, once the term is written with σ_y: each σ_x σ_z leaves a factor −i."""
+    (x, z), (real, imaginary) = term, coefficient
+    for _ in range((x & z).bit_count()):
+        real, imaginary = imaginary, -real
+    return real, imaginary
 
 
 def check_site(site: Any, name: str = "a site") -> int:
@@ -153,12 +172,12 @@ def work(operator: Operator) -> int:
 
 def number(real: Fraction, imaginary: Fraction = Fraction(0)) -> Operator:
     value = real.numerator * imaginary.denominator, imaginary.numerator * real.denominator
-    return Operator({(0, 0): value}, real.denominator * imaginary.denominator)
+    return Operator({IDENTITY: value}, real.denominator * imaginary.denominator)
 
 
 def as_number(operator: Operator) -> tuple[Fraction, Fraction]:
     """The real and imaginary part of the multiple of the identity."""
-    real, imaginary = operator._terms.get((0, 0), (0, 0))
+    real, imaginary = operator._terms.get(IDENTITY, (0, 0))
     return Fraction(real, operator._denominator), Fraction(imaginary, operator._denominator)
 
 
@@ -185,7 +204,8 @@ def is_complex(operator: Operator) -> bool:
 
 
 def is_hermitian(operator: Operator) -> bool:
-    return not any(value[1 - (x & z).bit_count() % 2] for (x, z), value in operator._terms.items())
+    """Products of Pauli matrices are Hermitian, so their coefficients must be real."""
+    return all(_coefficient_of_paulis(term, value)[1] == 0 for term, value in operator._terms.items())
 
 
 def acts_on(operator: Operator) -> list[int]:
@@ -197,20 +217,31 @@ def denominator(operator: Operator) -> int:
     return operator._denominator
 
 
+def _as_index(mask: int, first: int, last: int) -> int:
+    """The same sites as bits of a matrix index, in which `first` is the highest and `last` the lowest."""
+    return sum(1 << last - site for site in range(first, last + 1) if mask >> site - 1 & 1)
+
+
+def _sums_with_signs(coefficients: np.ndarray) -> np.ndarray:
+    """Σ_z coefficients[z] · (−1)^(the bits that z and s share), for each s. This is Walsh's transform."""
+    for bit in range(len(coefficients).bit_length() - 1):
+        without_bit, with_bit = coefficients.reshape(-1, 2, 2**bit, 2).swapaxes(0, 1)
+        coefficients = np.stack([without_bit + with_bit, without_bit - with_bit], axis=1).reshape(-1, 2)
+    return coefficients
+
+
 def entries(operator: Operator, first: int, last: int) -> dict[tuple[int, int], Gaussian]:
-    """{(row, column): entry times `denominator`} of the matrix on the sites from `first` to `last`."""
-    width = last - first + 1
+    """{(row, column): entry times `denominator`} of the matrix on the sites from `first` to `last`.
 
-    def index(mask: int) -> int:
-        return int(f"{mask >> first - 1:0{width}b}"[::-1], 2)
-
-    by_flip: dict[int, np.ndarray] = defaultdict(lambda: np.zeros((2**width, 2), object))
-    for (x, z), value in operator._terms.items():
-        by_flip[index(x)][index(z)] = value
-    result = {}
-    for flip, values in by_flip.items():
-        for bit in range(width):  # the Walsh transform sums the signs (−1)^(z·column)
-            even, odd = values.reshape(-1, 2, 2**bit, 2).swapaxes(0, 1)
-            values = np.stack([even + odd, even - odd], axis=1).reshape(-1, 2)
-        result.update({(column ^ flip, column): (a, b) for column, (a, b) in enumerate(values.tolist()) if a or b})
-    return result
+    A term takes the state s to the state with the spins x flipped, with a sign for each down spin among its z.
+    So the terms with the same x share their entries.
+    """
+    by_flip: dict[int, np.ndarray] = defaultdict(lambda: np.zeros((2 ** (last - first + 1), 2), object))
+    for (x, z), coefficient in operator._terms.items():
+        by_flip[_as_index(x, first, last)][_as_index(z, first, last)] = coefficient
+    return {
+        (state ^ flip, state): (real, imaginary)
+        for flip, coefficients in by_flip.items()
+        for state, (real, imaginary) in enumerate(_sums_with_signs(coefficients).tolist())
+        if real or imaginary
+    }

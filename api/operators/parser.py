@@ -202,7 +202,7 @@ def parse(text: str) -> Operator:
         raise ValueError(f"the operator must be text, not {type(text).__name__}")
     operator = _parsed(text)
     if re.search(r"I(?!\s*\*)", text):
-        warn(f"I in {text[:60]!r} is √−1, not the identity, which is 1; write i if you mean √−1", InputWarning)
+        warn(InputWarning(f"I in {text[:60]!r} is √−1, not the identity, which is 1; write i if you mean √−1"))
     return operator
 
 

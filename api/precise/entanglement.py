@@ -8,18 +8,21 @@ from typing import Any
 import numpy as np
 from flint import acb_mat, arb
 
-from heisenrho._requests.sites import Sites, Window, basis, two_parts
-from heisenrho.precise.chains import DEFAULT_DIGITS, Chains
+from heisenrho._modules.lookup import basis, reduced_entries
+from heisenrho._requests.reach import check_matrix_size
+from heisenrho._requests.sites import Sites, two_parts
+from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch
 from heisenrho.precise.eigenvalues import hermitian_eigenvalues
 from heisenrho.precise.renyi import Renyi, Spectrum
 from heisenrho.precise.zeros import Zeros
-from heisenrho.runtime.symmetry.blocks import Block, spin_blocks, transposed_blocks
-from heisenrho.runtime.symmetry.entries import check_matrix_size, matrix_entries
+from heisenrho.runtime.symmetry.sectors import Sector, spin_sectors, transposed_sectors
 from heisenrho.states.base import State
 
 
-def _eigenvalues(blocks: Sequence[Block]) -> Spectrum:
-    return [(repeats, value) for repeats, matrix in blocks for value in hermitian_eigenvalues(acb_mat(matrix.tolist()))]
+def _eigenvalues(sectors: Sequence[Sector]) -> Spectrum:
+    return [
+        (repeats, value) for repeats, matrix in sectors for value in hermitian_eigenvalues(acb_mat(matrix.tolist()))
+    ]
 
 
 def _times_root(ratio: Fraction, square: int) -> arb:
@@ -27,18 +30,18 @@ def _times_root(ratio: Fraction, square: int) -> arb:
 
 
 def _evaluate(
-    chains: Chains, parts: Sequence[Sites], count: int, finish: Callable[..., Sequence[arb]], own_bits: int = 0
+    batch: ExactBatch, parts: Sequence[Sites], count: int, finish: Callable[..., Sequence[arb]], own_bits: int = 0
 ) -> np.ndarray:
     """`finish` gets the spectrum of each part, in which an eigenvalue that counts as zero is exactly 0."""
-    chains.check_physical()
-    window = Window.around(sum(parts, ()))
+    batch.check_physical()
+    window = batch.request.window
 
     def read(components: np.ndarray, zeros: Zeros) -> Sequence[arb]:
-        reduced = ((len(part), basis(window.sites).traced(components, window.places(part))) for part in parts)
-        spectra = (_eigenvalues(spin_blocks(*part, _times_root)) for part in reduced)
+        reduced = ((basis(len(part)), basis(window.sites).traced(components, window.places(part))) for part in parts)
+        spectra = (_eigenvalues(spin_sectors(*part, _times_root)) for part in reduced)
         return finish(*([(repeats, zeros.settled(p)) for repeats, p in spectrum] for spectrum in spectra))
 
-    return chains.evaluate(window, read, count, False, own_bits)
+    return batch.evaluate(read, count, False, own_bits)
 
 
 def spectrum(
@@ -51,11 +54,12 @@ def spectrum(
     state: State | None = None,
 ) -> Any:
     """The eigenvalues of ρ, descending, with repeats; with `by_spin`, {total spin: each multiplet once}."""
-    chains, kept = Chains.keeping(lam, n, sites, digits, state)
+    batch = ExactBatch(lam, n, digits, state, sites)
+    kept = batch.request.kept
     repeats = range(len(kept) % 2 + 1, len(kept) + 2, 2)  # 2S + 1
     # k spins hold C(k + 1, k/2 − S) · (2S + 1)/(k + 1) multiplets of spin S.
     sizes = [math.comb(len(kept) + 1, (len(kept) + 1 - r) // 2) * r // (len(kept) + 1) for r in repeats]
-    values = _evaluate(chains, [kept], sum(sizes), lambda pairs: [p for _, p in pairs])
+    values = _evaluate(batch, [kept], sum(sizes), lambda pairs: [p for _, p in pairs])
     if by_spin:
         return {(r - 1) / 2: part for r, part in zip(repeats, np.split(values, np.cumsum(sizes)[:-1], axis=-1))}
     return np.sort(values.repeat(np.repeat(repeats, sizes), axis=-1))[..., ::-1]
@@ -72,8 +76,8 @@ def entropy(
     state: State | None = None,
 ) -> Any:
     """−tr ρ log ρ of `sites` (default: all), in bits; or Rényi's entropy of that `order`."""
-    (chains, kept), entropy_of = Chains.keeping(lam, n, sites, digits, state), Renyi(base, order)
-    return _evaluate(chains, [kept], 1, lambda pairs: [entropy_of(pairs)], entropy_of.bits)[..., 0][()]
+    batch, entropy_of = ExactBatch(lam, n, digits, state, sites), Renyi(base, order)
+    return _evaluate(batch, [batch.request.kept], 1, lambda pairs: [entropy_of(pairs)], entropy_of.bits)[..., 0][()]
 
 
 def mutual_information(
@@ -89,12 +93,12 @@ def mutual_information(
 ) -> Any:
     """S(a) + S(b) − S(a ∪ b), for two disjoint lists of sites."""
     (a, b), entropy_of = two_parts(a, b), Renyi(base, order)
-    chains = Chains(lam, n, max(a + b), digits, state)
+    batch = ExactBatch(lam, n, digits, state, a + b)
 
     def finish(first: Spectrum, second: Spectrum, both: Spectrum) -> list[arb]:
         return [entropy_of(first) + entropy_of(second) - entropy_of(both)]
 
-    return _evaluate(chains, [a, b, a + b], 1, finish, entropy_of.bits)[..., 0][()]
+    return _evaluate(batch, [a, b, a + b], 1, finish, entropy_of.bits)[..., 0][()]
 
 
 def negativity(
@@ -102,16 +106,16 @@ def negativity(
 ) -> Any:
     """(‖ρ^{T_a}‖₁ − 1)/2, for ρ on two disjoint lists of sites."""
     a, b = two_parts(a, b)
-    chains = Chains(lam, n, max(a + b), digits, state)
-    check_matrix_size(a + b)
-    chains.check_physical()
-    window = Window.around(a + b)
+    batch = ExactBatch(lam, n, digits, state, a + b)
+    check_matrix_size(len(a + b))
+    batch.check_physical()
+    window = batch.request.window
 
     def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
-        blocks = transposed_blocks(*matrix_entries(window, components, a + b), len(a), len(b))
-        return [sum(repeats * (-p).max(0) for repeats, p in _eigenvalues(blocks))]
+        sectors = transposed_sectors(*reduced_entries(window, components, a + b), len(a), len(b))
+        return [sum(repeats * (-p).max(0) for repeats, p in _eigenvalues(sectors))]
 
-    return chains.evaluate(window, read, 1, False)[..., 0][()]
+    return batch.evaluate(read, 1, False)[..., 0][()]
 
 
 def concurrence(
@@ -121,6 +125,6 @@ def concurrence(
     pair = sum(two_parts(i, j), ())
     if len(pair) != 2:
         raise ValueError(f"concurrence is between two single sites, not {i} and {j}")
-    chains = Chains(lam, n, max(pair), digits, state)
-    values = _evaluate(chains, [pair], 1, lambda pairs: [(2 * pairs[0][1] - 1).max(0)])
+    batch = ExactBatch(lam, n, digits, state, pair)
+    values = _evaluate(batch, [pair], 1, lambda pairs: [(2 * pairs[0][1] - 1).max(0)])
     return values[..., 0][()]

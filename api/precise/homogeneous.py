@@ -4,8 +4,8 @@ from flint import arb
 
 from heisenrho._modules.cached import generator_digest, installed_model, remembered_files
 from heisenrho._modules.closed_forms import component_values
+from heisenrho._modules.lookup import basis
 from heisenrho._requests.reach import MOST_SITES
-from heisenrho._requests.sites import basis
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.progress import reporter
 

@@ -7,7 +7,7 @@ import mpmath
 from flint import acb, arb, fmpq
 
 from heisenrho.operators.parser import parse_number
-from heisenrho.runtime.tiers.enclosure import Exact
+from heisenrho.runtime.numbers.balls import Exact
 
 # Of a λ's numerator and denominator: about 10,000 digits.
 MOST_BITS = 2**15

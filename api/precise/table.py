@@ -8,13 +8,14 @@ import numpy as np
 from flint import arb
 
 from heisenrho import ops
-from heisenrho._requests.sites import basis
-from heisenrho.precise.chains import GUARD_BITS, Chains
+from heisenrho._modules.lookup import basis
+from heisenrho.precise.batch import ExactBatch
 from heisenrho.precise.entanglement import spectrum
 from heisenrho.precise.homogeneous import homogeneous_components
 from heisenrho.precise.linear import element, expect
+from heisenrho.precise.proving import GUARD_BITS
+from heisenrho.runtime.numbers.balls import working_precision
 from heisenrho.runtime.support.arguments import whole_number
-from heisenrho.runtime.tiers.enclosure import working_precision
 
 # Entropies are sums over the spectrum, in which no term cancels another.
 GUARD_DIGITS = 3
@@ -49,7 +50,7 @@ def _checks(sites: int, eigenvalues: np.ndarray, emptiness: Any, digits: int) ->
 
 def check_table_size(sites: int, digits: int) -> None:
     """Refuse now what the last row would refuse."""
-    Chains(None, sites, None, whole_number(digits, "digits") + GUARD_DIGITS, None)
+    ExactBatch(None, sites, whole_number(digits, "digits") + GUARD_DIGITS, None)
 
 
 def table_row(sites: int, digits: int) -> Row:

@@ -11,7 +11,8 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from heisenrho.runtime.tiers.enclosure import Exact, log2, magnitude, working_precision
+from heisenrho._modules.lookup import singularities
+from heisenrho.runtime.numbers.balls import Exact, log2, magnitude, working_precision
 from heisenrho.states.base import State
 
 
@@ -30,7 +31,8 @@ class Zeros:
     def bits(self) -> int:
         """A zero's radius is below 2^−bits."""
         point, sites = self._point, len(self._point)
-        distances = [a.less(b).distance(k) for a, b in combinations(point, 2) for k in (-1, 0, 1)]
+        removable = singularities(sites).removable
+        distances = [a.less(b).distance(k) for a, b in combinations(point, 2) for k in removable]
         extreme = max((abs(log2(distance)) for distance in distances if distance), default=0)
         from_lam = 2 * sites * extreme + 2 * height_bits(part for value in point for part in value)
         with working_precision(from_lam + self._least_bits):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho.runtime.states.pair_omega import Model
+from heisenrho.runtime.states.forms import GroundOmega, PairOmega
 from heisenrho.runtime.support.arguments import Points, as_numbers, whole_number
 from heisenrho.runtime.support.files import digest
 from heisenrho.states.base import State
@@ -16,10 +16,10 @@ LONGEST = 4096
 
 
 @lru_cache(32)
-def _model(theta: tuple[float, ...]) -> Model:
-    from heisenrho.runtime.states.ring.balls import ring_model
+def _omega(theta: tuple[float, ...]) -> PairOmega:
+    from heisenrho.runtime.states.ring.balls import ring_omega
 
-    return ring_model(np.array(theta))
+    return ring_omega(np.array(theta))
 
 
 class Ring(State):
@@ -52,8 +52,8 @@ class Ring(State):
             return f"Ring({self.length})"
         return f"Ring(theta={self.theta.tolist() if self.length <= 64 else f'<{digest(self.theta.tobytes())}>'})"
 
-    def model(self, sites: int) -> Model:
-        return _model(tuple(self.theta.tolist()))
+    def omega_forms(self, ground: GroundOmega, sites: int) -> PairOmega:
+        return _omega(tuple(self.theta.tolist()))
 
     def numbers(self) -> np.ndarray:
         return self.theta

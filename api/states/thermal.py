@@ -1,17 +1,13 @@
 """The infinite chain at a finite temperature."""
 
-from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
-from flint import acb, acb_mat, arb_mat
 from numpy.typing import ArrayLike
 
-from heisenrho._requests.sites import evaluator
-from heisenrho.runtime.states.pair_omega import Model
-from heisenrho.runtime.states.thermal import equations as thermal_equations
-from heisenrho.runtime.states.thermal.equations import HALF_WIDTH, REACH, Correction
-from heisenrho.runtime.states.thermal.lanes import compiled_thermal
+from heisenrho.runtime.states.forms import GroundOmega, PairOmega
+from heisenrho.runtime.states.thermal.balls import thermal_omega
+from heisenrho.runtime.states.thermal.equations import REACH, thermal_correction
 from heisenrho.runtime.support.arguments import Points, as_numbers, check_fits
 from heisenrho.states.base import State
 
@@ -19,28 +15,13 @@ COLDEST, HOTTEST = 1e-3, 1e3
 # ρ depends on derivatives of ω up to order 2n − 2, which need a longer series from this many sites on.
 FINER_GRID_FROM = 7
 
-
-def corrected_model(correction: Correction) -> Model:
-    """ω(iμ, iν) = ω_ground − (1 + (μ − ν)²) Σ_r ±f_r(μ) f_r(ν), for Chebyshev series f_r."""
-    ground, signs = evaluator(2).omega, correction.signs.tolist()
-
-    def table(lam: Sequence[acb]) -> Callable[[int, int], acb]:
-        orders = range(correction.coefficients.shape[1])
-        basis = acb_mat([[(value / acb(0, HALF_WIDTH)).chebyshev_t(k) for value in lam] for k in orders])
-        functions = (acb_mat(arb_mat(correction.coefficients.tolist())) * basis).tolist()
-
-        def omega(i: int, j: int) -> acb:
-            x = lam[i] - lam[j]
-            return ground.ball(x) - (1 - x * x) * sum(sign * f[i] * f[j] for sign, f in zip(signs, functions))
-
-        return omega
-
-    return Model(lambda bits: table, compiled_thermal(ground, HALF_WIDTH, *correction))
+# The equations are solved once for all modules.
+_correction = lru_cache(256)(thermal_correction)
 
 
 @lru_cache(256)
-def _model(temperature: float, refinement: int) -> Model:
-    return corrected_model(thermal_equations.thermal_correction(temperature, refinement))
+def _omega(ground: GroundOmega, temperature: float, refinement: int) -> PairOmega:
+    return thermal_omega(ground, _correction(temperature, refinement))
 
 
 class Thermal(State):
@@ -71,8 +52,8 @@ class Thermal(State):
     def numbers(self) -> np.ndarray:
         return self.T.ravel()
 
-    def model(self, sites: int) -> Model:
-        return _model(float(self.T), 2 if sites >= FINER_GRID_FROM else 1)
+    def omega_forms(self, ground: GroundOmega, sites: int) -> PairOmega:
+        return _omega(ground, float(self.T), 2 if sites >= FINER_GRID_FROM else 1)
 
     def check(self, points: Points) -> None:
         points.check_finite()

@@ -8,7 +8,7 @@ import numpy as np
 
 from heisenrho.runtime.support.files import digest
 from heisenrho.sweeps import likeness
-from heisenrho.sweeps.domain import Block, Domain, Survey
+from heisenrho.sweeps.domain import Block, Domain, Overview
 from heisenrho.sweeps.io.store import Store
 from heisenrho.sweeps.observer import Observer
 
@@ -25,11 +25,11 @@ class Description:
         else:
             self._points.add(lam)
 
-    def attributes(self, domain: Domain, survey: Survey, observer: Observer) -> dict[str, Any]:
+    def attributes(self, domain: Domain, overview: Overview, observer: Observer) -> dict[str, Any]:
         observables = dict(sorted(observer.observables.items()))
         sketches = {
             "points": self._points.add(*domain.coords.values()),
-            "states": likeness.Sketch().add(*(state.numbers() for state in survey.states.values())),
+            "states": likeness.Sketch().add(*(state.numbers() for state in overview.states.values())),
             "matrices": likeness.Sketch().add(*(item for item in observables.values() if isinstance(item, np.ndarray))),
         }
         constants = {name: likeness.float_constants(item) for name, item in observables.items() if callable(item)}

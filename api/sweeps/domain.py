@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._requests.sites import check_available
+from heisenrho._requests.reach import check_available
 from heisenrho.runtime.support.arguments import Points, as_numbers, as_points
 from heisenrho.states.base import State, as_state
 from heisenrho.sweeps import elementwise
@@ -19,7 +19,7 @@ SINGLE_CALLS = 8  # that check a call on whole columns
 Block = tuple[slice, ...]
 
 
-class Survey(NamedTuple):
+class Overview(NamedTuple):
     """What only a look at every point can tell."""
 
     is_complex: bool
@@ -160,7 +160,7 @@ class Domain:
         )
         return ", ".join(places)
 
-    def survey(self, blocks: list[Block], keep: Callable[[Block, np.ndarray], None]) -> Survey:
+    def overview(self, blocks: list[Block], keep: Callable[[Block, np.ndarray], None]) -> Overview:
         """Check every point before any work. The λ go to `keep`."""
         is_complex, is_hermitian, unphysical = self._is_list and np.iscomplexobj(self._array), True, None
         states: dict[str, State] = {}
@@ -176,7 +176,7 @@ class Domain:
                 unphysical = refused[1].format(f"λ at {self.name(block, int(refused[0].argmax()))}")
             is_hermitian &= not unphysical or (state.is_hermitian_on_axis and not lam.real.any())
             keep(block, lam)
-        return Survey(is_complex, is_hermitian, unphysical, states)
+        return Overview(is_complex, is_hermitian, unphysical, states)
 
 
 def block_shape(block: Block) -> tuple[int, ...]:

@@ -11,13 +11,13 @@ from heisenrho import __version__
 from heisenrho._requests.reach import SHIPPED_SITES
 from heisenrho._support.extras import require
 from heisenrho.observables.low_orders import warn_of_doubt
-from heisenrho.runtime.evaluation.evaluator import warn_of_poles
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, tolerance, whole_number
+from heisenrho.runtime.support.progress import progress_bar
+from heisenrho.runtime.support.status import warn_of_poles
 from heisenrho.runtime.support.threads import thread_count
-from heisenrho.runtime.tiers.poles import pole_sites
-from heisenrho.sweeps.domain import Block, Domain, Survey, block_shape
+from heisenrho.sweeps.domain import Block, Domain, Overview, block_shape
 from heisenrho.sweeps.observer import Observer, Remarks, named_observables
-from heisenrho.sweeps.running import Outcome, Task, installation, on_cluster, progress_bar
+from heisenrho.sweeps.running import Outcome, Task, installation, on_cluster
 
 # Points in a chunk. A store's are what a crash can lose, and a cluster's what it can share out.
 STORED_CHUNK, LOCAL_CHUNK = 2**16, 2**18
@@ -50,11 +50,11 @@ class _Sweep:
             for name, variable in self.observer.variables.items()
         }
 
-    def _attributes(self, survey: Survey) -> dict[str, Any]:
+    def _attributes(self, overview: Overview) -> dict[str, Any]:
         definitions = {name: variable.definition for name, variable in self.observer.variables.items()}
         return {
             "observables": json.dumps(definitions),
-            "state": ", ".join(survey.states) or "Ground()",
+            "state": ", ".join(overview.states) or "Ground()",
             "tol": self.tol,
             "version": __version__,
             "modules": json.dumps(self.observer.module_digests()),
@@ -75,7 +75,7 @@ class _Sweep:
             if self.client is None
             else on_cluster(self.client, tasks, self.threads)
         )
-        with progress_bar(len(done), len(self.blocks)) as advance:
+        with progress_bar("sweep", len(done), len(self.blocks)) as advance:
             for outcome in outcomes:
                 done[outcome.number] = outcome.remarks
                 yield outcome
@@ -87,7 +87,8 @@ class _Sweep:
         if with_poles := sorted(number for number, remarks in done.items() if remarks.poles):
             block, point = self.blocks[with_poles[0]], done[with_poles[0]].first_pole
             count = sum(remarks.poles for remarks in done.values())
-            warn_of_poles(count, total, self.domain.name(block, point), pole_sites(lam_of(block)[point]))
+            cause = self.observer.modules()[0].pole_cause(lam_of(block)[point])
+            warn_of_poles(count, total, self.domain.name(block, point), cause)
         if doubtful := sum(remarks.doubtful for remarks in done.values()):
             warn_of_doubt(doubtful, total, self.tol)
 
@@ -101,8 +102,8 @@ class _Sweep:
         def keep(block: Block, values: np.ndarray) -> None:
             lam[block] = values.reshape(*block_shape(block), -1)
 
-        survey = domain.survey(self.blocks, keep)
-        self.observer = Observer(self.observables, domain.sites, self.tol, survey)
+        overview = domain.overview(self.blocks, keep)
+        self.observer = Observer(self.observables, domain.sites, self.tol, overview)
         recorded = lam if self.observer.is_complex else lam.real.copy()
         variables = {
             name: (dims, allocate(shape, dtype), attrs) for name, (dims, shape, dtype, attrs) in self._arrays().items()
@@ -111,7 +112,7 @@ class _Sweep:
             for name, values in outcome.results.items():
                 variables[name][1][self.blocks[outcome.number]] = values
         coords = {**self.coords, "lam": ((*domain.dims, "site"), recorded)}
-        return xarray.Dataset(variables, coords, self._attributes(survey))
+        return xarray.Dataset(variables, coords, self._attributes(overview))
 
     def stored(self, path: Any, chunk: int) -> Any:
         from heisenrho.sweeps.description import Description, check_description
@@ -123,9 +124,9 @@ class _Sweep:
         shape = tuple(existing.get("chunk_shape", ()))
         self._cut(shape := shape if len(shape) == len(domain.shape) else domain.chunk_shape(chunk))
         description = Description(is_format_1=existing.get("heisenrho_format") == 1)
-        survey = domain.survey(self.blocks, description.add)
-        self.observer = Observer(self.observables, domain.sites, self.tol, survey)
-        attrs = self._attributes(survey) | description.attributes(domain, survey, self.observer)
+        overview = domain.overview(self.blocks, description.add)
+        self.observer = Observer(self.observables, domain.sites, self.tol, overview)
+        attrs = self._attributes(overview) | description.attributes(domain, overview, self.observer)
         attrs["chunk_shape"] = list(shape)
         arrays = {name: Array(*array[:3], array[3] | {"coordinates": "lam"}) for name, array in self._arrays().items()}
         dtype = "complex128" if self.observer.is_complex else "float64"

@@ -6,18 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from heisenrho._modules.lookup import evaluator
 from heisenrho._requests.measures import parse_measure
-from heisenrho._requests.operators import request
-from heisenrho._requests.sites import Window, chain_length, evaluator
+from heisenrho._requests.operators import read_operators
+from heisenrho._requests.sites import Window, chain_length
+from heisenrho.observables.entanglement import measure_named
 from heisenrho.observables.expectations import prepare
 from heisenrho.observables.low_orders import LowOrderEntropy
 from heisenrho.observables.measures import Measure, tolerance_of_rho
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Operator
+from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.support.arguments import Points, as_numbers
 from heisenrho.runtime.support.files import digest
 from heisenrho.states.base import State
-from heisenrho.sweeps.domain import Survey
+from heisenrho.sweeps.domain import Overview
 from heisenrho.sweeps.names import check_names, default_name
 
 Results = dict[str, np.ndarray]
@@ -45,7 +48,7 @@ class _Part(NamedTuple):
     window: Window
     values: Callable[[np.ndarray], Results]
     tol: float  # of ρ
-    paths: tuple[int, ...] | None = None
+    paths: tuple[int, ...]  # the components that it reads
 
 
 class _Together(NamedTuple):
@@ -56,8 +59,8 @@ class _Together(NamedTuple):
     shape: tuple[int, ...] = ()
 
     @property
-    def paths(self) -> tuple[int, ...] | None:
-        return self.parts[0].paths if len(self.parts) == 1 else None
+    def paths(self) -> tuple[int, ...]:
+        return tuple(sorted({path for part in self.parts for path in part.paths}))
 
     def dtype(self, complex_lam: bool) -> np.dtype:
         return self.fields
@@ -96,9 +99,9 @@ def _called(name: str, function: Callable[..., Any], rho: np.ndarray) -> np.ndar
 class Observer:
     """It holds only what pickles, so that it can travel to a worker."""
 
-    def __init__(self, observables: dict[str, Any], sites: int, tol: float, survey: Survey) -> None:
-        self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, survey.is_complex
-        self.variables = {name: self._describe(name, item, survey) for name, item in observables.items()}
+    def __init__(self, observables: dict[str, Any], sites: int, tol: float, overview: Overview) -> None:
+        self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, overview.is_complex
+        self.variables = {name: self._describe(name, item, overview) for name, item in observables.items()}
 
     @staticmethod
     def check(observables: dict[str, Any], sites: int) -> None:
@@ -107,24 +110,24 @@ class Observer:
             try:
                 if not callable(item):
                     measure = parse_measure(item) if isinstance(item, str) else None
-                    chain_length(sites, None, measure.last_site if measure else request([item]).last_named)
+                    chain_length(sites, None, measure.last_site if measure else read_operators([item]).last_named)
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
 
-    def _describe(self, name: str, item: Any, survey: Survey) -> Variable:
+    def _describe(self, name: str, item: Any, overview: Overview) -> Variable:
         if callable(item):
             return self._describe_callable(name, item)
         if _is_measure(item):
-            if survey.unphysical:
-                raise ValueError(f"{name}: {survey.unphysical}")
+            if overview.unphysical:
+                raise ValueError(f"{name}: {overview.unphysical}")
             return Variable("float64", (), "".join(item.split()))
-        asked = request(item)
+        asked = read_operators(item)
         if isinstance(operator := asked.items[0], Operator):
             is_hermitian, definition = algebra.is_hermitian(operator), str(operator)
         else:
             is_hermitian = np.array_equal(operator, operator.conj().T)
             definition = f"the matrix with digest {digest(np.ascontiguousarray(operator, complex).tobytes())}"
-        is_real = (is_hermitian and survey.is_hermitian) or not (self.is_complex or asked.is_complex)
+        is_real = (is_hermitian and overview.is_hermitian) or not (self.is_complex or asked.is_complex)
         return Variable("float64" if is_real else "complex128", (), definition)
 
     def _describe_callable(self, name: str, function: Callable[..., Any]) -> Variable:
@@ -148,8 +151,8 @@ class Observer:
         return _Part(names, asked.window, values, self.tol, readout.paths)
 
     def _measure(self, name: str, measure: Measure) -> _Part:
-        window, function = Window(measure.first, measure.last), measure.reader.function
-        return _Part([name], window, lambda rows: {name: function(rows)}, tolerance_of_rho(window.sites, self.tol))
+        tol = tolerance_of_rho(measure.window.sites, self.tol)
+        return _Part([name], measure.window, lambda rows: {name: measure.function(rows)}, tol, measure.paths)
 
     def _callables(self, names: list[str]) -> _Part:
         readout = evaluator(self.sites).matrix_readout(tuple(range(self.sites)))
@@ -165,7 +168,7 @@ class Observer:
                     raise ValueError(f"{name} changed the shape or the type of its result from one batch to the next")
             return results
 
-        return _Part(names, Window(1, self.sites), values, self.tol)
+        return _Part(names, Window(1, self.sites), values, self.tol, readout.paths)
 
     def _work(self) -> tuple[dict[Window, list[_Part]], dict[str, LowOrderEntropy]]:
         """The parts that share a pass over each window, and the entropies that may need passes of their own."""
@@ -175,7 +178,7 @@ class Observer:
                 callables.append(name)
             elif not (isinstance(item, str) and (named := parse_measure(item))):
                 operators.append(name)
-            elif isinstance(measure := named.compiled(self.sites, self.tol), LowOrderEntropy):
+            elif isinstance(measure := measure_named(named, self.sites, self.tol), LowOrderEntropy):
                 low_orders[name] = measure
             else:
                 parts.append(self._measure(name, measure))
@@ -185,11 +188,14 @@ class Observer:
             passes[part.window].append(part)
         return passes, low_orders
 
-    def module_digests(self) -> dict[str, str]:
-        """Of the generated modules that this process would use."""
+    def modules(self) -> list[Evaluator]:
+        """The generated modules that this process would use."""
         passes, low_orders = self._work()
-        windows = [*passes, *(Window(measure.first, measure.last) for measure in low_orders.values())]
-        return {f"rho{sites}": evaluator(sites).circuit.digest for sites in sorted({w.sites for w in windows})}
+        windows = [*passes, *(measure.window for measure in low_orders.values())]
+        return [evaluator(sites) for sites in sorted({window.sites for window in windows})]
+
+    def module_digests(self) -> dict[str, str]:
+        return {f"rho{module.sites}": module.circuit.digest for module in self.modules()}
 
     def evaluate(self, lam: np.ndarray, state: State, threads: int | None) -> tuple[Results, Remarks]:
         """Each observable at each row."""
@@ -199,12 +205,13 @@ class Observer:
         for window, parts in passes.items():
             names, tol = [name for part in parts for name in part.names], min(part.tol for part in parts)
             reader = _Together(parts, np.dtype([(name, *self.variables[name][:2]) for name in names]))
-            points, model = Points(lam).window(*window), state.model(window.sites)
-            values, on_pole = evaluator(window.sites).evaluate_quietly(points, reader, tol, threads, model)
+            module = evaluator(window.sites)
+            omega = state.omega_forms(module.omega, window.sites)
+            values, on_pole = module.evaluate_quietly(Points(lam).window(*window), reader, tol, threads, omega)
             results |= {name: values[name] for name in names}
             poles.update(on_pole)
         for name, measure in low_orders.items():
-            points = Points(lam).window(measure.first, measure.last)
-            results[name], count = measure.with_doubts(points, state, self.tol, threads)
+            points = Points(lam).window(*measure.window)
+            results[name], count = measure.with_doubts(state, points, self.tol, threads)
             doubtful = max(doubtful, count)
         return results, Remarks(len(poles), min(poles, default=0), doubtful)

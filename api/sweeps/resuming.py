@@ -90,8 +90,8 @@ class Audit:
 
     def _chosen(self, sizes: list[int], state: State) -> list[np.ndarray]:
         """For chunks of these sizes, the rows to compute again: one from each of many equal stretches."""
-        model, total = state.model(self.domain.sites), sum(sizes)
-        count = RECOMPUTED_ON_BALLS if model and not model.compiled else RECOMPUTED
+        module, total = self.observer.modules()[-1], sum(sizes)
+        count = RECOMPUTED if state.omega_forms(module.omega, module.sites).lanes else RECOMPUTED_ON_BALLS
         if self.has_other_constants or total <= count:
             return [np.arange(size) for size in sizes]
         places = ((np.arange(count) + np.random.default_rng(0).random(count)) * total / count).astype(int)

@@ -1,8 +1,6 @@
-"""Work through the chunks of a sweep, here or on a dask cluster, and show how far it has come."""
+"""Work through the chunks of a sweep, here or on a dask cluster."""
 
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -71,17 +69,3 @@ def on_cluster(client: Any, tasks: Iterable[Task], threads: int | None) -> Itera
     finally:
         if running:
             client.cancel(list(running))
-
-
-@contextmanager
-def progress_bar(done: int, total: int) -> Iterator[Callable[[], None]]:
-    """Yields the function to call after each chunk. Only a terminal gets a bar."""
-    if done == total or sys.stderr is None or not sys.stderr.isatty():
-        yield lambda: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), redirect_stdout=False, speed_estimate_period=600) as bar:
-        task = bar.add_task("sweep", completed=done, total=total)
-        yield lambda: bar.advance(task)

@@ -13,6 +13,8 @@ import numpy as np
 from heisenrho.generator.derive.omega import Series, acceleration, series_of
 from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.circuit import Circuit
+from heisenrho.runtime.circuit.format1 import _Predictor
+from heisenrho.runtime.circuit.tables import PredictorTerm
 from heisenrho.runtime.tiers.predictor import predict
 
 POINTS = 4096
@@ -66,7 +68,12 @@ def _worst_ratio(model: Model, circuit: Circuit, s: int, any_state: bool, rng: r
     with np.errstate(all="ignore"):
         error = circuit.basis.support_entries @ (run(np.float32) - run(np.float64))
         differences = [(lam[i] - lam[j]) * (1 if s == 1 else 1j) for i, j in pairs]
-        growth = predict(circuit.sites, circuit.has_exchanges, differences, [abs(omega[p]) for p in pairs])
+        growth = predict(
+            circuit,
+            [PredictorTerm(*t) for t in _Predictor(circuit.sites).terms],
+            differences,
+            [abs(omega[p]) for p in pairs],
+        )
         ratios = np.abs(error).max(axis=0) / (ROUNDING_UNIT * growth)
     # float32 overflows on a few points that float64 would not.
     return float(ratios[np.isfinite(ratios)].max())

@@ -17,7 +17,7 @@ from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.derive.omega import series_of
 from heisenrho.generator.model import Model
-from heisenrho.runtime.tiers.enclosure import alternating_zeta, working_precision
+from heisenrho.runtime.numbers.balls import alternating_zeta, working_precision
 
 
 def zeta_ring(sites: int) -> fmpq_mpoly_ctx:

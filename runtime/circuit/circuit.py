@@ -24,9 +24,11 @@ OfPair = Callable[[int, int], Number]  # of two sites i < j, counted from 0
 
 
 class Circuit:
+    """The function from each pair's difference and ω to the components of ρ. It needs `work_cells` of scratch."""
+
     def __init__(self, function: Callable[..., None], tables: Tables, work_cells: int) -> None:
         self.function, self.work_cells = function, work_cells
-        self.wiring = tables.wiring
+        self.wiring, self.singularities = tables.wiring, tables.singularities
         self.digest = file_digest(function.__code__.co_filename)
         self.basis = Basis(tables.basis, tables.couplings)
         self.sites, self.size = self.basis.sites, len(tables.basis)
@@ -69,5 +71,5 @@ class Circuit:
             circuit(s, difference, omega, tables_at(wiring), cells[2 * pairs :], work[2 * sites * sites :])
 
         return Routine(
-            run_circuit, SIGNATURE, f"the n = {sites} kernel in {lanes.description}", f"{self.digest} {lanes}"
+            run_circuit, SIGNATURE, f"the n = {sites} circuit in {lanes.description}", f"{self.digest} {lanes}"
         )

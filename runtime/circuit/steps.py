@@ -1,12 +1,12 @@
 """The linear steps of the recursion, on the components of an SU(2)-invariant operator.
 
-Generated code supplies the formulas; a `wiring.Table` says only which components they connect.
+Generated code supplies the formulas; a `wiring.PackedTable` says only which components they connect.
 Components that are known to be zero are neither written nor read.
 """
 
 from typing import NamedTuple
 
-from heisenrho.runtime.circuit.wiring import Table
+from heisenrho.runtime.circuit.wiring import PackedTable
 from heisenrho.runtime.jit.kernels import kernel, out_of_line
 from heisenrho.runtime.numbers.cells import Cells, Square, is_float64, one_of
 from heisenrho.runtime.numbers.lanes import Number, add_product
@@ -15,7 +15,7 @@ from heisenrho.runtime.numbers.lanes import Number, add_product
 class Chain(NamedTuple):
     """The tables, and what the recursion needs to know of each ordered pair of sites."""
 
-    wiring: list[Table]
+    wiring: list[PackedTable]
     s: int  # +1 for the λ given; -1 if they stand for iλ
     difference: Square
     omega: Square
@@ -31,7 +31,7 @@ def scale(values: Cells, count: int, factor: Number) -> None:
 
 
 @kernel
-def accumulate(table: Table, total: Cells, term: Cells) -> None:
+def accumulate(table: PackedTable, total: Cells, term: Cells) -> None:
     """total += term."""
     out_of_line()
     _, shared, fresh = table
@@ -42,13 +42,13 @@ def accumulate(table: Table, total: Cells, term: Cells) -> None:
 
 
 @kernel
-def _entry(gate: Table, entries: Cells, k: int) -> Number:
+def _entry(gate: PackedTable, entries: Cells, k: int) -> Number:
     """In float64 a product costs less than keeping every entry in memory does."""
     return gate.weights[k] * entries[gate.extra[k + 2]] if is_float64(entries) else entries[k]
 
 
 @kernel
-def apply(gate: Table, entries: Cells, source: Cells, target: Cells) -> None:
+def apply(gate: PackedTable, entries: Cells, source: Cells, target: Cells) -> None:
     """target = gate · source. `entries` starts with the gate's polynomials, and the rest is scratch."""
     out_of_line()
     weights, rows, multiples = gate
@@ -68,7 +68,7 @@ def apply(gate: Table, entries: Cells, source: Cells, target: Cells) -> None:
 
 
 @kernel
-def exchange(planes: Table, chain: Chain, left: int, right: int, state: Cells) -> None:
+def exchange(planes: PackedTable, chain: Chain, left: int, right: int, state: Cells) -> None:
     """Turn the neighbours (right, left) into (left, right), in place.
 
     Conjugation by an R-matrix changes only the operators that connect the pair's singlet to its

@@ -1,44 +1,135 @@
-"""The tables of a generated module: wiring, rational weights, and the series of ω."""
+"""The tables of a generated module: all that the runtime knows of its model, apart from the module's code.
+
+The generator fills these same records. On disk they are JSON, with the fields' names as keys.
+"""
 
 import json
+from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from heisenrho.runtime.circuit import format1
 from heisenrho.runtime.circuit.wiring import Wiring
 from heisenrho.runtime.support import files
 from heisenrho.runtime.symmetry.basis import Path as CouplingPath
 
-FORMAT = 1
+FORMAT = 2
+Limbs = Sequence[float]  # whose sum is one number
+
+
+class OmegaSeries(NamedTuple):
+    """The coefficients from which ω is evaluated with one number of limbs."""
+
+    acceleration: Sequence[Limbs]  # the weights that make an alternating series converge fast
+    asymptotic: Sequence[Limbs]  # of 1, x⁻², x⁻⁴, ...
+    imaginary_numerator: Sequence[Limbs]  # with the denominator, ω(it) as a ratio of polynomials in t²
+    imaginary_denominator: Sequence[Limbs]
+
+
+class OmegaTables(NamedTuple):
+    """ω(x) = constant + scale · (x² − root²) · Σ (−1)^k 2k/(x² − k²), over the poles k of `Singularities`."""
+
+    constant: Fraction
+    scale: Fraction
+    root: int
+    series: dict[int, OmegaSeries]  # by the number of limbs
+
+
+class Singularities(NamedTuple):
+    """The differences of two λ at which the circuit divides by zero."""
+
+    first_pole: int  # ω has a pole at ± each integer from this one on. These are the true poles of ρ.
+    r_matrix_pole: Fraction  # The R-matrix or its inverse has a pole at ± this, which cancels in ρ.
+
+    @property
+    def removable(self) -> tuple[Fraction, ...]:
+        """Those at which ρ itself is regular. The denominators D vanish at 0."""
+        return -self.r_matrix_pole, Fraction(0), self.r_matrix_pole
+
+
+class PredictorTerm(NamedTuple):
+    """One pair of the recursion, for `tiers.predictor`. The pairs i < j are numbered in lexicographic order."""
+
+    total: int  # the partial sum that this term belongs to
+    rest: int  # the partial sum to which the pair is added; sum 0 is the identity
+    pair: int
+    threaded: Sequence[int]  # the pairs (i, p) and (j, p), for each site p of the rest
+    crossed: Sequence[int]  # the pairs that R-matrices exchange afterwards
+
+
+class Calibration(NamedTuple):
+    """The rounding error of ρ is below safety · (the rounding unit) · (the sum of these terms)."""
+
+    terms: Sequence[PredictorTerm]
+    ground_safety: float
+    any_state_safety: float
+
+
+class Homogeneous(NamedTuple):
+    """The components at equal λ, as floats and as polynomials in ζ_a(1), ζ_a(3), ..."""
+
+    values: Sequence[float]
+    monomials: Sequence[Sequence[int]]  # the powers in each
+    coefficients: Sequence[str]  # for each component, a rational for each monomial; empty for a zero
+
+
+class LinearForm(NamedTuple):
+    """One of a user's own observables."""
+
+    is_complex: bool
+    weights: Sequence[tuple[int, str, str]]  # a component, and the real and the imaginary part of its weight
 
 
 class Tables(NamedTuple):
     basis: tuple[CouplingPath, ...]
     couplings: list[list[int]]
-    omega: dict[str, Any]
+    omega: OmegaTables
+    singularities: Singularities
     wiring: Wiring  # empty for an explicit formula
-    safety: dict[str, int]  # empty until the generator has calibrated the module
-    homogeneous: Any
-    observables: dict[str, Any]  # in a module for a user's own
+    # A module without these two can only be interpreted, as the generator does with its drafts.
+    calibration: Calibration | None
+    homogeneous: Homogeneous | None
+    observables: dict[str, LinearForm]
 
 
-def text_digest(text: str) -> str:
-    return files.digest(text.encode())
+def _omega(constant: str, scale: str, root: int, series: dict[str, Any]) -> OmegaTables:
+    by_limbs = {int(limbs): OmegaSeries(**coefficients) for limbs, coefficients in series.items()}
+    return OmegaTables(Fraction(constant), Fraction(scale), root, by_limbs)
+
+
+def _singularities(first_pole: int, r_matrix_pole: str) -> Singularities:
+    return Singularities(first_pole, Fraction(r_matrix_pole))
+
+
+def _wiring(steps: list[str], schedule: list[Any], tables: dict[str, Any]) -> Wiring:
+    return Wiring([tables[name] for name in steps], schedule)
+
+
+def _calibration(terms: list[Any], ground_safety: float, any_state_safety: float) -> Calibration:
+    return Calibration([PredictorTerm(*term) for term in terms], ground_safety, any_state_safety)
 
 
 def parse_tables(text: str) -> Tables:
     data = json.loads(text)
     if data["format"] > FORMAT:
         raise ImportError(f"this module has format {data['format']}, which needs a newer heisenrho")
-    distinct = data.get("distinct_tables", {})
+    if data["format"] == 1:
+        data = format1.upgraded(data)
     return Tables(
         basis=tuple(tuple(map(tuple, path)) for path in data["basis"]),
         couplings=data["couplings"],
-        omega=data["omega"],
-        wiring=Wiring([distinct[name] for name in data.get("wiring", ())], data.get("schedule", ())),
-        safety=data.get("safety", {}),
-        homogeneous=data.get("homogeneous"),
-        observables=data.get("observables", {}),
+        omega=_omega(**data["omega"]),
+        singularities=_singularities(**data["singularities"]),
+        wiring=_wiring(**data["wiring"]),
+        calibration=data["calibration"] and _calibration(**data["calibration"]),
+        homogeneous=data["homogeneous"] and Homogeneous(**data["homogeneous"]),
+        observables={name: LinearForm(**form) for name, form in data["observables"].items()},
     )
+
+
+def text_digest(text: str) -> str:
+    return files.digest(text.encode())
 
 
 def load_tables(module_file: str, name: str, *, digest: str) -> Tables:

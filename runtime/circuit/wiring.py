@@ -24,8 +24,8 @@ Stored = Sequence[Any]
 Rows = Sequence[Sequence[int]]
 
 
-class Table(NamedTuple):
-    """A stored table, packed for the kernels of `gates`."""
+class PackedTable(NamedTuple):
+    """A stored table, packed for the kernels of `steps`."""
 
     weights: Weights
     rows: Indices  # the number of groups; for each, terms a row, rows, then the rows themselves
@@ -34,7 +34,9 @@ class Table(NamedTuple):
 
 def tables_viewer(limbs: int) -> Any:
     """A compiled function from the address of compiled tables to them. Their weights have at least two limbs."""
-    return viewer(types.CPointer(types.NamedTuple((WIDE_WEIGHTS if limbs == 3 else WEIGHTS, INDICES, INDICES), Table)))
+    return viewer(
+        types.CPointer(types.NamedTuple((WIDE_WEIGHTS if limbs == 3 else WEIGHTS, INDICES, INDICES), PackedTable))
+    )
 
 
 def _grouped(rows: Rows, fixed: int) -> Indices:
@@ -46,7 +48,7 @@ def _grouped(rows: Rows, fixed: int) -> Indices:
     return packed
 
 
-def _packed_gate(polynomials: int, entries: Rows, rows: Rows) -> Table:
+def _packed_gate(polynomials: int, entries: Rows, rows: Rows) -> PackedTable:
     # The polynomials are the first entries, with weight 1. Entries that no row uses are left out.
     weights, multiples, cells = [Weight(1, 1)] * polynomials, list(range(polynomials)), {}
     for entry in sorted({entry for row in rows for entry in row[1::2]}):
@@ -56,17 +58,17 @@ def _packed_gate(polynomials: int, entries: Rows, rows: Rows) -> Table:
             weights.append(Weight(numerator, denominator))
             multiples.append(polynomial)
     placed = [[cells[index] if at % 2 else index for at, index in enumerate(row)] for row in rows]
-    return Table(weights, _grouped(placed, 1), [polynomials, len(multiples), *multiples])
+    return PackedTable(weights, _grouped(placed, 1), [polynomials, len(multiples), *multiples])
 
 
-def _packed(kind: str, *content: Any) -> Table:
+def _packed(kind: str, *content: Any) -> PackedTable:
     if kind == "gate":
         return _packed_gate(*content)
     if kind == "planes":
         weights, planes, fresh = content
-        return Table([Weight(*weight) for weight in weights], _grouped(planes, 2), [len(fresh), *fresh])
+        return PackedTable([Weight(*weight) for weight in weights], _grouped(planes, 2), [len(fresh), *fresh])
     shared, fresh = content
-    return Table([], [len(shared), *shared], [len(fresh), *fresh])
+    return PackedTable([], [len(shared), *shared], [len(fresh), *fresh])
 
 
 def _pruned(table: Stored, needed: set[int]) -> tuple[Stored, set[int]]:
@@ -102,7 +104,7 @@ class Wiring:
         return Wiring(stored, self.schedule)
 
     @cached_property
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[PackedTable]:
         """For the interpreter. Steps that share a stored table share the packed one."""
         packed = {key: _packed(*table) for key, table in {id(table): table for table in self.stored}.items()}
         return [packed[id(table)] for table in self.stored]

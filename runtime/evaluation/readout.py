@@ -12,7 +12,8 @@ from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive,
 from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
 from heisenrho.runtime.numbers.lanes import Lanes, add_product
 from heisenrho.runtime.symmetry.basis import Basis
-from heisenrho.runtime.tiers.direct import COMPONENTS
+from heisenrho.runtime.symmetry.entries import entry_weights
+from heisenrho.runtime.tiers.context import COMPONENTS, as_parts
 
 WIDTH = 32
 # Components are below 1e300, so a few thousand of them with such weights cannot overflow.
@@ -62,11 +63,6 @@ def read_out(address: int, components: np.ndarray, out: np.ndarray) -> None:
 READ_OUT = Routine(read_out, _SIGNATURE, "the step from components to matrices")
 
 
-def as_parts(values: np.ndarray) -> np.ndarray:
-    """A contiguous real or complex array, viewed as float64 with the axes (point, place, part)."""
-    return values.view(np.float64).reshape(len(values), -1, values.itemsize // 8)
-
-
 class Readout:
     """An array of `shape` for each point: weights[k] · components at flat index places[k], zero elsewhere."""
 
@@ -79,7 +75,7 @@ class Readout:
         forms = np.frombuffer(b"".join(numbers)).reshape(len(numbers), weights.shape[1])
         form, path = np.nonzero(forms)
         self.may_overflow = not np.abs(forms).max(initial=0) < HARMLESS_WEIGHT
-        self.paths: tuple[int, ...] | None = tuple(np.unique(path).tolist())
+        self.paths = tuple(np.unique(path).tolist())
         self.record = Record(
             _TABLES,
             forms=len(forms),
@@ -101,21 +97,6 @@ class Readout:
             raise ValueError("the result is too large for float64; scale the operator down, or use hr.precise")
 
 
-def reduced_entries(basis: Basis, kept: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-    """The partial trace of the basis onto the sites `kept` (from 0, in this order): flat places, and weights."""
-    rows, columns = basis.support
-    shifts = [basis.sites - 1 - site for site in kept]
-    same_elsewhere = (rows ^ columns) & ~sum(1 << shift for shift in shifts) == 0
-    flat = np.zeros(np.count_nonzero(same_elsewhere), int)
-    for index in (rows, columns):
-        for shift in shifts:
-            flat = 2 * flat + (index[same_elsewhere] >> shift & 1)
-    places, which = np.unique(flat, return_inverse=True)
-    weights = np.zeros((len(places), len(basis.paths)), np.int64)
-    np.add.at(weights, which, basis.support_entries[same_elsewhere])
-    return places, weights
-
-
 def matrix_readout(basis: Basis, kept: Sequence[int]) -> Readout:
-    places, weights = reduced_entries(basis, kept)
+    places, weights = entry_weights(basis, kept)
     return Readout((2 ** len(kept),) * 2, weights, places)

@@ -15,6 +15,7 @@ from numba.core import config
 from heisenrho.runtime.jit.kernels import OPTIONS
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.files import digest
+from heisenrho.runtime.support.progress import announce
 
 # numba's settings that change the machine code. Those for the processor are in the codegen's own key.
 CODE_SETTINGS = (
@@ -48,7 +49,7 @@ class CompileCache:
         context.refresh()
         data = cache.load(self._file(context.codegen()))
         if data is None:
-            cache.announce(f"compiling {self._description}")
+            announce(f"compiling {self._description}")
             return None
         return numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(data))
 

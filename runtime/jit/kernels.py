@@ -1,4 +1,4 @@
-"""`kernel`: the decorator of functions that run both in the interpreter and compiled."""
+"""A kernel is a Python function that compiled code can call too, in any arithmetic. `kernel` marks one."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar

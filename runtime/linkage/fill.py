@@ -9,10 +9,10 @@ from numba.core.errors import TypingError
 from numba.extending import overload
 
 from heisenrho.runtime.evaluation.evaluator import Evaluator
-from heisenrho.runtime.evaluation.readout import as_parts
 from heisenrho.runtime.jit.kernels import OPTIONS
 from heisenrho.runtime.linkage.links import CHUNK, READ_CHUNK, Link, read_rows
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, as_numbers, tolerance
+from heisenrho.runtime.tiers.context import as_parts
 
 
 def _check_types(lam: Any, out: Any, batch_axes: int) -> None:

@@ -24,14 +24,13 @@ from heisenrho.runtime.numbers.constants import record_at
 from heisenrho.runtime.support.arguments import SMALLEST_TOL
 from heisenrho.runtime.support.files import digest
 from heisenrho.runtime.support.status import ACCURATE
-from heisenrho.runtime.tiers.context import plan_at
-from heisenrho.runtime.tiers.direct import COMPONENTS
+from heisenrho.runtime.tiers.context import COMPONENTS, context_at
 from heisenrho.runtime.tiers.dispatch import DISPATCH, call_dispatch
 
 CHUNK = 128
 # Users' cached code depends on this signature and on the first field of the link: neither may change.
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
-_FIELDS = ("routine", "plan", "readout", "sites", "skipped", "places", "least_parts", "may_overflow")
+_FIELDS = ("routine", "context", "readout", "sites", "skipped", "places", "least_parts", "may_overflow")
 _LINK = np.dtype([(name, "i8") for name in (*_FIELDS, "dispatch", "read_out")])
 _link_at, _call = record_at(_LINK), caller(_SIGNATURE)
 _all_links: list["Link"] = []  # compiled callers hold their addresses for good
@@ -39,16 +38,19 @@ _all_links: list["Link"] = []  # compiled callers hold their addresses for good
 
 def read_chunk(address: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
     link = _link_at(address)
-    plan = plan_at(link.plan)
+    context = context_at(link.context)
     if lam.shape[1] != link.sites or out.shape[1] != link.places or out.shape[2] < link.least_parts:
         raise ValueError("lam has the wrong number of sites, or this caller was cached for an older module")
     if not SMALLEST_TOL <= tol < 1:
         raise ValueError("tol must be at least 1e-14, and less than 1")
-    window, components = np.empty((len(lam), plan.sites), np.complex128), np.zeros((len(lam), plan.size, out.shape[2]))
+    window, components = (
+        np.empty((len(lam), context.sites), np.complex128),
+        np.zeros((len(lam), context.size, out.shape[2])),
+    )
     for point in range(len(lam)):
-        for site in range(plan.sites):
+        for site in range(context.sites):
             window[point, site] = lam[point, link.skipped + site]
-    call_dispatch(link.dispatch, link.plan, window, tol, components, status)
+    call_dispatch(link.dispatch, link.context, window, tol, components, status)
     out[:] = 0.0
     call_read_out(link.read_out, link.readout, components, out)
     for point in range(len(lam)):
@@ -88,12 +90,12 @@ class Link:
         with self._lock:
             if not self._records:
                 readout = self._readout()
-                plan = self._evaluator.plans.reading(readout.paths)
+                context = self._evaluator.contexts.reading(readout.paths)
                 record = Record(
                     _LINK,
-                    keep=(plan, readout),
+                    keep=(context, readout),
                     routine=READ_CHUNK.slot.address,
-                    plan=plan.address,
+                    context=context.address,
                     readout=readout.record.address,
                     places=prod(readout.shape),
                     least_parts=1 + readout.is_complex,

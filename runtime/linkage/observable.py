@@ -45,9 +45,9 @@ def observable(evaluator: Evaluator, name: str, text: str, *, sites: int, first_
     @cache
     def readout() -> Readout:
         weights = np.zeros((1, evaluator.circuit.size), complex)
-        for path, real, imaginary in form["weights"]:
+        for path, real, imaginary in form.weights:
             weights[0, path] = complex(Fraction(real), Fraction(imaginary))
-        return Readout((), weights if form["is_complex"] else weights.real)
+        return Readout((), weights if form.is_complex else weights.real)
 
     def from_python(lam: Any = None, tol: float = DEFAULT_TOL, *, threads: int | None = None) -> np.ndarray:
         points = as_points(np.zeros(sites) if lam is None else lam)
@@ -67,7 +67,7 @@ def observable(evaluator: Evaluator, name: str, text: str, *, sites: int, first_
         if not isinstance(lam, types.Array | types.UniTuple | types.List) or getattr(lam, "ndim", 1) not in (1, 2):
             raise TypingError(f"lam must be one point, or an array with a point in each row, not {lam}")
         parts, dtype = (
-            (2, np.complex128) if form["is_complex"] or isinstance(lam.dtype, types.Complex) else (1, np.float64)
+            (2, np.complex128) if form.is_complex or isinstance(lam.dtype, types.Complex) else (1, np.float64)
         )
 
         def of_point(lam: Any, tol: Any = DEFAULT_TOL) -> Any:

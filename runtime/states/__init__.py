@@ -1,1 +1,1 @@
-"""States of the chain. A state enters the density matrix through ω alone."""
+"""States of the chain. A state enters ρ through ω alone, and `forms` says how each hands its ω to the tiers."""

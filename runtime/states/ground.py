@@ -1,20 +1,20 @@
-"""ω of the infinite chain's ground state: in lanes of up to three limbs, and on balls.
+"""ω of the infinite chain's ground state, in lanes of up to three limbs.
 
-    ω(x) = ω(1) + scale · (x² − 1) · Σ_{k≥2} (−1)^k 2k/(x² − k²)
-
-The generator derives every table, and the two rationals, from the definition in formulas.py. Each
-kernel returns ω and its absolute error in rounding units.
+These kernels sum any series of the form that `OmegaTables` gives; all its numbers come from the generated module.
+Each returns ω and its absolute error in rounding units.
 """
 
-from fractions import Fraction
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from heisenrho.runtime.circuit.tables import OmegaSeries, Tables
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.numbers.cells import Cells
 from heisenrho.runtime.numbers.constants import Weights, record_at, split, wide_weights_at
+from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
 from heisenrho.runtime.numbers.lanes import Number, add_product, limbs_of, settle
 from heisenrho.runtime.numbers.lanewise import (
     imaginary_part,
@@ -24,16 +24,23 @@ from heisenrho.runtime.numbers.lanewise import (
     real_part,
     where_less,
 )
+from heisenrho.runtime.states.forms import GroundOmega, LaneKernels, LaneOmega
 
 # These two are for each limb. Past the second, in |Im x|, the poles on the real axis add less than x² · 1e-32^limbs.
 ASYMPTOTIC_FROM, POLES_FELT_TO = 16.0, 24.0
 # Past this t the polynomials in t² could overflow, and are evaluated in 1/t².
 INVERT_FROM = 1000.0
 
-_SERIES = ("acceleration", "asymptotic", "imaginary_numerator", "imaginary_denominator")
-_TABLES = np.dtype(
-    [(name, "i8") for name in ("constants", *_SERIES, "accelerated_terms", "asymptotic_terms", "degree", "wide")]
-)
+_TABLES = np.dtype([
+    ("constants", "i8"),  # the constant and the scale
+    ("root", "i8"),
+    ("first_pole", "i8"),
+    *((name, "i8") for name in OmegaSeries._fields),
+    ("accelerated_terms", "i8"),
+    ("asymptotic_terms", "i8"),
+    ("degree", "i8"),  # of the ratio on the imaginary axis
+    ("wide", "i8"),  # these tables again, for three limbs
+])  # fmt: skip
 _tables_at = record_at(_TABLES)
 
 
@@ -44,7 +51,7 @@ def _tables_for(address: int, x: Number) -> Any:
 
 
 @kernel
-def prepare(address: int, lam: Number, shift: Number, own: Cells) -> None:
+def _prepare(address: int, lam: Number, shift: Number, own: Cells) -> None:
     """Nothing depends on a single λ."""
 
 
@@ -92,13 +99,13 @@ def general_omega(address: int, x: Number, first: Cells, second: Cells) -> tuple
     """ω(x) for real or complex x."""
     tables, limbs = _tables_for(address, x), limbs_of(x)
     far_from, felt_to = ASYMPTOTIC_FROM * limbs, POLES_FELT_TO * limbs
-    at_one, scale = wide_weights_at(tables.constants)[0], wide_weights_at(tables.constants)[1]
+    constant, scale = wide_weights_at(tables.constants)[0], wide_weights_at(tables.constants)[1]
     x = where_less(real_part(x), 0.0, -x, x)
     size, nearest, x2 = abs(x), nearest_integer(x), settle(x * x)
-    factor = scale * (x2 - 1)
+    factor = scale * (x2 - tables.root**2)
 
-    beyond = int(largest_lane(where_less(size, far_from, nearest, 0.0))) + 2
-    value = factor * (2 * _alternating_sum(tables, x2, 2, beyond, 1)) + at_one
+    beyond = int(largest_lane(where_less(size, far_from, nearest, 0.0))) + tables.first_pole
+    value = factor * (2 * _alternating_sum(tables, x2, tables.first_pole, beyond, 1)) + constant
     noise = 2 * abs(factor) + 2
 
     if largest_lane(size) >= far_from:
@@ -112,32 +119,34 @@ def general_omega(address: int, x: Number, first: Cells, second: Cells) -> tuple
         noise = where_less(height, felt_to, noise, noise * 1e-16**limbs)
 
     # Near a pole, the rounding of x² counts for more.
-    return value, noise + abs(value) * (2 + size / abs(x - larger(nearest, 2.0)))
+    return value, noise + abs(value) * (2 + size / abs(x - larger(nearest, float(tables.first_pole))))
 
 
-class GroundOmega:
-    """The tables of one generated module, for the kernels above and for balls."""
+_KERNELS = (
+    LaneKernels("the ground state", IMAGINARY, _prepare, imaginary_omega, limbs=(1, 2, 3)),
+    LaneKernels("the ground state", REAL, _prepare, general_omega),
+    LaneKernels("the ground state", COMPLEX, _prepare, general_omega),
+)
 
-    def __init__(self, tables: dict[str, Any]) -> None:
-        self.at_one, self.scale = Fraction(tables["at_one"]), Fraction(tables["scale"])
-        # Older modules have no series for three limbs.
-        self.is_wide = "wide" in tables
-        self.record = self._record(tables, self._record(tables["wide"], None) if self.is_wide else None)
 
-    def _record(self, tables: dict[str, Any], wide: Record | None) -> Record:
-        return Record(
-            _TABLES,
-            keep=wide,
-            wide=wide.address if wide else 0,
-            constants=np.array([split(self.at_one, 3), split(self.scale, 3)]),
-            accelerated_terms=len(tables["acceleration"]),
-            asymptotic_terms=len(tables["asymptotic"]),
-            degree=len(tables["imaginary_denominator"]) - 1,
-            **{name: np.array([(*limbs, 0.0)[:3] for limbs in tables[name]]) for name in _SERIES},
-        )
+def _record(tables: Tables, limbs: int, wide: Record | None) -> Record:
+    omega, series = tables.omega, tables.omega.series[limbs]
+    return Record(
+        _TABLES,
+        keep=wide,
+        wide=wide.address if wide else 0,
+        constants=np.array([split(omega.constant, 3), split(omega.scale, 3)]),
+        root=omega.root,
+        first_pole=tables.singularities.first_pole,
+        accelerated_terms=len(series.acceleration),
+        asymptotic_terms=len(series.asymptotic),
+        degree=len(series.imaginary_denominator) - 1,
+        **{name: np.array([(*number, 0.0)[:3] for number in numbers]) for name, numbers in series._asdict().items()},
+    )
 
-    def ball(self, x: Any) -> Any:
-        """ω on a complex ball, by β(z) = Σ_{k≥0} (−1)^k/(z + k) = (ψ((z + 1)/2) − ψ(z/2))/2."""
-        betas = sum(((z + 1) / 2).digamma() - (z / 2).digamma() for z in (2 + x, 2 - x)) / 2
-        series = (1 - x * x) * betas * self.scale.numerator / self.scale.denominator
-        return (series * self.at_one.denominator + self.at_one.numerator) / self.at_one.denominator
+
+def ground_omega(tables: Tables, on_ball: Callable[[Any], Any]) -> GroundOmega:
+    """Of one generated module, which has the ball form as code."""
+    most_limbs = max(tables.omega.series)  # some modules of format 1 stop at two
+    record = _record(tables, 2, wide=_record(tables, 3, wide=None) if most_limbs == 3 else None)
+    return GroundOmega(on_ball, LaneOmega(record, _KERNELS, site_cells=0, strip=np.inf), most_limbs)

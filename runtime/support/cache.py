@@ -14,6 +14,7 @@ import numpy as np
 from filelock import FileLock
 
 from heisenrho.runtime.support.files import digest, file_digest, write_atomically
+from heisenrho.runtime.support.progress import announce
 
 
 def folders() -> Iterator[Path]:
@@ -108,9 +109,3 @@ def runtime_digest() -> str:
     """Of the runtime's source, and of the tools that compile it."""
     versions = [sys.version, numba.__version__, llvmlite.__version__, np.__version__]
     return digest(" ".join([*versions, source_digest()]).encode())
-
-
-def announce(work: str) -> None:
-    """Tell a person at a terminal what they are waiting for."""
-    if sys.stderr is not None and sys.stderr.isatty():
-        print(f"heisenrho: {work} (once; the result is cached)", file=sys.stderr, flush=True)

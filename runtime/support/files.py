@@ -1,9 +1,13 @@
 """Small operations on files that the runtime and the generator share."""
 
+import glob
 import hashlib
 import importlib.util
 import os
 import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
 
@@ -18,14 +22,38 @@ def file_digest(path: str | Path) -> str:
     return digest(Path(path).read_bytes())
 
 
+@contextmanager
+def partial_path(final: Path) -> Iterator[Path]:
+    """A hidden name beside `final`, under which a file or a folder is finished before it is renamed.
+
+    What is still there afterwards is removed.
+    """
+    partial = final.with_name(f".{final.name}.{secrets.token_hex(6)}.partial")
+    try:
+        yield partial
+    finally:
+        _remove(partial)
+
+
+def remove_partial_paths(final: Path) -> None:
+    """Those that a crash has left beside `final`."""
+    for partial in final.parent.glob(f".{glob.escape(final.name)}.{'[0-9a-f]' * 12}.partial"):
+        _remove(partial)
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
+
+
 def write_atomically(path: Path, data: bytes | memoryview) -> None:
     """Readers see the old file or the whole new one, whenever this process dies."""
-    partial = path.with_name(f".{path.name}.{secrets.token_hex(6)}.partial")
-    try:
+    with partial_path(path) as partial:
         partial.write_bytes(data)
         os.replace(partial, path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def stale_files(files: Files, folder: Path) -> list[str]:

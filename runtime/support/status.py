@@ -3,14 +3,18 @@
 import sys
 import warnings
 
+# The first four are what `fill` returns.
 ACCURATE = 0
-POLE = 1  # two λ differ by exactly ±2, ±3, ...
+POLE = 1  # the point lies on a true pole of ρ
 NEEDS_BALLS = 2  # no compiled tier can vouch for it
 NOT_FINITE = 3  # a λ is NaN or infinite
+PENDING = 4  # some compiled tier has yet to try it
 
 
 class PoleWarning(RuntimeWarning):
     """Some points lie on a true pole of ρ, and their results are NaN."""
+
+    _cause = ""  # of the first, for the command line
 
 
 class AccuracyWarning(RuntimeWarning):
@@ -21,9 +25,16 @@ class InputWarning(UserWarning):
     """Some input is valid, but probably not what was meant."""
 
 
-def warn(message: str, category: type[Warning]) -> None:
+def warn(warning: Warning) -> None:
     """Issue a warning from the first line outside this package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("heisenrho."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, level)
+    warnings.warn(warning, stacklevel=level)
+
+
+def warn_of_poles(count: int, total: int, first: str, cause: str) -> None:
+    """`first` names the first point on a pole."""
+    warning = PoleWarning(f"{count} of {total} points are on a pole and give NaN; at {first}, the {cause}")
+    warning._cause = cause
+    warn(warning)

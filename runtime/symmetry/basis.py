@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,87 +39,130 @@ def endings(sites: int, spin: int) -> int:
     return sum(endings(sites - 1, after) for _, after in steps_from(spin)) if sites else int(spin == 0)
 
 
+class Branch(NamedTuple):
+    """One step of a path, and all the ways to finish the path after it."""
+
+    a: int
+    spin: int  # after the step
+    ways: slice  # their place among the ways to finish from before the step
+
+
 class Basis:
-    """`couplings` has rows (j, j', m, μ, c): σ_μ takes the vector (j, m) to spin j' with coefficient c."""
+    """An entry of B is a product of one leg for each site, so nothing here needs the matrices themselves.
+
+    The leg `legs[a, j, j', m, row, column]` takes the path from spin j to j'. Here `row` and `column` are the site's
+    own bits, and m is by how much the sites before it raise S_z. Negative m wrap around.
+
+    `couplings` has rows (j, j', m, μ, c): σ_μ takes the vector (j, m) to spin j' with coefficient c.
+    """
 
     def __init__(self, paths: Sequence[Path], couplings: Sequence[Sequence[int]]) -> None:
         self.paths, self.sites = tuple(paths), len(paths[0])
         self._labels = np.array(self.paths)
         self.spin_counts = self._labels[..., 0].sum(axis=1)
         spins = self.sites // 2 + 1
-        # Indexed by (a, j, j', m, row, column); negative m wrap around.
         self.legs = np.zeros((2, spins, spins, 2 * self.sites + 1, 2, 2), np.int64)
         for j in range(spins):
             self.legs[0, j, j] = SITE_OPERATORS[0, 0]
         for j, after, m, mu, coefficient in couplings:
             self.legs[1, j, after, m] += coefficient * np.array(SITE_OPERATORS[1, mu])
 
+    def branches(self, site: int, spin: int) -> Iterator[Branch]:
+        """The steps that a path can take at `site` (from 0), if it arrives with this spin."""
+        start = 0
+        for a, after in steps_from(spin):
+            if count := endings(self.sites - site - 1, after):
+                yield Branch(a, after, slice(start, start + count))
+                start += count
+
+    def _highest_spin(self, leading: int) -> int:
+        """That this many leading sites can have: they must reach it, and the others must undo it."""
+        return min(leading, self.sites - leading)
+
+    def traced(self, components: np.ndarray, kept: Collection[int]) -> np.ndarray:
+        """The components of the partial trace onto the sites `kept` (from 0), in the basis for that many sites.
+
+        σ has no trace, so a path survives only if it has the identity on all other sites.
+        """
+        others = [site for site in range(self.sites) if site not in kept]
+        return components[~self._labels[:, others, 0].any(axis=1)] * 2 ** len(others)
+
     def entries(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """B_path[rows[k], columns[k]], as integers of shape (k, path)."""
         result = np.ones((len(rows), len(self.paths)), np.int64)
-        spin, weight = np.zeros(len(self.paths), int), np.zeros(len(rows), int)
+        spin, m = np.zeros(len(self.paths), int), np.zeros(len(rows), int)
         for site in range(self.sites):
             row, column = (index >> (self.sites - 1 - site) & 1 for index in (rows, columns))
             a, after = self._labels[:, site].T
-            result *= self.legs[a, spin, after][:, weight, row, column].T
-            spin, weight = after, weight + column - row
+            result *= self.legs[a, spin, after][:, m, row, column].T
+            spin, m = after, m + column - row
         return result
 
     def weighted_entries(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> np.ndarray:
-        """values @ entries(rows, columns), for entries that conserve S_z, without that matrix.
+        """Σ_k values[k] · B_path[rows[k], columns[k]] for each path. The entries must conserve S_z.
 
-        Sites are summed from the last. In between, each spin has an array over (the leading sites'
-        row and column, the rest of the path).
+        The sum is taken one site at a time, from the last. After each, it depends on fewer bits of the row and the
+        column, and on one more step of the path.
         """
         if not len(values):
             return np.zeros(len(self.paths), values.dtype)
         sums = {0: values[:, None]}
         for site in reversed(range(self.sites)):
-            (rows, row), (columns, column) = np.divmod(rows, 2), np.divmod(columns, 2)
-            weight = np.bitwise_count(columns).astype(int) - np.bitwise_count(rows)
-            places, which = np.unique(rows << site | columns, return_inverse=True)
-            before = {}
-            for spin in range(min(site, self.sites - site) + 1):
-                steps = ((self.legs[a, spin, j, weight, row, column], sums[j]) for a, j, _ in self.branches(site, spin))
-                terms = np.concatenate([leg[:, None] * rest for leg, rest in steps], axis=1)
-                before[spin] = np.zeros((len(places), terms.shape[1]), values.dtype)
-                np.add.at(before[spin], which, terms)
-            sums, (rows, columns) = before, np.divmod(places, 2**site)
+            rows, columns, sums = self._sum_over(site, rows, columns, sums)
         return sums[0][0]
 
-    def traced(self, components: np.ndarray, kept: Collection[int]) -> np.ndarray:
-        """The components of the partial trace onto the sites `kept` (from 0), in the basis for that many sites."""
-        others = [site for site in range(self.sites) if site not in kept]
-        return components[~self._labels[:, others, 0].any(axis=1)] * 2 ** len(others)
-
-    def branches(self, site: int, spin: int) -> Iterator[tuple[int, int, slice]]:
-        """(a, j', which ways on) for each step from this spin, among all ways to finish a path from `site` on."""
-        start = 0
-        for a, after in steps_from(spin):
-            if count := endings(self.sites - site - 1, after):
-                yield a, after, slice(start, start := start + count)
+    def _sum_over(
+        self, site: int, rows: np.ndarray, columns: np.ndarray, sums: dict[int, np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray, dict[int, np.ndarray]]:
+        """Remove the last site that is left. sums[j] is indexed by (entry, way to finish the path from spin j)."""
+        leading_rows, row = np.divmod(rows, 2)
+        leading_columns, column = np.divmod(columns, 2)
+        m = np.bitwise_count(leading_columns).astype(int) - np.bitwise_count(leading_rows)
+        # Entries that differ on this site alone become one.
+        shorter, merged_into = np.unique(leading_rows * 2**site + leading_columns, return_inverse=True)
+        new_sums = {}
+        for spin in range(self._highest_spin(site) + 1):
+            branches = self.branches(site, spin)
+            terms = np.hstack([self.legs[a, spin, j, m, row, column][:, None] * sums[j] for a, j, _ in branches])
+            new_sums[spin] = np.zeros((len(shorter), terms.shape[1]), sums[0].dtype)
+            np.add.at(new_sums[spin], merged_into, terms)
+        return shorter // 2**site, shorter % 2**site, new_sums
 
     def matrix_entries(self, components: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The rows, columns and values of the entries of Σ components · B that conserve S_z, in any ring.
 
-        Sites are written out one at a time, so that no B is ever built. In between, the terms of each
-        weight and spin form an array over (the row and column so far, the rest of the path).
+        This is `weighted_entries` backwards. The sum over paths is taken one site at a time, from the first. After
+        each, it depends on one step less of the path, and on one more bit of the row and the column.
         """
-        places, terms = {(0, 0): np.zeros((1, 2), int)}, {(0, 0): components[None]}
+        places, sums = {0: np.zeros((1, 2), int)}, {(0, 0): components[None]}
         for site in range(self.sites):
-            # By the new weight and spin, and then by what they came from.
-            parts: dict[tuple[int, int], dict[tuple[int, int, int], Any]] = defaultdict(lambda: defaultdict(int))
-            for (weight, spin), values in terms.items():
-                for (a, after, rest), (row, column) in product(self.branches(site, spin), np.ndindex(2, 2)):
-                    if abs(weight + column - row) <= after:
-                        leg = int(self.legs[a, spin, after, weight, row, column])
-                        parts[weight + column - row, after][weight, row, column] += values[:, rest] * leg
-            terms = {key: np.concatenate([part[source] for source in sorted(part)]) for key, part in parts.items()}
-            places = {
-                key: np.concatenate([2 * places[source[0], abs(source[0])] + source[1:] for source in sorted(part)])
-                for key, part in parts.items()
-            }
-        return places[0, 0][:, 0], places[0, 0][:, 1], terms[0, 0][:, 0]
+            places, sums = self._write_out(site, places, sums)
+        rows, columns = places[0].T
+        return rows, columns, sums[0, 0][:, 0]
+
+    def _write_out(
+        self, site: int, places: dict[int, np.ndarray], sums: dict[tuple[int, int], np.ndarray]
+    ) -> tuple[dict[int, np.ndarray], dict[tuple[int, int], np.ndarray]]:
+        """Add one site. places[m] lists the (row, column) on the sites so far that raise S_z by m.
+
+        sums[m, j] is indexed by (one of those places, way to finish the path from spin j).
+        """
+        pieces: dict[tuple[int, int, int, int], Any] = defaultdict(int)  # by m, the site's two bits, and the new spin
+        for (m, spin), values in sums.items():
+            for branch, row, column in product(self.branches(site, spin), (0, 1), (0, 1)):
+                if abs(m + column - row) <= branch.spin:
+                    leg = int(self.legs[branch.a, spin, branch.spin, m, row, column])
+                    pieces[m, row, column, branch.spin] += values[:, branch.ways] * leg
+
+        new_places, new_sums, highest = {}, {}, self._highest_spin(site + 1)
+        for new_m in range(-highest, highest + 1):
+            origins = [
+                (m, row, column) for m, row, column in product(places, (0, 1), (0, 1)) if m + column - row == new_m
+            ]
+            new_places[new_m] = np.concatenate([2 * places[m] + (row, column) for m, row, column in origins])
+            for spin in range(abs(new_m), highest + 1):
+                new_sums[new_m, spin] = np.concatenate([pieces[*origin, spin] for origin in origins])
+        return new_places, new_sums
 
     @cached_property
     def support(self) -> tuple[np.ndarray, np.ndarray]:

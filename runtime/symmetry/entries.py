@@ -1,26 +1,40 @@
-"""The entries of a reduced density matrix, from the components of one point, in any ring."""
+"""The entries of a partial trace of ρ.
+
+`kept` lists the sites that remain, from 0, in the order that they take in the result. An entry's place is its index
+in the flattened matrix. Only entries that conserve S_z are listed, by ascending place; all others are zero.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from heisenrho._requests.sites import Sites, Window, basis
-
-# The entries of twelve sites would take several gigabytes, as Python objects.
-MOST_MATRIX_SITES = 10
+from heisenrho.runtime.symmetry.basis import Basis
 
 
-def check_matrix_size(kept: Sites) -> None:
-    if len(kept) > MOST_MATRIX_SITES:
-        raise ValueError(
-            f"this call needs the entries of ρ, which are available up to {MOST_MATRIX_SITES} sites, not {len(kept)}"
-        )
+def _places(rows: np.ndarray, columns: np.ndarray, bits: Sequence[int]) -> np.ndarray:
+    """In the matrix that is indexed by these bits of the row and the column, in this order."""
+    places = np.zeros(len(rows), int)
+    for index in (rows, columns):
+        for bit in bits:
+            places = 2 * places + (index >> bit & 1)
+    return places
 
 
-def matrix_entries(window: Window, components: np.ndarray, kept: Sites) -> tuple[np.ndarray, np.ndarray]:
-    """The ascending flat places and the values of the entries that conserve S_z, for the sites `kept` in order."""
-    *indices, values = basis(len(kept)).matrix_entries(basis(window.sites).traced(components, window.places(kept)))
-    places = np.zeros(len(values), int)
-    for index in indices:
-        for site in kept:
-            places = 2 * places + (index >> sum(other > site for other in kept) & 1)
+def entry_weights(basis: Basis, kept: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """The places, and for each the integer weight of every component."""
+    rows, columns = basis.support
+    bits = [basis.sites - 1 - site for site in kept]
+    same_elsewhere = (rows ^ columns) & ~sum(1 << bit for bit in bits) == 0
+    places, which = np.unique(_places(rows[same_elsewhere], columns[same_elsewhere], bits), return_inverse=True)
+    weights = np.zeros((len(places), len(basis.paths)), np.int64)
+    np.add.at(weights, which, basis.support_entries[same_elsewhere])
+    return places, weights
+
+
+def entry_values(basis: Basis, components: np.ndarray, kept: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """The places and the values, in any ring. `basis` and `components` are those of the partial trace itself."""
+    rows, columns, values = basis.matrix_entries(components)
+    # The components hold the sites in the order of the chain, with the last in the lowest bit.
+    places = _places(rows, columns, [sum(other > site for other in kept) for site in kept])
     order = np.argsort(places)
     return places[order], values[order]

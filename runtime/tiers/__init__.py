@@ -1,1 +1,11 @@
-"""The accuracy tiers. Each point takes the cheapest one that is safe; `dispatch` chooses."""
+"""The accuracy tiers: ways to evaluate a circuit, of which each point takes the cheapest that is safe.
+
+context, assembly        what compiled tiers know about the circuit and the state
+dispatch                 chooses among the compiled tiers
+survey, predictor        ω at a point, and the rounding error that each arithmetic would have there
+direct                   tiers 1 and 2: the circuit in float64, or with more limbs
+circle                   tier 3: its mean over a small circle
+taylor, taylor_table     a shortcut for λ that are all close
+enclosure                tier 4: balls, by `cauchy` in the ground state and by `approach` in others
+poles                    where no tier has a value
+"""

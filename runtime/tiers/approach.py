@@ -11,23 +11,23 @@ from itertools import combinations
 from flint import acb, arb, fmpq
 
 from heisenrho.runtime.circuit.circuit import Circuit
-from heisenrho.runtime.states.pair_omega import Model, OmegaTable
-from heisenrho.runtime.tiers.enclosure import GUARD_BITS, MOST_BITS, Exact, disc, log2, magnitude, working_precision
+from heisenrho.runtime.numbers.balls import GUARD_BITS, MOST_BITS, Exact, disc, log2, magnitude, working_precision
+from heisenrho.runtime.states.forms import OmegaOfPoint, PairOmega
 
 SMALLER_STEP_BITS, ATTEMPTS = 32, 24
 
 
-def _at_step(circuit: Circuit, omega: OmegaTable, lam: Sequence[Exact], step: fmpq, bits: int) -> list[acb] | None:
+def _at_step(circuit: Circuit, omega: OmegaOfPoint, lam: Sequence[Exact], step: fmpq, bits: int) -> list[acb] | None:
     """The components at λ_p + i·p·step, to 2^−bits; None if they are not finite."""
     moved = [Exact(value.real, value.imag + (site + 1) * step) for site, value in enumerate(lam)]
-    gaps = [a.less(b).distance(k) for a, b in combinations(moved, 2) for k in (-1, 0, 1)]
+    gaps = [a.less(b).distance(k) for a, b in combinations(moved, 2) for k in circuit.singularities.removable]
     # Each close pair costs up to two powers of its distance, one in the circuit and one in ω.
     lost = sum(-log2(gap) for gap in gaps if gap < 1) + max((-log2(gap) for gap in gaps if gap < 1), default=0)
     precision, failures = bits + 4 * GUARD_BITS + lost + max(part.height_bits() for v in lam for part in v), 0
     while precision <= MOST_BITS and failures < 2:
         with working_precision(precision):
-            table = omega([value.ball() for value in moved])
-            values = list(circuit.evaluate(lambda i, j: moved[i].less(moved[j]).ball(), table, acb(1)))
+            of_pair = omega([value.ball() for value in moved])
+            values = list(circuit.evaluate(lambda i, j: moved[i].less(moved[j]).ball(), of_pair, acb(1)))
             if not all(value.is_finite() for value in values):
                 precision, failures = 4 * precision, failures + 1
                 continue
@@ -42,7 +42,7 @@ def _size(values: list[acb]) -> int:
     return max(magnitude(abs(value) + 1) for value in values)
 
 
-def _limit(circuit: Circuit, omega: OmegaTable, lam: Sequence[Exact], step: fmpq, bits: int) -> list[acb] | None:
+def _settled(circuit: Circuit, omega: OmegaOfPoint, lam: Sequence[Exact], step: fmpq, bits: int) -> list[acb] | None:
     """Shrink the step until the values settle; None if they grow instead."""
     values = _at_step(circuit, omega, lam, step * 2**SMALLER_STEP_BITS, bits)
     for _ in range(ATTEMPTS):
@@ -59,14 +59,14 @@ def _limit(circuit: Circuit, omega: OmegaTable, lam: Sequence[Exact], step: fmpq
     raise ValueError("ρ does not settle as the λ approach this point; the state's ω may not be analytic there")
 
 
-def enclose_limit(circuit: Circuit, model: Model, lam: Sequence[Exact], bits: int) -> list[acb] | None:
+def enclose_by_approach(circuit: Circuit, state: PairOmega, lam: Sequence[Exact], bits: int) -> list[acb] | None:
     """Balls of radius about 2^−bits around the components; None on a pole."""
-    omega, step = model.on_balls(bits), fmpq(1, 2 ** (bits + GUARD_BITS))
-    is_regular = all(a.less(b).distance(k) for a, b in combinations(lam, 2) for k in (-1, 0, 1))
+    omega, step = state.on_balls(bits), fmpq(1, 2 ** (bits + GUARD_BITS))
+    is_regular = all(a.less(b).distance(k) for a, b in combinations(lam, 2) for k in circuit.singularities.removable)
     values = _at_step(circuit, omega, lam, fmpq(0), bits) if is_regular else None
     if values is None:
-        is_bounded = model.is_bounded_on_axis and not any(value.real for value in lam)
-        values = (_at_step if is_bounded else _limit)(circuit, omega, lam, step, bits)
+        is_bounded = state.is_bounded_on_axis and not any(value.real for value in lam)
+        values = (_at_step if is_bounded else _settled)(circuit, omega, lam, step, bits)
     if values is None:
         return None
     with working_precision(bits + GUARD_BITS + _size(values)):

@@ -1,4 +1,4 @@
-"""Assemble the records that the compiled tiers read."""
+"""Assemble the contexts that the compiled tiers read."""
 
 from functools import cached_property, lru_cache, partial
 from typing import Any
@@ -6,99 +6,105 @@ from typing import Any
 import numpy as np
 
 from heisenrho.runtime.circuit.circuit import Circuit
-from heisenrho.runtime.circuit.tables import Tables
+from heisenrho.runtime.circuit.tables import Calibration, Homogeneous
 from heisenrho.runtime.jit.records import Record
+from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.constants import split
-from heisenrho.runtime.states.ground import GroundOmega
-from heisenrho.runtime.states.pair_omega import Compiled
+from heisenrho.runtime.numbers.kinds import KINDS
+from heisenrho.runtime.states.forms import GroundOmega, LaneOmega
 from heisenrho.runtime.tiers import predictor
 from heisenrho.runtime.tiers.circle import CIRCLE
-from heisenrho.runtime.tiers.context import ARITHMETICS, KINDS, PLAN
+from heisenrho.runtime.tiers.context import ARITHMETICS, CONTEXT
 from heisenrho.runtime.tiers.direct import LANES
-from heisenrho.runtime.tiers.survey import GROUND_SURVEYS, Surveys
+from heisenrho.runtime.tiers.survey import survey_routine
 from heisenrho.runtime.tiers.taylor import TAYLOR
 from heisenrho.runtime.tiers.taylor_table import TaylorTable
 
 # With fewer sites, the rare point that double-double cannot serve takes less time on balls than compiling would.
 TRIPLE_DOUBLE_FROM = 7
+ABSENT = 0  # the address of a table or a routine that a context does without
 
 
 def _counted(numbers: Any) -> np.ndarray:
     return np.array([len(numbers), *numbers], np.int32)
 
 
-class Plans:
-    """The plans of one circuit. Whoever uses a plan's address must hold on to the plan."""
+class Contexts:
+    """The contexts of one circuit. Whoever uses a context's address must hold on to the context."""
 
-    def __init__(self, circuit: Circuit, tables: Tables, omega: GroundOmega) -> None:
-        self._circuit, self._tables, self._omega = circuit, tables, omega
-        self._kernels = [circuit.compiled(lanes) for lanes in ARITHMETICS]
-        self._taylor = TaylorTable(circuit, lambda: self._plan(taylor=0))
-        self._most_limbs = 3 if circuit.sites >= TRIPLE_DOUBLE_FROM and omega.is_wide else 2
-        self._pruned = lru_cache(64)(self._pruned_plan)
+    def __init__(
+        self, circuit: Circuit, calibration: Calibration, homogeneous: Homogeneous, omega: GroundOmega
+    ) -> None:
+        self.circuit, self.homogeneous = circuit, np.array(homogeneous.values)
+        self._calibration, self._omega = calibration, omega
+        self._circuits = [circuit.compiled(lanes) for lanes in ARITHMETICS]
+        self._surveys: set[Routine] = set()  # every one whose address a context holds
+        self._taylor = TaylorTable(circuit, lambda: self._context(taylor=ABSENT))
+        self._most_limbs = omega.most_limbs if circuit.sites >= TRIPLE_DOUBLE_FROM else 2
+        self._pruned = lru_cache(64)(self._pruned_context)
 
-    def _slots(self, surveys: Surveys) -> list[list[int]]:
-        usable = {key: routine.slot.address for key, routine in surveys.items() if key[0] <= self._most_limbs}
-        return [[usable.get((limbs, kind), 0) for kind in KINDS] for limbs in (1, 2, 3)]
+    @cached_property
+    def whole(self) -> Record:
+        """The context for the ground state, and all components."""
+        return self._context()
+
+    def reading(self, paths: tuple[int, ...]) -> Record:
+        """A context for the ground state, which may leave all components but these undefined."""
+        return self.whole if len(paths) == self.circuit.size else self._pruned(paths)
+
+    def for_state(self, context: Record, omega: LaneOmega) -> Record:
+        """`context`, with another ω and without what holds for the ground state alone."""
+        changes = {"is_ground": False, "safety": self._calibration.any_state_safety, "taylor": ABSENT}
+        return Record(CONTEXT, **context.fields | self._state_fields(omega) | changes | {"keep": (context, omega)})
+
+    def _state_fields(self, omega: LaneOmega) -> dict[str, Any]:
+        surveys = np.full((3, len(KINDS)), ABSENT)
+        for kernels in omega.kernels:
+            for limbs in kernels.limbs:
+                if limbs <= self._most_limbs:
+                    self._surveys.add(routine := survey_routine(kernels, limbs))
+                    surveys[limbs - 1, kernels.kind] = routine.slot.address
+        tables = omega.tables.address
+        return {"omega": tables, "surveys": surveys.tolist(), "site_cells": omega.site_cells, "strip": omega.strip}
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
-        circuit, (floor, ceiling) = self._circuit, self._circuit.basis.norm_bounds()
+        circuit, (floor, ceiling) = self.circuit, self.circuit.basis.norm_bounds()
         wiring, arrays = circuit.wiring.compiled()
         wide_wiring, wide_arrays = (
-            circuit.wiring.compiled(partial(split, limbs=3)) if self._most_limbs == 3 else (0, None)
+            circuit.wiring.compiled(partial(split, limbs=3)) if self._most_limbs == 3 else (ABSENT, None)
         )
         return {
             "keep": (arrays, wide_arrays),
             "sites": circuit.sites,
             "size": circuit.size,
             "memory_cells": circuit.memory_cells,
-            "safety": self._tables.safety.get("ground", np.inf),  # without a calibration, only balls are safe
-            "strip": np.inf,
-            "site_cells": 0,
+            "safety": self._calibration.ground_safety,
             "has_exchanges": circuit.has_exchanges,
-            "predictor": np.array(predictor.steps(circuit.sites), np.int32),
+            "is_ground": True,
+            "first_pole": circuit.singularities.first_pole,
+            "r_matrix_pole": float(circuit.singularities.r_matrix_pole),
+            "predictor": np.array(predictor.packed(self._calibration.terms), np.int32),
             "spin_counts": circuit.basis.spin_counts.astype(np.int32),
             "floor": floor,
             "ceiling": ceiling,
-            "homogeneous": np.array(self._tables.homogeneous["values"]),
-            "omega": self._omega.record.address,
+            "homogeneous": self.homogeneous,
             "wiring": wiring,
             "pruned_wiring": wiring,
             "wide_wiring": wide_wiring,
             "wanted": _counted(range(circuit.size)),
             "everything": _counted(range(circuit.size)),
-            "circuits": [routine.slot.address for routine in self._kernels],
-            "surveys": self._slots(GROUND_SURVEYS),
+            "circuits": [routine.slot.address for routine in self._circuits],
             "lanes": [routine.slot.address for routine in LANES],
-            "taylor": TAYLOR.slot.address if self._taylor.degree else 0,
+            "taylor": TAYLOR.slot.address if self._taylor.degree else ABSENT,
             "taylor_table": self._taylor.slot.address,
             "circle": CIRCLE.slot.address,
+            **self._state_fields(self._omega.lanes),
         }
 
-    def _plan(self, **changes: Any) -> Record:
-        return Record(PLAN, **(self._fields | changes))
+    def _context(self, **changes: Any) -> Record:
+        return Record(CONTEXT, **self._fields | changes)
 
-    @cached_property
-    def whole(self) -> Record:
-        return self._plan()
-
-    def _pruned_plan(self, paths: tuple[int, ...]) -> Record:
-        wiring, arrays = self._circuit.wiring.pruned(paths).compiled()
-        return self._plan(pruned_wiring=wiring, wanted=_counted(paths), keep=(arrays, self.whole))
-
-    def reading(self, paths: tuple[int, ...] | None) -> Record:
-        """A plan that may leave all components but these undefined."""
-        return self.whole if paths is None or len(paths) == self._circuit.size else self._pruned(paths)
-
-    def for_state(self, plan: Record, state: Compiled) -> Record:
-        """`plan`, with another ω and without what holds for the ground state alone."""
-        return self._plan(**plan.fields | {
-            "keep": (plan, state),
-            "safety": self._tables.safety.get("any", np.inf),
-            "strip": state.strip,
-            "site_cells": state.site_cells,
-            "omega": state.tables.address,
-            "surveys": self._slots(state.surveys),
-            "taylor": 0,
-        })  # fmt: skip
+    def _pruned_context(self, paths: tuple[int, ...]) -> Record:
+        wiring, arrays = self.circuit.wiring.pruned(paths).compiled()
+        return self._context(pruned_wiring=wiring, wanted=_counted(paths), keep=(arrays, self.whole))

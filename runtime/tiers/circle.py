@@ -16,9 +16,10 @@ from numba import types
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
+from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
 from heisenrho.runtime.support.status import ACCURATE
-from heisenrho.runtime.tiers.context import COMPLEX, IMAGINARY, plan_at
-from heisenrho.runtime.tiers.direct import COMPONENTS, allowance, run_lanes, unfinished
+from heisenrho.runtime.tiers.context import COMPONENTS, context_at
+from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished
 from heisenrho.runtime.tiers.poles import from_nearest_pole, may_be_large
 from heisenrho.runtime.tiers.survey import survey
 
@@ -52,11 +53,11 @@ call_circle = caller(_SIGNATURE)
 
 @kernel
 def _place_nodes(
+    context: Any,
     kind: int,
     style: int,
     nodes: int,
     fraction: float,
-    strip: float,
     lam: np.ndarray,
     shifts: np.ndarray,
     factors: np.ndarray,
@@ -76,11 +77,11 @@ def _place_nodes(
 
     reach = math.inf
     for i in range(sites):
-        reach = min(reach, strip / abs(direction[i]))
+        reach = min(reach, context.strip / abs(direction[i]))
         for j in range(i):
-            distance = min(2.0, abs(from_nearest_pole(lam[i], lam[j])))
+            distance = min(context.first_pole, abs(from_nearest_pole(lam[i], lam[j], context.first_pole)))
             if style == CLEARED and distance < CLEARED_WITHIN:
-                distance = 1 - CLEARED_WITHIN
+                distance = 1 - CLEARED_WITHIN  # to the next pole
             reach = min(reach, distance / abs(direction[i] - direction[j]))
 
     for node in range(len(factors)):
@@ -88,7 +89,7 @@ def _place_nodes(
         for i in range(sites):
             shifts[node, i] = z * direction[i]
             for j in range(i if style == CLEARED else 0):
-                offset = from_nearest_pole(lam[i], lam[j])
+                offset = from_nearest_pole(lam[i], lam[j], context.first_pole)
                 if abs(offset) < CLEARED_WITHIN:
                     factor *= 1 + (shifts[node, i] - shifts[node, j]) / offset
         factors[node] = factor
@@ -96,23 +97,23 @@ def _place_nodes(
 
 @kernel
 def _fourier(
-    plan: Any, kind: int, nodes: int, order: int, samples: np.ndarray, factors: np.ndarray, out: np.ndarray
+    context: Any, kind: int, nodes: int, order: int, samples: np.ndarray, factors: np.ndarray, out: np.ndarray
 ) -> float:
     """Put the samples' Fourier coefficient of this order into `out`, and bound its effect on ρ."""
     weights = np.empty(len(factors), np.complex128)
     for node in range(len(factors)):
         weights[node] = factors[node] * cmath.rect(1 / len(factors), -math.pi * order * (2 * node + 1) / nodes)
     size, mirrored = 0.0, len(factors) < nodes
-    for k in range(plan.size):
+    for k in range(context.size):
         total = 0j
         for node in range(len(factors)):
             total += weights[node] * complex(samples[node, k, 0], samples[node, k, 1])
         if kind != COMPLEX and (mirrored or order == 0):
-            is_imaginary = kind == IMAGINARY and indices_at(plan.spin_counts)[k] & 1
+            is_imaginary = kind == IMAGINARY and indices_at(context.spin_counts)[k] & 1
             total = complex(0, total.imag) if is_imaginary else complex(total.real, 0)
         out[k, -1] = total.imag
         out[k, 0] = total.real
-        size += floats_at(plan.ceiling)[k] ** 2 * (total.real**2 + total.imag**2)
+        size += floats_at(context.ceiling)[k] ** 2 * (total.real**2 + total.imag**2)
     return math.sqrt(size)
 
 
@@ -129,13 +130,13 @@ def _attempt(
     out: np.ndarray,
     status: np.ndarray,
 ) -> None:
-    plan = plan_at(address)
+    context = context_at(address)
     each = nodes // 2 if style == MIRRORED else nodes
     near_poles = False
     for point in points:
-        near_poles |= may_be_large(lam, point)
+        near_poles |= may_be_large(lam, point, context.first_pole)
     # Taylor coefficients grow like those of a pole of this order, which is lower where poles are far away.
-    order = plan.sites**2 // 4 if near_poles else 2 if kind == IMAGINARY else 4
+    order = context.sites**2 // 4 if near_poles else 2 if kind == IMAGINARY else 4
     growth = 1.0
     for k in range(1, order + 1):
         growth *= (nodes + k) / k
@@ -145,40 +146,40 @@ def _attempt(
 
     rows = len(points) * each
     owners, places, chosen = np.empty(rows, np.intp), np.empty(rows, np.intp), np.empty(rows, np.intp)
-    shifts, factors = np.empty((rows, plan.sites), np.complex128), np.empty(rows, np.complex128)
+    shifts, factors = np.empty((rows, context.sites), np.complex128), np.empty(rows, np.complex128)
     for row in range(rows):
         owners[row], places[row] = points[row // each], row
         if row % each == 0:
             _place_nodes(
-                kind, style, nodes, fraction, plan.strip, lam[owners[row]], shifts[row:], factors[row : row + each]
+                context, kind, style, nodes, fraction, lam[owners[row]], shifts[row:], factors[row : row + each]
             )
     surveyed, bounds = survey(address, COMPLEX, limbs, lam, owners, shifts)
 
     noises, count = np.zeros(len(points)), 0
     for row in range(rows):
         noises[row // each] += abs(factors[row]) * (bounds[row, 1] + 2.0**-52) / each
-    is_trial = kind != IMAGINARY and nodes >= NODES_WORTH_A_TRIAL and (limbs == 3 or not plan.surveys[2, COMPLEX])
+    is_trial = kind != IMAGINARY and nodes >= NODES_WORTH_A_TRIAL and (limbs == 3 or not context.surveys[2, COMPLEX])
     for row in range(rows):
         if noises[row // each] < (math.inf if is_trial else tol):
             chosen[count] = row
             count += 1
     if not count:
         return
-    samples, scratch = np.empty((rows, plan.size, 2)), np.empty((plan.size, 2))
+    samples, scratch = np.empty((rows, context.size, 2)), np.empty((context.size, 2))
     run_lanes(address, COMPLEX, limbs, False, surveyed, chosen[:count], places, samples)
 
     for first in chosen[:count:each]:
         point, noise = owners[first], noises[first // each]
         own, own_factors = samples[first : first + each], factors[first : first + each]
-        last = _fourier(plan, kind, nodes, nodes - 1, own, own_factors, scratch)
-        before_last = _fourier(plan, kind, nodes, nodes - 2, own, own_factors, scratch)
-        _fourier(plan, kind, nodes, 0, own, own_factors, out[point])
+        last = _fourier(context, kind, nodes, nodes - 1, own, own_factors, scratch)
+        before_last = _fourier(context, kind, nodes, nodes - 2, own, own_factors, scratch)
+        _fourier(context, kind, nodes, 0, own, own_factors, out[point])
         # The last coefficients hold rounding errors like those of the mean, so they bound both.
         error = 4 * (last + before_last)
         if style != CLEARED:
             extrapolated = noise + margin * decay * (last + decay * before_last)
             error = extrapolated if nodes < NODES_WORTH_A_TRIAL else min(error, extrapolated)
-        if error < allowance(plan, tol, out[point], error):
+        if error < allowance(context, tol, out[point], error):
             status[point] = ACCURATE
 
 
@@ -187,7 +188,7 @@ def circle(
 ) -> None:
     """Try the circles in turn on these points, whose list is overwritten."""
     for style, nodes, limbs in ATTEMPTS:
-        if not plan_at(address).surveys[limbs - 1, COMPLEX]:
+        if not context_at(address).surveys[limbs - 1, COMPLEX]:
             continue
         if style == MIRRORED and (kind == COMPLEX or (kind != IMAGINARY and nodes > 24)):
             continue

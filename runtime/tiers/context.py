@@ -1,26 +1,34 @@
-"""What the compiled tiers know about a circuit and a state. They are compiled once, for every n."""
+"""A context is the record of what the compiled tiers know about one circuit and one state.
+
+The tiers are compiled once, for every n and every model, and are handed its address. `assembly` fills it in.
+"""
 
 import numpy as np
+from numba import types
 
 from heisenrho.runtime.numbers.constants import record_at
+from heisenrho.runtime.numbers.kinds import KINDS
 from heisenrho.runtime.numbers.lanes import Lanes
 
-# The kinds of point, by the differences of its λ. The first two need only real arithmetic.
-IMAGINARY, REAL, COMPLEX = KINDS = range(3)
+# Compiled code holds components as float64 by (point, path, part), with one part if real and two if complex.
+COMPONENTS = types.float64[:, :, ::1]
 
 # The arithmetics, indexed by limbs − 1 + 3·(parts − 1). Wider lanes spread the cost of reading the
 # wiring; narrower ones keep the working set in the processor's first cache.
 ARITHMETICS = (Lanes(32, 1, 1), Lanes(16, 2, 1), Lanes(8, 3, 1), Lanes(16, 1, 2), Lanes(8, 2, 2), Lanes(8, 3, 2))
 
-PLAN = np.dtype([
+CONTEXT = np.dtype([
     ("sites", "i8"),
     ("size", "i8"),  # the number of components
     ("memory_cells", "i8"),
     ("safety", "f8"),  # from the generator's calibration
     ("has_exchanges", "i8"),
-    # Infinite for the ground state, which alone is shift-invariant and has its poles at integer differences.
-    # Any other state is compiled for imaginary λ only, and is analytic up to this |Re λ|.
-    ("strip", "f8"),
+    # The ground state alone is shift-invariant, and has its poles at integer differences.
+    # Any other state is compiled for imaginary λ only.
+    ("is_ground", "i8"),
+    ("first_pole", "f8"),  # with the next, the module's `Singularities`
+    ("r_matrix_pole", "f8"),
+    ("strip", "f8"),  # with the next, from the state's `LaneOmega`
     ("site_cells", "i8"),
     # Addresses of tables
     ("predictor", "i8"),
@@ -42,4 +50,9 @@ PLAN = np.dtype([
     ("taylor_table", "i8"),
     ("circle", "i8"),
 ])  # fmt: skip
-plan_at = record_at(PLAN)
+context_at = record_at(CONTEXT)
+
+
+def as_parts(values: np.ndarray) -> np.ndarray:
+    """A contiguous real or complex array, viewed as float64 with the axes (point, place, part)."""
+    return values.view(np.float64).reshape(len(values), -1, values.itemsize // 8)

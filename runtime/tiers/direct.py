@@ -10,13 +10,12 @@ from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.cells import aligned_empty, keep_alive
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
+from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
 from heisenrho.runtime.numbers.lanes import Lanes
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers import survey
-from heisenrho.runtime.tiers.context import ARITHMETICS, COMPLEX, IMAGINARY, plan_at
+from heisenrho.runtime.tiers.context import ARITHMETICS, COMPONENTS, context_at
 
-# Components are float64 arrays indexed by (point, path, part), with one part if real and two if complex.
-COMPONENTS = types.float64[:, :, ::1]
 _INDICES = types.intp[::1]
 _SIGNATURE = types.none(
     types.intp, types.intp, types.intp, types.boolean, types.float64[::1], _INDICES, _INDICES, COMPONENTS
@@ -37,7 +36,7 @@ def run_lanes(
 ) -> None:
     """For each of the survey's `rows`, put its components into out[points[row]]; if `pruned`, the wanted ones."""
     arithmetic = limbs - 1 + 3 * (kind == COMPLEX)
-    _call_lanes(plan_at(address).lanes[arithmetic], address, kind, arithmetic, pruned, surveyed, rows, points, out)
+    _call_lanes(context_at(address).lanes[arithmetic], address, kind, arithmetic, pruned, surveyed, rows, points, out)
 
 
 def _lanes_routine(lanes: Lanes) -> Routine:
@@ -54,15 +53,18 @@ def _lanes_routine(lanes: Lanes) -> Routine:
         points: np.ndarray,
         out: np.ndarray,
     ) -> None:
-        plan = plan_at(address)
-        inputs, wanted = plan.sites * (plan.sites - 1) * parts, indices_at(plan.wanted if pruned else plan.everything)
-        memory = aligned_empty(plan.memory_cells * parts * stride)
+        context = context_at(address)
+        inputs, wanted = (
+            context.sites * (context.sites - 1) * parts,
+            indices_at(context.wanted if pruned else context.everything),
+        )
+        memory = aligned_empty(context.memory_cells * parts * stride)
         cells, source = floats_at(memory.ctypes.data), floats_at(surveyed.ctypes.data)
         results, count = floats_at(memory.ctypes.data + 8 * inputs * stride), wanted[0]
         # At imaginary λ a component is a power of i times the number computed.
         phases, widened = np.empty((count, 2)), parts < out.shape[2]
         for k in range(count):
-            turns = indices_at(plan.spin_counts)[wanted[k + 1]] % 4 if kind == IMAGINARY else 0
+            turns = indices_at(context.spin_counts)[wanted[k + 1]] % 4 if kind == IMAGINARY else 0
             phases[k, 0], phases[k, 1] = (1.0, 0.0, -1.0, 0.0)[turns], (0.0, 1.0, 0.0, -1.0)[turns]
         phase = floats_at(phases.ctypes.data)
 
@@ -74,8 +76,8 @@ def _lanes_routine(lanes: Lanes) -> Routine:
                     for limb in range(limbs):
                         cells[k * stride + limb * width + lane] = source[first + (stored * k + limb) * survey.WIDTH]
 
-            wiring = plan.wide_wiring if limbs == 3 else plan.pruned_wiring if pruned else plan.wiring
-            call_circuit(plan.circuits[arithmetic], memory, -1 if kind == IMAGINARY else 1, wiring)
+            wiring = context.wide_wiring if limbs == 3 else context.pruned_wiring if pruned else context.wiring
+            call_circuit(context.circuits[arithmetic], memory, -1 if kind == IMAGINARY else 1, wiring)
 
             for lane in range(min(width, len(rows) - start)):
                 target = floats_at(out.ctypes.data + points[rows[start + lane]] * out.strides[0])
@@ -98,10 +100,10 @@ LANES = tuple(map(_lanes_routine, ARITHMETICS))
 
 
 @kernel
-def allowance(plan: Any, tol: float, components: np.ndarray, error: float) -> float:
+def allowance(context: Any, tol: float, components: np.ndarray, error: float) -> float:
     """A lower bound on tol · max(1, max|ρ|), given one point's components and their error; NaN if they overflowed."""
-    floor, largest, check = floats_at(plan.floor), 0.0, 0.0
-    for k in range(plan.size):
+    floor, largest, check = floats_at(context.floor), 0.0, 0.0
+    for k in range(context.size):
         for part in range(components.shape[1]):
             largest = max(largest, floor[k] * abs(components[k, part]))
             check += 0 * components[k, part]

@@ -1,6 +1,7 @@
 """Sort a batch by kind and by tier, so that lanes stay full, and send each point to the cheapest safe tier."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numba import types
@@ -8,17 +9,17 @@ from numba import types
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.constants import floats_at
-from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS, NOT_FINITE, POLE
+from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
+from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS, NOT_FINITE, PENDING, POLE
 from heisenrho.runtime.tiers import taylor
 from heisenrho.runtime.tiers.circle import call_circle
-from heisenrho.runtime.tiers.context import COMPLEX, IMAGINARY, REAL, plan_at
-from heisenrho.runtime.tiers.direct import COMPONENTS, allowance, run_lanes, unfinished
+from heisenrho.runtime.tiers.context import COMPONENTS, context_at
+from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished
 from heisenrho.runtime.tiers.poles import is_pole, may_be_large
 from heisenrho.runtime.tiers.survey import survey
 
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
 call_dispatch = caller(_SIGNATURE)
-HOMOGENEOUS, UNCOMPILED = 3, 4  # two more kinds
 # Rows of one survey: few enough to stay in the processor's cache beside the circuit's memory.
 SURVEY_ROWS = 256
 # From this tolerance on, enough points pass in float64 for a survey in float64 to pay.
@@ -26,8 +27,8 @@ QUICK_FROM = 1e-10
 
 
 @kernel
-def _classify(lam: np.ndarray, point: int, is_ground: bool) -> tuple[int, int]:
-    """The point's kind, and its status before any work."""
+def _classify(context: Any, lam: np.ndarray, point: int) -> tuple[int, int]:
+    """The point's kind, and its status before any work. That is ACCURATE for equal λ, whose ρ is in the tables."""
     sites, first = lam.shape[1], lam[point, 0]
     same_real = same_imaginary = finite = True
     for site in range(sites):
@@ -37,15 +38,17 @@ def _classify(lam: np.ndarray, point: int, is_ground: bool) -> tuple[int, int]:
         same_imaginary &= value.imag == first.imag
     if not finite:
         return COMPLEX, NOT_FINITE
-    if not is_ground:
-        return IMAGINARY if same_real and first.real == 0 else UNCOMPILED, NEEDS_BALLS
+    if not context.is_ground:
+        is_on_axis = same_real and first.real == 0
+        # A state whose ω is complex there has no kernels for real arithmetic.
+        return IMAGINARY if context.surveys[1, IMAGINARY] else COMPLEX, PENDING if is_on_axis else NEEDS_BALLS
     if same_real:
-        return HOMOGENEOUS if same_imaginary else IMAGINARY, NEEDS_BALLS
+        return IMAGINARY, ACCURATE if same_imaginary else PENDING
     for i in range(sites):
         for j in range(i):
-            if is_pole(lam[point, i], lam[point, j]):
+            if is_pole(lam[point, i], lam[point, j], context.first_pole):
                 return COMPLEX, POLE
-    return REAL if same_imaginary else COMPLEX, NEEDS_BALLS
+    return REAL if same_imaginary else COMPLEX, PENDING
 
 
 @kernel
@@ -59,6 +62,7 @@ def _direct_tiers(
     out: np.ndarray,
     status: np.ndarray,
 ) -> None:
+    context = context_at(address)
     surveyed, bounds = survey(address, kind, most_limbs, lam, points, lam[:0])
     chosen = np.empty(len(points), np.intp)
     # A trial allows the error only if ρ turns out to be large, which it cannot be on the imaginary axis.
@@ -68,15 +72,15 @@ def _direct_tiers(
             continue
         errors, count = bounds[:, min(limbs - 1, 1)], 0
         for row in range(len(points)):
-            limit = np.inf if is_trial and may_be_large(lam, points[row]) else tol
-            if status[points[row]] == NEEDS_BALLS and errors[row] < limit:
+            limit = np.inf if is_trial and may_be_large(lam, points[row], context.first_pole) else tol
+            if status[points[row]] == PENDING and errors[row] < limit:
                 chosen[count] = row
                 count += 1
         # A few float64 points are better off in the spare lanes of double-double than in a pass of their own.
         if count and (limbs == most_limbs or 4 * count > min(len(points), 32)):
             run_lanes(address, kind, limbs, not is_trial, surveyed, chosen[:count], points, out)
             for row in chosen[:count]:
-                if not is_trial or errors[row] < allowance(plan_at(address), tol, out[points[row]], errors[row]):
+                if not is_trial or errors[row] < allowance(context, tol, out[points[row]], errors[row]):
                     status[points[row]] = ACCURATE
 
 
@@ -84,38 +88,38 @@ def _direct_tiers(
 def _evaluate_kind(
     address: int, kind: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray
 ) -> None:
-    plan = plan_at(address)
+    context = context_at(address)
     for limbs in range(1 if tol >= QUICK_FROM else 2, 4):
-        if plan.surveys[limbs - 1, kind]:
+        if context.surveys[limbs - 1, kind]:
             for start in range(0, len(points), SURVEY_ROWS):
                 _direct_tiers(address, kind, limbs, lam, points[start : start + SURVEY_ROWS], tol, out, status)
             points = unfinished(points, status)
-    if plan.taylor and len(points) >= taylor.FEWEST_POINTS:
-        taylor.call_taylor(plan.taylor, plan.taylor_table, lam, points, tol, out, status)
+    if context.taylor and len(points) >= taylor.FEWEST_POINTS:
+        taylor.call_taylor(context.taylor, context.taylor_table, lam, points, tol, out, status)
         points = unfinished(points, status)
     if len(points):
-        call_circle(plan.circle, address, kind, lam, points, tol, out, status)
+        call_circle(context.circle, address, kind, lam, points, tol, out, status)
 
 
 def dispatch(address: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
     """Fill `out` with the components of each point whose `status` ends up as ACCURATE."""
-    plan = plan_at(address)
+    context = context_at(address)
     points, counts = np.empty((3, len(lam)), np.intp), np.zeros(3, np.intp)
     for point in range(len(lam)):
-        kind, status[point] = _classify(lam, point, plan.strip == np.inf)
-        if kind == IMAGINARY and not plan.surveys[1, IMAGINARY]:
-            kind = COMPLEX
-        if kind == HOMOGENEOUS:
-            status[point] = ACCURATE
-            for k in range(plan.size):
+        kind, status[point] = _classify(context, lam, point)
+        if status[point] == ACCURATE:
+            for k in range(context.size):
                 out[point, k, -1] = 0.0
-                out[point, k, 0] = floats_at(plan.homogeneous)[k]
-        elif status[point] == NEEDS_BALLS and kind != UNCOMPILED:
+                out[point, k, 0] = floats_at(context.homogeneous)[k]
+        elif status[point] == PENDING:
             points[kind, counts[kind]] = point
             counts[kind] += 1
     for kind in range(3):
         if counts[kind]:
             _evaluate_kind(address, kind, lam, points[kind, : counts[kind]], tol, out, status)
+    for point in range(len(lam)):
+        if status[point] == PENDING:
+            status[point] = NEEDS_BALLS
 
 
 DISPATCH = Routine(dispatch, _SIGNATURE, "the choice of tiers")

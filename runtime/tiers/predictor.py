@@ -1,17 +1,21 @@
 """K, the size of the terms that cancel in ρ. Rounding errors are a small multiple of K rounding units.
 
-K is the recursion of the density matrix, run on magnitudes. With d = λ_i − λ_j,
+K is the recursion of the density matrix, run on magnitudes. With d_ij = λ_i − λ_j, and R singular at ±r,
 
-    K(sites) = 1 + Σ_{pairs} |ω_ij| · K(rest) · ∏_{p in rest} h · ∏_{R-matrices} g,
-    h = (1 + (|d_ip|² + |d_jp|²)/2) / (|d_ip| |d_jp|),      g = max(1, 0.5 / min|d ± 1|).
+    K(sites) = 1 + Σ_{pairs (i, j)} |ω_ij| · K(rest) · ∏_{p in rest} h_p · ∏_{exchanges (a, b)} g_ab,
+
+    h_p  = (1 + (|d_ip|² + |d_jp|²)/2) / (|d_ip| |d_jp|)      for threading site p,
+    g_ab = max(1, 0.5 / min|d_ab ± r|)                        for an R-matrix.
+
+Which pairs and exchanges occur, and in what order, is a table that the generator derives from the recursion.
 """
 
 from collections.abc import Sequence
-from functools import cache
-from itertools import combinations
 
 import numpy as np
 
+from heisenrho.runtime.circuit.circuit import Circuit
+from heisenrho.runtime.circuit.tables import PredictorTerm
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.numbers.cells import Cells, one_of
 from heisenrho.runtime.numbers.constants import Indices
@@ -19,78 +23,63 @@ from heisenrho.runtime.numbers.lanes import Number
 from heisenrho.runtime.numbers.lanewise import larger
 
 
-@cache
-def steps(sites: int) -> Indices:
-    """The number of partial sums and of steps; then for each step its sum, the sum for the rest, its pair,
-    a count and the two pairs of each h, and a count and the pair of each g. Sum 0 stays 1; the last is K.
-    """
-    number = {pair: k for k, pair in enumerate(combinations(range(sites), 2))}
-    number |= {pair[::-1]: k for pair, k in number.items()}
-    sums: dict[tuple[tuple[int, ...], int], int] = {}
-    rows: list[list[int]] = []
-
-    def partial_sum(kept: tuple[int, ...], paired: int) -> int:
-        final = len(kept) - 1
-        if final > 0 and (kept, paired) not in sums:
-            terms = []
-            for first, last in [*combinations(range(paired), 2), *((first, final) for first in range(final))]:
-                i, j = kept[first], kept[last]
-                rest = tuple(p for p in kept if p not in (i, j))
-                threaded = [number[site, p] for p in rest for site in (i, j)]
-                crossed = [number[site, p] for site in (i, j) for p in kept if p < site]
-                terms.append(
-                    [
-                        0 if last == final else partial_sum(rest, last - 1),
-                        number[i, j],
-                        len(rest),
-                        *threaded,
-                        len(crossed),
-                        *crossed,
-                    ]
-                )
-            sums[kept, paired] = len(sums) + 1
-            rows.extend([len(sums), *term] for term in terms)
-        return sums.get((kept, paired), 0)
-
-    partial_sum(tuple(range(sites)), sites - 1)
-    return [len(sums) + 1, len(rows), *(index for row in rows for index in row)]
+def packed(terms: Sequence[PredictorTerm]) -> Indices:
+    """The terms as one list of integers, for `cancelling_size`. The last partial sum is K."""
+    sum_count = 1 + max((term.total for term in terms), default=0)
+    table = [sum_count, len(terms)]
+    for total, rest, pair, threaded, crossed in terms:
+        table += [total, rest, pair, len(threaded) // 2, *threaded, len(crossed), *crossed]
+    return table
 
 
 @kernel
-def measure(difference: Number, pair: int, pairs: int, sizes: Cells) -> None:
-    """Note what `growth` needs to know of a difference, in the first 3·pairs cells of `sizes`."""
+def scratch_cells(table: Indices, pairs: int) -> int:
+    """Three for each pair, and one for each partial sum."""
+    return 3 * pairs + table[0]
+
+
+@kernel
+def note_difference(difference: Number, pair: int, pairs: int, r_matrix_pole: float, scratch: Cells) -> None:
+    """Keep what h and g need to know of one pair's difference."""
+    half_numerators, inverses, exchanges = scratch, scratch[pairs:], scratch[2 * pairs :]
     distance = abs(difference)
-    sizes[pair] = (1 + distance * distance) / 2
-    sizes[pairs + pair] = 1 / distance
-    sizes[2 * pairs + pair] = larger(1.0, larger(0.5 / abs(difference - 1), 0.5 / abs(difference + 1)))
+    half_numerators[pair] = (1 + distance * distance) / 2
+    inverses[pair] = 1 / distance
+    exchanges[pair] = larger(1.0, larger(0.5 / abs(difference - r_matrix_pole), 0.5 / abs(difference + r_matrix_pole)))
 
 
 @kernel
-def growth(table: Indices, pairs: int, has_exchanges: bool, omegas: Cells, sizes: Cells) -> Number:
-    """K, given each pair's |ω| and what `measure` noted. The cells after those are scratch."""
-    squares, inverses, crossings, sums = sizes, sizes[pairs:], sizes[2 * pairs :], sizes[3 * pairs :]
-    for k in range(table[0]):
+def cancelling_size(table: Indices, pairs: int, has_exchanges: bool, omegas: Cells, scratch: Cells) -> Number:
+    """K, given each pair's |ω|, once every difference has been noted."""
+    half_numerators, inverses, exchanges = scratch, scratch[pairs:], scratch[2 * pairs :]
+    sums, sum_count, term_count = scratch[3 * pairs :], table[0], table[1]
+    for k in range(sum_count):
         sums[k] = one_of(sums)
-    at = 2
-    for _ in range(table[1]):
-        target, term, others = table[at], sums[table[at + 1]] * omegas[table[at + 2]], table[at + 3]
+
+    at = 2  # the next entry of the table
+    for _ in range(term_count):
+        total, rest, pair, threaded_count = table[at], table[at + 1], table[at + 2], table[at + 3]
+        term = sums[rest] * omegas[pair]
         at += 4
-        for _ in range(others):
-            a, b = table[at], table[at + 1]
-            term = term * ((squares[a] + squares[b]) * inverses[a] * inverses[b])
+        for _ in range(threaded_count):
+            ip, jp = table[at], table[at + 1]
+            term = term * ((half_numerators[ip] + half_numerators[jp]) * inverses[ip] * inverses[jp])
             at += 2
+        crossed_count = table[at]
         if has_exchanges:
-            for k in range(table[at]):
-                term = term * crossings[table[at + 1 + k]]
-        at += 1 + table[at]
-        sums[target] = sums[target] + term
-    return sums[table[0] - 1]
+            for k in range(crossed_count):
+                term = term * exchanges[table[at + 1 + k]]
+        at += 1 + crossed_count
+        sums[total] = sums[total] + term
+    return sums[sum_count - 1]
 
 
-def predict(sites: int, has_exchanges: bool, differences: Sequence[Number], omegas: Sequence[Number]) -> Number:
+def predict(
+    circuit: Circuit, terms: Sequence[PredictorTerm], differences: Sequence[Number], omegas: Sequence[Number]
+) -> Number:
     """K in the interpreter, from the difference and |ω| of each pair i < j in lexicographic order."""
-    pairs = len(differences)
-    sizes = np.full(3 * pairs + steps(sites)[0], 1.0, object)
+    table, pairs = packed(terms), len(differences)
+    scratch = np.full(scratch_cells(table, pairs), 1.0, object)
     for pair, difference in enumerate(differences):
-        measure(difference, pair, pairs, sizes)
-    return growth(steps(sites), pairs, has_exchanges, omegas, sizes)
+        note_difference(difference, pair, pairs, float(circuit.singularities.r_matrix_pole), scratch)
+    return cancelling_size(table, pairs, circuit.has_exchanges, omegas, scratch)

@@ -1,6 +1,6 @@
 """The first look at some points: their differences and ω in extended precision, and each tier's error bound."""
 
-from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,19 @@ from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive, one_of
 from heisenrho.runtime.numbers.constants import indices_at
+from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, KIND_NAMES
 from heisenrho.runtime.numbers.lanes import Lanes, settle
 from heisenrho.runtime.numbers.lanewise import larger, real_part, where_less
-from heisenrho.runtime.states import ground
-from heisenrho.runtime.tiers.context import COMPLEX, IMAGINARY, REAL, plan_at
-from heisenrho.runtime.tiers.predictor import growth, measure
+from heisenrho.runtime.states.forms import LaneKernels
+from heisenrho.runtime.tiers.context import context_at
+from heisenrho.runtime.tiers.predictor import cancelling_size, note_difference, scratch_cells
 
 WIDTH = 16
 # By limbs. Above 2^(−53·limbs), since an operation rounds more than once, and lower limbs are left to grow.
 ROUNDING_UNITS = {1: 2.0**-53, 2: 2.0**-105, 3: 2.0**-150}
 FLOAT64_UNIT = ROUNDING_UNITS[1]
-Surveys = dict[tuple[int, int], Routine]  # by limbs and kind
 
-# (plan, λ, points, shifts, surveyed, bounds): row r is λ[points[r]] + shifts[r], or unshifted if there are none.
+# (context, λ, points, shifts, surveyed, bounds): row r is λ[points[r]] + shifts[r], or unshifted if there are none.
 _POINTS = types.complex128[:, ::1]
 _SIGNATURE = types.none(types.intp, _POINTS, types.intp[::1], _POINTS, types.float64[::1], types.float64[:, ::1])
 _call_survey = caller(_SIGNATURE)
@@ -36,11 +36,11 @@ def survey(address: int, kind: int, limbs: int, lam: np.ndarray, points: np.ndar
     `surveyed` has a block of cells for every WIDTH rows: each pair's difference, then each pair's ω.
     Its cells have at least two limbs. A survey with one limb is quick, and serves the float64 tier alone.
     """
-    plan = plan_at(address)
+    context = context_at(address)
     blocks, parts = (len(points) + WIDTH - 1) // WIDTH, 2 if kind == COMPLEX else 1
-    surveyed = aligned_empty(blocks * plan.sites * (plan.sites - 1) * parts * max(limbs, 2) * WIDTH)
+    surveyed = aligned_empty(blocks * context.sites * (context.sites - 1) * parts * max(limbs, 2) * WIDTH)
     bounds = np.empty((len(points), 2))
-    _call_survey(plan.surveys[limbs - 1, kind], address, lam, points, shifts, surveyed, bounds)
+    _call_survey(context.surveys[limbs - 1, kind], address, lam, points, shifts, surveyed, bounds)
     return surveyed, bounds
 
 
@@ -56,9 +56,10 @@ def _load(kind: int, values: np.ndarray, row: int, memory: np.ndarray, start: in
             memory[start + cell * site] = value.imag if kind == IMAGINARY else value.real
 
 
-def _survey_routine(
-    state: str, kind: int, prepare: Callable[..., None], omega: Callable[..., Any], limbs: int
-) -> Routine:
+@cache
+def survey_routine(kernels: LaneKernels, limbs: int) -> Routine:
+    """What `survey` calls, for one state, kind of point and number of limbs."""
+    kind, prepare, omega = kernels.kind, kernels.prepare, kernels.omega
     lanes = Lanes(WIDTH, max(limbs, 2), 2 if kind == COMPLEX else 1)
     working, omega_unit = real_part if limbs == 1 else settle, ROUNDING_UNITS[limbs]
     view, cell = cells_of(lanes), WIDTH * lanes.limbs * lanes.parts
@@ -66,14 +67,17 @@ def _survey_routine(
     def survey_points(
         address: int, lam: np.ndarray, points: np.ndarray, shifts: np.ndarray, surveyed: np.ndarray, bounds: np.ndarray
     ) -> None:
-        plan = plan_at(address)
-        sites, table = plan.sites, indices_at(plan.predictor)
+        context = context_at(address)
+        sites, table = context.sites, indices_at(context.predictor)
         pairs = sites * (sites - 1) // 2
         # Powers of larger differences could overflow, or silently underflow, inside the circuit.
         largest_difference = 10.0 ** (120 / sites)
-        crossings = plan.has_exchanges != 0 and kind != IMAGINARY
-        inputs, scratch = np.zeros(2 * sites * cell), aligned_empty((2 + 5 * pairs + table[0]) * WIDTH)
-        prepared, each = aligned_empty(sites * plan.site_cells * cell), plan.site_cells
+        crossings = context.has_exchanges != 0 and kind != IMAGINARY
+        inputs, scratch = (
+            np.zeros(2 * sites * cell),
+            aligned_empty((2 + 2 * pairs + scratch_cells(table, pairs)) * WIDTH),
+        )
+        prepared, each = aligned_empty(sites * context.site_cells * cell), context.site_cells
 
         for start in range(0, len(points), WIDTH):
             for lane in range(WIDTH):
@@ -88,47 +92,29 @@ def _survey_routine(
             amplification = spread + 1
             own, pair = view(prepared), 0
             for i in range(sites):
-                prepare(plan.omega, given[i], given[sites + i], own[i * each :])
+                prepare(context.omega, given[i], given[sites + i], own[i * each :])
             for i in range(sites):
                 for j in range(i + 1, sites):
                     difference = working((given[i] - given[j]) + (given[sites + i] - given[sites + j]))
-                    value, noise = omega(plan.omega, difference, own[i * each :], own[j * each :])
+                    value, noise = omega(context.omega, difference, own[i * each :], own[j * each :])
                     block[pair], block[pairs + pair] = difference, settle(value)
                     omegas[pair], noises[pair] = abs(value), noise + abs(value)
-                    measure(difference, pair, pairs, sizes)
+                    note_difference(difference, pair, pairs, context.r_matrix_pole, sizes)
                     spread = larger(spread, abs(difference))
                     amplification = larger(amplification, noise / abs(value))
                     pair += 1
 
-            plain = growth(table, pairs, crossings, omegas, sizes)
+            plain = cancelling_size(table, pairs, crossings, omegas, sizes)
             # Two bounds for the effect of ω's own errors; the first is tight if they are all alike.
             noisy = plain * amplification
-            if kind != IMAGINARY or plan.strip < np.inf:
-                second = growth(table, pairs, crossings, noises, sizes)
+            if kind != IMAGINARY or not context.is_ground:
+                second = cancelling_size(table, pairs, crossings, noises, sizes)
                 noisy = where_less(second, noisy, second, noisy)
-            extended = where_less(spread, largest_difference, plan.safety * omega_unit * noisy, np.inf)
-            results[0], results[1] = extended + plan.safety * FLOAT64_UNIT * plain, extended
+            extended = where_less(spread, largest_difference, context.safety * omega_unit * noisy, np.inf)
+            results[0], results[1] = extended + context.safety * FLOAT64_UNIT * plain, extended
             for lane in range(min(WIDTH, len(points) - start)):
                 bounds[start + lane, 0], bounds[start + lane, 1] = scratch[lane], scratch[WIDTH + lane]
         keep_alive(inputs, scratch, prepared)
 
-    points = f"{('imaginary', 'real', 'complex')[kind]} λ in {Lanes(WIDTH, limbs, 1).description}"
-    return Routine(survey_points, _SIGNATURE, f"ω of {state} at {points}", f"{state} {points}")
-
-
-def survey_routines(
-    state: str, kind: int, prepare: Callable[..., None], omega: Callable[..., Any], limbs: Iterable[int] = (2, 3)
-) -> Surveys:
-    """For one state and kind of point.
-
-    prepare(tables, λ, shift, cells) fills the state's cells for one site, and omega(tables, difference,
-    cells, cells) gives ω and its error in rounding units. At imaginary points they get λ/i.
-    """
-    return {(count, kind): _survey_routine(state, kind, prepare, omega, count) for count in limbs}
-
-
-GROUND_SURVEYS = {
-    **survey_routines("the ground state", IMAGINARY, ground.prepare, ground.imaginary_omega, limbs=(1, 2, 3)),
-    **survey_routines("the ground state", REAL, ground.prepare, ground.general_omega),
-    **survey_routines("the ground state", COMPLEX, ground.prepare, ground.general_omega),
-}
+    points = f"{KIND_NAMES[kind]} λ in {Lanes(WIDTH, limbs, 1).description}"
+    return Routine(survey_points, _SIGNATURE, f"ω of {kernels.state} at {points}", f"{kernels.state} {points}")

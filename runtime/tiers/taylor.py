@@ -17,7 +17,7 @@ from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
 from heisenrho.runtime.numbers.lanes import Lanes
 from heisenrho.runtime.numbers.panels import PANEL, add_panel, clear_panel
 from heisenrho.runtime.support.status import ACCURATE
-from heisenrho.runtime.tiers.direct import COMPONENTS
+from heisenrho.runtime.tiers.context import COMPONENTS
 
 # The table serves λ within a disc of this radius.
 LARGEST_RADIUS = 0.12

@@ -13,11 +13,12 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 
 from heisenrho.runtime.circuit.circuit import Circuit
-from heisenrho.runtime.evaluation.readout import as_parts
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Slot
 from heisenrho.runtime.numbers.panels import PANEL
 from heisenrho.runtime.support import cache
+from heisenrho.runtime.support.status import ACCURATE
+from heisenrho.runtime.tiers.context import as_parts
 from heisenrho.runtime.tiers.dispatch import DISPATCH
 from heisenrho.runtime.tiers.taylor import TABLE
 
@@ -43,10 +44,10 @@ def _lattice(exponents: np.ndarray) -> tuple[int, np.ndarray]:
 
 
 class TaylorTable:
-    """`degree` is 0 where a table would not pay. `plain_plan` gives a plan without this tier."""
+    """`degree` is 0 where a table would not pay. `plain_context` gives a context without this tier."""
 
-    def __init__(self, circuit: Circuit, plain_plan: Callable[[], Record]) -> None:
-        self._circuit, self._plain_plan = circuit, plain_plan
+    def __init__(self, circuit: Circuit, plain_context: Callable[[], Record]) -> None:
+        self._circuit, self._plain_context = circuit, plain_context
         self.degree = DEGREE if circuit.sites in SITES else 0
         self._lock = threading.Lock()
         self._record: Record | None = None
@@ -57,28 +58,28 @@ class TaylorTable:
         variables = range(self._circuit.sites - 1)
         return [m for degree in range(self.degree + 1) for m in combinations_with_replacement(variables, degree)]
 
-    def _by_degree(self, plan: Record, directions: np.ndarray, degrees: int) -> np.ndarray:
+    def _by_degree(self, context: Record, directions: np.ndarray, degrees: int) -> np.ndarray:
         """[direction, degree, component]: the terms of ρ at λ = SAMPLE_RADIUS · direction."""
         # The other half of the circle follows by parity.
         z = np.exp(2j * np.pi * np.arange(NODES // 2) / NODES)
         lam = (SAMPLE_RADIUS * z[:, None] * directions[:, None]).reshape(-1, self._circuit.sites)
         values, status = np.empty((len(lam), self._circuit.size), complex), np.empty(len(lam), np.uint8)
-        DISPATCH(plan.address, lam, SAMPLE_TOL, as_parts(values), status)
-        values[status != 0] = np.nan
+        DISPATCH(context.address, lam, SAMPLE_TOL, as_parts(values), status)
+        values[status != ACCURATE] = np.nan
         orders = np.arange(degrees)[:, None]
         terms = z**-orders @ values.reshape(len(directions), len(z), -1) / len(z)
         return terms * ((orders + self._circuit.basis.spin_counts) % 2 == 0)
 
-    def _tail(self, plan: Record) -> np.ndarray:
+    def _tail(self, context: Record) -> np.ndarray:
         """The largest term of each degree is on the torus; two opposite clusters come closest to the poles."""
         sites, basis = self._circuit.sites, self._circuit.basis
         turns = np.random.default_rng(0).random((TAIL_DIRECTIONS, sites))
         clusters = np.array(list(product((0, 0.5), repeat=sites)))[: 2 ** (sites - 1)]
-        terms = self._by_degree(plan, np.exp(2j * np.pi * np.concatenate([turns, clusters])), TAIL_TERMS)
+        terms = self._by_degree(context, np.exp(2j * np.pi * np.concatenate([turns, clusters])), TAIL_TERMS)
         largest = [np.abs(terms[:, degree] @ basis.support_entries.T).max() for degree in range(TAIL_TERMS)]
         return TAIL_MARGIN * np.array(largest) / SAMPLE_RADIUS ** np.arange(TAIL_TERMS)
 
-    def _coefficients(self, plan: Record) -> np.ndarray:
+    def _coefficients(self, context: Record) -> np.ndarray:
         """[monomial, component]. The first variable is 1 in every direction; the degree tells its power."""
         sites, monomials = self._circuit.sites, self._monomials()
         degrees = np.array([len(monomial) for monomial in monomials])
@@ -89,7 +90,7 @@ class TaylorTable:
         directions = np.pad(np.exp(2j * np.pi * turns), ((0, 0), (1, 1)), constant_values=((0, 0), (1, 0)))
         samples = np.empty((len(directions), self.degree + 1, self._circuit.size), complex)
         for start in range(0, len(directions), 32):
-            samples[start : start + 32] = self._by_degree(plan, directions[start : start + 32], self.degree + 1)
+            samples[start : start + 32] = self._by_degree(context, directions[start : start + 32], self.degree + 1)
         return np.concatenate([
             np.fft.hfft(samples[:, degree], modulus, axis=0)[exponents[degrees == degree] @ generator % modulus]
             / (modulus * SAMPLE_RADIUS**degree)
@@ -97,8 +98,8 @@ class TaylorTable:
         ])  # fmt: skip
 
     def _build(self) -> bytes:
-        plan, buffer = self._plain_plan(), io.BytesIO()
-        np.savez(buffer, coefficients=self._coefficients(plan), tail=self._tail(plan))
+        context, buffer = self._plain_context(), io.BytesIO()
+        np.savez(buffer, coefficients=self._coefficients(context), tail=self._tail(context))
         return buffer.getvalue()
 
     def _load_or_build(self) -> tuple[np.ndarray, np.ndarray]:

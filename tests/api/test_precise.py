@@ -11,7 +11,7 @@ from support import mp_omega, reference_points, scaled_error
 import heisenrho as hr
 from heisenrho import precise
 from heisenrho.precise.eigenvalues import hermitian_eigenvalues
-from heisenrho.runtime.tiers.enclosure import working_precision
+from heisenrho.runtime.numbers.balls import working_precision
 
 ENTROPIES = [
     "1",

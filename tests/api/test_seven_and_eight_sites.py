@@ -11,12 +11,12 @@ from oracles.generating import solution as generating
 from support import adversarial_points, module, partial_trace, product_matrix, python, scaled_error
 
 import heisenrho as hr
-from heisenrho._modules import cached as _cached_modules
+from heisenrho._modules import cached
 from heisenrho.cli import main
 from heisenrho.exact.calls import in_zetas
 from heisenrho.generator import pipeline
+from heisenrho.runtime.states.thermal.balls import thermal_omega
 from heisenrho.runtime.states.thermal.equations import thermal_correction
-from heisenrho.states.thermal import corrected_model
 
 slow = pytest.mark.slow
 BOTH = [7, pytest.param(8, marks=slow)]
@@ -90,8 +90,8 @@ def test_a_homogeneous_ring_of_twelve(n):
 def test_a_finer_thermal_grid_changes_little(temperature):
     """At eight sites the rounding of the integral equations shows, whatever the grid."""
     lam = 1j * np.array([[0] * 8, [2] * 8, [-2, 0.6, 2, 0.62, -1.2, 0, 0, 1]])
-    finer, model = hr.Thermal(temperature), corrected_model(thermal_correction(temperature, 3))
-    finer.model = lambda sites: model
+    finer, correction = hr.Thermal(temperature), thermal_correction(temperature, 3)
+    finer.omega_forms = lambda ground, sites: thermal_omega(ground, correction)
     for n, limit in ((7, 1e-11), (8, 3e-10)):
         rho = hr.density_matrix(lam[:, :n], state=hr.Thermal(temperature))
         assert np.abs(rho - hr.density_matrix(lam[:, :n], state=finer)).max() < limit
@@ -151,14 +151,14 @@ def test_a_second_process_finds_the_module_without_the_generator():
 
 def test_first_use_reports_progress_and_survives_damage(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("HEISENRHO_CACHE_DIR", str(tmp_path))
-    expected, source = pipeline.generate([2]), _cached_modules.module_path(2)
+    expected, source = pipeline.generate([2]), cached.module_path(2)
     assert "n = 2: checking the functional relations" in capsys.readouterr().err
     (entry,) = tmp_path.glob("rho2-*.bin")
     source.write_text("half a fi")
-    assert _cached_modules.module_path(2) == source and tmp_path in source.parents
+    assert cached.module_path(2) == source and tmp_path in source.parents
     assert source.read_text("utf-8") == expected["rho2.py"] and not capsys.readouterr().err
     entry.write_bytes(entry.read_bytes()[:-9])
-    assert _cached_modules.module_files(2) == expected and capsys.readouterr().err
+    assert cached.module_files(2) == expected and capsys.readouterr().err
 
 
 @slow

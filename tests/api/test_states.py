@@ -3,7 +3,7 @@
 import math
 import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 
 import mpmath
 import numpy as np
@@ -15,16 +15,17 @@ from support import SIZES, adversarial_points, mp_omega, reference_points, scale
 
 import heisenrho as hr
 from heisenrho.cli import main
-from heisenrho.runtime.states.pair_omega import Model
 from heisenrho.runtime.states.ring import roots as ring_roots
+from heisenrho.runtime.states.thermal.balls import thermal_omega
 from heisenrho.runtime.states.thermal.equations import REACH, thermal_correction
 from heisenrho.states.base import State
-from heisenrho.states.thermal import corrected_model
 
 
-class WithModel(State):
-    def __init__(self, model):
-        self.model = lambda sites: model
+class WithOmega(State):
+    """`forms` makes the state's ω from the ground state's."""
+
+    def __init__(self, forms):
+        self.omega_forms = lambda ground, sites: forms(ground)
 
 
 @pytest.mark.parametrize("length", range(6, 17, 2))
@@ -83,7 +84,8 @@ def test_the_compiled_tiers_against_balls(state, count):
     t = t - t[:, :1] + np.random.default_rng(0).uniform(-2, 2, (len(t), 1))
     lam = 1j * t[np.abs(t).max(axis=1) <= (REACH if isinstance(state, hr.Thermal) else 1e4)][:count]
     line = 1j * np.linspace(-1, 1.9, 2000)[:, None] * [0, 0, 1, 0, 0, 0] + 0.1j
-    expected = hr.density_matrix([*lam, *line[::999]], state=WithModel(Model(state.model(6).on_balls)))
+    on_balls = WithOmega(lambda ground: state.omega_forms(ground, 6)._replace(lanes=None))
+    expected = hr.density_matrix([*lam, *line[::999]], state=on_balls)
     for tol in (1e-12, 1e-7):
         found = [*hr.density_matrix(lam, state=state, tol=tol), *hr.density_matrix(line, state=state, tol=tol)[::999]]
         assert scaled_error(np.array(found), expected).max() <= tol
@@ -114,7 +116,10 @@ def test_a_finer_grid_changes_little_and_rho_is_positive(temperature):
     lam = 1j * REACH * np.array([[0] * 6, [1] * 6, [-1, 0.3, 1, 0.31, -0.6, 0]])
     rho, finer = (
         hr.density_matrix(lam, state=state)
-        for state in (hr.Thermal(temperature), WithModel(corrected_model(thermal_correction(temperature, 2))))
+        for state in (
+            hr.Thermal(temperature),
+            WithOmega(partial(thermal_omega, correction=thermal_correction(temperature, 2))),
+        )
     )
     assert np.abs(rho - finer).max() < 1e-11 and np.linalg.eigvalsh(rho).min() > 0
 

@@ -20,7 +20,7 @@ from heisenrho.generator.algebra.modular import common_denominator
 from heisenrho.generator.derive.limit import passes, values
 from heisenrho.generator.model import default_model
 from heisenrho.precise import homogeneous, table
-from heisenrho.runtime.tiers.enclosure import working_precision
+from heisenrho.runtime.numbers.balls import working_precision
 
 slow = pytest.mark.slow
 PAGE = (ROOT / "docs" / "long-chains.md").read_text()

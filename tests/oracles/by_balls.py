@@ -4,13 +4,14 @@ import numpy as np
 from support import module, scaled_error
 
 import heisenrho as hr
-from heisenrho.runtime.tiers import enclosure as balls
+from heisenrho.runtime.numbers.balls import Exact
+from heisenrho.runtime.tiers.enclosure import enclose
 
 
 def by_balls(lam):
     evaluator = module(lam.shape[-1]).EVALUATOR
-    exact = ([balls.Exact.of(complex(value)) for value in point] for point in lam)
-    enclosures = [balls.enclose(evaluator.circuit, evaluator.omega.ball, point, 80) for point in exact]
+    exact = ([Exact.of(complex(value)) for value in point] for point in lam)
+    enclosures = [enclose(evaluator.circuit, evaluator.omega, point, 80) for point in exact]
     components = np.array([[complex(ball.mid()) for ball in point] for point in enclosures])
     rho, weights = np.zeros((len(lam), *[2**evaluator.sites] * 2), complex), evaluator.basis.support_entries.T
     rho[:, *evaluator.basis.support] = components.real @ weights + 1j * (components.imag @ weights)

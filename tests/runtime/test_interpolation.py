@@ -10,8 +10,8 @@ from heisenrho.runtime.evaluation.interpolation import fitting
 from heisenrho.runtime.evaluation.interpolation.batches import fit_patches
 from heisenrho.runtime.evaluation.interpolation.patches import Patches
 from heisenrho.runtime.evaluation.interpolation.sampling import Sampler
-from heisenrho.runtime.evaluation.readout import as_parts
 from heisenrho.runtime.support.arguments import Points
+from heisenrho.runtime.tiers.context import as_parts
 from heisenrho.runtime.tiers.dispatch import DISPATCH
 
 RNG = np.random.default_rng(1)
@@ -38,10 +38,10 @@ def interpolated(monkeypatch):
     """A function that evaluates a batch on one thread, and also tells which points the patches served."""
     served, dispatch = [], Patches.dispatch
 
-    def watched(self, plan, lam, tol, out, status):
+    def watched(self, context, lam, tol, out, status):
         self.interpolate(lam, out, status)
         by_patches, is_served = out.copy(), status == 0
-        dispatch(self, plan, lam, tol, out, status)
+        dispatch(self, context, lam, tol, out, status)
         served.append(is_served & (out == by_patches).all(axis=(1, 2)))
 
     def evaluate(call, lam, **keywords):
@@ -150,14 +150,16 @@ def random_flat(seed, kind):
 def worst_error_of_patches(lam, tol, state):
     """Over `tol`, at some of the points that patches serve, against the tiers; None if there are no such points."""
     evaluator, model = module(lam.shape[1]).EVALUATOR, state.model(lam.shape[1])
-    plan = evaluator.plans.for_state(evaluator.plans.whole, model.compiled) if model else evaluator.plans.whole
-    if (patches := fit_patches(plan, Points(lam), tol)) is None:
+    context = (
+        evaluator.contexts.for_state(evaluator.contexts.whole, model.compiled) if model else evaluator.contexts.whole
+    )
+    if (patches := fit_patches(context, Points(lam), tol)) is None:
         return None
-    found, status = Sampler(plan, True).empty(len(lam)), np.empty(len(lam), np.uint8)
+    found, status = Sampler(context, True).empty(len(lam)), np.empty(len(lam), np.uint8)
     patches.interpolate(lam, as_parts(found), status)
     chosen = np.random.default_rng(0).permutation(np.flatnonzero(status == 0))[:300]
     expected, status = np.empty_like(found[chosen]), status[chosen]
-    DISPATCH(plan.address, lam[chosen], max(1e-14, tol / 100), as_parts(expected), status)
+    DISPATCH(context.address, lam[chosen], max(1e-14, tol / 100), as_parts(expected), status)
     entries = evaluator.basis.support_entries.T
     found, expected = ((values[status == 0] @ entries)[:, None] for values in (found[chosen], expected))
     return scaled_error(found, expected).max(initial=0) / tol

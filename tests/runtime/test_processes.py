@@ -148,8 +148,8 @@ def test_a_first_result_in_spite_of_numba(trouble, tmp_path):
 
 
 def test_long_modules_are_keyed_by_the_runtime_that_calibrates_them(monkeypatch):
-    from heisenrho._modules import cached as _cached_modules
+    from heisenrho._modules import cached
 
-    before = _cached_modules.generator_digest()
-    monkeypatch.setattr(_cached_modules, "source_digest", lambda: "edited")
-    assert _cached_modules.generator_digest.__wrapped__() != before
+    before = cached.generator_digest()
+    monkeypatch.setattr(cached, "source_digest", lambda: "edited")
+    assert cached.generator_digest.__wrapped__() != before

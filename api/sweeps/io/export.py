@@ -7,7 +7,6 @@ import json
 import math
 import os
 import re
-import secrets
 import unicodedata
 import zipfile
 from collections.abc import Iterator
@@ -17,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from heisenrho._support.extras import require
+from heisenrho.runtime.support.files import partial_path
 from heisenrho.sweeps.io.table_headings import is_lambda
 
 if TYPE_CHECKING:
@@ -45,27 +45,25 @@ def check_target(path: Path, force: bool) -> None:
 def export(dataset: xarray.Dataset, path: Path, *, force: bool = False) -> None:
     """Write a sweep in the format that the suffix names. Only `force` replaces an existing file."""
     check_target(path, force)
-    draft = path.with_name(f".heisenrho-{secrets.token_hex(8)}.part")
-    try:
-        _WRITERS[path.suffix.lower()](dataset, draft)
-        with draft.open("rb+") as file:
+    # The user's own name may be too long to extend.
+    with partial_path(path.with_name("heisenrho")) as partial:
+        _WRITERS[path.suffix.lower()](dataset, partial)
+        with partial.open("rb+") as file:
             os.fsync(file.fileno())
         if force:
-            os.replace(draft, path)
+            os.replace(partial, path)
         else:
-            _publish_new(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)
+            _publish_new(partial, path)
 
 
 def _exists(path: Path) -> ValueError:
     return ValueError(f"{path} exists; choose another name, or pass --force to replace it")
 
 
-def _publish_new(draft: Path, path: Path) -> None:
-    """Give the draft its name, unless another process has taken that name meanwhile."""
+def _publish_new(partial: Path, path: Path) -> None:
+    """Give the finished file its name, unless another process has taken that name meanwhile."""
     try:
-        os.link(draft, path)
+        os.link(partial, path)
     except OSError:
         # The name is taken, or the file system has no hard links. Exclusive creation settles both.
         try:
@@ -73,7 +71,7 @@ def _publish_new(draft: Path, path: Path) -> None:
         except FileExistsError:
             raise _exists(path) from None
         try:
-            os.replace(draft, path)
+            os.replace(partial, path)
         except BaseException:
             path.unlink()
             raise

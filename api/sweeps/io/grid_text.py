@@ -90,7 +90,7 @@ def parse_grid(texts: Sequence[str]) -> dict[str, np.ndarray]:
         if ":" in values and (len(entries) != 3 or entries[2].imag or entries[2] < 1 or entries[2].real % 1):
             raise ValueError(f"the axis {name} must be START:STOP:COUNT, with a whole COUNT of at least 1")
         if ":" in values and entries[2] == 1 and entries[0] != entries[1]:
-            warn(f"--grid {text.strip()} has one point: the last number is a COUNT, not a stop or a step", InputWarning)
+            warn(InputWarning(f"--grid {text.strip()} has one point: the last number is a COUNT, not a stop or a step"))
         check_size(points := points * (int(entries[2].real) if ":" in values else len(entries)))
         grid[name] = np.linspace(entries[0], entries[1], int(entries[2].real)) if ":" in values else np.array(entries)
     return grid

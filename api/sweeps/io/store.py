@@ -2,9 +2,6 @@
 
 import json
 import os
-import re
-import secrets
-import shutil
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
@@ -19,7 +16,7 @@ import zarr
 from filelock import FileLock, Timeout
 from zarr.storage import LocalStore
 
-from heisenrho.runtime.support.files import write_atomically
+from heisenrho.runtime.support.files import partial_path, remove_partial_paths, write_atomically
 from heisenrho.sweeps.domain import Block, block_shape
 from heisenrho.sweeps.names import folder_names
 from heisenrho.sweeps.observer import Remarks
@@ -118,17 +115,15 @@ class Store:
     def create(self, arrays: Mapping[str, Array], coords: Mapping[str, np.ndarray], attrs: dict[str, Any]) -> None:
         """The store appears whole or not at all. If another process is first, its store stays."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        draft = Store(self.path.with_name(f".{self.path.name}.{secrets.token_hex(6)}.partial"))
-        try:
-            draft._lay_out(arrays, coords, attrs)
-            with suppress(FileNotFoundError):
-                self.path.rmdir()  # Windows renames nothing onto an empty folder
-            draft.path.rename(self.path)
-        except OSError:
-            if self.attributes() is None:
-                raise
-        finally:
-            shutil.rmtree(draft.path, ignore_errors=True)
+        with partial_path(self.path) as partial:
+            try:
+                Store(partial)._lay_out(arrays, coords, attrs)
+                with suppress(FileNotFoundError):
+                    self.path.rmdir()  # Windows renames nothing onto an empty folder
+                partial.rename(self.path)
+            except OSError:
+                if self.attributes() is None:
+                    raise
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
@@ -145,9 +140,7 @@ class Store:
         for path in self.path.rglob(".*.partial"):
             with suppress(OSError):
                 path.unlink()
-        for path in self.path.parent.glob(".*.partial"):
-            if re.fullmatch(rf"\.{re.escape(self.path.name)}\.[0-9a-f]{{12}}\.partial", path.name):
-                shutil.rmtree(path, ignore_errors=True)
+        remove_partial_paths(self.path)
 
     def mend_metadata(self) -> None:
         """Each metadata file and the consolidated copy restore one another.

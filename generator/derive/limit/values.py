@@ -20,11 +20,11 @@ from heisenrho.generator.derive.limit.passes import SPREADS, WIDTH, Passes
 from heisenrho.generator.derive.omega import Series, series_of
 from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.circuit import Circuit
+from heisenrho.runtime.numbers.balls import alternating_zeta, working_precision
 from heisenrho.runtime.numbers.residues import PRIME_BITS
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.files import digest
 from heisenrho.runtime.support.progress import Report
-from heisenrho.runtime.tiers.enclosure import alternating_zeta, working_precision
 
 # More nodes need fewer primes, but not in proportion. These make one pass for each of two threads.
 NODES = range(1, 2 * WIDTH + 1)

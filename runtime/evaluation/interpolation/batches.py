@@ -16,14 +16,14 @@ FEWEST_SITES, FEWEST_COMPONENTS = 4, 2**15
 CHOSEN, QUICK_LOOK = 2048, 16
 
 
-def fit_patches(plan: Record, points: Points, tol: float) -> Patches | None:
+def fit_patches(context: Record, points: Points, tol: float) -> Patches | None:
     """Patches for a batch, if it lies on a line or a plane and has enough points for them to pay."""
-    if points.sites < FEWEST_SITES or points.count * plan.fields["size"] < FEWEST_COMPONENTS:
+    if points.sites < FEWEST_SITES or points.count * context.fields["size"] < FEWEST_COMPONENTS:
         return None
     # A regular choice could fall on one column of a grid. The first and last point are often the ends.
     chosen = np.random.default_rng(0).integers(points.count, size=CHOSEN)
     chosen[:2] = 0, points.count - 1
-    is_ground = plan.fields["strip"] == np.inf
+    is_ground = context.fields["is_ground"]
     if find_flat(points.take(chosen[:QUICK_LOOK]), is_ground) is None:
         return None
     lam = points.take(chosen)
@@ -38,6 +38,6 @@ def fit_patches(plan: Record, points: Points, tol: float) -> Patches | None:
     # The choice may have missed the outermost points.
     margin = 0.01 * np.ptp(coordinates, axis=0)
     box = np.column_stack([coordinates.min(axis=0) - margin, coordinates.max(axis=0) + margin])
-    sampler = Sampler(plan, points.is_complex or not is_ground)
+    sampler = Sampler(context, points.is_complex or not is_ground)
     tree = Fitter(sampler, flat, tol, points.count, points.count / CHOSEN).cover(box, coordinates)
     return spot_checked(tree, flat, sampler, lam, sample_tol)

@@ -56,7 +56,7 @@ class Fitter:
 
     def __init__(self, sampler: Sampler, flat: Flat, tol: float, count: int, weight: float) -> None:
         self.sampler, self.flat, self.tol, self.weight = sampler, flat, tol, weight
-        self.fields, self.floats_left = sampler.plan.fields, MOST_FLOATS
+        self.fields, self.floats_left = sampler.context.fields, MOST_FLOATS
         # Fits that fail must not cost more than a part of what the whole batch would.
         self.most_samples = min(MOST_SAMPLED // self.fields["size"], count // POINTS_PER_NODE)
         self.first, self.second = np.array(list(combinations(range(self.fields["sites"]), 2))).T
@@ -67,16 +67,18 @@ class Fitter:
         moves = self.flat.axes.view(complex) * np.ptp(box, axis=1)[:, None] / 2
         gaps, steps = centre[self.first] - centre[self.second], moves[:, self.first] - moves[:, self.second]
         # For each pair, the poles on both sides of its difference, as (pole − difference).
-        poles = np.floor(gaps.real) + np.arange(-3, 5)[:, None]
-        to_poles = np.where(np.abs(poles) >= 2, poles - gaps, np.inf)
+        first_pole = self.fields["first_pole"]
+        poles = np.floor(gaps.real) + np.arange(-first_pole - 1, first_pole + 3)[:, None]
+        to_poles = np.where(np.abs(poles) >= first_pole, poles - gaps, np.inf)
         # Along the real and the imaginary axis, the box reaches this far; what is left is a lower bound.
         spare = (
             np.abs(to_poles.real) - np.abs(steps.real).sum(axis=0),
             np.abs(gaps.imag) - np.abs(steps.imag).sum(axis=0),
         )
         clearances = np.hypot(*(np.maximum(part, 0) for part in spare)).min(axis=0)
-        if (strip := self.fields["strip"]) < np.inf:  # the state has poles of its own, in each λ
-            steps, clearances = np.hstack([steps, moves]), np.pad(clearances, (0, len(centre)), constant_values=strip)
+        if not self.fields["is_ground"]:  # the state has poles of its own, in each λ
+            steps = np.hstack([steps, moves])
+            clearances = np.pad(clearances, (0, len(centre)), constant_values=self.fields["strip"])
         return clearances, np.abs(steps)
 
     def _node_counts(self, clearances: np.ndarray, steps: np.ndarray) -> np.ndarray:

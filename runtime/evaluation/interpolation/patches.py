@@ -14,8 +14,8 @@ from heisenrho.runtime.numbers.cells import aligned_empty, cells_of
 from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
 from heisenrho.runtime.numbers.lanes import Lanes
 from heisenrho.runtime.numbers.panels import PANEL, add_panel, clear_panel
-from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS
-from heisenrho.runtime.tiers.direct import COMPONENTS
+from heisenrho.runtime.support.status import ACCURATE, PENDING
+from heisenrho.runtime.tiers.context import COMPONENTS
 from heisenrho.runtime.tiers.dispatch import DISPATCH
 
 MOST_NODES = 36  # along an axis
@@ -127,7 +127,7 @@ def interpolate(address: int, lam: np.ndarray, out: np.ndarray, status: np.ndarr
         for site in range(lam.shape[1]):
             error += slopes[site] * (offsets[2 * site] + offsets[2 * site + 1])
         is_inside = node.axis == _LEAF and abs(u) <= 1 + 1e-9 and abs(v) <= 1 + 1e-9
-        status[point] = NEEDS_BALLS
+        status[point] = PENDING
         if is_inside and error <= node.slack and not all_equal:  # equal λ are known exactly
             status[point], coordinates[point, 0], coordinates[point, 1] = ACCURATE, u, v
             waiting[number, counts[number]] = point
@@ -210,12 +210,13 @@ class Patches:
         """Fill `out` for each point that a patch serves, and make its status ACCURATE."""
         INTERPOLATE(self._record.address, lam, out, status)
 
-    def dispatch(self, plan: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
+    def dispatch(self, context: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
         """Like `tiers.dispatch`, which gets the points that the patches leave."""
         self.interpolate(lam, out, status)
-        if status.all():
-            DISPATCH(plan, lam, tol, out, status)
-        elif len(left := status.nonzero()[0]):
+        left = np.flatnonzero(status == PENDING)
+        if len(left) == len(lam):
+            DISPATCH(context, lam, tol, out, status)
+        elif len(left):
             values, outcome = np.empty((len(left), *out.shape[1:])), status[left]
-            DISPATCH(plan, lam[left], tol, values, outcome)
+            DISPATCH(context, lam[left], tol, values, outcome)
             out[left], status[left] = values, outcome

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from heisenrho.runtime.evaluation.readout import as_parts
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.support.status import ACCURATE
+from heisenrho.runtime.tiers.context import as_parts
 from heisenrho.runtime.tiers.dispatch import DISPATCH
 
 AT_ONCE = 128  # so that Ctrl-C is heard
@@ -13,19 +13,19 @@ AT_ONCE = 128  # so that Ctrl-C is heard
 class Sampler:
     """A value is a row of floats: the components, with two floats for each if they are complex."""
 
-    def __init__(self, plan: Record, is_complex: bool) -> None:
-        self.plan, self.is_complex, self.taken = plan, is_complex, 0
-        self._floor, self._ceiling = (plan.fields[name].repeat(1 + is_complex) for name in ("floor", "ceiling"))
+    def __init__(self, context: Record, is_complex: bool) -> None:
+        self.context, self.is_complex, self.taken = context, is_complex, 0
+        self._floor, self._ceiling = (context.fields[name].repeat(1 + is_complex) for name in ("floor", "ceiling"))
 
     def empty(self, count: int) -> np.ndarray:
-        return np.empty((count, self.plan.fields["size"]), complex if self.is_complex else float)
+        return np.empty((count, self.context.fields["size"]), complex if self.is_complex else float)
 
     def values(self, lam: np.ndarray, tol: float) -> np.ndarray:
         """NaN from the first point that no compiled tier can vouch for."""
         values, status = self.empty(len(lam)), np.empty(len(lam), np.uint8)
         for start in range(0, len(lam), AT_ONCE):
             piece = slice(start, start + AT_ONCE)
-            DISPATCH(self.plan.address, lam[piece], tol, as_parts(values[piece]), status[piece])
+            DISPATCH(self.context.address, lam[piece], tol, as_parts(values[piece]), status[piece])
             self.taken += len(status[piece])
             if len(refused := np.flatnonzero(status[piece] != ACCURATE)):
                 values[start + refused[0] :] = np.nan

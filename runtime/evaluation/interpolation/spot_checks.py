@@ -5,8 +5,8 @@ import numpy as np
 from heisenrho.runtime.evaluation.interpolation.flat import Flat
 from heisenrho.runtime.evaluation.interpolation.patches import Patch, Patches, Split, Tree, leaves
 from heisenrho.runtime.evaluation.interpolation.sampling import Sampler
-from heisenrho.runtime.evaluation.readout import as_parts
 from heisenrho.runtime.support.status import ACCURATE
+from heisenrho.runtime.tiers.context import as_parts
 
 
 def _witnesses(patch: Patch, coordinates: np.ndarray, distances: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""ω of a ring, from its Bethe roots. `runtime.states.ring` has the formula, and its compiled form.
+"""ω of a ring, from its Bethe roots. `lanes` has the formula.
 
 The roots and the inverse Gaudin matrix are fixed to the accuracy of the result. Their errors change ω
 by an analytic function, which is harmless; only the evaluation needs the far higher working precision.
@@ -11,10 +11,10 @@ from math import prod
 import numpy as np
 from flint import acb, acb_mat, arb, arb_mat
 
-from heisenrho.runtime.states.pair_omega import Model, OmegaTable
-from heisenrho.runtime.states.ring.lanes import compiled_ring
+from heisenrho.runtime.numbers.balls import working_precision
+from heisenrho.runtime.states.forms import OmegaOfPoint, PairOmega
+from heisenrho.runtime.states.ring.lanes import ring_lanes
 from heisenrho.runtime.states.ring.roots import Roots
-from heisenrho.runtime.tiers.enclosure import working_precision
 
 # Past this, inverting the Gaudin matrix in double-double takes longer than most calls.
 LONGEST_COMPILED = 256
@@ -45,11 +45,11 @@ def _solver(roots: Roots, u: list[arb], bits: int) -> Callable[[acb_mat], acb_ma
     return solve
 
 
-def _omega_table(roots: Roots, bits: int) -> OmegaTable:
+def _omega_of_point(roots: Roots, bits: int) -> OmegaOfPoint:
     u = roots.refined(bits + GUARD_BITS)
     solve = _solver(roots, u, bits)
 
-    def table(lam: Sequence[acb]) -> Callable[[int, int], acb]:
+    def of_point(lam: Sequence[acb]) -> Callable[[int, int], acb]:
         counting, vectors = [], []
         for value in lam:
             p = value - acb(0, roots.centre)
@@ -67,21 +67,21 @@ def _omega_table(roots: Roots, bits: int) -> OmegaTable:
 
         return omega
 
-    return table
+    return of_point
 
 
-def ring_model(theta: np.ndarray) -> Model:
+def ring_omega(theta: np.ndarray) -> PairOmega:
     roots = Roots(theta)
-    on_balls = lru_cache(2)(lambda bits: _omega_table(roots, bits))
+    on_balls = lru_cache(2)(lambda bits: _omega_of_point(roots, bits))
     if len(theta) > LONGEST_COMPILED:
-        return Model(on_balls)
+        return PairOmega(on_balls)
     u = roots.refined(128)
     with working_precision(160):
         inverse: arb_mat = roots.gaudin(u).inv()
-        compiled = compiled_ring(
+        lanes = ring_lanes(
             roots.centre,
             np.array([_pair(arb(value)) for value, count in roots.sources for _ in range(count)]),
             np.array([_pair(root) for root in u]),
             np.array([_pair(entry) for entry in (inverse + inverse.transpose()).entries()]) / 2,
         )
-    return Model(on_balls, compiled)
+    return PairOmega(on_balls, lanes)

@@ -15,10 +15,9 @@ from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.numbers.cells import Cells, one_of
 from heisenrho.runtime.numbers.constants import record_at, weights_at
+from heisenrho.runtime.numbers.kinds import COMPLEX
 from heisenrho.runtime.numbers.lanes import Number, add_product, settle, times_i
-from heisenrho.runtime.states.pair_omega import Compiled
-from heisenrho.runtime.tiers.context import COMPLEX
-from heisenrho.runtime.tiers.survey import survey_routines
+from heisenrho.runtime.states.forms import LaneKernels, LaneOmega
 
 # The poles of ρ are zeros of the transfer matrix's eigenvalue, none of which is nearer to the imaginary axis.
 STRIP = 0.5
@@ -63,10 +62,10 @@ def _omega(address: int, x: Number, first: Cells, second: Cells) -> tuple[Number
     return value, 1 + (4 + count**0.5) * ((1 + abs(x * x)) * size + counting)
 
 
-_SURVEYS = survey_routines("a ring", COMPLEX, _prepare, _omega)
+_KERNELS = (LaneKernels("a ring", COMPLEX, _prepare, _omega),)
 
 
-def compiled_ring(centre: float, theta: np.ndarray, roots: np.ndarray, inverse: np.ndarray) -> Compiled:
+def ring_lanes(centre: float, theta: np.ndarray, roots: np.ndarray, inverse: np.ndarray) -> LaneOmega:
     """The arrays hold (high, low) pairs; θ and the roots are measured from `centre`."""
     tables = Record(_TABLES, centre=centre, count=len(roots), theta=theta, roots=roots, inverse=inverse)
-    return Compiled(tables, _SURVEYS, site_cells=2 + 2 * len(roots), strip=STRIP)
+    return LaneOmega(tables, _KERNELS, site_cells=2 + 2 * len(roots), strip=STRIP)

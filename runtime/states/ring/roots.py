@@ -10,7 +10,7 @@ from collections import Counter
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
-from heisenrho.runtime.tiers.enclosure import magnitude, working_precision
+from heisenrho.runtime.numbers.balls import magnitude, working_precision
 
 MOST_STEPS = 200
 # Each round with a float64 inverse gains about 45 bits; fewer than this means trouble.

@@ -14,7 +14,7 @@ import numpy as np
 HALF_WIDTH = 3.0  # series in μ are in T_k(μ / HALF_WIDTH)
 TERMS = 180  # more would need a finer step, since T_k T_l oscillates along the contour
 
-# γ. The kernel has a pole 2γ from the contour, which sets the step; the driving term has one
+# γ. F has a pole 2γ from the contour, which sets the step; the driving term has one
 # 1/2 − γ away, which sets how much derivatives in μ amplify rounding errors.
 SHIFT = 1 / 8
 STEP = 1 / 30
@@ -25,7 +25,7 @@ class Contour(NamedTuple):
 
     z: np.ndarray
     weights: np.ndarray
-    kernels: tuple[np.ndarray, np.ndarray]
+    convolutions: tuple[np.ndarray, np.ndarray]
     drives: tuple[np.ndarray, np.ndarray]
 
 
@@ -56,11 +56,11 @@ def contour(refinement: int) -> Contour:
     weights = step * (1 + stretch / growth * np.cosh(t / growth))
     z = x - 1j * SHIFT
     series = _sech_series(z, TERMS + 40 * (refinement - 1))
-    kernels = _kernel(x, weights, +1), _kernel(x, weights, -1)
-    return Contour(z, weights, kernels, (split(series[:, 0::2]), split(series[:, 1::2])))
+    convolutions = _convolution(x, weights, +1), _convolution(x, weights, -1)
+    return Contour(z, weights, convolutions, (split(series[:, 0::2]), split(series[:, 1::2])))
 
 
-def _kernel(x: np.ndarray, weights: np.ndarray, parity: int) -> np.ndarray:
+def _convolution(x: np.ndarray, weights: np.ndarray, parity: int) -> np.ndarray:
     """K as a real matrix.
 
     F falls off only as 1/x², and so do the solutions, whose tails the stretched grid cannot convolve

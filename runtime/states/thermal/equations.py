@@ -1,6 +1,6 @@
 """ω of the infinite chain at temperature T, from the non-linear integral equations.
 
-With H = Σ S·S, k_B = 1, and the contour z and kernel K of `thermal_contour`,
+With H = Σ S·S, k_B = 1, and the contour z and convolution K of `contour`,
 
     ln b = −(π / 2T) sech πz + K ln((1 + b) / 2),
     g_μ  = (π / 2) sech π(z − μ) + K (n g_μ),    n = b / (1 + b),
@@ -63,7 +63,7 @@ def _filling(grid: Contour, temperature: float) -> np.ndarray:
     drive = -np.pi / (2 * temperature) * sech_pi(grid.z)
     b, previous = np.exp(drive), np.inf
     for _ in range(MAX_ITERATIONS):
-        updated = np.exp(drive + join(grid.kernels[0] @ split(np.log((1 + b) / 2))))
+        updated = np.exp(drive + join(grid.convolutions[0] @ split(np.log((1 + b) / 2))))
         b, change = updated, abs(updated - b).max()
         if previous <= change < 1e-14:
             return b / (1 + b)
@@ -76,8 +76,8 @@ def _filling(grid: Contour, temperature: float) -> np.ndarray:
 
 def _psi_block(grid: Contour, filling: np.ndarray, odd: int) -> np.ndarray:
     """The coefficients of T_k T_l in Ψ, for k and l both even or both odd; the others vanish."""
-    kernel, drive, n = grid.kernels[odd], grid.drives[odd], filling[:, None]
-    system = np.eye(len(kernel)) - split(n * join(kernel))
+    convolution, drive, n = grid.convolutions[odd], grid.drives[odd], filling[:, None]
+    system = np.eye(len(convolution)) - split(n * join(convolution))
     filled = join(np.linalg.solve(system, split(n * join(drive))))  # n g / (π/2)
     # The half x < 0 doubles the real part.
     block = -2 * np.pi * (join(drive).T @ (grid.weights[:, None] * filled)).real

@@ -9,13 +9,12 @@ from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.numbers.cells import Cells, one_of
 from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
+from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
 from heisenrho.runtime.numbers.lanes import Number, add_product, settle, times_i
 from heisenrho.runtime.states import ground
-from heisenrho.runtime.states.pair_omega import Compiled
-from heisenrho.runtime.tiers.context import COMPLEX, IMAGINARY
-from heisenrho.runtime.tiers.survey import survey_routines
+from heisenrho.runtime.states.forms import GroundOmega, LaneKernels, LaneOmega
 
-# The kernels of the integral equations have their poles at least this far from the imaginary axis.
+# The functions in the integral equations have their poles at least this far from the imaginary axis.
 STRIP = 0.5
 _TABLES = np.dtype(
     [
@@ -70,15 +69,13 @@ def _omega(address: int, x: Number, first: Cells, second: Cells) -> tuple[Number
     return _corrected(address, value, noise, 1 - x * x, first, second)
 
 
-_SURVEYS = {
-    **survey_routines("a thermal state", IMAGINARY, _prepare_imaginary, _imaginary_omega),
-    **survey_routines("a thermal state", COMPLEX, _prepare, _omega),
-}
+_KERNELS = (
+    LaneKernels("a thermal state", IMAGINARY, _prepare_imaginary, _imaginary_omega),
+    LaneKernels("a thermal state", COMPLEX, _prepare, _omega),
+)
 
 
-def compiled_thermal(
-    omega: ground.GroundOmega, half_width: float, signs: np.ndarray, coefficients: np.ndarray
-) -> Compiled:
+def thermal_lanes(omega: GroundOmega, half_width: float, signs: np.ndarray, coefficients: np.ndarray) -> LaneOmega:
     rank, orders = coefficients.shape
     # What the rounding of T_k, which grows with k, can do to the sum over r.
     sizes = (1 + np.arange(orders)) * (np.abs(coefficients).sum(axis=1) @ np.abs(coefficients))
@@ -86,7 +83,7 @@ def compiled_thermal(
         _TABLES,
         keep=omega,
         half_width=half_width,
-        ground=omega.record.address,
+        ground=omega.lanes.tables.address,
         rank=rank,
         orders=orders,
         signs=signs.astype(float),
@@ -94,4 +91,4 @@ def compiled_thermal(
         highest=np.array([np.flatnonzero(row).max(initial=0) for row in coefficients], np.int32),
         sizes=sizes,
     )
-    return Compiled(tables, _SURVEYS, site_cells=3 + rank + orders, strip=STRIP)
+    return LaneOmega(tables, _KERNELS, site_cells=3 + rank + orders, strip=STRIP)

@@ -1,4 +1,4 @@
-"""Reduced density matrices in Hermitian blocks, straight from their components.
+"""Reduced density matrices in sectors, which are Hermitian blocks, straight from their components.
 
 The first axis of the input runs over components or entries. Further axes are carried along, so
 that an identity matrix gives each entry's weights, and balls give one point's values.
@@ -11,12 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._requests.sites import basis
-from heisenrho.runtime.symmetry.basis import endings
+from heisenrho.runtime.symmetry.basis import Basis, endings
 from heisenrho.runtime.symmetry.recoupling import coefficient, has_tensor
 
 
-class Block(NamedTuple):
+class Sector(NamedTuple):
     repeats: int  # how often each eigenvalue occurs
     matrix: np.ndarray
 
@@ -30,15 +29,15 @@ def _sources(multiplets: dict[int, int]) -> dict[int, dict[int, slice]]:
     return sources
 
 
-def spin_blocks(sites: int, components: np.ndarray, number: Callable[[Fraction, int], Any]) -> list[Block]:
-    """A block for each total spin, from the lowest. `number(r, m)` is r·√m in the components' arithmetic.
+def spin_sectors(basis: Basis, components: np.ndarray, number: Callable[[Fraction, int], Any]) -> list[Sector]:
+    """A sector for each total spin, from the lowest. `number(r, m)` is r·√m in the components' arithmetic.
 
     After p sites, each tensor (ket spin, bra spin, operator spin) has an array over (the ket's multiplet,
     the bra's, the rest of the path). Together they always hold Catalan(n) numbers.
     """
-    paths, multiplets, terms = basis(sites), {0: 1}, {(0, 0, 0): components[None, None]}
-    for site in range(sites):
-        sources, left = _sources(multiplets), sites - site - 1
+    multiplets, terms = {0: 1}, {(0, 0, 0): components[None, None]}
+    for site in range(basis.sites):
+        sources, left = _sources(multiplets), basis.sites - site - 1
         multiplets = {spin: sum(multiplets[before] for before in sources[spin]) for spin in sorted(sources)}
         coupled = {}
         for ket, bra, spin in product(multiplets, multiplets, range(left + 1)):
@@ -46,16 +45,16 @@ def spin_blocks(sites: int, components: np.ndarray, number: Callable[[Fraction, 
                 shape = multiplets[ket], multiplets[bra], endings(left, spin), *components.shape[1:]
                 coupled[ket, bra, spin] = np.zeros(shape, components.dtype)
         for (ket, bra, spin), values in terms.items():
-            steps = product(paths.branches(site, spin), (ket - 1, ket + 1), (bra - 1, bra + 1))
+            steps = product(basis.branches(site, spin), (ket - 1, ket + 1), (bra - 1, bra + 1))
             for (a, new_spin, rest), new_ket, new_bra in steps:
                 if (tensor := (new_ket, new_bra, new_spin)) in coupled:
-                    factor = number(*coefficient(paths, a, (ket, bra, spin), tensor))
+                    factor = number(*coefficient(basis, a, (ket, bra, spin), tensor))
                     coupled[tensor][sources[new_ket][ket], sources[new_bra][bra]] += values[:, :, rest] * factor
         terms = coupled
-    return [Block(spin + 1, terms[spin, spin, 0][:, :, 0]) for spin in multiplets]
+    return [Sector(spin + 1, terms[spin, spin, 0][:, :, 0]) for spin in multiplets]
 
 
-def transposed_blocks(places: np.ndarray, entries: np.ndarray, first: int, second: int) -> list[Block]:
+def transposed_sectors(places: np.ndarray, entries: np.ndarray, first: int, second: int) -> list[Sector]:
     """The partial transpose on the `first` of first + second sites, given ρ's entries at ascending flat places.
 
     It conserves the difference of the two parts' S_z, and flipping all spins pairs off opposite differences.
@@ -64,9 +63,9 @@ def transposed_blocks(places: np.ndarray, entries: np.ndarray, first: int, secon
     states = np.arange(size)
     down_first, down_second = (np.bitwise_count(part).astype(int) for part in (states & ~low, states & low))
     charges = 2 * (down_first - down_second) - first + second
-    blocks = []
+    sectors = []
     for charge in np.unique(charges[charges >= 0]):
         row, column = np.meshgrid(*[states[charges == charge]] * 2, indexing="ij")
         wanted = (column & ~low | row & low) * size + (row & ~low | column & low)
-        blocks.append(Block(2 if charge else 1, entries[np.searchsorted(places, wanted)]))
-    return blocks
+        sectors.append(Sector(2 if charge else 1, entries[np.searchsorted(places, wanted)]))
+    return sectors

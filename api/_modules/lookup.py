@@ -1,0 +1,40 @@
+"""The generated module for a number of sites, and what can be known without it."""
+
+from functools import cache
+from importlib import import_module
+
+import numpy as np
+
+from heisenrho._requests.reach import MOST_SITES, SHIPPED_SITES, check_available
+from heisenrho._requests.sites import Sites, Window
+from heisenrho.runtime.circuit.tables import Singularities
+from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.symmetry.basis import Basis
+from heisenrho.runtime.symmetry.entries import entry_values
+
+
+@cache
+def evaluator(sites: int) -> Evaluator:
+    check_available(sites)
+    return import_module(f"heisenrho.generated.rho{sites}").EVALUATOR
+
+
+@cache
+def basis(sites: int) -> Basis:
+    """The operators that the components multiply. No module has to be generated for them."""
+    if sites <= SHIPPED_SITES:
+        return evaluator(sites).basis
+    from heisenrho.generator.algebra.su2 import coupling_table, paths
+
+    return Basis(paths(sites), coupling_table(sites))
+
+
+def singularities(sites: int) -> Singularities:
+    """Those of the longest chains, which have no module, are the same as for two sites."""
+    return evaluator(sites if sites <= MOST_SITES else 2).tables.singularities
+
+
+def reduced_entries(window: Window, components: np.ndarray, kept: Sites) -> tuple[np.ndarray, np.ndarray]:
+    """From a window's components in any ring, the places and the values of ρ's entries on the sites `kept`."""
+    places = window.places(kept)
+    return entry_values(basis(len(kept)), basis(window.sites).traced(components, places), places)

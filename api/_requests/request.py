@@ -1,0 +1,45 @@
+"""Which chain, state and sites a call is about. The compiled, the precise and the exact calls all ask here."""
+
+from typing import Any, NamedTuple
+
+from heisenrho._requests.reach import MOST_SITES
+from heisenrho._requests.sites import Sites, Window, chain_length, site_list
+from heisenrho.runtime.support.arguments import Points
+from heisenrho.states.base import State, as_state
+
+
+class Request(NamedTuple):
+    state: State
+    chain: Points  # every λ that the caller gave, or else the state's own
+    kept: Sites  # those that the result is about, in the caller's order
+    window: Window  # around them
+
+    @property
+    def points(self) -> Points:
+        """The λ of the window, which are all that the result depends on."""
+        return self.chain.window(*self.window)
+
+    @property
+    def places(self) -> Sites:
+        """The kept sites, counted from 0 in the window."""
+        return self.window.places(self.kept)
+
+
+def resolve(
+    lam: Points | None, n: Any, state: Any, sites: Any = None, *, last_named: int = 0, most: int = MOST_SITES
+) -> Request:
+    """Check the arguments of a call against each other. The values of `lam` are left to each kind of call.
+
+    `sites` is the caller's list, or a window whose sites are all kept; the default is the whole chain.
+    The chain must also reach `last_named`, and may have up to `most` sites.
+    """
+    state = as_state(state)
+    if isinstance(sites, Window):
+        kept = tuple(range(sites.first, sites.last + 1))
+    else:
+        kept = () if sites is None else site_list(sites)
+    length = chain_length(lam.sites if lam else None, n, max((last_named, *kept)) or None, most)
+    chain = lam or Points(state.default_lam(length))
+    chain.is_complex |= state.is_complex
+    kept = kept or tuple(range(1, length + 1))
+    return Request(state, chain, kept, Window.around(kept))

@@ -1,0 +1,41 @@
+"""What the compiled calls share: λ as floats, and the way from a request to its module."""
+
+from typing import Any
+
+import numpy as np
+
+from heisenrho._modules.lookup import evaluator
+from heisenrho._requests.request import Request, resolve
+from heisenrho.runtime.evaluation.readers import Reader
+from heisenrho.runtime.support.arguments import Points, allocate, as_points, check_fits
+from heisenrho.states.base import State
+
+
+def float_request(lam: Any, n: Any, state: Any, sites: Any = None, last_named: int = 0) -> Request:
+    return resolve(None if lam is None else as_points(lam), n, state, sites, last_named=last_named)
+
+
+def evaluate(
+    state: State, points: Points, reader: Reader, tol: float, threads: int | None, *, must_be_physical: bool = False
+) -> np.ndarray:
+    """What `reader` makes of ρ on all the sites of `points`."""
+    shape = state.batch_shape(points) if state.shape else points.shape
+    check_fits(shape + reader.shape, reader.dtype(points.is_complex))
+    state.check(points.whole)
+    if must_be_physical:
+        state.check_physical(points.whole)
+    if state.shape:
+        return _for_each_state(state, points, reader, tol, threads)
+    module = evaluator(points.sites)
+    return module.evaluate(points, reader, tol, threads, state.omega_forms(module.omega, points.sites))
+
+
+def _for_each_state(states: State, points: Points, reader: Reader, tol: float, threads: int | None) -> np.ndarray:
+    """An array of states broadcasts with the batch, and each takes the points that it meets."""
+    shape = states.batch_shape(points)
+    out = allocate(shape + reader.shape, reader.dtype(points.is_complex))
+    lam, leading = np.broadcast_to(points.array, (*shape, points.sites)), len(shape) - len(states.shape)
+    for index in np.ndindex(states.shape):
+        part = (*[slice(None)] * leading, *(k if size > 1 else slice(None) for k, size in zip(index, states.shape)))
+        out[part] = evaluate(states.at(index), Points(lam[part], points.first_site), reader, tol, threads)
+    return out

@@ -1,0 +1,145 @@
+"""The points of one precise call: its λ as exact numbers, and a proved result for each point."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from heisenrho._modules.lookup import evaluator, singularities
+from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, MOST_SITES, check_available
+from heisenrho._requests.request import resolve
+from heisenrho.precise.homogeneous import homogeneous_components
+from heisenrho.precise.numbers import exact_number, to_mpmath
+from heisenrho.precise.proving import GUARD_BITS, proved
+from heisenrho.precise.zeros import Zeros
+from heisenrho.runtime.numbers.balls import Exact
+from heisenrho.runtime.support.arguments import Points, whole_number
+from heisenrho.runtime.support.status import warn_of_poles
+from heisenrho.runtime.tiers.enclosure import enclose, exact_pole_sites
+from heisenrho.runtime.tiers.poles import pole_cause
+from heisenrho.states.base import NOT_PHYSICAL, Ground
+from heisenrho.states.ring import Ring
+
+DEFAULT_DIGITS = 30
+MOST_DIGITS = 100_000
+# Past the closed forms, time and memory grow with the digits.
+MOST_MODULAR_DIGITS = 1000
+MOST_NUMBERS = 10**8  # of λ, which would take weeks
+
+Point = Sequence[Exact]
+# From the window's components, as an array of balls, to the results.
+Read = Callable[[np.ndarray, Zeros], Sequence[Any]]
+# From the window's λ and a number of bits to the results, as `proving` tries them.
+Attempt = Callable[[Point, Zeros, int], Sequence[Any] | None]
+
+
+def _as_given(lam: Any) -> Points:
+    """The caller's own objects, since a conversion to floats would round them."""
+    if isinstance(lam, np.ndarray) and lam.size > MOST_NUMBERS:
+        raise ValueError(f"lam has {lam.size:,} numbers; hr.precise takes up to {MOST_NUMBERS:,} in one call")
+    array = np.array(lam, object)
+    if array.ndim == 0 or array.shape[-1] == 0:
+        raise ValueError("lam must have one entry for each site; for n equal λ, pass n=")
+    return Points(array)
+
+
+def _exact_points(chain: Points) -> tuple[list[Point], bool]:
+    """Each point as exact numbers, and whether the type of any λ is complex."""
+    points: list[Point] = []
+    is_complex = chain.is_complex
+    for number, given in enumerate(chain.array.reshape(-1, chain.sites).tolist()):
+        values, types = zip(*(exact_number(value, chain.name(number, site)) for site, value in enumerate(given)))
+        points.append(values)
+        is_complex |= any(types)
+    return points, is_complex
+
+
+def _is_homogeneous(point: Point) -> bool:
+    return len(set(point)) == 1
+
+
+class ExactBatch:
+    """The arguments are those of the call; `resolve` explains the last two."""
+
+    def __init__(self, lam: Any, n: Any, digits: Any, state: Any, sites: Any = None, last_named: int = 0) -> None:
+        given = None if lam is None else _as_given(lam)
+        self.request = resolve(given, n, state, sites, last_named=last_named, most=MOST_HOMOGENEOUS_SITES)
+        self._state, self._chain = self.request.state, self.request.chain
+        if not self._state.has_any_precision:
+            raise ValueError("hr.precise does not take a thermal state, whose integral equations are solved in float64")
+        if whole_number(digits, "digits") > MOST_DIGITS:
+            raise ValueError(f"digits={digits} is more than the limit of {MOST_DIGITS}")
+        self._bits = math.ceil(digits * math.log2(10)) + 8
+        self._points, self.is_complex = _exact_points(self._chain)
+        self._state.check(self._chain)
+        if self._chain.sites > MOST_SITES:
+            self._check_long_chain(digits)
+
+    def _check_long_chain(self, digits: int) -> None:
+        """Past the generated modules there is only the homogeneous ground state."""
+        if not (isinstance(self._state, Ground) and all(map(_is_homogeneous, self._points))):
+            check_available(self._chain.sites)
+        if digits > MOST_MODULAR_DIGITS:
+            raise ValueError(f"digits={digits} is more than the limit of {MOST_MODULAR_DIGITS} past {MOST_SITES} sites")
+
+    def check_physical(self) -> None:
+        """Refuse points at which ρ is no physical state, and so has no entropy."""
+        for number, point in enumerate(self._points):
+            if len({value.real for value in point}) > 1:
+                raise ValueError(NOT_PHYSICAL.format(self._chain.name(number)))
+        if isinstance(self._state, Ground):
+            return
+        # Other states have conditions of their own, which they check in floats.
+        rounded = [[complex(float(real), float(imaginary)) for real, imaginary in point] for point in self._points]
+        self._state.check_physical(Points(np.array(rounded).reshape(self._chain.array.shape)))
+        if isinstance(self._state, Ring):
+            for number, (point, floats) in enumerate(zip(self._points, rounded)):
+                if list(point) != [Exact.of(value) for value in floats]:
+                    name = self._chain.name(number)
+                    raise ValueError(f"{name} only rounds to the ring's thetas; pass the same floats")
+
+    def evaluate(self, read: Read, count: int, is_complex: bool, own_bits: int = 0) -> np.ndarray:
+        """The `count` results that `read` makes of each point, along a last axis.
+
+        `own_bits` is how small the user's numbers in `read` could make a result.
+        """
+        return self.prove(partial(self._from_components, read), count, is_complex, own_bits)
+
+    def _from_components(self, read: Read, point: Point, zeros: Zeros, bits: int) -> Sequence[Any] | None:
+        components: Sequence[Any] | None
+        if isinstance(self._state, Ground) and _is_homogeneous(point):
+            components = homogeneous_components(len(point), bits)
+        else:
+            module = evaluator(len(point))
+            components = enclose(module.circuit, self._state.omega_forms(module.omega, len(point)), point, bits)
+        return None if components is None else read(np.array(components, object), zeros)
+
+    def prove(self, attempt: Attempt, count: int, is_complex: bool, own_bits: int = 0) -> np.ndarray:
+        """`evaluate`, for results that need not come from the components."""
+        results, poles = np.empty((len(self._points), count), object), []
+        for number in range(len(self._points)):
+            point = self._in_window(number)
+            zeros = Zeros(point, self._state, least_bits=2 * (self._bits + GUARD_BITS) + own_bits)
+            balls = proved(partial(attempt, point, zeros), self._bits, zeros)
+            if balls is None:
+                results[number] = mpmath.mpc("nan", "nan") if is_complex else mpmath.nan
+                poles.append(number)
+            elif is_complex or all(ball.imag.contains(0) for ball in balls):
+                results[number] = [to_mpmath(ball, self._bits, is_complex) for ball in balls]
+            else:
+                name = self._chain.name(number)
+                raise ValueError(f"this state's result is complex at {name}; pass complex numbers as lam")
+        if poles:
+            warn_of_poles(len(poles), len(self._points), self._chain.name(poles[0]), self._pole_cause(poles[0]))
+        return results.reshape(*self._chain.shape, count)
+
+    def _in_window(self, number: int) -> Point:
+        first, last = self.request.window
+        return self._points[number][first - 1 : last]
+
+    def _pole_cause(self, number: int) -> str:
+        singular = singularities(self.request.window.sites)
+        return pole_cause(exact_pole_sites(self._in_window(number), singular, self.request.window.first), singular)

@@ -1,0 +1,25 @@
+"""Everything that a generated module of format 2 imports. These names keep their meaning in every release."""
+
+from heisenrho.runtime.circuit.steps import Chain, accumulate, apply, exchange, scale
+from heisenrho.runtime.circuit.tables import load_tables, parse_tables
+from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.jit.kernels import kernel
+from heisenrho.runtime.linkage.fill import fillers
+from heisenrho.runtime.linkage.observable import observable
+from heisenrho.runtime.numbers.cells import one_of, square
+
+__all__ = [
+    "Chain",
+    "Evaluator",
+    "accumulate",
+    "apply",
+    "exchange",
+    "fillers",
+    "kernel",
+    "load_tables",
+    "observable",
+    "one_of",
+    "parse_tables",
+    "scale",
+    "square",
+]

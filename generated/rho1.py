@@ -1,6 +1,6 @@
-# Built from generator/formulas.py and templates/explicit.py.jinja.
+# Built from generator/formulas.py and templates/.
 # Change a formula and run `heisenrho generate`; edits here are lost.
-"""The reduced density matrix of 1 neighbouring site of the Heisenberg chain.
+"""The reduced density matrix of 1 site of the Heisenberg chain.
 
 ρ = Σ_k components[k] · B_k, where B_k is the SU(2)-invariant operator of the coupling path BASIS[k].
 Each component is written out: a sum over sets of disjoint pairs of Q/D · ∏ω, with dij = λ_i − λ_j.
@@ -16,13 +16,13 @@ m factors σ is i^m times the number computed; with s = 1 nothing is implied.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho.runtime import v1
-from heisenrho.runtime.v1 import kernel, one_of
+from heisenrho.runtime import v2
+from heisenrho.runtime.v2 import kernel, one_of
 
-FORMAT = 1
+FORMAT = 2
 SITES = 1
 
-TABLES = v1.load_tables(__file__, "rho1.json", digest="c00bf9d70aa3db5e010a")
+TABLES = v2.load_tables(__file__, "rho1.json", digest="da0f99f847239d8cf675")
 BASIS = TABLES.basis
 
 
@@ -35,7 +35,18 @@ def circuit(s, difference, omega, wiring, components, work):
     components[0] = one / 2
 
 
-EVALUATOR = v1.Evaluator(circuit, TABLES, cells=0)
+def ball_omega(x):
+    """ω(x) on a complex ball: its series, summed in closed form. The tables have it for compiled code."""
+    one = 0 * x + 1
+    psi0 = ((2 - x) / 2).digamma()
+    psi1 = ((3 - x) / 2).digamma()
+    psi2 = ((x + 2) / 2).digamma()
+    psi3 = ((x + 3) / 2).digamma()
+    value = (one / 2 - x * x / 2) * (psi1 + psi3 - psi0 - psi2) - 3 * one / 2
+    return value
+
+
+EVALUATOR = v2.Evaluator(circuit, TABLES, cells=0, ball_omega=ball_omega)
 
 
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:
@@ -63,4 +74,4 @@ def element(
 
 
 # status = fill(lam, out) and statuses = fill_many(lams, outs) write ρ, also inside numba code.
-fill, fill_many = v1.fillers(EVALUATOR)
+fill, fill_many = v2.fillers(EVALUATOR)

@@ -1,4 +1,4 @@
-# Built from generator/formulas.py and templates/recursion.py.jinja.
+# Built from generator/formulas.py and templates/.
 # Change a formula and run `heisenrho generate`; edits here are lost.
 """The reduced density matrix of 5 neighbouring sites of the Heisenberg chain.
 
@@ -17,94 +17,153 @@ m factors σ is i^m times the number computed; with s = 1 nothing is implied.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho.runtime import v1
-from heisenrho.runtime.v1 import (
-    Chain,
-    accumulate,
-    apply,
-    exchange,
-    kernel,
-    one_of,
-    scale,
-    square,
-)
+from heisenrho.runtime import v2
+from heisenrho.runtime.v2 import Chain, accumulate, apply, exchange, kernel, one_of, scale, square
 
-FORMAT = 1
+FORMAT = 2
 SITES = 5
 
-TABLES = v1.load_tables(__file__, "rho5.json", digest="2fe49c06c07149f53913")
+TABLES = v2.load_tables(__file__, "rho5.json", digest="9e8e152462b617598af0")
 BASIS = TABLES.basis
+
+
+# The steps of the recursion, each with the number of its table in `chain.wiring`.
+#
+#   PAIR_1_3              adds the pair (p1, p3) in front. It has a table for each of its gates, from this number on.
+#   ..._MOVE_3_PAST_2     exchanges p3 with its right neighbour p2, by an R-matrix.
+#   ADD_...               adds a finished term to its sum. PAIRS_TO_3 is the sum over the pairs (p1, p3) and (p2, p3).
+PAIR_1_2 = 0
+PAIR_1_2_MOVE_2_PAST_1 = 4
+PAIR_1_3 = 5
+PAIR_2_3 = 9
+PAIR_2_3_MOVE_2_PAST_1 = 13
+ADD_PAIR_2_3 = 14
+PAIRS_TO_3_MOVE_3_PAST_1 = 15
+PAIRS_TO_3_MOVE_3_PAST_2 = 16
+ADD_PAIRS_TO_3 = 17
+PAIR_1_4 = 18
+PAIR_2_4 = 22
+PAIR_2_4_MOVE_2_PAST_1 = 26
+ADD_PAIR_2_4 = 27
+PAIR_3_4 = 28
+PAIR_3_4_MOVE_3_PAST_1 = 32
+PAIR_3_4_MOVE_3_PAST_2 = 33
+ADD_PAIR_3_4 = 34
+PAIRS_TO_4_MOVE_4_PAST_1 = 35
+PAIRS_TO_4_MOVE_4_PAST_2 = 36
+PAIRS_TO_4_MOVE_4_PAST_3 = 37
+ADD_PAIRS_TO_4 = 38
+PAIR_1_5 = 39
+PAIR_2_5 = 43
+PAIR_2_5_MOVE_2_PAST_1 = 47
+ADD_PAIR_2_5 = 48
+PAIR_3_5 = 49
+PAIR_3_5_MOVE_3_PAST_1 = 53
+PAIR_3_5_MOVE_3_PAST_2 = 54
+ADD_PAIR_3_5 = 55
+PAIR_4_5 = 56
+PAIR_4_5_MOVE_4_PAST_1 = 60
+PAIR_4_5_MOVE_4_PAST_2 = 61
+PAIR_4_5_MOVE_4_PAST_3 = 62
+ADD_PAIR_4_5 = 63
+PAIRS_TO_5_MOVE_5_PAST_1 = 64
+PAIRS_TO_5_MOVE_5_PAST_2 = 65
+PAIRS_TO_5_MOVE_5_PAST_3 = 66
+PAIRS_TO_5_MOVE_5_PAST_4 = 67
+ADD_PAIRS_TO_5 = 68
+ADD_IDENTITY = 69
 
 
 @kernel
 def circuit(s, difference, omega, wiring, components, work):
-    """components = ρ on the sites p1 to p5, a pair at a time."""
+    """components = ρ on the sites p1 to p5, a pair at a time.
+
+    The pairs with the same second site are summed in `group`, each by way of `term`. The groups are summed in `total`.
+    """
     inverse, even, odd = square(work, SITES), square(work[25:], SITES), square(work[50:], SITES)
     chain, work = Chain(wiring, s, difference, omega, inverse, even, odd), work[75:]
     p1, p2, p3, p4, p5, total = 1, 2, 3, 4, 5, components
     tabulate(chain)
     rest, group, term, work = work, work[5:], work[47:], work[89:]
 
+    # The pair (p1, p2), added to the terms of ρ(p3, p4, p5) whose pairs hold p5.
     density_3_1(chain, p3, p4, p5, rest, work)
-    add_pair_5_a(chain, 0, p2, p1, p3, p4, p5, rest, total, work)
-    exchange(chain.wiring[4], chain, p1, p2, total)
+    add_pair_5_a(chain, PAIR_1_2, p2, p1, p3, p4, p5, rest, total, work)
+    exchange(chain.wiring[PAIR_1_2_MOVE_2_PAST_1], chain, p1, p2, total)
 
+    # The pair (p1, p3), added to the terms of ρ(p2, p4, p5) whose pairs hold p5.
     density_3_1(chain, p2, p4, p5, rest, work)
-    add_pair_5_a(chain, 5, p3, p1, p2, p4, p5, rest, group, work)
+    add_pair_5_a(chain, PAIR_1_3, p3, p1, p2, p4, p5, rest, group, work)
 
+    # The pair (p2, p3), added to the terms of ρ(p1, p4, p5) whose pairs hold p5.
     density_3_1(chain, p1, p4, p5, rest, work)
-    add_pair_5_a(chain, 9, p3, p2, p1, p4, p5, rest, term, work)
-    exchange(chain.wiring[13], chain, p1, p2, term)
-    accumulate(chain.wiring[14], group, term)
-    exchange(chain.wiring[15], chain, p1, p3, group)
-    exchange(chain.wiring[16], chain, p2, p3, group)
-    accumulate(chain.wiring[17], total, group)
+    add_pair_5_a(chain, PAIR_2_3, p3, p2, p1, p4, p5, rest, term, work)
+    exchange(chain.wiring[PAIR_2_3_MOVE_2_PAST_1], chain, p1, p2, term)
+    accumulate(chain.wiring[ADD_PAIR_2_3], group, term)
 
+    # The terms in `group` all have p3 in one place, so it moves once for all of them.
+    exchange(chain.wiring[PAIRS_TO_3_MOVE_3_PAST_1], chain, p1, p3, group)
+    exchange(chain.wiring[PAIRS_TO_3_MOVE_3_PAST_2], chain, p2, p3, group)
+    accumulate(chain.wiring[ADD_PAIRS_TO_3], total, group)
+
+    # The pair (p1, p4), added to ρ(p2, p3, p5).
     density_3_2(chain, p2, p3, p5, rest, work)
-    add_pair_5_a(chain, 18, p4, p1, p2, p3, p5, rest, group, work)
+    add_pair_5_a(chain, PAIR_1_4, p4, p1, p2, p3, p5, rest, group, work)
 
+    # The pair (p2, p4), added to ρ(p1, p3, p5).
     density_3_2(chain, p1, p3, p5, rest, work)
-    add_pair_5_a(chain, 22, p4, p2, p1, p3, p5, rest, term, work)
-    exchange(chain.wiring[26], chain, p1, p2, term)
-    accumulate(chain.wiring[27], group, term)
+    add_pair_5_a(chain, PAIR_2_4, p4, p2, p1, p3, p5, rest, term, work)
+    exchange(chain.wiring[PAIR_2_4_MOVE_2_PAST_1], chain, p1, p2, term)
+    accumulate(chain.wiring[ADD_PAIR_2_4], group, term)
 
+    # The pair (p3, p4), added to ρ(p1, p2, p5).
     density_3_2(chain, p1, p2, p5, rest, work)
-    add_pair_5_a(chain, 28, p4, p3, p1, p2, p5, rest, term, work)
-    exchange(chain.wiring[32], chain, p1, p3, term)
-    exchange(chain.wiring[33], chain, p2, p3, term)
-    accumulate(chain.wiring[34], group, term)
-    exchange(chain.wiring[35], chain, p1, p4, group)
-    exchange(chain.wiring[36], chain, p2, p4, group)
-    exchange(chain.wiring[37], chain, p3, p4, group)
-    accumulate(chain.wiring[38], total, group)
+    add_pair_5_a(chain, PAIR_3_4, p4, p3, p1, p2, p5, rest, term, work)
+    exchange(chain.wiring[PAIR_3_4_MOVE_3_PAST_1], chain, p1, p3, term)
+    exchange(chain.wiring[PAIR_3_4_MOVE_3_PAST_2], chain, p2, p3, term)
+    accumulate(chain.wiring[ADD_PAIR_3_4], group, term)
 
-    rest[0] = one_of(rest) / 8
-    add_pair_5_b(chain, 39, p5, p1, p2, p3, p4, rest, group, work)
+    # The terms in `group` all have p4 in one place, so it moves once for all of them.
+    exchange(chain.wiring[PAIRS_TO_4_MOVE_4_PAST_1], chain, p1, p4, group)
+    exchange(chain.wiring[PAIRS_TO_4_MOVE_4_PAST_2], chain, p2, p4, group)
+    exchange(chain.wiring[PAIRS_TO_4_MOVE_4_PAST_3], chain, p3, p4, group)
+    accumulate(chain.wiring[ADD_PAIRS_TO_4], total, group)
 
+    # The pair (p1, p5), added to the identity on p2, p3, p4.
     rest[0] = one_of(rest) / 8
-    add_pair_5_b(chain, 43, p5, p2, p1, p3, p4, rest, term, work)
-    exchange(chain.wiring[47], chain, p1, p2, term)
-    accumulate(chain.wiring[48], group, term)
+    add_pair_5_b(chain, PAIR_1_5, p5, p1, p2, p3, p4, rest, group, work)
 
+    # The pair (p2, p5), added to the identity on p1, p3, p4.
     rest[0] = one_of(rest) / 8
-    add_pair_5_b(chain, 49, p5, p3, p1, p2, p4, rest, term, work)
-    exchange(chain.wiring[53], chain, p1, p3, term)
-    exchange(chain.wiring[54], chain, p2, p3, term)
-    accumulate(chain.wiring[55], group, term)
+    add_pair_5_b(chain, PAIR_2_5, p5, p2, p1, p3, p4, rest, term, work)
+    exchange(chain.wiring[PAIR_2_5_MOVE_2_PAST_1], chain, p1, p2, term)
+    accumulate(chain.wiring[ADD_PAIR_2_5], group, term)
 
+    # The pair (p3, p5), added to the identity on p1, p2, p4.
     rest[0] = one_of(rest) / 8
-    add_pair_5_b(chain, 56, p5, p4, p1, p2, p3, rest, term, work)
-    exchange(chain.wiring[60], chain, p1, p4, term)
-    exchange(chain.wiring[61], chain, p2, p4, term)
-    exchange(chain.wiring[62], chain, p3, p4, term)
-    accumulate(chain.wiring[63], group, term)
-    exchange(chain.wiring[64], chain, p1, p5, group)
-    exchange(chain.wiring[65], chain, p2, p5, group)
-    exchange(chain.wiring[66], chain, p3, p5, group)
-    exchange(chain.wiring[67], chain, p4, p5, group)
-    accumulate(chain.wiring[68], total, group)
+    add_pair_5_b(chain, PAIR_3_5, p5, p3, p1, p2, p4, rest, term, work)
+    exchange(chain.wiring[PAIR_3_5_MOVE_3_PAST_1], chain, p1, p3, term)
+    exchange(chain.wiring[PAIR_3_5_MOVE_3_PAST_2], chain, p2, p3, term)
+    accumulate(chain.wiring[ADD_PAIR_3_5], group, term)
+
+    # The pair (p4, p5), added to the identity on p1, p2, p3.
+    rest[0] = one_of(rest) / 8
+    add_pair_5_b(chain, PAIR_4_5, p5, p4, p1, p2, p3, rest, term, work)
+    exchange(chain.wiring[PAIR_4_5_MOVE_4_PAST_1], chain, p1, p4, term)
+    exchange(chain.wiring[PAIR_4_5_MOVE_4_PAST_2], chain, p2, p4, term)
+    exchange(chain.wiring[PAIR_4_5_MOVE_4_PAST_3], chain, p3, p4, term)
+    accumulate(chain.wiring[ADD_PAIR_4_5], group, term)
+
+    # The terms in `group` all have p5 in one place, so it moves once for all of them.
+    exchange(chain.wiring[PAIRS_TO_5_MOVE_5_PAST_1], chain, p1, p5, group)
+    exchange(chain.wiring[PAIRS_TO_5_MOVE_5_PAST_2], chain, p2, p5, group)
+    exchange(chain.wiring[PAIRS_TO_5_MOVE_5_PAST_3], chain, p3, p5, group)
+    exchange(chain.wiring[PAIRS_TO_5_MOVE_5_PAST_4], chain, p4, p5, group)
+    accumulate(chain.wiring[ADD_PAIRS_TO_5], total, group)
+
+    # The term without a pair.
     group[0] = one_of(group) / 32
-    accumulate(chain.wiring[69], total, group)
+    accumulate(chain.wiring[ADD_IDENTITY], total, group)
 
 
 @kernel
@@ -123,7 +182,7 @@ def tabulate(chain):
 
 @kernel
 def density_3_2(chain, p1, p2, p3, total, work):
-    """total = ρ on these sites."""
+    """total = ρ(p1, p2, p3)."""
     s = chain.s
     omega = chain.omega
     one = one_of(total)
@@ -152,7 +211,7 @@ def density_3_2(chain, p1, p2, p3, total, work):
 
 @kernel
 def density_3_1(chain, p1, p2, p3, total, work):
-    """total = ρ on these sites, with only the pairs that hold p3 or lie among the first 1."""
+    """total = the terms of ρ(p1, p2, p3) whose pairs hold p3."""
     s = chain.s
     omega = chain.omega
     one = one_of(total)
@@ -179,50 +238,58 @@ def density_3_1(chain, p1, p2, p3, total, work):
 
 
 @kernel
-def add_pair_5_a(chain, gates, i, j, p1, p2, p3, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front; `gates` numbers its first table."""
+def add_pair_5_a(chain, first_gate, i, j, p1, p2, p3, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front."""
     s, d = chain.s, chain.difference
+    through_p3, through_p2, through_p1, closing = first_gate, first_gate + 1, first_gate + 2, first_gate + 3
     entries, a, b, work = work, work[80:], work[99:], work[118:]
+
+    # ω over the pair's share of D. It multiplies the entries of the first gate.
     weight = s * chain.omega[i, j]
     weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
     weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
     weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
+
+    # Thread each site, from the last to the first, and close the pair on a singlet.
     thread_5_p3_a(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, entries)
     scale(entries, 4, weight)
-    apply(chain.wiring[gates + 0], entries, rest, a)
+    apply(chain.wiring[through_p3], entries, rest, a)
     thread_5_p2_a(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, entries)
-    apply(chain.wiring[gates + 1], entries, a, b)
+    apply(chain.wiring[through_p2], entries, a, b)
     thread_5_p1_a(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, entries)
-    apply(chain.wiring[gates + 2], entries, b, a)
+    apply(chain.wiring[through_p1], entries, b, a)
     close_5_a(s, d[i, j], entries)
-    apply(chain.wiring[gates + 3], entries, a, total)
+    apply(chain.wiring[closing], entries, a, total)
 
 
 @kernel
-def add_pair_5_b(chain, gates, i, j, p1, p2, p3, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front; `gates` numbers its first table."""
+def add_pair_5_b(chain, first_gate, i, j, p1, p2, p3, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front."""
     s, d = chain.s, chain.difference
+    through_p3, through_p2, through_p1, closing = first_gate, first_gate + 1, first_gate + 2, first_gate + 3
     entries, a, b, work = work, work[13:], work[27:], work[32:]
+
+    # ω over the pair's share of D. It multiplies the entries of the first gate.
     weight = s * chain.omega[i, j]
     weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
     weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
     weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
+
+    # Thread each site, from the last to the first, and close the pair on a singlet.
     thread_5_p3_b(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, entries)
     scale(entries, 2, weight)
-    apply(chain.wiring[gates + 0], entries, rest, a)
+    apply(chain.wiring[through_p3], entries, rest, a)
     thread_5_p2_b(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, entries)
-    apply(chain.wiring[gates + 1], entries, a, b)
+    apply(chain.wiring[through_p2], entries, a, b)
     thread_5_p1_b(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, entries)
-    apply(chain.wiring[gates + 2], entries, b, a)
+    apply(chain.wiring[through_p1], entries, b, a)
     close_5_a(s, d[i, j], entries)
-    apply(chain.wiring[gates + 3], entries, a, total)
-
-
-# Every entry of a gate is a rational weight, kept in the tables, times one of these polynomials.
+    apply(chain.wiring[closing], entries, a, total)
 
 
 @kernel
 def thread_5_p3_a(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -234,6 +301,7 @@ def thread_5_p3_a(s, x, y, polynomials):
 
 @kernel
 def thread_5_p2_a(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -263,6 +331,7 @@ def thread_5_p2_a(s, x, y, polynomials):
 
 @kernel
 def thread_5_p1_a(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -291,6 +360,7 @@ def thread_5_p1_a(s, x, y, polynomials):
 
 @kernel
 def close_5_a(s, x, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     polynomials[0] = one
@@ -301,6 +371,7 @@ def close_5_a(s, x, polynomials):
 
 @kernel
 def thread_5_p3_b(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -310,6 +381,7 @@ def thread_5_p3_b(s, x, y, polynomials):
 
 @kernel
 def thread_5_p2_b(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -321,6 +393,7 @@ def thread_5_p2_b(s, x, y, polynomials):
 
 @kernel
 def thread_5_p1_b(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -332,7 +405,18 @@ def thread_5_p1_b(s, x, y, polynomials):
     polynomials[5] = x2 - 4 * y2 - 12
 
 
-EVALUATOR = v1.Evaluator(circuit, TABLES, cells=282)
+def ball_omega(x):
+    """ω(x) on a complex ball: its series, summed in closed form. The tables have it for compiled code."""
+    one = 0 * x + 1
+    psi0 = ((2 - x) / 2).digamma()
+    psi1 = ((3 - x) / 2).digamma()
+    psi2 = ((x + 2) / 2).digamma()
+    psi3 = ((x + 3) / 2).digamma()
+    value = (one / 2 - x * x / 2) * (psi1 + psi3 - psi0 - psi2) - 3 * one / 2
+    return value
+
+
+EVALUATOR = v2.Evaluator(circuit, TABLES, cells=282, ball_omega=ball_omega)
 
 
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:
@@ -360,4 +444,4 @@ def element(
 
 
 # status = fill(lam, out) and statuses = fill_many(lams, outs) write ρ, also inside numba code.
-fill, fill_many = v1.fillers(EVALUATOR)
+fill, fill_many = v2.fillers(EVALUATOR)

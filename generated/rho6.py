@@ -1,4 +1,4 @@
-# Built from generator/formulas.py and templates/recursion.py.jinja.
+# Built from generator/formulas.py and templates/.
 # Change a formula and run `heisenrho generate`; edits here are lost.
 """The reduced density matrix of 6 neighbouring sites of the Heisenberg chain.
 
@@ -17,129 +17,220 @@ m factors σ is i^m times the number computed; with s = 1 nothing is implied.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho.runtime import v1
-from heisenrho.runtime.v1 import (
-    Chain,
-    accumulate,
-    apply,
-    exchange,
-    kernel,
-    one_of,
-    scale,
-    square,
-)
+from heisenrho.runtime import v2
+from heisenrho.runtime.v2 import Chain, accumulate, apply, exchange, kernel, one_of, scale, square
 
-FORMAT = 1
+FORMAT = 2
 SITES = 6
 
-TABLES = v1.load_tables(__file__, "rho6.json", digest="36c2bbbe1697825fe3fa")
+TABLES = v2.load_tables(__file__, "rho6.json", digest="9f7f581110657f7e279e")
 BASIS = TABLES.basis
+
+
+# The steps of the recursion, each with the number of its table in `chain.wiring`.
+#
+#   PAIR_1_3              adds the pair (p1, p3) in front. It has a table for each of its gates, from this number on.
+#   ..._MOVE_3_PAST_2     exchanges p3 with its right neighbour p2, by an R-matrix.
+#   ADD_...               adds a finished term to its sum. PAIRS_TO_3 is the sum over the pairs (p1, p3) and (p2, p3).
+PAIR_1_2 = 0
+PAIR_1_2_MOVE_2_PAST_1 = 5
+PAIR_1_3 = 6
+PAIR_2_3 = 11
+PAIR_2_3_MOVE_2_PAST_1 = 16
+ADD_PAIR_2_3 = 17
+PAIRS_TO_3_MOVE_3_PAST_1 = 18
+PAIRS_TO_3_MOVE_3_PAST_2 = 19
+ADD_PAIRS_TO_3 = 20
+PAIR_1_4 = 21
+PAIR_2_4 = 26
+PAIR_2_4_MOVE_2_PAST_1 = 31
+ADD_PAIR_2_4 = 32
+PAIR_3_4 = 33
+PAIR_3_4_MOVE_3_PAST_1 = 38
+PAIR_3_4_MOVE_3_PAST_2 = 39
+ADD_PAIR_3_4 = 40
+PAIRS_TO_4_MOVE_4_PAST_1 = 41
+PAIRS_TO_4_MOVE_4_PAST_2 = 42
+PAIRS_TO_4_MOVE_4_PAST_3 = 43
+ADD_PAIRS_TO_4 = 44
+PAIR_1_5 = 45
+PAIR_2_5 = 50
+PAIR_2_5_MOVE_2_PAST_1 = 55
+ADD_PAIR_2_5 = 56
+PAIR_3_5 = 57
+PAIR_3_5_MOVE_3_PAST_1 = 62
+PAIR_3_5_MOVE_3_PAST_2 = 63
+ADD_PAIR_3_5 = 64
+PAIR_4_5 = 65
+PAIR_4_5_MOVE_4_PAST_1 = 70
+PAIR_4_5_MOVE_4_PAST_2 = 71
+PAIR_4_5_MOVE_4_PAST_3 = 72
+ADD_PAIR_4_5 = 73
+PAIRS_TO_5_MOVE_5_PAST_1 = 74
+PAIRS_TO_5_MOVE_5_PAST_2 = 75
+PAIRS_TO_5_MOVE_5_PAST_3 = 76
+PAIRS_TO_5_MOVE_5_PAST_4 = 77
+ADD_PAIRS_TO_5 = 78
+PAIR_1_6 = 79
+PAIR_2_6 = 84
+PAIR_2_6_MOVE_2_PAST_1 = 89
+ADD_PAIR_2_6 = 90
+PAIR_3_6 = 91
+PAIR_3_6_MOVE_3_PAST_1 = 96
+PAIR_3_6_MOVE_3_PAST_2 = 97
+ADD_PAIR_3_6 = 98
+PAIR_4_6 = 99
+PAIR_4_6_MOVE_4_PAST_1 = 104
+PAIR_4_6_MOVE_4_PAST_2 = 105
+PAIR_4_6_MOVE_4_PAST_3 = 106
+ADD_PAIR_4_6 = 107
+PAIR_5_6 = 108
+PAIR_5_6_MOVE_5_PAST_1 = 113
+PAIR_5_6_MOVE_5_PAST_2 = 114
+PAIR_5_6_MOVE_5_PAST_3 = 115
+PAIR_5_6_MOVE_5_PAST_4 = 116
+ADD_PAIR_5_6 = 117
+PAIRS_TO_6_MOVE_6_PAST_1 = 118
+PAIRS_TO_6_MOVE_6_PAST_2 = 119
+PAIRS_TO_6_MOVE_6_PAST_3 = 120
+PAIRS_TO_6_MOVE_6_PAST_4 = 121
+PAIRS_TO_6_MOVE_6_PAST_5 = 122
+ADD_PAIRS_TO_6 = 123
+ADD_IDENTITY = 124
 
 
 @kernel
 def circuit(s, difference, omega, wiring, components, work):
-    """components = ρ on the sites p1 to p6, a pair at a time."""
+    """components = ρ on the sites p1 to p6, a pair at a time.
+
+    The pairs with the same second site are summed in `group`, each by way of `term`. The groups are summed in `total`.
+    """
     inverse, even, odd = square(work, SITES), square(work[36:], SITES), square(work[72:], SITES)
     chain, work = Chain(wiring, s, difference, omega, inverse, even, odd), work[108:]
     p1, p2, p3, p4, p5, p6, total = 1, 2, 3, 4, 5, 6, components
     tabulate(chain)
     rest, group, term, work = work, work[14:], work[146:], work[278:]
 
+    # The pair (p1, p2), added to the terms of ρ(p3, p4, p5, p6) whose pairs hold p6.
     density_4_1(chain, p3, p4, p5, p6, rest, work)
-    add_pair_6_a(chain, 0, p2, p1, p3, p4, p5, p6, rest, total, work)
-    exchange(chain.wiring[5], chain, p1, p2, total)
+    add_pair_6_a(chain, PAIR_1_2, p2, p1, p3, p4, p5, p6, rest, total, work)
+    exchange(chain.wiring[PAIR_1_2_MOVE_2_PAST_1], chain, p1, p2, total)
 
+    # The pair (p1, p3), added to the terms of ρ(p2, p4, p5, p6) whose pairs hold p6.
     density_4_1(chain, p2, p4, p5, p6, rest, work)
-    add_pair_6_a(chain, 6, p3, p1, p2, p4, p5, p6, rest, group, work)
+    add_pair_6_a(chain, PAIR_1_3, p3, p1, p2, p4, p5, p6, rest, group, work)
 
+    # The pair (p2, p3), added to the terms of ρ(p1, p4, p5, p6) whose pairs hold p6.
     density_4_1(chain, p1, p4, p5, p6, rest, work)
-    add_pair_6_a(chain, 11, p3, p2, p1, p4, p5, p6, rest, term, work)
-    exchange(chain.wiring[16], chain, p1, p2, term)
-    accumulate(chain.wiring[17], group, term)
-    exchange(chain.wiring[18], chain, p1, p3, group)
-    exchange(chain.wiring[19], chain, p2, p3, group)
-    accumulate(chain.wiring[20], total, group)
+    add_pair_6_a(chain, PAIR_2_3, p3, p2, p1, p4, p5, p6, rest, term, work)
+    exchange(chain.wiring[PAIR_2_3_MOVE_2_PAST_1], chain, p1, p2, term)
+    accumulate(chain.wiring[ADD_PAIR_2_3], group, term)
 
+    # The terms in `group` all have p3 in one place, so it moves once for all of them.
+    exchange(chain.wiring[PAIRS_TO_3_MOVE_3_PAST_1], chain, p1, p3, group)
+    exchange(chain.wiring[PAIRS_TO_3_MOVE_3_PAST_2], chain, p2, p3, group)
+    accumulate(chain.wiring[ADD_PAIRS_TO_3], total, group)
+
+    # The pair (p1, p4), added to the terms of ρ(p2, p3, p5, p6) whose pairs hold p6 or lie among p2, p3.
     density_4_2(chain, p2, p3, p5, p6, rest, work)
-    add_pair_6_a(chain, 21, p4, p1, p2, p3, p5, p6, rest, group, work)
+    add_pair_6_a(chain, PAIR_1_4, p4, p1, p2, p3, p5, p6, rest, group, work)
 
+    # The pair (p2, p4), added to the terms of ρ(p1, p3, p5, p6) whose pairs hold p6 or lie among p1, p3.
     density_4_2(chain, p1, p3, p5, p6, rest, work)
-    add_pair_6_a(chain, 26, p4, p2, p1, p3, p5, p6, rest, term, work)
-    exchange(chain.wiring[31], chain, p1, p2, term)
-    accumulate(chain.wiring[32], group, term)
+    add_pair_6_a(chain, PAIR_2_4, p4, p2, p1, p3, p5, p6, rest, term, work)
+    exchange(chain.wiring[PAIR_2_4_MOVE_2_PAST_1], chain, p1, p2, term)
+    accumulate(chain.wiring[ADD_PAIR_2_4], group, term)
 
+    # The pair (p3, p4), added to the terms of ρ(p1, p2, p5, p6) whose pairs hold p6 or lie among p1, p2.
     density_4_2(chain, p1, p2, p5, p6, rest, work)
-    add_pair_6_a(chain, 33, p4, p3, p1, p2, p5, p6, rest, term, work)
-    exchange(chain.wiring[38], chain, p1, p3, term)
-    exchange(chain.wiring[39], chain, p2, p3, term)
-    accumulate(chain.wiring[40], group, term)
-    exchange(chain.wiring[41], chain, p1, p4, group)
-    exchange(chain.wiring[42], chain, p2, p4, group)
-    exchange(chain.wiring[43], chain, p3, p4, group)
-    accumulate(chain.wiring[44], total, group)
+    add_pair_6_a(chain, PAIR_3_4, p4, p3, p1, p2, p5, p6, rest, term, work)
+    exchange(chain.wiring[PAIR_3_4_MOVE_3_PAST_1], chain, p1, p3, term)
+    exchange(chain.wiring[PAIR_3_4_MOVE_3_PAST_2], chain, p2, p3, term)
+    accumulate(chain.wiring[ADD_PAIR_3_4], group, term)
 
+    # The terms in `group` all have p4 in one place, so it moves once for all of them.
+    exchange(chain.wiring[PAIRS_TO_4_MOVE_4_PAST_1], chain, p1, p4, group)
+    exchange(chain.wiring[PAIRS_TO_4_MOVE_4_PAST_2], chain, p2, p4, group)
+    exchange(chain.wiring[PAIRS_TO_4_MOVE_4_PAST_3], chain, p3, p4, group)
+    accumulate(chain.wiring[ADD_PAIRS_TO_4], total, group)
+
+    # The pair (p1, p5), added to ρ(p2, p3, p4, p6).
     density_4_3(chain, p2, p3, p4, p6, rest, work)
-    add_pair_6_a(chain, 45, p5, p1, p2, p3, p4, p6, rest, group, work)
+    add_pair_6_a(chain, PAIR_1_5, p5, p1, p2, p3, p4, p6, rest, group, work)
 
+    # The pair (p2, p5), added to ρ(p1, p3, p4, p6).
     density_4_3(chain, p1, p3, p4, p6, rest, work)
-    add_pair_6_a(chain, 50, p5, p2, p1, p3, p4, p6, rest, term, work)
-    exchange(chain.wiring[55], chain, p1, p2, term)
-    accumulate(chain.wiring[56], group, term)
+    add_pair_6_a(chain, PAIR_2_5, p5, p2, p1, p3, p4, p6, rest, term, work)
+    exchange(chain.wiring[PAIR_2_5_MOVE_2_PAST_1], chain, p1, p2, term)
+    accumulate(chain.wiring[ADD_PAIR_2_5], group, term)
 
+    # The pair (p3, p5), added to ρ(p1, p2, p4, p6).
     density_4_3(chain, p1, p2, p4, p6, rest, work)
-    add_pair_6_a(chain, 57, p5, p3, p1, p2, p4, p6, rest, term, work)
-    exchange(chain.wiring[62], chain, p1, p3, term)
-    exchange(chain.wiring[63], chain, p2, p3, term)
-    accumulate(chain.wiring[64], group, term)
+    add_pair_6_a(chain, PAIR_3_5, p5, p3, p1, p2, p4, p6, rest, term, work)
+    exchange(chain.wiring[PAIR_3_5_MOVE_3_PAST_1], chain, p1, p3, term)
+    exchange(chain.wiring[PAIR_3_5_MOVE_3_PAST_2], chain, p2, p3, term)
+    accumulate(chain.wiring[ADD_PAIR_3_5], group, term)
 
+    # The pair (p4, p5), added to ρ(p1, p2, p3, p6).
     density_4_3(chain, p1, p2, p3, p6, rest, work)
-    add_pair_6_a(chain, 65, p5, p4, p1, p2, p3, p6, rest, term, work)
-    exchange(chain.wiring[70], chain, p1, p4, term)
-    exchange(chain.wiring[71], chain, p2, p4, term)
-    exchange(chain.wiring[72], chain, p3, p4, term)
-    accumulate(chain.wiring[73], group, term)
-    exchange(chain.wiring[74], chain, p1, p5, group)
-    exchange(chain.wiring[75], chain, p2, p5, group)
-    exchange(chain.wiring[76], chain, p3, p5, group)
-    exchange(chain.wiring[77], chain, p4, p5, group)
-    accumulate(chain.wiring[78], total, group)
+    add_pair_6_a(chain, PAIR_4_5, p5, p4, p1, p2, p3, p6, rest, term, work)
+    exchange(chain.wiring[PAIR_4_5_MOVE_4_PAST_1], chain, p1, p4, term)
+    exchange(chain.wiring[PAIR_4_5_MOVE_4_PAST_2], chain, p2, p4, term)
+    exchange(chain.wiring[PAIR_4_5_MOVE_4_PAST_3], chain, p3, p4, term)
+    accumulate(chain.wiring[ADD_PAIR_4_5], group, term)
 
-    rest[0] = one_of(rest) / 16
-    add_pair_6_b(chain, 79, p6, p1, p2, p3, p4, p5, rest, group, work)
+    # The terms in `group` all have p5 in one place, so it moves once for all of them.
+    exchange(chain.wiring[PAIRS_TO_5_MOVE_5_PAST_1], chain, p1, p5, group)
+    exchange(chain.wiring[PAIRS_TO_5_MOVE_5_PAST_2], chain, p2, p5, group)
+    exchange(chain.wiring[PAIRS_TO_5_MOVE_5_PAST_3], chain, p3, p5, group)
+    exchange(chain.wiring[PAIRS_TO_5_MOVE_5_PAST_4], chain, p4, p5, group)
+    accumulate(chain.wiring[ADD_PAIRS_TO_5], total, group)
 
+    # The pair (p1, p6), added to the identity on p2, p3, p4, p5.
     rest[0] = one_of(rest) / 16
-    add_pair_6_b(chain, 84, p6, p2, p1, p3, p4, p5, rest, term, work)
-    exchange(chain.wiring[89], chain, p1, p2, term)
-    accumulate(chain.wiring[90], group, term)
+    add_pair_6_b(chain, PAIR_1_6, p6, p1, p2, p3, p4, p5, rest, group, work)
 
+    # The pair (p2, p6), added to the identity on p1, p3, p4, p5.
     rest[0] = one_of(rest) / 16
-    add_pair_6_b(chain, 91, p6, p3, p1, p2, p4, p5, rest, term, work)
-    exchange(chain.wiring[96], chain, p1, p3, term)
-    exchange(chain.wiring[97], chain, p2, p3, term)
-    accumulate(chain.wiring[98], group, term)
+    add_pair_6_b(chain, PAIR_2_6, p6, p2, p1, p3, p4, p5, rest, term, work)
+    exchange(chain.wiring[PAIR_2_6_MOVE_2_PAST_1], chain, p1, p2, term)
+    accumulate(chain.wiring[ADD_PAIR_2_6], group, term)
 
+    # The pair (p3, p6), added to the identity on p1, p2, p4, p5.
     rest[0] = one_of(rest) / 16
-    add_pair_6_b(chain, 99, p6, p4, p1, p2, p3, p5, rest, term, work)
-    exchange(chain.wiring[104], chain, p1, p4, term)
-    exchange(chain.wiring[105], chain, p2, p4, term)
-    exchange(chain.wiring[106], chain, p3, p4, term)
-    accumulate(chain.wiring[107], group, term)
+    add_pair_6_b(chain, PAIR_3_6, p6, p3, p1, p2, p4, p5, rest, term, work)
+    exchange(chain.wiring[PAIR_3_6_MOVE_3_PAST_1], chain, p1, p3, term)
+    exchange(chain.wiring[PAIR_3_6_MOVE_3_PAST_2], chain, p2, p3, term)
+    accumulate(chain.wiring[ADD_PAIR_3_6], group, term)
 
+    # The pair (p4, p6), added to the identity on p1, p2, p3, p5.
     rest[0] = one_of(rest) / 16
-    add_pair_6_b(chain, 108, p6, p5, p1, p2, p3, p4, rest, term, work)
-    exchange(chain.wiring[113], chain, p1, p5, term)
-    exchange(chain.wiring[114], chain, p2, p5, term)
-    exchange(chain.wiring[115], chain, p3, p5, term)
-    exchange(chain.wiring[116], chain, p4, p5, term)
-    accumulate(chain.wiring[117], group, term)
-    exchange(chain.wiring[118], chain, p1, p6, group)
-    exchange(chain.wiring[119], chain, p2, p6, group)
-    exchange(chain.wiring[120], chain, p3, p6, group)
-    exchange(chain.wiring[121], chain, p4, p6, group)
-    exchange(chain.wiring[122], chain, p5, p6, group)
-    accumulate(chain.wiring[123], total, group)
+    add_pair_6_b(chain, PAIR_4_6, p6, p4, p1, p2, p3, p5, rest, term, work)
+    exchange(chain.wiring[PAIR_4_6_MOVE_4_PAST_1], chain, p1, p4, term)
+    exchange(chain.wiring[PAIR_4_6_MOVE_4_PAST_2], chain, p2, p4, term)
+    exchange(chain.wiring[PAIR_4_6_MOVE_4_PAST_3], chain, p3, p4, term)
+    accumulate(chain.wiring[ADD_PAIR_4_6], group, term)
+
+    # The pair (p5, p6), added to the identity on p1, p2, p3, p4.
+    rest[0] = one_of(rest) / 16
+    add_pair_6_b(chain, PAIR_5_6, p6, p5, p1, p2, p3, p4, rest, term, work)
+    exchange(chain.wiring[PAIR_5_6_MOVE_5_PAST_1], chain, p1, p5, term)
+    exchange(chain.wiring[PAIR_5_6_MOVE_5_PAST_2], chain, p2, p5, term)
+    exchange(chain.wiring[PAIR_5_6_MOVE_5_PAST_3], chain, p3, p5, term)
+    exchange(chain.wiring[PAIR_5_6_MOVE_5_PAST_4], chain, p4, p5, term)
+    accumulate(chain.wiring[ADD_PAIR_5_6], group, term)
+
+    # The terms in `group` all have p6 in one place, so it moves once for all of them.
+    exchange(chain.wiring[PAIRS_TO_6_MOVE_6_PAST_1], chain, p1, p6, group)
+    exchange(chain.wiring[PAIRS_TO_6_MOVE_6_PAST_2], chain, p2, p6, group)
+    exchange(chain.wiring[PAIRS_TO_6_MOVE_6_PAST_3], chain, p3, p6, group)
+    exchange(chain.wiring[PAIRS_TO_6_MOVE_6_PAST_4], chain, p4, p6, group)
+    exchange(chain.wiring[PAIRS_TO_6_MOVE_6_PAST_5], chain, p5, p6, group)
+    accumulate(chain.wiring[ADD_PAIRS_TO_6], total, group)
+
+    # The term without a pair.
     group[0] = one_of(group) / 64
-    accumulate(chain.wiring[124], total, group)
+    accumulate(chain.wiring[ADD_IDENTITY], total, group)
 
 
 @kernel
@@ -158,7 +249,7 @@ def tabulate(chain):
 
 @kernel
 def density_4_3(chain, p1, p2, p3, p4, total, work):
-    """total = ρ on these sites."""
+    """total = ρ(p1, p2, p3, p4)."""
     s = chain.s
     omega = chain.omega
     one = one_of(total)
@@ -363,7 +454,7 @@ def density_4_3(chain, p1, p2, p3, p4, total, work):
 
 @kernel
 def density_4_2(chain, p1, p2, p3, p4, total, work):
-    """total = ρ on these sites, with only the pairs that hold p4 or lie among the first 2."""
+    """total = the terms of ρ(p1, p2, p3, p4) whose pairs hold p4 or lie among p1, p2."""
     s = chain.s
     omega = chain.omega
     one = one_of(total)
@@ -486,7 +577,7 @@ def density_4_2(chain, p1, p2, p3, p4, total, work):
 
 @kernel
 def density_4_1(chain, p1, p2, p3, p4, total, work):
-    """total = ρ on these sites, with only the pairs that hold p4 or lie among the first 1."""
+    """total = the terms of ρ(p1, p2, p3, p4) whose pairs hold p4."""
     s = chain.s
     omega = chain.omega
     one = one_of(total)
@@ -564,56 +655,64 @@ def density_4_1(chain, p1, p2, p3, p4, total, work):
 
 
 @kernel
-def add_pair_6_a(chain, gates, i, j, p1, p2, p3, p4, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front; `gates` numbers its first table."""
+def add_pair_6_a(chain, first_gate, i, j, p1, p2, p3, p4, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front."""
     s, d = chain.s, chain.difference
+    through_p4, through_p3, through_p2, through_p1, closing = first_gate, first_gate + 1, first_gate + 2, first_gate + 3, first_gate + 4
     entries, a, b, work = work, work[227:], work[296:], work[359:]
+
+    # ω over the pair's share of D. It multiplies the entries of the first gate.
     weight = chain.omega[i, j]
     weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
     weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
     weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
     weight = weight * chain.inverse[i, p4] * chain.inverse[j, p4]
+
+    # Thread each site, from the last to the first, and close the pair on a singlet.
     thread_6_p4_a(s, d[i, j], (d[p4, i] + d[p4, j]) / 2, entries)
     scale(entries, 4, weight)
-    apply(chain.wiring[gates + 0], entries, rest, a)
+    apply(chain.wiring[through_p4], entries, rest, a)
     thread_6_p3_a(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, entries)
-    apply(chain.wiring[gates + 1], entries, a, b)
+    apply(chain.wiring[through_p3], entries, a, b)
     thread_6_p2_a(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, entries)
-    apply(chain.wiring[gates + 2], entries, b, a)
+    apply(chain.wiring[through_p2], entries, b, a)
     thread_6_p1_a(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, entries)
-    apply(chain.wiring[gates + 3], entries, a, b)
+    apply(chain.wiring[through_p1], entries, a, b)
     close_6_a(s, d[i, j], entries)
-    apply(chain.wiring[gates + 4], entries, b, total)
+    apply(chain.wiring[closing], entries, b, total)
 
 
 @kernel
-def add_pair_6_b(chain, gates, i, j, p1, p2, p3, p4, rest, total, work):
-    """total = the operator `rest`, with the pair (i, j) added in front; `gates` numbers its first table."""
+def add_pair_6_b(chain, first_gate, i, j, p1, p2, p3, p4, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front."""
     s, d = chain.s, chain.difference
+    through_p4, through_p3, through_p2, through_p1, closing = first_gate, first_gate + 1, first_gate + 2, first_gate + 3, first_gate + 4
     entries, a, b, work = work, work[15:], work[30:], work[72:]
+
+    # ω over the pair's share of D. It multiplies the entries of the first gate.
     weight = chain.omega[i, j]
     weight = weight * chain.inverse[i, p1] * chain.inverse[j, p1]
     weight = weight * chain.inverse[i, p2] * chain.inverse[j, p2]
     weight = weight * chain.inverse[i, p3] * chain.inverse[j, p3]
     weight = weight * chain.inverse[i, p4] * chain.inverse[j, p4]
+
+    # Thread each site, from the last to the first, and close the pair on a singlet.
     thread_6_p4_b(s, d[i, j], (d[p4, i] + d[p4, j]) / 2, entries)
     scale(entries, 2, weight)
-    apply(chain.wiring[gates + 0], entries, rest, a)
+    apply(chain.wiring[through_p4], entries, rest, a)
     thread_6_p3_b(s, d[i, j], (d[p3, i] + d[p3, j]) / 2, entries)
-    apply(chain.wiring[gates + 1], entries, a, b)
+    apply(chain.wiring[through_p3], entries, a, b)
     thread_6_p2_b(s, d[i, j], (d[p2, i] + d[p2, j]) / 2, entries)
-    apply(chain.wiring[gates + 2], entries, b, a)
+    apply(chain.wiring[through_p2], entries, b, a)
     thread_6_p1_b(s, d[i, j], (d[p1, i] + d[p1, j]) / 2, entries)
-    apply(chain.wiring[gates + 3], entries, a, b)
+    apply(chain.wiring[through_p1], entries, a, b)
     close_6_a(s, d[i, j], entries)
-    apply(chain.wiring[gates + 4], entries, b, total)
-
-
-# Every entry of a gate is a rational weight, kept in the tables, times one of these polynomials.
+    apply(chain.wiring[closing], entries, b, total)
 
 
 @kernel
 def thread_6_p4_a(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -625,6 +724,7 @@ def thread_6_p4_a(s, x, y, polynomials):
 
 @kernel
 def thread_6_p3_a(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -658,6 +758,7 @@ def thread_6_p3_a(s, x, y, polynomials):
 
 @kernel
 def thread_6_p2_a(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -715,6 +816,7 @@ def thread_6_p2_a(s, x, y, polynomials):
 
 @kernel
 def thread_6_p1_a(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -746,6 +848,7 @@ def thread_6_p1_a(s, x, y, polynomials):
 
 @kernel
 def close_6_a(s, x, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     polynomials[0] = one
@@ -756,6 +859,7 @@ def close_6_a(s, x, polynomials):
 
 @kernel
 def thread_6_p4_b(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -765,6 +869,7 @@ def thread_6_p4_b(s, x, y, polynomials):
 
 @kernel
 def thread_6_p3_b(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -776,6 +881,7 @@ def thread_6_p3_b(s, x, y, polynomials):
 
 @kernel
 def thread_6_p2_b(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -789,6 +895,7 @@ def thread_6_p2_b(s, x, y, polynomials):
 
 @kernel
 def thread_6_p1_b(s, x, y, polynomials):
+    """Each entry of this gate is one of these polynomials, times a rational weight from its table."""
     one = one_of(polynomials)
     x2 = s * x * x
     y2 = s * y * y
@@ -801,7 +908,18 @@ def thread_6_p1_b(s, x, y, polynomials):
     polynomials[6] = x2 - 9
 
 
-EVALUATOR = v1.Evaluator(circuit, TABLES, cells=745)
+def ball_omega(x):
+    """ω(x) on a complex ball: its series, summed in closed form. The tables have it for compiled code."""
+    one = 0 * x + 1
+    psi0 = ((2 - x) / 2).digamma()
+    psi1 = ((3 - x) / 2).digamma()
+    psi2 = ((x + 2) / 2).digamma()
+    psi3 = ((x + 3) / 2).digamma()
+    value = (one / 2 - x * x / 2) * (psi1 + psi3 - psi0 - psi2) - 3 * one / 2
+    return value
+
+
+EVALUATOR = v2.Evaluator(circuit, TABLES, cells=745, ball_omega=ball_omega)
 
 
 def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None) -> np.ndarray:
@@ -829,4 +947,4 @@ def element(
 
 
 # status = fill(lam, out) and statuses = fill_many(lams, outs) write ρ, also inside numba code.
-fill, fill_many = v1.fillers(EVALUATOR)
+fill, fill_many = v2.fillers(EVALUATOR)

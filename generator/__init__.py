@@ -1,1 +1,1 @@
-"""The compiler: from the formulas in `formulas.py` to numba modules. `pipeline.py` lists the stages."""
+"""The compiler: from a formulas file, such as `formulas.py`, to numba modules. `pipeline.py` lists the stages."""

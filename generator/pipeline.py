@@ -1,107 +1,62 @@
-"""The stages of the compiler, in order.
+"""The stages of the compiler, in order. Each takes a `Model`, which is one set of formulas.
 
-formulas -> gates      the formulas as exact local matrices, in the rational basis of `basis`
-gates -> program       the recursion as code, with `wiring` cut down to what is not zero
-program -> verify      the paper's relations, checked exactly on that code
-relations              on request, the paper's own method supplies the Q of the next two stages
-gates -> explicit      for few sites, the explicit formula, which replaces the recursion
-gates -> homogeneous   the limit λ -> 0, in closed form
-code -> calibrate      the constant in the bound on rounding errors
-all -> render          the module and its tables, as text
+recursion      the model's gates and its recursion, as code that skips what is zero
+checks         the paper's relations, exactly, on that code; on request, the paper's own derivation too
+fastest form   for few sites the explicit formula, which must equal the recursion
+homogeneous    the limit λ -> 0, in closed form
+calibration    the bound on rounding errors
+rendering      the module and its tables, as text
 
-Past eight sites only the first two stages are affordable, and `limit` runs their code for the homogeneous chain.
+Past eight sites only the first stage is affordable, and `derive.limit` runs its code for the homogeneous chain.
 """
 
-from collections.abc import Callable, Iterable
-from functools import cache, partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
-from heisenrho.generator.algebra.su2 import coupling_table, paths
-from heisenrho.generator.checks import certificate as verify
-from heisenrho.generator.checks.calibration import safety_factors
-from heisenrho.generator.derive import homogeneous
-from heisenrho.generator.derive.numerators import numerators
-from heisenrho.generator.derive.omega import series_of
-from heisenrho.generator.emit.explicit import LARGEST_EXPLICIT, example_element, explicit_statements
-from heisenrho.generator.emit.program import recursion_program
+from heisenrho.generator.checks.calibration import calibrate
+from heisenrho.generator.checks.certificate import check_equals_recursion, check_relations, check_second_derivation
+from heisenrho.generator.derive.homogeneous import homogeneous_table
+from heisenrho.generator.emit.drafts import Draft
+from heisenrho.generator.emit.modules import circuit_of, fastest_draft, recursion_circuit
 from heisenrho.generator.emit.render import render
-from heisenrho.generator.emit.tables import omega_tables
 from heisenrho.generator.model import Model, default_model
-from heisenrho.runtime.circuit.circuit import Circuit
-from heisenrho.runtime.support.files import Files, import_file, write_files
-
-LARGEST_EXAMPLE = 3
-Report = Callable[[str], None]
+from heisenrho.runtime.support.files import Files
+from heisenrho.runtime.support.progress import Report, silent
 
 
-class Draft(NamedTuple):
-    """What the templates need. It can be interpreted even before it has closed forms and a calibration."""
-
-    model: Model
-    sites: int
-    template: str
-    holes: dict[str, Any]
-    tables: dict[str, Any]
-
-    def all_holes(self) -> dict[str, Any]:
-        sizes = {"sites": self.sites, "size": len(paths(self.sites)), "dimension": 2**self.sites}
-        return {"frame": "module.py.jinja", "unused": (), **sizes, **self.holes}
-
-    def all_tables(self) -> dict[str, Any]:
-        basis = {"basis": paths(self.sites), "couplings": coupling_table(self.sites)}
-        return {"format": 1, **basis, "omega": omega_tables(series_of(self.model)), **self.tables}
-
-    def files(self) -> Files:
-        return render(f"rho{self.sites}", self.template, self.all_tables(), **self.all_holes())
+class Check(NamedTuple):
+    stage: str
+    run: Callable[[Model, int], None]  # raises FormulaError
 
 
-def load_circuit(files: Files) -> Circuit:
-    with TemporaryDirectory() as folder:
-        write_files(files, Path(folder))
-        source = next(name for name in files if name.endswith(".py"))
-        return import_file(Path(folder, source)).EVALUATOR.circuit
+CERTIFICATE = Check("checking the functional relations", check_relations)
+SECOND_DERIVATION = Check("solving the ansatz from the functional relations", check_second_derivation)
 
 
-def new_recursion_draft(model: Model, sites: int) -> Draft:
-    program = recursion_program(model, sites)
-    holes = {"program": program, "cells": 3 * sites**2 + program.levels[0].cells}
-    return Draft(model, sites, "recursion.py.jinja", holes, program.tables)
-
-
-# Not for the longest chains, whose drafts take gigabytes.
-recursion_draft = cache(new_recursion_draft)
-
-
-@cache
-def recursion_circuit(model: Model, sites: int) -> Circuit:
-    return load_circuit(recursion_draft(model, sites).files())
-
-
-def derive(model: Model, sites: int, certify: bool, by_relations: bool, report: Report) -> Draft:
+def derive(model: Model, sites: int, checks: Sequence[Check], report: Report) -> Draft:
+    """Every stage but the rendering."""
     report(f"n = {sites}: deriving the gates")
-    draft, circuit = recursion_draft(model, sites), recursion_circuit(model, sites)
-    if sites > LARGEST_EXPLICIT:
-        report(f"n = {sites}: its gates and exchanges take {circuit.wiring.products:,} products")
-    if certify:
-        report(f"n = {sites}: checking the functional relations")
-        verify.certify(model, [recursion_circuit(model, n) for n in (sites - 1, sites) if n])
-    if by_relations:
-        report(f"n = {sites}: solving the ansatz from the functional relations")
-        verify.certify_same_numerators(model, sites)
-    if sites <= LARGEST_EXPLICIT:
-        report(f"n = {sites}: writing out the explicit formula")
-        example = example_element(sites, partial(numerators, model)) if sites <= LARGEST_EXAMPLE else ()
-        holes = {"statements": explicit_statements(sites, partial(numerators, model)), "example": example, "cells": 0}
-        draft = Draft(model, sites, "explicit.py.jinja", holes, {})
-        circuit = load_circuit(draft.files())
-        verify.certify_equal(circuit, recursion_circuit(model, sites))
+    recursion = recursion_circuit(model, sites)
+    report(f"n = {sites}: the recursion's gates and exchanges take {recursion.wiring.products:,} products")
+
+    for check in checks:
+        report(f"n = {sites}: {check.stage}")
+        check.run(model, sites)
+
+    report(f"n = {sites}: writing the fastest form")
+    draft = fastest_draft(model, sites)
+    circuit = circuit_of(draft)
+    check_equals_recursion(model, circuit)
+
     report(f"n = {sites}: taking the homogeneous limit")
-    forms = homogeneous.closed_forms(model, sites)
+    homogeneous = homogeneous_table(model, sites)
+
     report(f"n = {sites}: calibrating the error bound")
-    limit = {"values": homogeneous.rounded(forms), **homogeneous.as_table(forms)}
-    return draft._replace(tables={**draft.tables, "safety": safety_factors(model, circuit), "homogeneous": limit})
+    return draft._replace(homogeneous=homogeneous, calibration=calibrate(model, circuit))
+
+
+def chosen_checks(certify: bool, by_relations: bool = False) -> list[Check]:
+    return [CERTIFICATE] * certify + [SECOND_DERIVATION] * by_relations
 
 
 def generate(
@@ -110,8 +65,8 @@ def generate(
     *,
     certify: bool = True,
     by_relations: bool = False,
-    report: Report = lambda stage: None,
+    report: Report = silent,
 ) -> Files:
-    """The files of rho_n for each n in `sizes`. Nothing is written."""
-    model = model or default_model()
-    return {name: text for n in sizes for name, text in derive(model, n, certify, by_relations, report).files().items()}
+    """The files of rho_n for each n in `sizes`, for our own model unless another is given. Nothing is written."""
+    model, checks = model or default_model(), chosen_checks(certify, by_relations)
+    return {name: text for n in sizes for name, text in render(derive(model, n, checks, report)).items()}

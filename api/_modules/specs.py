@@ -1,27 +1,31 @@
 """Users' own observables as generated modules, from a spec file or from Python."""
 
-import json
 import keyword
 import re
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import nullcontext
 from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from heisenrho._modules.cached import installed_model, module_files
 from heisenrho._modules.lookup import basis
-from heisenrho._requests.operators import read_operators
+from heisenrho._requests.operators import Form, read_operators
 from heisenrho._requests.reach import SHIPPED_SITES
 from heisenrho._requests.sites import chain_length
 from heisenrho._support.text import decoded
+from heisenrho.runtime.circuit.tables import LinearForm, parse_tables
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import digest, import_file, write_atomically
+from heisenrho.runtime.support.progress import Report, silent
+
+if TYPE_CHECKING:
+    from heisenrho.generator.emit.drafts import Draft
 
 FORMAT = 1
 STAMP = "\nSOURCE_HASH = "
@@ -60,19 +64,30 @@ def read_spec(path: Path) -> Spec:
     return Spec(observables, sites, digest(text.encode()))
 
 
-def _draft(sites: int, certify: bool, report: Callable[[str], None]) -> Any:
+def _draft(sites: int, certify: bool, report: Report) -> "Draft":
     from heisenrho.generator import pipeline
+    from heisenrho.generator.emit.modules import recursion_draft
 
     if sites <= SHIPPED_SITES or not certify:
-        return pipeline.derive(installed_model(), sites, certify, False, report)
+        return pipeline.derive(installed_model(), sites, pipeline.chosen_checks(certify), report)
     # The cached module is always current, and its tables took minutes.
-    return pipeline.recursion_draft(installed_model(), sites)._replace(
-        tables=json.loads(module_files(sites)[f"rho{sites}.json"])
+    tables = parse_tables(module_files(sites)[f"rho{sites}.json"])
+    return recursion_draft(installed_model(), sites)._replace(
+        homogeneous=tables.homogeneous, calibration=tables.calibration
     )
 
 
-def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None] = lambda stage: None) -> str:
-    from heisenrho.generator.emit.observables import Observable, observables_module
+def _stored_form(form: Form, is_complex: bool) -> LinearForm:
+    form.rounded()  # refuses weights beyond float64
+    parts = enumerate(zip(form.real, form.imaginary))
+    weights = [
+        (k, str(Fraction(a, form.denominator)), str(Fraction(b, form.denominator))) for k, (a, b) in parts if a or b
+    ]
+    return LinearForm(is_complex, weights)
+
+
+def module_source(spec: Spec, certify: bool = True, report: Report = silent) -> str:
+    from heisenrho.generator.emit.observables import Definition, observables_module
 
     if not 0 < len(spec.observables) <= MOST_OBSERVABLES:
         raise ValueError(f"a module holds from 1 to {MOST_OBSERVABLES} observables, not {len(spec.observables)}")
@@ -85,12 +100,8 @@ def module_source(spec: Spec, certify: bool = True, report: Callable[[str], None
     asked = read_operators(list(spec.observables.values()))
     forms, observables = asked.forms(basis(asked.window.sites)), {}
     for (name, operator), form in zip(spec.observables.items(), forms):
-        form.rounded()  # refuses weights beyond float64
-        parts = enumerate(zip(form.real, form.imaginary))
-        weights = {k: (Fraction(a, form.denominator), Fraction(b, form.denominator)) for k, (a, b) in parts if a or b}
-        observables[name] = Observable(
-            "a matrix" if hasattr(operator, "shape") else str(operator), weights, read_operators(operator).is_complex
-        )
+        text = "a matrix" if hasattr(operator, "shape") else str(operator)
+        observables[name] = Definition(text, _stored_form(form, read_operators(operator).is_complex))
     sites = chain_length(None, spec.sites, asked.last_named)
     source_hash = spec.source_hash or digest(repr((sites, observables)).encode())
     return observables_module(

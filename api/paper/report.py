@@ -9,6 +9,14 @@ from heisenrho.paper import comparisons, figures
 from heisenrho.runtime.support.files import write_atomically
 
 
+def _table(rows: list[comparisons.Row]) -> str:
+    lines = ["| Quantity | Published | heisenrho | Agrees |", "|---|---|---|---|"]
+    lines += [
+        f"| `{row.name}` | `{row.published}` | `{row.ours}` | {'yes' if row.agrees else '**NO**'} |" for row in rows
+    ]
+    return "\n".join(lines) + "\n"
+
+
 def write_report(folder: Path) -> tuple[Path, int, int]:
     """The path of the report, how many results agree, and how many there are."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -24,10 +32,10 @@ def write_report(folder: Path) -> tuple[Path, int, int]:
         "relations": list(comparisons.linear_relations()),
     }
     verdicts = [row.agrees for rows in tables.values() for row in rows]
-    fits = {first: comparisons.conformal_fit(range(first, 7), entropies[first - 1 :])[0] for first in (1, 4)}
-    text = fill_template(
-        "report.md.jinja", version=__version__, agreeing=sum(verdicts), total=len(verdicts), fits=fits, **tables
-    )
+    holes = {name: _table(rows) for name, rows in tables.items()}
+    for first in (1, 4):
+        holes[f"fit_from_{first}"] = f"{comparisons.conformal_fit(range(first, 7), entropies[first - 1 :])[0]:.5f}"
+    text = fill_template("report.md.jinja", version=__version__, agreeing=sum(verdicts), total=len(verdicts), **holes)
     save_figure(figures.eigenvalue_figure(spectra), folder / "eigenvalues.png")
     save_figure(figures.entropy_figure(entropies), folder / "entropy.png")
     write_atomically(folder / "report.md", text.encode())

@@ -11,14 +11,15 @@ from heisenrho.runtime.support.progress import reporter
 
 
 def _derive(sites: int, bits: int) -> list[int]:
-    from heisenrho.generator import pipeline
     from heisenrho.generator.derive.limit.values import scaled_components
+    from heisenrho.generator.emit.modules import load_circuit, new_recursion_draft
+    from heisenrho.generator.emit.render import render
 
     model, report = installed_model(), reporter()
     report(f"n = {sites}: deriving the gates")
     work = f"generating the recursion for n = {sites}"
-    files = remembered_files(f"recursion{sites}", work, lambda: pipeline.new_recursion_draft(model, sites).files())
-    return scaled_components(model, pipeline.load_circuit(files), bits, report)
+    files = remembered_files(f"recursion{sites}", work, lambda: render(new_recursion_draft(model, sites)))
+    return scaled_components(model, load_circuit(files), bits, report)
 
 
 def modular_components(sites: int, bits: int) -> list[arb]:

@@ -1,6 +1,7 @@
 """Crossings between sympy's expressions and flint's polynomials."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from math import prod
 from typing import Any
 
@@ -20,6 +21,10 @@ def to_fmpq(number: sympy.Expr) -> fmpq:
 
 def to_rational(number: fmpq) -> sympy.Rational:
     return sympy.Rational(int(number.p), int(number.q))
+
+
+def to_fraction(number: fmpq) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
 
 
 def to_flint(expression: sympy.Expr, ring: fmpq_mpoly_ctx) -> fmpq_mpoly:

@@ -52,10 +52,9 @@ class Call(Node):
     paired: int
     definition: Callable[[Sites, int], Node]
 
-    def expand(self, sites: Sites | None = None) -> Node:
-        """The body of the call, on these sites if they are given."""
-        sites = self.sites if sites is None else sites
-        body = self.definition(sites, self.paired)
+    def expand(self) -> Node:
+        """The body of the call."""
+        sites, body = self.sites, self.definition(self.sites, self.paired)
         if body.sites != sites:
             raise FormulaError(f"the recursion leaves the sites {sites} in the order {body.sites}")
         return body

@@ -5,16 +5,17 @@ rounded real operations are involved, so every machine finds the same constant.
 """
 
 import random
+from collections.abc import Sequence
 from itertools import combinations
 from math import ceil, log2
 
 import numpy as np
 
+from heisenrho.generator.derive.magnitudes import predictor_terms
 from heisenrho.generator.derive.omega import Series, acceleration, series_of
 from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.circuit import Circuit
-from heisenrho.runtime.circuit.format1 import _Predictor
-from heisenrho.runtime.circuit.tables import PredictorTerm
+from heisenrho.runtime.circuit.tables import Calibration, PredictorTerm
 from heisenrho.runtime.tiers.predictor import predict
 
 POINTS = 4096
@@ -26,8 +27,8 @@ MARGIN, DOUBLES_PAST = 4, 6
 LEAST_RATIO = 4.0
 
 
-def _hard_point(sites: int, rng: random.Random) -> list[float]:
-    """Clusters of any width, at any distance or nearly one apart."""
+def _hard_point(sites: int, pole: float, rng: random.Random) -> list[float]:
+    """Clusters of any width, at any distance or beside the pole of R."""
 
     def signed(lowest: int, highest: int) -> float:
         return rng.uniform(-1, 1) * 2.0 ** rng.randint(lowest, highest)
@@ -35,7 +36,8 @@ def _hard_point(sites: int, rng: random.Random) -> list[float]:
     point = [signed(-2, 5)]
     while len(point) < sites:
         near = rng.choice(point)
-        point.append(rng.choice([signed(-2, 5), near + signed(-6, 0), near + rng.choice([-1, 1]) + signed(-6, -1)]))
+        far, close = signed(-2, 5), near + signed(-6, 0)
+        point.append(rng.choice([far, close, near + rng.choice([-pole, pole]) + signed(-6, -1)]))
     rng.shuffle(point)
     return point
 
@@ -47,8 +49,11 @@ def _ground_omega(series: Series, x: np.ndarray, s: int) -> np.ndarray:
     return offset + scale * (x2 - 1) * sum((-1) ** k * 2 * k * w / (x2 - k * k) for k, w in enumerate(weights) if k)
 
 
-def _worst_ratio(model: Model, circuit: Circuit, s: int, any_state: bool, rng: random.Random) -> float:
-    lam = np.array([_hard_point(circuit.sites, rng) for _ in range(POINTS)]).T
+def _worst_ratio(
+    model: Model, circuit: Circuit, terms: Sequence[PredictorTerm], s: int, any_state: bool, rng: random.Random
+) -> float:
+    pole = float(circuit.singularities.r_matrix_pole)
+    lam = np.array([_hard_point(circuit.sites, pole, rng) for _ in range(POINTS)]).T
     pairs = list(combinations(range(circuit.sites), 2))
     if any_state:
         # The worst case is then a single term that outweighs all others.
@@ -70,7 +75,7 @@ def _worst_ratio(model: Model, circuit: Circuit, s: int, any_state: bool, rng: r
         differences = [(lam[i] - lam[j]) * (1 if s == 1 else 1j) for i, j in pairs]
         growth = predict(
             circuit,
-            [PredictorTerm(*t) for t in _Predictor(circuit.sites).terms],
+            terms,
             differences,
             [abs(omega[p]) for p in pairs],
         )
@@ -79,11 +84,13 @@ def _worst_ratio(model: Model, circuit: Circuit, s: int, any_state: bool, rng: r
     return float(ratios[np.isfinite(ratios)].max())
 
 
-def safety_factors(model: Model, circuit: Circuit) -> dict[str, int]:
-    """Powers of two: one for the ground state's ω, and one for any ω."""
-    rng, factors = random.Random(circuit.sites), {}
+def calibrate(model: Model, circuit: Circuit) -> Calibration:
+    """The safety factors are powers of two: one for the ground state's ω, and one for any ω."""
+    rng, terms = random.Random(circuit.sites), predictor_terms(model, circuit.sites)
     margin = MARGIN * 2 ** max(0, circuit.sites - DOUBLES_PAST)
-    for name in ("ground", "any"):
-        worst = max(LEAST_RATIO, *(_worst_ratio(model, circuit, s, name == "any", rng) for s in (1, -1)))
-        factors[name] = 2 ** ceil(log2(margin * worst))
-    return factors
+
+    def safety(any_state: bool) -> int:
+        worst = max(LEAST_RATIO, *(_worst_ratio(model, circuit, terms, s, any_state, rng) for s in (1, -1)))
+        return 2 ** ceil(log2(margin * worst))
+
+    return Calibration(terms, ground_safety=safety(any_state=False), any_state_safety=safety(any_state=True))

@@ -22,13 +22,14 @@ from heisenrho.generator.algebra.polynomials import to_fmpq, to_rational
 from heisenrho.generator.checks.relations import density
 from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.derive.omega import series_of, shifted_sum
+from heisenrho.generator.emit.modules import recursion_circuit
 from heisenrho.generator.model import Model
 from heisenrho.generator.model import x as x_symbol
 from heisenrho.runtime.circuit.circuit import Circuit
 
 Spins = tuple[int, ...]  # +1 for up, −1 for down
 Elements = dict[tuple[Spins, Spins], nmod]
-Check = Iterator[tuple[str, bool]]
+Verdicts = Iterator[tuple[str, bool]]  # the name of a relation, and whether one instance of it holds
 ONE = nmod(1, PRIME)
 FIRST_LENGTH = 4  # of a Laurent series; most limits need no more
 
@@ -91,7 +92,7 @@ def _flip(spins: Spins) -> Spins:
     return tuple(-spin for spin in spins)
 
 
-def _symmetries(matrices: _Matrices, point: Point, plain: Elements) -> Check:
+def _symmetries(matrices: _Matrices, point: Point, plain: Elements) -> Verdicts:
     yield "translation", matrices.at(point, point.sites, shift=point.draw()) == plain
     transposed = {(lower, upper): value for (upper, lower), value in plain.items()}
     yield "transposition", matrices.at(point, point.sites, sign=-1) == transposed
@@ -100,7 +101,7 @@ def _symmetries(matrices: _Matrices, point: Point, plain: Elements) -> Check:
     yield "reverse order", matrices.at(point, point.sites[::-1], sign=-1) == mirrored
 
 
-def _intertwining(matrices: _Matrices, point: Point, plain: Elements) -> Check:
+def _intertwining(matrices: _Matrices, point: Point, plain: Elements) -> Verdicts:
     pairs = list(product((1, -1), repeat=2))
     for j in point.sites[:-1]:
         matrix = matrices.model.R.subs(x_symbol, to_rational(point.lam[j] - point.lam[j + 1]))
@@ -123,7 +124,7 @@ def _intertwining(matrices: _Matrices, point: Point, plain: Elements) -> Check:
         yield "intertwining", left == right
 
 
-def _sums(matrices: _Matrices, point: Point, plain: Elements) -> Check:
+def _sums(matrices: _Matrices, point: Point, plain: Elements) -> Verdicts:
     all_up = (1,) * len(point.sites)
     expected = dict.fromkeys(product((1, -1), repeat=len(point.sites)), plain.get((all_up, all_up)))
     for side in (0, 1):
@@ -175,8 +176,7 @@ def _second_recurrence(matrices: _Matrices, point: Point, j: int) -> bool:
     return matrices.limit(point, place) == expected
 
 
-def _relations(matrices: _Matrices, sites: int) -> Check:
-    """(name, whether it holds) for each instance of each relation."""
+def _relations(matrices: _Matrices, sites: int) -> Verdicts:
     point = Point(sites, seed=sites)
     plain = matrices.at(point, point.sites)
     for checks in (_symmetries, _intertwining, _sums):
@@ -187,27 +187,28 @@ def _relations(matrices: _Matrices, sites: int) -> Check:
         yield "second recurrent", _second_recurrence(matrices, Point(sites, seed=200 + j), j)
 
 
-def certify(model: Model, circuits: Sequence[Circuit]) -> None:
-    """Check the last of the model's circuits. Unless it has one site, the one before it must have a site less."""
-    sites = circuits[-1].sites
-    failed = list(dict.fromkeys(name for name, holds in _relations(_Matrices(model, circuits), sites) if not holds))
-    if failed:
+def check_relations(model: Model, sites: int) -> None:
+    """On the code of the recursion. Some relations involve the chain with a site less."""
+    matrices = _Matrices(model, [recursion_circuit(model, n) for n in (sites - 1, sites) if n])
+    if failed := list(dict.fromkeys(name for name, holds in _relations(matrices, sites) if not holds)):
         names = ", ".join(f"the {name} relation" for name in failed)
         raise FormulaError(f"for n = {sites} the formulas break {names}")
 
 
-def certify_equal(circuit: Circuit, certified: Circuit) -> None:
-    """Check that two forms of the code agree exactly, for real and for imaginary λ."""
+def check_equals_recursion(model: Model, circuit: Circuit) -> None:
+    """Another form of the code must agree with the certified one exactly, for real and for imaginary λ."""
+    if circuit is (recursion := recursion_circuit(model, circuit.sites)):
+        return
     point = Point(circuit.sites, seed=0)
     lam = list(point.lam.values())
     for s in (1, -1):
-        first, second = (c.interpret(lam, lambda i, j: point.omega[i, j], fmpq(1), s) for c in (circuit, certified))
+        first, second = (c.interpret(lam, lambda i, j: point.omega[i, j], fmpq(1), s) for c in (circuit, recursion))
         if not np.array_equal(first, second):
             raise FormulaError(f"for n = {circuit.sites} the explicit formula differs from the recursion")
 
 
-def certify_same_numerators(model: Model, sites: int) -> None:
-    """Check that the paper's own method gives the polynomials Q of the recursion."""
+def check_second_derivation(model: Model, sites: int) -> None:
+    """The paper's own method must give the polynomials Q of the recursion."""
     lam = fmpq_mpoly_ctx.get(("l", sites)).gens()
     for matching in matchings(sites):
         if density.numerators(model, matching, lam) != numerators(model, matching, lam):

@@ -85,6 +85,15 @@ class Gates:
         return Rotation(sympy.cancel(even), sympy.cancel(odd))
 
     @cached_property
+    def r_matrix_pole(self) -> fmpq:
+        """The r for which the rotation is singular at x = ±r; 0 if it is regular elsewhere."""
+        _, factors = to_flint(self.rotation.denominator, RING).factor()
+        sizes = {abs(factor(0, 0, 0) / factor.leading_coefficient()) for factor, _ in factors} - {fmpq(0)}
+        if len(sizes) > 1 or any(factor.total_degree() > 1 for factor, _ in factors):
+            raise FormulaError("R and its inverse may be singular only at x = ±r, for one rational r")
+        return max(sizes, default=fmpq(0))
+
+    @cached_property
     def offset_weights(self) -> tuple[fmpq, fmpq]:
         """(α, β) in y = α (λ_p − λ_i) + β (λ_p − λ_j)."""
         offset = sympy.expand(self._model.offset)

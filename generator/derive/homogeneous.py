@@ -6,7 +6,6 @@ product of Taylor coefficients c_m separately, which is checked, and the constan
 
 from itertools import combinations_with_replacement, permutations
 from math import prod
-from typing import Any
 
 from flint import arb, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
@@ -17,6 +16,7 @@ from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.derive.omega import series_of
 from heisenrho.generator.model import Model
+from heisenrho.runtime.circuit.tables import Homogeneous
 from heisenrho.runtime.numbers.balls import alternating_zeta, working_precision
 
 
@@ -70,10 +70,11 @@ def rounded(forms: list[fmpq_mpoly]) -> list[float]:
         return [float(arb(substitute(form, *zetas))) for form in forms]
 
 
-def as_table(forms: list[fmpq_mpoly]) -> dict[str, list[Any]]:
-    """The powers of ζ_a(1), ζ_a(3), ... in each monomial, and each form's coefficients as text."""
+def homogeneous_table(model: Model, sites: int) -> Homogeneous:
+    forms = closed_forms(model, sites)
     monomials = sorted({powers for form in forms for powers in form.monoms()})
-    return {
-        "monomials": [[int(power) for power in powers] for powers in monomials],
-        "coefficients": [" ".join(str(form[powers]) for powers in monomials) if form else "" for form in forms],
-    }
+    return Homogeneous(
+        values=rounded(forms),
+        monomials=[[int(power) for power in powers] for powers in monomials],
+        coefficients=[" ".join(str(form[powers]) for powers in monomials) if form else "" for form in forms],
+    )

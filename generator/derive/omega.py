@@ -19,8 +19,9 @@ from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.polynomials import to_fmpq, to_rational
 from heisenrho.generator.model import Model, x
 
-# The factor x² − 1 cancels the poles of the term k = 1, and leaves those at the integers from here on.
-FIRST_POLE = 2
+# The factor x² − 1 vanishes at ±ROOT. It cancels the poles of that term, and leaves those at the integers after it.
+ROOT = 1
+FIRST_POLE = ROOT + 1
 # For each limb. An accelerated term gains a factor 5.8, so that 22 of them pass 53 bits.
 ACCELERATED_TERMS = 22
 # Powers of k that the rational form sums exactly, so that it decays like ω itself.

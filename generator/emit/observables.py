@@ -2,68 +2,83 @@
 
 import ast
 import builtins
-from collections.abc import Mapping
-from fractions import Fraction
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from heisenrho.generator.algebra.matchings import Matching
+from heisenrho.generator.algebra.polynomials import Polynomial
 from heisenrho.generator.algebra.su2 import Components, paths
-from heisenrho.generator.derive.numerators import numerators as all_numerators
+from heisenrho.generator.derive.numerators import numerators
+from heisenrho.generator.emit.drafts import Draft, ExplicitCode, NamedWiring, RecursionCode
 from heisenrho.generator.emit.explicit import explicit_statements
-from heisenrho.generator.emit.render import fill_template, tables_text
-from heisenrho.generator.pipeline import Draft
+from heisenrho.generator.emit.render import fill_template, parts
+from heisenrho.generator.emit.tables import tables_text
+from heisenrho.runtime.circuit.tables import LinearForm
 from heisenrho.runtime.circuit.wiring import Wiring
 
 # numba refuses tuples of more than 1,000 items.
 LONGEST_TUPLE = 500
 
 
-class Observable(NamedTuple):
+class Definition(NamedTuple):
+    """One observable: as the user wrote it, and in components."""
+
     text: str
-    weights: Mapping[int, tuple[Fraction, Fraction]]  # by component: the real and the imaginary part
-    is_complex: bool
+    form: LinearForm
+
+
+def _pruned_formula(draft: Draft, needed: set[int]) -> ExplicitCode:
+    needed_paths = {paths(draft.sites)[number] for number in needed}
+
+    def needed_numerators(matching: Matching, lam: Sequence[Polynomial]) -> Components:
+        return {path: q for path, q in numerators(draft.model, matching, lam).items() if path in needed_paths}
+
+    return ExplicitCode(explicit_statements(draft.sites, needed_numerators))
+
+
+def _pruned_recursion(code: RecursionCode, sites: int, needed: set[int]) -> RecursionCode:
+    steps, schedule, tables = code.wiring
+    pruned = Wiring([tables[name] for name in steps], schedule).pruned(needed)
+    own_tables = {f"step_{number}": table for number, table in enumerate(pruned.stored)}
+
+    unread = tuple(k for k in range(len(paths(sites))) if k not in needed)
+    zeroing = ["", "# The wiring is pruned: it leaves out the components that no observable reads."] if unread else []
+    for start in range(0, len(unread), LONGEST_TUPLE):
+        zeroing += [f"for k in {unread[start : start + LONGEST_TUPLE]}:", "    components[k] = 0 * one_of(components)"]
+    return code._replace(body=(*code.body, *zeroing), wiring=NamedWiring(list(own_tables), schedule, own_tables))
 
 
 def _pruned(draft: Draft, needed: set[int]) -> Draft:
-    if "statements" in draft.holes:
-
-        def numerators(matching: Matching, lam: Any) -> Components:
-            state = all_numerators(draft.model, matching, lam)
-            return {path: q for path, q in state.items() if paths(draft.sites).index(path) in needed}
-
-        return draft._replace(holes={**draft.holes, "statements": explicit_statements(draft.sites, numerators)})
-    whole = Wiring([draft.tables["distinct_tables"][name] for name in draft.tables["wiring"]], draft.tables["schedule"])
-    tables = {f"step_{number}": table for number, table in enumerate(whole.pruned(needed).stored)}
-    unused = tuple(k for k in range(len(paths(draft.sites))) if k not in needed)
-    return draft._replace(
-        holes={**draft.holes, "unused": [unused[k : k + LONGEST_TUPLE] for k in range(0, len(unused), LONGEST_TUPLE)]},
-        tables={**draft.tables, "wiring": list(tables), "distinct_tables": tables},
-    )
+    if isinstance(draft.code, ExplicitCode):
+        return draft._replace(code=_pruned_formula(draft, needed))
+    return draft._replace(code=_pruned_recursion(draft.code, draft.sites, needed))
 
 
 def _global_names(source: str) -> set[str]:
     """What a module defines or imports, and the builtins that it uses."""
     tree, names = ast.parse(source), set()
     for statement in tree.body:
-        targets = [*getattr(statement, "names", ()), *getattr(statement, "targets", ()), statement]
-        names |= {getattr(target, "name", None) or getattr(target, "id", "") for target in targets}
+        match statement:
+            case ast.ImportFrom(names=aliases):
+                names |= {alias.asname or alias.name for alias in aliases}
+            case ast.Assign(targets=[ast.Name(name)]) | ast.FunctionDef(name=name):
+                names.add(name)
     return names | {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and hasattr(builtins, node.id)}
 
 
 def observables_module(
-    observables: Mapping[str, Observable], sites: int, first_site: int, source_hash: str, whole: Draft
+    observables: Mapping[str, Definition], sites: int, first_site: int, source_hash: str, whole: Draft
 ) -> str:
     """The source, for points of `sites` λ that `whole` reads from `first_site` on. Names must be identifiers."""
-    needed = {component for observable in observables.values() for component in observable.weights}
-    draft = _pruned(whole, needed)
-    forms = {
-        name: {"is_complex": is_complex, "weights": [[k, *map(str, weight)] for k, weight in weights.items()]}
-        for name, (_, weights, is_complex) in observables.items()
-    }
-    holes = draft.all_holes() | {"frame": "observables.py.jinja", "example": (), "template": draft.template}
-    holes |= {"all_sites": sites, "first_site": first_site, "source_hash": source_hash}
-    holes["tables"] = tables_text(draft.all_tables() | {"observables": forms})
-    if taken := _global_names(fill_template(draft.template, texts={}, **holes)) & set(observables):
+    forms = {name: definition.form for name, definition in observables.items()}
+    draft = _pruned(whole, {component for form in forms.values() for component, _, _ in form.weights})
+    window = {"all_sites": sites, "first_site": first_site}
+    holes = {**parts(draft)._asdict(), **window, "source_hash": source_hash, "tables": tables_text(draft, forms)}
+    if taken := _global_names(fill_template("observables.py.jinja", names="", functions="", **holes)) & set(forms):
         raise ValueError(f"the module needs the name {min(taken)!r} for itself; call that observable something else")
     # Users' text enters as ASCII string literals, and nowhere else.
-    return fill_template(draft.template, texts={name: ascii(item.text) for name, item in observables.items()}, **holes)
+    functions = (
+        fill_template("observable.py.jinja", name=name, text=ascii(definition.text), **window)
+        for name, definition in observables.items()
+    )
+    return fill_template("observables.py.jinja", names=", ".join(forms), functions="".join(functions).rstrip(), **holes)

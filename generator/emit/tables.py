@@ -1,25 +1,53 @@
-"""The tables of a module."""
+"""The tables of a module, as the JSON that `runtime.circuit.tables` reads."""
 
+import json
+from collections.abc import Mapping
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
-from heisenrho.generator.derive.omega import Series, acceleration
+from heisenrho.generator.algebra.polynomials import to_fraction
+from heisenrho.generator.algebra.su2 import coupling_table, paths
+from heisenrho.generator.derive.gates import gates_of
+from heisenrho.generator.derive.omega import FIRST_POLE, ROOT, Series, acceleration, series_of
+from heisenrho.generator.emit.drafts import Draft, NamedWiring, RecursionCode
+from heisenrho.runtime.circuit.tables import FORMAT, LinearForm, OmegaSeries, OmegaTables, Singularities
 from heisenrho.runtime.numbers.constants import split
 
 # For each limb. Where the runtime starts to use the series, at |x| = 16 for each limb, its last term is below rounding.
 ASYMPTOTIC_TERMS = 13
 
 
-def _series(omega: Series, limbs: int) -> dict[str, list[tuple[float, ...]]]:
-    numerator, denominator = omega.imaginary_ratio(limbs)
-    series = {
-        "acceleration": acceleration(limbs),
-        "asymptotic": omega.asymptotic(ASYMPTOTIC_TERMS * limbs),
-        "imaginary_numerator": numerator,
-        "imaginary_denominator": denominator,
-    }
-    return {name: [split(Fraction(int(c.p), int(c.q)), limbs) for c in values] for name, values in series.items()}
+def _omega_series(omega: Series, limbs: int) -> OmegaSeries:
+    exact = acceleration(limbs), omega.asymptotic(ASYMPTOTIC_TERMS * limbs), *omega.imaginary_ratio(limbs)
+    return OmegaSeries(*([split(to_fraction(c), limbs) for c in coefficients] for coefficients in exact))
 
 
-def omega_tables(omega: Series) -> dict[str, Any]:
-    return {"at_one": str(omega.at_one), "scale": str(omega.scale), **_series(omega, 2), "wide": _series(omega, 3)}
+@cache
+def _omega_tables(omega: Series) -> OmegaTables:
+    series = {limbs: _omega_series(omega, limbs) for limbs in (2, 3)}
+    return OmegaTables(to_fraction(omega.at_one), to_fraction(omega.scale), ROOT, series)
+
+
+def _json(value: Any, depth: int = 0) -> str:
+    """With a line for each field of a record, and for each entry of a dictionary."""
+    fields = value._asdict() if hasattr(value, "_asdict") else value
+    if not isinstance(fields, Mapping) or not fields:
+        return json.dumps(str(value) if isinstance(value, Fraction) else value, separators=(",", ":"))
+    indent = " " * depth
+    lines = (f"{indent} {json.dumps(str(key))}: {_json(item, depth + 1)}" for key, item in fields.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def tables_text(draft: Draft, observables: Mapping[str, LinearForm]) -> str:
+    return _json({
+        "format": FORMAT,
+        "basis": paths(draft.sites),
+        "couplings": coupling_table(draft.sites),
+        "omega": _omega_tables(series_of(draft.model)),
+        "singularities": Singularities(FIRST_POLE, to_fraction(gates_of(draft.model).r_matrix_pole)),
+        "wiring": draft.code.wiring if isinstance(draft.code, RecursionCode) else NamedWiring((), (), {}),
+        "calibration": draft.calibration,
+        "homogeneous": draft.homogeneous,
+        "observables": observables,
+    })  # fmt: skip

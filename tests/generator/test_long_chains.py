@@ -18,6 +18,7 @@ from heisenrho.generator import pipeline
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.modular import common_denominator
 from heisenrho.generator.derive.limit import passes, values
+from heisenrho.generator.emit.modules import load_circuit
 from heisenrho.generator.model import default_model
 from heisenrho.precise import homogeneous, table
 from heisenrho.runtime.numbers.balls import working_precision
@@ -56,7 +57,7 @@ def test_poles_that_do_not_cancel_are_refused():
     files = pipeline.generate([3])
     files["rho3.py"] = files["rho3.py"].replace("omega[1, 2] /", "2 * omega[1, 2] /")
     with pytest.raises(FormulaError, match="do not cancel"):
-        values.scaled_components(default_model(), pipeline.load_circuit(files), 100, quiet)
+        values.scaled_components(default_model(), load_circuit(files), 100, quiet)
 
 
 def test_a_denominator_waits_for_a_large_enough_modulus():

@@ -1,4 +1,4 @@
-"""heisenrho's bare kernels, and the processor's peak rate of multiply-adds."""
+"""heisenrho's bare circuits, and the processor's peak rate of multiply-adds."""
 
 from collections.abc import Callable
 
@@ -30,7 +30,7 @@ def peak_run() -> None:
     _multiply_adds(np.full(PEAK_LANES + 1, 1e-9))
 
 
-def bare_kernel(lam: np.ndarray, limbs: int) -> Callable[[], np.ndarray]:
+def bare_circuit(lam: np.ndarray, limbs: int) -> Callable[[], np.ndarray]:
     """From differences and ω to the components of real points, in float64 (1 limb) or double-double (2)."""
     count, sites = lam.shape
     module, rows, points = evaluator(sites), np.arange(count), lam.astype(complex)

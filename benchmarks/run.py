@@ -99,13 +99,13 @@ def against_peers() -> None:
     for sites in (4, 5):
         lam = box(0.45, 2048, sites)
         theirs = partial(peers.by_symengine(sites), np.column_stack(peers.inputs(lam)))
-        rows.append(comparison(f"n = {sites}, real, spread 0.45", lam, partial(kernels.bare_kernel(lam, 1)), theirs))
-    print_table("Kernel for kernel in float64, against symengine's LLVM back end", header, rows)
+        rows.append(comparison(f"n = {sites}, real, spread 0.45", lam, partial(kernels.bare_circuit(lam, 1)), theirs))
+    print_table("Circuit for circuit in float64, against symengine's LLVM back end", header, rows)
 
 
 def share_of_peak() -> None:
     lam = box(0.45, 2048)
-    runs = {"float64": kernels.bare_kernel(lam, 1), "double-double": kernels.bare_kernel(lam, 2)}
+    runs = {"float64": kernels.bare_circuit(lam, 1), "double-double": kernels.bare_circuit(lam, 2)}
     times = best_seconds({"peak": kernels.peak_run, **runs}, 15)
     peak, products = kernels.PEAK_LANES * kernels.PEAK_STEPS / times["peak"], rho6.EVALUATOR.circuit.wiring.products
     # A double-double product takes four multiply-adds, and six additions beside them.
@@ -114,7 +114,7 @@ def share_of_peak() -> None:
         for name, each in zip(runs, (1, 4))
     ]
     title = (
-        f"The n = 6 kernel's {products:,} products, against a peak of {peak / 1e9:.0f} billion multiply-adds a second"
+        f"The n = 6 circuit's {products:,} products, against a peak of {peak / 1e9:.0f} billion multiply-adds a second"
     )
     print_table(title, ["Arithmetic", "µs a point", "share of the peak"], rows)
 

@@ -3,6 +3,7 @@
 import importlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 from functools import cache, reduce
@@ -14,6 +15,7 @@ import numpy as np
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 PUBLISHED = json.loads((DATA / "published.json").read_text())
+FOLDERS = ("api", "generated", "generator", "runtime", "templates")
 SIZES = range(1, 7)
 SPIN = {
     "x": np.array([[0, 0.5], [0.5, 0]]),
@@ -92,6 +94,15 @@ def adversarial_points(n, count, seed, axes=(1j, 1, None)):
     return np.array(points)
 
 
+def copy_package(folder):
+    """The five folders as one package in this folder, where a new process finds it first."""
+    package = folder / "heisenrho"
+    for source in FOLDERS:
+        target = package if source == "api" else package / source
+        shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns("__pycache__"))
+    return package
+
+
 def python(*arguments, cwd=None, check=True, **environment):
     """Run Python in a new process."""
     done = subprocess.run(
@@ -105,3 +116,8 @@ def python(*arguments, cwd=None, check=True, **environment):
     )
     assert not check or done.returncode == 0, done.stderr
     return done
+
+
+# A script, and what it must print.
+FIRST_RESULT = "import heisenrho as hr; print(round(hr.element('+-', '-+', [0, 0.5j]).real, 12))"
+EXPECTED = f"{float(mp_omega(0.5j).real) / 3:.12f}"

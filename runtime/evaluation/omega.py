@@ -18,7 +18,8 @@ from heisenrho.runtime.support.arguments import Points
 
 @kernel
 def _hand_on_omega(s: int, difference: Square, omega: Square, wiring: Any, components: Cells, work: Cells) -> None:
-    components[0], components[1] = 0 * one_of(components), omega[1, 2]
+    """In the place of σ1·σ2, which at imaginary λ is multiplied by i² = s afterwards."""
+    components[0], components[1] = 0 * one_of(components), s * omega[1, 2]
 
 
 class OmegaFunction:

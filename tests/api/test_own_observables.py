@@ -56,9 +56,15 @@ def test_a_spec_is_stale_after_an_edit(encode, tmp_path):
     assert main([*command, "--check"]) == 1
 
 
-def test_a_spec_and_its_module_of_format_1_still_work(tmp_path):
-    assert_matches_reference(import_file(DATA / "format1" / "mine.py").odd, product_matrix("x2 y3 z4", 4), 4)
+@pytest.mark.parametrize("folder", ["format1", "format2"])
+def test_a_stored_spec_and_its_module_still_work(folder, tmp_path):
+    assert_matches_reference(import_file(DATA / folder / "mine.py").odd, product_matrix("x2 y3 z4", 4), 4)
     assert main(["generate", "--spec", shutil.copy(DATA / "format1" / "mine.toml", tmp_path)]) == 0
+
+
+def test_names_that_a_module_of_format_1_left_free_are_still_free():
+    module = hr.compile({"v2": "z1 z2", "omega": "2 S1.S2", "digamma": "z1 z2"})
+    assert module.omega([0, 1e70j]) == pytest.approx(0, abs=1e-12) and module.v2() == module.digamma()
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ import pytest
 import xarray as xr
 import zarr
 from distributed import Client, LocalCluster
-from support import DATA, ROOT, python
+from support import DATA, copy_package, python
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -189,10 +189,7 @@ def test_a_function_that_changes_at_few_points_is_noticed(change, tmp_path):
 
 
 def test_a_store_never_mixes_two_formulas(tmp_path):
-    package = tmp_path / "edited" / "heisenrho"
-    shutil.copytree(ROOT / "api", package)
-    for folder in ("generated", "generator", "runtime", "templates"):
-        shutil.copytree(ROOT / folder, package / folder)
+    package = copy_package(tmp_path / "edited")
     formulas = package / "generator" / "formulas.py"
     formulas.write_text(
         formulas.read_text().replace("return Rational(1, 2) + Sum", "return Rational(500001, 10**6) + Sum")

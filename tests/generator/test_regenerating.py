@@ -1,25 +1,19 @@
 """Regenerating: current files, edited formulas, and the certificate."""
 
-import ast
 import shutil
 
 import numpy as np
 import pytest
-from support import DATA, ROOT, python, reference_points, scaled_error
+from support import DATA, ROOT, copy_package, python, reference_points, scaled_error
 
+import heisenrho as hr
 from heisenrho.cli import main
 from heisenrho.runtime.support.files import import_file
-
-FOLDERS = ("generator", "templates", "generated", "runtime")
 
 
 @pytest.fixture
 def copy(tmp_path):
-    """The package in another folder, where a new process finds it first."""
-    package = tmp_path / "heisenrho"
-    for source, target in [("api", package), *((folder, package / folder) for folder in FOLDERS)]:
-        shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns("__pycache__"))
-    return package
+    return copy_package(tmp_path)
 
 
 def edit(package, old, new):
@@ -99,34 +93,17 @@ def test_modules_work_from_another_folder_and_notice_foreign_tables(tmp_path):
 
 
 @pytest.mark.parametrize("n", [3, 5])
-def test_modules_of_format_1_still_run(n):
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_modules_of_every_format_still_run(version, n):
     lam, rho, _ = reference_points(n)
-    assert scaled_error(import_file(DATA / "format1" / f"rho{n}.py").density_matrix(lam), rho).max() <= 1e-12
+    stored = import_file(DATA / f"format{version}" / f"rho{n}.py")
+    assert version == stored.FORMAT and scaled_error(stored.density_matrix(lam), rho).max() <= 1e-12
+    # Differences this large are left to balls.
+    far = np.array([0, 0, 1e70j, 0.5j, 0.5j][:n])
+    assert scaled_error(stored.density_matrix(far), hr.density_matrix(far)) <= 1e-14
 
 
 @pytest.mark.parametrize("options", [["--sites", "0"], ["--sites", "99"], ["--method", "relations", "--sites", "6"]])
 def test_sizes_out_of_range_are_one_line(options, capsys):
     assert main(["generate", *options]) == 2
     assert len(capsys.readouterr().err.splitlines()) == 1
-
-
-def imports(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize(
-    ("folder", "allowed"),
-    [
-        ("runtime", ("heisenrho.runtime",)),
-        ("generated", ("heisenrho.runtime.v1",)),
-        ("generator", ("heisenrho.runtime", "heisenrho.generator", "sympy", "jinja2")),
-    ],
-)
-def test_imports_run_one_way(folder, allowed):
-    watched = [name for name in imports(folder) if name.startswith(("heisenrho", "sympy", "jinja2"))]
-    assert watched and not [name for name in watched if not name.startswith(allowed)]

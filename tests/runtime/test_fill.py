@@ -1,5 +1,7 @@
 """`fill` and `fill_many`, from Python and inside users' numba code."""
 
+import importlib
+
 import numba
 import numpy as np
 import pytest
@@ -68,3 +70,8 @@ print(abs(sweep(lam) - rho4.density_matrix(lam)).max() < 1e-12, len(sweep.stats.
 """)
     runs = [python("-W", "error::UserWarning", "caller.py", cwd=tmp_path).stdout.split() for _ in range(2)]
     assert runs == [["True", "0"], ["True", "1"]]
+
+
+@pytest.mark.parametrize("name", ["fill", "links", "observable", "routines"])
+def test_the_modules_that_a_caller_cached_under_version_0_1_imports(name):
+    assert importlib.import_module(f"heisenrho.runtime.{name}").__name__.endswith(name)

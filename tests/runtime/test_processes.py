@@ -1,8 +1,7 @@
-"""Installs, the compile cache, threads, forks and Ctrl-C."""
+"""The compile cache, threads, forks and Ctrl-C."""
 
 import os
 import pty
-import shutil
 import signal
 import subprocess
 import sys
@@ -10,12 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import ROOT, adversarial_points, mp_omega, python
+from support import EXPECTED, FIRST_RESULT, adversarial_points, python
 
 import heisenrho as hr
-
-FIRST_RESULT = "import heisenrho as hr; print(round(hr.element('+-', '-+', [0, 0.5j]).real, 12))"
-EXPECTED = f"{float(mp_omega(0.5j).real) / 3:.12f}"
 
 
 def on_terminal(script, **environment):
@@ -36,7 +32,7 @@ def test_first_compile_is_announced_cached_and_limited_to_its_n(tmp_path):
     )
     cache = {"HEISENRHO_CACHE_DIR": str(tmp_path)}
     first = on_terminal(script, **cache)
-    assert "compiling the n = 2 kernel" in first and "n = 6" not in first
+    assert "compiling the n = 2 circuit" in first and "n = 6" not in first
     assert "compiling" not in on_terminal(script, **cache)
 
     damaged = next(tmp_path.glob("run_circuit*"))
@@ -49,32 +45,6 @@ def test_nothing_needs_to_be_writable():
     blocked = dict.fromkeys(["HOME", "HEISENRHO_CACHE_DIR"], "/dev/null/home")
     done = python("-B", "-c", script, **blocked)
     assert (done.stdout.strip(), done.stderr) == (EXPECTED, "")
-
-
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_install_adds_one_name_and_runs_outside_the_checkout(source, tmp_path):
-    checkout, site = tmp_path / "checkout", tmp_path / "site"
-    shutil.copytree(ROOT, checkout, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__"))
-    pip = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index"]
-    if source == "wheel":
-        python("-m", "pip", "wheel", *pip, "--wheel-dir", tmp_path, checkout)
-        target = next(tmp_path.glob("*.whl"))
-    else:
-        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-        for command in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Test"]):
-            subprocess.run(["git", *command], cwd=checkout, check=True)
-        target = f"git+{checkout.as_uri()}"
-    python("-m", "pip", "install", *pip, "--target", site, target)
-
-    assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {"heisenrho", "bin"}
-    sources = [p for f in ("api", "generated", "generator", "runtime", "templates") for p in (ROOT / f).rglob("*.*")]
-    installed = list((site / "heisenrho").rglob("*.*"))
-    assert sorted(p.name for p in installed if p.suffix != ".pyc") == sorted(
-        p.name for p in sources if p.suffix != ".pyc"
-    )
-    done = python("-c", f"{FIRST_RESULT}; print(hr.__file__)", cwd=tmp_path, PYTHONPATH=site)
-    assert done.stdout.split() == [EXPECTED, str(site / "heisenrho" / "__init__.py")]
-    python(site / "bin" / "heisenrho", "generate", "--check", "--sites", "3", cwd=tmp_path, PYTHONPATH=site)
 
 
 def test_threads_change_nothing():

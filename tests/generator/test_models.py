@@ -1,0 +1,130 @@
+"""The model is an argument: models do not mix, and a module carries what the runtime needs to know of its own."""
+
+import json
+from dataclasses import FrozenInstanceError, replace
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+from models import EDITS, edited_model, formulas_file
+from support import DATA, ROOT, module, mp_omega, python, scaled_error
+
+import heisenrho as hr
+from heisenrho.generator import formulas, pipeline
+from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.derive.magnitudes import predictor_terms
+from heisenrho.generator.model import default_model, read_model, x
+from heisenrho.runtime.circuit import format1
+from heisenrho.runtime.circuit.tables import PredictorTerm
+from heisenrho.runtime.numbers.balls import Exact, working_precision
+from heisenrho.runtime.support.files import import_file, write_files
+from heisenrho.runtime.tiers.enclosure import enclose
+from heisenrho.runtime.tiers.predictor import predict
+
+GENERATE = """
+import json, sys
+from heisenrho.generator import model, pipeline
+print(json.dumps([pipeline.generate([3, 5], model.read_model(path), certify=False) for path in sys.argv[1:]]))
+"""
+
+
+def generated_module(model, n, folder):
+    write_files(pipeline.generate([n], model, certify=False), folder)
+    return import_file(folder / f"rho{n}.py")
+
+
+def test_models_in_one_process_in_either_order_give_the_bytes_of_each_alone(tmp_path):
+    def in_a_new_process(*names):
+        paths = [formulas_file(name, tmp_path) for name in names]
+        return dict(zip(names, json.loads(python("-c", GENERATE, *paths).stdout)))
+
+    alone = {name: in_a_new_process(name)[name] for name in EDITS}
+    assert in_a_new_process(*EDITS) == alone == in_a_new_process(*reversed(EDITS))
+    assert len({files["rho5.py"] for files in alone.values()}) == len(EDITS)
+    assert all(text == (ROOT / "generated" / name).read_text("utf-8") for name, text in alone["ours"].items())
+
+
+def test_a_formula_that_is_replaced_in_a_running_process_is_noticed(monkeypatch, tmp_path):
+    ours = pipeline.generate([2], certify=False)
+    with monkeypatch.context() as patch:
+        patch.setattr(formulas, "normalisation", lambda x: 4 / (x**2 - 1))
+        changed = pipeline.generate([2], certify=False)
+    assert ours != changed == pipeline.generate([2], edited_model("normalisation", tmp_path), certify=False)
+    assert pipeline.generate([2], certify=False) == ours
+
+
+def test_a_model_is_frozen_and_equal_to_itself():
+    model = default_model()
+    assert model == default_model() and hash(model) == hash(default_model())
+    with pytest.raises(FrozenInstanceError):
+        model.normalisation = 1
+
+
+def test_the_released_formulas_file_still_gives_our_modules():
+    files = pipeline.generate([3], read_model(DATA / "format1" / "formulas.py"))
+    assert files["rho3.py"] == (ROOT / "generated" / "rho3.py").read_text("utf-8")
+
+
+@pytest.mark.parametrize("n", range(1, 8))
+def test_the_derived_predictor_is_the_one_that_format_1_implies(n):
+    rng = np.random.default_rng(n)
+    differences, omegas = rng.uniform(-2, 2, (2, n * (n - 1) // 2, 20))
+    implied = [PredictorTerm(*term) for term in format1._Predictor(n).terms]
+    found, expected = (
+        predict(module(5).EVALUATOR.circuit, terms, differences, np.abs(omegas))
+        for terms in (predictor_terms(default_model(), n), implied)
+    )
+    np.testing.assert_allclose(found, expected, rtol=1e-13)
+
+
+def test_the_predictor_follows_the_models_own_order_of_pairs(tmp_path):
+    def outermost_pairs(model):
+        terms = predictor_terms(model, 3)
+        return [term.pair for term in terms if term.total == terms[-1].total]
+
+    # The pairs (1, 2), (1, 3) and (2, 3) have the numbers 0, 1 and 2.
+    assert outermost_pairs(default_model()) == [0, 1, 2]
+    assert outermost_pairs(edited_model("reordered", tmp_path)) == [1, 2, 0]
+
+
+def test_a_module_carries_its_own_omega(tmp_path):
+    changed = generated_module(edited_model("omega", tmp_path), 2, tmp_path)
+    for value in (0.3, 0.7j, 2.5 + 0.1j, 45.25):
+        with mpmath.workdps(40), working_precision(150):
+            expected = complex(0.25 + 3 * (mp_omega(value) - 0.5))
+            assert complex(changed.ball_omega(Exact.of(complex(value)).ball())) == pytest.approx(expected, rel=1e-15)
+        assert 6 * changed.components([value, 0])[1] == pytest.approx(expected, rel=1e-11)
+
+
+@pytest.fixture(scope="module")
+def stretched(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stretched")
+    return generated_module(edited_model("stretched", folder), 5, folder)
+
+
+def stretched_reference(lam):
+    """Our own gates at 2λ, with ω at λ."""
+    return hr.density_matrix(2 * np.asarray(lam), state=hr.Custom(lambda a, b: mp_omega((a - b) / 2)))
+
+
+def test_balls_step_around_the_models_own_pole_of_r(stretched):
+    assert stretched.TABLES.singularities.r_matrix_pole == Fraction(1, 2)
+    lam = [0, 0.5, 0.125, 0.25 + 0.25j, -0.125j]
+    balls = enclose(stretched.EVALUATOR.circuit, stretched.EVALUATOR.omega, [Exact.of(complex(v)) for v in lam], 60)
+    rho = np.tensordot([complex(ball) for ball in balls], stretched.basis_matrices(), 1)
+    assert scaled_error(rho, stretched_reference(lam)) < 1e-14
+
+
+@pytest.mark.slow
+def test_compiled_tiers_keep_the_promise_beside_the_models_own_pole_of_r(stretched):
+    lam = [[0, 0.5 + gap, 0.13, 0.29, -0.21] for gap in (0, *10.0 ** np.arange(-15, 0))]
+    for tol in (1e-12, 1e-7):
+        assert scaled_error(stretched.density_matrix(lam, tol=tol), stretched_reference(lam)).max() <= tol
+
+
+@pytest.mark.parametrize("argument", [x**3, x / (x**2 + 3)])
+def test_poles_of_r_that_a_module_cannot_state_are_refused(argument):
+    model = default_model()
+    with pytest.raises(FormulaError, match="one rational r"):
+        pipeline.generate([2], replace(model, R=model.R.subs(x, argument)), certify=False)

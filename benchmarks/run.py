@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-import kernels
+import circuits
 import numpy as np
 import peers
 from timing import best_seconds, print_table
@@ -99,15 +99,15 @@ def against_peers() -> None:
     for sites in (4, 5):
         lam = box(0.45, 2048, sites)
         theirs = partial(peers.by_symengine(sites), np.column_stack(peers.inputs(lam)))
-        rows.append(comparison(f"n = {sites}, real, spread 0.45", lam, partial(kernels.bare_circuit(lam, 1)), theirs))
+        rows.append(comparison(f"n = {sites}, real, spread 0.45", lam, partial(circuits.bare_circuit(lam, 1)), theirs))
     print_table("Circuit for circuit in float64, against symengine's LLVM back end", header, rows)
 
 
 def share_of_peak() -> None:
     lam = box(0.45, 2048)
-    runs = {"float64": kernels.bare_circuit(lam, 1), "double-double": kernels.bare_circuit(lam, 2)}
-    times = best_seconds({"peak": kernels.peak_run, **runs}, 15)
-    peak, products = kernels.PEAK_LANES * kernels.PEAK_STEPS / times["peak"], rho6.EVALUATOR.circuit.wiring.products
+    runs = {"float64": circuits.bare_circuit(lam, 1), "double-double": circuits.bare_circuit(lam, 2)}
+    times = best_seconds({"peak": circuits.peak_run, **runs}, 15)
+    peak, products = circuits.PEAK_LANES * circuits.PEAK_STEPS / times["peak"], rho6.EVALUATOR.circuit.wiring.products
     # A double-double product takes four multiply-adds, and six additions beside them.
     rows = [
         [name, f"{times[name] / len(lam) * 1e6:.2f}", f"{each * products * len(lam) / times[name] / peak:.0%}"]

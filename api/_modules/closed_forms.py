@@ -12,7 +12,7 @@ from heisenrho._requests.operators import Form
 from heisenrho._requests.sites import Sites, Window
 from heisenrho.runtime.numbers.balls import alternating_zeta
 
-Polynomial = dict[tuple[int, ...], fmpq]  # {the powers of ζ_a(1), ζ_a(3), ...: coefficient}
+ZetaPolynomial = dict[tuple[int, ...], fmpq]  # {the powers of ζ_a(1), ζ_a(3), ...: coefficient}
 
 
 @cache
@@ -24,7 +24,7 @@ def _table(sites: int) -> tuple[list[tuple[int, ...]], fmpq_mat]:
     return monomials, fmpq_mat(rows)
 
 
-def closed_forms(sites: int, forms: Sequence[Form]) -> list[tuple[Polynomial, Polynomial]]:
+def closed_forms(sites: int, forms: Sequence[Form]) -> list[tuple[ZetaPolynomial, ZetaPolynomial]]:
     """The real and imaginary part of each linear form of the components."""
     if not forms:
         return []
@@ -36,7 +36,7 @@ def closed_forms(sites: int, forms: Sequence[Form]) -> list[tuple[Polynomial, Po
     return list(zip(parts[::2], parts[1::2]))
 
 
-def closed_entries(window: Window, kept: Sites) -> tuple[np.ndarray, list[Polynomial], list[int]]:
+def closed_entries(window: Window, kept: Sites) -> tuple[np.ndarray, list[ZetaPolynomial], list[int]]:
     """The flat places of ρ's entries on the sites `kept`, the distinct closed forms, and which each place has."""
     monomials, coefficients = _table(window.sites)
     # A flint polynomial serves as a vector of rationals, with one for each monomial.

@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _density_files(options: argparse.Namespace, report: Callable[[str], None]) -> Folders:
-    from heisenrho._modules import cached as _cached_modules
+    from heisenrho._modules import cached
     from heisenrho._requests.reach import check_available
     from heisenrho.generator import pipeline
     from heisenrho.generator.checks.relations import density
@@ -54,24 +54,24 @@ def _density_files(options: argparse.Namespace, report: Callable[[str], None]) -
         files = pipeline.generate([sites], certify=not options.no_verify, by_relations=by_relations, report=report)
         folder = options.out or Path(generated.__file__).parent
         if not options.out and sites > SHIPPED_SITES:
-            folder = _cached_modules.folder()
+            folder = cached.folder()
             if not options.check:
-                _cached_modules.keep_module(sites, files)
+                cached.keep_module(sites, files)
         folders.setdefault(folder, {}).update(files)
     return folders
 
 
 def _spec_files(options: argparse.Namespace, report: Callable[[str], None]) -> Folders:
-    from heisenrho._modules import specs as _specs
+    from heisenrho._modules import specs
 
     if options.sites or options.method != "circuit":
         raise ValueError("--spec takes the number of sites from its file, and goes with neither --sites nor --method")
     folder = options.out or options.spec.parent
-    spec, target = _specs.read_spec(options.spec), folder / f"{options.spec.stem}.py"
-    _specs.check_name(options.spec.stem, "the spec's file name, which becomes the module's,")
-    if target.exists() and _specs.STAMP not in target.read_text("utf-8", "replace"):
+    spec, target = specs.read_spec(options.spec), folder / f"{options.spec.stem}.py"
+    specs.check_name(options.spec.stem, "the spec's file name, which becomes the module's,")
+    if target.exists() and specs.STAMP not in target.read_text("utf-8", "replace"):
         raise ValueError(f"{target} was not generated from a spec, so it is left alone; rename one of the two")
-    return {folder: {target.name: _specs.module_source(spec, not options.no_verify, report)}}
+    return {folder: {target.name: specs.module_source(spec, not options.no_verify, report)}}
 
 
 def run(options: argparse.Namespace) -> int:

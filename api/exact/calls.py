@@ -57,7 +57,7 @@ def _monomial(powers: tuple[int, ...]) -> sympy.Expr:
     return sympy.Mul(*(za(2 * m + 1) ** int(power) for m, power in enumerate(powers) if power))
 
 
-def in_zetas(polynomial: closed_forms.Polynomial) -> sympy.Expr:
+def in_zetas(polynomial: closed_forms.ZetaPolynomial) -> sympy.Expr:
     return sympy.Add(*(to_rational(c) * _monomial(powers) for powers, c in polynomial.items()))
 
 

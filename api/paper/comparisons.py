@@ -25,7 +25,7 @@ _OPERATORS = {
 }
 
 
-class Row(NamedTuple):
+class Comparison(NamedTuple):
     name: str
     published: str
     ours: str
@@ -36,18 +36,18 @@ def _is_published(ours: sympy.Expr, text: str) -> bool:
     return sympy.expand(sympy.numer(sympy.together(ours - sympy.sympify(text, locals=_NAMES)))) == 0
 
 
-def _closed_form(name: str, ours: sympy.Expr, entry: dict[str, Any]) -> Row:
+def _closed_form(name: str, ours: sympy.Expr, entry: dict[str, Any]) -> Comparison:
     """The polynomials must be identical, and ours must start with the printed decimals."""
     value, decimal = f"{ours.evalf(30):.22f}", entry.get("decimal")
     agrees = _is_published(ours, entry["exact"]) and value.startswith(decimal or "")
-    return Row(name, decimal or entry["exact"], value if decimal else str(ours), agrees)
+    return Comparison(name, decimal or entry["exact"], value if decimal else str(ours), agrees)
 
 
-def correlators() -> list[Row]:
+def correlators() -> list[Comparison]:
     return [_closed_form(e["operator"], exact.expect(e["operator"]), e) for e in PUBLISHED["spin_correlators"]]
 
 
-def named_quantities() -> Iterator[Row]:
+def named_quantities() -> Iterator[Comparison]:
     energy_squared = exact.expect("S1.S2") ** 2
     for entry in PUBLISHED["named"]:
         if entry["name"] == "dimer_limit":
@@ -58,28 +58,28 @@ def named_quantities() -> Iterator[Row]:
             yield _closed_form(text, exact.expect(text), entry)
 
 
-def linear_relations() -> Iterator[Row]:
+def linear_relations() -> Iterator[Comparison]:
     for entry in PUBLISHED["relations"]:
         right = " + ".join(f"{term['coefficient']} {term['operator']}" for term in entry["rhs"])
         difference = exact.expect(f"{entry['lhs']} - ({right})")
-        yield Row(f"{entry['lhs']} - ({ops.parse(right)})", "0", str(difference), difference == 0)
+        yield Comparison(f"{entry['lhs']} - ({ops.parse(right)})", "0", str(difference), difference == 0)
 
 
-def elements() -> Iterator[Row]:
+def elements() -> Iterator[Comparison]:
     for entry in PUBLISHED["homogeneous_elements"]:
         yield _closed_form("P^{upper}_{lower}".format(**entry), exact.element(entry["upper"], entry["lower"]), entry)
     for entry in PUBLISHED["inhomogeneous_elements"]:
         ours = exact.element(entry["upper"], entry["lower"], LAM[: entry["n"]])
-        yield Row(
+        yield Comparison(
             "P^{upper}_{lower}(l)".format(**entry), entry["exact"], str(ours), _is_published(ours, entry["exact"])
         )
     for entry in PUBLISHED["inhomogeneous_numerators"]["Q"]:
         ours = exact.numerator(entry["upper"], entry["lower"], entry["l"], entry["sigma"])
         name = "Q^{upper}_{lower}({l}, {sigma})".format(**entry)
-        yield Row(name, entry["exact"], str(ours), _is_published(ours, entry["exact"]))
+        yield Comparison(name, entry["exact"], str(ours), _is_published(ours, entry["exact"]))
 
 
-def strings() -> Iterator[Row]:
+def strings() -> Iterator[Comparison]:
     """Table 1."""
     for entry in PUBLISHED["ap_table"]["rows"]:
         n = entry["n"]
@@ -87,7 +87,7 @@ def strings() -> Iterator[Row]:
             (f"AP({n})", "AP", exact.expect(ops.neel(n))),
             (f"AP(2)^{n - 1}", "AP2_power", exact.expect(ops.neel(2)) ** (n - 1)),
         ):
-            yield Row(name, entry[key], f"{float(value):.12f}", f"{float(value):.6f}" == entry[key])
+            yield Comparison(name, entry[key], f"{float(value):.12f}", f"{float(value):.6f}" == entry[key])
 
 
 def conformal_fit(sizes: Sequence[int], entropies: Sequence[Any]) -> np.ndarray:
@@ -96,19 +96,21 @@ def conformal_fit(sizes: Sequence[int], entropies: Sequence[Any]) -> np.ndarray:
     return np.polynomial.polynomial.polyfit(1 / n, np.array(entropies, float) - np.log2(n) / 3, 2)
 
 
-def entropies(values: Sequence[Any]) -> Iterator[Row]:
+def entropies(values: Sequence[Any]) -> Iterator[Comparison]:
     """Table 2 and the constant k, given S(1), ..., S(6)."""
     for entry, value in zip(PUBLISHED["entropies"], values):
         agrees = abs(float(value) - float(entry["decimal"])) <= float(entry["tolerance"])
         printed = entry["decimal"] + (f" (printed as {entry['printed']})" if "printed" in entry else "")
-        yield Row(f"S({entry['n']})", printed, mpmath.nstr(value, 21, strip_zeros=False), agrees)
+        yield Comparison(f"S({entry['n']})", printed, mpmath.nstr(value, 21, strip_zeros=False), agrees)
     k, published = conformal_fit(range(2, 7), values[1:])[0], PUBLISHED["cft_fit"]["k"]
-    yield Row("k", published, f"{k:.7f}", f"{k:.5f}" == published)
+    yield Comparison("k", published, f"{k:.7f}", f"{k:.5f}" == published)
 
 
-def smallest_eigenvalues(spectra: Sequence[np.ndarray]) -> Iterator[Row]:
+def smallest_eigenvalues(spectra: Sequence[np.ndarray]) -> Iterator[Comparison]:
     for n, spectrum in enumerate(spectra, start=1):
         emptiness = precise.expect(ops.emptiness(n))
         repeats = sum(abs(value - emptiness) < 1e-25 * emptiness for value in spectrum)
         agrees = repeats == n + 1 and abs(spectrum[-1] - emptiness) < 1e-25 * emptiness
-        yield Row(f"n = {n}", f"P({n}), {n + 1} times", f"{mpmath.nstr(spectrum[-1], 20)}, {repeats} times", agrees)
+        yield Comparison(
+            f"n = {n}", f"P({n}), {n + 1} times", f"{mpmath.nstr(spectrum[-1], 20)}, {repeats} times", agrees
+        )

@@ -9,7 +9,7 @@ from heisenrho.paper import comparisons, figures
 from heisenrho.runtime.support.files import write_atomically
 
 
-def _table(rows: list[comparisons.Row]) -> str:
+def _table(rows: list[comparisons.Comparison]) -> str:
     lines = ["| Quantity | Published | heisenrho | Agrees |", "|---|---|---|---|"]
     lines += [
         f"| `{row.name}` | `{row.published}` | `{row.ours}` | {'yes' if row.agrees else '**NO**'} |" for row in rows

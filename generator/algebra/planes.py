@@ -14,7 +14,7 @@ from flint import fmpq
 
 from heisenrho.generator.algebra.polynomials import to_fmpq
 from heisenrho.generator.algebra.su2 import couplings, recouple, site_components, spin_before
-from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, Path
+from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, CouplingPath
 
 SWAP = sympy.ImmutableMatrix([[1, 0, 0, 0], [0, 0, 1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 # An operator on two sites: {(a, m_a, b, m_b): the coefficient of that product of site operators}.
@@ -24,9 +24,9 @@ PairComponents = dict[tuple[int, int, int, int], fmpq]
 class Plane(NamedTuple):
     """u is half the component `first` less the component `second`."""
 
-    first: Path  # σ on the first of the two sites only
-    second: Path  # σ on the second only
-    crossed: dict[int, Path]  # σ on both, by the spin j between them
+    first: CouplingPath  # σ on the first of the two sites only
+    second: CouplingPath  # σ on the second only
+    crossed: dict[int, CouplingPath]  # σ on both, by the spin j between them
     coordinate: dict[int, fmpq]  # v = Σ_j coordinate[j] · (the component crossed[j])
     direction: dict[int, fmpq]  # those components, for the operator with u = 0 and v = 1
 
@@ -56,7 +56,7 @@ def _coordinate_and_direction(left: int, right: int) -> tuple[dict[int, fmpq], d
     return coordinate, direction
 
 
-def _plane(head: Path, right: int, tail: Path) -> Plane:
+def _plane(head: CouplingPath, right: int, tail: CouplingPath) -> Plane:
     left = spin_before(head, len(head))
     coordinate, direction = _coordinate_and_direction(left, right)
     first = (*head, (1, right), (0, right), *tail)
@@ -65,7 +65,7 @@ def _plane(head: Path, right: int, tail: Path) -> Plane:
     return Plane(first, second, crossed, coordinate, direction)
 
 
-def plane_through(path: Path, position: int) -> Plane | None:
+def plane_through(path: CouplingPath, position: int) -> Plane | None:
     """The plane that holds this path, if any, for the sites at `position` (from 0) and the next."""
     left, right = spin_before(path, position), path[position + 1][1]
     if right not in couplings(left, 1):

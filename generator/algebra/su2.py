@@ -15,10 +15,10 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, Path, steps_from
+from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, CouplingPath, steps_from
 
 # An invariant operator, as its coefficient for each path. Zeros are left out.
-Components = dict[Path, Any]
+Components = dict[CouplingPath, Any]
 # A map on two neighbouring multiplets: (a, m_a, b, m_b) -> {(c, m_c, d, m_d): coefficient}.
 PairAction = Callable[[int, int, int, int], Mapping[tuple[int, int, int, int], Any]]
 
@@ -29,10 +29,10 @@ def couplings(a: int, b: int) -> range:
 
 
 @cache
-def paths(sites: int) -> tuple[Path, ...]:
+def paths(sites: int) -> tuple[CouplingPath, ...]:
     """The Catalan(sites) paths, in lexicographic order; the identity comes first."""
 
-    def extend(path: Path, spin: int) -> Iterator[Path]:
+    def extend(path: CouplingPath, spin: int) -> Iterator[CouplingPath]:
         if len(path) == sites:
             yield path
             return
@@ -43,7 +43,7 @@ def paths(sites: int) -> tuple[Path, ...]:
     return tuple(extend((), 0))
 
 
-def spin_before(path: Path, position: int) -> int:
+def spin_before(path: CouplingPath, position: int) -> int:
     """To which the sites before `position` (from 0) are coupled."""
     return path[position - 1][1] if position else 0
 
@@ -88,13 +88,13 @@ def site_components(row: int, column: int) -> dict[tuple[int, int], fmpq]:
     }
 
 
-def recouple(action: PairAction, left: int, a: int, middle: int, b: int, right: int) -> dict[Path, Any]:
+def recouple(action: PairAction, left: int, a: int, middle: int, b: int, right: int) -> dict[CouplingPath, Any]:
     """An invariant map on two neighbours, in the basis of paths.
 
     The piece ((a, middle), (b, right)) of a path that enters with spin `left` becomes a sum of
     pieces ((c, j), (d, right)). It is enough to follow the highest weight of `right`.
     """
-    result: dict[Path, Any] = defaultdict(int)
+    result: dict[CouplingPath, Any] = defaultdict(int)
     for m_middle, outer in clebsch_gordan(middle, b, right, right).items():
         for m_left, inner in clebsch_gordan(left, a, middle, m_middle).items():
             for (c, m_c, d, m_d), value in action(a, m_middle - m_left, b, right - m_middle).items():

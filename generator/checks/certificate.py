@@ -34,7 +34,7 @@ ONE = nmod(1, PRIME)
 FIRST_LENGTH = 4  # of a Laurent series; most limits need no more
 
 
-class Point:
+class SamplePoint:
     """λ for some sites, and ω for each pair of them."""
 
     def __init__(self, sites: int, seed: int) -> None:
@@ -71,12 +71,12 @@ class _Matrices:
         rows, columns, values = self.circuits[sites].basis.matrix_entries(np.array(components, object))
         return _collect((spins[c], spins[r], v) for r, c, v in zip(rows.tolist(), columns.tolist(), values))
 
-    def at(self, point: Point, order: Sequence[int], **changes: Any) -> Elements:
+    def at(self, point: SamplePoint, order: Sequence[int], **changes: Any) -> Elements:
         if not order:
             return {((), ()): ONE}
         return self._elements(point.components(self.circuits[len(order)], order, ONE, **changes), len(order))
 
-    def limit(self, point: Point, place: Callable[[Laurent], None]) -> Elements | None:
+    def limit(self, point: SamplePoint, place: Callable[[Laurent], None]) -> Elements | None:
         """The matrix as ε -> 0, after `place` has put ε into the point; None if it diverges."""
         sites, length = len(point.sites), FIRST_LENGTH
         while True:
@@ -92,7 +92,7 @@ def _flip(spins: Spins) -> Spins:
     return tuple(-spin for spin in spins)
 
 
-def _symmetries(matrices: _Matrices, point: Point, plain: Elements) -> Verdicts:
+def _symmetries(matrices: _Matrices, point: SamplePoint, plain: Elements) -> Verdicts:
     yield "translation", matrices.at(point, point.sites, shift=point.draw()) == plain
     transposed = {(lower, upper): value for (upper, lower), value in plain.items()}
     yield "transposition", matrices.at(point, point.sites, sign=-1) == transposed
@@ -101,7 +101,7 @@ def _symmetries(matrices: _Matrices, point: Point, plain: Elements) -> Verdicts:
     yield "reverse order", matrices.at(point, point.sites[::-1], sign=-1) == mirrored
 
 
-def _intertwining(matrices: _Matrices, point: Point, plain: Elements) -> Verdicts:
+def _intertwining(matrices: _Matrices, point: SamplePoint, plain: Elements) -> Verdicts:
     pairs = list(product((1, -1), repeat=2))
     for j in point.sites[:-1]:
         matrix = matrices.model.R.subs(x_symbol, to_rational(point.lam[j] - point.lam[j + 1]))
@@ -124,7 +124,7 @@ def _intertwining(matrices: _Matrices, point: Point, plain: Elements) -> Verdict
         yield "intertwining", left == right
 
 
-def _sums(matrices: _Matrices, point: Point, plain: Elements) -> Verdicts:
+def _sums(matrices: _Matrices, point: SamplePoint, plain: Elements) -> Verdicts:
     all_up = (1,) * len(point.sites)
     expected = dict.fromkeys(product((1, -1), repeat=len(point.sites)), plain.get((all_up, all_up)))
     for side in (0, 1):
@@ -135,7 +135,7 @@ def _sums(matrices: _Matrices, point: Point, plain: Elements) -> Verdicts:
         yield "reduction", traced == matrices.at(point, point.sites[kept])
 
 
-def _first_recurrence(matrices: _Matrices, point: Point, step: int) -> bool:
+def _first_recurrence(matrices: _Matrices, point: SamplePoint, step: int) -> bool:
     """At λ_1 = λ_2 + step, with ω(λ_1 − λ_k) following from ω(λ_2 − λ_k)."""
     omega = series_of(matrices.model)
     point.omega[0, 1] = omega.at_one
@@ -159,7 +159,7 @@ def _first_recurrence(matrices: _Matrices, point: Point, step: int) -> bool:
     return matrices.limit(point, lambda small: point.lam.update({0: small + point.lam[1] + step})) == expected
 
 
-def _second_recurrence(matrices: _Matrices, point: Point, j: int) -> bool:
+def _second_recurrence(matrices: _Matrices, point: SamplePoint, j: int) -> bool:
     """As λ_j -> i∞, where ω(λ_j − λ_k) tends to its limit like λ_j⁻²."""
     others, far_away = point.sites[:j] + point.sites[j + 1 :], series_of(matrices.model).asymptotic(1)[0]
     expected = _collect(
@@ -177,14 +177,14 @@ def _second_recurrence(matrices: _Matrices, point: Point, j: int) -> bool:
 
 
 def _relations(matrices: _Matrices, sites: int) -> Verdicts:
-    point = Point(sites, seed=sites)
+    point = SamplePoint(sites, seed=sites)
     plain = matrices.at(point, point.sites)
     for checks in (_symmetries, _intertwining, _sums):
         yield from checks(matrices, point, plain)
     for step in (1, -1) if sites > 1 else ():
-        yield "first recurrent", _first_recurrence(matrices, Point(sites, seed=100 + step), step)
+        yield "first recurrent", _first_recurrence(matrices, SamplePoint(sites, seed=100 + step), step)
     for j in range(sites):
-        yield "second recurrent", _second_recurrence(matrices, Point(sites, seed=200 + j), j)
+        yield "second recurrent", _second_recurrence(matrices, SamplePoint(sites, seed=200 + j), j)
 
 
 def check_relations(model: Model, sites: int) -> None:
@@ -199,7 +199,7 @@ def check_equals_recursion(model: Model, circuit: Circuit) -> None:
     """Another form of the code must agree with the certified one exactly, for real and for imaginary λ."""
     if circuit is (recursion := recursion_circuit(model, circuit.sites)):
         return
-    point = Point(circuit.sites, seed=0)
+    point = SamplePoint(circuit.sites, seed=0)
     lam = list(point.lam.values())
     for s in (1, -1):
         first, second = (c.interpret(lam, lambda i, j: point.omega[i, j], fmpq(1), s) for c in (circuit, recursion))

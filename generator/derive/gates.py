@@ -17,10 +17,10 @@ from heisenrho.generator.algebra.planes import SWAP, pair_components
 from heisenrho.generator.algebra.polynomials import to_flint, to_fmpq
 from heisenrho.generator.algebra.su2 import projections, recouple, site_components, spin_before
 from heisenrho.generator.model import Model, W, lam_i, lam_j, lam_p
-from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, Path
+from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, CouplingPath
 
 # What a gate makes of one path: {path of the result: entry}.
-Column = dict[Path, fmpq_mpoly]
+Image = dict[CouplingPath, fmpq_mpoly]
 
 
 class Rotation(NamedTuple):
@@ -55,7 +55,7 @@ class Gates:
         self._thread_piece = cache(self._derive_thread_piece)
         self._closing_piece = cache(self._derive_closing_piece)
 
-    def thread(self, path: Path, position: int) -> Column:
+    def thread(self, path: CouplingPath, position: int) -> Image:
         """Move the auxiliary operator from behind the site at `position` to before it.
 
         Spins that the remaining sites and the pair cannot bring back to 0 have no trace, and are dropped.
@@ -67,7 +67,7 @@ class Gates:
             if piece[0][0] <= 2 * position + 2
         }
 
-    def close(self, path: Path) -> Column:
+    def close(self, path: CouplingPath) -> Image:
         """Replace the auxiliary operator at the head of the path by the two sites of the pair."""
         return {piece + path[1:]: entry for piece, entry in self._closing_piece(path[0][0]).items()}
 
@@ -140,13 +140,13 @@ class Gates:
                 result[spin, operator.weight, *word.site] += word.factor * c
         return result
 
-    def _derive_thread_piece(self, left: int, piece: Path) -> Column:
+    def _derive_thread_piece(self, left: int, piece: CouplingPath) -> Image:
         """The same, on two steps of a path that enters with the spin `left`."""
         (a, middle), (k, right) = piece
         pieces = recouple(self._thread_action, left, a, middle, k, right)
         return {new: entry * self._site_factor for new, entry in pieces.items()}
 
-    def _derive_closing_piece(self, k: int) -> Column:
+    def _derive_closing_piece(self, k: int) -> Image:
         """Put the pair into the singlet, thread site j, and keep the auxiliary spin 0, which is the mean."""
         singlet = [fmpq(0), fmpq(0)]  # its components: the identity, and σ·σ
         for (a, m_a, b, m_b), c in pair_components(self._model.singlet).items():
@@ -154,7 +154,7 @@ class Gates:
                 singlet[a] += c * projections(a, m_a, b, m_b)[0]
         top, bottom = (to_flint(side, RING) for side in sympy.fraction(sympy.together(self._model.normalisation)))
         y_at_site_j = -self.offset_weights[0] * X
-        result: Column = {}
+        result: Image = {}
         for a in (0, 1):
             for ((spin, _), site), entry in recouple(self._thread_action, a, a, 0, k, k).items():
                 if spin == 0:

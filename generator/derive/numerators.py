@@ -15,9 +15,9 @@ from heisenrho.generator.algebra.planes import plane_through
 from heisenrho.generator.algebra.polynomials import Polynomial, substitute, to_flint
 from heisenrho.generator.algebra.su2 import Components
 from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Node, Pair, Total
-from heisenrho.generator.derive.gates import Column, gates_of
+from heisenrho.generator.derive.gates import Image, gates_of
 from heisenrho.generator.model import Model
-from heisenrho.runtime.symmetry.basis import Path
+from heisenrho.runtime.symmetry.basis import CouplingPath
 
 # From a matching and the λ, which are flint polynomials of any ring, to the Q of each component.
 Numerators = Callable[[Matching, Sequence[Polynomial]], Components]
@@ -37,7 +37,7 @@ def _without_zeros(operator: Components) -> Components:
     return {path: value for path, value in operator.items() if value != 0}
 
 
-def _apply(gate: Callable[[Path], Column], operator: Components, *x_and_y: Polynomial) -> Components:
+def _apply(gate: Callable[[CouplingPath], Image], operator: Components, *x_and_y: Polynomial) -> Components:
     result: Components = defaultdict(int)
     values: dict[int, Polynomial] = {}
     for path, value in operator.items():

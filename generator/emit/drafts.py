@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.tables import Calibration, Homogeneous
-from heisenrho.runtime.circuit.wiring import Stored
+from heisenrho.runtime.circuit.wiring import ScheduledStep, StepTable
 
 Lines = tuple[str, ...]
 
@@ -24,8 +24,8 @@ class NamedWiring(NamedTuple):
     """`runtime.circuit.wiring.Wiring`, as it is stored: equal tables stand once, under a name."""
 
     steps: Sequence[str]  # the name of each step's table
-    schedule: Sequence[tuple[int, str, str]]
-    tables: Mapping[str, Stored]
+    schedule: Sequence[ScheduledStep]
+    tables: Mapping[str, StepTable]
 
 
 class ExplicitCode(NamedTuple):

@@ -13,9 +13,9 @@ from heisenrho.generator.algebra.polynomials import to_rational, to_sympy
 from heisenrho.generator.algebra.su2 import coupling_table, paths
 from heisenrho.generator.derive.numerators import Numerators
 from heisenrho.generator.emit.printer import SIGN, assignment, with_definitions
-from heisenrho.runtime.symmetry.basis import Basis, Path, spin_count
+from heisenrho.runtime.symmetry.basis import Basis, CouplingPath, spin_count
 
-Differences = tuple[tuple[int, int], ...]
+Coordinates = tuple[tuple[int, int], ...]
 
 # Shorter formulas are left whole, to be read; the compiler shares their few repeats anyway.
 SHARE_ABOVE_OPERATIONS = 100
@@ -26,7 +26,7 @@ def _difference(a: int, b: int) -> sympy.Expr:
     return sympy.Symbol(f"d{a}{b}") if a < b else -_difference(b, a)
 
 
-def _coordinates(matching: Matching, sites: int) -> Iterator[Differences]:
+def _coordinates(matching: Matching, sites: int) -> Iterator[Coordinates]:
     """Sets of differences in which to write Q. Each links every site to the first pair.
 
     Q has degree 2 at most in each other site, so its terms stay within the predictor's bound.
@@ -39,7 +39,7 @@ def _coordinates(matching: Matching, sites: int) -> Iterator[Differences]:
         yield (i, j), *zip(anchors, others)
 
 
-def _positions(differences: Differences, ring: fmpq_mpoly_ctx) -> list[fmpq_mpoly]:
+def _positions(differences: Coordinates, ring: fmpq_mpoly_ctx) -> list[fmpq_mpoly]:
     """The λ, up to a shift, when the ring's first variables are these differences."""
     lam = {differences[0][0]: ring.constant(0)}
     for (a, b), variable in zip(differences, ring.gens()):
@@ -50,7 +50,7 @@ def _positions(differences: Differences, ring: fmpq_mpoly_ctx) -> list[fmpq_mpol
     return [lam[site] for site in sorted(lam)]
 
 
-def _real_numerator(numerator: fmpq_mpoly, differences: Differences, turn: int) -> sympy.Expr:
+def _real_numerator(numerator: fmpq_mpoly, differences: Coordinates, turn: int) -> sympy.Expr:
     """i^turn · Q(it), in factors, with the sign s for i². The ring's last variable is free to hold s."""
     degree = numerator.total_degree()
     signed = {(*powers[:-1], (degree - sum(powers)) // 2): c for powers, c in numerator.terms()}
@@ -62,7 +62,7 @@ def _real_numerator(numerator: fmpq_mpoly, differences: Differences, turn: int) 
     return sympy.Mul(to_rational(content), whole, evaluate=not whole.is_Add)
 
 
-def _shortest_numerators(matching: Matching, sites: int, numerators: Numerators) -> dict[Path, sympy.Expr]:
+def _shortest_numerators(matching: Matching, sites: int, numerators: Numerators) -> dict[CouplingPath, sympy.Expr]:
     ring = fmpq_mpoly_ctx.get(("d", sites))
     degree, candidates = len(denominator_factors(matching, sites)), defaultdict(list)
     for differences in _coordinates(matching, sites):
@@ -77,7 +77,7 @@ def explicit_statements(sites: int, numerators: Numerators, inner: bool = False)
     This is the body of `circuit`; or if `inner`, of a level of the recursion, on the sites p1, p2, ...
     """
     target, label = ("total", "p{}".format) if inner else ("components", str)
-    terms: dict[Path, list[sympy.Expr]] = {path: [] for path in paths(sites)}
+    terms: dict[CouplingPath, list[sympy.Expr]] = {path: [] for path in paths(sites)}
     terms[paths(sites)[0]].append(sympy.Rational(1, 2**sites))
     lines = []
     for matching in matchings(sites)[1:]:
@@ -105,7 +105,7 @@ def explicit_statements(sites: int, numerators: Numerators, inner: bool = False)
     return with_definitions(known, lines)
 
 
-def describe(path: Path) -> str:
+def describe(path: CouplingPath) -> str:
     """The basis operator of a path, in words."""
     spins = [f"σ{site}" for site, (a, _) in enumerate(path, start=1) if a]
     between = [j for a, j in path if a][1:-2]

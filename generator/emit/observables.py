@@ -11,7 +11,7 @@ from heisenrho.generator.algebra.su2 import Components, paths
 from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.emit.drafts import Draft, ExplicitCode, NamedWiring, RecursionCode
 from heisenrho.generator.emit.explicit import explicit_statements
-from heisenrho.generator.emit.render import fill_template, parts
+from heisenrho.generator.emit.render import common_holes, fill_template
 from heisenrho.generator.emit.tables import tables_text
 from heisenrho.runtime.circuit.tables import LinearForm
 from heisenrho.runtime.circuit.wiring import Wiring
@@ -73,7 +73,7 @@ def observables_module(
     forms = {name: definition.form for name, definition in observables.items()}
     draft = _pruned(whole, {component for form in forms.values() for component, _, _ in form.weights})
     window = {"all_sites": sites, "first_site": first_site}
-    holes = {**parts(draft)._asdict(), **window, "source_hash": source_hash, "tables": tables_text(draft, forms)}
+    holes = {**common_holes(draft)._asdict(), **window, "source_hash": source_hash, "tables": tables_text(draft, forms)}
     if taken := _global_names(fill_template("observables.py.jinja", names="", functions="", **holes)) & set(forms):
         raise ValueError(f"the module needs the name {min(taken)!r} for itself; call that observable something else")
     # Users' text enters as ASCII string literals, and nowhere else.

@@ -5,7 +5,6 @@ A step adds a pair, exchanges two neighbours, or adds a term to a sum. Its table
 
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Node, Pair, Sites, Total
@@ -19,6 +18,7 @@ from heisenrho.generator.emit.pair_kernels import PairKernels, carve
 from heisenrho.generator.emit.printer import assignment, call, with_definitions
 from heisenrho.generator.emit.supports import Support
 from heisenrho.generator.model import Model
+from heisenrho.runtime.circuit.wiring import ScheduledStep, StepTable, SumTable
 
 IDENTITY_ONLY = frozenset({0})
 # The buffer for the terms of a sum, by that of the sum.
@@ -36,11 +36,11 @@ class _Program:
         self._model, self._has_explicit_levels = model, has_explicit_levels
         self.pairs = PairKernels(gates_of(model))
         self.levels: dict[tuple[int, int], Kernel] = {}
-        self.table_names: dict[tuple[Any, ...], str] = {}  # by content
+        self.table_names: dict[StepTable, str] = {}  # by content
         self.steps: list[str] = []  # the name of each one's table
         self.step_numbers: dict[str, int] = {}
 
-    def new_step(self, stem: str, table: tuple[Any, ...]) -> int:
+    def new_step(self, stem: str, table: StepTable) -> int:
         """Steps with equal tables still have their own numbers, so that each can be pruned on its own."""
         if table not in self.table_names:
             self.table_names[table] = variant(stem, set(self.table_names.values()))
@@ -76,7 +76,7 @@ class _Level:
         self._lines: list[str] = []
         self._buffers: dict[str, int] = {}
         self._callee_cells = 0
-        self.schedule: list[tuple[int, str, str]] = []  # each step, with the buffers that it reads and writes
+        self.schedule: list[ScheduledStep] = []
 
         zeros = sorted(_everything(len(tree.sites)) - self._write(tree, "total"))
         carving, own_cells = carve(self._buffers)
@@ -108,7 +108,7 @@ class _Level:
         kernel, tables = self._program.pairs.adding_to(self._write(node.rest, rest), sites)
         operators = [rest, *(f"threaded_{step}" for step in range(1, sites - 1)), target]
         gates = zip(pairwise(operators), tables.gates)
-        numbers = [self._step(source, result, f"gate_{sites}", ("gate", *gate)) for (source, result), gate in gates]
+        numbers = [self._step(source, result, f"gate_{sites}", gate) for (source, result), gate in gates]
         self._call(kernel, self._name(label(node), numbers[0]), *site_names(node.sites), rest, target)
         return tables.support
 
@@ -118,7 +118,7 @@ class _Level:
         if isinstance(node.before, Total):
             self._comment(f"The terms in `{target}` all have p{moved} in one place, so it moves once for all of them.")
         planes = supports.planes_table(support, sites, node.position)
-        number = self._step(target, target, f"planes_{sites}_{node.position + 1}", ("planes", *planes))
+        number = self._step(target, target, f"planes_{sites}_{node.position + 1}", planes)
         step = self._name(f"{label(node)}_MOVE_{moved}_PAST_{passed}", number)
         self._lines.append(call("exchange", f"chain.wiring[{step}]", "chain", *site_names((passed, moved)), target))
         return support.union(planes.fresh)
@@ -132,7 +132,7 @@ class _Level:
                 self._comment("The term without a pair.")
             added = self._write(term, buffer)
             shared, fresh = tuple(sorted(added & support)), tuple(sorted(added - support))
-            number = self._step(buffer, target, f"sum_{len(node.sites)}", ("sum", shared, fresh))
+            number = self._step(buffer, target, f"sum_{len(node.sites)}", SumTable(shared, fresh))
             step = self._name(f"ADD_{label(term)}", number)
             self._lines.append(call("accumulate", f"chain.wiring[{step}]", target, buffer))
             support |= added
@@ -149,9 +149,9 @@ class _Level:
         self._lines.append(call(kernel.name, "chain", *arguments, "work"))
         self._callee_cells = max(self._callee_cells, kernel.cells)
 
-    def _step(self, source: str, target: str, stem: str, table: tuple[Any, ...]) -> int:
+    def _step(self, source: str, target: str, stem: str, table: StepTable) -> int:
         number = self._program.new_step(stem, table)
-        self.schedule.append((number, source, target))
+        self.schedule.append(ScheduledStep(number, source, target))
         return number
 
     def _name(self, name: str, number: int) -> str:

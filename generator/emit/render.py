@@ -28,7 +28,7 @@ _TEMPLATES = Environment(
 _CHAIN_SQUARES = 3
 
 
-class Parts(NamedTuple):
+class CommonHoles(NamedTuple):
     """The holes that every kind of module has."""
 
     format: int
@@ -95,7 +95,7 @@ def _recursion_kernels(code: RecursionCode, sites: int) -> str:
     )
 
 
-def parts(draft: Draft) -> Parts:
+def common_holes(draft: Draft) -> CommonHoles:
     match draft.code:
         case ExplicitCode(body, example):
             method, imports, cells = _explicit_method(example), "kernel, one_of", 0
@@ -106,7 +106,7 @@ def parts(draft: Draft) -> Parts:
                 "Chain, accumulate, apply, exchange, kernel, one_of, scale, square",
             )
             kernels, cells = _recursion_kernels(code, draft.sites), _CHAIN_SQUARES * draft.sites**2 + code.cells
-    return Parts(FORMAT, draft.sites, method, imports, kernels, _ball_omega(draft.model), cells)
+    return CommonHoles(FORMAT, draft.sites, method, imports, kernels, _ball_omega(draft.model), cells)
 
 
 def render(draft: Draft) -> Files:
@@ -114,7 +114,7 @@ def render(draft: Draft) -> Files:
     name, tables = f"rho{draft.sites}", tables_text(draft, observables={}) + "\n"
     source = fill_template(
         "module.py.jinja",
-        **parts(draft)._asdict(),
+        **common_holes(draft)._asdict(),
         name=name,
         digest=text_digest(tables),
         sites_in_words="1 site" if draft.sites == 1 else f"{draft.sites} neighbouring sites",

@@ -18,19 +18,11 @@ from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.gates import Gates
 from heisenrho.generator.emit.printer import SIGN
-from heisenrho.runtime.symmetry.basis import Path, spin_count
+from heisenrho.runtime.circuit.wiring import GateTable, PlanesTable
+from heisenrho.runtime.symmetry.basis import CouplingPath, spin_count
 
 Support = frozenset[int]  # the numbers of some components
-Rows = tuple[tuple[int, ...], ...]
 x, y, x2, y2 = sympy.symbols("x y x2 y2")  # x2 = s·x², y2 = s·y²
-
-
-class GateTable(NamedTuple):
-    """A gate as `runtime.circuit.wiring` stores it."""
-
-    polynomials: int
-    entries: Rows
-    rows: Rows
 
 
 class PairTables(NamedTuple):
@@ -41,16 +33,8 @@ class PairTables(NamedTuple):
     support: Support
 
 
-class PlanesTable(NamedTuple):
-    """The planes of an exchange, as `runtime.circuit.wiring` stores them."""
-
-    weights: Rows
-    planes: Rows
-    fresh: tuple[int, ...]
-
-
 @cache
-def numbering(sites: int) -> dict[Path, int]:
+def numbering(sites: int) -> dict[CouplingPath, int]:
     return {path: number for number, path in enumerate(paths(sites))}
 
 
@@ -74,7 +58,9 @@ def _weight_and_polynomial(terms: tuple[tuple[tuple[int, int], fmpq], ...], turn
 
 
 def _gate_table(
-    matrix: Mapping[Path, Mapping[Path, fmpq_mpoly]], sources: Mapping[Path, int], targets: Mapping[Path, int]
+    matrix: Mapping[CouplingPath, Mapping[CouplingPath, fmpq_mpoly]],
+    sources: Mapping[CouplingPath, int],
+    targets: Mapping[CouplingPath, int],
 ) -> tuple[GateTable, tuple[sympy.Expr, ...]]:
     polynomials: dict[sympy.Expr, int] = {}
     entries: dict[tuple[int, int, int], int] = {}
@@ -95,13 +81,13 @@ def _gate_table(
 
 def pair_tables(gates: Gates, support: Support, sites: int) -> PairTables:
     """For adding a pair to an operator with this support, which gives one on `sites` sites."""
-    steps: list[Callable[[Path], Mapping[Path, fmpq_mpoly]]]
+    steps: list[Callable[[CouplingPath], Mapping[CouplingPath, fmpq_mpoly]]]
     steps = [*(partial(gates.thread, position=position) for position in reversed(range(sites - 2))), gates.close]
     start = {(*paths(sites - 2)[number], (0, 0)): number for number in sorted(support)}
 
     matrices, reached = [], list(start)
     for step in steps:
-        matrix: dict[Path, dict[Path, fmpq_mpoly]] = defaultdict(dict)
+        matrix: dict[CouplingPath, dict[CouplingPath, fmpq_mpoly]] = defaultdict(dict)
         for source in reached:
             for target, entry in step(source).items():
                 matrix[target][source] = entry

@@ -12,6 +12,7 @@ from heisenrho.generator.derive.gates import gates_of
 from heisenrho.generator.derive.omega import FIRST_POLE, ROOT, Series, acceleration, series_of
 from heisenrho.generator.emit.drafts import Draft, NamedWiring, RecursionCode
 from heisenrho.runtime.circuit.tables import FORMAT, LinearForm, OmegaSeries, OmegaTables, Singularities
+from heisenrho.runtime.circuit.wiring import TABLE_KINDS
 from heisenrho.runtime.numbers.constants import split
 
 # For each limb. Where the runtime starts to use the series, at |x| = 16 for each limb, its last term is below rounding.
@@ -27,6 +28,11 @@ def _omega_series(omega: Series, limbs: int) -> OmegaSeries:
 def _omega_tables(omega: Series) -> OmegaTables:
     series = {limbs: _omega_series(omega, limbs) for limbs in (2, 3)}
     return OmegaTables(to_fraction(omega.at_one), to_fraction(omega.scale), ROOT, series)
+
+
+def _wiring(wiring: NamedWiring) -> dict[str, Any]:
+    words = {kind: word for word, kind in TABLE_KINDS.items()}
+    return wiring._asdict() | {"tables": {name: [words[type(table)], *table] for name, table in wiring.tables.items()}}
 
 
 def _json(value: Any, depth: int = 0) -> str:
@@ -46,7 +52,7 @@ def tables_text(draft: Draft, observables: Mapping[str, LinearForm]) -> str:
         "couplings": coupling_table(draft.sites),
         "omega": _omega_tables(series_of(draft.model)),
         "singularities": Singularities(FIRST_POLE, to_fraction(gates_of(draft.model).r_matrix_pole)),
-        "wiring": draft.code.wiring if isinstance(draft.code, RecursionCode) else NamedWiring((), (), {}),
+        "wiring": _wiring(draft.code.wiring if isinstance(draft.code, RecursionCode) else NamedWiring((), (), {})),
         "calibration": draft.calibration,
         "homogeneous": draft.homogeneous,
         "observables": observables,

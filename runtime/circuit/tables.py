@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from heisenrho.runtime.circuit import format1
-from heisenrho.runtime.circuit.wiring import Wiring
+from heisenrho.runtime.circuit.wiring import TABLE_KINDS, ScheduledStep, Wiring
 from heisenrho.runtime.support import files
-from heisenrho.runtime.symmetry.basis import Path as CouplingPath
+from heisenrho.runtime.symmetry.basis import CouplingPath
 
 FORMAT = 2
 Limbs = Sequence[float]  # whose sum is one number
@@ -103,7 +103,8 @@ def _singularities(first_pole: int, r_matrix_pole: str) -> Singularities:
 
 
 def _wiring(steps: list[str], schedule: list[Any], tables: dict[str, Any]) -> Wiring:
-    return Wiring([tables[name] for name in steps], schedule)
+    by_name = {name: TABLE_KINDS[kind](*fields) for name, (kind, *fields) in tables.items()}
+    return Wiring([by_name[name] for name in steps], [ScheduledStep(*step) for step in schedule])
 
 
 def _calibration(terms: list[Any], ground_safety: float, any_state_safety: float) -> Calibration:

@@ -1,13 +1,4 @@
-"""Which components each step of the recursion connects: as stored, pruned, and packed for the kernels.
-
-A stored table is one of
-
-    ("gate", polynomials, entries, rows)    an entry is (polynomial, numerator, denominator),
-                                            a row is (target, entry, source, entry, source, ...)
-    ("planes", weights, planes, fresh)      a plane is (left, right, crossed, k, crossed, k, ...), where v has
-                                            weight k and its direction k + 1; `fresh` have been zero so far
-    ("sum", shared, fresh)                  the components of a term that the total has too, and that it lacks
-"""
+"""Which components each step of the recursion connects: as stored, pruned, and packed for the kernels."""
 
 from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
@@ -20,8 +11,43 @@ from numba import types
 
 from heisenrho.runtime.numbers.constants import INDICES, WEIGHTS, WIDE_WEIGHTS, Indices, Weight, Weights, split, viewer
 
-Stored = Sequence[Any]
 Rows = Sequence[Sequence[int]]
+
+
+class GateTable(NamedTuple):
+    """A sparse matrix, whose entries are rational multiples of some polynomials."""
+
+    polynomials: int  # how many
+    entries: Rows  # each is (polynomial, numerator, denominator)
+    rows: Rows  # each is (target, entry, source, entry, source, ...)
+
+
+class PlanesTable(NamedTuple):
+    """The planes in which an exchange turns the components."""
+
+    weights: Rows  # each is (numerator, denominator)
+    planes: Rows  # each is (first, second, crossed, k, crossed, k, ...): v has weight k, and its direction k + 1
+    fresh: Sequence[int]  # the components of those planes that have been zero so far
+
+
+class SumTable(NamedTuple):
+    """The components of a term."""
+
+    shared: Sequence[int]  # that the total has too
+    fresh: Sequence[int]  # that it lacks
+
+
+StepTable = GateTable | PlanesTable | SumTable
+# In JSON a table is a list: one of these words, and then its fields.
+TABLE_KINDS: dict[str, Any] = {"gate": GateTable, "planes": PlanesTable, "sum": SumTable}
+
+
+class ScheduledStep(NamedTuple):
+    """A step of the outermost level, with the names of the buffers that it reads and writes."""
+
+    number: int
+    source: str
+    target: str
 
 
 class PackedTable(NamedTuple):
@@ -61,64 +87,73 @@ def _packed_gate(polynomials: int, entries: Rows, rows: Rows) -> PackedTable:
     return PackedTable(weights, _grouped(placed, 1), [polynomials, len(multiples), *multiples])
 
 
-def _packed(kind: str, *content: Any) -> PackedTable:
-    if kind == "gate":
-        return _packed_gate(*content)
-    if kind == "planes":
-        weights, planes, fresh = content
-        return PackedTable([Weight(*weight) for weight in weights], _grouped(planes, 2), [len(fresh), *fresh])
-    shared, fresh = content
-    return PackedTable([], [len(shared), *shared], [len(fresh), *fresh])
+def _packed(table: StepTable) -> PackedTable:
+    match table:
+        case GateTable():
+            return _packed_gate(*table)
+        case PlanesTable(weights, planes, fresh):
+            return PackedTable([Weight(*weight) for weight in weights], _grouped(planes, 2), [len(fresh), *fresh])
+        case SumTable(shared, fresh):
+            return PackedTable([], [len(shared), *shared], [len(fresh), *fresh])
 
 
-def _pruned(table: Stored, needed: set[int]) -> tuple[Stored, set[int]]:
+def _members(plane: Sequence[int]) -> set[int]:
+    first, second, *crossed_and_weights = plane
+    return {first, second, *crossed_and_weights[::2]}
+
+
+def _pruned(table: StepTable, needed: set[int]) -> tuple[StepTable, set[int]]:
     """The part of a table that gives the needed results, and the inputs that it reads."""
-    kind, *content = table
-    if kind == "gate":
-        rows = [row for row in content[2] if row[0] in needed]
-        return (kind, *content[:2], rows), {source for row in rows for source in row[2::2]}
-    if kind == "planes":
-        planes = [plane for plane in content[1] if needed.intersection((plane[1], *plane[::2]))]
-        read = needed.union(*((plane[1], *plane[::2]) for plane in planes))
-        return (kind, content[0], planes, [k for k in content[2] if k in read]), read.difference(content[2])
-    shared, fresh = ([k for k in components if k in needed] for components in content)
-    return (kind, shared, fresh), {*shared, *fresh}
+    match table:
+        case GateTable():
+            rows = [row for row in table.rows if row[0] in needed]
+            return table._replace(rows=rows), {source for row in rows for source in row[2::2]}
+        case PlanesTable():
+            planes = [plane for plane in table.planes if needed & _members(plane)]
+            read = needed.union(*map(_members, planes))
+            fresh = [k for k in table.fresh if k in read]
+            return PlanesTable(table.weights, planes, fresh), read.difference(fresh)
+        case SumTable():
+            shared, fresh = ([k for k in components if k in needed] for components in table)
+            return SumTable(shared, fresh), {*shared, *fresh}
 
 
 class Wiring:
-    """The tables of a module, in the order in which its code numbers them.
+    """The tables of a module, in the order in which its code numbers the steps."""
 
-    `schedule` lists the outermost level's steps, as (table, source, target) with the names of buffers.
-    """
-
-    def __init__(self, stored: Sequence[Stored], schedule: Sequence[Sequence[Any]]) -> None:
+    def __init__(self, stored: Sequence[StepTable], schedule: Sequence[ScheduledStep]) -> None:
         self.stored, self.schedule = stored, schedule
 
     def pruned(self, components: Collection[int]) -> "Wiring":
-        """Tables that compute these components alone, and leave the others undefined."""
+        """Tables that compute these components alone, and leave the others undefined.
+
+        Going backwards, each step keeps what is needed of its target, and so tells what is needed of its source.
+        """
         stored, needed = list(self.stored), {"total": set(components)}
         for number, source, target in reversed(self.schedule):
-            stored[number], needed[source] = _pruned(stored[number], needed[target])
-            if stored[number][0] == "sum":
-                needed[target] = needed[target].difference(stored[number][2])
+            table, needed[source] = _pruned(stored[number], needed[target])
+            if isinstance(table, SumTable):
+                needed[target] = needed[target].difference(table.fresh)
+            stored[number] = table
         return Wiring(stored, self.schedule)
 
     @cached_property
     def tables(self) -> list[PackedTable]:
         """For the interpreter. Steps that share a stored table share the packed one."""
-        packed = {key: _packed(*table) for key, table in {id(table): table for table in self.stored}.items()}
+        packed = {key: _packed(table) for key, table in {id(table): table for table in self.stored}.items()}
         return [packed[id(table)] for table in self.stored]
 
     @property
     def products(self) -> int:
         """How many products the outermost level's gates and exchanges take."""
         total = 0
-        for number, _, _ in self.schedule:
-            kind, *content = self.stored[number]
-            if kind == "gate":
-                total += len(self.tables[number].weights) - content[0] + sum(len(row) // 2 for row in content[2])
-            elif kind == "planes":
-                total += sum(2 + len(plane) for plane in content[1])
+        for step in self.schedule:
+            match self.stored[step.number]:
+                case GateTable(polynomials, _, rows):
+                    multiples = len(self.tables[step.number].weights) - polynomials
+                    total += multiples + sum(len(row) // 2 for row in rows)
+                case PlanesTable(_, planes, _):
+                    total += sum(2 + len(plane) for plane in planes)
         return total
 
     @cached_property

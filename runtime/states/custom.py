@@ -45,9 +45,12 @@ class UsersOmega:
             self(a + step * _ASIDE[0], b + step * _ASIDE[1])
             return mpmath.nan
 
+    def _is_asymmetric(self, a: Any, b: Any, value: Any) -> bool:
+        return abs(value - self._unless_singular(b, a)) > 1e-25 * (1 + abs(value))
+
     def check_symmetric(self, a: Any, b: Any, value: Any) -> None:
         """`value` is ω(a, b)."""
-        if abs(value - self._unless_singular(b, a)) > 1e-25 * (1 + abs(value)):
+        if self._is_asymmetric(a, b, value):
             raise ValueError(f"omega must be symmetric, but omega(a, b) ≠ omega(b, a) at {complex(a)}, {complex(b)}")
 
     def check_smooth(self, a: Any, b: Any) -> None:
@@ -66,7 +69,10 @@ class UsersOmega:
             value = self._unless_singular(a, b)
             if not mpmath.isfinite(value):
                 return acb("nan")
+            # Few bits are cheaper, and enough except beside a pole.
             with mpmath.workprec(lost):
+                is_in_doubt = self._is_asymmetric(a, b, value)
+            if is_in_doubt:
                 self.check_symmetric(a, b, value)
             error = arb(0, arb(2) ** -ctx.prec * (1 + arb(abs(value))))
             return acb(arb(value.real) + error, arb(value.imag) + error)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-Path = tuple[tuple[int, int], ...]
+CouplingPath = tuple[tuple[int, int], ...]
 
 # (spin, weight): the identity, and the multiplet S⁺, −σ_z, −S⁻ that commutators with S⁻ make of S⁺.
 SITE_OPERATORS = {
@@ -23,7 +23,7 @@ SITE_OPERATORS = {
 }
 
 
-def spin_count(path: Path) -> int:
+def spin_count(path: CouplingPath) -> int:
     """How many sites carry σ. At imaginary λ the component is i to this power, times a real number."""
     return sum(a for a, _ in path)
 
@@ -56,7 +56,7 @@ class Basis:
     `couplings` has rows (j, j', m, μ, c): σ_μ takes the vector (j, m) to spin j' with coefficient c.
     """
 
-    def __init__(self, paths: Sequence[Path], couplings: Sequence[Sequence[int]]) -> None:
+    def __init__(self, paths: Sequence[CouplingPath], couplings: Sequence[Sequence[int]]) -> None:
         self.paths, self.sites = tuple(paths), len(paths[0])
         self._labels = np.array(self.paths)
         self.spin_counts = self._labels[..., 0].sum(axis=1)

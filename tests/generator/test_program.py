@@ -16,6 +16,7 @@ from heisenrho.generator.emit.modules import recursion_circuit
 from heisenrho.generator.emit.program import recursion_code
 from heisenrho.generator.model import default_model
 from heisenrho.generator.operations import add_pair, add_up, identity, move, recursive
+from heisenrho.runtime.circuit.wiring import GateTable, PlanesTable, SumTable
 
 MODEL = default_model()
 LAM = [fmpq(1, 3), fmpq(-2, 7), fmpq(9, 5), fmpq(3, 4), fmpq(-11, 6), fmpq(5, 11)]
@@ -66,13 +67,13 @@ def test_every_step_has_a_name_that_says_what_it_does(sites):
     assert not re.search(r"wiring\[\d", body + "".join(line for kernel in code.pairs for line in kernel.body))
     assert re.findall(r"\b[A-Z][A-Z_\d]{5,}\b", body) == list(code.step_numbers)
 
-    kinds = {name: code.wiring.tables[code.wiring.steps[number]][0] for name, number in code.step_numbers.items()}
+    kinds = {name: type(code.wiring.tables[code.wiring.steps[number]]) for name, number in code.step_numbers.items()}
     pairs = re.findall(r"# The pair \(p(\d), p(\d)\), added to .*\n.*\n.*\(chain, (\w+), p\2, p\1,", body)
     assert len(pairs) == sites * (sites - 1) // 2
-    assert all(name == f"PAIR_{i}_{j}" and kinds[name] == "gate" for i, j, name in pairs)
+    assert all(name == f"PAIR_{i}_{j}" and kinds[name] is GateTable for i, j, name in pairs)
     exchanges = re.findall(r"exchange\(chain.wiring\[(\w+)\], chain, p(\d), p(\d),", body)
-    assert exchanges and all(n.endswith(f"MOVE_{b}_PAST_{a}") and kinds[n] == "planes" for n, a, b in exchanges)
-    assert {kind for name, kind in kinds.items() if name.startswith("ADD_")} == {"sum"}
+    assert exchanges and all(n.endswith(f"MOVE_{b}_PAST_{a}") and kinds[n] is PlanesTable for n, a, b in exchanges)
+    assert {kind for name, kind in kinds.items() if name.startswith("ADD_")} == {SumTable}
 
 
 def test_equal_kernels_and_tables_are_written_once():

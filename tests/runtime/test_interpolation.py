@@ -149,10 +149,10 @@ def random_flat(seed, kind):
 
 def worst_error_of_patches(lam, tol, state):
     """Over `tol`, at some of the points that patches serve, against the tiers; None if there are no such points."""
-    evaluator, model = module(lam.shape[1]).EVALUATOR, state.model(lam.shape[1])
-    context = (
-        evaluator.contexts.for_state(evaluator.contexts.whole, model.compiled) if model else evaluator.contexts.whole
-    )
+    evaluator = module(lam.shape[1]).EVALUATOR
+    omega = state.omega_forms(evaluator.omega, lam.shape[1])
+    whole = evaluator.contexts.whole
+    context = whole if omega is evaluator.omega else evaluator.contexts.for_state(whole, omega.lanes)
     if (patches := fit_patches(context, Points(lam), tol)) is None:
         return None
     found, status = Sampler(context, True).empty(len(lam)), np.empty(len(lam), np.uint8)

@@ -23,9 +23,9 @@ from heisenrho.runtime.symmetry.basis import spin_count
 MOST_SITES = 5
 
 # (l, order): the term with the pairs (1, 2), ..., (2l − 1, 2l), when the sites stand along the chain in this order.
-Term = tuple[int, tuple[int, ...]]
+PlacedTerm = tuple[int, tuple[int, ...]]
 # The Q of each term that has been reached; a term that is left out is zero.
-Candidate = dict[Term, Components]
+Candidate = dict[PlacedTerm, Components]
 
 
 def _lam(sites: int) -> list[fmpq_mpoly]:
@@ -66,7 +66,7 @@ def _stabiliser(sites: int, pairs: int) -> Iterator[tuple[int, ...]]:
         yield plain[:at] + plain[at + size : at + 2 * size] + plain[at : at + size] + plain[at + 2 * size :]
 
 
-def _term(matching: Matching, sites: int) -> Term:
+def _term(matching: Matching, sites: int) -> PlacedTerm:
     """The term whose pairs stand at the places that the matching names."""
     places = recurrence.sites_in_order(matching, sites)
     return len(matching), tuple(places.index(place) + 1 for place in range(1, sites + 1))
@@ -102,7 +102,7 @@ class _Solver:
                 {term: combine((c, old[index].get(term, {})) for index, c in weights.items()) for term in terms}
             )
 
-    def reach(self, term: Term) -> None:
+    def reach(self, term: PlacedTerm) -> None:
         """Derive a term by intertwining, one exchange at a time, and require that its Q is a polynomial."""
         if term in self.reached:
             return

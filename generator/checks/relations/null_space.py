@@ -7,13 +7,13 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
-Vector = Mapping[Any, fmpq_mpoly]
+PolynomialVector = Mapping[Any, fmpq_mpoly]
 # {index of a vector: its weight}
 Combination = dict[int, fmpq]
-Column = dict[int, fmpq]
+SparseColumn = dict[int, fmpq]
 
 
-def combine(terms: Iterable[tuple[Any, Vector]]) -> dict[Any, fmpq_mpoly]:
+def combine(terms: Iterable[tuple[Any, PolynomialVector]]) -> dict[Any, fmpq_mpoly]:
     """Σ weight · vector, without its zeros."""
     total: dict[Any, Any] = defaultdict(int)
     for weight, vector in terms:
@@ -22,11 +22,11 @@ def combine(terms: Iterable[tuple[Any, Vector]]) -> dict[Any, fmpq_mpoly]:
     return {label: value for label, value in total.items() if value != 0}
 
 
-def _columns(vectors: Sequence[Vector]) -> list[Column]:
+def _columns(vectors: Sequence[PolynomialVector]) -> list[SparseColumn]:
     """The vectors as sparse columns, with a row for each monomial of each component."""
     new_row = count().__next__
     rows: dict[Hashable, dict[Hashable, int]] = defaultdict(lambda: defaultdict(new_row))
-    columns: list[Column] = [{} for _ in vectors]
+    columns: list[SparseColumn] = [{} for _ in vectors]
     for column, vector in zip(columns, vectors):
         for label, value in vector.items():
             row_of = rows[label]
@@ -34,7 +34,7 @@ def _columns(vectors: Sequence[Vector]) -> list[Column]:
     return columns
 
 
-def _blocks(columns: Sequence[Column]) -> Iterator[list[int]]:
+def _blocks(columns: Sequence[SparseColumn]) -> Iterator[list[int]]:
     """Groups of columns that share no row with any other group."""
     users = defaultdict(list)
     for index, column in enumerate(columns):
@@ -52,7 +52,7 @@ def _blocks(columns: Sequence[Column]) -> Iterator[list[int]]:
             yield sorted(block)
 
 
-def _block_null_space(columns: Mapping[int, Column]) -> Iterator[Combination]:
+def _block_null_space(columns: Mapping[int, SparseColumn]) -> Iterator[Combination]:
     indices = list(columns)
     rows = {row: at for at, row in enumerate(set().union(*columns.values()))}
     matrix = fmpq_mat(len(rows), len(indices))
@@ -69,7 +69,7 @@ def _block_null_space(columns: Mapping[int, Column]) -> Iterator[Combination]:
             yield {index: fmpq(1)} | {pivot: -c for row, pivot in enumerate(pivots) if (c := echelon[row, at])}
 
 
-def null_space(vectors: Sequence[Vector]) -> list[Combination]:
+def null_space(vectors: Sequence[PolynomialVector]) -> list[Combination]:
     """A basis of the combinations of these vectors that vanish identically."""
     columns = _columns(vectors)
     return [

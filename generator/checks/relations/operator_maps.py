@@ -16,10 +16,10 @@ from heisenrho.generator.algebra.planes import SWAP
 from heisenrho.generator.algebra.polynomials import Polynomial, to_fmpq
 from heisenrho.generator.algebra.su2 import Components, coupling_table, paths
 from heisenrho.generator.model import Model, x
-from heisenrho.runtime.symmetry.basis import Basis, Path
+from heisenrho.runtime.symmetry.basis import Basis, CouplingPath
 
 # {path: {path of the image: entry}}
-LinearMap = Mapping[Path, Mapping[Path, Polynomial]]
+LinearMap = Mapping[CouplingPath, Mapping[CouplingPath, Polynomial]]
 
 
 def apply(linear_map: LinearMap, operator: Components) -> Components:
@@ -35,7 +35,7 @@ def _matrices(sites: int) -> np.ndarray:
     return Basis(paths(sites), coupling_table(sites)).matrices()
 
 
-def _components(operator: np.ndarray, sites: int) -> dict[Path, fmpq]:
+def _components(operator: np.ndarray, sites: int) -> dict[CouplingPath, fmpq]:
     """The basis is orthogonal, so a component is ⟨B, operator⟩/⟨B, B⟩."""
     basis = _matrices(sites).reshape(len(paths(sites)), -1)
     overlaps, norms = (basis @ operator.ravel()).tolist(), (basis**2).sum(axis=1).tolist()
@@ -64,7 +64,7 @@ def intertwiner(model: Model, sites: int, position: int) -> tuple[LinearMap, fmp
     (lefts, left_bottom), (rights, right_bottom) = _cleared(braid.inv()), _cleared(braid)
     before, after = (np.eye(2**count, dtype=int) for count in (position, sites - position - 2))
     lefts, rights = ([np.kron(np.kron(before, m), after) for m in side] for side in (lefts, rights))
-    entries: dict[Path, dict[Path, fmpq_poly]] = {path: defaultdict(fmpq_poly) for path in paths(sites)}
+    entries: dict[CouplingPath, dict[CouplingPath, fmpq_poly]] = {path: defaultdict(fmpq_poly) for path in paths(sites)}
     for path, matrix in zip(paths(sites), _matrices(sites)):
         for a, left in enumerate(lefts):
             for b, right in enumerate(rights):

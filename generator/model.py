@@ -1,6 +1,5 @@
 """A model is one set of formulas. This module reads a formulas file into the record that every stage takes."""
 
-import runpy
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,6 +40,9 @@ class Model:
     density: Callable[[Sites, int], Call]
     density_matrix: Callable[[Sites], Call]
 
+    def r_matrix_at(self, difference: Expr) -> ImmutableMatrix:
+        return self.R.subs(x, difference)
+
     def recursion(self, sites: int) -> Call:
         """The tree of ρ on the sites 1, ..., n."""
         return self.density_matrix(tuple(range(1, sites + 1)))
@@ -66,9 +68,15 @@ def _model(names: Mapping[str, Any]) -> Model:
     )
 
 
+def model_of_source(source: bytes, path: Path) -> Model:
+    """Run the text of a formulas file. It is code, and must define every name that formulas.py does."""
+    names = {"__name__": path.stem, "__file__": str(path)}
+    exec(compile(source, path, "exec"), names)
+    return _model(names)
+
+
 def read_model(path: Path) -> Model:
-    """Run a formulas file. It is code, and must define every name that formulas.py does."""
-    return _model(runpy.run_path(str(path)))
+    return model_of_source(path.read_bytes(), path)
 
 
 def default_model() -> Model:

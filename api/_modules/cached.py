@@ -19,26 +19,38 @@ if TYPE_CHECKING:
 _temporary_folder = cache(TemporaryDirectory)
 
 
-@cache
-def generator_digest() -> str:
-    """Of all that generated code is derived from, so that an edited formula is noticed.
+def _package_folder(name: str) -> Path:
+    """Without importing the package."""
+    spec = find_spec(f"heisenrho.{name}")
+    assert spec is not None and spec.origin is not None
+    return Path(spec.origin).parent
 
-    That includes the runtime, which runs the code for its certificate, its calibration and its limit.
-    """
-    sources: list[Path] = []
-    for package, pattern in (("generator", "*.py"), ("templates", "*.jinja")):
-        spec = find_spec(f"heisenrho.{package}")
-        assert spec is not None and spec.origin is not None
-        sources += sorted(Path(spec.origin).parent.rglob(pattern))
-    return digest(" ".join([*map(file_digest, sources), source_digest()]).encode())
+
+@cache
+def _formulas() -> tuple[bytes, Path]:
+    """Read once, so that the digest and the model agree even if the file is edited while this process runs."""
+    path = _package_folder("generator") / "formulas.py"
+    return path.read_bytes(), path
 
 
 @cache
 def installed_model() -> "Model":
-    """That of the file formulas.py. The digest above covers the file, and not what a process makes of its module."""
-    from heisenrho.generator.model import OUR_FORMULAS, read_model
+    from heisenrho.generator.model import model_of_source
 
-    return read_model(OUR_FORMULAS)
+    return model_of_source(*_formulas())
+
+
+@cache
+def generator_digest() -> str:
+    """Of all that generated code is derived from: the installed model, the generator and its templates.
+
+    That includes the runtime, which runs the code for its certificate, its calibration and its limit.
+    """
+    sources = [
+        *sorted(_package_folder("generator").rglob("*.py")),
+        *sorted(_package_folder("templates").glob("*.jinja")),
+    ]
+    return digest(" ".join([digest(_formulas()[0]), *map(file_digest, sources), source_digest()]).encode())
 
 
 def folder() -> Path:

@@ -104,9 +104,8 @@ def module_source(spec: Spec, certify: bool = True, report: Report = silent) -> 
         observables[name] = Definition(text, _stored_form(form, read_operators(operator).is_complex))
     sites = chain_length(None, spec.sites, asked.last_named)
     source_hash = spec.source_hash or digest(repr((sites, observables)).encode())
-    return observables_module(
-        observables, sites, asked.window.first, source_hash, _draft(asked.window.sites, certify, report)
-    )
+    draft = _draft(asked.window.sites, certify, report)
+    return observables_module(observables, sites, asked.window.first, source_hash, draft)
 
 
 class _CompiledModule(ModuleType):

@@ -1,12 +1,11 @@
 """Derive the density matrix from generator/formulas.py, and write the numba modules."""
 
 import argparse
-from collections.abc import Callable
 from pathlib import Path
 
 from heisenrho import generated
 from heisenrho._requests.reach import MOST_SITES, SHIPPED_SITES
-from heisenrho.runtime.support.progress import reporter
+from heisenrho.runtime.support.progress import Report, reporter
 
 STALE = 1
 Folders = dict[Path, dict[str, str]]  # the text of each file, by folder and name
@@ -38,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-verify", action="store_true", help="skip the functional relations")
 
 
-def _density_files(options: argparse.Namespace, report: Callable[[str], None]) -> Folders:
+def _density_files(options: argparse.Namespace, report: Report) -> Folders:
     from heisenrho._modules import cached
     from heisenrho._requests.reach import check_available
     from heisenrho.generator import pipeline
@@ -61,7 +60,7 @@ def _density_files(options: argparse.Namespace, report: Callable[[str], None]) -
     return folders
 
 
-def _spec_files(options: argparse.Namespace, report: Callable[[str], None]) -> Folders:
+def _spec_files(options: argparse.Namespace, report: Report) -> Folders:
     from heisenrho._modules import specs
 
     if options.sites or options.method != "circuit":

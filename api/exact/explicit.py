@@ -27,10 +27,10 @@ def _numerators(matching: Matching, sites: int) -> Components:
 
 
 def numerator(form: Form, matching: Matching, lam: Sequence[sympy.Expr]) -> sympy.Expr:
-    state, differences = _numerators(matching, len(lam)), [value - lam[-1] for value in lam]
+    by_path, differences = _numerators(matching, len(lam)), [value - lam[-1] for value in lam]
     parts = []
     for weights in (form.real, form.imaginary):
-        terms = [weight * state[path] for path, weight in zip(paths(len(lam)), weights) if weight and path in state]
+        terms = [weight * by_path[path] for path, weight in zip(paths(len(lam)), weights) if weight and path in by_path]
         parts.append(to_sympy(sum(terms) / form.denominator, differences) if terms else sympy.Integer(0))
     return parts[0] + sympy.I * parts[1]
 

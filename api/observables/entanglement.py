@@ -86,12 +86,14 @@ def spectrum(
     """
     request = float_request(lam, n, state, sites)
     solve = spectra.of_sites(request.window.sites, request.places)
+
+    def with_repeats(components: np.ndarray) -> np.ndarray:
+        return _descending(solve(components).repeat(solve.repeats, axis=1))
+
+    function, count = (solve, len(solve.repeats)) if by_spin else (with_repeats, 2 ** len(request.kept))
+    values = Measure(request.window, function, (count,)).of_window(request.state, request.points, tol, threads)
     if not by_spin:
-        measure = Measure(
-            request.window, lambda c: _descending(solve(c).repeat(solve.repeats, axis=1)), (2 ** len(request.kept),)
-        )
-        return measure.of_window(request.state, request.points, tol, threads)
-    values = Measure(request.window, solve, solve.repeats.shape).of_window(request.state, request.points, tol, threads)
+        return values
     sectors = np.split(values, np.cumsum(solve.sizes)[:-1], axis=-1)
     return {(repeats - 1) / 2: _descending(sector) for repeats, sector in zip(solve.sector_repeats, sectors)}
 

@@ -48,10 +48,8 @@ class Custom(State):
 
     def _nearby_values(self, lam: Sequence[Any]) -> list[acb]:
         """ω of each pair, with the λ moved apart a little."""
-        omega = UsersOmega(self.omega).of_point(
-            [acb(value) + acb(0, site * 2.0**-80) for site, value in enumerate(lam)]
-        )
-        return [omega(i, j) for i, j in combinations(range(len(lam)), 2)]
+        moved = [acb(value) + acb(0, site * 2.0**-80) for site, value in enumerate(lam)]
+        return [UsersOmega(self.omega).on_balls(a, b) for a, b in combinations(moved, 2)]
 
     def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:
         rows, reason = super().unphysical(lam)

@@ -12,7 +12,7 @@ from math import ceil, log2
 import numpy as np
 
 from heisenrho.generator.derive.magnitudes import predictor_terms
-from heisenrho.generator.derive.omega import Series, acceleration, series_of
+from heisenrho.generator.derive.omega import series_of
 from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.circuit.tables import Calibration, PredictorTerm
@@ -42,13 +42,6 @@ def _hard_point(sites: int, pole: float, rng: random.Random) -> list[float]:
     return point
 
 
-def _ground_omega(series: Series, x: np.ndarray, s: int) -> np.ndarray:
-    """To a few digits, which is all that the sizes of the terms depend on."""
-    weights = [1.0] * int(np.abs(x).max() + 2) + [float(weight) for weight in acceleration()]
-    x2, (offset, scale) = s * x * x, map(float, series)
-    return offset + scale * (x2 - 1) * sum((-1) ** k * 2 * k * w / (x2 - k * k) for k, w in enumerate(weights) if k)
-
-
 def _worst_ratio(
     model: Model, circuit: Circuit, terms: Sequence[PredictorTerm], s: int, any_state: bool, rng: random.Random
 ) -> float:
@@ -59,7 +52,7 @@ def _worst_ratio(
         # The worst case is then a single term that outweighs all others.
         omega = {pair: np.array([rng.uniform(-1, 1) * 2.0 ** rng.randint(-8, 3) for _ in lam.T]) for pair in pairs}
     else:
-        omega = {(i, j): _ground_omega(series_of(model), lam[i] - lam[j], s) for i, j in pairs}
+        omega = {(i, j): series_of(model).in_floats(lam[i] - lam[j], s) for i, j in pairs}
 
     def run(dtype: type) -> np.ndarray:
         values = circuit.evaluate(
@@ -73,13 +66,8 @@ def _worst_ratio(
     with np.errstate(all="ignore"):
         error = circuit.basis.support_entries @ (run(np.float32) - run(np.float64))
         differences = [(lam[i] - lam[j]) * (1 if s == 1 else 1j) for i, j in pairs]
-        growth = predict(
-            circuit,
-            terms,
-            differences,
-            [abs(omega[p]) for p in pairs],
-        )
-        ratios = np.abs(error).max(axis=0) / (ROUNDING_UNIT * growth)
+        size = predict(circuit, terms, differences, [abs(omega[pair]) for pair in pairs])
+        ratios = np.abs(error).max(axis=0) / (ROUNDING_UNIT * size)
     # float32 overflows on a few points that float64 would not.
     return float(ratios[np.isfinite(ratios)].max())
 

@@ -24,7 +24,6 @@ from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.derive.omega import series_of, shifted_sum
 from heisenrho.generator.emit.modules import recursion_circuit
 from heisenrho.generator.model import Model
-from heisenrho.generator.model import x as x_symbol
 from heisenrho.runtime.circuit.circuit import Circuit
 
 Spins = tuple[int, ...]  # +1 for up, −1 for down
@@ -104,7 +103,7 @@ def _symmetries(matrices: _Matrices, point: SamplePoint, plain: Elements) -> Ver
 def _intertwining(matrices: _Matrices, point: SamplePoint, plain: Elements) -> Verdicts:
     pairs = list(product((1, -1), repeat=2))
     for j in point.sites[:-1]:
-        matrix = matrices.model.R.subs(x_symbol, to_rational(point.lam[j] - point.lam[j + 1]))
+        matrix = matrices.model.r_matrix_at(to_rational(point.lam[j] - point.lam[j + 1]))
         r = {(a, b): to_fmpq(matrix[pairs.index(a), pairs.index(b)]) for a, b in product(pairs, repeat=2)}
 
         def put(spins: Any, pair: Any, j: int = j) -> Spins:

@@ -12,6 +12,7 @@ from itertools import pairwise
 from math import prod
 from typing import Any, NamedTuple
 
+import numpy as np
 import sympy
 from flint import fmpq, fmpq_poly, fmpz_poly
 
@@ -54,6 +55,13 @@ class Series(NamedTuple):
             for z in (FIRST_POLE + x, FIRST_POLE - x)
         )
         return to_rational(self.at_one) + to_rational(self.scale) / 2 * (1 - x**2) * twice_betas
+
+    def in_floats(self, t: np.ndarray, s: int) -> np.ndarray:
+        """ω(t) for s = 1 and ω(it) for s = −1, by correctly rounded operations alone. It is right to a few digits."""
+        weights = [1.0] * int(np.abs(t).max() + 2) + [float(weight) for weight in acceleration()]
+        x2 = s * t * t
+        total = sum((-1) ** k * 2 * k * weight / (x2 - k * k) for k, weight in enumerate(weights) if k)
+        return float(self.offset) + float(self.scale) * (x2 - 1) * total
 
     def taylor(self, zetas: Sequence[Any]) -> list[Any]:
         """The coefficients of 1, x², x⁴, ..., given ζ_a(1), ζ_a(3), ..."""

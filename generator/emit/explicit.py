@@ -125,8 +125,8 @@ def example_element(sites: int, numerators: Numerators) -> tuple[str, ...]:
     for matching in matchings(sites)[1:]:
         forms = []
         for differences in _coordinates(matching, sites):
-            state = numerators(matching, _positions(differences, fmpq_mpoly_ctx.get(("d", sites))))
-            numerator = sum(weights[path] * value for path, value in state.items())
+            by_path = numerators(matching, _positions(differences, fmpq_mpoly_ctx.get(("d", sites))))
+            numerator = sum(weights[path] * value for path, value in by_path.items())
             forms.append(sympy.factor(to_sympy(numerator, [_difference(*pair) for pair in differences])))
         denominator = sympy.Mul(*(_difference(*pair) for pair in denominator_factors(matching, sites)))
         omegas = " ".join(f"ω(d{i}{j})" for i, j in matching)

@@ -68,7 +68,7 @@ def apply(gate: PackedTable, entries: Cells, source: Cells, target: Cells) -> No
 
 
 @kernel
-def exchange(planes: PackedTable, chain: Chain, left: int, right: int, state: Cells) -> None:
+def exchange(planes: PackedTable, chain: Chain, left: int, right: int, operator: Cells) -> None:
     """Turn the neighbours (right, left) into (left, right), in place.
 
     Conjugation by an R-matrix changes only the operators that connect the pair's singlet to its
@@ -79,7 +79,7 @@ def exchange(planes: PackedTable, chain: Chain, left: int, right: int, state: Ce
     out_of_line()
     weights, wiring, fresh = planes
     for k in range(fresh[0]):
-        state[fresh[k + 1]] = 0 * one_of(state)
+        operator[fresh[k + 1]] = 0 * one_of(operator)
     even, odd = chain.even[left, right], chain.odd[left, right]
     half_even, half_odd, signed_odd = even / 2, odd / 2, chain.s * odd
     at = 1
@@ -88,15 +88,15 @@ def exchange(planes: PackedTable, chain: Chain, left: int, right: int, state: Ce
         at += 2
         for _ in range(count):
             first, second = wiring[at], wiring[at + 1]
-            twice_u = state[first] - state[second]
-            v = weights[wiring[at + 3]] * state[wiring[at + 2]]
+            twice_u = operator[first] - operator[second]
+            v = weights[wiring[at + 3]] * operator[wiring[at + 2]]
             for k in range(2, terms + 1):
-                v = add_product(v, weights[wiring[at + 2 * k + 1]], state[wiring[at + 2 * k]])
+                v = add_product(v, weights[wiring[at + 2 * k + 1]], operator[wiring[at + 2 * k]])
             change_u = add_product(half_even * twice_u, signed_odd, v)
             change_v = add_product(half_odd * twice_u, even, v)
-            state[first] = state[first] + change_u
-            state[second] = state[second] - change_u
+            operator[first] = operator[first] + change_u
+            operator[second] = operator[second] - change_u
             for k in range(1, terms + 1):
                 crossed = wiring[at + 2 * k]
-                state[crossed] = add_product(state[crossed], weights[wiring[at + 2 * k + 1] + 1], change_v)
+                operator[crossed] = add_product(operator[crossed], weights[wiring[at + 2 * k + 1] + 1], change_v)
             at += 2 * terms + 2

@@ -68,7 +68,7 @@ class Evaluator:
         entries = self.basis.entries(row * len(traced) + traced, column * len(traced) + traced)
         return Readout((), entries.sum(axis=0, keepdims=True))
 
-    def _points(self, lam: Any) -> Points:
+    def points(self, lam: Any) -> Points:
         points = arguments.as_points(np.zeros(self.sites) if lam is None else lam)
         if points.sites != self.sites:
             raise ValueError(f"lam has shape {points.array.shape}, but this module needs (..., {self.sites})")
@@ -77,16 +77,16 @@ class Evaluator:
     # The functions of the generated module.
 
     def components(self, lam: Any, *, tol: float, threads: int | None) -> np.ndarray:
-        return self.evaluate(self._points(lam), self.all_components, tol, threads)
+        return self.evaluate(self.points(lam), self.all_components, tol, threads)
 
     def basis_matrices(self) -> np.ndarray:
         return self.basis.matrices()
 
     def density_matrix(self, lam: Any, *, tol: float, threads: int | None) -> np.ndarray:
-        return self.evaluate(self._points(lam), self.matrix_readout(tuple(range(self.sites))), tol, threads)
+        return self.evaluate(self.points(lam), self.matrix_readout(tuple(range(self.sites))), tol, threads)
 
     def element(self, upper: str, lower: str, lam: Any, *, tol: float, threads: int | None) -> np.ndarray:
         spins, row, column = arguments.spin_indices(upper, lower)
         if spins > self.sites:
             raise ValueError(f"the element has {spins} spins, but lam has only {self.sites} sites")
-        return self.evaluate(self._points(lam), self.element_readout(spins, row, column), tol, threads)
+        return self.evaluate(self.points(lam), self.element_readout(spins, row, column), tol, threads)

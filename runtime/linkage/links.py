@@ -43,10 +43,8 @@ def read_chunk(address: int, lam: np.ndarray, tol: float, out: np.ndarray, statu
         raise ValueError("lam has the wrong number of sites, or this caller was cached for an older module")
     if not SMALLEST_TOL <= tol < 1:
         raise ValueError("tol must be at least 1e-14, and less than 1")
-    window, components = (
-        np.empty((len(lam), context.sites), np.complex128),
-        np.zeros((len(lam), context.size, out.shape[2])),
-    )
+    window = np.empty((len(lam), context.sites), np.complex128)
+    components = np.zeros((len(lam), context.size, out.shape[2]))
     for point in range(len(lam)):
         for site in range(context.sites):
             window[point, site] = lam[point, link.skipped + site]

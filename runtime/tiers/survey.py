@@ -73,10 +73,8 @@ def survey_routine(kernels: LaneKernels, limbs: int) -> Routine:
         # Powers of larger differences could overflow, or silently underflow, inside the circuit.
         largest_difference = 10.0 ** (120 / sites)
         crossings = context.has_exchanges != 0 and kind != IMAGINARY
-        inputs, scratch = (
-            np.zeros(2 * sites * cell),
-            aligned_empty((2 + 2 * pairs + scratch_cells(table, pairs)) * WIDTH),
-        )
+        inputs = np.zeros(2 * sites * cell)
+        scratch = aligned_empty((2 + 2 * pairs + scratch_cells(table, pairs)) * WIDTH)
         prepared, each = aligned_empty(sites * context.site_cells * cell), context.site_cells
 
         for start in range(0, len(points), WIDTH):

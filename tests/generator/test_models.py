@@ -24,8 +24,9 @@ from heisenrho.runtime.tiers.predictor import predict
 
 GENERATE = """
 import json, sys
+from pathlib import Path
 from heisenrho.generator import model, pipeline
-print(json.dumps([pipeline.generate([3, 5], model.read_model(path), certify=False) for path in sys.argv[1:]]))
+print(json.dumps([pipeline.generate([3, 5], model.read_model(Path(path)), certify=False) for path in sys.argv[1:]]))
 """
 
 

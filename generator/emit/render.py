@@ -101,10 +101,8 @@ def common_holes(draft: Draft) -> CommonHoles:
             method, imports, cells = _explicit_method(example), "kernel, one_of", 0
             kernels = _piece("explicit.py.jinja", body=_lines(body))
         case RecursionCode() as code:
-            method, imports = (
-                _piece("recursion.txt.jinja"),
-                "Chain, accumulate, apply, exchange, kernel, one_of, scale, square",
-            )
+            method = _piece("recursion.txt.jinja")
+            imports = "Chain, accumulate, apply, exchange, kernel, one_of, scale, square"
             kernels, cells = _recursion_kernels(code, draft.sites), _CHAIN_SQUARES * draft.sites**2 + code.cells
     return CommonHoles(FORMAT, draft.sites, method, imports, kernels, _ball_omega(draft.model), cells)
 

@@ -54,10 +54,8 @@ def _lanes_routine(lanes: Lanes) -> Routine:
         out: np.ndarray,
     ) -> None:
         context = context_at(address)
-        inputs, wanted = (
-            context.sites * (context.sites - 1) * parts,
-            indices_at(context.wanted if pruned else context.everything),
-        )
+        inputs = context.sites * (context.sites - 1) * parts
+        wanted = indices_at(context.wanted if pruned else context.everything)
         memory = aligned_empty(context.memory_cells * parts * stride)
         cells, source = floats_at(memory.ctypes.data), floats_at(surveyed.ctypes.data)
         results, count = floats_at(memory.ctypes.data + 8 * inputs * stride), wanted[0]

@@ -14,11 +14,13 @@ __version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from heisenrho import bethe, exact, ops, precise
+    from heisenrho._modules.generating import generate
+    from heisenrho._modules.loaded import load
     from heisenrho._modules.specs import compile
     from heisenrho.observables.entanglement import concurrence, entropy, mutual_information, negativity, spectrum
     from heisenrho.observables.expectations import expect, generating_function
     from heisenrho.observables.matrices import density_matrix, element, omega
-    from heisenrho.runtime.support.status import PoleWarning
+    from heisenrho.runtime.support.status import PoleWarning, StaleWarning
     from heisenrho.states.base import Ground
     from heisenrho.states.custom import Custom
     from heisenrho.states.ring import Ring
@@ -29,8 +31,10 @@ _HOMES = {
     "heisenrho.observables.entanglement": ("concurrence", "entropy", "mutual_information", "negativity", "spectrum"),
     "heisenrho.observables.expectations": ("expect", "generating_function"),
     "heisenrho.observables.matrices": ("density_matrix", "element", "omega"),
+    "heisenrho._modules.generating": ("generate",),
+    "heisenrho._modules.loaded": ("load",),
     "heisenrho._modules.specs": ("compile",),
-    "heisenrho.runtime.support.status": ("PoleWarning",),
+    "heisenrho.runtime.support.status": ("PoleWarning", "StaleWarning"),
     "heisenrho.states.base": ("Ground",),
     "heisenrho.states.custom": ("Custom",),
     "heisenrho.states.ring": ("Ring",),
@@ -44,6 +48,7 @@ __all__ = [
     "Ground",
     "PoleWarning",
     "Ring",
+    "StaleWarning",
     "Thermal",
     "bethe",
     "compile",
@@ -53,7 +58,9 @@ __all__ = [
     "entropy",
     "exact",
     "expect",
+    "generate",
     "generating_function",
+    "load",
     "mutual_information",
     "negativity",
     "omega",

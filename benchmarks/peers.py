@@ -14,7 +14,9 @@ from heisenrho.generator.algebra.matchings import denominator_factors, matchings
 from heisenrho.generator.algebra.polynomials import to_sympy
 from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.numerators import numerators
-from heisenrho.generator.model import default_model
+from heisenrho.generator.reading.files import imported_formulas
+
+MODEL = imported_formulas().model
 
 
 def naive_omega(x: np.ndarray) -> np.ndarray:
@@ -40,7 +42,7 @@ def formulas(sites: int) -> tuple[list[sympy.Symbol], list[sympy.Expr]]:
     for matching in matchings(sites):
         poles = (differences[a - 1] - differences[b - 1] for a, b in denominator_factors(matching, sites))
         weight = sympy.Mul(*(omegas[pair] for pair in matching)) / sympy.Mul(*poles)
-        for path, numerator in numerators(default_model(), matching, [*ring.gens(), ring.constant(0)]).items():
+        for path, numerator in numerators(MODEL, matching, [*ring.gens(), ring.constant(0)]).items():
             totals[path] += weight * to_sympy(numerator)
     return [*differences[:-1], *omegas.values()], list(totals.values())
 

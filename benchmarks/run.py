@@ -3,6 +3,7 @@
 import argparse
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import circuits
 import numpy as np
@@ -74,6 +75,20 @@ def calls() -> None:
     print_table("Other calls, at imaginary spread 1", ["Call", "Cost"], rows)
 
 
+def own_formulas() -> None:
+    lam, states = 1j * box(1, 4096), {"the ground state": None}
+    for formula in ("-cos(x/3) / (5 - x**2)", "-x / sinh(x)", "1 / (16*x**2 + 1)"):
+        with TemporaryDirectory() as folder:
+            path = Path(folder) / "mine.py"
+            path.write_text(f"from sympy import *\ndef omega(x): return {formula}")
+            states[f"`{formula}`"] = hr.generate(path, sites=[6], verify=False)
+    call = partial(hr.element, "+-+-+-", "+-+-+-", lam, threads=1)
+    times = best_seconds({name: partial(call, state=state) for name, state in states.items()})
+    base = times.pop("the ground state")
+    rows = [[name, f"{seconds / base:.2f}"] for name, seconds in times.items()]
+    print_table("An ω from a formulas file, at imaginary spread 1", ["ω(x)", "time over the ground state's"], rows)
+
+
 def comparison(label: str, lam: np.ndarray, ours: partial, theirs: partial) -> list[str]:
     times = best_seconds({"ours": ours, "theirs": theirs}, 5)
     cells = [
@@ -134,7 +149,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--figure", type=Path, help="where to draw the error against the spread")
     options = parser.parse_args()
-    for section in (workloads, calls, against_peers, share_of_peak):
+    for section in (workloads, calls, own_formulas, against_peers, share_of_peak):
         section()
     if options.figure:
         error_figure(options.figure)

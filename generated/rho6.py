@@ -1,4 +1,4 @@
-# Built from generator/formulas.py and templates/.
+# Built from a formulas file and heisenrho's templates.
 # Change a formula and run `heisenrho generate`; edits here are lost.
 """The reduced density matrix of 6 neighbouring sites of the Heisenberg chain.
 
@@ -22,9 +22,14 @@ from heisenrho.runtime.v2 import Chain, accumulate, apply, exchange, kernel, one
 
 FORMAT = 2
 SITES = 6
+FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
+VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho6.json", digest="9f7f581110657f7e279e")
+TABLES = v2.load_tables(__file__, "rho6.json", digest="51f2b5980d367ecb0e27")
 BASIS = TABLES.basis
+
+
+# The kernels begin. Modules whose kernels are the same share their compiled code.
 
 
 # The steps of the recursion, each with the number of its table in `chain.wiring`.
@@ -908,15 +913,17 @@ def thread_6_p1_b(s, x, y, polynomials):
     polynomials[6] = x2 - 9
 
 
+# The kernels end.
+
+
 def ball_omega(x):
-    """ω(x) on a complex ball: its series, summed in closed form. The tables have it for compiled code."""
-    one = 0 * x + 1
-    psi0 = ((2 - x) / 2).digamma()
-    psi1 = ((3 - x) / 2).digamma()
-    psi2 = ((x + 2) / 2).digamma()
-    psi3 = ((x + 3) / 2).digamma()
-    value = (one / 2 - x * x / 2) * (psi1 + psi3 - psi0 - psi2) - 3 * one / 2
-    return value
+    """ω on complex balls, with any series summed in closed form."""
+    one = x ** 0
+    t0 = (one - x / 2).digamma()
+    t1 = (3 * one / 2 - x / 2).digamma()
+    t2 = (x / 2 + one).digamma()
+    t3 = (x / 2 + 3 * one / 2).digamma()
+    return (one / 2 - x ** 2 / 2) * (-t0 + t1 - t2 + t3) - 3 * one / 2
 
 
 EVALUATOR = v2.Evaluator(circuit, TABLES, cells=745, ball_omega=ball_omega)

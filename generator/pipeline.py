@@ -1,25 +1,35 @@
 """The stages of the compiler, in order. Each takes a `Model`, which is one set of formulas.
 
+checks         ω must be even; the paper's relations must hold; on request, the paper's own derivation too
 recursion      the model's gates and its recursion, as code that skips what is zero
-checks         the paper's relations, exactly, on that code; on request, the paper's own derivation too
 fastest form   for few sites the explicit formula, which must equal the recursion
-homogeneous    the limit λ -> 0, in closed form
+homogeneous    the limit λ -> 0, in closed form if ω is a series like the paper's
 calibration    the bound on rounding errors
 rendering      the module and its tables, as text
 
-Past eight sites only the first stage is affordable, and `derive.limit` runs its code for the homogeneous chain.
+Past eight sites only the recursion is affordable, and `derive.limit` runs its code for the homogeneous chain.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from heisenrho.generator.checks.calibration import calibrate
-from heisenrho.generator.checks.certificate import check_equals_recursion, check_relations, check_second_derivation
+from heisenrho.generator.checks.certificate import (
+    check_equals_recursion,
+    check_ground_state_omega,
+    check_poles_cancel,
+    check_second_derivation,
+    check_structure,
+)
+from heisenrho.generator.checks.omega import check_symmetric
 from heisenrho.generator.derive.homogeneous import homogeneous_table
+from heisenrho.generator.derive.omega import closed_form
 from heisenrho.generator.emit.drafts import Draft
 from heisenrho.generator.emit.modules import circuit_of, fastest_draft, recursion_circuit
 from heisenrho.generator.emit.render import render
-from heisenrho.generator.model import Model, default_model
+from heisenrho.generator.model import Model
+from heisenrho.generator.reading.files import Formulas, imported_formulas
+from heisenrho.runtime.circuit.tables import Origin
 from heisenrho.runtime.support.files import Files
 from heisenrho.runtime.support.progress import Report, silent
 
@@ -29,19 +39,25 @@ class Check(NamedTuple):
     run: Callable[[Model, int], None]  # raises FormulaError
 
 
-CERTIFICATE = Check("checking the functional relations", check_relations)
+STRUCTURE = Check("checking the functional relations", check_structure)
 SECOND_DERIVATION = Check("solving the ansatz from the functional relations", check_second_derivation)
+# With fewer sites no R-matrix acts, and nothing is threaded.
+LEAST_TELLING_SITES = 3
 
 
-def derive(model: Model, sites: int, checks: Sequence[Check], report: Report) -> Draft:
-    """Every stage but the rendering."""
+def verify(model: Model, sizes: Iterable[int], checks: Sequence[Check], report: Report) -> None:
+    """The structure comes first, since only if that is sound can a failure be laid on ω."""
+    for sites in sorted({*sizes, LEAST_TELLING_SITES}):
+        for check in checks:
+            report(f"n = {sites}: {check.stage}")
+            check.run(model, sites)
+
+
+def derive(model: Model, sites: int, report: Report) -> Draft:
+    """The stages from the recursion to the calibration."""
     report(f"n = {sites}: deriving the gates")
     recursion = recursion_circuit(model, sites)
     report(f"n = {sites}: the recursion's gates and exchanges take {recursion.wiring.products:,} products")
-
-    for check in checks:
-        report(f"n = {sites}: {check.stage}")
-        check.run(model, sites)
 
     report(f"n = {sites}: writing the fastest form")
     draft = fastest_draft(model, sites)
@@ -49,24 +65,36 @@ def derive(model: Model, sites: int, checks: Sequence[Check], report: Report) ->
     check_equals_recursion(model, circuit)
 
     report(f"n = {sites}: taking the homogeneous limit")
+    check_poles_cancel(model, sites)
     homogeneous = homogeneous_table(model, sites)
 
     report(f"n = {sites}: calibrating the error bound")
     return draft._replace(homogeneous=homogeneous, calibration=calibrate(model, circuit))
 
 
-def chosen_checks(certify: bool, by_relations: bool = False) -> list[Check]:
-    return [CERTIFICATE] * certify + [SECOND_DERIVATION] * by_relations
+def drafts(
+    formulas: Formulas, sizes: Sequence[int], *, certify: bool, by_relations: bool = False, report: Report = silent
+) -> list[Draft]:
+    """Every stage but the rendering. A fault of the formulas is reported with its place in their file."""
+    model, origin = formulas.model, Origin(formulas.digest, is_verified=certify)
+    with formulas.source.blamed():
+        check_symmetric(closed_form(model))
+        verify(model, sizes, [STRUCTURE] * certify + [SECOND_DERIVATION] * by_relations, report)
+        if certify:
+            check_ground_state_omega(model)
+        return [derive(model, sites, report)._replace(origin=origin) for sites in sizes]
 
 
 def generate(
     sizes: Iterable[int],
-    model: Model | None = None,
+    formulas: Formulas | None = None,
     *,
     certify: bool = True,
     by_relations: bool = False,
     report: Report = silent,
 ) -> Files:
-    """The files of rho_n for each n in `sizes`, for our own model unless another is given. Nothing is written."""
-    model, checks = model or default_model(), chosen_checks(certify, by_relations)
-    return {name: text for n in sizes for name, text in render(derive(model, n, checks, report)).items()}
+    """The files of rho_n for each n in `sizes`, from our own formulas unless others are given. Nothing is written."""
+    made = drafts(
+        formulas or imported_formulas(), list(sizes), certify=certify, by_relations=by_relations, report=report
+    )
+    return {name: text for draft in made for name, text in render(draft).items()}

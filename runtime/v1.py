@@ -5,7 +5,7 @@ from functools import partial
 
 from heisenrho.runtime.circuit import format1
 from heisenrho.runtime.circuit.steps import Chain, accumulate, apply, exchange, scale
-from heisenrho.runtime.circuit.tables import Tables, load_tables, parse_tables
+from heisenrho.runtime.circuit.tables import SeriesTables, Tables, load_tables, parse_tables
 from heisenrho.runtime.evaluation import evaluator
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.linkage.fill import fillers
@@ -33,5 +33,6 @@ class Evaluator(evaluator.Evaluator):
     """Such a module has no code for ω on balls."""
 
     def __init__(self, circuit: Callable[..., None], tables: Tables, *, cells: int) -> None:
+        assert isinstance(tables.omega, SeriesTables)
         ball_omega = partial(format1.ball_omega, tables.omega.constant, tables.omega.scale)
         super().__init__(circuit, tables, cells=cells, ball_omega=ball_omega)

@@ -3,7 +3,7 @@
 from heisenrho.runtime.circuit.steps import Chain, accumulate, apply, exchange, scale
 from heisenrho.runtime.circuit.tables import load_tables, parse_tables
 from heisenrho.runtime.evaluation.evaluator import Evaluator
-from heisenrho.runtime.jit.kernels import kernel
+from heisenrho.runtime.jit.kernels import entry, kernel
 from heisenrho.runtime.linkage.fill import fillers
 from heisenrho.runtime.linkage.observable import observable
 from heisenrho.runtime.numbers.cells import one_of, square
@@ -13,6 +13,7 @@ __all__ = [
     "Evaluator",
     "accumulate",
     "apply",
+    "entry",
     "exchange",
     "fillers",
     "kernel",

@@ -13,7 +13,7 @@ from heisenrho.runtime.support.files import Files, digest, file_digest, write_fi
 from heisenrho.runtime.support.progress import reporter
 
 if TYPE_CHECKING:
-    from heisenrho.generator.model import Model
+    from heisenrho.generator.reading.files import Formulas
 
 # Lives until the process ends, for when no cache folder can be written.
 _temporary_folder = cache(TemporaryDirectory)
@@ -27,17 +27,16 @@ def _package_folder(name: str) -> Path:
 
 
 @cache
-def _formulas() -> tuple[bytes, Path]:
+def _formulas() -> bytes:
     """Read once, so that the digest and the model agree even if the file is edited while this process runs."""
-    path = _package_folder("generator") / "formulas.py"
-    return path.read_bytes(), path
+    return (_package_folder("generator") / "formulas.py").read_bytes()
 
 
 @cache
-def installed_model() -> "Model":
-    from heisenrho.generator.model import model_of_source
+def installed_formulas() -> "Formulas":
+    from heisenrho.generator.reading.files import our_formulas
 
-    return model_of_source(*_formulas())
+    return our_formulas(_formulas())
 
 
 @cache
@@ -50,7 +49,7 @@ def generator_digest() -> str:
         *sorted(_package_folder("generator").rglob("*.py")),
         *sorted(_package_folder("templates").glob("*.jinja")),
     ]
-    return digest(" ".join([digest(_formulas()[0]), *map(file_digest, sources), source_digest()]).encode())
+    return digest(" ".join([digest(_formulas()), *map(file_digest, sources), source_digest()]).encode())
 
 
 def folder() -> Path:
@@ -75,7 +74,7 @@ def module_files(sites: int) -> Files:
     def generate() -> Files:
         from heisenrho.generator import pipeline
 
-        return pipeline.generate([sites], installed_model(), report=reporter())
+        return pipeline.generate([sites], installed_formulas(), report=reporter())
 
     return remembered_files(f"rho{sites}", f"generating the module for n = {sites}", generate)
 

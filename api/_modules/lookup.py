@@ -1,16 +1,18 @@
 """The generated module for a number of sites, and what can be known without it."""
 
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 
 import numpy as np
 
-from heisenrho._requests.reach import MOST_SITES, SHIPPED_SITES, check_available
+from heisenrho._requests.reach import SHIPPED_SITES, check_available
 from heisenrho._requests.sites import Sites, Window
 from heisenrho.runtime.circuit.tables import Singularities
 from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.evaluation.omega import OmegaFunction
 from heisenrho.runtime.symmetry.basis import Basis
 from heisenrho.runtime.symmetry.entries import entry_values
+from heisenrho.states.base import State
 
 
 @cache
@@ -29,9 +31,18 @@ def basis(sites: int) -> Basis:
     return Basis(paths(sites), coupling_table(sites))
 
 
-def singularities(sites: int) -> Singularities:
-    """Those of the longest chains, which have no module, are the same as for two sites."""
-    return evaluator(sites if sites <= MOST_SITES else 2).tables.singularities
+def module_for(state: State, sites: int) -> Evaluator:
+    return state.own_module(sites) or evaluator(sites)
+
+
+def singularities(state: State) -> Singularities:
+    """All modules of one model have the same, and the longest chains have no module."""
+    return (state.any_module() or evaluator(2)).tables.singularities
+
+
+@lru_cache(32)
+def omega_function(module: Evaluator) -> OmegaFunction:
+    return OmegaFunction(evaluator(2), module)
 
 
 def reduced_entries(window: Window, components: np.ndarray, kept: Sites) -> tuple[np.ndarray, np.ndarray]:

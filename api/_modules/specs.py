@@ -3,16 +3,17 @@
 import keyword
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from heisenrho._modules.cached import installed_model, module_files
+from heisenrho._modules.cached import installed_formulas, module_files
+from heisenrho._modules.loaded import Loaded, formulas_of_state, state_with_formulas
 from heisenrho._modules.lookup import basis
 from heisenrho._requests.operators import Form, read_operators
 from heisenrho._requests.reach import SHIPPED_SITES
@@ -23,6 +24,7 @@ from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import digest, import_file, write_atomically
 from heisenrho.runtime.support.progress import Report, silent
+from heisenrho.states.base import Ground, State
 
 if TYPE_CHECKING:
     from heisenrho.generator.emit.drafts import Draft
@@ -64,17 +66,24 @@ def read_spec(path: Path) -> Spec:
     return Spec(observables, sites, digest(text.encode()))
 
 
-def _draft(sites: int, certify: bool, report: Report) -> "Draft":
+def draft_of_state(state: Ground | Loaded, sites: int, certify: bool, report: Report) -> "Draft":
     from heisenrho.generator import pipeline
-    from heisenrho.generator.emit.modules import recursion_draft
+    from heisenrho.generator.emit.modules import fastest_draft
 
-    if sites <= SHIPPED_SITES or not certify:
-        return pipeline.derive(installed_model(), sites, pipeline.chosen_checks(certify), report)
-    # The cached module is always current, and its tables took minutes.
-    tables = parse_tables(module_files(sites)[f"rho{sites}.json"])
-    return recursion_draft(installed_model(), sites)._replace(
-        homogeneous=tables.homogeneous, calibration=tables.calibration
-    )
+    if isinstance(state, Loaded):
+        module = state.own_module(sites)
+        module.warn_if_stale()
+        tables = module.tables
+    elif sites > SHIPPED_SITES and certify:
+        # The cached module is always current, and its tables took minutes.
+        tables = parse_tables(module_files(sites)[f"rho{sites}.json"])
+    else:
+        return pipeline.drafts(installed_formulas(), [sites], certify=certify, report=report)[0]
+    formulas = formulas_of_state(state)
+    if not tables.origin or tables.origin.digest != formulas.digest:
+        raise ValueError(f"rho{sites} is of older formulas than the rest of its folder; generate it again first")
+    draft = fastest_draft(formulas.model, sites)
+    return draft._replace(homogeneous=tables.homogeneous, calibration=tables.calibration, origin=tables.origin)
 
 
 def _stored_form(form: Form, is_complex: bool) -> LinearForm:
@@ -86,7 +95,8 @@ def _stored_form(form: Form, is_complex: bool) -> LinearForm:
     return LinearForm(is_complex, weights)
 
 
-def module_source(spec: Spec, certify: bool = True, report: Report = silent) -> str:
+def module_source(spec: Spec, draft_for: Callable[[int], "Draft"], values: Mapping[str, Fraction]) -> str:
+    """`draft_for` gives the whole module for a number of sites, and `values` are those of its parameters."""
     from heisenrho.generator.emit.observables import Definition, observables_module
 
     if not 0 < len(spec.observables) <= MOST_OBSERVABLES:
@@ -104,8 +114,8 @@ def module_source(spec: Spec, certify: bool = True, report: Report = silent) -> 
         observables[name] = Definition(text, _stored_form(form, read_operators(operator).is_complex))
     sites = chain_length(None, spec.sites, asked.last_named)
     source_hash = spec.source_hash or digest(repr((sites, observables)).encode())
-    draft = _draft(asked.window.sites, certify, report)
-    return observables_module(observables, sites, asked.window.first, source_hash, draft)
+    draft = draft_for(asked.window.sites)
+    return observables_module(observables, sites, asked.window.first, source_hash, draft, values)
 
 
 class _CompiledModule(ModuleType):
@@ -129,11 +139,14 @@ def _imported(source: str) -> ModuleType:
     return module
 
 
-def compile(observables: Mapping[str, Any], *, n: int | None = None) -> ModuleType:
+def compile(observables: Mapping[str, Any], *, n: int | None = None, state: State | None = None) -> ModuleType:
     """A module with a function of `lam` for each named operator, callable from Python and from `@njit`.
 
     Its kernels compute only the components that the operators read. `n` defaults to their last site.
+    `state` may come from `load`, whose values of the parameters the module then keeps.
     """
     if not isinstance(observables, Mapping):
         raise ValueError('observables must map names to operators, as in {"zz": "z1 z2"}')
-    return _imported(module_source(Spec(observables, n)))
+    state = state_with_formulas(state, "compile")
+    draft_for = partial(draft_of_state, state, certify=True, report=silent)
+    return _imported(module_source(Spec(observables, n), draft_for, state.values if isinstance(state, Loaded) else {}))

@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from heisenrho import __version__
 from heisenrho.cli import evaluate, exact, generate, paper, sweep, table
-from heisenrho.runtime.support.status import AccuracyWarning, InputWarning, PoleWarning
+from heisenrho.runtime.support.status import AccuracyWarning, InputWarning, PoleWarning, StaleWarning
 
 COMMANDS = {"eval": evaluate, "exact": exact, "sweep": sweep, "table": table, "paper": paper, "generate": generate}
 USAGE_ERROR, INTERRUPTED = 2, 130
@@ -48,7 +48,7 @@ def _warnings_as_lines() -> Iterator[None]:
     """Each distinct warning is one line, without the source code that Python would quote."""
     say_once = cache(lambda text: _say("warning", text))
     with warnings.catch_warnings():
-        for category in (AccuracyWarning, InputWarning, PoleWarning):
+        for category in (AccuracyWarning, InputWarning, PoleWarning, StaleWarning):
             warnings.simplefilter("always", category)
         warnings.showwarning = lambda message, *where, **more: say_once(str(message))
         yield

@@ -41,7 +41,7 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
     n = options.n if options.n is not None or lam else max(item.last_site for item in parsed.values())
     if n == 0 and options.n is None:
         raise ValueError("pass --lam, or --n for the homogeneous chain")
-    common = {"n": n, "state": chosen_state(options)} | ({"digits": options.digits} if exact else {})
+    common = {"n": n, "state": chosen_state(options, exact=exact)} | ({"digits": options.digits} if exact else {})
     with warnings.catch_warnings():
         warnings.simplefilter("error", heisenrho.PoleWarning)
         try:

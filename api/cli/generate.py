@@ -1,13 +1,16 @@
-"""Derive the density matrix from generator/formulas.py, and write the numba modules."""
+"""Derive the density matrix from a formulas file, and write the numba modules."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 from heisenrho import generated
 from heisenrho._requests.reach import MOST_SITES, SHIPPED_SITES
+from heisenrho.cli.states import add_module_arguments, loaded_state, set_values
 from heisenrho.runtime.support.progress import Report, reporter
 
 STALE = 1
+_OUR_PARAMETERS = "the package's own ω cannot have parameters; put it into a file of your own, and pass --formulas"
 Folders = dict[Path, dict[str, str]]  # the text of each file, by folder and name
 
 
@@ -20,12 +23,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"up to {MOST_SITES} (default: 1 to {SHIPPED_SITES})",
     )
+    parser.add_argument(
+        "--formulas", type=Path, metavar="FILE", help="your own, which redefines some of ours; it is run"
+    )
     parser.add_argument("--spec", type=Path, metavar="FILE", help="write one module, for the observables in this TOML")
     parser.add_argument(
         "--out",
         type=Path,
         metavar="DIR",
-        help=f"default: the package's own generated/, the cache past {SHIPPED_SITES} sites, or the spec's folder",
+        help=f"default: the package's own generated/, the cache past {SHIPPED_SITES} sites, the spec's folder, "
+        "or the name of --formulas without .py",
     )
     parser.add_argument("--check", action="store_true", help="write nothing; exit with 1 if a file is stale")
     parser.add_argument(
@@ -35,29 +42,73 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="relations: solve the paper's ansatz, up to 5 sites, and check it against the circuit",
     )
     parser.add_argument("--no-verify", action="store_true", help="skip the functional relations")
+    add_module_arguments(parser)
 
 
-def _density_files(options: argparse.Namespace, report: Report) -> Folders:
-    from heisenrho._modules import cached
-    from heisenrho._requests.reach import check_available
-    from heisenrho.generator import pipeline
+def _sizes(options: argparse.Namespace) -> list[int]:
+    from heisenrho._modules.generating import checked_sizes
     from heisenrho.generator.checks.relations import density
-    from heisenrho.runtime.support.arguments import whole_number
 
-    by_relations = options.method == "relations"
-    most = density.MOST_SITES if by_relations else MOST_SITES
-    sizes = sorted({whole_number(n, "--sites") for n in options.sites or range(1, min(most, SHIPPED_SITES) + 1)})
-    check_available(sizes[-1], most)
+    return checked_sizes(options.sites, "--sites", density.MOST_SITES if options.method == "relations" else MOST_SITES)
+
+
+def _checks(options: argparse.Namespace) -> dict[str, bool]:
+    return {"certify": not options.no_verify, "by_relations": options.method == "relations"}
+
+
+def _our_files(options: argparse.Namespace, report: Report) -> Folders:
+    from heisenrho._modules import cached
+    from heisenrho._modules.generating import rendered
+    from heisenrho.generator import pipeline
+    from heisenrho.generator.derive.omega import closed_form
+    from heisenrho.generator.reading.files import imported_formulas
+    from heisenrho.runtime.circuit.freshness import MANIFEST, Manifest
+
+    sizes, formulas, package = _sizes(options), imported_formulas(), Path(generated.__file__).parent
+    with formulas.source.blamed():
+        if not options.out and closed_form(formulas.model).parameters:
+            raise formulas.source.error_in("omega", _OUR_PARAMETERS)
     folders: Folders = {}
-    for sites in sizes:
-        files = pipeline.generate([sites], certify=not options.no_verify, by_relations=by_relations, report=report)
-        folder = options.out or Path(generated.__file__).parent
-        if not options.out and sites > SHIPPED_SITES:
-            folder = cached.folder()
-            if not options.check:
-                cached.keep_module(sites, files)
+    for draft in pipeline.drafts(formulas, sizes, report=report, **_checks(options)):
+        is_cached = not options.out and draft.sites > SHIPPED_SITES
+        folder = cached.folder() if is_cached else options.out or package
+        files = rendered([draft], folder)
+        if is_cached and not options.check:
+            cached.keep_module(draft.sites, files)
         folders.setdefault(folder, {}).update(files)
+    if package in folders:
+        folders[package][MANIFEST] = Manifest("../generator/formulas.py", snapshot=None).text()
     return folders
+
+
+def _users_files(options: argparse.Namespace, report: Report) -> Folders:
+    from heisenrho._modules.generating import users_files
+
+    folder = options.out or options.formulas.with_suffix("")
+    return {folder: users_files(options.formulas, folder, _sizes(options), report=report, **_checks(options))}
+
+
+def _spec_source(options: argparse.Namespace, report: Report) -> str:
+    """For our formulas, for a user's file, or for the folder that was generated from one."""
+    from heisenrho._modules import specs
+    from heisenrho._modules.generating import users_formulas
+    from heisenrho.generator import pipeline
+    from heisenrho.generator.derive.omega import closed_form
+    from heisenrho.runtime.states.expression.parameters import parameter_values
+    from heisenrho.states.base import Ground
+
+    spec, certify = specs.read_spec(options.spec), not options.no_verify
+    if not options.formulas:
+        state = loaded_state(options)
+        draft_for = partial(specs.draft_of_state, state or Ground(), certify=certify, report=report)
+        return specs.module_source(spec, draft_for, state.values if state else {})
+    formulas = users_formulas(options.formulas)
+    with formulas.source.blamed():
+        parameters = closed_form(formulas.model).assumptions()
+    values = dict(zip(parameters, parameter_values(parameters, set_values(options.set))))
+    return specs.module_source(
+        spec, lambda n: pipeline.drafts(formulas, [n], certify=certify, report=report)[0], values
+    )
 
 
 def _spec_files(options: argparse.Namespace, report: Report) -> Folders:
@@ -66,25 +117,30 @@ def _spec_files(options: argparse.Namespace, report: Report) -> Folders:
     if options.sites or options.method != "circuit":
         raise ValueError("--spec takes the number of sites from its file, and goes with neither --sites nor --method")
     folder = options.out or options.spec.parent
-    spec, target = specs.read_spec(options.spec), folder / f"{options.spec.stem}.py"
+    target = folder / f"{options.spec.stem}.py"
     specs.check_name(options.spec.stem, "the spec's file name, which becomes the module's,")
     if target.exists() and specs.STAMP not in target.read_text("utf-8", "replace"):
         raise ValueError(f"{target} was not generated from a spec, so it is left alone; rename one of the two")
-    return {folder: {target.name: specs.module_source(spec, not options.no_verify, report)}}
+    return {folder: {target.name: _spec_source(options, report)}}
 
 
 def run(options: argparse.Namespace) -> int:
+    from heisenrho._modules.generating import warn_of_older_modules
     from heisenrho.runtime.support.files import stale_files, write_files
 
-    status = 0
-    for folder, files in (_spec_files if options.spec else _density_files)(options, reporter()).items():
+    if ((options.modules or options.set) and not options.spec) or (options.modules and options.formulas):
+        raise ValueError("here --modules and --set choose the state for a --spec, and --modules replaces --formulas")
+    status, files_for = 0, _spec_files if options.spec else _users_files if options.formulas else _our_files
+    for folder, files in files_for(options, reporter()).items():
         stale = stale_files(files, folder)
         if not stale:
             print(f"{folder} is current")
         elif options.check:
-            print(f"stale in {folder}: {', '.join(stale)}; run `heisenrho generate`")
+            print(f"stale in {folder}: {', '.join(stale)}; run `heisenrho generate` in the same way, without --check")
             status = STALE
         else:
             write_files(files, folder)
             print(f"wrote {', '.join(stale)} to {folder}")
+        if not (options.spec or options.check):
+            warn_of_older_modules(folder)
     return status

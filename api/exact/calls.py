@@ -16,6 +16,7 @@ from heisenrho._requests.sites import Window, site_list
 from heisenrho.exact import explicit
 from heisenrho.exact.functions import za
 from heisenrho.exact.sums import cancelling, without_floats
+from heisenrho.exact.theory import Theory
 from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.operators.parser import parse_number
 from heisenrho.runtime.support.arguments import Points, spin_indices, whole_number
@@ -61,41 +62,47 @@ def in_zetas(polynomial: closed_forms.ZetaPolynomial) -> sympy.Expr:
     return sympy.Add(*(to_rational(c) * _monomial(powers) for powers, c in polynomial.items()))
 
 
-def _evaluate(forms: Sequence[Form], lam: Values, first_site: int = 1) -> Values:
-    if _is_homogeneous(lam):
+def _evaluate(theory: Theory, forms: Sequence[Form], lam: Values, first_site: int = 1) -> Values:
+    theory.warn_if_stale(len(lam))
+    if _is_homogeneous(lam) and theory.has_closed_forms:
         parts = closed_forms.closed_forms(len(lam), forms)
         return [cancelling(in_zetas(real) + sympy.I * in_zetas(imaginary)) for real, imaginary in parts]
     check_available(len(lam), explicit.MOST_SITES)
-    return [cancelling(explicit.explicit(form, lam, first_site)) for form in forms]
+    if _is_homogeneous(lam):
+        return list(map(cancelling, theory.at_equal_lam(forms, lam[0], len(lam))))
+    return [cancelling(explicit.explicit(theory, form, lam, first_site)) for form in forms]
 
 
-def expect(operator: Any, lam: Any = None, *, n: int | None = None) -> Any:
+def expect(operator: Any, lam: Any = None, *, n: int | None = None, state: Any = None) -> Any:
     """⟨O⟩, for the operators that `heisenrho.expect` takes; a list gives a list."""
     asked = read_operators(operator)
     _, inside = _resolve(lam, n, asked.window, asked.last_named)
-    values = _evaluate(asked.forms(basis(len(inside))), inside, asked.window.first)
+    values = _evaluate(Theory(state), asked.forms(basis(len(inside))), inside, asked.window.first)
     return values if asked.shape else values[0]
 
 
-def element(upper: str, lower: str, lam: Any = None, *, n: int | None = None) -> sympy.Expr:
+def element(upper: str, lower: str, lam: Any = None, *, n: int | None = None, state: Any = None) -> sympy.Expr:
     """The paper's P^upper_lower = ρ[lower, upper]."""
     spins, row, column = spin_indices(upper, lower)
     _, inside = _resolve(lam, n, Window(1, spins))
-    return _evaluate([element_form(basis(spins), row, column)], inside)[0]
+    return _evaluate(Theory(state), [element_form(basis(spins), row, column)], inside)[0]
 
 
-def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None) -> sympy.Matrix:
+def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None, state: Any = None) -> sympy.Matrix:
     """ρ on `sites` (default: all), in the order given."""
     request, inside = _resolve(lam, n, sites)
-    if _is_homogeneous(inside):
+    theory = Theory(state)
+    if _is_homogeneous(inside) and theory.has_closed_forms:
+        theory.warn_if_stale(len(inside))
         places, polynomials, which = closed_forms.closed_entries(request.window, request.kept)
         values = [cancelling(in_zetas(polynomial)) for polynomial in polynomials]
-    elif len(request.kept) > MOST_EXPLICIT_MATRIX:
+    elif len(request.kept) > MOST_EXPLICIT_MATRIX and not _is_homogeneous(inside):
         raise ValueError(f"an explicit matrix is available up to {MOST_EXPLICIT_MATRIX} sites; ask for each element")
     else:
+        check_available(len(inside), explicit.MOST_SITES)
         places, weights = entry_weights(basis(len(inside)), request.places)
         distinct, inverse = np.unique(weights, axis=0, return_inverse=True)
-        values = _evaluate([Form.of_integers(row) for row in distinct], inside, request.window.first)
+        values = _evaluate(theory, [Form.of_integers(row) for row in distinct], inside, request.window.first)
         which = inverse.ravel().tolist()
     matrix = sympy.zeros(2 ** len(request.kept))
     for place, k in zip(places.tolist(), which):
@@ -103,15 +110,15 @@ def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None) 
     return matrix
 
 
-def generating_function(kappa: Any, lam: Any = None, *, n: int | None = None) -> sympy.Expr:
+def generating_function(kappa: Any, lam: Any = None, *, n: int | None = None, state: Any = None) -> sympy.Expr:
     """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩."""
     kappa, (_, chain) = _expression(kappa, "kappa"), _resolve(lam, n)
     forms = [Form.of_integers(row) for row in counting_weights(basis(len(chain)))]
-    coefficients = _evaluate(forms, chain)
+    coefficients = _evaluate(Theory(state), forms, chain)
     return cancelling(sympy.Add(*(coefficient * kappa**power for power, coefficient in enumerate(coefficients))))
 
 
-def numerator(upper: str, lower: str, l: int, sigma: Sequence[int]) -> sympy.Expr:  # noqa: E741
+def numerator(upper: str, lower: str, l: int, sigma: Sequence[int], *, state: Any = None) -> sympy.Expr:  # noqa: E741
     """The paper's Q(l, σ | l1, ..., ln), whose k-th argument is the λ of site σ(k).
 
     σ lists the l pairs, each in order and sorted by first site, and then the other sites in order.
@@ -127,4 +134,6 @@ def numerator(upper: str, lower: str, l: int, sigma: Sequence[int]) -> sympy.Exp
     if any(list(part) != sorted(part) for part in (order[:paired:2], *matching, order[paired:])):
         raise ValueError(f"sigma = {order} is not in T({spins}, {l}): pairs, first sites and the rest must ascend")
     lam = [sympy.Symbol(f"l{order.index(site) + 1}") for site in range(1, spins + 1)]
-    return explicit.numerator(element_form(basis(spins), row, column), matching, lam)
+    theory = Theory(state)
+    theory.warn_if_stale(spins)
+    return explicit.numerator(theory.model, element_form(basis(spins), row, column), matching, lam)

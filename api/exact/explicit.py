@@ -7,27 +7,26 @@ from itertools import combinations
 import sympy
 from flint import fmpq_mpoly_ctx
 
-from heisenrho._modules.cached import installed_model
 from heisenrho._requests.operators import Form
-from heisenrho.exact.functions import omega
+from heisenrho.exact.theory import Theory
 from heisenrho.generator.algebra.matchings import Matching, denominator_factors, matchings
 from heisenrho.generator.algebra.polynomials import to_sympy
 from heisenrho.generator.algebra.su2 import Components, paths
 from heisenrho.generator.derive.numerators import numerators
-from heisenrho.generator.derive.omega import FIRST_POLE
+from heisenrho.generator.model import Model
 
 MOST_SITES = 6
 
 
 @cache
-def _numerators(matching: Matching, sites: int) -> Components:
+def _numerators(model: Model, matching: Matching, sites: int) -> Components:
     """In the differences λ_k − λ_n."""
     ring = fmpq_mpoly_ctx.get(("d", sites))
-    return numerators(installed_model(), matching, [*ring.gens()[:-1], ring.constant(0)])
+    return numerators(model, matching, [*ring.gens()[:-1], ring.constant(0)])
 
 
-def numerator(form: Form, matching: Matching, lam: Sequence[sympy.Expr]) -> sympy.Expr:
-    by_path, differences = _numerators(matching, len(lam)), [value - lam[-1] for value in lam]
+def numerator(model: Model, form: Form, matching: Matching, lam: Sequence[sympy.Expr]) -> sympy.Expr:
+    by_path, differences = _numerators(model, matching, len(lam)), [value - lam[-1] for value in lam]
     parts = []
     for weights in (form.real, form.imaginary):
         terms = [weight * by_path[path] for path, weight in zip(paths(len(lam)), weights) if weight and path in by_path]
@@ -35,17 +34,17 @@ def numerator(form: Form, matching: Matching, lam: Sequence[sympy.Expr]) -> symp
     return parts[0] + sympy.I * parts[1]
 
 
-def explicit(form: Form, lam: Sequence[sympy.Expr], first_site: int) -> sympy.Expr:
+def explicit(theory: Theory, form: Form, lam: Sequence[sympy.Expr], first_site: int) -> sympy.Expr:
     for (i, a), (j, b) in combinations(enumerate(lam, start=first_site), 2):
         difference = sympy.expand(a - b)
-        if difference.is_Integer and abs(difference) >= FIRST_POLE:
+        if theory.is_pole(a, b):
             raise ValueError(f"sites {i} and {j} lie on a pole: their λ differ by {difference}")
         if difference == 0:
             raise ValueError(f"sites {i} and {j} have equal λ, where the explicit formula is 0/0; use hr.precise")
     terms = []
     for matching in matchings(len(lam)):
         factors = [1 / (lam[a - 1] - lam[b - 1]) for a, b in denominator_factors(matching, len(lam))]
-        factors += [omega(lam[i - 1] - lam[j - 1]) for i, j in matching]
-        terms.append(sympy.Mul(numerator(form, matching, lam), *factors))
+        factors += [theory.omega(lam[i - 1], lam[j - 1]) for i, j in matching]
+        terms.append(sympy.Mul(numerator(theory.model, form, matching, lam), *factors))
     total = sympy.Add(*terms)
     return total if total.free_symbols else sympy.expand(total)

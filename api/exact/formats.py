@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 
 from heisenrho.exact.functions import omega, za
+from heisenrho.exact.own_omega import OwnOmega
 from heisenrho.exact.printers import MathematicaPrinter, SympyPrinter, TextPrinter, check_distinct_names
 
 FORMATS = ("text", "latex", "sympy", "mathematica")
@@ -35,14 +36,20 @@ def format(expression: Any, style: str = "text") -> str:
 
     check_distinct_names(expression)
     if style == "sympy":
-        return SympyPrinter({"sympy_integers": True, **settings}).doprint(_in_standard_functions(expression, omega))
+        return SympyPrinter({"sympy_integers": True, **settings}).doprint(
+            _in_standard_functions(expression, omega, OwnOmega)
+        )
     if style == "mathematica":
-        return MathematicaPrinter(settings).doprint(_in_standard_functions(expression, omega))
+        return MathematicaPrinter(settings).doprint(_in_standard_functions(expression, omega, OwnOmega))
     if style == "text":
         write, where = TextPrinter(settings).doprint, ", where"
     else:
         has_own_i = any(symbol.name == "i" for symbol in expression.free_symbols)
         write, where = partial(sympy.latex, imaginary_unit="ri" if has_own_i else "i", **settings), r", \qquad"
-    example = omega(sympy.Symbol("x"))
-    definition = f"{where} {write(example)} = {write(example.standard())}" if expression.has(omega) else ""
-    return write(expression) + definition
+    definitions = dict(call.definition() for call in expression.atoms(OwnOmega))
+    if expression.has(omega):
+        example = omega(sympy.Symbol("x"))
+        definitions[example] = example.standard()
+    if len(definitions) > 1:
+        raise ValueError("this expression holds the ω of several states, which would look alike; call its doit() first")
+    return write(expression) + "".join(f"{where} {write(call)} = {write(value)}" for call, value in definitions.items())

@@ -7,9 +7,10 @@ import sympy
 from sympy.core.function import ArgumentIndexError
 
 import heisenrho
-from heisenrho._modules.cached import installed_model
+from heisenrho._modules.cached import installed_formulas
 from heisenrho.generator.algebra.polynomials import to_rational
-from heisenrho.generator.derive.omega import FIRST_POLE, series_of
+from heisenrho.generator.derive.omega import series_of
+from heisenrho.generator.derive.series import FIRST_POLE
 
 
 class za(sympy.Function):
@@ -53,7 +54,7 @@ class omega(sympy.Function):
 
     @classmethod
     def eval(cls, x: sympy.Expr) -> sympy.Expr | None:
-        series = series_of(installed_model())
+        series = series_of(installed_formulas().model)
         if x.is_zero:
             return to_rational(series.offset) - 2 * to_rational(series.scale) * za(1)
         if x.is_Integer:
@@ -75,4 +76,4 @@ class omega(sympy.Function):
 
     def standard(self) -> sympy.Expr:
         """In terms of the digamma function, in a form that is regular at 0 and ±1."""
-        return series_of(installed_model()).closed_form(self.args[0])
+        return series_of(installed_formulas().model).closed_form(self.args[0])

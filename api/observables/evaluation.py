@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho._modules.lookup import evaluator
+from heisenrho._modules.lookup import module_for
 from heisenrho._requests.request import Request, resolve
 from heisenrho.runtime.evaluation.readers import Reader
 from heisenrho.runtime.support.arguments import Points, allocate, as_points, check_fits
@@ -26,8 +26,8 @@ def evaluate(
         state.check_physical(points.whole)
     if state.shape:
         return _for_each_state(state, points, reader, tol, threads)
-    module = evaluator(points.sites)
-    return module.evaluate(points, reader, tol, threads, state.omega_forms(module.omega, points.sites))
+    module = module_for(state, points.sites)
+    return module.evaluate(points, reader, tol, threads, state.omega_forms(module))
 
 
 def _for_each_state(states: State, points: Points, reader: Reader, tol: float, threads: int | None) -> np.ndarray:

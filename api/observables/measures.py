@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heisenrho._modules.lookup import evaluator
+from heisenrho._modules.lookup import basis
 from heisenrho._requests.sites import Window
 from heisenrho.observables.evaluation import evaluate
 from heisenrho.runtime.support.arguments import Points, tolerance
@@ -39,7 +39,7 @@ class Measure(NamedTuple):
 
     @property
     def paths(self) -> tuple[int, ...]:
-        return evaluator(self.window.sites).all_components.paths
+        return tuple(range(len(basis(self.window.sites).paths)))
 
     def dtype(self, complex_lam: bool) -> type:
         return np.float64

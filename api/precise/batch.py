@@ -8,7 +8,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from heisenrho._modules.lookup import evaluator, singularities
+from heisenrho._modules.lookup import module_for, singularities
 from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, MOST_SITES, check_available
 from heisenrho._requests.request import resolve
 from heisenrho.precise.homogeneous import homogeneous_components
@@ -106,16 +106,23 @@ class ExactBatch:
 
         `own_bits` is how small the user's numbers in `read` could make a result.
         """
+        if (sites := self.request.window.sites) <= MOST_SITES:
+            module_for(self._state, sites).warn_if_stale()
         return self.prove(partial(self._from_components, read), count, is_complex, own_bits)
 
     def _from_components(self, read: Read, point: Point, zeros: Zeros, bits: int) -> Sequence[Any] | None:
         components: Sequence[Any] | None
-        if isinstance(self._state, Ground) and _is_homogeneous(point):
+        if _is_homogeneous(point) and self._has_closed_forms(len(point)):
             components = homogeneous_components(len(point), bits)
         else:
-            module = evaluator(len(point))
-            components = enclose(module.circuit, self._state.omega_forms(module.omega, len(point)), point, bits)
+            module = module_for(self._state, len(point))
+            components = enclose(module.circuit, self._state.omega_forms(module), point, bits)
         return None if components is None else read(np.array(components, object), zeros)
+
+    def _has_closed_forms(self, sites: int) -> bool:
+        if not isinstance(self._state, Ground):
+            return False
+        return sites > MOST_SITES or module_for(self._state, sites).tables.homogeneous is not None
 
     def prove(self, attempt: Attempt, count: int, is_complex: bool, own_bits: int = 0) -> np.ndarray:
         """`evaluate`, for results that need not come from the components."""
@@ -141,5 +148,5 @@ class ExactBatch:
         return self._points[number][first - 1 : last]
 
     def _pole_cause(self, number: int) -> str:
-        singular = singularities(self.request.window.sites)
+        singular = singularities(self._state)
         return pole_cause(exact_pole_sites(self._in_window(number), singular, self.request.window.first), singular)

@@ -2,7 +2,7 @@
 
 from flint import arb
 
-from heisenrho._modules.cached import generator_digest, installed_model, remembered_files
+from heisenrho._modules.cached import generator_digest, installed_formulas, remembered_files
 from heisenrho._modules.closed_forms import component_values
 from heisenrho._modules.lookup import basis
 from heisenrho._requests.reach import MOST_SITES
@@ -15,7 +15,7 @@ def _derive(sites: int, bits: int) -> list[int]:
     from heisenrho.generator.emit.modules import load_circuit, new_recursion_draft
     from heisenrho.generator.emit.render import render
 
-    model, report = installed_model(), reporter()
+    model, report = installed_formulas().model, reporter()
     report(f"n = {sites}: deriving the gates")
     work = f"generating the recursion for n = {sites}"
     files = remembered_files(f"recursion{sites}", work, lambda: render(new_recursion_draft(model, sites)))

@@ -7,7 +7,8 @@ import mpmath
 import numpy as np
 from flint import acb, acb_poly
 
-from heisenrho._modules.lookup import basis, evaluator, reduced_entries
+from heisenrho._modules.loaded import module_of_omega
+from heisenrho._modules.lookup import basis, omega_function, reduced_entries
 from heisenrho._requests.operators import Form, counting_weights, element_form, read_operators
 from heisenrho._requests.reach import check_matrix_size
 from heisenrho._requests.sites import Window
@@ -15,7 +16,7 @@ from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch, Point
 from heisenrho.precise.numbers import exact_number
 from heisenrho.precise.zeros import Zeros, height_bits
 from heisenrho.runtime.support.arguments import check_fits, spin_indices
-from heisenrho.runtime.tiers.enclosure import exact_pole_sites
+from heisenrho.runtime.tiers.enclosure import enclose
 from heisenrho.states.base import State
 
 
@@ -108,16 +109,16 @@ def generating_function(
     return _evaluate(batch, forms, 1, is_complex or batch.is_complex, polynomial, kappa_bits)[..., 0][()]
 
 
-def _omega_of_difference(point: Point, zeros: Zeros, bits: int) -> list[acb] | None:
-    module = evaluator(2)
-    if exact_pole_sites(point, module.tables.singularities):
-        return None
-    return [module.omega.on_ball(point[0].less(point[1]).ball())]
-
-
-def omega(x: Any, *, digits: int = DEFAULT_DIGITS) -> Any:
+def omega(x: Any, *, digits: int = DEFAULT_DIGITS, state: State | None = None) -> Any:
     """ω(x), elementwise."""
     check_fits((*getattr(x, "shape", ()), 2), object)
-    values = np.array(x, object)
-    batch = ExactBatch(np.stack([values, np.zeros_like(values)], axis=-1), None, digits, None)
-    return batch.prove(_omega_of_difference, 1, batch.is_complex)[..., 0][()]
+    values, (state, module) = np.array(x, object), module_of_omega(state)
+    module.warn_if_stale()
+    circuit, forms = omega_function(module).evaluator.circuit, state.omega_forms(module)
+
+    def attempt(point: Point, zeros: Zeros, bits: int) -> list[acb] | None:
+        components = enclose(circuit, forms, point, bits)
+        return None if components is None else components[1:]
+
+    batch = ExactBatch(np.stack([values, np.zeros_like(values)], axis=-1), None, digits, state)
+    return batch.prove(attempt, 1, batch.is_complex)[..., 0][()]

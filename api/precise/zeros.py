@@ -31,7 +31,7 @@ class Zeros:
     def bits(self) -> int:
         """A zero's radius is below 2^−bits."""
         point, sites = self._point, len(self._point)
-        removable = singularities(sites).removable
+        removable = singularities(self._state).removable
         distances = [a.less(b).distance(k) for a, b in combinations(point, 2) for k in removable]
         extreme = max((abs(log2(distance)) for distance in distances if distance), default=0)
         from_lam = 2 * sites * extreme + 2 * height_bits(part for value in point for part in value)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho.runtime.states.forms import GroundOmega, StateOmega
+from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support.arguments import Points
 
 NOT_PHYSICAL = (
@@ -21,9 +22,17 @@ class State:
     has_any_precision = is_hermitian_on_axis = True
     is_complex = False  # whether ρ is complex even at real λ
 
-    def omega_forms(self, ground: GroundOmega, sites: int) -> StateOmega:
-        """Its ω for the tiers, as accurate as this many sites need. `ground` is the module's own."""
-        return ground
+    def own_module(self, sites: int) -> Evaluator | None:
+        """A state from a user's formulas has modules of its own. All others use the package's."""
+        return None
+
+    def any_module(self) -> Evaluator | None:
+        """One of its own, for what they all have in common."""
+        return None
+
+    def omega_forms(self, module: Evaluator) -> StateOmega:
+        """Its ω for the tiers, as accurate as this module needs."""
+        return module.omega
 
     def at(self, index: tuple[int, ...]) -> "State":
         return self
@@ -77,6 +86,7 @@ def as_state(state: Any) -> State:
         return Ground()
     if not isinstance(state, State):
         raise ValueError(
-            f"state must be hr.Ground(), hr.Ring(...), hr.Thermal(T) or hr.Custom(omega), not {state!r:.60}"
+            f"state must be hr.Ground(), hr.Ring(...), hr.Thermal(T), hr.Custom(omega) or hr.load(folder), "
+            f"not {state!r:.60}"
         )
     return state

@@ -8,12 +8,27 @@ import mpmath
 import numpy as np
 from flint import acb
 
+from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.numbers.balls import magnitude, working_precision
 from heisenrho.runtime.states.custom import UsersOmega
-from heisenrho.runtime.states.forms import GroundOmega, PairOmega
+from heisenrho.runtime.states.forms import OmegaOfPoint, PairOmega
 from heisenrho.states.base import State
 
 _PROBE = (0.137 + 0.211j, -0.093 - 0.318j)
+NOT_REAL = "omega is not real at {}, so ρ is not Hermitian there"
+
+
+def _nearby_values(omega: OmegaOfPoint, lam: Sequence[Any]) -> list[acb]:
+    """ω of each pair, with the λ moved apart a little."""
+    of_pair = omega([acb(value) + acb(0, site * 2.0**-80) for site, value in enumerate(lam)])
+    return [of_pair(i, j) for i, j in combinations(range(len(lam)), 2)]
+
+
+def omega_scale_bits(omega: OmegaOfPoint, lam: Sequence[Any]) -> int:
+    """How small very large or very small values of ω could make a result."""
+    with working_precision(200):
+        sizes = [abs(value.mid()) for value in _nearby_values(omega, lam) if value.is_finite()]
+        return len(lam) * max((abs(magnitude(size)) for size in sizes), default=0)
 
 
 class Custom(State):
@@ -38,18 +53,11 @@ class Custom(State):
     def __repr__(self) -> str:
         return f"Custom(<an omega with the value {complex(self._value):.12g} at {_PROBE}>)"
 
-    def omega_forms(self, ground: GroundOmega, sites: int) -> PairOmega:
+    def omega_forms(self, module: Evaluator) -> PairOmega:
         return PairOmega(lambda bits: UsersOmega(self.omega).of_point, is_bounded_on_axis=False)
 
     def scale_bits(self, lam: Sequence[Any]) -> int:
-        with working_precision(200):
-            sizes = [abs(value.mid()) for value in self._nearby_values(lam) if value.is_finite()]
-            return len(lam) * max((abs(magnitude(size)) for size in sizes), default=0)
-
-    def _nearby_values(self, lam: Sequence[Any]) -> list[acb]:
-        """ω of each pair, with the λ moved apart a little."""
-        moved = [acb(value) + acb(0, site * 2.0**-80) for site, value in enumerate(lam)]
-        return [UsersOmega(self.omega).on_balls(a, b) for a, b in combinations(moved, 2)]
+        return omega_scale_bits(UsersOmega(self.omega).of_point, lam)
 
     def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:
         rows, reason = super().unphysical(lam)
@@ -57,5 +65,7 @@ class Custom(State):
             return rows, reason
         with working_precision(200):
             for row, point in enumerate(lam.tolist()):
-                rows[row] = any(abs(value.imag) > 1e-20 for value in self._nearby_values(point))
-        return rows, "omega is not real at {}, so ρ is not Hermitian there"
+                rows[row] = any(
+                    abs(value.imag) > 1e-20 for value in _nearby_values(UsersOmega(self.omega).of_point, point)
+                )
+        return rows, NOT_REAL

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho.runtime.states.forms import GroundOmega, PairOmega
+from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.states.forms import PairOmega
 from heisenrho.runtime.support.arguments import Points, as_numbers, whole_number
 from heisenrho.runtime.support.files import digest
 from heisenrho.states.base import State
@@ -52,7 +53,7 @@ class Ring(State):
             return f"Ring({self.length})"
         return f"Ring(theta={self.theta.tolist() if self.length <= 64 else f'<{digest(self.theta.tobytes())}>'})"
 
-    def omega_forms(self, ground: GroundOmega, sites: int) -> PairOmega:
+    def omega_forms(self, module: Evaluator) -> PairOmega:
         return _omega(tuple(self.theta.tolist()))
 
     def numbers(self) -> np.ndarray:

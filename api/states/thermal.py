@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.states.forms import GroundOmega, PairOmega
 from heisenrho.runtime.states.thermal.balls import thermal_omega
 from heisenrho.runtime.states.thermal.equations import REACH, thermal_correction
@@ -52,8 +53,10 @@ class Thermal(State):
     def numbers(self) -> np.ndarray:
         return self.T.ravel()
 
-    def omega_forms(self, ground: GroundOmega, sites: int) -> PairOmega:
-        return _omega(ground, float(self.T), 2 if sites >= FINER_GRID_FROM else 1)
+    def omega_forms(self, module: Evaluator) -> PairOmega:
+        if not isinstance(ground := module.omega, GroundOmega):
+            raise ValueError("a thermal state corrects the paper's series for ω, which formulas.py no longer has")
+        return _omega(ground, float(self.T), 2 if module.sites >= FINER_GRID_FROM else 1)
 
     def check(self, points: Points) -> None:
         points.check_finite()

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._modules.lookup import evaluator
+from heisenrho._modules.lookup import evaluator, module_for
 from heisenrho._requests.measures import parse_measure
 from heisenrho._requests.operators import read_operators
 from heisenrho._requests.sites import Window, chain_length
@@ -19,7 +20,7 @@ from heisenrho.operators.algebra import Operator
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.support.arguments import Points, as_numbers
 from heisenrho.runtime.support.files import digest
-from heisenrho.states.base import State
+from heisenrho.states.base import Ground, State
 from heisenrho.sweeps.domain import Overview
 from heisenrho.sweeps.names import check_names, default_name
 
@@ -101,6 +102,8 @@ class Observer:
 
     def __init__(self, observables: dict[str, Any], sites: int, tol: float, overview: Overview) -> None:
         self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, overview.is_complex
+        # One state for each set of modules that the sweep uses.
+        self._states = list({state.any_module(): state for state in overview.states.values()}.values()) or [Ground()]
         self.variables = {name: self._describe(name, item, overview) for name, item in observables.items()}
 
     @staticmethod
@@ -155,7 +158,7 @@ class Observer:
         return _Part([name], measure.window, lambda rows: {name: measure.function(rows)}, tol, measure.paths)
 
     def _callables(self, names: list[str]) -> _Part:
-        readout = evaluator(self.sites).matrix_readout(tuple(range(self.sites)))
+        readout = module_for(self._states[0], self.sites).matrix_readout(tuple(range(self.sites)))
 
         def values(components: np.ndarray) -> Results:
             results = {}
@@ -192,10 +195,11 @@ class Observer:
         """The generated modules that this process would use."""
         passes, low_orders = self._work()
         windows = [*passes, *(measure.window for measure in low_orders.values())]
-        return [evaluator(sites) for sites in sorted({window.sites for window in windows})]
+        return [module_for(state, sites) for sites in sorted({w.sites for w in windows}) for state in self._states]
 
     def module_digests(self) -> dict[str, str]:
-        return {f"rho{module.sites}": module.circuit.digest for module in self.modules()}
+        by_size = groupby(self.modules(), lambda module: module.sites)
+        return {f"rho{sites}": " ".join(module.circuit.digest for module in modules) for sites, modules in by_size}
 
     def evaluate(self, lam: np.ndarray, state: State, threads: int | None) -> tuple[Results, Remarks]:
         """Each observable at each row."""
@@ -205,8 +209,8 @@ class Observer:
         for window, parts in passes.items():
             names, tol = [name for part in parts for name in part.names], min(part.tol for part in parts)
             reader = _Together(parts, np.dtype([(name, *self.variables[name][:2]) for name in names]))
-            module = evaluator(window.sites)
-            omega = state.omega_forms(module.omega, window.sites)
+            module = module_for(state, window.sites)
+            omega = state.omega_forms(module)
             values, on_pole = module.evaluate_quietly(Points(lam).window(*window), reader, tol, threads, omega)
             results |= {name: values[name] for name in names}
             poles.update(on_pole)

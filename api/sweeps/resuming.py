@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from heisenrho._modules.lookup import module_for
 from heisenrho.states.base import State
 from heisenrho.sweeps import likeness
 from heisenrho.sweeps.description import refuse
@@ -90,8 +91,8 @@ class Audit:
 
     def _chosen(self, sizes: list[int], state: State) -> list[np.ndarray]:
         """For chunks of these sizes, the rows to compute again: one from each of many equal stretches."""
-        module, total = self.observer.modules()[-1], sum(sizes)
-        count = RECOMPUTED if state.omega_forms(module.omega, module.sites).lanes else RECOMPUTED_ON_BALLS
+        module, total = module_for(state, self.observer.modules()[-1].sites), sum(sizes)
+        count = RECOMPUTED if state.omega_forms(module).lanes else RECOMPUTED_ON_BALLS
         if self.has_other_constants or total <= count:
             return [np.arange(size) for size in sizes]
         places = ((np.arange(count) + np.random.default_rng(0).random(count)) * total / count).astype(int)

@@ -12,7 +12,8 @@ from math import ceil, log2
 import numpy as np
 
 from heisenrho.generator.derive.magnitudes import predictor_terms
-from heisenrho.generator.derive.omega import series_of
+from heisenrho.generator.derive.omega import omega_of, series_of
+from heisenrho.generator.derive.series import Series
 from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.circuit.tables import Calibration, PredictorTerm
@@ -73,7 +74,7 @@ def _worst_ratio(
 
 
 def calibrate(model: Model, circuit: Circuit) -> Calibration:
-    """The safety factors are powers of two: one for the ground state's ω, and one for any ω."""
+    """The safety factors are powers of two: one for the model's ω if it is a series, and one for any ω."""
     rng, terms = random.Random(circuit.sites), predictor_terms(model, circuit.sites)
     margin = MARGIN * 2 ** max(0, circuit.sites - DOUBLES_PAST)
 
@@ -81,4 +82,6 @@ def calibrate(model: Model, circuit: Circuit) -> Calibration:
         worst = max(LEAST_RATIO, *(_worst_ratio(model, circuit, terms, s, any_state, rng) for s in (1, -1)))
         return 2 ** ceil(log2(margin * worst))
 
-    return Calibration(terms, ground_safety=safety(any_state=False), any_state_safety=safety(any_state=True))
+    ground_safety = safety(any_state=False) if isinstance(omega_of(model), Series) else None
+    any_state_safety = safety(any_state=True)
+    return Calibration(terms, ground_safety or any_state_safety, any_state_safety)

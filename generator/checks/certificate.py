@@ -3,25 +3,32 @@
 The code runs modulo a large prime, at seeded rational λ. The values of ω are independent unknowns, so
 they are random rationals too, bound only by what the definition of ω implies. Matrices here are
 the paper's P[upper, lower] = ρ[lower, upper], as dictionaries without their zeros.
+
+Only the two recurrent relations involve ω's own values. So the certificate has two parts. The structure, which is
+all formulas but ω, must satisfy every relation with the paper's ω. The model's ω must then have the few properties
+of the paper's that were used, which `omega` checks on balls.
 """
 
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from functools import partial, reduce
 from itertools import combinations, product
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly_ctx, nmod
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, nmod
 
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.laurent import PRIME, Laurent
 from heisenrho.generator.algebra.matchings import matchings
 from heisenrho.generator.algebra.polynomials import to_fmpq, to_rational
+from heisenrho.generator.algebra.su2 import paths
+from heisenrho.generator.checks.omega import obeys_recurrences
 from heisenrho.generator.checks.relations import density
 from heisenrho.generator.derive.numerators import numerators
-from heisenrho.generator.derive.omega import series_of, shifted_sum
+from heisenrho.generator.derive.omega import omega_of
+from heisenrho.generator.derive.series import PAPERS, Series, shifted_sum
 from heisenrho.generator.emit.modules import recursion_circuit
 from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.circuit import Circuit
@@ -61,8 +68,8 @@ def _collect(terms: Iterable[tuple[Spins, Spins, nmod]]) -> Elements:
 class _Matrices:
     """Exact matrices from the circuits for n and n − 1 sites."""
 
-    def __init__(self, model: Model, circuits: Sequence[Circuit]) -> None:
-        self.model = model
+    def __init__(self, model: Model, omega: Series, circuits: Sequence[Circuit]) -> None:
+        self.model, self.omega = model, omega
         self.circuits = {circuit.sites: circuit for circuit in circuits}
 
     def _elements(self, components: Sequence[nmod], sites: int) -> Elements:
@@ -136,7 +143,7 @@ def _sums(matrices: _Matrices, point: SamplePoint, plain: Elements) -> Verdicts:
 
 def _first_recurrence(matrices: _Matrices, point: SamplePoint, step: int) -> bool:
     """At λ_1 = λ_2 + step, with ω(λ_1 − λ_k) following from ω(λ_2 − λ_k)."""
-    omega = series_of(matrices.model)
+    omega = matrices.omega
     point.omega[0, 1] = omega.at_one
     for k in point.sites[2:]:
         x, total = step * (point.lam[1] - point.lam[k]), point.draw()
@@ -160,7 +167,7 @@ def _first_recurrence(matrices: _Matrices, point: SamplePoint, step: int) -> boo
 
 def _second_recurrence(matrices: _Matrices, point: SamplePoint, j: int) -> bool:
     """As λ_j -> i∞, where ω(λ_j − λ_k) tends to its limit like λ_j⁻²."""
-    others, far_away = point.sites[:j] + point.sites[j + 1 :], series_of(matrices.model).asymptotic(1)[0]
+    others, far_away = point.sites[:j] + point.sites[j + 1 :], matrices.omega.asymptotic(1)[0]
     expected = _collect(
         ((*upper[:j], spin, *upper[j:]), (*lower[:j], spin, *lower[j:]), value / 2)
         for (upper, lower), value in matrices.at(point, others).items()
@@ -186,12 +193,61 @@ def _relations(matrices: _Matrices, sites: int) -> Verdicts:
         yield "second recurrent", _second_recurrence(matrices, SamplePoint(sites, seed=200 + j), j)
 
 
-def check_relations(model: Model, sites: int) -> None:
+def _fitting_series(model: Model) -> Series:
+    """The multiple of the paper's ω that suits the normalisation: two sites at a difference of 1 are a singlet."""
+    # The singlet is (1 − σ1·σ2)/4.
+    q = numerators(model, ((1, 2),), [fmpq_poly([1]), fmpq_poly([0])]).get(paths(2)[1])
+    factor = -1 / (4 * q[0] * PAPERS.at_one) if q else fmpq(1)
+    return Series(PAPERS.offset * factor, PAPERS.scale * factor)
+
+
+def _has_ground_state_omega(model: Model) -> bool:
+    omega, series = omega_of(model), _fitting_series(model)
+    return omega == series if isinstance(omega, Series) else obeys_recurrences(omega, series)
+
+
+def check_structure(model: Model, sites: int) -> None:
     """On the code of the recursion. Some relations involve the chain with a site less."""
-    matrices = _Matrices(model, [recursion_circuit(model, n) for n in (sites - 1, sites) if n])
+    # Another normalisation is right only if ω makes up for it.
+    omega = _fitting_series(model) if _has_ground_state_omega(model) else PAPERS
+    matrices = _Matrices(model, omega, [recursion_circuit(model, n) for n in (sites - 1, sites) if n])
     if failed := list(dict.fromkeys(name for name, holds in _relations(matrices, sites) if not holds)):
         names = ", ".join(f"the {name} relation" for name in failed)
-        raise FormulaError(f"for n = {sites} the formulas break {names}")
+        raise FormulaError(
+            f"the structure is broken: for n = {sites} the formulas break {names}, whatever ω is; "
+            "check R, L, the threading and the normalisation against each other"
+        )
+
+
+def check_ground_state_omega(model: Model) -> None:
+    """Once the structure has passed."""
+    if not _has_ground_state_omega(model):
+        raise FormulaError(
+            "R, L and the threading are sound, but this ω does not satisfy the recurrent relations of the infinite "
+            "chain's ground state; if it is the ω of another state, pass --no-verify (in Python, verify=False)",
+            "omega",
+        )
+
+
+def check_poles_cancel(model: Model, sites: int) -> None:
+    """At equal λ, for any symmetric ω. The tiers rely on that. For a series, its closed forms show it."""
+    if isinstance(omega_of(model), Series):
+        return
+    point = SamplePoint(sites, seed=300)
+    slopes = dict(point.lam)
+    coefficients = [[point.draw() for _ in range(2 * sites)] for _ in range(3)]
+
+    def place(small: Laurent) -> None:
+        point.lam = {site: small * slope for site, slope in slopes.items()}
+        # ω(a, b) = Σ f(a) f(b), for some polynomials f
+        values = {
+            site: [reduce(lambda total, c: total * lam + c, f, small) for f in coefficients]
+            for site, lam in point.lam.items()
+        }
+        point.omega = {(i, j): sum(a * b for a, b in zip(values[i], values[j])) for i, j in point.omega}
+
+    if _Matrices(model, PAPERS, [recursion_circuit(model, sites)]).limit(point, place) is None:
+        raise FormulaError(f"the poles at equal λ do not cancel for {sites} sites; check R, L and the recursion")
 
 
 def check_equals_recursion(model: Model, circuit: Circuit) -> None:

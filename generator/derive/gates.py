@@ -21,6 +21,10 @@ from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, CouplingPath
 
 # What a gate makes of one path: {path of the result: entry}.
 Image = dict[CouplingPath, fmpq_mpoly]
+_NOT_CLOSED = (
+    "the ansatz fails: closing a pair does not leave a polynomial; "
+    "the trace must cancel the denominator of the normalisation, so change L, casimir and normalisation together"
+)
 
 
 class Rotation(NamedTuple):
@@ -77,10 +81,12 @@ class Gates:
         identity_part, swap_part = braid[1, 1], braid[1, 2]
         remainder = braid - identity_part * sympy.eye(4) - swap_part * SWAP
         if not remainder.applyfunc(sympy.cancel).is_zero_matrix:
-            raise FormulaError("the intertwining relation fails: R is not SU(2)-invariant, but ρ is")
+            raise FormulaError(
+                "the intertwining relation fails: R is not SU(2)-invariant; it must be a·1 + b·swap", "R"
+            )
         determinant = sympy.cancel(identity_part**2 - swap_part**2)
         if determinant == 0:
-            raise FormulaError("the intertwining relation fails: R is not invertible")
+            raise FormulaError("the intertwining relation fails: R is not invertible; in a·1 + b·swap, a ≠ ±b", "R")
         even, odd = 2 * swap_part**2 / determinant, -2 * identity_part * swap_part / determinant
         return Rotation(sympy.cancel(even), sympy.cancel(odd))
 
@@ -90,7 +96,7 @@ class Gates:
         _, factors = to_flint(self.rotation.denominator, RING).factor()
         sizes = {abs(factor(0, 0, 0) / factor.leading_coefficient()) for factor, _ in factors} - {fmpq(0)}
         if len(sizes) > 1 or any(factor.total_degree() > 1 for factor, _ in factors):
-            raise FormulaError("R and its inverse may be singular only at x = ±r, for one rational r")
+            raise FormulaError("R and its inverse may be singular only at x = ±r, for one rational r", "R")
         return max(sizes, default=fmpq(0))
 
     @cached_property
@@ -99,7 +105,7 @@ class Gates:
         offset = sympy.expand(self._model.offset)
         alpha, beta = -offset.coeff(lam_i), -offset.coeff(lam_j)
         if sympy.expand(offset - alpha * (lam_p - lam_i) - beta * (lam_p - lam_j)) != 0:
-            raise FormulaError(f"translation invariance needs an offset linear in differences, not {offset}")
+            raise FormulaError(f"translation invariance needs an offset linear in differences, not {offset}", "offset")
         return to_fmpq(alpha), to_fmpq(beta)
 
     @cached_property
@@ -107,14 +113,14 @@ class Gates:
         """The constant that is left of 1/denominator beside the paper's (λ_i − λ_p)(λ_j − λ_p)."""
         factor = sympy.cancel((lam_i - lam_p) * (lam_j - lam_p) / self._model.denominator)
         if not factor.is_Rational:
-            raise FormulaError("the ansatz needs a denominator proportional to (λ_i − λ_p)(λ_j − λ_p)")
+            raise FormulaError("the ansatz needs a denominator proportional to (λ_i − λ_p)(λ_j − λ_p)", "denominator")
         return to_fmpq(factor)
 
     def _product(self, letters: list[sympy.Symbol]) -> Shift:
         """Of some spin operators, on the auxiliary space."""
         meanings = dict(zip(self._model.spin, (self._space.S_z, self._space.S_plus, self._space.S_minus)))
         if unknown := [letter for letter in letters if letter not in meanings]:
-            raise FormulaError(f"L contains {unknown[0]}, which is none of S_z, S_plus and S_minus")
+            raise FormulaError(f"L contains {unknown[0]}, which is none of S_z, S_plus and S_minus", "L")
         return reduce(Shift.after, (meanings[letter] for letter in letters), ONE)
 
     def _derive_words(self, a: int, m: int) -> list[_Word]:
@@ -125,6 +131,8 @@ class Gates:
             for term in sympy.Add.make_args(entry):
                 scalars, factors = term.args_cnc()
                 letters = [base for base, power in (f.as_base_exp() for f in factors) for _ in range(power)]
+                if letters.count(W) != 1:
+                    raise FormulaError("each of its terms must hold its first argument exactly once", "thread")
                 at = letters.index(W)
                 left, right = self._product(letters[:at]), self._product(letters[at + 1 :])
                 factor = to_flint(sympy.Mul(*scalars), RING)
@@ -160,7 +168,7 @@ class Gates:
                 if spin == 0:
                     quotient, remainder = divmod(entry.compose(H, X, y_at_site_j) * singlet[a] * top, bottom)
                     if remainder != 0:
-                        raise FormulaError("the ansatz fails: closing a pair does not leave a polynomial")
+                        raise FormulaError(_NOT_CLOSED)
                     if quotient != 0:
                         result[(a, a), site] = quotient
         return result

@@ -14,7 +14,8 @@ from heisenrho.generator.algebra.matchings import Matching, denominator, matchin
 from heisenrho.generator.algebra.polynomials import substitute
 from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.numerators import numerators
-from heisenrho.generator.derive.omega import series_of
+from heisenrho.generator.derive.omega import omega_of, series_of
+from heisenrho.generator.derive.series import Series
 from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.tables import Homogeneous
 from heisenrho.runtime.numbers.balls import alternating_zeta, working_precision
@@ -70,7 +71,10 @@ def rounded(forms: list[fmpq_mpoly]) -> list[float]:
         return [float(arb(substitute(form, *zetas))) for form in forms]
 
 
-def homogeneous_table(model: Model, sites: int) -> Homogeneous:
+def homogeneous_table(model: Model, sites: int) -> Homogeneous | None:
+    """None for an ω that has no closed forms at equal λ. The tiers then take that point like any other."""
+    if not isinstance(omega_of(model), Series):
+        return None
     forms = closed_forms(model, sites)
     monomials = sorted({powers for form in forms for powers in form.monoms()})
     return Homogeneous(

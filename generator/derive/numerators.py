@@ -103,7 +103,9 @@ class _Interpreter:
             try:
                 change_u, change_v = (even * u + odd * v) / common, (odd * u + even * v) / common
             except DomainError:
-                raise FormulaError("the ansatz fails: an R-matrix leaves a pole in Q") from None
+                raise FormulaError(
+                    "the ansatz fails: an R-matrix leaves a pole in Q; R and L must change together", "R", "L"
+                ) from None
             changes = {path: plane.direction[j] * change_v for j, path in plane.crossed.items()}
             for path, change in {plane.first: change_u, plane.second: -change_u, **changes}.items():
                 result[path] = operator.get(path, zero) + change

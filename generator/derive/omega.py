@@ -1,110 +1,84 @@
-"""All that is needed of a model's ω, derived from its definition.
+"""A model's ω: a series like the paper's, for which closed forms are known, or any other expression."""
 
-ω must have the form  offset + scale · (x² − 1) · B(x),  B(x) = Σ_{k≥1} (−1)^k 2k/(x² − k²).
-Expanding each term of B and summing over k gives, with ζ_a the alternating zeta function,
-
-    B(x) = 2 Σ_m ζ_a(2m + 1) x^{2m}  near 0,      B(x) ~ −2 Σ_m ζ_a(−2m − 1) x^{−2m−2}  far away.
-"""
-
-from collections.abc import Sequence
+import keyword
+import unicodedata
 from functools import cache
-from itertools import pairwise
-from math import prod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 import sympy
-from flint import fmpq, fmpq_poly, fmpz_poly
+from sympy import Expr, Symbol
 
 from heisenrho.generator.algebra.errors import FormulaError
-from heisenrho.generator.algebra.polynomials import to_fmpq, to_rational
-from heisenrho.generator.model import Model, x
+from heisenrho.generator.algebra.sums import with_sums_closed
+from heisenrho.generator.derive.series import Series, as_series
+from heisenrho.generator.model import DIFFERENCE, FIRST, SECOND, Model
+from heisenrho.runtime.states.expression.parameters import ASSUMPTIONS
 
-# The factor x² − 1 vanishes at ±ROOT. It cancels the poles of that term, and leaves those at the integers after it.
-ROOT = 1
-FIRST_POLE = ROOT + 1
-# For each limb. An accelerated term gains a factor 5.8, so that 22 of them pass 53 bits.
-ACCELERATED_TERMS = 22
-# Powers of k that the rational form sums exactly, so that it decays like ω itself.
-EXACT_MOMENTS = 6
+# Parameters are keywords of the generated functions, beside these.
+RESERVED_NAMES = ("lam", "out", "tol", "threads", "upper", "lower", "EVALUATOR")
+# A rational ω(a, b) of higher degree in one λ is left to balls.
+HIGHEST_DEGREE = 40
 
 
-class Series(NamedTuple):
-    """One ω of that form."""
+class Expression(NamedTuple):
+    formula: Expr  # with its sums in closed form
+    arguments: tuple[Symbol, ...]  # (DIFFERENCE,) or (FIRST, SECOND)
+    parameters: tuple[Symbol, ...]  # in the order of their names
 
-    offset: fmpq
-    scale: fmpq
+    def assumptions(self) -> dict[str, list[str]]:
+        return {p.name: [word for word in ASSUMPTIONS if p.assumptions0.get(word)] for p in self.parameters}
 
-    @property
-    def at_one(self) -> fmpq:
-        """ω(±1), to which only k = 1 contributes."""
-        return self.offset - 2 * self.scale
+    def fraction(self) -> list[list[list[Expr]]] | None:
+        """For a rational ω(a, b), the coefficients of its numerator and denominator, by the powers of a and b."""
+        if len(self.arguments) == 1 or not self.formula.is_rational_function(*self.arguments):
+            return None
+        sides = [sympy.Poly(side, *self.arguments) for side in sympy.fraction(sympy.cancel(self.formula))]
+        powers = range(1 + max(0, *(degree for side in sides for degree in side.degree_list())))
+        if len(powers) > HIGHEST_DEGREE + 1:
+            return None
+        return [[[side.coeff_monomial((i, j)) for j in powers] for i in powers] for side in sides]
 
-    def from_sum(self, x: Any, total: Any) -> Any:
-        """ω(x), given B(x)."""
-        return (x * x - 1) * total * self.scale + self.offset
 
-    def closed_form(self, x: sympy.Expr) -> sympy.Expr:
-        """ω(x) in digamma functions, in a form that is regular at 0 and ±1.
-
-        In partial fractions the terms from k = 2 on are −β(2 + x) − β(2 − x), where
-        β(z) = Σ_{k≥0} (−1)^k/(z + k) = (ψ((z + 1)/2) − ψ(z/2))/2.
-        """
-        twice_betas = sum(
-            sympy.polygamma(0, (z + 1) / 2, evaluate=False) - sympy.polygamma(0, z / 2, evaluate=False)
-            for z in (FIRST_POLE + x, FIRST_POLE - x)
-        )
-        return to_rational(self.at_one) + to_rational(self.scale) / 2 * (1 - x**2) * twice_betas
-
-    def in_floats(self, t: np.ndarray, s: int) -> np.ndarray:
-        """ω(t) for s = 1 and ω(it) for s = −1, by correctly rounded operations alone. It is right to a few digits."""
-        weights = [1.0] * int(np.abs(t).max() + 2) + [float(weight) for weight in acceleration()]
-        x2 = s * t * t
-        total = sum((-1) ** k * 2 * k * weight / (x2 - k * k) for k, weight in enumerate(weights) if k)
-        return float(self.offset) + float(self.scale) * (x2 - 1) * total
-
-    def taylor(self, zetas: Sequence[Any]) -> list[Any]:
-        """The coefficients of 1, x², x⁴, ..., given ζ_a(1), ζ_a(3), ..."""
-        first, *others = (2 * self.scale * (before - zeta) for before, zeta in pairwise((0, *zetas)))
-        return [first + self.offset, *others]
-
-    def asymptotic(self, count: int) -> list[fmpq]:
-        """The coefficients of 1, x⁻², x⁻⁴, ... as x -> i∞: the same differences, of ζ_a(−1), ζ_a(−3), ..."""
-        return self.taylor([to_fmpq((1 - 4 ** (m + 1)) * sympy.zeta(-2 * m - 1)) for m in range(count)])
-
-    def imaginary_ratio(self, limbs: int) -> tuple[list[fmpq], list[fmpq]]:
-        """ω(it) as a ratio of polynomials in t², lowest power first, for every real t.
-
-        It is the accelerated series over a common denominator. No term cancels another, and one smooth
-        function serves all t, so its error is not amplified where the poles of ρ's terms cancel.
-        """
-        weights = dict(enumerate(acceleration(limbs, EXACT_MOMENTS), start=FIRST_POLE))
-        bottom: fmpq_poly = prod(fmpq_poly([1, fmpq(1, k * k)]) for k in weights)
-        total = sum((-1) ** k * 2 * k * weight * (bottom // fmpq_poly([k * k, 1])) for k, weight in weights.items())
-        top = self.at_one * bottom + self.scale * fmpq_poly([1, 1]) * total
-        return [top[power] for power in range(len(weights) + 1)], bottom.coeffs()
+def _parameters(formula: Expr, arguments: tuple[Symbol, ...]) -> tuple[Symbol, ...]:
+    parameters = sorted(formula.free_symbols.difference(arguments), key=lambda symbol: symbol.name)
+    names = [symbol.name for symbol in parameters]
+    for name, symbol in zip(names, parameters):
+        is_word = name.isidentifier() and unicodedata.normalize("NFKC", name) == name and not name.startswith("_")
+        if not is_word or keyword.iskeyword(name) or name in RESERVED_NAMES:
+            reason = (
+                f"the parameter {name!r} becomes a keyword of Python functions, which that name cannot be; rename it"
+            )
+            raise FormulaError(reason, "omega")
+        if names.count(name) > 1:
+            raise FormulaError(f"two different symbols are named {name}; make the symbol once", "omega")
+        if symbol.is_real is False or not symbol.is_commutative:
+            raise FormulaError(
+                f"the parameter {name} must be a real number; write I*{name} for an imaginary one", "omega"
+            )
+    return tuple(parameters)
 
 
 @cache
+def omega_of(model: Model) -> Series | Expression:
+    formula, arguments = model.omega.expr, tuple(model.omega.variables)
+    if len(arguments) == 2:
+        # Two λ may enter by their difference alone, which is faster.
+        shifted = formula.subs(FIRST, SECOND + DIFFERENCE).replace(lambda part: part.is_Add, sympy.expand_mul)
+        if not shifted.has(SECOND):
+            formula, arguments = shifted, (DIFFERENCE,)
+    if len(arguments) == 1 and (series := as_series(formula, DIFFERENCE)):
+        return series
+    formula = with_sums_closed(formula)
+    return Expression(formula, arguments, _parameters(formula, arguments))
+
+
 def series_of(model: Model) -> Series:
-    offset, rest = model.omega.as_independent(sympy.Sum, as_Add=True)
-    factor, series = rest.as_independent(sympy.Sum, as_Add=False)
-    if isinstance(series, sympy.Sum) and [limits[1:] for limits in series.limits] == [(1, sympy.oo)]:
-        (k,) = series.variables
-        scale = sympy.simplify(factor * series.function / ((-1) ** k * 2 * k * (x**2 - 1) / (x**2 - k**2)))
-        if offset.is_number and scale.is_number:
-            return Series(to_fmpq(offset), to_fmpq(scale))
-    raise FormulaError("ω must be a + b · Sum((-1)**k * 2*k * (x**2 - 1)/(x**2 - k**2)), for rational a and b")
+    if isinstance(omega := omega_of(model), Expression):
+        raise FormulaError("this needs an ω that is a rational constant plus a rational multiple of the paper's series")
+    return omega
 
 
-def shifted_sum(x: Any, total: Any) -> Any:
-    """B(x + 1), given B(x): in partial fractions the two series telescope."""
-    return 1 / (x + 1) - 1 / x - total
-
-
-def acceleration(limbs: int = 2, exact_moments: int = 0) -> list[fmpq]:
-    """Weights w with Σ (−1)^k a_k ≈ Σ (−1)^k w_k a_k, by Cohen, Rodriguez Villegas and Zagier."""
-    terms = ACCELERATED_TERMS * limbs
-    chebyshev = fmpz_poly.chebyshev_t(terms - exact_moments)(fmpz_poly([1, 2]))
-    sizes = (chebyshev * fmpz_poly([1, 1]) ** exact_moments).coeffs()
-    return [fmpq(sum(sizes[k + 1 :]), sum(sizes)) for k in range(terms)]
+def closed_form(model: Model) -> Expression:
+    """Any model's ω, without a sum."""
+    omega = omega_of(model)
+    return Expression(omega.closed_form(DIFFERENCE), (DIFFERENCE,), ()) if isinstance(omega, Series) else omega

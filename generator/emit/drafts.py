@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from heisenrho.generator.model import Model
-from heisenrho.runtime.circuit.tables import Calibration, Homogeneous
+from heisenrho.runtime.circuit.tables import Calibration, Homogeneous, Origin
 from heisenrho.runtime.circuit.wiring import ScheduledStep, StepTable
 
 Lines = tuple[str, ...]
@@ -49,10 +49,11 @@ class RecursionCode(NamedTuple):
 
 
 class Draft(NamedTuple):
-    """Its code can be interpreted even before it has the last two fields."""
+    """Its code can be interpreted even before it has the last three fields."""
 
     model: Model
     sites: int
     code: ExplicitCode | RecursionCode
     homogeneous: Homogeneous | None = None
     calibration: Calibration | None = None
+    origin: Origin | None = None

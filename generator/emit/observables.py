@@ -3,6 +3,7 @@
 import ast
 import builtins
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from heisenrho.generator.algebra.matchings import Matching
@@ -67,13 +68,26 @@ def _global_names(source: str) -> set[str]:
 
 
 def observables_module(
-    observables: Mapping[str, Definition], sites: int, first_site: int, source_hash: str, whole: Draft
+    observables: Mapping[str, Definition],
+    sites: int,
+    first_site: int,
+    source_hash: str,
+    whole: Draft,
+    values: Mapping[str, Fraction],
 ) -> str:
-    """The source, for points of `sites` λ that `whole` reads from `first_site` on. Names must be identifiers."""
+    """The source, for points of `sites` λ that `whole` reads from `first_site` on. Names must be identifiers.
+
+    `values` are those of ω's parameters, which such a module has fixed.
+    """
     forms = {name: definition.form for name, definition in observables.items()}
     draft = _pruned(whole, {component for form in forms.values() for component, _, _ in form.weights})
     window = {"all_sites": sites, "first_site": first_site}
-    holes = {**common_holes(draft)._asdict(), **window, "source_hash": source_hash, "tables": tables_text(draft, forms)}
+    holes = {
+        **common_holes(draft)._asdict(),
+        **window,
+        "source_hash": source_hash,
+        "tables": tables_text(draft, forms, values),
+    }
     if taken := _global_names(fill_template("observables.py.jinja", names="", functions="", **holes)) & set(forms):
         raise ValueError(f"the module needs the name {min(taken)!r} for itself; call that observable something else")
     # Users' text enters as ASCII string literals, and nowhere else.

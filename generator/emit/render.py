@@ -7,15 +7,13 @@ from collections.abc import Iterable
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-import sympy
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from heisenrho.generator.algebra.su2 import paths
-from heisenrho.generator.derive.omega import series_of
+from heisenrho.generator.derive.omega import Expression, closed_form
+from heisenrho.generator.emit.ball_code import fraction_body, omega_body, omega_parameters, parameter_names
 from heisenrho.generator.emit.drafts import Draft, ExplicitCode, Kernel, Lines, RecursionCode
-from heisenrho.generator.emit.printer import assignment, to_python, with_definitions
 from heisenrho.generator.emit.tables import tables_text
-from heisenrho.generator.model import Model, x
 from heisenrho.runtime.circuit.tables import FORMAT, text_digest
 from heisenrho.runtime.support.files import Files
 
@@ -36,7 +34,8 @@ class CommonHoles(NamedTuple):
     method: str  # for the docstring
     imports: str
     kernels: str
-    ball_omega: str
+    omega_code: str
+    omega_arguments: str
     cells: int
 
 
@@ -64,14 +63,38 @@ def _kernels(kernels: Iterable[Kernel]) -> str:
     )
 
 
-def _ball_omega(model: Model) -> str:
-    """The closed form of ω, with a statement for each digamma function."""
-    closed_form = series_of(model).closed_form(x)
-    functions = sorted(closed_form.atoms(sympy.polygamma), key=sympy.default_sort_key)
-    names = dict(zip(functions, sympy.numbered_symbols("psi")))
-    lines = [f"{name} = ({to_python(sympy.together(psi.args[1]))}).digamma()" for psi, name in names.items()]
-    lines += [assignment("value", closed_form.xreplace(names)), "return value"]
-    return _piece("ball_omega.py.jinja", body=_lines(with_definitions({"one": "0 * x + 1"}, lines)))
+def ball_omega_code(omega: Expression) -> str:
+    named = "".join(f" {name} is {symbol.name}." for symbol, name in parameter_names(omega).items())
+    return _piece(
+        "ball_omega.py.jinja",
+        parameters=", ".join(omega_parameters(omega)),
+        named=named,
+        body=_lines(omega_body(omega)),
+    )
+
+
+def _omega_code(omega: Expression) -> tuple[str, str]:
+    """The module's functions for ω, and the arguments that hand them to its evaluator."""
+    code, arguments = ball_omega_code(omega), "ball_omega=ball_omega"
+    if (sides := omega.fraction()) is None:
+        return code, arguments
+    parameters = ", ".join(("one", *parameter_names(omega).values()))
+    fraction = _piece("ball_fraction.py.jinja", parameters=parameters, body=_lines(fraction_body(omega, sides)))
+    return f"{code}\n\n\n{fraction}", f"{arguments}, ball_fraction=ball_fraction"
+
+
+def _parameter_holes(names: list[str]) -> dict[str, str]:
+    """Each parameter of ω is a keyword of every function of the module."""
+    holes = {
+        "keywords": "".join(f", {name}: float | None = None" for name in names),
+        "passed": "".join(f", {name}={name}" for name in names),
+        "fillers": _piece("fillers.py.jinja"),
+    }
+    if names:
+        keywords = ", ".join(f"{name}=np.nan" for name in names)
+        values = "".join(f"1.0 * {name}, " for name in names).rstrip()
+        holes["fillers"] = _piece("fillers_with_parameters.py.jinja", keywords=keywords, values=values)
+    return holes
 
 
 def _explicit_method(example: Lines) -> str:
@@ -104,7 +127,7 @@ def common_holes(draft: Draft) -> CommonHoles:
             method = _piece("recursion.txt.jinja")
             imports = "Chain, accumulate, apply, exchange, kernel, one_of, scale, square"
             kernels, cells = _recursion_kernels(code, draft.sites), _CHAIN_SQUARES * draft.sites**2 + code.cells
-    return CommonHoles(FORMAT, draft.sites, method, imports, kernels, _ball_omega(draft.model), cells)
+    return CommonHoles(FORMAT, draft.sites, method, imports, kernels, *_omega_code(closed_form(draft.model)), cells)
 
 
 def render(draft: Draft) -> Files:
@@ -113,7 +136,10 @@ def render(draft: Draft) -> Files:
     source = fill_template(
         "module.py.jinja",
         **common_holes(draft)._asdict(),
+        **_parameter_holes([symbol.name for symbol in closed_form(draft.model).parameters]),
         name=name,
+        formulas_digest=repr(draft.origin and draft.origin.digest),
+        is_verified=bool(draft.origin and draft.origin.is_verified),
         digest=text_digest(tables),
         sites_in_words="1 site" if draft.sites == 1 else f"{draft.sites} neighbouring sites",
         size=len(paths(draft.sites)),

@@ -9,9 +9,17 @@ from typing import Any
 from heisenrho.generator.algebra.polynomials import to_fraction
 from heisenrho.generator.algebra.su2 import coupling_table, paths
 from heisenrho.generator.derive.gates import gates_of
-from heisenrho.generator.derive.omega import FIRST_POLE, ROOT, Series, acceleration, series_of
+from heisenrho.generator.derive.omega import omega_of
+from heisenrho.generator.derive.series import FIRST_POLE, ROOT, Series, acceleration
 from heisenrho.generator.emit.drafts import Draft, NamedWiring, RecursionCode
-from heisenrho.runtime.circuit.tables import FORMAT, LinearForm, OmegaSeries, OmegaTables, Singularities
+from heisenrho.runtime.circuit.tables import (
+    FORMAT,
+    ExpressionTables,
+    LinearForm,
+    OmegaSeries,
+    SeriesTables,
+    Singularities,
+)
 from heisenrho.runtime.circuit.wiring import TABLE_KINDS
 from heisenrho.runtime.numbers.constants import split
 
@@ -25,9 +33,9 @@ def _omega_series(omega: Series, limbs: int) -> OmegaSeries:
 
 
 @cache
-def _omega_tables(omega: Series) -> OmegaTables:
+def _series_tables(omega: Series) -> SeriesTables:
     series = {limbs: _omega_series(omega, limbs) for limbs in (2, 3)}
-    return OmegaTables(to_fraction(omega.at_one), to_fraction(omega.scale), ROOT, series)
+    return SeriesTables(to_fraction(omega.at_one), to_fraction(omega.scale), ROOT, series)
 
 
 def _wiring(wiring: NamedWiring) -> dict[str, Any]:
@@ -45,15 +53,26 @@ def _json(value: Any, depth: int = 0) -> str:
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
 
 
-def tables_text(draft: Draft, observables: Mapping[str, LinearForm]) -> str:
+def tables_text(
+    draft: Draft, observables: Mapping[str, LinearForm], values: Mapping[str, Fraction] | None = None
+) -> str:
+    """`values` fixes the parameters of ω, which callers must otherwise give."""
+    omega = omega_of(draft.model)
+    if isinstance(omega, Series):
+        omega_tables: SeriesTables | ExpressionTables = _series_tables(omega)
+    else:
+        fixed = None if values is None else {symbol.name: str(values[symbol.name]) for symbol in omega.parameters}
+        omega_tables = ExpressionTables(len(omega.arguments), omega.assumptions(), fixed)
+    first_pole = FIRST_POLE if isinstance(omega, Series) else None
     return _json({
         "format": FORMAT,
         "basis": paths(draft.sites),
         "couplings": coupling_table(draft.sites),
-        "omega": _omega_tables(series_of(draft.model)),
-        "singularities": Singularities(FIRST_POLE, to_fraction(gates_of(draft.model).r_matrix_pole)),
+        "omega": omega_tables,
+        "singularities": Singularities(first_pole, to_fraction(gates_of(draft.model).r_matrix_pole)),
         "wiring": _wiring(draft.code.wiring if isinstance(draft.code, RecursionCode) else NamedWiring((), (), {})),
         "calibration": draft.calibration,
         "homogeneous": draft.homogeneous,
+        "origin": draft.origin,
         "observables": observables,
     })  # fmt: skip

@@ -12,7 +12,7 @@ from heisenrho.runtime.circuit.wiring import tables_viewer
 from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.cells import cells_of, square
 from heisenrho.runtime.numbers.lanes import Lanes, Number
-from heisenrho.runtime.support.files import file_digest
+from heisenrho.runtime.support.files import code_digest, file_digest
 from heisenrho.runtime.symmetry.basis import Basis
 
 # (memory, s, the address of the wiring). The memory starts with
@@ -29,7 +29,9 @@ class Circuit:
     def __init__(self, function: Callable[..., None], tables: Tables, work_cells: int) -> None:
         self.function, self.work_cells = function, work_cells
         self.wiring, self.singularities = tables.wiring, tables.singularities
+        # The first covers the module's tables too. Modules that differ in ω alone share the second.
         self.digest = file_digest(function.__code__.co_filename)
+        self._code_digest = code_digest(function.__code__.co_filename)
         self.basis = Basis(tables.basis, tables.couplings)
         self.sites, self.size = self.basis.sites, len(tables.basis)
         self.has_exchanges: bool = bool(tables.wiring.stored)
@@ -71,5 +73,8 @@ class Circuit:
             circuit(s, difference, omega, tables_at(wiring), cells[2 * pairs :], work[2 * sites * sites :])
 
         return Routine(
-            run_circuit, SIGNATURE, f"the n = {sites} circuit in {lanes.description}", f"{self.digest} {lanes}"
+            run_circuit,
+            SIGNATURE,
+            f"the n = {sites} circuit in {lanes.description}",
+            f"{self._code_digest} {sites} {lanes}",
         )

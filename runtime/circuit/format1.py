@@ -34,6 +34,7 @@ def upgraded(data: dict[str, Any]) -> dict[str, Any]:
             "any_state_safety": safety.get("any", math.inf),
         },
         "homogeneous": data.get("homogeneous"),
+        "origin": None,
         "observables": data.get("observables", {}),
     }
 

@@ -4,7 +4,7 @@ The generator fills these same records. On disk they are JSON, with the fields' 
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,7 +27,7 @@ class OmegaSeries(NamedTuple):
     imaginary_denominator: Sequence[Limbs]
 
 
-class OmegaTables(NamedTuple):
+class SeriesTables(NamedTuple):
     """ω(x) = constant + scale · (x² − root²) · Σ (−1)^k 2k/(x² − k²), over the poles k of `Singularities`."""
 
     constant: Fraction
@@ -36,10 +36,26 @@ class OmegaTables(NamedTuple):
     series: dict[int, OmegaSeries]  # by the number of limbs
 
 
+class ExpressionTables(NamedTuple):
+    """Any other ω. Its formula is in the module's code."""
+
+    arguments: int  # 1 for an even function of the difference, and 2 for a symmetric one of both λ
+    parameters: Mapping[str, Sequence[str]]  # each one's name, and what its symbol assumes, such as "positive"
+    values: dict[str, str] | None = None  # as rationals, in a module that has them fixed
+
+
+class Origin(NamedTuple):
+    """Of the formulas from which a module was generated."""
+
+    digest: str
+    is_verified: bool  # whether they passed the certificate
+
+
 class Singularities(NamedTuple):
     """The differences of two λ at which the circuit divides by zero."""
 
-    first_pole: int  # ω has a pole at ± each integer from this one on. These are the true poles of ρ.
+    # A series has a pole at ± each integer from this one on. These are the true poles of ρ.
+    first_pole: int | None  # None for an expression, whose poles are found as points come near them
     r_matrix_pole: Fraction  # The R-matrix or its inverse has a pole at ± this, which cancels in ρ.
 
     @property
@@ -84,21 +100,22 @@ class LinearForm(NamedTuple):
 class Tables(NamedTuple):
     basis: tuple[CouplingPath, ...]
     couplings: list[list[int]]
-    omega: OmegaTables
+    omega: SeriesTables | ExpressionTables
     singularities: Singularities
     wiring: Wiring  # empty for an explicit formula
-    # A module without these two can only be interpreted, as the generator does with its drafts.
-    calibration: Calibration | None
-    homogeneous: Homogeneous | None
+    calibration: Calibration | None  # None in the generator's drafts, which can only be interpreted
+    homogeneous: Homogeneous | None  # only a series has it
+    origin: Origin | None  # format 1 has none
     observables: dict[str, LinearForm]
+    folder: Path | None = None  # where they were read, if from a file of their own
 
 
-def _omega(constant: str, scale: str, root: int, series: dict[str, Any]) -> OmegaTables:
+def _series(constant: str, scale: str, root: int, series: dict[str, Any]) -> SeriesTables:
     by_limbs = {int(limbs): OmegaSeries(**coefficients) for limbs, coefficients in series.items()}
-    return OmegaTables(Fraction(constant), Fraction(scale), root, by_limbs)
+    return SeriesTables(Fraction(constant), Fraction(scale), root, by_limbs)
 
 
-def _singularities(first_pole: int, r_matrix_pole: str) -> Singularities:
+def _singularities(first_pole: int | None, r_matrix_pole: str) -> Singularities:
     return Singularities(first_pole, Fraction(r_matrix_pole))
 
 
@@ -120,11 +137,12 @@ def parse_tables(text: str) -> Tables:
     return Tables(
         basis=tuple(tuple(map(tuple, path)) for path in data["basis"]),
         couplings=data["couplings"],
-        omega=_omega(**data["omega"]),
+        omega=_series(**data["omega"]) if "series" in data["omega"] else ExpressionTables(**data["omega"]),
         singularities=_singularities(**data["singularities"]),
         wiring=_wiring(**data["wiring"]),
         calibration=data["calibration"] and _calibration(**data["calibration"]),
         homogeneous=data["homogeneous"] and Homogeneous(**data["homogeneous"]),
+        origin=data["origin"] and Origin(**data["origin"]),
         observables={name: LinearForm(**form) for name, form in data["observables"].items()},
     )
 
@@ -142,4 +160,4 @@ def load_tables(module_file: str, name: str, *, digest: str) -> Tables:
         raise ImportError(f"{path} is missing; it must stay beside {Path(module_file).name}") from None
     if text_digest(text) != digest:
         raise ImportError(f"{path} does not belong to {Path(module_file).name}; run `heisenrho generate`")
-    return parse_tables(text)
+    return parse_tables(text)._replace(folder=path.resolve().parent)

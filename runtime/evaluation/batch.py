@@ -6,8 +6,7 @@ import numpy as np
 
 from heisenrho.runtime.evaluation.interpolation.batches import fit_patches
 from heisenrho.runtime.evaluation.readers import AllComponents, Reader
-from heisenrho.runtime.jit.records import Record
-from heisenrho.runtime.states.forms import GroundOmega, StateOmega
+from heisenrho.runtime.states.forms import GroundOmega, PairOmega, StateOmega
 from heisenrho.runtime.support.arguments import Points, allocate
 from heisenrho.runtime.support.status import NEEDS_BALLS, POLE
 from heisenrho.runtime.support.threads import for_each
@@ -34,20 +33,17 @@ class Batch:
         self.results = allocate((points.count, *reader.shape), reader.dtype(points.is_complex))
         self.poles: list[int] = []
         points.check_finite()
+        if isinstance(omega, PairOmega) and omega.is_complex and not points.is_complex:
+            raise ValueError("this state's ρ is complex at real λ; pass lam as a complex array")
 
-        whole = self._in_state(contexts.whole)
-        self._context = self._in_state(contexts.reading(reader.paths)) if points.count >= PRUNE_FROM else whole
+        whole = contexts.in_state(contexts.whole, omega)
+        is_pruned = points.count >= PRUNE_FROM
+        self._context = contexts.in_state(contexts.reading(reader.paths), omega) if is_pruned else whole
         self._patches = whole and fit_patches(whole, points, tol)
 
     def run(self, threads: int | None) -> None:
         for_each(self._evaluate_chunk, range(0, self._points.count, self._chunk), threads)
         self.poles.sort()
-
-    def _in_state(self, context: Record) -> Record | None:
-        """None for a state that has only balls."""
-        if isinstance(self._omega, GroundOmega):
-            return context
-        return self._contexts.for_state(context, self._omega.lanes) if self._omega.lanes else None
 
     def _evaluate_chunk(self, start: int) -> Iterator[None]:
         """It yields wherever the work may be abandoned."""
@@ -64,7 +60,7 @@ class Batch:
             values = self._by_balls(lam[point], start + point) if status[point] != POLE else None
             if values is None:
                 on_pole.append(point)
-                values = self._contexts.homogeneous  # harmless to any reader
+                values = np.eye(1, self._size)[0] / 2**self._points.sites  # the identity is harmless to any reader
             components[point] = values if self._is_complex else values.real
             yield
 

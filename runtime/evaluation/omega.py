@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho.runtime.circuit.tables import Homogeneous
+from heisenrho.runtime.circuit.tables import Homogeneous, SeriesTables
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.evaluation.readout import Readout
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.numbers.cells import Cells, Square, one_of
-from heisenrho.runtime.support.arguments import Points
 
 
 @kernel
@@ -23,14 +22,16 @@ def _hand_on_omega(s: int, difference: Square, omega: Square, wiring: Any, compo
 
 
 class OmegaFunction:
-    """The ω of a module for two sites. That module's circuit takes no part."""
+    """The ω of `module`. Neither module's circuit takes part; `two_sites` lends its basis and its calibration."""
 
-    def __init__(self, two_sites: Evaluator) -> None:
-        series = two_sites.tables.omega.series[2]
-        at_zero = sum(series.imaginary_numerator[0]) / sum(series.imaginary_denominator[0])
-        tables = two_sites.tables._replace(homogeneous=Homogeneous([0.0, at_zero], monomials=(), coefficients=()))
-        self._evaluator = Evaluator(_hand_on_omega, tables, cells=0, ball_omega=two_sites.omega.on_ball)
-        self._readout = Readout((), np.array([[0.0, 1.0]]))
-
-    def __call__(self, x: np.ndarray, tol: float, threads: int | None) -> np.ndarray:
-        return self._evaluator.evaluate(Points(np.stack([x, np.zeros_like(x)], axis=-1)), self._readout, tol, threads)
+    def __init__(self, two_sites: Evaluator, module: Evaluator) -> None:
+        own = module.tables
+        tables = two_sites.tables._replace(
+            omega=own.omega, singularities=own.singularities, homogeneous=None, origin=None
+        )
+        if isinstance(own.omega, SeriesTables):
+            series = own.omega.series[2]
+            at_zero = sum(series.imaginary_numerator[0]) / sum(series.imaginary_denominator[0])
+            tables = tables._replace(homogeneous=Homogeneous([0.0, at_zero], monomials=(), coefficients=()))
+        self.evaluator = Evaluator(_hand_on_omega, tables, cells=0, ball_omega=module.ball_omega)
+        self.readout = Readout((), np.array([[0.0, 1.0]]))

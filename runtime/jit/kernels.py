@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from numba import types
 from numba.extending import lower_builtin, register_jitable, type_callable
 
-from heisenrho.runtime.support.files import file_digest
+from heisenrho.runtime.support.files import code_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,7 +17,13 @@ OPTIONS = {"fastmath": False, "error_model": "numpy", "boundscheck": False, "no_
 def kernel(function: Function) -> Function:
     """Leave `function` as it is for Python, and let compiled code call it with any types."""
     # The linker merges functions by name, so two versions of one generated module must not share names.
-    function.__qualname__ += "_" + file_digest(function.__code__.co_filename)
+    function.__qualname__ += "_" + code_digest(function.__code__.co_filename)
+    register_jitable(**OPTIONS)(function)
+    return function
+
+
+def entry(function: Function) -> Function:
+    """A function of a generated module that users call, from Python or from their own numba code."""
     register_jitable(**OPTIONS)(function)
     return function
 

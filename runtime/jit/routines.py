@@ -61,6 +61,32 @@ def slot_value(typing: Any, slot: Any) -> Any:
     return types.intp(types.intp), lambda context, builder, _, values: read_slot(context, builder, values[0])
 
 
+class Callback:
+    """A Python function from the address of some data to another address, for `call_back` in compiled code."""
+
+    def __init__(self, function: Callable[[int], int]) -> None:
+        def answer(data: int) -> int:
+            try:
+                return function(data)
+            except BaseException as error:
+                _failure.error = error
+                return 0
+
+        self._answer = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(answer)
+        self.address = ctypes.cast(self._answer, ctypes.c_void_p).value or 0
+
+
+@intrinsic
+def call_back(typing: Any, callback: Any, data: Any) -> Any:
+    """Zero if the callback raised an error."""
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        prototype = ir.FunctionType(cgutils.intp_t, [cgutils.intp_t])
+        return builder.call(builder.inttoptr(values[0], prototype.as_pointer()), [values[1]])
+
+    return types.intp(types.intp, types.intp), lower
+
+
 def caller(signature: Any) -> Any:
     """A compiled function (slot address, *arguments) that calls a routine of this signature."""
 

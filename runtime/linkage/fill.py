@@ -9,8 +9,8 @@ from numba.core.errors import TypingError
 from numba.extending import overload
 
 from heisenrho.runtime.evaluation.evaluator import Evaluator
-from heisenrho.runtime.jit.kernels import OPTIONS
-from heisenrho.runtime.linkage.links import CHUNK, READ_CHUNK, Link, read_rows
+from heisenrho.runtime.jit.kernels import OPTIONS, kernel
+from heisenrho.runtime.linkage.links import CHUNK, NO_PARAMETERS, READ_CHUNK, Link, read_rows, with_values
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, as_numbers, tolerance
 from heisenrho.runtime.tiers.context import as_parts
 
@@ -26,61 +26,70 @@ def _check_types(lam: Any, out: Any, batch_axes: int) -> None:
         raise TypingError("out must be complex128, since lam is complex")
 
 
+@kernel
+def _as_it_is(address: int, _values: Any) -> int:
+    return address
+
+
 def fillers(evaluator: Evaluator) -> tuple[Callable[..., int], Callable[..., np.ndarray]]:
-    """The functions `fill` and `fill_many` of a generated module."""
+    """The functions `fill` and `fill_many` of a generated module.
+
+    A module with parameters wraps them: it takes those as keywords, and passes them on as `_values`.
+    """
     sites, dimension = evaluator.sites, 2**evaluator.sites
     link = Link(evaluator, "fill", lambda: evaluator.matrix_readout(tuple(range(sites))), sites, 0)
     link_address = link.compiled_address()
+    locate = with_values if evaluator.parameters else _as_it_is
     wrong_shape = f"each point needs {sites} λ and a {dimension} x {dimension} matrix in out"
 
-    def fill(lam: Any, out: np.ndarray, tol: float = DEFAULT_TOL) -> int:
+    def fill(lam: Any, out: np.ndarray, tol: float = DEFAULT_TOL, _values: Any = NO_PARAMETERS) -> int:
         """Write ρ(lam) into the matrix `out`, and return 0; or write NaN, and return why.
 
         1: a true pole. 2: the point needs balls, so call `density_matrix`. 3: a λ is not finite.
         """
-        return int(fill_many(as_numbers(lam, "lam")[None], out[None], tol)[0])
+        return int(fill_many(as_numbers(lam, "lam")[None], out[None], tol, _values)[0])
 
-    def fill_many(lam: Any, out: np.ndarray, tol: float = DEFAULT_TOL) -> np.ndarray:
+    def fill_many(lam: Any, out: np.ndarray, tol: float = DEFAULT_TOL, _values: Any = NO_PARAMETERS) -> np.ndarray:
         """`fill` for each row of `lam` and each matrix of `out`, on full SIMD lanes; returns each status."""
         lam, tol = as_numbers(lam, "lam"), tolerance(tol)
         if lam.ndim != 2 or lam.shape[1] != sites or out.shape != (len(lam), dimension, dimension):
             raise ValueError(wrong_shape)
         if out.dtype != np.complex128 and (np.iscomplexobj(lam) or out.dtype != np.float64):
             raise ValueError(f"out must be complex128, or float64 for real lam; it is {out.dtype}")
-        status = np.empty(len(lam), np.uint8)
+        status, record = np.empty(len(lam), np.uint8), link.record(_values)
         for start in range(0, len(lam), CHUNK):
             chunk = slice(start, start + CHUNK)
             matrices = np.empty(out[chunk].shape, out.dtype)
-            READ_CHUNK(link.address(), lam[chunk].astype(complex, "C"), tol, as_parts(matrices), status[chunk])
+            READ_CHUNK(record.address, lam[chunk].astype(complex, "C"), tol, as_parts(matrices), status[chunk])
             out[chunk] = matrices
         return status
 
     @overload(fill, jit_options=OPTIONS, strict=False)
-    def compile_fill(lam: Any, out: Any, tol: Any = DEFAULT_TOL) -> Any:
+    def compile_fill(lam: Any, out: Any, tol: Any = DEFAULT_TOL, _values: Any = None) -> Any:
         is_sequence = isinstance(lam, types.UniTuple | types.List)
         _check_types(types.Array(lam.dtype, 1, "C") if is_sequence else lam, out, 0)
 
-        def fill_one(lam: Any, out: Any, tol: Any = DEFAULT_TOL) -> Any:
-            return np.intp(fill_many(np.asarray(lam)[np.newaxis], out[np.newaxis], tol)[0])
+        def fill_one(lam: Any, out: Any, tol: Any = DEFAULT_TOL, _values: Any = None) -> Any:
+            return np.intp(fill_many(np.asarray(lam)[np.newaxis], out[np.newaxis], tol, _values)[0])
 
         return link.named(fill_one)
 
     @overload(fill_many, jit_options=OPTIONS, strict=False)
-    def compile_fill_many(lam: Any, out: Any, tol: Any = DEFAULT_TOL) -> Any:
+    def compile_fill_many(lam: Any, out: Any, tol: Any = DEFAULT_TOL, _values: Any = None) -> Any:
         _check_types(lam, out, 1)
         parts, dtype = (2, np.complex128) if out.dtype == types.complex128 else (1, np.float64)
 
-        def fill_rows(lam: Any, out: Any, tol: Any = DEFAULT_TOL) -> Any:
+        def fill_rows(lam: Any, out: Any, tol: Any = DEFAULT_TOL, _values: Any = None) -> Any:
             if lam.shape[1] != sites or out.shape != (len(lam), dimension, dimension):
                 raise ValueError(wrong_shape)
-            status = np.empty(len(lam), np.uint8)
+            status, address = np.empty(len(lam), np.uint8), locate(link_address(), _values)
             for start in range(0, len(lam), CHUNK):
                 rows = lam[start : start + CHUNK]
-                values = read_rows(link_address(), rows, tol, dimension**2, parts, status[start:]).view(dtype)
+                entries = read_rows(address, rows, tol, dimension**2, parts, status[start:]).view(dtype)
                 for point in range(len(rows)):
                     for row in range(dimension):
                         for column in range(dimension):
-                            out[start + point, row, column] = values[point, row * dimension + column, 0]
+                            out[start + point, row, column] = entries[point, row * dimension + column, 0]
             return status
 
         return link.named(fill_rows)

@@ -4,8 +4,10 @@ Their code refers to a linker symbol, and finds the kernels through it when it r
 compiles quickly, can be cached, and never holds a stale copy of a kernel.
 """
 
+import ctypes
 import threading
 from collections.abc import Callable
+from functools import lru_cache
 from math import prod
 from typing import Any
 
@@ -15,15 +17,17 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.evaluation.evaluator import REMEMBERED_VALUES, Evaluator
 from heisenrho.runtime.evaluation.readout import READ_OUT, Readout, call_read_out
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.records import Record
-from heisenrho.runtime.jit.routines import Routine, Slot, caller, read_slot
+from heisenrho.runtime.jit.routines import Callback, Routine, Slot, call_back, caller, read_slot
+from heisenrho.runtime.numbers.cells import keep_alive
 from heisenrho.runtime.numbers.constants import record_at
+from heisenrho.runtime.states.forms import ANYWHERE, PairOmega
 from heisenrho.runtime.support.arguments import SMALLEST_TOL
 from heisenrho.runtime.support.files import digest
-from heisenrho.runtime.support.status import ACCURATE
+from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS
 from heisenrho.runtime.tiers.context import COMPONENTS, context_at
 from heisenrho.runtime.tiers.dispatch import DISPATCH, call_dispatch
 
@@ -31,24 +35,34 @@ CHUNK = 128
 # Users' cached code depends on this signature and on the first field of the link: neither may change.
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
 _FIELDS = ("routine", "context", "readout", "sites", "skipped", "places", "least_parts", "may_overflow")
-_LINK = np.dtype([(name, "i8") for name in (*_FIELDS, "dispatch", "read_out")])
+_LINK = np.dtype([(name, "i8") for name in (*_FIELDS, "dispatch", "read_out", "bind")])
 _link_at, _call = record_at(_LINK), caller(_SIGNATURE)
 _all_links: list["Link"] = []  # compiled callers hold their addresses for good
+
+NO_PARAMETERS = ()
 
 
 def read_chunk(address: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
     link = _link_at(address)
+    if link.bind:
+        raise ValueError("this caller was cached for a module without parameters")
     context = context_at(link.context)
     if lam.shape[1] != link.sites or out.shape[1] != link.places or out.shape[2] < link.least_parts:
-        raise ValueError("lam has the wrong number of sites, or this caller was cached for an older module")
+        raise ValueError("lam has the wrong number of sites, ρ is complex but lam is not, or this cached caller is old")
     if not SMALLEST_TOL <= tol < 1:
         raise ValueError("tol must be at least 1e-14, and less than 1")
     window = np.empty((len(lam), context.sites), np.complex128)
-    components = np.zeros((len(lam), context.size, out.shape[2]))
+    # Some states are evaluated in complex arithmetic even at real λ.
+    components = np.zeros((len(lam), context.size, 2 if context.domain == ANYWHERE else out.shape[2]))
     for point in range(len(lam)):
         for site in range(context.sites):
             window[point, site] = lam[point, link.skipped + site]
-    call_dispatch(link.dispatch, link.context, window, tol, components, status)
+    if link.dispatch:
+        call_dispatch(link.dispatch, link.context, window, tol, components, status)
+    else:
+        status[: len(lam)] = NEEDS_BALLS
+    if components.shape[2] > out.shape[2]:
+        components = components[:, :, :1].copy()
     out[:] = 0.0
     call_read_out(link.read_out, link.readout, components, out)
     for point in range(len(lam)):
@@ -71,6 +85,20 @@ def read_rows(address: int, lam: np.ndarray, tol: float, places: int, parts: int
     return results
 
 
+@kernel
+def with_values(address: int, values: Any) -> int:
+    """The address of the link at these values of its module's parameters. It holds until this thread asks again."""
+    data = np.empty(1 + len(values))
+    data[0] = len(values)
+    for k in range(len(values)):
+        data[1 + k] = values[k]
+    bound = call_back(_link_at(address).bind, data.ctypes.data) if _link_at(address).bind else 0
+    keep_alive(data)
+    if not bound:
+        raise ValueError("a parameter of the formulas is missing, not finite, or not what its symbol assumes")
+    return bound
+
+
 class Link:
     """One result of a module, for points of `sites` λ whose first `skipped` it does not depend on."""
 
@@ -78,35 +106,57 @@ class Link:
         self, evaluator: Evaluator, name: str, readout: Callable[[], Readout], sites: int, skipped: int
     ) -> None:
         self._evaluator, self._readout, self._window = evaluator, readout, {"sites": sites, "skipped": skipped}
-        self._lock, self._records = threading.Lock(), list[Record]()
         self._symbol = f"heisenrho.v1.{evaluator.circuit.function.__module__}.{name}"
-        self._slot = Slot(self.address)
+        self._lock, self._first = threading.Lock(), list[Record]()
+        self._remembered = lru_cache(REMEMBERED_VALUES)(self._record)
+        self._in_use: dict[int, Record] = {}  # by thread, since `_remembered` may forget one at any time
+        self._slot, self._bind = Slot(self._first_address), Callback(self._bound_address)
         _all_links.append(self)
         binding.add_symbol(self._symbol, self._slot.address)
 
-    def address(self) -> int:
+    def record(self, values: tuple[Any, ...] = NO_PARAMETERS) -> Record:
+        """For these values of the module's parameters, in their order."""
+        self._evaluator.warn_if_stale()
+        return self._remembered(values)
+
+    def _record(self, values: tuple[Any, ...]) -> Record:
+        omega = self._evaluator.omega_with(dict(zip(self._evaluator.parameters, values, strict=True)))
+        readout, contexts = self._readout(), self._evaluator.contexts
+        plain = contexts.reading(readout.paths)
+        context = contexts.in_state(plain, omega)
+        return Record(
+            _LINK,
+            keep=(plain, context, readout),
+            routine=READ_CHUNK.slot.address,
+            context=(context or plain).address,
+            readout=readout.record.address,
+            places=prod(readout.shape),
+            least_parts=1 + (readout.is_complex or (isinstance(omega, PairOmega) and omega.is_complex)),
+            may_overflow=readout.may_overflow,
+            dispatch=DISPATCH.slot.address if context else 0,  # without it, every point needs balls
+            read_out=READ_OUT.slot.address,
+            bind=0,
+            **self._window,
+        )
+
+    def _first_address(self) -> int:
+        """What the symbol leads to, for good. With parameters it is a record that can only bind them."""
         with self._lock:
-            if not self._records:
-                readout = self._readout()
-                context = self._evaluator.contexts.reading(readout.paths)
-                record = Record(
-                    _LINK,
-                    keep=(context, readout),
-                    routine=READ_CHUNK.slot.address,
-                    context=context.address,
-                    readout=readout.record.address,
-                    places=prod(readout.shape),
-                    least_parts=1 + readout.is_complex,
-                    may_overflow=readout.may_overflow,
-                    dispatch=DISPATCH.slot.address,
-                    read_out=READ_OUT.slot.address,
-                    **self._window,
-                )
-                self._records.append(record)
-        return self._records[0].address
+            if not self._first and self._evaluator.parameters:
+                self._evaluator.warn_if_stale()
+                unbound = dict.fromkeys(_LINK.names or (), 0) | {"routine": READ_CHUNK.slot.address}
+                self._first.append(Record(_LINK, **unbound | {"bind": self._bind.address}))
+            elif not self._first:
+                self._first.append(self.record())
+        return self._first[0].address
+
+    def _bound_address(self, data: int) -> int:
+        floats = ctypes.cast(data, ctypes.POINTER(ctypes.c_double))
+        record = self._in_use[threading.get_ident()] = self._remembered(tuple(floats[1 : 1 + int(floats[0])]))
+        return record.address
 
     def compiled_address(self) -> Any:
-        """`address`, as a function for compiled code."""
+        """A function for compiled code, which gives the address of the link's record."""
         symbol = self._symbol
 
         @intrinsic

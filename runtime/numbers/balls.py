@@ -39,6 +39,15 @@ def alternating_zeta(s: int) -> arb:
     return arb.const_log2() if s == 1 else arb(s).zeta() * (1 - fmpq(2) ** (1 - s))
 
 
+def as_limbs(value: arb, limbs: int) -> list[float]:
+    """The floats whose sum is nearest to the midpoint, from the largest."""
+    floats = [float(rest := value.mid())]
+    while len(floats) < limbs:
+        rest -= floats[-1]
+        floats.append(float(rest))
+    return floats
+
+
 class Exact(NamedTuple):
     """A complex rational."""
 

@@ -74,6 +74,16 @@ def keep_alive(typing: Any, *arrays: Any) -> Any:
     return types.none(types.StarArgTuple.from_types(arrays)), lambda context, *_: context.get_dummy_value()
 
 
+@intrinsic
+def floats_of(typing: Any, cells: CellsType) -> Any:
+    """The same memory as floats, by cell, part, limb and lane. For compiled code only."""
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        return builder.bitcast(values[0], ir.DoubleType().as_pointer())
+
+    return types.CPointer(types.float64)(cells), lower
+
+
 def square(cells: Cells, sites: int) -> Square:
     """The first sites² cells, indexed by [i, j] with sites counted from 1."""
     return {}

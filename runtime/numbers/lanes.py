@@ -159,6 +159,12 @@ def limbs_of(typing: Any, x: Lanes) -> Any:
 
 
 @intrinsic
+def width_of(typing: Any, x: Lanes) -> Any:
+    """A constant, for compiled code only."""
+    return types.intp(x), lambda context, *_: context.get_constant(types.intp, x.width)
+
+
+@intrinsic
 def times_i(typing: Any, x: Lanes) -> Any:
     """i·x, which is complex whatever x is. For compiled code only."""
     result = Lanes(x.width, x.limbs, 2)

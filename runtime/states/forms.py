@@ -1,5 +1,6 @@
 """The two forms in which the tiers take a state's ω: in SIMD lanes, and on balls."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -7,6 +8,12 @@ from heisenrho.runtime.jit.records import Record
 
 # From the λ, as balls, to the function that gives ω for two sites counted from 0.
 OmegaOfPoint = Callable[[Sequence[Any]], Callable[[int, int], Any]]
+
+# The domains in which a state's lanes serve.
+GROUND = 0  # every λ, with the poles of `Singularities`
+ON_AXIS = 1  # imaginary λ
+SHIFT_INVARIANT = 2  # every λ, of each kind by its differences
+ANYWHERE = 3  # every λ, in complex arithmetic
 
 
 class LaneKernels(NamedTuple):
@@ -25,11 +32,15 @@ class LaneOmega(NamedTuple):
     tables: Record  # what the kernels read
     kernels: tuple[LaneKernels, ...]
     site_cells: int  # how many cells `prepare` fills
-    strip: float  # apart from the poles in differences, ρ is analytic while every |Re λ| stays below this
+    domain: int
+    strip: float = math.inf  # on the axis, ρ is analytic while every |Re λ| stays below this
+    # In the last two domains ω has poles that only it knows, and ρ can be large anywhere.
+    # (tables, kind, λ, direction) gives the |z| up to which ω stays analytic and moderate at λ + z·direction.
+    reach: Callable[..., float] | None = None
 
 
 class GroundOmega(NamedTuple):
-    """The model's own ω, which is a function of one difference. Its poles are known, and it serves every λ."""
+    """A model's ω that is a series of the paper's form. Its poles are known, and it serves every λ."""
 
     on_ball: Callable[[Any], Any]
     lanes: LaneOmega
@@ -37,11 +48,12 @@ class GroundOmega(NamedTuple):
 
 
 class PairOmega(NamedTuple):
-    """The ω of any other state, which depends on both λ. Its lanes, if it has any, serve imaginary λ only."""
+    """Any other ω, which may depend on both λ."""
 
     on_balls: Callable[[int], OmegaOfPoint]  # for a result with this many correct bits
     lanes: LaneOmega | None = None
     is_bounded_on_axis: bool = True  # whether ρ is known to have no poles near imaginary λ
+    is_complex: bool = False  # whether its lanes are complex at real λ
 
 
 StateOmega = GroundOmega | PairOmega

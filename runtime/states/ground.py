@@ -1,6 +1,6 @@
 """ω of the infinite chain's ground state, in lanes of up to three limbs.
 
-These kernels sum any series of the form that `OmegaTables` gives; all its numbers come from the generated module.
+These kernels sum any series of the form that `SeriesTables` gives; all its numbers come from the generated module.
 Each returns ω and its absolute error in rounding units.
 """
 
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho.runtime.circuit.tables import OmegaSeries, Tables
+from heisenrho.runtime.circuit.tables import OmegaSeries, SeriesTables
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.numbers.cells import Cells
@@ -24,7 +24,7 @@ from heisenrho.runtime.numbers.lanewise import (
     real_part,
     where_less,
 )
-from heisenrho.runtime.states.forms import GroundOmega, LaneKernels, LaneOmega
+from heisenrho.runtime.states.forms import GROUND, GroundOmega, LaneKernels, LaneOmega
 
 # These two are for each limb. Past the second, in |Im x|, the poles on the real axis add less than x² · 1e-32^limbs.
 ASYMPTOTIC_FROM, POLES_FELT_TO = 16.0, 24.0
@@ -129,15 +129,15 @@ _KERNELS = (
 )
 
 
-def _record(tables: Tables, limbs: int, wide: Record | None) -> Record:
-    omega, series = tables.omega, tables.omega.series[limbs]
+def _record(omega: SeriesTables, first_pole: int, limbs: int, wide: Record | None) -> Record:
+    series = omega.series[limbs]
     return Record(
         _TABLES,
         keep=wide,
         wide=wide.address if wide else 0,
         constants=np.array([split(omega.constant, 3), split(omega.scale, 3)]),
         root=omega.root,
-        first_pole=tables.singularities.first_pole,
+        first_pole=first_pole,
         accelerated_terms=len(series.acceleration),
         asymptotic_terms=len(series.asymptotic),
         degree=len(series.imaginary_denominator) - 1,
@@ -145,8 +145,9 @@ def _record(tables: Tables, limbs: int, wide: Record | None) -> Record:
     )
 
 
-def ground_omega(tables: Tables, on_ball: Callable[[Any], Any]) -> GroundOmega:
+def ground_omega(omega: SeriesTables, first_pole: int, on_ball: Callable[[Any], Any]) -> GroundOmega:
     """Of one generated module, which has the ball form as code."""
-    most_limbs = max(tables.omega.series)  # some modules of format 1 stop at two
-    record = _record(tables, 2, wide=_record(tables, 3, wide=None) if most_limbs == 3 else None)
-    return GroundOmega(on_ball, LaneOmega(record, _KERNELS, site_cells=0, strip=np.inf), most_limbs)
+    most_limbs = max(omega.series)  # some modules of format 1 stop at two
+    wide = _record(omega, first_pole, 3, wide=None) if most_limbs == 3 else None
+    record = _record(omega, first_pole, 2, wide)
+    return GroundOmega(on_ball, LaneOmega(record, _KERNELS, site_cells=0, domain=GROUND), most_limbs)

@@ -4,6 +4,7 @@ import glob
 import hashlib
 import importlib.util
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -20,6 +21,18 @@ def digest(data: bytes) -> str:
 
 def file_digest(path: str | Path) -> str:
     return digest(Path(path).read_bytes())
+
+
+def formulas_digest(source: bytes) -> str:
+    """The same whichever line ends a checkout has."""
+    return digest(source.replace(b"\r\n", b"\n"))
+
+
+def code_digest(path: str | Path) -> str:
+    """Of a generated module's kernels alone, which are all that is compiled; or of the whole of any other file."""
+    source = Path(path).read_bytes()
+    kernels = re.search(rb"^# The kernels begin.*^# The kernels end", source, re.MULTILINE | re.DOTALL)
+    return digest(kernels[0] if kernels else source)
 
 
 @contextmanager

@@ -21,6 +21,10 @@ class AccuracyWarning(RuntimeWarning):
     """Some results may be less accurate than is promised."""
 
 
+class StaleWarning(UserWarning):
+    """Generated modules are older than their formulas, so results are those of the formulas as they were."""
+
+
 class InputWarning(UserWarning):
     """Some input is valid, but probably not what was meant."""
 

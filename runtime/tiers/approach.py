@@ -5,7 +5,8 @@ near, a far smaller step must give the same result. Rounding errors are bounded 
 balls; the effect of the step is estimated.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import combinations
 
 from flint import acb, arb, fmpq
@@ -15,6 +16,15 @@ from heisenrho.runtime.numbers.balls import GUARD_BITS, MOST_BITS, Exact, disc, 
 from heisenrho.runtime.states.forms import OmegaOfPoint, PairOmega
 
 SMALLER_STEP_BITS, ATTEMPTS = 32, 24
+# Each bit of ω's size costs several of working precision. A step beside a pole may add a multiple of its own bits.
+LARGEST_OMEGA_BITS, HIGHEST_POLE_ORDER = 2**14, 16
+
+
+def _bounded(of_pair: Callable[[int, int], acb], most_bits: int, i: int, j: int) -> acb:
+    value = of_pair(i, j)
+    if value.is_finite() and value.abs_lower() > arb(2) ** most_bits:
+        raise ValueError(f"ρ is too large to evaluate at one of these points: the state's ω exceeds 2^{most_bits}")
+    return value
 
 
 def _at_step(circuit: Circuit, omega: OmegaOfPoint, lam: Sequence[Exact], step: fmpq, bits: int) -> list[acb] | None:
@@ -24,9 +34,10 @@ def _at_step(circuit: Circuit, omega: OmegaOfPoint, lam: Sequence[Exact], step: 
     # Each close pair costs up to two powers of its distance, one in the circuit and one in ω.
     lost = sum(-log2(gap) for gap in gaps if gap < 1) + max((-log2(gap) for gap in gaps if gap < 1), default=0)
     precision, failures = bits + 4 * GUARD_BITS + lost + max(part.height_bits() for v in lam for part in v), 0
-    while precision <= MOST_BITS and failures < 2:
+    omega_bits = LARGEST_OMEGA_BITS + HIGHEST_POLE_ORDER * bits
+    while precision <= MOST_BITS and failures < 3:
         with working_precision(precision):
-            of_pair = omega([value.ball() for value in moved])
+            of_pair = partial(_bounded, omega([value.ball() for value in moved]), omega_bits)
             values = list(circuit.evaluate(lambda i, j: moved[i].less(moved[j]).ball(), of_pair, acb(1)))
             if not all(value.is_finite() for value in values):
                 precision, failures = 4 * precision, failures + 1
@@ -51,11 +62,12 @@ def _settled(circuit: Circuit, omega: OmegaOfPoint, lam: Sequence[Exact], step: 
             return None
         with working_precision(bits + GUARD_BITS + _size(values)):
             # The change is the error at the larger step, and what is left is smaller by the ratio of the steps.
-            if all(abs(a - b) < arb(2) ** (SMALLER_STEP_BITS - bits) for a, b in zip(before, values)):
+            excess = max(magnitude(abs(a - b) + arb(2) ** -bits) for a, b in zip(before, values)) + bits
+            if excess <= SMALLER_STEP_BITS:
                 return values
             if _size(values) > _size(before) + 2:
                 return None
-        step /= 2**SMALLER_STEP_BITS
+        step /= 2**excess  # a large ρ needs a step that is smaller in proportion
     raise ValueError("ρ does not settle as the λ approach this point; the state's ω may not be analytic there")
 
 

@@ -11,9 +11,9 @@ from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.constants import split
 from heisenrho.runtime.numbers.kinds import KINDS
-from heisenrho.runtime.states.forms import GroundOmega, LaneOmega
+from heisenrho.runtime.states.forms import GroundOmega, LaneOmega, StateOmega
 from heisenrho.runtime.tiers import predictor
-from heisenrho.runtime.tiers.circle import CIRCLE
+from heisenrho.runtime.tiers.circle import CIRCLE, reach_routine
 from heisenrho.runtime.tiers.context import ARITHMETICS, CONTEXT
 from heisenrho.runtime.tiers.direct import LANES
 from heisenrho.runtime.tiers.survey import survey_routine
@@ -23,6 +23,7 @@ from heisenrho.runtime.tiers.taylor_table import TaylorTable
 # With fewer sites, the rare point that double-double cannot serve takes less time on balls than compiling would.
 TRIPLE_DOUBLE_FROM = 7
 ABSENT = 0  # the address of a table or a routine that a context does without
+_STATE_FIELDS = ("omega", "surveys", "site_cells", "domain", "strip", "reach")
 
 
 def _counted(numbers: Any) -> np.ndarray:
@@ -33,14 +34,15 @@ class Contexts:
     """The contexts of one circuit. Whoever uses a context's address must hold on to the context."""
 
     def __init__(
-        self, circuit: Circuit, calibration: Calibration, homogeneous: Homogeneous, omega: GroundOmega
+        self, circuit: Circuit, calibration: Calibration, homogeneous: Homogeneous | None, ground: GroundOmega | None
     ) -> None:
-        self.circuit, self.homogeneous = circuit, np.array(homogeneous.values)
-        self._calibration, self._omega = calibration, omega
+        """A module whose ω is an expression has neither of the last two, and its contexts serve only `in_state`."""
+        self.circuit, self._calibration, self._ground = circuit, calibration, ground
+        self._homogeneous = np.array(homogeneous.values if homogeneous else [])
         self._circuits = [circuit.compiled(lanes) for lanes in ARITHMETICS]
-        self._surveys: set[Routine] = set()  # every one whose address a context holds
+        self._routines: set[Routine] = set()  # of states: every one whose address a context holds
         self._taylor = TaylorTable(circuit, lambda: self._context(taylor=ABSENT))
-        self._most_limbs = omega.most_limbs if circuit.sites >= TRIPLE_DOUBLE_FROM else 2
+        self._most_limbs = 2 if circuit.sites < TRIPLE_DOUBLE_FROM else ground.most_limbs if ground else 3
         self._pruned = lru_cache(64)(self._pruned_context)
 
     @cached_property
@@ -52,9 +54,15 @@ class Contexts:
         """A context for the ground state, which may leave all components but these undefined."""
         return self.whole if len(paths) == self.circuit.size else self._pruned(paths)
 
-    def for_state(self, context: Record, omega: LaneOmega) -> Record:
-        """`context`, with another ω and without what holds for the ground state alone."""
-        changes = {"is_ground": False, "safety": self._calibration.any_state_safety, "taylor": ABSENT}
+    def in_state(self, context: Record, omega: StateOmega) -> Record | None:
+        """One of the contexts above, for this ω. None if it has only balls."""
+        if isinstance(omega, GroundOmega):
+            return context
+        return self._with_lanes(context, omega.lanes) if omega.lanes else None
+
+    def _with_lanes(self, context: Record, omega: LaneOmega) -> Record:
+        """Without what holds for the ground state alone."""
+        changes = {"safety": self._calibration.any_state_safety, "taylor": ABSENT}
         return Record(CONTEXT, **context.fields | self._state_fields(omega) | changes | {"keep": (context, omega)})
 
     def _state_fields(self, omega: LaneOmega) -> dict[str, Any]:
@@ -62,10 +70,14 @@ class Contexts:
         for kernels in omega.kernels:
             for limbs in kernels.limbs:
                 if limbs <= self._most_limbs:
-                    self._surveys.add(routine := survey_routine(kernels, limbs))
-                    surveys[limbs - 1, kernels.kind] = routine.slot.address
-        tables = omega.tables.address
-        return {"omega": tables, "surveys": surveys.tolist(), "site_cells": omega.site_cells, "strip": omega.strip}
+                    surveys[limbs - 1, kernels.kind] = self._slot(survey_routine(kernels, limbs))
+        reach = self._slot(reach_routine(omega.reach)) if omega.reach else ABSENT
+        values = omega.tables.address, surveys.tolist(), omega.site_cells, omega.domain, omega.strip, reach
+        return dict(zip(_STATE_FIELDS, values))
+
+    def _slot(self, routine: Routine) -> int:
+        self._routines.add(routine)
+        return routine.slot.address
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
@@ -81,14 +93,13 @@ class Contexts:
             "memory_cells": circuit.memory_cells,
             "safety": self._calibration.ground_safety,
             "has_exchanges": circuit.has_exchanges,
-            "is_ground": True,
-            "first_pole": circuit.singularities.first_pole,
+            "first_pole": circuit.singularities.first_pole or np.inf,
             "r_matrix_pole": float(circuit.singularities.r_matrix_pole),
             "predictor": np.array(predictor.packed(self._calibration.terms), np.int32),
             "spin_counts": circuit.basis.spin_counts.astype(np.int32),
             "floor": floor,
             "ceiling": ceiling,
-            "homogeneous": self.homogeneous,
+            "homogeneous": self._homogeneous,
             "wiring": wiring,
             "pruned_wiring": wiring,
             "wide_wiring": wide_wiring,
@@ -99,7 +110,7 @@ class Contexts:
             "taylor": TAYLOR.slot.address if self._taylor.degree else ABSENT,
             "taylor_table": self._taylor.slot.address,
             "circle": CIRCLE.slot.address,
-            **self._state_fields(self._omega.lanes),
+            **(self._state_fields(self._ground.lanes) if self._ground else dict.fromkeys(_STATE_FIELDS, ABSENT)),
         }
 
     def _context(self, **changes: Any) -> Record:

@@ -71,6 +71,7 @@ def _bounds_on_circle(circuit: Circuit, omega: Omega, differences: Differences, 
 def _cauchy_bound(circuit: Circuit, omega: Omega, differences: Differences) -> tuple[fmpq, int]:
     """(r, m), such that every component is analytic for |ε| ≤ r, and smaller than 2^m there."""
     singular = circuit.singularities
+    assert singular.first_pole is not None
     nearest_pole = min(fmpq(1), *(d.pole_distance(singular.first_pole) for d in differences.values()))
     removable = [d.distance(k) / (j - i) for (i, j), d in differences.items() for k in singular.removable]
     largest = max(fmpq(1), *(d.distance(0) for d in differences.values()))

@@ -8,6 +8,8 @@ Fourier coefficients of the samples then confirm that the series has converged.
 
 import cmath
 import math
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -49,6 +51,41 @@ _SIGNATURE = types.none(
     types.intp, types.intp, types.complex128[:, ::1], types.intp[::1], types.float64, COMPONENTS, types.uint8[::1]
 )
 call_circle = caller(_SIGNATURE)
+# (the state's tables, kind, λ, direction, out)
+_REACH_SIGNATURE = types.none(types.intp, types.intp, types.complex128[::1], types.complex128[::1], types.float64[::1])
+_call_reach = caller(_REACH_SIGNATURE)
+# The terms of ρ have their own scale, however far away the poles of ω are.
+LONGEST_REACH = 2.0
+
+
+@cache
+def reach_routine(reach: Callable[..., float]) -> Routine:
+    """Around the kernel of a `LaneOmega`."""
+
+    def write_reach(tables: int, kind: int, lam: np.ndarray, direction: np.ndarray, out: np.ndarray) -> None:
+        out[0] = reach(tables, kind, lam, direction)
+
+    return Routine(write_reach, _REACH_SIGNATURE, "the distance to the poles of ω", reach.__module__)
+
+
+@kernel
+def _reach(context: Any, kind: int, style: int, lam: np.ndarray, direction: np.ndarray) -> float:
+    """The |z| at which λ + z·direction first meets a pole that this style does not clear."""
+    reach = math.inf
+    if context.reach:
+        own = np.empty(1)
+        _call_reach(context.reach, context.omega, kind, lam, direction, own)
+        reach = own[0]
+    for i in range(len(lam)):
+        reach = min(reach, context.strip / abs(direction[i]))
+        for j in range(i):
+            distance = LONGEST_REACH
+            if not context.reach:
+                distance = min(distance, abs(from_nearest_pole(lam[i], lam[j], context.first_pole)))
+            if style == CLEARED and distance < CLEARED_WITHIN:
+                distance = 1 - CLEARED_WITHIN  # to the next pole
+            reach = min(reach, distance / abs(direction[i] - direction[j]))
+    return reach
 
 
 @kernel
@@ -75,17 +112,10 @@ def _place_nodes(
         else:
             direction[p] = cmath.rect(1.0, 0.3 + 2 * math.pi * p / sites)
 
-    reach = math.inf
-    for i in range(sites):
-        reach = min(reach, context.strip / abs(direction[i]))
-        for j in range(i):
-            distance = min(context.first_pole, abs(from_nearest_pole(lam[i], lam[j], context.first_pole)))
-            if style == CLEARED and distance < CLEARED_WITHIN:
-                distance = 1 - CLEARED_WITHIN  # to the next pole
-            reach = min(reach, distance / abs(direction[i] - direction[j]))
-
+    reach = _reach(context, kind, style, lam, direction)
     for node in range(len(factors)):
-        z, factor = cmath.rect(fraction * reach, math.pi * (2 * node + 1) / nodes), 1 + 0j
+        z = cmath.rect(fraction * reach, math.pi * (2 * node + 1) / nodes)
+        factor = complex(1 if reach > 0 else math.nan)  # without room for a circle, no sample counts
         for i in range(sites):
             shifts[node, i] = z * direction[i]
             for j in range(i if style == CLEARED else 0):
@@ -134,7 +164,7 @@ def _attempt(
     each = nodes // 2 if style == MIRRORED else nodes
     near_poles = False
     for point in points:
-        near_poles |= may_be_large(lam, point, context.first_pole)
+        near_poles |= may_be_large(context, lam, point)
     # Taylor coefficients grow like those of a pole of this order, which is lower where poles are far away.
     order = context.sites**2 // 4 if near_poles else 2 if kind == IMAGINARY else 4
     growth = 1.0
@@ -158,7 +188,8 @@ def _attempt(
     noises, count = np.zeros(len(points)), 0
     for row in range(rows):
         noises[row // each] += abs(factors[row]) * (bounds[row, 1] + 2.0**-52) / each
-    is_trial = kind != IMAGINARY and nodes >= NODES_WORTH_A_TRIAL and (limbs == 3 or not context.surveys[2, COMPLEX])
+    can_be_large = kind != IMAGINARY or context.reach != 0
+    is_trial = can_be_large and nodes >= NODES_WORTH_A_TRIAL and (limbs == 3 or not context.surveys[2, COMPLEX])
     for row in range(rows):
         if noises[row // each] < (math.inf if is_trial else tol):
             chosen[count] = row
@@ -189,6 +220,8 @@ def circle(
     """Try the circles in turn on these points, whose list is overwritten."""
     for style, nodes, limbs in ATTEMPTS:
         if not context_at(address).surveys[limbs - 1, COMPLEX]:
+            continue
+        if style == CLEARED and context_at(address).reach:  # only known poles can be cleared
             continue
         if style == MIRRORED and (kind == COMPLEX or (kind != IMAGINARY and nodes > 24)):
             continue

@@ -23,9 +23,7 @@ CONTEXT = np.dtype([
     ("memory_cells", "i8"),
     ("safety", "f8"),  # from the generator's calibration
     ("has_exchanges", "i8"),
-    # The ground state alone is shift-invariant, and has its poles at integer differences.
-    # Any other state is compiled for imaginary λ only.
-    ("is_ground", "i8"),
+    ("domain", "i8"),  # of the state's lanes
     ("first_pole", "f8"),  # with the next, the module's `Singularities`
     ("r_matrix_pole", "f8"),
     ("strip", "f8"),  # with the next, from the state's `LaneOmega`
@@ -49,6 +47,7 @@ CONTEXT = np.dtype([
     ("taylor", "i8"),  # zero if there is no Taylor table
     ("taylor_table", "i8"),
     ("circle", "i8"),
+    ("reach", "i8"),  # zero if the poles are known: those above, or none within the strip
 ])  # fmt: skip
 context_at = record_at(CONTEXT)
 

@@ -10,6 +10,7 @@ from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.constants import floats_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
+from heisenrho.runtime.states.forms import ANYWHERE, ON_AXIS, SHIFT_INVARIANT
 from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS, NOT_FINITE, PENDING, POLE
 from heisenrho.runtime.tiers import taylor
 from heisenrho.runtime.tiers.circle import call_circle
@@ -38,7 +39,11 @@ def _classify(context: Any, lam: np.ndarray, point: int) -> tuple[int, int]:
         same_imaginary &= value.imag == first.imag
     if not finite:
         return COMPLEX, NOT_FINITE
-    if not context.is_ground:
+    if context.domain == ANYWHERE:
+        return COMPLEX, PENDING
+    if context.domain == SHIFT_INVARIANT:
+        return REAL if same_imaginary else IMAGINARY if same_real else COMPLEX, PENDING
+    if context.domain == ON_AXIS:
         is_on_axis = same_real and first.real == 0
         # A state whose ω is complex there has no kernels for real arithmetic.
         return IMAGINARY if context.surveys[1, IMAGINARY] else COMPLEX, PENDING if is_on_axis else NEEDS_BALLS
@@ -65,14 +70,14 @@ def _direct_tiers(
     context = context_at(address)
     surveyed, bounds = survey(address, kind, most_limbs, lam, points, lam[:0])
     chosen = np.empty(len(points), np.intp)
-    # A trial allows the error only if ρ turns out to be large, which it cannot be on the imaginary axis.
+    # A trial allows the error only if ρ turns out to be large. A physical ρ cannot be, on the imaginary axis.
     for limbs, is_trial in ((1, False), (most_limbs, False), (most_limbs, True)):
         # float64 has had its turn before a survey with three limbs, and could not read one.
-        if (is_trial and kind == IMAGINARY) or (limbs == 1 and most_limbs == 3):
+        if (is_trial and kind == IMAGINARY and not context.reach) or (limbs == 1 and most_limbs == 3):
             continue
         errors, count = bounds[:, min(limbs - 1, 1)], 0
         for row in range(len(points)):
-            limit = np.inf if is_trial and may_be_large(lam, points[row], context.first_pole) else tol
+            limit = np.inf if is_trial and may_be_large(context, lam, points[row]) else tol
             if status[points[row]] == PENDING and errors[row] < limit:
                 chosen[count] = row
                 count += 1

@@ -15,6 +15,8 @@ from heisenrho.runtime.tiers.cauchy import enclose_by_cauchy
 
 def exact_pole_sites(lam: Sequence[Exact], singularities: Singularities, first_site: int = 1) -> list[tuple[int, int]]:
     """The pairs of sites that put this point on a pole of the ground state."""
+    if singularities.first_pole is None:
+        return []
     pairs = combinations(enumerate(lam, first_site), 2)
     return [(i, j) for (i, a), (j, b) in pairs if a.less(b).pole_distance(singularities.first_pole) == 0]
 

@@ -4,6 +4,7 @@ They are found from the exact differences of floats.
 """
 
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -29,23 +30,27 @@ def is_pole(a: complex, b: complex, first_pole: float) -> bool:
 
 
 @kernel
-def may_be_large(lam: np.ndarray, point: int, first_pole: float) -> bool:
-    """ρ is of order 1 until real parts differ by enough to approach a true pole."""
+def may_be_large(context: Any, lam: np.ndarray, point: int) -> bool:
+    """ρ is of order 1 until real parts differ by enough to approach a true pole, if its poles are known."""
+    if context.reach:
+        return True
     lowest = highest = lam[point, 0].real
     for site in range(lam.shape[1]):
         lowest, highest = min(lowest, lam[point, site].real), max(highest, lam[point, site].real)
-    return highest - lowest > first_pole - 1
+    return highest - lowest > context.first_pole - 1
 
 
 def pole_sites(lam: np.ndarray, singularities: Singularities, first_site: int = 1) -> list[tuple[int, int]]:
     """The pairs of sites that put this point on a pole."""
+    if singularities.first_pole is None:
+        return []
     pairs = combinations(enumerate(map(complex, lam), first_site), 2)
     return [(i, j) for (i, a), (j, b) in pairs if is_pole(a, b, singularities.first_pole)]
 
 
 def pole_cause(pairs: list[tuple[int, int]], singularities: Singularities) -> str:
     """In words, for a point that has no value. If no pair of sites is to blame, the state is."""
-    if not pairs:
+    if not pairs or singularities.first_pole is None:
         return "state's ω is singular"
     sites, first = ", ".join(f"sites {i} and {j}" for i, j in pairs), singularities.first_pole
     return f"λ of {sites} differ by ±{first}, ±{first + 1}, …"

@@ -91,7 +91,7 @@ def test_a_finer_thermal_grid_changes_little(temperature):
     """At eight sites the rounding of the integral equations shows, whatever the grid."""
     lam = 1j * np.array([[0] * 8, [2] * 8, [-2, 0.6, 2, 0.62, -1.2, 0, 0, 1]])
     finer, correction = hr.Thermal(temperature), thermal_correction(temperature, 3)
-    finer.omega_forms = lambda ground, sites: thermal_omega(ground, correction)
+    finer.omega_forms = lambda module: thermal_omega(module.omega, correction)
     for n, limit in ((7, 1e-11), (8, 3e-10)):
         rho = hr.density_matrix(lam[:, :n], state=hr.Thermal(temperature))
         assert np.abs(rho - hr.density_matrix(lam[:, :n], state=finer)).max() < limit

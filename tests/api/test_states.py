@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 from oracles.brute_force import hamiltonian, leading_sites, transfer_ground_state
 from scipy.sparse.linalg import eigsh
-from support import SIZES, adversarial_points, mp_omega, reference_points, scaled_error
+from support import SIZES, adversarial_points, module, mp_omega, reference_points, scaled_error
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -25,7 +25,7 @@ class WithOmega(State):
     """`forms` makes the state's ω from the ground state's."""
 
     def __init__(self, forms):
-        self.omega_forms = lambda ground, sites: forms(ground)
+        self.omega_forms = lambda module: forms(module.omega)
 
 
 @pytest.mark.parametrize("length", range(6, 17, 2))
@@ -84,7 +84,7 @@ def test_the_compiled_tiers_against_balls(state, count):
     t = t - t[:, :1] + np.random.default_rng(0).uniform(-2, 2, (len(t), 1))
     lam = 1j * t[np.abs(t).max(axis=1) <= (REACH if isinstance(state, hr.Thermal) else 1e4)][:count]
     line = 1j * np.linspace(-1, 1.9, 2000)[:, None] * [0, 0, 1, 0, 0, 0] + 0.1j
-    on_balls = WithOmega(lambda ground: state.omega_forms(ground, 6)._replace(lanes=None))
+    on_balls = WithOmega(lambda ground: state.omega_forms(module(6).EVALUATOR)._replace(lanes=None))
     expected = hr.density_matrix([*lam, *line[::999]], state=on_balls)
     for tol in (1e-12, 1e-7):
         found = [*hr.density_matrix(lam, state=state, tol=tol), *hr.density_matrix(line, state=state, tol=tol)[::999]]

@@ -14,6 +14,7 @@ import pytest
 import xarray as xr
 import zarr
 from distributed import Client, LocalCluster
+from own_formulas import state_of
 from support import DATA, copy_package, python
 
 import heisenrho as hr
@@ -270,6 +271,13 @@ def test_two_workers_give_the_same_data_as_threads(client, tmp_path):
     np.testing.assert_allclose(
         xr.open_zarr(tmp_path / "cli.zarr")["z1 z2"], hr.omega(1j * np.linspace(0, 1, 9)).real / 6
     )
+
+
+def test_workers_take_a_state_from_a_users_formulas(client, tmp_path):
+    state = state_of("parameter", [2], tmp_path)
+    found = hr.sweep(POINTS, observe="2 S1.S2", state=state, client=client, chunk=300)["2 S1.S2"]
+    x = POINTS[:, 0] - POINTS[:, 1]
+    np.testing.assert_allclose(found, -2.5 * np.cos(x / 3) / (5 - x**2), atol=1e-12)
 
 
 def test_a_worker_killed_part_way(client, tmp_path):

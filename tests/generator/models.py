@@ -2,7 +2,7 @@
 
 from support import ROOT
 
-from heisenrho.generator.model import read_model
+from heisenrho.generator.reading.files import read_formulas
 
 OURS = (ROOT / "generator" / "formulas.py").read_text("utf-8")
 EDITS = {
@@ -32,5 +32,5 @@ def formulas_file(name, folder):
     return path
 
 
-def edited_model(name, folder):
-    return read_model(formulas_file(name, folder))
+def edited_formulas(name, folder):
+    return read_formulas(formulas_file(name, folder))

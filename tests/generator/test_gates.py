@@ -13,10 +13,11 @@ from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.planes import plane_through
 from heisenrho.generator.algebra.su2 import coupling_table, paths
 from heisenrho.generator.derive.gates import gates_of
-from heisenrho.generator.model import default_model, lam_i, lam_j, lam_p, x
+from heisenrho.generator.model import lam_i, lam_j, lam_p, x
+from heisenrho.generator.reading.files import imported_formulas
 from heisenrho.runtime.symmetry.basis import Basis
 
-MODEL = default_model()
+MODEL = imported_formulas().model
 GATES = gates_of(MODEL)
 SWAP = np.eye(4)[[0, 2, 1, 3]]
 SINGLET = (np.eye(4) - SWAP) / 2

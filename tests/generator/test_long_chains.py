@@ -19,10 +19,11 @@ from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.modular import common_denominator
 from heisenrho.generator.derive.limit import passes, values
 from heisenrho.generator.emit.modules import load_circuit
-from heisenrho.generator.model import default_model
+from heisenrho.generator.reading.files import imported_formulas
 from heisenrho.precise import homogeneous, table
 from heisenrho.runtime.numbers.balls import working_precision
 
+MODEL = imported_formulas().model
 slow = pytest.mark.slow
 PAGE = (ROOT / "docs" / "long-chains.md").read_text()
 ROWS = {int(n): cells.split(" | ") for n, cells in re.findall(r"^\| (\d+) \| ((?:\S{30,} \| ){3}\S+) \|$", PAGE, re.M)}
@@ -34,7 +35,7 @@ def quiet(stage):
 
 @pytest.mark.parametrize(("n", "bits"), [(2, 40), (3, 2000), (5, 300), pytest.param(7, 300, marks=slow)])
 def test_the_modular_limit_is_the_closed_form(n, bits):
-    found = values.scaled_components(default_model(), module(n).EVALUATOR.circuit, bits, quiet)
+    found = values.scaled_components(MODEL, module(n).EVALUATOR.circuit, bits, quiet)
     with working_precision(bits + 200):
         assert all(
             abs(value * 2**bits - integer) < 1 for value, integer in zip(component_values(n), found, strict=True)
@@ -57,7 +58,7 @@ def test_poles_that_do_not_cancel_are_refused():
     files = pipeline.generate([3])
     files["rho3.py"] = files["rho3.py"].replace("omega[1, 2] /", "2 * omega[1, 2] /")
     with pytest.raises(FormulaError, match="do not cancel"):
-        values.scaled_components(default_model(), load_circuit(files), 100, quiet)
+        values.scaled_components(MODEL, load_circuit(files), 100, quiet)
 
 
 def test_a_denominator_waits_for_a_large_enough_modulus():
@@ -79,13 +80,16 @@ def test_an_interrupted_run_resumes_and_then_clears_its_checkpoints(tmp_path, mo
 
     monkeypatch.setattr(passes.Passes, "interpolate", counted)
     stop, stages = 0, []
-    expected, whole_run = values.scaled_components(default_model(), circuit, 500, stages.append), primes.copy()
+    expected, whole_run = (
+        values.scaled_components(MODEL, circuit, 500, stages.append),
+        primes.copy(),
+    )
     assert "modulo prime 1 of about" in stages[-1]
     stop = len(primes) + 9
     with pytest.raises(KeyboardInterrupt):
-        values.scaled_components(default_model(), circuit, 500, quiet)
+        values.scaled_components(MODEL, circuit, 500, quiet)
     assert list(tmp_path.glob("checkpoint*"))
-    assert values.scaled_components(default_model(), circuit, 500, quiet) == expected
+    assert values.scaled_components(MODEL, circuit, 500, quiet) == expected
     assert primes[stop:] == whole_run[8:] and not list(tmp_path.glob("checkpoint*"))
 
 

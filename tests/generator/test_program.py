@@ -6,7 +6,7 @@ from math import prod
 
 import pytest
 from flint import fmpq, fmpq_poly
-from models import edited_model
+from models import edited_formulas
 
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.matchings import denominator, matchings
@@ -14,11 +14,11 @@ from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.emit.modules import recursion_circuit
 from heisenrho.generator.emit.program import recursion_code
-from heisenrho.generator.model import default_model
 from heisenrho.generator.operations import add_pair, add_up, identity, move, recursive
+from heisenrho.generator.reading.files import imported_formulas
 from heisenrho.runtime.circuit.wiring import GateTable, PlanesTable, SumTable
 
-MODEL = default_model()
+MODEL = imported_formulas().model
 LAM = [fmpq(1, 3), fmpq(-2, 7), fmpq(9, 5), fmpq(3, 4), fmpq(-11, 6), fmpq(5, 11)]
 
 
@@ -55,7 +55,7 @@ def test_our_code_gives_the_sum_over_matchings(sites):
 
 
 def test_so_does_the_code_of_other_recursions(tmp_path):
-    for model, sites in ((edited_model("reordered", tmp_path), 5), (with_recursion(nested_pairs), 4)):
+    for model, sites in ((edited_formulas("reordered", tmp_path).model, 5), (with_recursion(nested_pairs), 4)):
         found = recursion_circuit(model, sites).interpret(LAM[:sites], omega, fmpq(1))
         assert list(found) == sum_over_matchings(model, sites) and any(found[1:])
 

@@ -72,7 +72,7 @@ def test_an_edited_formula_shows_in_a_new_process(copy):
         ("(u + Rational(1, 2))", "(u + Rational(1, 3))", "ansatz"),
         ("(u + Rational(1, 2))", "(u + 0.5)", "Rational(p, q)"),
         ("lam_p - (lam_i + lam_j) / 2", "lam_p - (lam_i + lam_j) / 3", "translation"),
-        ("(x**2 - k**2), (k", "(x**2 + k**2), (k", "ω must be"),
+        ("(x**2 - k**2), (k", "(x**2 + k**2), (k", "does not satisfy the recurrent relations"),
     ],
 )
 def test_a_wrong_formula_is_refused_and_nothing_is_written(copy, old, new, message):

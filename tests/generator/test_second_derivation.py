@@ -21,11 +21,13 @@ from heisenrho.generator.algebra.su2 import coupling_table, paths
 from heisenrho.generator.checks.relations import density, recurrence
 from heisenrho.generator.derive import homogeneous
 from heisenrho.generator.derive.numerators import numerators
-from heisenrho.generator.derive.omega import series_of, shifted_sum
-from heisenrho.generator.model import default_model, x
+from heisenrho.generator.derive.omega import series_of
+from heisenrho.generator.derive.series import shifted_sum
+from heisenrho.generator.model import x
+from heisenrho.generator.reading.files import imported_formulas
 from heisenrho.runtime.symmetry.basis import Basis
 
-MODEL = default_model()
+MODEL = imported_formulas().model
 
 
 def slow(*sizes):

@@ -13,11 +13,11 @@ from heisenrho.generator.algebra.planes import plane_through
 from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.gates import gates_of
 from heisenrho.generator.emit import supports
-from heisenrho.generator.model import default_model
+from heisenrho.generator.reading.files import imported_formulas
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.symmetry.basis import spin_count
 
-GATES = gates_of(default_model())
+GATES = gates_of(imported_formulas().model)
 X, YS = 0.7, (0.3, -1.1, 0.45, 0)
 
 

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 
 import pytest
+from own_formulas import CASES, written
 from support import EXPECTED, FIRST_RESULT, FOLDERS, ROOT, python
 
 
@@ -31,3 +32,9 @@ def test_an_install_adds_one_name_and_runs_outside_the_checkout(source, tmp_path
     done = python("-c", f"{FIRST_RESULT}; print(hr.__file__)", cwd=tmp_path, PYTHONPATH=site)
     assert done.stdout.split() == [EXPECTED, str(site / "heisenrho" / "__init__.py")]
     python(site / "bin" / "heisenrho", "generate", "--check", "--sites", "3", cwd=tmp_path, PYTHONPATH=site)
+
+    written(CASES["digamma"].text, tmp_path)
+    command = ["generate", "--formulas", "mine.py", "--out", "mine", "--sites", "2"]
+    python(site / "bin" / "heisenrho", *command, cwd=tmp_path, PYTHONPATH=site)
+    own_result = FIRST_RESULT.replace("0.5j]", "0.5j], state=hr.load('mine')")
+    assert python("-c", own_result, cwd=tmp_path, PYTHONPATH=site).stdout.split() == [EXPECTED]

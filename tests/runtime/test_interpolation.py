@@ -150,9 +150,7 @@ def random_flat(seed, kind):
 def worst_error_of_patches(lam, tol, state):
     """Over `tol`, at some of the points that patches serve, against the tiers; None if there are no such points."""
     evaluator = module(lam.shape[1]).EVALUATOR
-    omega = state.omega_forms(evaluator.omega, lam.shape[1])
-    whole = evaluator.contexts.whole
-    context = whole if omega is evaluator.omega else evaluator.contexts.for_state(whole, omega.lanes)
+    context = evaluator.contexts.in_state(evaluator.contexts.whole, state.omega_forms(evaluator))
     if (patches := fit_patches(context, Points(lam), tol)) is None:
         return None
     found, status = Sampler(context, True).empty(len(lam)), np.empty(len(lam), np.uint8)

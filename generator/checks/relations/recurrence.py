@@ -11,7 +11,7 @@ from typing import Any
 from flint import fmpq
 
 from heisenrho.generator.algebra.matchings import Matching, denominator, matchings
-from heisenrho.generator.derive.omega import Series
+from heisenrho.generator.derive.series import Series
 
 # The pairs of a product of ω's, in order. Site 1 does not occur, and site 2 can occur twice.
 Product = tuple[tuple[int, int], ...]

@@ -17,7 +17,8 @@ from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.modular import SPARE_BITS, chinese_remainder, common_denominator, primes
 from heisenrho.generator.derive.homogeneous import zeta_ring
 from heisenrho.generator.derive.limit.passes import SPREADS, WIDTH, Passes
-from heisenrho.generator.derive.omega import Series, series_of
+from heisenrho.generator.derive.omega import series_of
+from heisenrho.generator.derive.series import Series
 from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.numbers.balls import alternating_zeta, working_precision

@@ -20,6 +20,7 @@ from heisenrho.runtime.evaluation.interpolation import chebyshev
 from heisenrho.runtime.evaluation.interpolation.flat import Flat
 from heisenrho.runtime.evaluation.interpolation.patches import MOST_NODES, Patch, Split, Tree
 from heisenrho.runtime.evaluation.interpolation.sampling import Sampler
+from heisenrho.runtime.states.forms import ON_AXIS
 
 POINTS_PER_NODE = 3
 # Bounds on the work before the first result, in components, and on the memory of the patches.
@@ -76,7 +77,7 @@ class Fitter:
             np.abs(gaps.imag) - np.abs(steps.imag).sum(axis=0),
         )
         clearances = np.hypot(*(np.maximum(part, 0) for part in spare)).min(axis=0)
-        if not self.fields["is_ground"]:  # the state has poles of its own, in each λ
+        if self.fields["domain"] == ON_AXIS:  # the state has poles of its own, in each λ
             steps = np.hstack([steps, moves])
             clearances = np.pad(clearances, (0, len(centre)), constant_values=self.fields["strip"])
         return clearances, np.abs(steps)

@@ -11,7 +11,7 @@ from math import prod
 import numpy as np
 from flint import acb, acb_mat, arb, arb_mat
 
-from heisenrho.runtime.numbers.balls import working_precision
+from heisenrho.runtime.numbers.balls import as_limbs, working_precision
 from heisenrho.runtime.states.forms import OmegaOfPoint, PairOmega
 from heisenrho.runtime.states.ring.lanes import ring_lanes
 from heisenrho.runtime.states.ring.roots import Roots
@@ -20,10 +20,6 @@ from heisenrho.runtime.states.ring.roots import Roots
 LONGEST_COMPILED = 256
 GUARD_BITS = 24
 INVERSE_BITS = 40
-
-
-def _pair(value: arb) -> tuple[float, float]:
-    return float(value), float(value - float(value))
 
 
 def _solver(roots: Roots, u: list[arb], bits: int) -> Callable[[acb_mat], acb_mat]:
@@ -80,8 +76,8 @@ def ring_omega(theta: np.ndarray) -> PairOmega:
         inverse: arb_mat = roots.gaudin(u).inv()
         lanes = ring_lanes(
             roots.centre,
-            np.array([_pair(arb(value)) for value, count in roots.sources for _ in range(count)]),
-            np.array([_pair(root) for root in u]),
-            np.array([_pair(entry) for entry in (inverse + inverse.transpose()).entries()]) / 2,
+            np.array([as_limbs(arb(value), 2) for value, count in roots.sources for _ in range(count)]),
+            np.array([as_limbs(root, 2) for root in u]),
+            np.array([as_limbs(entry, 2) for entry in (inverse + inverse.transpose()).entries()]) / 2,
         )
     return PairOmega(on_balls, lanes)

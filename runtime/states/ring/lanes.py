@@ -17,7 +17,7 @@ from heisenrho.runtime.numbers.cells import Cells, one_of
 from heisenrho.runtime.numbers.constants import record_at, weights_at
 from heisenrho.runtime.numbers.kinds import COMPLEX
 from heisenrho.runtime.numbers.lanes import Number, add_product, settle, times_i
-from heisenrho.runtime.states.forms import LaneKernels, LaneOmega
+from heisenrho.runtime.states.forms import ON_AXIS, LaneKernels, LaneOmega
 
 # The poles of ρ are zeros of the transfer matrix's eigenvalue, none of which is nearer to the imaginary axis.
 STRIP = 0.5
@@ -68,4 +68,4 @@ _KERNELS = (LaneKernels("a ring", COMPLEX, _prepare, _omega),)
 def ring_lanes(centre: float, theta: np.ndarray, roots: np.ndarray, inverse: np.ndarray) -> LaneOmega:
     """The arrays hold (high, low) pairs; θ and the roots are measured from `centre`."""
     tables = Record(_TABLES, centre=centre, count=len(roots), theta=theta, roots=roots, inverse=inverse)
-    return LaneOmega(tables, _KERNELS, site_cells=2 + 2 * len(roots), strip=STRIP)
+    return LaneOmega(tables, _KERNELS, site_cells=2 + 2 * len(roots), domain=ON_AXIS, strip=STRIP)

@@ -12,7 +12,7 @@ from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
 from heisenrho.runtime.numbers.lanes import Number, add_product, settle, times_i
 from heisenrho.runtime.states import ground
-from heisenrho.runtime.states.forms import GroundOmega, LaneKernels, LaneOmega
+from heisenrho.runtime.states.forms import ON_AXIS, GroundOmega, LaneKernels, LaneOmega
 
 # The functions in the integral equations have their poles at least this far from the imaginary axis.
 STRIP = 0.5
@@ -91,4 +91,4 @@ def thermal_lanes(omega: GroundOmega, half_width: float, signs: np.ndarray, coef
         highest=np.array([np.flatnonzero(row).max(initial=0) for row in coefficients], np.int32),
         sizes=sizes,
     )
-    return LaneOmega(tables, _KERNELS, site_cells=3 + rank + orders, strip=STRIP)
+    return LaneOmega(tables, _KERNELS, site_cells=3 + rank + orders, domain=ON_AXIS, strip=STRIP)

@@ -1,0 +1,6 @@
+"""From a formulas file to a `Model`. Whatever is wrong with the file is reported with its line.
+
+files        runs the file, and lays its names over ours
+source       knows where each name stands, and puts that into errors
+evaluation   calls each formula on symbols, and checks what it returns
+"""

@@ -1,0 +1,92 @@
+"""Whether a generated module is older than its formulas.
+
+A module knows the digest of its formulas. The file `formulas.json` in its folder knows where they are.
+"""
+
+import json
+import os
+import shlex
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from heisenrho.runtime.circuit.tables import Origin
+from heisenrho.runtime.support.files import formulas_digest
+from heisenrho.runtime.support.status import StaleWarning, warn
+
+MANIFEST = "formulas.json"
+MANIFEST_FORMAT = 1
+
+
+class Snapshot(NamedTuple):
+    """A user's formulas, as they were when the folder was last written."""
+
+    digest: str
+    own: str  # the text of the user's file
+    ours: str  # that of formulas.py, which supplies the rest
+
+
+class Manifest(NamedTuple):
+    source: str  # the path of the formulas file, from the folder
+    snapshot: Snapshot | None  # None for the package's own modules
+
+    def text(self) -> str:
+        snapshot = self.snapshot and self.snapshot._asdict()
+        return json.dumps({"format": MANIFEST_FORMAT, "source": self.source, "snapshot": snapshot}, indent=1) + "\n"
+
+
+def read_manifest(folder: Path) -> Manifest | None:
+    path = folder / MANIFEST
+    try:
+        data = json.loads(path.read_text("utf-8"))
+        if data["format"] > MANIFEST_FORMAT:
+            raise ImportError(f"{path} has format {data['format']}, which needs a newer heisenrho")
+        return Manifest(data["source"], data["snapshot"] and Snapshot(**data["snapshot"]))
+    except FileNotFoundError:
+        return None
+    except (KeyError, TypeError, ValueError):
+        raise ValueError(f"{path} is damaged; generate the modules again") from None
+
+
+def module_sizes(folder: Path) -> list[int]:
+    return sorted(int(path.stem[3:]) for path in folder.glob("rho[1-9].py"))
+
+
+def generate_command(folder: Path, manifest: Manifest | None, is_verified: bool, sizes: list[int]) -> str:
+    words = ["heisenrho", "generate"]
+    if manifest is None or manifest.snapshot:
+        words += ["--formulas", os.path.normpath(folder / manifest.source)] if manifest else []
+        words += ["--out", str(folder), "--sites", *map(str, sizes)]
+    return shlex.join(words if is_verified else [*words, "--no-verify"])
+
+
+@lru_cache(64)
+def _digest_of(path: str, modified: int, size: int) -> str:
+    return formulas_digest(Path(path).read_bytes())
+
+
+class Freshness:
+    """For one module. A check costs one look at the date of the formulas file."""
+
+    def __init__(self, sites: int, origin: Origin, folder: Path, manifest: Manifest) -> None:
+        self._sites, self._origin, self._folder, self._manifest = sites, origin, folder, manifest
+        self._source = os.path.normpath(folder / manifest.source)
+
+    def _current_digest(self) -> str:
+        with suppress(OSError):
+            status = os.stat(self._source)
+            return _digest_of(self._source, status.st_mtime_ns, status.st_size)
+        # A folder may travel without its formulas. Its modules must then agree with the last that were written.
+        return (self._manifest.snapshot or self._origin).digest
+
+    def is_stale(self) -> bool:
+        return self._current_digest() != self._origin.digest
+
+    def check(self) -> None:
+        if self.is_stale():
+            command = generate_command(
+                self._folder, self._manifest, self._origin.is_verified, module_sizes(self._folder)
+            )
+            again = "load the modules again" if self._manifest.snapshot else "start Python again"
+            warn(StaleWarning(f"rho{self._sites} is older than {self._source}; run `{command}`, and then {again}"))

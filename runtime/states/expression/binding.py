@@ -1,0 +1,44 @@
+"""A module's expression for ω, at given values of its parameters, in the forms that the tiers take."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, fmpq
+
+from heisenrho.runtime.circuit.tables import ExpressionTables
+from heisenrho.runtime.numbers.balls import working_precision
+from heisenrho.runtime.states.expression.lookup import even_lanes
+from heisenrho.runtime.states.expression.rational import COEFFICIENT_BITS, rational_lanes
+from heisenrho.runtime.states.forms import PairOmega
+
+# Where ω shows whether it is real. Each polynomial checks that again for itself.
+GENERIC_DIFFERENCE = 0.0371
+
+
+def expression_omega(
+    tables: ExpressionTables,
+    ball_omega: Callable[..., acb],
+    ball_fraction: Callable[..., Any] | None,
+    values: Sequence[Fraction],
+) -> PairOmega:
+    """The two functions are the module's code, and take the parameters last. Only a rational ω(a, b) has the second."""
+    exact = [fmpq(value.numerator, value.denominator) for value in values]
+
+    def on_balls(*arguments: acb) -> acb:
+        return ball_omega(*arguments, *map(acb, exact))
+
+    def of_point(lam: Sequence[acb]) -> Callable[[int, int], acb]:
+        return lambda i, j: on_balls(lam[i] - lam[j]) if tables.arguments == 1 else on_balls(lam[i], lam[j])
+
+    omega = PairOmega(lambda bits: of_point, is_bounded_on_axis=False)
+    if tables.arguments == 1:
+        with working_precision(COEFFICIENT_BITS):
+            is_complex = not on_balls(acb(GENERIC_DIFFERENCE)).imag.contains(0)
+        return omega._replace(lanes=even_lanes(on_balls, is_complex), is_complex=is_complex)
+    if ball_fraction is None:
+        return omega
+    with working_precision(COEFFICIENT_BITS):
+        numerator, denominator = ball_fraction(acb(1), *map(acb, exact))
+        is_complex = any(not c.imag.is_zero() for row in (*numerator, *denominator) for c in row)
+        return omega._replace(lanes=rational_lanes(numerator, denominator), is_complex=is_complex)

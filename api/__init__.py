@@ -4,11 +4,8 @@ Imaginary inhomogeneities λ are the physical case; real and complex λ give the
 The names in `__all__` are the public interface. Each is imported on first use.
 """
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
-
-from heisenrho._modules.import_hook import CachedModules
 
 __version__ = "0.2.0"
 
@@ -69,9 +66,6 @@ __all__ = [
     "spectrum",
     "sweep",
 ]
-
-
-sys.meta_path.append(CachedModules())
 
 
 def __getattr__(name: str) -> Any:

@@ -1,1 +1,1 @@
-"""The modules rho1 to rho6 and their tables, written by `heisenrho generate`. Never edit them by hand."""
+"""The modules rho1 to rho8 and their tables, written by `heisenrho generate`. Never edit them by hand."""

@@ -1,22 +1,17 @@
-"""Generated modules that are too large to ship. They are made on first use, and kept in the user's cache."""
+"""The installed formulas, and what the cache keeps of them for chains that are too long to have a module."""
 
 import json
 from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from heisenrho.runtime.support.cache import remembered, save, source_digest, writable_folder
-from heisenrho.runtime.support.files import Files, digest, file_digest, write_files
-from heisenrho.runtime.support.progress import reporter
+from heisenrho.runtime.support.cache import remembered, source_digest
+from heisenrho.runtime.support.files import Files, digest, file_digest
 
 if TYPE_CHECKING:
     from heisenrho.generator.reading.files import Formulas
-
-# Lives until the process ends, for when no cache folder can be written.
-_temporary_folder = cache(TemporaryDirectory)
 
 
 def _package_folder(name: str) -> Path:
@@ -52,33 +47,6 @@ def generator_digest() -> str:
     return digest(" ".join([digest(_formulas()), *map(file_digest, sources), source_digest()]).encode())
 
 
-def folder() -> Path:
-    return (writable_folder() or Path(_temporary_folder().name)) / f"generated-{generator_digest()}"
-
-
-def _entry(name: str) -> str:
-    return f"{name}-{generator_digest()}.bin"
-
-
 def remembered_files(name: str, work: str, make: Callable[[], Files]) -> Files:
     """A module and its tables are one entry of the cache, so that both are there or neither is."""
-    return json.loads(remembered(_entry(name), work, lambda: json.dumps(make()).encode()))
-
-
-def keep_module(sites: int, files: Files) -> None:
-    """Make these the files that `module_files` finds."""
-    save(_entry(f"rho{sites}"), json.dumps(files).encode())
-
-
-def module_files(sites: int) -> Files:
-    def generate() -> Files:
-        from heisenrho.generator import pipeline
-
-        return pipeline.generate([sites], installed_formulas(), report=reporter())
-
-    return remembered_files(f"rho{sites}", f"generating the module for n = {sites}", generate)
-
-
-def module_path(sites: int) -> Path:
-    write_files(module_files(sites), folder())
-    return folder() / f"rho{sites}.py"
+    return json.loads(remembered(f"{name}-{generator_digest()}.bin", work, lambda: json.dumps(make()).encode()))

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from heisenrho._modules.loaded import Loaded, open_folder
-from heisenrho._requests.reach import MOST_SITES, SHIPPED_SITES, check_available
+from heisenrho._requests.reach import MOST_SITES, check_available
 from heisenrho._support.text import decoded
 from heisenrho.runtime.circuit.freshness import (
     MANIFEST,
+    QUICK_SITES,
     Manifest,
     Snapshot,
     generate_command,
@@ -33,7 +34,7 @@ PACKAGE = {"__init__.py": '"""Density matrices that heisenrho generated from a f
 
 def checked_sizes(sites: Any, name: str, most: int = MOST_SITES) -> list[int]:
     if sites is None:
-        return list(range(1, min(most, SHIPPED_SITES) + 1))
+        return list(range(1, min(most, QUICK_SITES) + 1))
     sizes = set()
     for size in sites if isinstance(sites, Iterable) else [sites]:
         sizes.add(whole_number(size, name))
@@ -101,7 +102,7 @@ def warn_of_older_modules(folder: Path) -> None:
     origins = {sites: each.get("origin") or {} for sites, each in tables.items()}
     if older := [sites for sites, origin in origins.items() if origin.get("digest") != current]:
         is_verified = all(origin["is_verified"] for sites, origin in origins.items() if sites not in older)
-        command = generate_command(folder, manifest, is_verified, module_sizes(folder))
+        command = generate_command(folder, manifest, is_verified, older)
         warn(
             StaleWarning(
                 f"{', '.join(f'rho{sites}' for sites in older)} in {folder} are of older formulas; run `{command}`"
@@ -125,7 +126,7 @@ def generate(
         raise ValueError("formulas must be the path of a Python file, and out the path of a folder")
     path, sizes = Path(formulas).expanduser(), checked_sizes(sites, "sites")
     folder = path.with_suffix("") if out is None else Path(out).expanduser()
-    report = reporter() if sizes[-1] > SHIPPED_SITES else silent
+    report = reporter() if sizes[-1] > QUICK_SITES else silent
     write_files(users_files(path, folder, sizes, certify=bool(verify), report=report), folder)
     warn_of_older_modules(folder)
     opened = open_folder(folder)

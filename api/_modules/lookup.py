@@ -5,7 +5,7 @@ from importlib import import_module
 
 import numpy as np
 
-from heisenrho._requests.reach import SHIPPED_SITES, check_available
+from heisenrho._requests.reach import MOST_SITES, check_available
 from heisenrho._requests.sites import Sites, Window
 from heisenrho.runtime.circuit.tables import Singularities
 from heisenrho.runtime.evaluation.evaluator import Evaluator
@@ -23,8 +23,8 @@ def evaluator(sites: int) -> Evaluator:
 
 @cache
 def basis(sites: int) -> Basis:
-    """The operators that the components multiply. No module has to be generated for them."""
-    if sites <= SHIPPED_SITES:
+    """The operators that the components multiply, also for chains that are too long to have a module."""
+    if sites <= MOST_SITES:
         return evaluator(sites).basis
     from heisenrho.generator.algebra.su2 import coupling_table, paths
 

@@ -12,14 +12,14 @@ from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from heisenrho._modules.cached import installed_formulas, module_files
+from heisenrho._modules.cached import installed_formulas
 from heisenrho._modules.loaded import Loaded, formulas_of_state, state_with_formulas
-from heisenrho._modules.lookup import basis
+from heisenrho._modules.lookup import basis, evaluator
 from heisenrho._requests.operators import Form, read_operators
-from heisenrho._requests.reach import SHIPPED_SITES
 from heisenrho._requests.sites import chain_length
 from heisenrho._support.text import decoded
-from heisenrho.runtime.circuit.tables import LinearForm, parse_tables
+from heisenrho.runtime.circuit.freshness import QUICK_SITES
+from heisenrho.runtime.circuit.tables import LinearForm, Origin
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import digest, import_file, write_atomically
@@ -74,9 +74,8 @@ def draft_of_state(state: Ground | Loaded, sites: int, certify: bool, report: Re
         module = state.own_module(sites)
         module.warn_if_stale()
         tables = module.tables
-    elif sites > SHIPPED_SITES and certify:
-        # The cached module is always current, and its tables took minutes.
-        tables = parse_tables(module_files(sites)[f"rho{sites}.json"])
+    elif sites > QUICK_SITES and evaluator(sites).tables.origin == Origin(installed_formulas().digest, certify):
+        tables = evaluator(sites).tables  # which took minutes
     else:
         return pipeline.drafts(installed_formulas(), [sites], certify=certify, report=report)[0]
     formulas = formulas_of_state(state)

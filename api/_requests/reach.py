@@ -1,7 +1,6 @@
 """How many sites each kind of call reaches. Each site more costs about six times as much."""
 
-SHIPPED_SITES = 6  # modules in generated/
-MOST_SITES = 8  # compiled calls, closed forms, and `precise` at any λ
+MOST_SITES = 8  # the modules in generated/: compiled calls, closed forms, and `precise` at any λ
 MOST_HOMOGENEOUS_SITES = 12  # `precise`, in the homogeneous ground state
 # The entries of twelve sites would take several gigabytes, as Python objects.
 MOST_MATRIX_SITES = 10

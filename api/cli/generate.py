@@ -5,8 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from heisenrho import generated
-from heisenrho._requests.reach import MOST_SITES, SHIPPED_SITES
+from heisenrho._requests.reach import MOST_SITES
 from heisenrho.cli.states import add_module_arguments, loaded_state, set_values
+from heisenrho.runtime.circuit.freshness import MANIFEST, QUICK_SITES, Manifest
 from heisenrho.runtime.support.progress import Report, reporter
 
 STALE = 1
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="N",
-        help=f"up to {MOST_SITES} (default: 1 to {SHIPPED_SITES})",
+        help=f"up to {MOST_SITES} (default: 1 to {QUICK_SITES})",
     )
     parser.add_argument(
         "--formulas", type=Path, metavar="FILE", help="your own, which redefines some of ours; it is run"
@@ -31,8 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out",
         type=Path,
         metavar="DIR",
-        help=f"default: the package's own generated/, the cache past {SHIPPED_SITES} sites, the spec's folder, "
-        "or the name of --formulas without .py",
+        help="default: the package's own generated/, the spec's folder, or the name of --formulas without .py",
     )
     parser.add_argument("--check", action="store_true", help="write nothing; exit with 1 if a file is stale")
     parser.add_argument(
@@ -57,28 +57,20 @@ def _checks(options: argparse.Namespace) -> dict[str, bool]:
 
 
 def _our_files(options: argparse.Namespace, report: Report) -> Folders:
-    from heisenrho._modules import cached
     from heisenrho._modules.generating import rendered
     from heisenrho.generator import pipeline
     from heisenrho.generator.derive.omega import closed_form
     from heisenrho.generator.reading.files import imported_formulas
-    from heisenrho.runtime.circuit.freshness import MANIFEST, Manifest
 
     sizes, formulas, package = _sizes(options), imported_formulas(), Path(generated.__file__).parent
     with formulas.source.blamed():
         if not options.out and closed_form(formulas.model).parameters:
             raise formulas.source.error_in("omega", _OUR_PARAMETERS)
-    folders: Folders = {}
-    for draft in pipeline.drafts(formulas, sizes, report=report, **_checks(options)):
-        is_cached = not options.out and draft.sites > SHIPPED_SITES
-        folder = cached.folder() if is_cached else options.out or package
-        files = rendered([draft], folder)
-        if is_cached and not options.check:
-            cached.keep_module(draft.sites, files)
-        folders.setdefault(folder, {}).update(files)
-    if package in folders:
-        folders[package][MANIFEST] = Manifest("../generator/formulas.py", snapshot=None).text()
-    return folders
+    folder = options.out or package
+    files = rendered(pipeline.drafts(formulas, sizes, report=report, **_checks(options)), folder)
+    if folder == package:
+        files[MANIFEST] = Manifest("../generator/formulas.py", snapshot=None).text()
+    return {folder: files}
 
 
 def _users_files(options: argparse.Namespace, report: Report) -> Folders:

@@ -9,7 +9,7 @@ import sympy
 from heisenrho._modules.loaded import Loaded, formulas_of_state, state_with_formulas
 from heisenrho._modules.lookup import evaluator
 from heisenrho._requests.operators import Form
-from heisenrho._requests.reach import SHIPPED_SITES
+from heisenrho._requests.reach import MOST_SITES
 from heisenrho.exact.functions import omega as papers_omega
 from heisenrho.exact.own_omega import Formula, OwnOmega
 from heisenrho.generator.algebra.polynomials import to_sympy
@@ -29,7 +29,7 @@ class Theory:
     def warn_if_stale(self, sites: int) -> None:
         if isinstance(self._state, Loaded):
             self._state.folder.warn_if_stale()
-        elif sites <= SHIPPED_SITES:
+        elif sites <= MOST_SITES:
             evaluator(sites).warn_if_stale()
 
     @property

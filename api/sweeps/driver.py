@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from heisenrho import __version__
-from heisenrho._requests.reach import SHIPPED_SITES
 from heisenrho._support.extras import require
 from heisenrho.observables.low_orders import warn_of_doubt
+from heisenrho.runtime.circuit.freshness import QUICK_SITES
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, tolerance, whole_number
 from heisenrho.runtime.support.progress import progress_bar
 from heisenrho.runtime.support.status import warn_of_poles
@@ -177,5 +177,5 @@ def sweep(
     default = LOCAL_CHUNK if store is None and client is None else STORED_CHUNK
     size = None if chunk is None else whole_number(chunk, "chunk")
     work = _Sweep(Domain(points, grid, state), observe, tol, client, threads)
-    size = size or default // SHRINKING ** max(0, work.domain.sites - SHIPPED_SITES)
+    size = size or default // SHRINKING ** max(0, work.domain.sites - QUICK_SITES)
     return work.in_memory(size) if store is None else work.stored(store, size)

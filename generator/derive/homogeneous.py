@@ -44,9 +44,10 @@ def _finite_part(model: Model, sites: int, terms: list[Matching], taylor: list[f
         [_taylor_weight(matching, orders) / bottom[degree] for orders in products]
         for matching, bottom in zip(terms, bottoms)
     ])  # fmt: skip
-    totals = [taylor[0] * 0] * len(paths(sites))
+    totals, zero = [taylor[0] * 0] * len(paths(sites)), fmpq_poly()
+    by_path = [[top.get(path, zero) for top in tops] for path in paths(sites)]
     for power in range(degree + 1):
-        coefficients = fmpq_mat([[top[path][power] if path in top else 0 for top in tops] for path in paths(sites)])
+        coefficients = fmpq_mat([[top[power] for top in row] for row in by_path])
         for orders, sums in zip(products, (coefficients * weights).transpose().tolist()):
             pole = degree - power - 2 * sum(orders)
             if pole > 0 and any(sums):

@@ -10,6 +10,7 @@ from numba import types
 from heisenrho.runtime.circuit.tables import Tables
 from heisenrho.runtime.circuit.wiring import tables_viewer
 from heisenrho.runtime.jit.routines import Routine, caller
+from heisenrho.runtime.jit.tracing import traced
 from heisenrho.runtime.numbers.cells import cells_of, square
 from heisenrho.runtime.numbers.lanes import Lanes, Number
 from heisenrho.runtime.support.files import code_digest, file_digest
@@ -57,7 +58,7 @@ class Circuit:
         return self.evaluate(lambda i, j: lam[i] - lam[j], omega, one, s)
 
     def compiled(self, lanes: Lanes) -> Routine:
-        circuit, sites, size, view = self.function, self.sites, self.size, cells_of(lanes)
+        circuit, sites, size, view = traced(self.function), self.sites, self.size, cells_of(lanes)
         pairs, tables_at = sites * (sites - 1) // 2, tables_viewer(lanes.limbs)
 
         def run_circuit(memory: np.ndarray, s: int, wiring: int) -> None:

@@ -17,6 +17,8 @@ from heisenrho.runtime.support.status import StaleWarning, warn
 
 MANIFEST = "formulas.json"
 MANIFEST_FORMAT = 1
+# Modules up to this size are generated in seconds. Larger ones take minutes, and have to be asked for.
+QUICK_SITES = 6
 
 
 class Snapshot(NamedTuple):
@@ -57,7 +59,8 @@ def generate_command(folder: Path, manifest: Manifest | None, is_verified: bool,
     words = ["heisenrho", "generate"]
     if manifest is None or manifest.snapshot:
         words += ["--formulas", os.path.normpath(folder / manifest.source)] if manifest else []
-        words += ["--out", str(folder), "--sites", *map(str, sizes)]
+        words += ["--out", str(folder)]
+    words += ["--sites", *map(str, sizes)]
     return shlex.join(words if is_verified else [*words, "--no-verify"])
 
 
@@ -85,8 +88,7 @@ class Freshness:
 
     def check(self) -> None:
         if self.is_stale():
-            command = generate_command(
-                self._folder, self._manifest, self._origin.is_verified, module_sizes(self._folder)
-            )
+            sizes = [sites for sites in module_sizes(self._folder) if sites <= QUICK_SITES or sites == self._sites]
+            command = generate_command(self._folder, self._manifest, self._origin.is_verified, sizes)
             again = "load the modules again" if self._manifest.snapshot else "start Python again"
             warn(StaleWarning(f"rho{self._sites} is older than {self._source}; run `{command}`, and then {again}"))

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from numba import types
 from numba.extending import lower_builtin, register_jitable, type_callable
 
+from heisenrho.runtime.jit.linking import KernelCompiler
 from heisenrho.runtime.support.files import code_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -18,7 +19,7 @@ def kernel(function: Function) -> Function:
     """Leave `function` as it is for Python, and let compiled code call it with any types."""
     # The linker merges functions by name, so two versions of one generated module must not share names.
     function.__qualname__ += "_" + code_digest(function.__code__.co_filename)
-    register_jitable(**OPTIONS)(function)
+    register_jitable(**OPTIONS, pipeline_class=KernelCompiler)(function)
     return function
 
 

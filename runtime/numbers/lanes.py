@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from heisenrho.runtime.numbers.arithmetic import Arithmetic, DoubleDouble, Float64, Parts, Real, TripleDouble, filled
+from heisenrho.runtime.numbers.arithmetic import Arithmetic, DoubleDouble, Float64, Parts, Real, TripleDouble
 
 # Lanes in compiled code; a rational, a ball or any other field element in the interpreter.
 Number = Any
@@ -103,7 +103,7 @@ def unpack(context: Any, builder: ir.IRBuilder, kind: types.Type, value: ir.Valu
 
 def pack(builder: ir.IRBuilder, lanes: Lanes, parts: Parts) -> ir.Value:
     """The value of type `lanes` with these parts: missing limbs and parts are zero."""
-    zero = filled(lanes.vector, 0.0)
+    zero = ir.Constant(lanes.vector, None)
     padded = [(*part, zero, zero, zero)[: lanes.limbs] for part in (*parts, ())[: lanes.parts]]
     return cgutils.pack_array(builder, [limb for part in padded for limb in part])
 
@@ -118,6 +118,19 @@ def settle(a: Number) -> Number:
     return a
 
 
+def _operation(context: Any, module: ir.Module, method: str, signature: Any) -> ir.Function:
+    """One operation on these types. Written once for LLVM to inline, it compiles far faster than at each use."""
+    result, name = signature.return_type, "_".join([method, *(str(types.unliteral(kind)) for kind in signature.args)])
+    if name not in module.globals:
+        function = ir.Function(module, ir.FunctionType(result.llvm, map(context.get_value_type, signature.args)), name)
+        function.linkage = "linkonce_odr"
+        function.attributes.add("alwaysinline")
+        builder = ir.IRBuilder(function.append_basic_block())
+        operands = [unpack(context, builder, *operand, result) for operand in zip(signature.args, function.args)]
+        builder.ret(pack(builder, result, getattr(result.arithmetic(builder), method)(*operands)))
+    return module.globals[name]
+
+
 def _overload(function: Callable[..., Any], method: str, arity: int) -> None:
     typers = {
         1: lambda a: common_lanes(a),
@@ -127,9 +140,7 @@ def _overload(function: Callable[..., Any], method: str, arity: int) -> None:
     type_callable(function)(lambda context: typers[arity])
 
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-        result = signature.return_type
-        operands = [unpack(context, builder, *operand, result) for operand in zip(signature.args, values)]
-        return pack(builder, result, getattr(result.arithmetic(builder), method)(*operands))
+        return builder.call(_operation(context, builder.module, method, signature), values)
 
     if arity == 2:
         lower_builtin(function, Lanes, Lanes)(lower)

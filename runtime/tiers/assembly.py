@@ -13,15 +13,15 @@ from heisenrho.runtime.numbers.constants import split
 from heisenrho.runtime.numbers.kinds import KINDS
 from heisenrho.runtime.states.forms import GroundOmega, LaneOmega, StateOmega
 from heisenrho.runtime.tiers import predictor
-from heisenrho.runtime.tiers.circle import CIRCLE, reach_routine
+from heisenrho.runtime.tiers.circle import CIRCLE
 from heisenrho.runtime.tiers.context import ARITHMETICS, CONTEXT
 from heisenrho.runtime.tiers.direct import LANES
+from heisenrho.runtime.tiers.extrapolation import EXTRAPOLATE
+from heisenrho.runtime.tiers.shifts import reach_routine
 from heisenrho.runtime.tiers.survey import survey_routine
 from heisenrho.runtime.tiers.taylor import TAYLOR
 from heisenrho.runtime.tiers.taylor_table import TaylorTable
 
-# With fewer sites, the rare point that double-double cannot serve takes less time on balls than compiling would.
-TRIPLE_DOUBLE_FROM = 7
 ABSENT = 0  # the address of a table or a routine that a context does without
 _STATE_FIELDS = ("omega", "surveys", "site_cells", "domain", "strip", "reach")
 
@@ -42,7 +42,7 @@ class Contexts:
         self._circuits = [circuit.compiled(lanes) for lanes in ARITHMETICS]
         self._routines: set[Routine] = set()  # of states: every one whose address a context holds
         self._taylor = TaylorTable(circuit, lambda: self._context(taylor=ABSENT))
-        self._most_limbs = 2 if circuit.sites < TRIPLE_DOUBLE_FROM else ground.most_limbs if ground else 3
+        self._most_limbs = ground.most_limbs if ground else 3
         self._pruned = lru_cache(64)(self._pruned_context)
 
     @cached_property
@@ -109,6 +109,7 @@ class Contexts:
             "lanes": [routine.slot.address for routine in LANES],
             "taylor": TAYLOR.slot.address if self._taylor.degree else ABSENT,
             "taylor_table": self._taylor.slot.address,
+            "extrapolation": EXTRAPOLATE.slot.address,
             "circle": CIRCLE.slot.address,
             **(self._state_fields(self._ground.lanes) if self._ground else dict.fromkeys(_STATE_FIELDS, ABSENT)),
         }

@@ -8,21 +8,26 @@ Fourier coefficients of the samples then confirm that the series has converged.
 
 import cmath
 import math
-from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
-from numba import types
 
 from heisenrho.runtime.jit.kernels import kernel
-from heisenrho.runtime.jit.routines import Routine, caller
+from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
 from heisenrho.runtime.support.status import ACCURATE
-from heisenrho.runtime.tiers.context import COMPONENTS, context_at
+from heisenrho.runtime.tiers.context import context_at
 from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished
-from heisenrho.runtime.tiers.poles import from_nearest_pole, may_be_large
+from heisenrho.runtime.tiers.poles import from_nearest_pole
+from heisenrho.runtime.tiers.shifts import (
+    SAMPLE_COSTS,
+    SAMPLES_AT_ONCE,
+    TIER_SIGNATURE,
+    rank_along_axis,
+    reach_of,
+    truncation,
+)
 from heisenrho.runtime.tiers.survey import survey
 
 # MIRRORED: v_p is the rank of λ_p along its axis, and half of the samples are conjugates of the rest.
@@ -30,7 +35,6 @@ from heisenrho.runtime.tiers.survey import survey
 # CLEARED: ROUND, with the samples multiplied by factors that cancel the true poles nearby.
 MIRRORED, ROUND, CLEARED = range(3)
 NODES = {MIRRORED: (2, 4, 8, 12, 16, 24, 32, 48), ROUND: (2, 4, 8, 12, 16, 32), CLEARED: (32,)}
-SAMPLE_COSTS = {2: 1, 3: 3.5}  # by limbs
 # (style, nodes, limbs), from the cheapest of each style.
 ATTEMPTS = tuple(
     sorted(
@@ -43,49 +47,6 @@ CLEARED_WITHIN = 0.3
 NODES_WORTH_A_TRIAL = 16
 # The share of the tolerance that the radius leaves to truncation.
 TRUNCATION_SHARE = 0.01
-# A zero at a difference of ±1 can hide a nearby pole from the first coefficients.
-NEAR_POLE_MARGIN = 16
-SAMPLES_AT_ONCE = 512
-
-_SIGNATURE = types.none(
-    types.intp, types.intp, types.complex128[:, ::1], types.intp[::1], types.float64, COMPONENTS, types.uint8[::1]
-)
-call_circle = caller(_SIGNATURE)
-# (the state's tables, kind, λ, direction, out)
-_REACH_SIGNATURE = types.none(types.intp, types.intp, types.complex128[::1], types.complex128[::1], types.float64[::1])
-_call_reach = caller(_REACH_SIGNATURE)
-# The terms of ρ have their own scale, however far away the poles of ω are.
-LONGEST_REACH = 2.0
-
-
-@cache
-def reach_routine(reach: Callable[..., float]) -> Routine:
-    """Around the kernel of a `LaneOmega`."""
-
-    def write_reach(tables: int, kind: int, lam: np.ndarray, direction: np.ndarray, out: np.ndarray) -> None:
-        out[0] = reach(tables, kind, lam, direction)
-
-    return Routine(write_reach, _REACH_SIGNATURE, "the distance to the poles of ω", reach.__module__)
-
-
-@kernel
-def _reach(context: Any, kind: int, style: int, lam: np.ndarray, direction: np.ndarray) -> float:
-    """The |z| at which λ + z·direction first meets a pole that this style does not clear."""
-    reach = math.inf
-    if context.reach:
-        own = np.empty(1)
-        _call_reach(context.reach, context.omega, kind, lam, direction, own)
-        reach = own[0]
-    for i in range(len(lam)):
-        reach = min(reach, context.strip / abs(direction[i]))
-        for j in range(i):
-            distance = LONGEST_REACH
-            if not context.reach:
-                distance = min(distance, abs(from_nearest_pole(lam[i], lam[j], context.first_pole)))
-            if style == CLEARED and distance < CLEARED_WITHIN:
-                distance = 1 - CLEARED_WITHIN  # to the next pole
-            reach = min(reach, distance / abs(direction[i] - direction[j]))
-    return reach
 
 
 @kernel
@@ -102,17 +63,13 @@ def _place_nodes(
     """Fill in the shifts of the sites at each node, and the factor of each sample."""
     sites = len(lam)
     direction = np.empty(sites, np.complex128)
-    for p in range(sites):
-        if style == MIRRORED:
-            rank = 0
-            for other in range(sites):
-                gap = (lam[p] - lam[other]).imag if kind == IMAGINARY else (lam[p] - lam[other]).real
-                rank += gap > 0 or (gap == 0 and other < p)
-            direction[p] = (rank - (sites - 1) / 2) * (1j if kind == IMAGINARY else 1 + 0j)
-        else:
+    if style == MIRRORED:
+        rank_along_axis(kind, lam, direction)
+    else:
+        for p in range(sites):
             direction[p] = cmath.rect(1.0, 0.3 + 2 * math.pi * p / sites)
 
-    reach = _reach(context, kind, style, lam, direction)
+    reach = reach_of(context, kind, lam, direction, CLEARED_WITHIN if style == CLEARED else 0.0)
     for node in range(len(factors)):
         z = cmath.rect(fraction * reach, math.pi * (2 * node + 1) / nodes)
         factor = complex(1 if reach > 0 else math.nan)  # without room for a circle, no sample counts
@@ -162,17 +119,8 @@ def _attempt(
 ) -> None:
     context = context_at(address)
     each = nodes // 2 if style == MIRRORED else nodes
-    near_poles = False
-    for point in points:
-        near_poles |= may_be_large(context, lam, point)
-    # Taylor coefficients grow like those of a pole of this order, which is lower where poles are far away.
-    order = context.sites**2 // 4 if near_poles else 2 if kind == IMAGINARY else 4
-    growth = 1.0
-    for k in range(1, order + 1):
-        growth *= (nodes + k) / k
-    margin = NEAR_POLE_MARGIN if near_poles else 1
-    fraction = (TRUNCATION_SHARE * min(tol, 1e-6) / (margin * growth)) ** (1 / nodes)
-    decay = fraction * (nodes + order) / nodes
+    fraction, growth, margin = truncation(context, kind, nodes, lam, points, TRUNCATION_SHARE * min(tol, 1e-6))
+    decay = fraction * growth
 
     rows = len(points) * each
     owners, places, chosen = np.empty(rows, np.intp), np.empty(rows, np.intp), np.empty(rows, np.intp)
@@ -231,4 +179,4 @@ def circle(
         points = unfinished(points, status)
 
 
-CIRCLE = Routine(circle, _SIGNATURE, "the tier for nearly equal λ")
+CIRCLE = Routine(circle, TIER_SIGNATURE, "the mean over a circle, for nearly equal λ")

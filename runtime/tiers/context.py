@@ -46,6 +46,7 @@ CONTEXT = np.dtype([
     ("lanes", "i8", len(ARITHMETICS)),
     ("taylor", "i8"),  # zero if there is no Taylor table
     ("taylor_table", "i8"),
+    ("extrapolation", "i8"),
     ("circle", "i8"),
     ("reach", "i8"),  # zero if the poles are known: those above, or none within the strip
 ])  # fmt: skip

@@ -13,10 +13,10 @@ from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
 from heisenrho.runtime.states.forms import ANYWHERE, ON_AXIS, SHIFT_INVARIANT
 from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS, NOT_FINITE, PENDING, POLE
 from heisenrho.runtime.tiers import taylor
-from heisenrho.runtime.tiers.circle import call_circle
 from heisenrho.runtime.tiers.context import COMPONENTS, context_at
 from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished
 from heisenrho.runtime.tiers.poles import is_pole, may_be_large
+from heisenrho.runtime.tiers.shifts import call_tier
 from heisenrho.runtime.tiers.survey import survey
 
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
@@ -90,20 +90,37 @@ def _direct_tiers(
 
 
 @kernel
+def _without_equal_lam(lam: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """At the other points the circuit divides by zero, however many limbs it has."""
+    apart, count = np.empty(len(points), np.intp), 0
+    for point in points:
+        is_apart = True
+        for i in range(lam.shape[1]):
+            for j in range(i):
+                is_apart &= lam[point, i] != lam[point, j]
+        apart[count] = point
+        count += is_apart
+    return apart[:count]
+
+
+@kernel
 def _evaluate_kind(
     address: int, kind: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray
 ) -> None:
     context = context_at(address)
     for limbs in range(1 if tol >= QUICK_FROM else 2, 4):
-        if context.surveys[limbs - 1, kind]:
-            for start in range(0, len(points), SURVEY_ROWS):
-                _direct_tiers(address, kind, limbs, lam, points[start : start + SURVEY_ROWS], tol, out, status)
+        if limbs == 3 and context.taylor and len(points) >= taylor.FEWEST_POINTS:
+            taylor.call_taylor(context.taylor, context.taylor_table, lam, points, tol, out, status)
             points = unfinished(points, status)
-    if context.taylor and len(points) >= taylor.FEWEST_POINTS:
-        taylor.call_taylor(context.taylor, context.taylor_table, lam, points, tol, out, status)
-        points = unfinished(points, status)
-    if len(points):
-        call_circle(context.circle, address, kind, lam, points, tol, out, status)
+        if context.surveys[limbs - 1, kind]:
+            apart = _without_equal_lam(lam, points)
+            for start in range(0, len(apart), SURVEY_ROWS):
+                _direct_tiers(address, kind, limbs, lam, apart[start : start + SURVEY_ROWS], tol, out, status)
+            points = unfinished(points, status)
+    for tier in (context.extrapolation, context.circle):
+        if len(points) and (kind != COMPLEX or tier == context.circle):
+            call_tier(tier, address, kind, lam, points.copy(), tol, out, status)
+            points = unfinished(points, status)
 
 
 def dispatch(address: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:

@@ -1,6 +1,5 @@
-"""The modules that are generated into the cache. Eight sites are left to the slow tests."""
+"""The two largest modules. Eight sites are left to the slow tests."""
 
-import mpmath
 import numba
 import numpy as np
 import pytest
@@ -11,10 +10,8 @@ from oracles.generating import solution as generating
 from support import adversarial_points, module, partial_trace, product_matrix, python, scaled_error
 
 import heisenrho as hr
-from heisenrho._modules import cached
 from heisenrho.cli import main
 from heisenrho.exact.calls import in_zetas
-from heisenrho.generator import pipeline
 from heisenrho.runtime.states.thermal.balls import thermal_omega
 from heisenrho.runtime.states.thermal.equations import thermal_correction
 
@@ -142,32 +139,18 @@ def test_a_line_of_points_is_as_accurate_as_each_alone():
     np.testing.assert_allclose(hr.expect("z1 z8", lam)[[0, 1700]], np.array(alone, complex), rtol=0, atol=1e-12)
 
 
-def test_a_second_process_finds_the_module_without_the_generator():
-    script = "import sys; from heisenrho.generated import rho7; print(rho7.components()[0], 'sympy' in sys.modules)"
-    assert module(7).SITES == 7
-    done = python("-c", script)
-    assert done.stdout.split() == [str(2**-7), "False"] and not done.stderr
-
-
-def test_first_use_reports_progress_and_survives_damage(tmp_path, monkeypatch, capsys):
-    monkeypatch.setenv("HEISENRHO_CACHE_DIR", str(tmp_path))
-    expected, source = pipeline.generate([2]), cached.module_path(2)
-    assert "n = 2: checking the functional relations" in capsys.readouterr().err
-    (entry,) = tmp_path.glob("rho2-*.bin")
-    source.write_text("half a fi")
-    assert cached.module_path(2) == source and tmp_path in source.parents
-    assert source.read_text("utf-8") == expected["rho2.py"] and not capsys.readouterr().err
-    entry.write_bytes(entry.read_bytes()[:-9])
-    assert cached.module_files(2) == expected and capsys.readouterr().err
+@pytest.mark.parametrize("n", [7, 8])
+def test_the_module_ships_and_needs_no_generator(n, tmp_path):
+    script = f"import sys; from heisenrho.generated import rho{n} as rho; print(rho.components()[0], rho.VERIFIED)"
+    done = python("-W", "error", "-c", script + "; assert 'sympy' not in sys.modules", HEISENRHO_CACHE_DIR=tmp_path)
+    assert done.stdout.split() == [str(2**-n), "True"] and not done.stderr
 
 
 @slow
-def test_the_command_fills_the_cache_and_certifies(tmp_path):
-    command = ["-m", "heisenrho", "generate", "--sites", "7"]
-    done = python(*command, HEISENRHO_CACHE_DIR=tmp_path)
-    assert "n = 7: checking the functional relations" in done.stderr and str(tmp_path) in done.stdout
-    done = python("-m", "heisenrho", "eval", "z1 z7", "--digits", "20", HEISENRHO_CACHE_DIR=tmp_path)
-    assert mpmath.mpf(done.stdout.split()[-1]) == pytest.approx(0.02444673832795891) and not done.stderr
+@pytest.mark.parametrize("n", ["7", "8"])
+def test_the_shipped_module_is_current(n):
+    done = python("-m", "heisenrho", "generate", "--check", "--sites", n, check=False)
+    assert done.returncode == 0 and f"n = {n}: checking the functional relations" in done.stderr, done.stdout
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ import numpy as np
 
 from heisenrho._modules.lookup import basis
 from heisenrho._requests.sites import Sites
-from heisenrho.runtime.evaluation.readout import Readout
-from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES
+from heisenrho.runtime.evaluation.readout import Readout, readers_are_compiled
+from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES, block_eigenvalues_by_numpy
 from heisenrho.runtime.symmetry.entries import entry_weights
 from heisenrho.runtime.symmetry.sectors import Sector, spin_sectors, transposed_sectors
 
@@ -28,7 +28,8 @@ class Eigenvalues:
         entries = np.empty((len(components), *self._readout.shape), complex)
         self._readout.write(components, entries)
         values = np.empty((len(components), len(self.repeats)))
-        BLOCK_EIGENVALUES(entries, self.sizes, values)
+        solve = BLOCK_EIGENVALUES if readers_are_compiled() else block_eigenvalues_by_numpy
+        solve(entries, self.sizes, values)
         return values
 
 

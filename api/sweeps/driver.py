@@ -12,7 +12,7 @@ from heisenrho._support.extras import require
 from heisenrho.observables.low_orders import warn_of_doubt
 from heisenrho.runtime.circuit.freshness import QUICK_SITES
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, tolerance, whole_number
-from heisenrho.runtime.support.progress import progress_bar
+from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.status import warn_of_poles
 from heisenrho.runtime.support.threads import thread_count
 from heisenrho.sweeps.domain import Block, Domain, Overview, block_shape
@@ -75,7 +75,7 @@ class _Sweep:
             if self.client is None
             else on_cluster(self.client, tasks, self.threads)
         )
-        with progress_bar("sweep", len(done), len(self.blocks)) as advance:
+        with waiting("sweep", len(self.blocks), len(done)) as advance:
             for outcome in outcomes:
                 done[outcome.number] = outcome.remarks
                 yield outcome

@@ -76,6 +76,6 @@ class Circuit:
         return Routine(
             run_circuit,
             SIGNATURE,
-            f"the n = {sites} circuit in {lanes.description}",
+            f"the n = {sites} circuit for {lanes.width} lanes of {lanes.description}",
             f"{self._code_digest} {sites} {lanes}",
         )

@@ -143,7 +143,7 @@ class Wiring:
         packed = {key: _packed(table) for key, table in {id(table): table for table in self.stored}.items()}
         return [packed[id(table)] for table in self.stored]
 
-    @property
+    @cached_property
     def products(self) -> int:
         """How many products the outermost level's gates and exchanges take."""
         total = 0

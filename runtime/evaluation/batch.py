@@ -1,14 +1,23 @@
 """The points of one call: in chunks, on threads, with balls where no compiled tier will do."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from heisenrho.runtime.evaluation.interpolation.batches import fit_patches
+from heisenrho.runtime.evaluation.on_balls import (
+    components_on_balls,
+    is_in_tables,
+    seconds_on_balls,
+    seconds_to_compile,
+    why_balls,
+)
 from heisenrho.runtime.evaluation.readers import AllComponents, Reader
 from heisenrho.runtime.states.forms import GroundOmega, PairOmega, StateOmega
 from heisenrho.runtime.support.arguments import Points, allocate
-from heisenrho.runtime.support.status import NEEDS_BALLS, POLE
+from heisenrho.runtime.support.postponing import Postponed, is_cheaper_without, only_what_is_ready
+from heisenrho.runtime.support.progress import NOTICEABLE_SECONDS, remark, waiting
+from heisenrho.runtime.support.status import NEEDS_BALLS, PENDING, POLE
 from heisenrho.runtime.support.threads import for_each
 from heisenrho.runtime.tiers.assembly import Contexts
 from heisenrho.runtime.tiers.context import as_parts
@@ -16,9 +25,8 @@ from heisenrho.runtime.tiers.dispatch import DISPATCH
 
 # Components in a chunk: enough to fill the lanes of every tier, and few enough to answer Ctrl-C soon.
 CHUNK_COMPONENTS = 2**17
-# Pruning the tables takes some milliseconds, once for each reader.
-PRUNE_FROM = 256
-BALL_BITS = 64
+# Fewer points than this take no time to speak of in the compiled tiers, and are not worth a remark on balls.
+MANY_POINTS = 10
 
 
 class Batch:
@@ -36,14 +44,25 @@ class Batch:
         if isinstance(omega, PairOmega) and omega.is_complex and not points.is_complex:
             raise ValueError("this state's ρ is complex at real λ; pass lam as a complex array")
 
-        whole = contexts.in_state(contexts.whole, omega)
-        is_pruned = points.count >= PRUNE_FROM
-        self._context = contexts.in_state(contexts.reading(reader.paths), omega) if is_pruned else whole
-        self._patches = whole and fit_patches(whole, points, tol)
+        self._context = contexts.in_state(contexts.reading_more(reader.paths, points.count), omega)
+        self._dispatch: Callable[..., None] = DISPATCH
+        self._needed_balls, self._seconds_on_balls = 0, 0.0
 
     def run(self, threads: int | None) -> None:
-        for_each(self._evaluate_chunk, range(0, self._points.count, self._chunk), threads)
+        if self._points.count >= MANY_POINTS:
+            starts = range(0, self._points.count, self._chunk)
+            with waiting(f"{self._points.count:,} points of {self._points.sites} sites", len(starts)) as advance:
+                self._try_interpolation()
+                for_each(self._evaluate_chunk, starts, threads, advance)
+        elif self._points.count:
+            for _ in self._evaluate_chunk(0):
+                pass
         self.poles.sort()
+
+    def _try_interpolation(self) -> None:
+        whole = self._contexts.in_state(self._contexts.whole, self._omega)
+        if whole and (patches := fit_patches(whole, self._points, self._tol)):
+            self._dispatch = patches.dispatch
 
     def _evaluate_chunk(self, start: int) -> Iterator[None]:
         """It yields wherever the work may be abandoned."""
@@ -56,13 +75,17 @@ class Batch:
         yield
 
         on_pole = []
-        for point in status.nonzero()[0].tolist():  # those that are not ACCURATE
-            values = self._by_balls(lam[point], start + point) if status[point] != POLE else None
-            if values is None:
-                on_pole.append(point)
-                values = np.eye(1, self._size)[0] / 2**self._points.sites  # the identity is harmless to any reader
-            components[point] = values if self._is_complex else values.real
-            yield
+        if left := status.nonzero()[0].tolist():  # those that are not ACCURATE
+            self._remark_on_balls(lam, status, start)
+            with waiting("ball arithmetic", len(left)) as advance:
+                for point in left:
+                    values = self._by_balls(lam[point], start + point) if status[point] != POLE else None
+                    if values is None:
+                        on_pole.append(point)
+                        values = np.eye(1, self._size)[0] / 2**self._points.sites  # the identity harms no reader
+                    components[point] = values if self._is_complex else values.real
+                    advance()
+                    yield
 
         if not is_in_place:
             self._reader.write(
@@ -73,23 +96,44 @@ class Batch:
             self.poles += [start + point for point in on_pole]
 
     def _by_compiled_tiers(self, lam: np.ndarray, components: np.ndarray) -> np.ndarray:
-        """Fill in the components that they can vouch for, and return the status of each point."""
+        """Fill in the components that they can vouch for, and return the status of each point.
+
+        A point stays PENDING if its tier has yet to be compiled, and balls are the quicker way.
+        """
         if self._context is None:
             return np.full(len(lam), NEEDS_BALLS)
-        status, dispatch = np.empty(len(lam), np.uint8), self._patches.dispatch if self._patches else DISPATCH
-        dispatch(self._context.address, lam, self._tol, as_parts(components), status)
-        return status
+        status = np.full(len(lam), PENDING, np.uint8)
+        arguments = self._context.address, lam, self._tol, as_parts(components), status
+        waited_before = None
+        while True:
+            try:
+                only_what_is_ready(self._dispatch, *arguments)
+                return status
+            except Postponed as work:
+                circuit, waits = self._contexts.circuit, lam[status == PENDING]
+                seconds = seconds_on_balls(circuit, self._omega, waits)
+                # A tier is several routines. Once one has been compiled for these points, the others must follow.
+                if len(waits) != waited_before and is_cheaper_without(work, seconds, seconds_to_compile(circuit)):
+                    return status
+                waited_before = len(waits)
+                work.do()
+
+    def _remark_on_balls(self, lam: np.ndarray, status: np.ndarray, start: int) -> None:
+        if len(refused := np.flatnonzero(status == NEEDS_BALLS)):
+            self._needed_balls += len(refused)
+            self._seconds_on_balls += seconds_on_balls(self._contexts.circuit, self._omega, lam[refused])
+            if self._needed_balls >= MANY_POINTS and self._seconds_on_balls > NOTICEABLE_SECONDS:
+                reason, first = why_balls(self._omega, lam[refused[0]]), self._points.name(start + refused[0])
+                so_far = f"{self._needed_balls:,} points so far need ball arithmetic, which is far slower"
+                remark(f"{so_far}; at {first}, {reason}", topic=reason)
 
     def _by_balls(self, lam: np.ndarray, number: int) -> np.ndarray | None:
         """The components of one point; None on a pole."""
-        # flint takes a while to import, and is rarely needed.
-        from heisenrho.runtime.numbers.balls import Exact
-        from heisenrho.runtime.tiers.enclosure import enclose
-
-        balls = enclose(self._contexts.circuit, self._omega, [Exact.of(value) for value in lam.tolist()], BALL_BITS)
-        if balls is None:
+        if is_in_tables(self._omega, lam):
+            return self._contexts.homogeneous
+        values = components_on_balls(self._contexts.circuit, self._omega, lam)
+        if values is None:
             return None
-        values = np.array([complex(ball.mid()) for ball in balls])
         if not (largest := np.abs(values).max()) < 1e300:
             raise ValueError(f"ρ at {self._points.name(number)} is too large for float64")
         if not self._points.is_complex and np.abs(values.imag).max() > self._tol * largest:

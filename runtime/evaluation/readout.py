@@ -11,9 +11,11 @@ from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive, one_of
 from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
 from heisenrho.runtime.numbers.lanes import Lanes, add_product
+from heisenrho.runtime.support import postponing
 from heisenrho.runtime.symmetry.basis import Basis
 from heisenrho.runtime.symmetry.entries import entry_weights
 from heisenrho.runtime.tiers.context import COMPONENTS, as_parts
+from heisenrho.runtime.tiers.dispatch import DISPATCH
 
 WIDTH = 32
 # Components are below 1e300, so a few thousand of them with such weights cannot overflow.
@@ -63,6 +65,11 @@ def read_out(address: int, components: np.ndarray, out: np.ndarray) -> None:
 READ_OUT = Routine(read_out, _SIGNATURE, "the step from components to matrices")
 
 
+def readers_are_compiled() -> bool:
+    """Until the tiers are, numpy keeps up with the points that come."""
+    return DISPATCH.is_ready or not postponing.is_allowed()
+
+
 class Readout:
     """An array of `shape` for each point: weights[k] · components at flat index places[k], zero elsewhere."""
 
@@ -91,10 +98,23 @@ class Readout:
 
     def write(self, components: np.ndarray, out: np.ndarray) -> None:
         """`out` must start as zeros."""
-        if out.size:
+        if out.size and readers_are_compiled():
             READ_OUT(self.record.address, as_parts(components.astype(out.dtype, copy=False)), as_parts(out))
+        elif out.size:
+            self._write_by_numpy(components, out.reshape(len(out), -1))
         if self.may_overflow and not np.isfinite(out).all():
             raise ValueError("the result is too large for float64; scale the operator down, or use hr.precise")
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def _write_by_numpy(self, components: np.ndarray, out: np.ndarray) -> None:
+        """As `read_out` does. A point at a time, since the weights of eight sites take megabytes."""
+        tables = self.record.fields
+        forms = np.arange(tables["forms"]).repeat(np.diff(tables["starts"]))
+        places, real_parts, imaginary_parts = tables["targets"].T
+        for point, row in zip(components, out):
+            values = np.zeros(tables["forms"], components.dtype)
+            np.add.at(values, forms, tables["weights"] * point[tables["paths"]])
+            row[places] = values[real_parts] + 1j * values[imaginary_parts] if self.is_complex else values[real_parts]
 
 
 def matrix_readout(basis: Basis, kept: Sequence[int]) -> Readout:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numba
 from numba.core import config
+from numba.core.registry import cpu_target
 
 from heisenrho.runtime.jit.kernels import OPTIONS
 from heisenrho.runtime.support import cache
@@ -35,19 +36,25 @@ CODE_SETTINGS = (
 )
 
 
+def _file(name: str) -> str:
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    settings = [getattr(config, setting, None) for setting in CODE_SETTINGS]
+    return f"{name}-{digest(f'{cache.runtime_digest()} {processor} {settings}'.encode())}.bin"
+
+
+def is_cached(name: str) -> bool:
+    return cache.has(_file(name))
+
+
 class CompileCache:
     """numba's private cache interface, for one function with one signature."""
 
     def __init__(self, name: str, description: str) -> None:
         self._name, self._description = name, description
 
-    def _file(self, codegen: Any) -> str:
-        settings = [getattr(config, name, None) for name in CODE_SETTINGS]
-        return f"{self._name}-{digest(f'{cache.runtime_digest()} {codegen.magic_tuple()} {settings}'.encode())}.bin"
-
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        data = cache.load(self._file(context.codegen()))
+        data = cache.load(_file(self._name))
         if data is None:
             announce(f"compiling {self._description}")
             return None
@@ -59,7 +66,7 @@ class CompileCache:
         # Loading an environment imports its module, but the next process may know a generated module by
         # another name, or by none. Its kernels handle no Python objects, so they need no environment.
         kept = tuple(e for e in environments if e.globals["__name__"].startswith(("heisenrho.runtime.", "numba.")))
-        cache.save(self._file(result.codegen), numba.core.serialize.dumps((*parts, kept)))
+        cache.save(_file(self._name), numba.core.serialize.dumps((*parts, kept)))
 
 
 @contextmanager

@@ -15,15 +15,16 @@ from numba.core import cgutils
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
-from heisenrho.runtime.jit.compiling import compiled
+from heisenrho.runtime.jit.compiling import compiled, is_cached
 from heisenrho.runtime.support.files import digest
+from heisenrho.runtime.support.postponing import postpone
 
 _Request = ctypes.CFUNCTYPE(None)
 _failure = threading.local()
 
 
 class SlotError(RuntimeError):
-    """A routine could not be compiled while compiled code was waiting for it."""
+    """A routine was not compiled while compiled code was waiting for it."""
 
 
 class Slot:
@@ -120,20 +121,26 @@ class Routine:
         self._dispatcher: Any = None
         self.slot = Slot(self._address)
 
-    def _compiled(self) -> Any:
+    @property
+    def is_ready(self) -> bool:
+        """Whether a call would find it compiled, in this process or in the cache."""
+        return self._dispatcher is not None or is_cached(self._name)
+
+    def compiled(self) -> Any:
         if self._dispatcher is None:
+            postpone(self._name, lambda: self.is_ready, self.compiled)
             with global_compiler_lock:
                 if self._dispatcher is None:
                     self._dispatcher = compiled(self._function, self._signature, self._name, self._description)
         return self._dispatcher
 
     def _address(self) -> int:
+        result = self.compiled().overloads[self._signature.args]
         with global_compiler_lock:
-            result = self._compiled().overloads[self._signature.args]
             return result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
 
     def __call__(self, *arguments: Any) -> None:
         try:
-            self._compiled()(*arguments)
+            self.compiled()(*arguments)
         except SlotError as failed:
             raise vars(_failure).pop("error", failed) from None

@@ -122,7 +122,7 @@ def general_omega(address: int, x: Number, first: Cells, second: Cells) -> tuple
     return value, noise + abs(value) * (2 + size / abs(x - larger(nearest, float(tables.first_pole))))
 
 
-_KERNELS = (
+KERNELS = (
     LaneKernels("the ground state", IMAGINARY, _prepare, imaginary_omega, limbs=(1, 2, 3)),
     LaneKernels("the ground state", REAL, _prepare, general_omega),
     LaneKernels("the ground state", COMPLEX, _prepare, general_omega),
@@ -150,4 +150,4 @@ def ground_omega(omega: SeriesTables, first_pole: int, on_ball: Callable[[Any], 
     most_limbs = max(omega.series)  # some modules of format 1 stop at two
     wide = _record(omega, first_pole, 3, wide=None) if most_limbs == 3 else None
     record = _record(omega, first_pole, 2, wide)
-    return GroundOmega(on_ball, LaneOmega(record, _KERNELS, site_cells=0, domain=GROUND), most_limbs)
+    return GroundOmega(on_ball, LaneOmega(record, KERNELS, site_cells=0, domain=GROUND), most_limbs)

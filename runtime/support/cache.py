@@ -51,6 +51,16 @@ def load(name: str) -> bytes | None:
     return None
 
 
+def has(name: str) -> bool:
+    """Without reading it."""
+    for folder in folders():
+        if os.path.exists(folder / name):
+            return True
+        if _is_writable(folder):
+            break
+    return False
+
+
 def _is_writable(folder: Path) -> bool:
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)

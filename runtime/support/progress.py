@@ -4,19 +4,43 @@ All of it obeys the logger "heisenrho": a level of WARNING silences it.
 """
 
 import logging
+import math
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
 
 # Long work calls this with the name of each stage that it begins.
 Report = Callable[[str], None]
+
+NOTICEABLE_SECONDS, REFRESH_SECONDS = 2.0, 0.25
+REPEAT_REMARKS_AFTER = 60.0
+
+
+@dataclass(eq=False)
+class _Wait:
+    work: str
+    total: int | None
+    done: int
+
+    def advance(self) -> None:
+        self.done += 1
+
+
+_waits: list[_Wait] = []  # those under way. The first has the bar, which also names the last.
+_bars: list[Any] = []  # the one that is on the screen, if any
+_remarked_at: dict[str, float] = {}
 
 
 class _StandardError(logging.Handler):
     """Unlike logging's own handler, it follows `sys.stderr` when a notebook or a test replaces that."""
 
     def emit(self, record: logging.LogRecord) -> None:
+        for bar in _bars[:]:
+            bar.clear()
         if sys.stderr is not None:
             print(record.getMessage(), file=sys.stderr, flush=True)
 
@@ -28,13 +52,23 @@ _LOG.propagate = False
 
 
 def _is_watched() -> bool:
-    return sys.stderr is not None and sys.stderr.isatty() and _LOG.isEnabledFor(logging.INFO)
+    """On a terminal, or in a notebook."""
+    if sys.stderr is None or not _LOG.isEnabledFor(logging.INFO):
+        return False
+    return type(sys.stderr).__module__.startswith("ipykernel") or sys.stderr.isatty()
 
 
 def announce(work: str) -> None:
-    """For work that takes seconds, and is then cached. Only a terminal is told."""
+    """For work that takes seconds, and is then cached. Only someone who watches is told."""
     if _is_watched():
         _LOG.info("heisenrho: %s (once; the result is cached)", work)
+
+
+def remark(text: str, topic: str) -> None:
+    """Why something is slow, also for a log file. Each topic comes up once a minute at most."""
+    if time.monotonic() - _remarked_at.get(topic, -math.inf) > REPEAT_REMARKS_AFTER:
+        _remarked_at[topic] = time.monotonic()
+        _LOG.info("heisenrho: %s", text)
 
 
 def reporter() -> Report:
@@ -47,15 +81,41 @@ def silent(stage: str) -> None:
     """The report of work that needs none."""
 
 
-@contextmanager
-def progress_bar(work: str, done: int, total: int) -> Iterator[Callable[[], None]]:
-    """Yields the function to call after each piece of the work. Only a terminal gets a bar."""
-    if done == total or not _is_watched():
-        yield lambda: None
+def _show_bar(wait: _Wait, is_over: threading.Event) -> None:
+    """A thread of its own runs this, so the bar appears even while one piece of the work takes long."""
+    start = time.time()
+    if is_over.wait(NOTICEABLE_SECONDS):
         return
-    from rich.console import Console
-    from rich.progress import Progress
+    from tqdm import tqdm
 
-    with Progress(console=Console(stderr=True), redirect_stdout=False, speed_estimate_period=600) as bar:
-        task = bar.add_task(work, completed=done, total=total)
-        yield lambda: bar.advance(task)
+    layout = "{desc}: {percentage:3.0f}%|{bar:20}| {elapsed}<{remaining}" if wait.total else "{desc}: {elapsed}"
+    with tqdm(
+        desc=f"heisenrho: {wait.work}", total=wait.total, file=sys.stderr, leave=False, bar_format=layout + "{postfix}"
+    ) as bar:
+        bar.start_t = start
+        _bars.append(bar)
+        try:
+            while not is_over.is_set():
+                bar.n, inner = wait.done, _waits[1:]
+                bar.set_postfix_str(inner[-1].work if inner else "")
+                is_over.wait(REFRESH_SECONDS)
+        finally:
+            _bars.remove(bar)
+
+
+@contextmanager
+def waiting(work: str, total: int | None = None, done: int = 0) -> Iterator[Callable[[], None]]:
+    """If this takes noticeably long, whoever watches gets a bar. Yields what to call after each of `total` pieces."""
+    wait, is_over = _Wait(work, total, done), threading.Event()
+    _waits.append(wait)
+    shower = None
+    try:
+        if _waits[0] is wait and _is_watched():
+            shower = threading.Thread(target=_show_bar, args=(wait, is_over), daemon=True)
+            shower.start()
+        yield wait.advance
+    finally:
+        _waits.remove(wait)
+        is_over.set()
+        if shower and shower.is_alive():
+            shower.join()

@@ -24,8 +24,10 @@ def thread_count(threads: Any) -> int | None:
     return None if threads is None else whole_number(threads, "threads")
 
 
-def for_each(work: Callable[[Any], Iterator[None]], items: Sequence[Any], threads: int | None) -> None:
-    """Exhaust work(item) for each item. It yields wherever it may be abandoned after an error or Ctrl-C."""
+def for_each(
+    work: Callable[[Any], Iterator[None]], items: Sequence[Any], threads: int | None, advance: Callable[[], None]
+) -> None:
+    """Exhaust work(item) for each item, and then advance. It yields wherever it may be abandoned, as after Ctrl-C."""
     pending = iter(items)
     failures: list[BaseException] = []
 
@@ -35,6 +37,7 @@ def for_each(work: Callable[[Any], Iterator[None]], items: Sequence[Any], thread
                 for _ in work(item):
                     if failures:
                         return
+                advance()
         except BaseException as error:
             failures.append(error)
 

@@ -74,5 +74,16 @@ def block_eigenvalues(entries: np.ndarray, sizes: np.ndarray, out: np.ndarray) -
         first_value += size
 
 
+def block_eigenvalues_by_numpy(entries: np.ndarray, sizes: np.ndarray, out: np.ndarray) -> None:
+    """The same, in another order within each block, for too few points to be worth compiling."""
+    first_entry = first_value = 0
+    for size in sizes.tolist():
+        blocks, (rows, columns) = np.zeros((len(entries), size, size), complex), np.triu_indices(size)
+        blocks[:, rows, columns] = entries[:, first_entry : first_entry + len(rows)]
+        out[:, first_value : first_value + size] = np.linalg.eigvalsh(blocks, UPLO="U")
+        first_entry += len(rows)
+        first_value += size
+
+
 _SIGNATURE = types.none(types.complex128[:, ::1], types.intp[::1], types.float64[:, ::1])
 BLOCK_EIGENVALUES = Routine(block_eigenvalues, _SIGNATURE, "the eigenvalue solver")

@@ -22,6 +22,8 @@ from heisenrho.runtime.tiers.survey import survey_routine
 from heisenrho.runtime.tiers.taylor import TAYLOR
 from heisenrho.runtime.tiers.taylor_table import TaylorTable
 
+# Pruning the tables takes as long as some hundreds of points.
+PRUNE_FROM = 256
 ABSENT = 0  # the address of a table or a routine that a context does without
 _STATE_FIELDS = ("omega", "surveys", "site_cells", "domain", "strip", "reach")
 
@@ -38,12 +40,13 @@ class Contexts:
     ) -> None:
         """A module whose ω is an expression has neither of the last two, and its contexts serve only `in_state`."""
         self.circuit, self._calibration, self._ground = circuit, calibration, ground
-        self._homogeneous = np.array(homogeneous.values if homogeneous else [])
-        self._circuits = [circuit.compiled(lanes) for lanes in ARITHMETICS]
+        self.homogeneous = np.array(homogeneous.values if homogeneous else [])
+        self.circuits = [circuit.compiled(lanes) for lanes in ARITHMETICS]
         self._routines: set[Routine] = set()  # of states: every one whose address a context holds
-        self._taylor = TaylorTable(circuit, lambda: self._context(taylor=ABSENT))
+        self.taylor_table = TaylorTable(circuit, lambda: self._context(taylor=ABSENT))
         self._most_limbs = ground.most_limbs if ground else 3
         self._pruned = lru_cache(64)(self._pruned_context)
+        self._points_read = lru_cache(256)(lambda paths: [0])
 
     @cached_property
     def whole(self) -> Record:
@@ -53,6 +56,12 @@ class Contexts:
     def reading(self, paths: tuple[int, ...]) -> Record:
         """A context for the ground state, which may leave all components but these undefined."""
         return self.whole if len(paths) == self.circuit.size else self._pruned(paths)
+
+    def reading_more(self, paths: tuple[int, ...], points: int) -> Record:
+        """`reading`, once so many points have been read in this way that pruning pays. Their results are the same."""
+        total = self._points_read(paths)
+        total[0] += points
+        return self.reading(paths) if total[0] >= PRUNE_FROM else self.whole
 
     def in_state(self, context: Record, omega: StateOmega) -> Record | None:
         """One of the contexts above, for this ω. None if it has only balls."""
@@ -99,16 +108,16 @@ class Contexts:
             "spin_counts": circuit.basis.spin_counts.astype(np.int32),
             "floor": floor,
             "ceiling": ceiling,
-            "homogeneous": self._homogeneous,
+            "homogeneous": self.homogeneous,
             "wiring": wiring,
             "pruned_wiring": wiring,
             "wide_wiring": wide_wiring,
             "wanted": _counted(range(circuit.size)),
             "everything": _counted(range(circuit.size)),
-            "circuits": [routine.slot.address for routine in self._circuits],
+            "circuits": [routine.slot.address for routine in self.circuits],
             "lanes": [routine.slot.address for routine in LANES],
-            "taylor": TAYLOR.slot.address if self._taylor.degree else ABSENT,
-            "taylor_table": self._taylor.slot.address,
+            "taylor": TAYLOR.slot.address if self.taylor_table.degree else ABSENT,
+            "taylor_table": self.taylor_table.slot.address,
             "extrapolation": EXTRAPOLATE.slot.address,
             "circle": CIRCLE.slot.address,
             **(self._state_fields(self._ground.lanes) if self._ground else dict.fromkeys(_STATE_FIELDS, ABSENT)),

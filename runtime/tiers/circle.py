@@ -18,7 +18,7 @@ from heisenrho.runtime.numbers.constants import floats_at, indices_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers.context import context_at
-from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished
+from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished, wide_arithmetic
 from heisenrho.runtime.tiers.poles import from_nearest_pole
 from heisenrho.runtime.tiers.shifts import (
     SAMPLE_COSTS,
@@ -145,7 +145,7 @@ def _attempt(
     if not count:
         return
     samples, scratch = np.empty((rows, context.size, 2)), np.empty((context.size, 2))
-    run_lanes(address, COMPLEX, limbs, False, surveyed, chosen[:count], places, samples)
+    run_lanes(address, COMPLEX, wide_arithmetic(COMPLEX, limbs), False, surveyed, chosen[:count], places, samples)
 
     for first in chosen[:count:each]:
         point, noise = owners[first], noises[first // each]
@@ -165,7 +165,7 @@ def _attempt(
 def circle(
     address: int, kind: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray
 ) -> None:
-    """Try the circles in turn on these points, whose list is overwritten."""
+    """Try the circles in turn on these points."""
     for style, nodes, limbs in ATTEMPTS:
         if not context_at(address).surveys[limbs - 1, COMPLEX]:
             continue

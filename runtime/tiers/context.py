@@ -15,7 +15,10 @@ COMPONENTS = types.float64[:, :, ::1]
 
 # The arithmetics, indexed by limbs − 1 + 3·(parts − 1). Wider lanes spread the cost of reading the
 # wiring; narrower ones keep the working set in the processor's first cache.
-ARITHMETICS = (Lanes(32, 1, 1), Lanes(16, 2, 1), Lanes(8, 3, 1), Lanes(16, 1, 2), Lanes(8, 2, 2), Lanes(8, 3, 2))
+_WIDE = (Lanes(32, 1, 1), Lanes(16, 2, 1), Lanes(8, 3, 1), Lanes(16, 1, 2), Lanes(8, 2, 2), Lanes(8, 3, 2))
+# After those, real double-double once more, for a call that would leave most of the wide lanes empty.
+NARROW, NARROW_WIDTH = len(_WIDE), 4
+ARITHMETICS = (*_WIDE, Lanes(NARROW_WIDTH, 2, 1))
 
 CONTEXT = np.dtype([
     ("sites", "i8"),

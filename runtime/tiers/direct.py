@@ -24,10 +24,16 @@ _call_lanes = caller(_SIGNATURE)
 
 
 @kernel
+def wide_arithmetic(kind: int, limbs: int) -> int:
+    """Its number in `ARITHMETICS`."""
+    return limbs - 1 + 3 * (kind == COMPLEX)
+
+
+@kernel
 def run_lanes(
     address: int,
     kind: int,
-    limbs: int,
+    arithmetic: int,
     pruned: bool,
     surveyed: np.ndarray,
     rows: np.ndarray,
@@ -35,7 +41,6 @@ def run_lanes(
     out: np.ndarray,
 ) -> None:
     """For each of the survey's `rows`, put its components into out[points[row]]; if `pruned`, the wanted ones."""
-    arithmetic = limbs - 1 + 3 * (kind == COMPLEX)
     _call_lanes(context_at(address).lanes[arithmetic], address, kind, arithmetic, pruned, surveyed, rows, points, out)
 
 
@@ -91,7 +96,7 @@ def _lanes_routine(lanes: Lanes) -> Routine:
                             target[place] = value
         keep_alive(memory, phases)
 
-    return Routine(fill_lanes, _SIGNATURE, f"the loop over lanes of {lanes.description}", str(lanes))
+    return Routine(fill_lanes, _SIGNATURE, f"the loop over {width} lanes of {lanes.description}", str(lanes))
 
 
 LANES = tuple(map(_lanes_routine, ARITHMETICS))
@@ -110,10 +115,10 @@ def allowance(context: Any, tol: float, components: np.ndarray, error: float) ->
 
 @kernel
 def unfinished(points: np.ndarray, status: np.ndarray) -> np.ndarray:
-    """The points that no tier has accepted yet. Their list is overwritten."""
-    count = 0
+    """The points that no tier has accepted yet."""
+    left, count = np.empty(len(points), np.intp), 0
     for point in points:
         if status[point] != ACCURATE:
-            points[count] = point
+            left[count] = point
             count += 1
-    return points[:count]
+    return left[:count]

@@ -13,8 +13,8 @@ from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
 from heisenrho.runtime.states.forms import ANYWHERE, ON_AXIS, SHIFT_INVARIANT
 from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS, NOT_FINITE, PENDING, POLE
 from heisenrho.runtime.tiers import taylor
-from heisenrho.runtime.tiers.context import COMPONENTS, context_at
-from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished
+from heisenrho.runtime.tiers.context import COMPONENTS, NARROW, NARROW_WIDTH, context_at
+from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished, wide_arithmetic
 from heisenrho.runtime.tiers.poles import is_pole, may_be_large
 from heisenrho.runtime.tiers.shifts import call_tier
 from heisenrho.runtime.tiers.survey import survey
@@ -81,9 +81,12 @@ def _direct_tiers(
             if status[points[row]] == PENDING and errors[row] < limit:
                 chosen[count] = row
                 count += 1
-        # A few float64 points are better off in the spare lanes of double-double than in a pass of their own.
-        if count and (limbs == most_limbs or 4 * count > min(len(points), 32)):
-            run_lanes(address, kind, limbs, not is_trial, surveyed, chosen[:count], points, out)
+        # A few float64 points are better off in the lanes of double-double than in a circuit of their own.
+        if count and (limbs == most_limbs or 4 * count > max(len(points), 32)):
+            # Without exchanges a circuit is so short that its width does not matter.
+            is_narrow = len(lam) <= NARROW_WIDTH and limbs == 2 and kind != COMPLEX and context.has_exchanges != 0
+            arithmetic = NARROW if is_narrow else wide_arithmetic(kind, limbs)
+            run_lanes(address, kind, arithmetic, not is_trial, surveyed, chosen[:count], points, out)
             for row in chosen[:count]:
                 if not is_trial or errors[row] < allowance(context, tol, out[points[row]], errors[row]):
                     status[points[row]] = ACCURATE
@@ -117,10 +120,11 @@ def _evaluate_kind(
             for start in range(0, len(apart), SURVEY_ROWS):
                 _direct_tiers(address, kind, limbs, lam, apart[start : start + SURVEY_ROWS], tol, out, status)
             points = unfinished(points, status)
-    for tier in (context.extrapolation, context.circle):
-        if len(points) and (kind != COMPLEX or tier == context.circle):
-            call_tier(tier, address, kind, lam, points.copy(), tol, out, status)
-            points = unfinished(points, status)
+    if len(points) and kind != COMPLEX:
+        call_tier(context.extrapolation, address, kind, lam, points, tol, out, status)
+        points = unfinished(points, status)
+    if len(points):
+        call_tier(context.circle, address, kind, lam, points, tol, out, status)
 
 
 def dispatch(address: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:

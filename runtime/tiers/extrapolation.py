@@ -1,8 +1,8 @@
 """Tier 3 in real arithmetic: the polynomial through a few shifts along the axis of the λ, at zero shift.
 
-The nodes are z = ε·(−1, 1, −1.7, 1.7, −2.3, ...). They miss by about ∏|z/reach|, which fixes ε for each number of nodes, and
-rounding errors grow as ε shrinks. So each point tries more and more nodes, until the predictor allows their ε. A few
-equal λ have poles of low order, and need few. What the last two nodes add must then confirm the convergence.
+The nodes are z = ε·(−1, 1, −1.7, 1.7, −2.3, ...). They miss by about ∏|z/reach|, which fixes ε for each number of
+nodes, and rounding errors grow as ε shrinks. So each point tries more and more nodes, until the predictor allows their
+ε. A few equal λ have poles of low order, and need few. What the last two nodes add must then confirm the convergence.
 """
 
 import math
@@ -16,7 +16,7 @@ from heisenrho.runtime.numbers.constants import floats_at
 from heisenrho.runtime.numbers.kinds import IMAGINARY
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers.context import context_at
-from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished
+from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished, wide_arithmetic
 from heisenrho.runtime.tiers.poles import may_be_large
 from heisenrho.runtime.tiers.shifts import (
     SAMPLE_COSTS,
@@ -138,7 +138,7 @@ def _attempt(
         if not taken:
             continue
         samples = np.empty((rows, context.size, out.shape[2]))
-        run_lanes(address, kind, limbs, False, surveyed, chosen[:taken], places, samples)
+        run_lanes(address, kind, wide_arithmetic(kind, limbs), False, surveyed, chosen[:taken], places, samples)
 
         decay = growth * fraction * abs(NODES[nodes - 1])
         for k in range(0, taken, nodes):

@@ -17,7 +17,7 @@ from heisenrho.runtime.numbers.kinds import IMAGINARY
 from heisenrho.runtime.tiers.context import COMPONENTS
 from heisenrho.runtime.tiers.poles import from_nearest_pole, may_be_large
 
-# (context, kind, λ, points, tol, components, status). The list of points is overwritten.
+# (context, kind, λ, points, tol, components, status)
 TIER_SIGNATURE = types.none(
     types.intp, types.intp, types.complex128[:, ::1], types.intp[::1], types.float64, COMPONENTS, types.uint8[::1]
 )

@@ -17,6 +17,7 @@ from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Slot
 from heisenrho.runtime.numbers.panels import PANEL
 from heisenrho.runtime.support import cache
+from heisenrho.runtime.support.postponing import postpone
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers.context import as_parts
 from heisenrho.runtime.tiers.dispatch import DISPATCH
@@ -51,7 +52,7 @@ class TaylorTable:
         self.degree = DEGREE if circuit.sites in SITES else 0
         self._lock = threading.Lock()
         self._record: Record | None = None
-        self.slot = Slot(self._address)
+        self.slot = Slot(self.address)
 
     def _monomials(self) -> list[tuple[int, ...]]:
         """Each as its variables, with repeats, by rising degree."""
@@ -104,11 +105,13 @@ class TaylorTable:
 
     def _load_or_build(self) -> tuple[np.ndarray, np.ndarray]:
         name = f"taylor-{self._circuit.digest}-{cache.runtime_digest()}.bin"
+        postpone(name, lambda: cache.has(name), self.address)
         data = cache.remembered(name, f"building the n = {self._circuit.sites} table for close λ", self._build)
         with np.load(io.BytesIO(data)) as arrays:
             return arrays["coefficients"], arrays["tail"]
 
-    def _address(self) -> int:
+    def address(self) -> int:
+        """Of its record, which is built first if need be."""
         with self._lock:
             self._record = self._record or self._packed(*self._load_or_build())
         return self._record.address

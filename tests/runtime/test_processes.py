@@ -98,7 +98,7 @@ except KeyboardInterrupt:
 
 
 def test_numbas_debugging_settings_have_cache_entries_of_their_own(tmp_path):
-    script = "from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES as routine; routine._compiled()"
+    script = "from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES as routine; routine.compiled()"
     settings = [{}, {"NUMBA_OPT": "0"}, {"NUMBA_BOUNDSCHECK": "1"}, {"NUMBA_NUM_THREADS": "1"}]
     compiles = ["compiling" in on_terminal(script, HEISENRHO_CACHE_DIR=str(tmp_path), **each) for each in settings]
     assert compiles == [True, True, True, False]

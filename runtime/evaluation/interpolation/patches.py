@@ -218,5 +218,7 @@ class Patches:
             DISPATCH(context, lam, tol, out, status)
         elif len(left):
             values, outcome = np.empty((len(left), *out.shape[1:])), status[left]
-            DISPATCH(context, lam[left], tol, values, outcome)
-            out[left], status[left] = values, outcome
+            try:
+                DISPATCH(context, lam[left], tol, values, outcome)
+            finally:  # also if some tier is postponed
+                out[left], status[left] = values, outcome

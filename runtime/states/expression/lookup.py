@@ -99,7 +99,7 @@ def _complex_omega(address: int, x: Number, first: Cells, second: Cells) -> tupl
 
 
 @kernel
-def _reach(address: int, kind: int, lam: np.ndarray, direction: np.ndarray) -> float:
+def distance_to_poles(address: int, kind: int, lam: np.ndarray, direction: np.ndarray) -> float:
     reach = math.inf
     for i in range(len(lam)):
         for j in range(i + 1, len(lam)):
@@ -110,7 +110,7 @@ def _reach(address: int, kind: int, lam: np.ndarray, direction: np.ndarray) -> f
     return reach
 
 
-_KERNELS = tuple(
+KERNELS = tuple(
     LaneKernels("an even expression", kind, _prepare, omega)
     for kind, omega in ((IMAGINARY, _imaginary_omega), (REAL, _real_omega), (COMPLEX, _complex_omega))
 )
@@ -121,4 +121,4 @@ def even_lanes(function: Callable[[Any], Any], is_complex: bool) -> LaneOmega:
     pieces = [Pieces(function, limbs) for limbs in (2, 3)]
     tables = Record(_TABLES, keep=pieces, shells=[each.shells.tolist() for each in pieces])
     domain = ANYWHERE if is_complex else SHIFT_INVARIANT
-    return LaneOmega(tables, _KERNELS, _COEFFICIENTS + most_terms(3), domain, reach=_reach)
+    return LaneOmega(tables, KERNELS, _COEFFICIENTS + most_terms(3), domain, reach=distance_to_poles)

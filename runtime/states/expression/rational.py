@@ -88,7 +88,7 @@ def _outgrown_at(c: np.ndarray, size: float, speed_a: float, speed_b: float) -> 
 
 
 @kernel
-def _reach(address: int, kind: int, lam: np.ndarray, direction: np.ndarray) -> float:
+def distance_to_poles(address: int, kind: int, lam: np.ndarray, direction: np.ndarray) -> float:
     """Within half of that |z| the terms of Q add up to less than its value, so it has no zero."""
     tables, reach = _tables_at(address), math.inf
     sizes = floats_at(tables.sizes + 8 * DENOMINATOR * tables.length**2)
@@ -106,7 +106,7 @@ def _reach(address: int, kind: int, lam: np.ndarray, direction: np.ndarray) -> f
     return reach
 
 
-_KERNELS = (LaneKernels("a rational expression", COMPLEX, _prepare, _omega),)
+KERNELS = (LaneKernels("a rational expression", COMPLEX, _prepare, _omega),)
 
 
 def rational_lanes(numerator: Sequence[Sequence[acb]], denominator: Sequence[Sequence[acb]]) -> LaneOmega | None:
@@ -123,4 +123,4 @@ def rational_lanes(numerator: Sequence[Sequence[acb]], denominator: Sequence[Seq
         imaginary=np.array([as_limbs(c.imag, 3) for c in coefficients]),
         sizes=sizes,
     )
-    return LaneOmega(tables, _KERNELS, site_cells=1, domain=ANYWHERE, reach=_reach)
+    return LaneOmega(tables, KERNELS, site_cells=1, domain=ANYWHERE, reach=distance_to_poles)

@@ -62,10 +62,10 @@ def _omega(address: int, x: Number, first: Cells, second: Cells) -> tuple[Number
     return value, 1 + (4 + count**0.5) * ((1 + abs(x * x)) * size + counting)
 
 
-_KERNELS = (LaneKernels("a ring", COMPLEX, _prepare, _omega),)
+KERNELS = (LaneKernels("a ring", COMPLEX, _prepare, _omega),)
 
 
 def ring_lanes(centre: float, theta: np.ndarray, roots: np.ndarray, inverse: np.ndarray) -> LaneOmega:
     """The arrays hold (high, low) pairs; θ and the roots are measured from `centre`."""
     tables = Record(_TABLES, centre=centre, count=len(roots), theta=theta, roots=roots, inverse=inverse)
-    return LaneOmega(tables, _KERNELS, site_cells=2 + 2 * len(roots), domain=ON_AXIS, strip=STRIP)
+    return LaneOmega(tables, KERNELS, site_cells=2 + 2 * len(roots), domain=ON_AXIS, strip=STRIP)

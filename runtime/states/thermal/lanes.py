@@ -69,7 +69,7 @@ def _omega(address: int, x: Number, first: Cells, second: Cells) -> tuple[Number
     return _corrected(address, value, noise, 1 - x * x, first, second)
 
 
-_KERNELS = (
+KERNELS = (
     LaneKernels("a thermal state", IMAGINARY, _prepare_imaginary, _imaginary_omega),
     LaneKernels("a thermal state", COMPLEX, _prepare, _omega),
 )
@@ -91,4 +91,4 @@ def thermal_lanes(omega: GroundOmega, half_width: float, signs: np.ndarray, coef
         highest=np.array([np.flatnonzero(row).max(initial=0) for row in coefficients], np.int32),
         sizes=sizes,
     )
-    return LaneOmega(tables, _KERNELS, site_cells=3 + rank + orders, domain=ON_AXIS, strip=STRIP)
+    return LaneOmega(tables, KERNELS, site_cells=3 + rank + orders, domain=ON_AXIS, strip=STRIP)

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from heisenrho._modules.specs import compile
     from heisenrho.observables.entanglement import concurrence, entropy, mutual_information, negativity, spectrum
     from heisenrho.observables.expectations import expect, generating_function
-    from heisenrho.observables.matrices import density_matrix, element, omega
+    from heisenrho.observables.matrices import density_matrix, element
+    from heisenrho.observables.omega import omega
     from heisenrho.runtime.support.status import PoleWarning, StaleWarning
     from heisenrho.states.base import Ground
     from heisenrho.states.custom import Custom
@@ -27,7 +28,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "heisenrho.observables.entanglement": ("concurrence", "entropy", "mutual_information", "negativity", "spectrum"),
     "heisenrho.observables.expectations": ("expect", "generating_function"),
-    "heisenrho.observables.matrices": ("density_matrix", "element", "omega"),
+    "heisenrho.observables.matrices": ("density_matrix", "element"),
+    "heisenrho.observables.omega": ("omega",),
     "heisenrho._modules.generating": ("generate",),
     "heisenrho._modules.loaded": ("load",),
     "heisenrho._modules.specs": ("compile",),

@@ -3,9 +3,10 @@
 from heisenrho.runtime.circuit.steps import Chain, accumulate, apply, exchange, scale
 from heisenrho.runtime.circuit.tables import load_tables, parse_tables
 from heisenrho.runtime.evaluation.evaluator import Evaluator
-from heisenrho.runtime.jit.kernels import entry, kernel
+from heisenrho.runtime.jit.kernels import entry, in_place_of, kernel
 from heisenrho.runtime.linkage.fill import fillers
 from heisenrho.runtime.linkage.observable import observable
+from heisenrho.runtime.linkage.values import compiled_components
 from heisenrho.runtime.numbers.cells import one_of, square
 
 __all__ = [
@@ -13,9 +14,11 @@ __all__ = [
     "Evaluator",
     "accumulate",
     "apply",
+    "compiled_components",
     "entry",
     "exchange",
     "fillers",
+    "in_place_of",
     "kernel",
     "load_tables",
     "observable",

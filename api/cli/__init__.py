@@ -11,10 +11,18 @@ from functools import cache
 from typing import NoReturn
 
 from heisenrho import __version__
-from heisenrho.cli import evaluate, exact, generate, paper, sweep, table
+from heisenrho.cli import evaluate, exact, generate, paper, sweep, table, warm
 from heisenrho.runtime.support.status import AccuracyWarning, InputWarning, PoleWarning, StaleWarning
 
-COMMANDS = {"eval": evaluate, "exact": exact, "sweep": sweep, "table": table, "paper": paper, "generate": generate}
+COMMANDS = {
+    "eval": evaluate,
+    "exact": exact,
+    "sweep": sweep,
+    "table": table,
+    "paper": paper,
+    "generate": generate,
+    "warm": warm,
+}
 USAGE_ERROR, INTERRUPTED = 2, 130
 
 

@@ -1,13 +1,12 @@
-"""The density matrix, its elements, and ω."""
+"""The density matrix and its elements."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._modules.loaded import module_of_omega
-from heisenrho._modules.lookup import module_for, omega_function
+from heisenrho._modules.lookup import module_for
 from heisenrho._requests.sites import Window
 from heisenrho.observables.evaluation import evaluate, float_request
-from heisenrho.runtime.support.arguments import DEFAULT_TOL, Points, as_numbers, check_fits, spin_indices
+from heisenrho.runtime.support.arguments import DEFAULT_TOL, spin_indices
 from heisenrho.states.base import State
 
 
@@ -45,21 +44,3 @@ def element(
     request = float_request(lam, n, state, Window(1, spins))
     readout = module_for(request.state, spins).element_readout(spins, row, column)
     return evaluate(request.state, request.points, readout, tol, threads)
-
-
-def omega(
-    x: ArrayLike, *, tol: float = DEFAULT_TOL, threads: int | None = None, state: State | None = None
-) -> np.ndarray:
-    """ω(x) = 1/2 + Σ_{k≥1} (−1)^k 2k (x² − 1)/(x² − k²), elementwise. It has poles at ±2, ±3, ...
-
-    Two sites whose λ differ by x have ⟨swap⟩ = 1/2 + ω(x). With a `state` from `load`, it is that state's ω.
-    """
-    values = as_numbers(x, "x")
-    check_fits((*values.shape, 2), values.dtype)
-    if not np.isfinite(values).all():
-        raise ValueError("x must be finite, but holds NaN or infinity")
-    state, module = module_of_omega(state)
-    module.warn_if_stale()
-    pairs = np.stack([values, np.zeros_like(values, complex if state.is_complex else None)], axis=-1)
-    function, points = omega_function(module), Points(pairs)
-    return function.evaluator.evaluate(points, function.readout, tol, threads, state.omega_forms(module))

@@ -17,6 +17,7 @@ from heisenrho.precise.proving import GUARD_BITS, proved
 from heisenrho.precise.zeros import Zeros
 from heisenrho.runtime.numbers.balls import Exact
 from heisenrho.runtime.support.arguments import Points, whole_number
+from heisenrho.runtime.support.progress import each_of
 from heisenrho.runtime.support.status import warn_of_poles
 from heisenrho.runtime.tiers.enclosure import enclose, exact_pole_sites
 from heisenrho.runtime.tiers.poles import pole_cause
@@ -127,7 +128,7 @@ class ExactBatch:
     def prove(self, attempt: Attempt, count: int, is_complex: bool, own_bits: int = 0) -> np.ndarray:
         """`evaluate`, for results that need not come from the components."""
         results, poles = np.empty((len(self._points), count), object), []
-        for number in range(len(self._points)):
+        for number in each_of(range(len(self._points)), "hr.precise"):
             point = self._in_window(number)
             zeros = Zeros(point, self._state, least_bits=2 * (self._bits + GUARD_BITS) + own_bits)
             balls = proved(partial(attempt, point, zeros), self._bits, zeros)

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from heisenrho.runtime.evaluation.ahead import compile_together, likely_routines
 from heisenrho.runtime.evaluation.interpolation.batches import fit_patches
+from heisenrho.runtime.evaluation.interpolation.patches import INTERPOLATE
 from heisenrho.runtime.evaluation.on_balls import (
     components_on_balls,
     is_in_tables,
@@ -13,6 +15,7 @@ from heisenrho.runtime.evaluation.on_balls import (
     why_balls,
 )
 from heisenrho.runtime.evaluation.readers import AllComponents, Reader
+from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.states.forms import GroundOmega, PairOmega, StateOmega
 from heisenrho.runtime.support.arguments import Points, allocate
 from heisenrho.runtime.support.postponing import Postponed, is_cheaper_without, only_what_is_ready
@@ -32,9 +35,11 @@ MANY_POINTS = 10
 class Batch:
     """After `run`, `results` has a row for each point, and `poles` the numbers of those that have no value."""
 
-    def __init__(self, contexts: Contexts, omega: StateOmega, points: Points, reader: Reader, tol: float) -> None:
+    def __init__(
+        self, contexts: Contexts, omega: StateOmega, points: Points, reader: Reader, tol: float, threads: int | None
+    ) -> None:
         self._contexts, self._omega, self._points, self._reader, self._tol = contexts, omega, points, reader, tol
-        self._size = contexts.circuit.size
+        self._size, self._threads = contexts.circuit.size, threads
         self._chunk = max(32, min(8192, CHUNK_COMPONENTS // self._size // 32 * 32))
         # Another state's components may be complex even at real λ.
         self._is_complex = points.is_complex or not isinstance(omega, GroundOmega)
@@ -48,12 +53,16 @@ class Batch:
         self._dispatch: Callable[..., None] = DISPATCH
         self._needed_balls, self._seconds_on_balls = 0, 0.0
 
-    def run(self, threads: int | None) -> None:
+    def run(self) -> None:
         if self._points.count >= MANY_POINTS:
             starts = range(0, self._points.count, self._chunk)
             with waiting(f"{self._points.count:,} points of {self._points.sites} sites", len(starts)) as advance:
-                self._try_interpolation()
-                for_each(self._evaluate_chunk, starts, threads, advance)
+                try:
+                    only_what_is_ready(self._try_interpolation)
+                except Postponed as work:
+                    self._compile(work, self._points.rows(0, self._chunk), INTERPOLATE)
+                    self._try_interpolation()
+                for_each(self._evaluate_chunk, starts, self._threads, advance)
         elif self._points.count:
             for _ in self._evaluate_chunk(0):
                 pass
@@ -116,7 +125,14 @@ class Batch:
                 if len(waits) != waited_before and is_cheaper_without(work, seconds, seconds_to_compile(circuit)):
                     return status
                 waited_before = len(waits)
-                work.do()
+                self._compile(work, waits)
+
+    def _compile(self, work: Postponed, lam: np.ndarray, *more: Routine) -> None:
+        """What these points were stopped at, and beside it what they are likely to need next."""
+        assert self._omega.lanes is not None
+        likely = likely_routines(self._contexts, self._omega.lanes, lam, work.name, self._points.count)
+        compile_together([*likely, *more], [self._contexts], self._threads)
+        work.do()
 
     def _remark_on_balls(self, lam: np.ndarray, status: np.ndarray, start: int) -> None:
         if len(refused := np.flatnonzero(status == NEEDS_BALLS)):

@@ -101,8 +101,8 @@ class Evaluator:
         """`evaluate`, with the numbers of the points on poles in the place of a warning."""
         tol, threads = arguments.tolerance(tol), thread_count(threads)
         self.warn_if_stale()
-        batch = Batch(self.contexts, omega, points, reader, tol)
-        batch.run(threads)
+        batch = Batch(self.contexts, omega, points, reader, tol, threads)
+        batch.run()
         return batch.results.reshape(points.shape + reader.shape)[()], batch.poles
 
     def pole_cause(self, lam: np.ndarray, first_site: int = 1) -> str:

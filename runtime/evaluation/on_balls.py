@@ -18,10 +18,15 @@ def is_in_tables(omega: StateOmega, lam: np.ndarray) -> np.ndarray:
     return (lam == lam[..., :1]).all(axis=-1) & isinstance(omega, GroundOmega)
 
 
+def has_equal_lam(lam: np.ndarray) -> np.ndarray:
+    """For each row."""
+    ordered = np.sort(lam, axis=1)
+    return (ordered[:, 1:] == ordered[:, :-1]).any(axis=1)
+
+
 def seconds_on_balls(circuit: Circuit, omega: StateOmega, lam: np.ndarray) -> float:
     """For all these rows of λ."""
-    ordered = np.sort(lam[~is_in_tables(omega, lam)], axis=1)
-    runs = np.where((ordered[:, 1:] == ordered[:, :-1]).any(axis=1), EQUAL_LAM_FACTOR, 1).sum()
+    runs = np.where(has_equal_lam(lam[~is_in_tables(omega, lam)]), EQUAL_LAM_FACTOR, 1).sum()
     return SECONDS_A_POINT * len(lam) + SECONDS_A_PRODUCT * circuit.wiring.products * float(runs)
 
 

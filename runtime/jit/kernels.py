@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from numba import types
-from numba.extending import lower_builtin, register_jitable, type_callable
+from numba.extending import lower_builtin, overload, register_jitable, type_callable
 
 from heisenrho.runtime.jit.linking import KernelCompiler
 from heisenrho.runtime.support.files import code_digest
@@ -13,13 +13,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A callee inherits fastmath from its caller unless it says otherwise, and that destroys double-double.
 OPTIONS = {"fastmath": False, "error_model": "numpy", "boundscheck": False, "no_cfunc_wrapper": True}
+KERNEL_OPTIONS = OPTIONS | {"pipeline_class": KernelCompiler}
 
 
 def kernel(function: Function) -> Function:
     """Leave `function` as it is for Python, and let compiled code call it with any types."""
     # The linker merges functions by name, so two versions of one generated module must not share names.
     function.__qualname__ += "_" + code_digest(function.__code__.co_filename)
-    register_jitable(**OPTIONS, pipeline_class=KernelCompiler)(function)
+    register_jitable(**KERNEL_OPTIONS)(function)
     return function
 
 
@@ -27,6 +28,16 @@ def entry(function: Function) -> Function:
     """A function of a generated module that users call, from Python or from their own numba code."""
     register_jitable(**OPTIONS)(function)
     return function
+
+
+def in_place_of(public: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Users' numba code that calls `public` gets the decorated function instead."""
+
+    def register(function: Function) -> Function:
+        overload(public, jit_options=OPTIONS, strict=False)(lambda *arguments, **keywords: function)
+        return function
+
+    return register
 
 
 def out_of_line() -> None:

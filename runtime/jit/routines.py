@@ -116,22 +116,26 @@ class Routine:
 
     def __init__(self, function: Callable[..., None], signature: Any, description: str, variant: str = "") -> None:
         # The linker merges functions by name, and closures of one function would share theirs.
-        self._name = function.__qualname__ = f"{function.__name__}_{digest(variant.encode())}"
+        self.name = function.__qualname__ = f"{function.__name__}_{digest(variant.encode())}"
         self._function, self._signature, self._description = function, signature, description
         self._dispatcher: Any = None
         self.slot = Slot(self._address)
 
     @property
+    def is_cached(self) -> bool:
+        return is_cached(self.name)
+
+    @property
     def is_ready(self) -> bool:
         """Whether a call would find it compiled, in this process or in the cache."""
-        return self._dispatcher is not None or is_cached(self._name)
+        return self._dispatcher is not None or self.is_cached
 
     def compiled(self) -> Any:
         if self._dispatcher is None:
-            postpone(self._name, lambda: self.is_ready, self.compiled)
+            postpone(self.name, lambda: self.is_ready, self.compiled)
             with global_compiler_lock:
                 if self._dispatcher is None:
-                    self._dispatcher = compiled(self._function, self._signature, self._name, self._description)
+                    self._dispatcher = compiled(self._function, self._signature, self.name, self._description)
         return self._dispatcher
 
     def _address(self) -> int:

@@ -9,8 +9,8 @@ from numba.core.errors import TypingError
 from numba.extending import overload
 
 from heisenrho.runtime.evaluation.evaluator import Evaluator
-from heisenrho.runtime.jit.kernels import OPTIONS, kernel
-from heisenrho.runtime.linkage.links import CHUNK, NO_PARAMETERS, READ_CHUNK, Link, read_rows, with_values
+from heisenrho.runtime.jit.kernels import OPTIONS
+from heisenrho.runtime.linkage.links import CHUNK, NO_PARAMETERS, READ_CHUNK, Link, read_rows
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, as_numbers, tolerance
 from heisenrho.runtime.tiers.context import as_parts
 
@@ -26,11 +26,6 @@ def _check_types(lam: Any, out: Any, batch_axes: int) -> None:
         raise TypingError("out must be complex128, since lam is complex")
 
 
-@kernel
-def _as_it_is(address: int, _values: Any) -> int:
-    return address
-
-
 def fillers(evaluator: Evaluator) -> tuple[Callable[..., int], Callable[..., np.ndarray]]:
     """The functions `fill` and `fill_many` of a generated module.
 
@@ -38,8 +33,7 @@ def fillers(evaluator: Evaluator) -> tuple[Callable[..., int], Callable[..., np.
     """
     sites, dimension = evaluator.sites, 2**evaluator.sites
     link = Link(evaluator, "fill", lambda: evaluator.matrix_readout(tuple(range(sites))), sites, 0)
-    link_address = link.compiled_address()
-    locate = with_values if evaluator.parameters else _as_it_is
+    link_address, locate = link.compiled_address(), link.locate
     wrong_shape = f"each point needs {sites} λ and a {dimension} x {dimension} matrix in out"
 
     def fill(lam: Any, out: np.ndarray, tol: float = DEFAULT_TOL, _values: Any = NO_PARAMETERS) -> int:

@@ -99,6 +99,11 @@ def with_values(address: int, values: Any) -> int:
     return bound
 
 
+@kernel
+def _as_it_is(address: int, values: Any) -> int:
+    return address
+
+
 class Link:
     """One result of a module, for points of `sites` λ whose first `skipped` it does not depend on."""
 
@@ -111,6 +116,8 @@ class Link:
         self._remembered = lru_cache(REMEMBERED_VALUES)(self._record)
         self._in_use: dict[int, Record] = {}  # by thread, since `_remembered` may forget one at any time
         self._slot, self._bind = Slot(self._first_address), Callback(self._bound_address)
+        # For compiled code: from the address of the link and the values of the parameters, that of their record.
+        self.locate = with_values if evaluator.parameters else _as_it_is
         _all_links.append(self)
         binding.add_symbol(self._symbol, self._slot.address)
 

@@ -7,14 +7,11 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.core.errors import TypingError
-from numba.extending import overload
 
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.evaluation.readout import Readout
-from heisenrho.runtime.jit.kernels import OPTIONS
-from heisenrho.runtime.linkage.links import CHUNK, Link, read_rows
+from heisenrho.runtime.linkage.links import Link
+from heisenrho.runtime.linkage.values import compile_as_link
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, as_points
 
 
@@ -59,28 +56,5 @@ def observable(evaluator: Evaluator, name: str, text: str, *, sites: int, first_
     from_python.__module__ = evaluator.circuit.function.__module__
     from_python.__doc__ = f"⟨{text}⟩ at λ of shape (..., {sites}). In numba code, NaN where that cannot be given."
     expectation = Observable(from_python)
-    link = Link(evaluator, name, readout, sites, first_site - 1)
-    link_address = link.compiled_address()
-
-    @overload(expectation, jit_options=OPTIONS, strict=False)
-    def compile_expectation(lam: Any, tol: Any = DEFAULT_TOL) -> Any:
-        if not isinstance(lam, types.Array | types.UniTuple | types.List) or getattr(lam, "ndim", 1) not in (1, 2):
-            raise TypingError(f"lam must be one point, or an array with a point in each row, not {lam}")
-        parts, dtype = (
-            (2, np.complex128) if form.is_complex or isinstance(lam.dtype, types.Complex) else (1, np.float64)
-        )
-
-        def of_point(lam: Any, tol: Any = DEFAULT_TOL) -> Any:
-            return expectation(np.asarray(lam)[np.newaxis], tol)[0]
-
-        def of_rows(lam: Any, tol: Any = DEFAULT_TOL) -> Any:
-            results, status = np.empty(len(lam), dtype), np.empty(CHUNK, np.uint8)
-            for start in range(0, len(lam), CHUNK):
-                values = read_rows(link_address(), lam[start : start + CHUNK], tol, 1, parts, status).view(dtype)
-                for point in range(len(values)):
-                    results[start + point] = values[point, 0, 0]
-            return results
-
-        return link.named(of_rows if getattr(lam, "ndim", 1) == 2 else of_point)
-
+    compile_as_link(expectation, Link(evaluator, name, readout, sites, first_site - 1), (), form.is_complex)
     return expectation

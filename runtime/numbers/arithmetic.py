@@ -26,6 +26,20 @@ def filled(vector: ir.VectorType, value: float) -> ir.Constant:
     return ir.Constant(vector, [value] * vector.count)
 
 
+def spread(builder: ir.IRBuilder, vector: ir.VectorType, scalar: ir.Value) -> ir.Value:
+    """The vector with this value in every lane."""
+    blank, first = ir.Constant(vector, None), ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None)
+    return builder.shuffle_vector(builder.insert_element(blank, scalar, ir.IntType(32)(0)), blank, first)
+
+
+def _hidden_ones(builder: ir.IRBuilder, vector: ir.VectorType) -> ir.Value:
+    """LLVM may not assume the value of a weak symbol, and so cannot simplify a product with it."""
+    if (one := builder.module.globals.get("heisenrho.one")) is None:
+        one = ir.GlobalVariable(builder.module, ir.DoubleType(), "heisenrho.one")
+        one.linkage, one.global_constant, one.initializer = "weak", True, ir.DoubleType()(1)
+    return spread(builder, vector, builder.load(one))
+
+
 class Float64:
     """Plain floating point: one limb."""
 
@@ -35,12 +49,16 @@ class Float64:
     def fma(self, a: ir.Value, b: ir.Value, c: ir.Value) -> ir.Value:
         return call_llvm(self.builder, "fma", a, b, c)
 
+    def add_by_fma(self, a: ir.Value, b: ir.Value) -> ir.Value:
+        """a·1 + b. Where adders and multipliers are separate units, sums of limbs keep the adders the busier."""
+        return self.fma(a, _hidden_ones(self.builder, a.type), b)
+
     def two_sum(self, a: ir.Value, b: ir.Value) -> Real:
         """The rounded sum and its error, after Knuth."""
         builder = self.builder
         high = builder.fadd(a, b)
         absorbed = builder.fsub(high, a)
-        return high, builder.fadd(builder.fsub(a, builder.fsub(high, absorbed)), builder.fsub(b, absorbed))
+        return high, self.add_by_fma(builder.fsub(a, builder.fsub(high, absorbed)), builder.fsub(b, absorbed))
 
     def negate(self, a: Real) -> Real:
         return tuple(self.builder.fneg(limb) for limb in a)
@@ -71,7 +89,7 @@ class DoubleDouble(Float64):
 
     def add(self, a: Real, b: Real) -> Real:
         high, error = self.two_sum(a[0], b[0])
-        return high, reduce(self.builder.fadd, (*b[1:], *a[1:]), error)
+        return high, reduce(self.add_by_fma, (*b[1:], *a[1:]), error)
 
     def multiply(self, a: Real, b: Real) -> Real:
         high = self.builder.fmul(a[0], b[0])
@@ -83,9 +101,7 @@ class DoubleDouble(Float64):
         high = builder.fadd(total[0], builder.fmul(a[0], b[0]))
         absorbed = builder.fsub(high, total[0])
         low = builder.fsub(total[0], builder.fsub(high, absorbed))
-        for limb in (self._product_less(a, b, absorbed), *total[1:]):
-            low = builder.fadd(low, limb)
-        return high, low
+        return high, reduce(builder.fadd, total[1:], self.add_by_fma(low, self._product_less(a, b, absorbed)))
 
     def _product_less(self, a: Real, b: Real, estimate: ir.Value) -> ir.Value:
         remainder = self.fma(a[0], b[0], self.builder.fneg(estimate))

@@ -11,8 +11,9 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model, type_callable
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.numbers.lanes import Lanes, Number, common_lanes, pack, unpack
 
 Cells = Any
@@ -57,7 +58,7 @@ def cells_of(lanes: Lanes) -> Any:
     return view
 
 
-@register_jitable
+@kernel
 def aligned_empty(count: int) -> np.ndarray:
     """`count` floats that start on a cache line, so that no vector straddles two."""
     memory = np.empty(count + 8)

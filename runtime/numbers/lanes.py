@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from heisenrho.runtime.numbers.arithmetic import Arithmetic, DoubleDouble, Float64, Parts, Real, TripleDouble
+from heisenrho.runtime.numbers.arithmetic import Arithmetic, DoubleDouble, Float64, Parts, Real, TripleDouble, spread
 
 # Lanes in compiled code; a rational, a ball or any other field element in the interpreter.
 Number = Any
@@ -81,12 +81,6 @@ def common_lanes(*operands: types.Type) -> Lanes | None:
     if len(set(lanes)) == 1:
         return lanes[0]
     return Lanes(lanes[0].width, max(a.limbs for a in lanes), max(a.parts for a in lanes))
-
-
-def spread(builder: ir.IRBuilder, vector: ir.VectorType, scalar: ir.Value) -> ir.Value:
-    """The vector with this value in every lane."""
-    blank, first = ir.Constant(vector, None), ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None)
-    return builder.shuffle_vector(builder.insert_element(blank, scalar, ir.IntType(32)(0)), blank, first)
 
 
 def unpack(context: Any, builder: ir.IRBuilder, kind: types.Type, value: ir.Value, like: Lanes) -> Parts:

@@ -12,6 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
 
+from heisenrho.runtime.jit.kernels import KERNEL_OPTIONS
 from heisenrho.runtime.numbers.arithmetic import call_llvm, filled
 from heisenrho.runtime.numbers.lanes import Lanes, Number, common_lanes, pack, unpack
 
@@ -88,11 +89,11 @@ def larger(a: Number, b: Number) -> Number:
     return np.maximum(a, b)
 
 
-@overload(larger, strict=False)
+@overload(larger, jit_options=KERNEL_OPTIONS, strict=False)
 def _larger(a: Any, b: Any) -> Any:
     return lambda a, b: where_less(a, b, b, a)
 
 
-@overload(abs, strict=False)
+@overload(abs, jit_options=KERNEL_OPTIONS, strict=False)
 def _abs(x: Any) -> Any:
     return (lambda x: _modulus(x)) if isinstance(x, Lanes) else None

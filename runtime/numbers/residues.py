@@ -12,8 +12,8 @@ import numpy as np
 from llvmlite import binding, ir
 from numba.extending import register_model
 
-from heisenrho.runtime.numbers.arithmetic import Arithmetic, Float64, Parts, Real, call_llvm, filled
-from heisenrho.runtime.numbers.lanes import Lanes, LanesModel, spread
+from heisenrho.runtime.numbers.arithmetic import Arithmetic, Float64, Parts, Real, call_llvm, filled, spread
+from heisenrho.runtime.numbers.lanes import Lanes, LanesModel
 
 PRIME_BITS = 50
 

@@ -84,6 +84,17 @@ def one_at_a_time(name: str) -> Iterator[None]:
         yield
 
 
+def is_being_made(name: str) -> bool:
+    """Whether another process has its turn at this entry."""
+    if (folder := writable_folder()) is None:
+        return False
+    try:
+        with FileLock(folder / f".{name}.lock", blocking=False):
+            return False
+    except OSError:  # which filelock's Timeout is
+        return True
+
+
 def remembered(name: str, work: str, make: Callable[[], bytes]) -> bytes:
     """The cached entry of this name, made first if need be."""
     with one_at_a_time(name):

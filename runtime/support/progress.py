@@ -8,13 +8,14 @@ import math
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 # Long work calls this with the name of each stage that it begins.
 Report = Callable[[str], None]
+Piece = TypeVar("Piece")
 
 NOTICEABLE_SECONDS, REFRESH_SECONDS = 2.0, 0.25
 REPEAT_REMARKS_AFTER = 60.0
@@ -119,3 +120,11 @@ def waiting(work: str, total: int | None = None, done: int = 0) -> Iterator[Call
         is_over.set()
         if shower and shower.is_alive():
             shower.join()
+
+
+def each_of(pieces: Sequence[Piece], work: str) -> Iterator[Piece]:
+    """`waiting`, for a loop over the pieces."""
+    with waiting(work, len(pieces)) as advance:
+        for piece in pieces:
+            yield piece
+            advance()

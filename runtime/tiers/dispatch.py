@@ -23,8 +23,8 @@ _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COM
 call_dispatch = caller(_SIGNATURE)
 # Rows of one survey: few enough to stay in the processor's cache beside the circuit's memory.
 SURVEY_ROWS = 256
-# From this tolerance on, enough points pass in float64 for a survey in float64 to pay.
-QUICK_FROM = 1e-10
+# From this tolerance on, enough points pass in float64 for a survey in float64 to pay, unless there are few in all.
+QUICK_FROM, FEWEST_QUICK = 1e-10, 48
 
 
 @kernel
@@ -111,8 +111,8 @@ def _evaluate_kind(
     address: int, kind: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray
 ) -> None:
     context = context_at(address)
-    for limbs in range(1 if tol >= QUICK_FROM else 2, 4):
-        if limbs == 3 and context.taylor and len(points) >= taylor.FEWEST_POINTS:
+    for limbs in range(1 if tol >= QUICK_FROM and len(points) >= FEWEST_QUICK else 2, 4):
+        if limbs == 3 and context.taylor and taylor.enough_are_close(lam, points):
             taylor.call_taylor(context.taylor, context.taylor_table, lam, points, tol, out, status)
             points = unfinished(points, status)
         if context.surveys[limbs - 1, kind]:

@@ -58,6 +58,14 @@ def _radius(lam: np.ndarray, point: int) -> float:
 
 
 @kernel
+def enough_are_close(lam: np.ndarray, points: np.ndarray) -> bool:
+    close = 0
+    for point in points:
+        close += _radius(lam, point) <= LARGEST_RADIUS
+    return close >= FEWEST_POINTS
+
+
+@kernel
 def _degree_needed(table: Any, radius: float, tol: float) -> int:
     """The lowest degree whose tail is within the tolerance; it may be beyond the table."""
     tail, error = floats_at(table.tail), table.noise
@@ -105,15 +113,10 @@ def _evaluate(
 
 def taylor(slot: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
     """Accept those of the points that the table can serve. Points that need one degree share their lanes."""
-    radii, close = np.empty(len(points)), 0
-    for k, point in enumerate(points):
-        radii[k] = _radius(lam, point)
-        close += radii[k] <= LARGEST_RADIUS
-    if close < FEWEST_POINTS:
-        return
     table = _table_at(slot_value(slot))
     degrees, chosen, count = np.empty(len(points), np.intp), np.empty(WIDTH, np.intp), 0
-    for k, radius in enumerate(radii):
+    for k, point in enumerate(points):
+        radius = _radius(lam, point)
         degrees[k] = _degree_needed(table, radius, tol) if radius <= LARGEST_RADIUS else table.degree + 1
     memory = aligned_empty((PANEL + lam.shape[1] + indices_at(table.counts)[table.degree]) * 2 * WIDTH)
     highest = 0

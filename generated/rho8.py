@@ -2136,3 +2136,9 @@ def element(
 
 # status = fill(lam, out) and statuses = fill_many(lams, outs) write ρ, also inside numba code.
 fill, fill_many = v2.fillers(EVALUATOR)
+_components = v2.compiled_components(EVALUATOR)
+
+
+@v2.in_place_of(components)
+def _components_in_numba(lam, tol=1e-12):
+    return _components(lam, tol)

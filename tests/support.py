@@ -3,6 +3,7 @@
 import importlib
 import json
 import os
+import pty
 import shutil
 import subprocess
 import sys
@@ -116,6 +117,18 @@ def python(*arguments, cwd=None, check=True, **environment):
     )
     assert not check or done.returncode == 0, done.stderr
     return done
+
+
+def on_terminal(script, **environment):
+    """What a script writes to a standard error that is a terminal."""
+    ours, theirs = pty.openpty()
+    subprocess.run([sys.executable, "-c", script], stderr=theirs, env=os.environ | environment, check=True)
+    os.write(theirs, b"end\n")
+    text = b""
+    while b"end" not in text[-6:]:
+        text += os.read(ours, 65536)
+    os.close(ours), os.close(theirs)
+    return text.decode()
 
 
 # A script, and what it must print.

@@ -20,7 +20,7 @@ from heisenrho.runtime.circuit.freshness import (
 )
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import Files, formulas_digest, stale_files, write_files
-from heisenrho.runtime.support.progress import Report, reporter, silent
+from heisenrho.runtime.support.progress import Report, reporter, silent, waiting
 from heisenrho.runtime.support.status import StaleWarning, warn
 
 if TYPE_CHECKING:
@@ -127,7 +127,8 @@ def generate(
     path, sizes = Path(formulas).expanduser(), checked_sizes(sites, "sites")
     folder = path.with_suffix("") if out is None else Path(out).expanduser()
     report = reporter() if sizes[-1] > QUICK_SITES else silent
-    write_files(users_files(path, folder, sizes, certify=bool(verify), report=report), folder)
+    with waiting("generating the modules"):
+        write_files(users_files(path, folder, sizes, certify=bool(verify), report=report), folder)
     warn_of_older_modules(folder)
     opened = open_folder(folder)
     return None if opened.current.parameters else Loaded(opened, {})

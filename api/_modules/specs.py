@@ -23,7 +23,7 @@ from heisenrho.runtime.circuit.tables import LinearForm, Origin
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import digest, import_file, write_atomically
-from heisenrho.runtime.support.progress import Report, silent
+from heisenrho.runtime.support.progress import Report, silent, waiting
 from heisenrho.states.base import Ground, State
 
 if TYPE_CHECKING:
@@ -148,4 +148,6 @@ def compile(observables: Mapping[str, Any], *, n: int | None = None, state: Stat
         raise ValueError('observables must map names to operators, as in {"zz": "z1 z2"}')
     state = state_with_formulas(state, "compile")
     draft_for = partial(draft_of_state, state, certify=True, report=silent)
-    return _imported(module_source(Spec(observables, n), draft_for, state.values if isinstance(state, Loaded) else {}))
+    values = state.values if isinstance(state, Loaded) else {}
+    with waiting("generating the module"):
+        return _imported(module_source(Spec(observables, n), draft_for, values))

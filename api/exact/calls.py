@@ -20,6 +20,7 @@ from heisenrho.exact.theory import Theory
 from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.operators.parser import parse_number
 from heisenrho.runtime.support.arguments import Points, spin_indices, whole_number
+from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.symmetry.entries import entry_weights
 
 Values = list[sympy.Expr]
@@ -62,6 +63,7 @@ def in_zetas(polynomial: closed_forms.ZetaPolynomial) -> sympy.Expr:
     return sympy.Add(*(to_rational(c) * _monomial(powers) for powers, c in polynomial.items()))
 
 
+@waiting("hr.exact")
 def _evaluate(theory: Theory, forms: Sequence[Form], lam: Values, first_site: int = 1) -> Values:
     theory.warn_if_stale(len(lam))
     if _is_homogeneous(lam) and theory.has_closed_forms:
@@ -88,6 +90,7 @@ def element(upper: str, lower: str, lam: Any = None, *, n: int | None = None, st
     return _evaluate(Theory(state), [element_form(basis(spins), row, column)], inside)[0]
 
 
+@waiting("hr.exact")
 def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None, state: Any = None) -> sympy.Matrix:
     """ρ on `sites` (default: all), in the order given."""
     request, inside = _resolve(lam, n, sites)
@@ -118,6 +121,7 @@ def generating_function(kappa: Any, lam: Any = None, *, n: int | None = None, st
     return cancelling(sympy.Add(*(coefficient * kappa**power for power, coefficient in enumerate(coefficients))))
 
 
+@waiting("hr.exact")
 def numerator(upper: str, lower: str, l: int, sigma: Sequence[int], *, state: Any = None) -> sympy.Expr:  # noqa: E741
     """The paper's Q(l, σ | l1, ..., ln), whose k-th argument is the λ of site σ(k).
 

@@ -8,6 +8,7 @@ from heisenrho._modules.lookup import module_for
 from heisenrho._requests.request import Request, resolve
 from heisenrho.runtime.evaluation.readers import Reader
 from heisenrho.runtime.support.arguments import Points, allocate, as_points, check_fits
+from heisenrho.runtime.support.progress import each_of
 from heisenrho.states.base import State
 
 
@@ -35,7 +36,7 @@ def _for_each_state(states: State, points: Points, reader: Reader, tol: float, t
     shape = states.batch_shape(points)
     out = allocate(shape + reader.shape, reader.dtype(points.is_complex))
     lam, leading = np.broadcast_to(points.array, (*shape, points.sites)), len(shape) - len(states.shape)
-    for index in np.ndindex(states.shape):
+    for index in each_of(list(np.ndindex(states.shape)), "an array of states"):
         part = (*[slice(None)] * leading, *(k if size > 1 else slice(None) for k, size in zip(index, states.shape)))
         out[part] = evaluate(states.at(index), Points(lam[part], points.first_site), reader, tol, threads)
     return out

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from heisenrho._modules.loaded import module_of_omega
 from heisenrho._modules.lookup import evaluator, omega_function
-from heisenrho.runtime.jit.kernels import OPTIONS
+from heisenrho.runtime.jit.kernels import OPTIONS, tell_numba
 from heisenrho.runtime.linkage.links import Link
 from heisenrho.runtime.linkage.values import compiled_function
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, Points, as_numbers, check_fits
@@ -59,3 +59,6 @@ def _omega_in_numba(x: Any, tol: Any = DEFAULT_TOL) -> Any:
         return _of_pairs((dtype(x), dtype(0)), tol)
 
     return of_array if isinstance(x, types.Array) else of_number
+
+
+tell_numba()

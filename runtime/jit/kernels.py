@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from numba import types
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, overload, register_jitable, type_callable
 
 from heisenrho.runtime.jit.linking import KernelCompiler
@@ -38,6 +40,12 @@ def in_place_of(public: Callable[..., Any]) -> Callable[[Function], Function]:
         return function
 
     return register
+
+
+def tell_numba() -> None:
+    """For a module that numba itself may import, as `hr.omega` in a caller does, after it has looked for overloads."""
+    with global_compiler_lock:
+        cpu_target.typing_context.refresh()
 
 
 def out_of_line() -> None:

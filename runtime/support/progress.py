@@ -5,6 +5,7 @@ All of it obeys the logger "heisenrho": a level of WARNING silences it.
 
 import logging
 import math
+import shutil
 import sys
 import threading
 import time
@@ -17,7 +18,7 @@ from typing import Any, TypeVar
 Report = Callable[[str], None]
 Piece = TypeVar("Piece")
 
-NOTICEABLE_SECONDS, REFRESH_SECONDS = 2.0, 0.25
+NOTICEABLE_SECONDS, REFRESH_SECONDS = 2.0, 1.0
 REPEAT_REMARKS_AFTER = 60.0
 
 
@@ -89,10 +90,10 @@ def _show_bar(wait: _Wait, is_over: threading.Event) -> None:
         return
     from tqdm import tqdm
 
-    layout = "{desc}: {percentage:3.0f}%|{bar:20}| {elapsed}<{remaining}" if wait.total else "{desc}: {elapsed}"
-    with tqdm(
-        desc=f"heisenrho: {wait.work}", total=wait.total, file=sys.stderr, leave=False, bar_format=layout + "{postfix}"
-    ) as bar:
+    layout = "{desc}: {percentage:3.0f}%|{bar:10}| {elapsed}<{remaining}" if wait.total else "{desc}: {elapsed}"
+    columns, rows = shutil.get_terminal_size()  # tqdm itself shows nothing on a terminal that has no size
+    style = {"bar_format": layout + "{postfix}", "ncols": columns - 1, "nrows": rows, "leave": False}
+    with tqdm(desc=f"heisenrho: {wait.work}", total=wait.total, file=sys.stderr, **style) as bar:
         bar.start_t = start
         _bars.append(bar)
         try:

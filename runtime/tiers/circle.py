@@ -1,4 +1,4 @@
-"""Tier 3: ρ is analytic where λ coincide, so it equals its mean over a small circle around them.
+"""Tier 3 in complex arithmetic: ρ is analytic where λ coincide, so it equals its mean over a circle around them.
 
 Site p moves to λ_p + z·v_p, for N nodes z on a circle whose radius is a fraction q of the distance
 to the nearest true pole. The mean misses by about q^N, and rounding errors grow as the circle
@@ -16,6 +16,7 @@ from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
+from heisenrho.runtime.states.forms import GROUND
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers.context import context_at
 from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished, wide_arithmetic
@@ -34,7 +35,7 @@ from heisenrho.runtime.tiers.survey import survey
 # ROUND: the v_p are spread over the unit circle, which suits any λ.
 # CLEARED: ROUND, with the samples multiplied by factors that cancel the true poles nearby.
 MIRRORED, ROUND, CLEARED = range(3)
-NODES = {MIRRORED: (2, 4, 8, 12, 16, 24, 32, 48), ROUND: (2, 4, 8, 12, 16, 32), CLEARED: (32,)}
+NODES = {MIRRORED: (2, 4, 8, 12, 16, 20, 24, 28, 32, 48), ROUND: (2, 4, 8, 12, 16, 32), CLEARED: (32,)}
 # (style, nodes, limbs), from the cheapest of each style.
 ATTEMPTS = tuple(
     sorted(
@@ -43,10 +44,12 @@ ATTEMPTS = tuple(
     )
 )
 CLEARED_WITHIN = 0.3
-# With fewer nodes, or narrower limbs, it is cheaper to try the next circle than to find out how large ρ is.
-NODES_WORTH_A_TRIAL = 16
-# The share of the tolerance that the radius leaves to truncation.
-TRUNCATION_SHARE = 0.01
+# With fewer nodes it is cheaper to try the next circle than to find out how large ρ is. So it is with two limbs,
+# unless the chain is short.
+NODES_WORTH_A_TRIAL, SHORT_CHAIN = 16, 6
+# The share of the tolerance that the radius leaves to truncation. At imaginary λ in the ground state the true
+# coefficients are some 30 times smaller than `truncation` expects, and that is margin enough.
+TRUNCATION_SHARE, PHYSICAL_SHARE = 0.01, 1.0
 
 
 @kernel
@@ -119,7 +122,8 @@ def _attempt(
 ) -> None:
     context = context_at(address)
     each = nodes // 2 if style == MIRRORED else nodes
-    fraction, growth, margin = truncation(context, kind, nodes, lam, points, TRUNCATION_SHARE * min(tol, 1e-6))
+    share = PHYSICAL_SHARE if style == MIRRORED and kind == IMAGINARY and context.domain == GROUND else TRUNCATION_SHARE
+    fraction, growth, margin = truncation(context, kind, nodes, lam, points, share * min(tol, 1e-6))
     decay = fraction * growth
 
     rows = len(points) * each
@@ -137,7 +141,7 @@ def _attempt(
     for row in range(rows):
         noises[row // each] += abs(factors[row]) * (bounds[row, 1] + 2.0**-52) / each
     can_be_large = kind != IMAGINARY or context.reach != 0
-    is_trial = can_be_large and nodes >= NODES_WORTH_A_TRIAL and (limbs == 3 or not context.surveys[2, COMPLEX])
+    is_trial = can_be_large and nodes >= NODES_WORTH_A_TRIAL and (limbs == 3 or context.sites <= SHORT_CHAIN)
     for row in range(rows):
         if noises[row // each] < (math.inf if is_trial else tol):
             chosen[count] = row
@@ -171,7 +175,7 @@ def circle(
             continue
         if style == CLEARED and context_at(address).reach:  # only known poles can be cleared
             continue
-        if style == MIRRORED and (kind == COMPLEX or (kind != IMAGINARY and nodes > 24)):
+        if style == MIRRORED and (kind == COMPLEX or (kind != IMAGINARY and nodes > NODES_WORTH_A_TRIAL)):
             continue
         step = SAMPLES_AT_ONCE // nodes
         for start in range(0, len(points), step):

@@ -38,7 +38,7 @@ ATTEMPTS = np.array(
     )
 )
 # With these many nodes in triple-double, it is worth finding out whether ρ is large enough to allow their error.
-FIRST_TRIAL, SECOND_TRIAL = 6, 12
+TRIALS = (12, 18)
 THIRD_LIMB = ROUNDING_UNITS[3] / ROUNDING_UNITS[2]
 # Relative to the norm of a sample: for its own rounding to float64, and for that of its shifts.
 SAMPLE_ROUNDING = 2.0**-52
@@ -126,7 +126,7 @@ def _attempt(
 
     # The first node has the largest rounding error, and is enough to rule out most points.
     _, bounds = survey(address, kind, 2, lam, points, _shifts(steps, points, z[:1], fraction))
-    is_trial = limbs == 3 and (kind != IMAGINARY or context.reach != 0) and nodes in (FIRST_TRIAL, SECOND_TRIAL)
+    is_trial = limbs == 3 and (kind != IMAGINARY or context.reach != 0) and nodes in TRIALS
     limits, hopeful, count = np.empty(len(points)), np.empty(len(points), np.intp), 0
     for k in range(len(points)):
         limits[count] = math.inf if is_trial and may_be_large(context, lam, points[k]) else tol

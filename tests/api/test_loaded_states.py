@@ -110,6 +110,9 @@ def test_its_modules_work_inside_numba(folder):
         matrix(np.array(LAM), np.nan)
     with pytest.raises(ValueError, match="parameter g"):
         fill(LAM, rho)
+    components = import_file(folder / "rho2.py").components
+    found = numba.njit(lambda g: components((0.5, 0.0), g=g))(2.0)
+    assert 6 * found[1] == pytest.approx(omega(0.5, 2), abs=1e-12)
 
 
 def test_compile_and_specs_take_it(state, folder, tmp_path):

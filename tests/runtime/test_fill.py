@@ -1,12 +1,14 @@
-"""`fill` and `fill_many`, from Python and inside users' numba code."""
+"""`fill` and `fill_many`, from Python and inside users' numba code; `components` and ω there too."""
 
 import importlib
 
+import mpmath
 import numba
 import numpy as np
 import pytest
-from support import python, reference_points, scaled_error
+from support import mp_omega, python, reference_points, scaled_error
 
+import heisenrho as hr
 from heisenrho.generated import rho3, rho6
 
 
@@ -75,3 +77,48 @@ print(abs(sweep(lam) - rho4.density_matrix(lam)).max() < 1e-12, len(sweep.stats.
 @pytest.mark.parametrize("name", ["fill", "links", "observable", "routines"])
 def test_the_modules_that_a_caller_cached_under_version_0_1_imports(name):
     assert importlib.import_module(f"heisenrho.runtime.{name}").__name__.endswith(name)
+
+
+def test_components_inside_numba():
+    @numba.njit
+    def each_form(lam):
+        return rho3.components(lam), rho3.components(lam[0], tol=1e-6), rho3.components((0.0, 0.5, 0.5))
+
+    lam, rho, _ = reference_points(3)
+    lam = np.concatenate([lam] * 4 + [[[0, 2, 0.5], [0, 1e100j, 0]]])
+    rows, one, real = each_form(lam)
+    assert np.isnan(rows[-2:].view(float)).all() and (rows.shape, one.shape, real.dtype) == ((len(lam), 5), (5,), float)
+    assert scaled_error(np.tensordot(rows[:-2], rho3.basis_matrices(), 1), np.tile(rho, (4, 1, 1))).max() <= 1e-12
+    np.testing.assert_allclose([one, real], rho3.components([lam[0], [0, 0.5, 0.5]]), atol=1e-6)
+    with pytest.raises(ValueError, match="number of sites"):
+        each_form(np.zeros((1, 4), complex))
+
+
+def test_omega_inside_numba():
+    @numba.njit
+    def each_form(x):
+        return hr.omega(x), hr.omega(x[0, 0], tol=1e-9), hr.omega(1), hr.omega(2.0)
+
+    x = np.array([[0.3j, 0], [40.5, 1 - 0.2j], [1e-9, 1e5j]])
+    array, number, at_one, at_pole = each_form(x.T)
+    with mpmath.workdps(40):
+        expected = np.array([[complex(mp_omega(value)) for value in row] for row in x.T])
+    np.testing.assert_allclose(array, expected, rtol=1e-13)
+    assert number == pytest.approx(expected[0, 0]) and at_one == -1.5 and isinstance(at_one, float)
+    assert np.isnan(at_pole)
+    with pytest.raises(numba.TypingError, match="must be a number"):
+        numba.njit(lambda: hr.omega("x"))()
+
+
+def test_a_cached_caller_of_omega_and_components_loads_in_a_new_process(tmp_path):
+    (tmp_path / "caller.py").write_text("""
+import numba, heisenrho as hr
+from heisenrho.generated import rho3
+
+@numba.njit(cache=True)
+def both(x):
+    return hr.omega(x) + rho3.components((0.0, x, 0.5))[0]
+
+print(both(1.0), len(both.stats.cache_hits))
+""")
+    assert [python("caller.py", cwd=tmp_path).stdout.split() for _ in range(2)] == [["-1.375", "0"], ["-1.375", "1"]]

@@ -1,7 +1,5 @@
 """The compile cache, threads, forks and Ctrl-C."""
 
-import os
-import pty
 import signal
 import subprocess
 import sys
@@ -9,21 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import EXPECTED, FIRST_RESULT, adversarial_points, python
+from support import EXPECTED, FIRST_RESULT, adversarial_points, on_terminal, python
 
 import heisenrho as hr
-
-
-def on_terminal(script, **environment):
-    """What a script writes to a standard error that is a terminal."""
-    ours, theirs = pty.openpty()
-    subprocess.run([sys.executable, "-c", script], stderr=theirs, env=os.environ | environment, check=True)
-    os.write(theirs, b"end\n")
-    text = b""
-    while b"end" not in text[-6:]:
-        text += os.read(ours, 65536)
-    os.close(ours), os.close(theirs)
-    return text.decode()
 
 
 def test_first_compile_is_announced_cached_and_limited_to_its_n(tmp_path):
@@ -123,3 +109,16 @@ def test_long_modules_are_keyed_by_the_runtime_that_calibrates_them(monkeypatch)
     before = cached.generator_digest()
     monkeypatch.setattr(cached, "source_digest", lambda: "edited")
     assert cached.generator_digest.__wrapped__() != before
+
+
+@pytest.mark.parametrize("n", [3, 5])
+def test_a_circuit_is_traced_and_not_analysed_by_numba(n, tmp_path):
+    script = f"""
+from numba.core import event
+from heisenrho.generated import rho{n}
+with event.install_recorder("numba:compile") as recorder:
+    rho{n}.EVALUATOR.contexts.circuits[1].compiled()
+functions = [each.data["dispatcher"].py_func for _, each in recorder.buffer]
+print(*{{function.__name__ for function in functions if function.__module__ == rho{n}.__name__}})
+"""
+    assert python("-c", script, HEISENRHO_CACHE_DIR=tmp_path).stdout.split() == ["tabulate"] * (n > 4)

@@ -1,0 +1,118 @@
+"""With an empty cache: small calls are interpreted, larger ones compile, and `heisenrho warm` does it all ahead."""
+
+import pytest
+from support import ROOT, python
+
+from heisenrho.cli import main
+
+START = """
+import os, numpy as np, heisenrho as hr
+from support import reference_points, scaled_error
+def compiled():
+    return sorted({name.rpartition("_")[0] for name in os.listdir(os.environ["HEISENRHO_CACHE_DIR"]) if ".bin" in name})
+rng = np.random.default_rng(0)
+"""
+
+
+def cold(script, cache):
+    done = python(
+        "-W", "error", "-c", START + script, HEISENRHO_CACHE_DIR=cache, HEISENRHO_ALWAYS_COMPILE="", cwd=ROOT / "tests"
+    )
+    assert not done.stderr
+    return done.stdout.split()
+
+
+def test_small_calls_compile_nothing_and_are_right(tmp_path):
+    script = """
+for n in (1, 2, 4, 6):
+    lam, rho, _ = (each[:: 12 if n == 6 else 1] for each in reference_points(n))
+    assert scaled_error(hr.density_matrix(lam), rho).max() < 1e-14
+real = hr.density_matrix([0, 0.3, 0.3, 1])
+assert real.dtype == float and abs(hr.element("+-+-", "-+-+", [0, 0.3, 0.3, 1]) - real[10, 5]) < 1e-15
+impurity = [0, 0, 0.5j, 0, 0]
+assert abs(hr.spectrum(impurity) - np.linalg.eigvalsh(hr.density_matrix(impurity))[::-1]).max() < 1e-14
+assert abs(hr.expect("x1 y2 z3", impurity) - complex(hr.precise.expect("x1 y2 z3", impurity))) < 1e-15
+assert abs(hr.entropy(n=6) - 1.9223588338193337) < 1e-13 and abs(hr.omega(1) + 1.5) < 1e-15
+assert abs(hr.entropy(n=2, state=hr.Ring(2))) < 1e-12 and 1 < hr.entropy(n=2, state=hr.Thermal(1)) < 2
+import pytest
+with pytest.warns(hr.PoleWarning, match="1 of 2"):
+    assert np.isnan(hr.expect("z1 z2", [[0, 2], [0, 0]])).tolist() == [True, False]
+with pytest.raises(ValueError, match="too large"):
+    hr.expect("1e308 z1 z2", [0, 1.9999999])
+print(*compiled())
+"""
+    assert cold(script, tmp_path) == []
+
+
+def test_a_loop_ends_up_compiled_and_stragglers_wait_until_their_tier_pays(tmp_path):
+    script = """
+from heisenrho.runtime.evaluation import on_balls
+on_balls.COMPILE_SECONDS = 0.05  # a hundred points of three sites
+lam, rho, _ = reference_points(3)
+generic, impurity = [0, 0.4j, 1.1j], [0, 0, 0.5j]
+first = hr.density_matrix(generic)
+assert not compiled()
+assert max(abs(hr.density_matrix(generic) - first).max() for _ in range(150)) < 1e-12
+assert {"dispatch", "run_circuit", "read_out"} <= set(compiled())
+
+batch = np.concatenate([[impurity] * 3, 1j * rng.uniform(-3, 3, (5000, 3))])
+first = hr.density_matrix(batch)
+assert "extrapolate" not in compiled()
+assert max(abs(hr.density_matrix(batch) - first).max() for _ in range(40)) < 1e-12
+assert "extrapolate" in compiled() and "circle" not in compiled()
+"""
+    cold(script, tmp_path)
+
+
+def test_a_helper_process_shares_the_compiling_and_is_gone_afterwards(tmp_path):
+    script = """
+import subprocess
+from heisenrho.runtime.evaluation import ahead
+from heisenrho.runtime.jit import compiling
+helpers, own, start = [], [], subprocess.Popen
+ahead.available_cores, compiling.announce = lambda: 2, own.append
+subprocess.Popen = lambda *arguments, **keywords: helpers.append(start(*arguments, **keywords)) or helpers[-1]
+lam = 1j * np.linspace(0.5, 1, 20000)[:, None] * [0, 1, 2.5, 4]
+assert abs(hr.density_matrix(lam)[-1] - hr.precise.density_matrix(lam[-1]).astype(complex)).max() < 1e-12
+assert "interpolate" in compiled() and all(helper.poll() is not None for helper in helpers)
+print(len(own) < sum(".bin" in name for name in os.listdir(os.environ["HEISENRHO_CACHE_DIR"])))
+"""
+    assert cold(script, tmp_path) == ["True"]
+
+
+@pytest.mark.slow
+def test_after_warm_no_call_compiles(tmp_path):
+    done = python("-m", "heisenrho", "warm", "--sites", "5", HEISENRHO_CACHE_DIR=tmp_path / "cache")
+    assert str(tmp_path) in done.stdout
+    script = f"""
+import numba
+from pathlib import Path
+from own_formulas import state_of
+from support import adversarial_points, module
+own = []
+for name in ("poles", "rational pair", "complex"):
+    (folder := Path({str(tmp_path)!r}, name)).mkdir()
+    own.append(state_of(name, [3], folder))
+os.environ["HEISENRHO_ALWAYS_COMPILE"] = "1"
+entries = lambda: sorted(name for name in os.listdir(os.environ["HEISENRHO_CACHE_DIR"]) if ".bin" in name)
+before = entries()
+for n in range(1, 6):
+    lam, line = adversarial_points(n, 150, seed=n), 0.3j * np.linspace(0, 1, 5000)[:, None] * np.arange(n)
+    for tol in (1e-14, 1e-12, 1e-4):
+        for points in (lam, lam[0], line, line[-1], line[-1].imag, 1e-3j * rng.random((99, n))):
+            hr.density_matrix(points, tol=tol)
+        hr.density_matrix(30 * rng.normal(size=(99, 2 * n)).view(complex), tol=tol)
+    hr.entropy(line), hr.omega(lam[:, 0] + 0.1j), hr.omega(lam[:, 0].imag + 0.1)
+    for state in (hr.Ring(8), hr.Thermal(1), *(own if n == 3 else [])):
+        hr.density_matrix(line[::100], state=state, tol=1e-14)
+    fill = module(n).fill
+    numba.njit(lambda lam, out: fill(lam, out))(line[-1], np.empty((2**n, 2**n), complex))
+print(*set(entries()) - set(before))
+"""
+    assert cold(script, tmp_path / "cache") == []
+
+
+@pytest.mark.parametrize(("sites", "cache", "message"), [("9", "", "1 to 8 sites"), ("2", "/dev/null/x", "cannot be")])
+def test_warm_refuses_what_it_cannot_do(sites, cache, message, monkeypatch, capsys):
+    monkeypatch.setenv("HEISENRHO_CACHE_DIR", cache)
+    assert main(["warm", "--sites", sites]) == 2 and message in capsys.readouterr().err

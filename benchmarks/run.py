@@ -1,14 +1,17 @@
 """Print the tables of docs/performance.md, and draw its figure. Everything runs on one thread unless it says so."""
 
 import argparse
+import os
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import circuits
+import numba
 import numpy as np
 import peers
 from timing import best_seconds, print_table
+from waits import waits
 
 import heisenrho as hr
 from heisenrho._modules.lookup import evaluator
@@ -16,6 +19,7 @@ from heisenrho._support.figures import new_figure, save_figure
 from heisenrho.generated import rho6
 
 rng = np.random.default_rng(0)
+IMPURITY = [0, 0, 1, 0, 0, 0]
 
 
 def box(spread: float, count: int, sites: int = 6) -> np.ndarray:
@@ -27,10 +31,11 @@ def components(lam: np.ndarray, tol: float = 1e-12, threads: int = 1) -> np.ndar
 
 
 def errors(lam: np.ndarray, found: np.ndarray, count: int = 12) -> np.ndarray:
-    """The error of ρ at some of the points, against ball arithmetic."""
+    """The error of ρ over max(1, max|ρ|) at some of the points, against ball arithmetic."""
     chosen = rng.choice(len(lam), count, replace=False)
     expected = hr.precise.density_matrix(lam[chosen], digits=17).astype(complex)
-    return np.abs(np.tensordot(found[chosen], evaluator(lam.shape[-1]).basis_matrices(), 1) - expected).max(axis=(1, 2))
+    error = np.tensordot(found[chosen], evaluator(lam.shape[-1]).basis_matrices(), 1) - expected
+    return np.abs(error).max(axis=(1, 2)) / np.maximum(1, np.abs(expected).max(axis=(1, 2)))
 
 
 def workloads() -> None:
@@ -42,16 +47,28 @@ def workloads() -> None:
         "imaginary, spread 30, `tol=1e-8`": (1j * box(30, 8192), 1e-8),
         "imaginary, spread 0.03": (1j * box(0.03, 2048), 1e-12),
         "two random clusters of three": (1j * (box(1e-6, 256) + box(1, 256, 2).repeat(3, axis=1)), 1e-12),
-        "an impurity line, 50,000 points": (1j * t * [0, 0, 1, 0, 0, 0], 1e-12),
+        "three impurities in a clean chain": (1j * box(1, 1024) * [0, 1, 0, 1, 0, 1], 1e-12),
+        "each site an impurity with chance 0.3": (1j * box(1, 1024) * (rng.random((1024, 6)) < 0.3), 1e-12),
+        "staggering with noise of 0.001": (1j * (box(1e-3, 1024) + box(1, 1024, 1) * ([1, -1] * 3)), 1e-12),
+        "an impurity at 1e6 to 1e9": (1j * 10 ** (7.5 + box(1.5, 128, 1)) * IMPURITY, 1e-12),
+        "a real impurity up to 5, `tol=1e-13`": ((2.5 + box(2.5, 128, 1)) * IMPURITY, 1e-13),
+        "an impurity line, 50,000 points": (1j * t * IMPURITY, 1e-12),
         "a staggering line, 50,000 points": (1j * t * [1, -1, 1, -1, 1, -1], 1e-12),
         "two impurities, 300 × 300": (1j * grid @ np.eye(6)[[1, 4]], 1e-12),
     }
     times = best_seconds({name: partial(components, *case) for name, case in cases.items()})
+    each = {name: times[name] / len(lam) for name, (lam, _) in cases.items()}
+    generic = each["imaginary, spread 1"]
     rows = [
-        [name, f"{times[name] / len(lam) * 1e6:.2f}", f"{errors(lam, components(lam, tol)).max():.0e}"]
+        [
+            name,
+            f"{each[name] * 1e6:.3g}",
+            f"{each[name] / generic:.3g}",
+            f"{errors(lam, components(lam, tol)).max():.0e}",
+        ]
         for name, (lam, tol) in cases.items()
     ]
-    print_table("Six sites", ["λ", "µs a point", "largest error"], rows)
+    print_table("Six sites", ["λ", "µs a point", "over the first row", "largest error"], rows)
 
 
 def calls() -> None:
@@ -70,9 +87,65 @@ def calls() -> None:
     rows[0][1] = f"`components` + {(times['density_matrix'] - base) / fill:.2f} × allocating and filling the array"
     one, two = best_seconds({str(k): partial(components, large, threads=k) for k in (1, 2)}, 5).values()
     rows.append(["two threads", f"{one / two:.2f} times as fast as one"])
-    single = best_seconds({str(n): partial(hr.density_matrix, lam[0, :n]) for n in (3, 6)}, 500)
-    rows += [[f"`density_matrix` of one point, n = {n}", f"{seconds * 1e6:.0f} µs"] for n, seconds in single.items()]
     print_table("Other calls, at imaginary spread 1", ["Call", "Cost"], rows)
+
+
+def single_points() -> None:
+    lam, observable = 1j * box(1, 256), hr.compile({"zz": "z1 z6"}).zz
+    in_numba = numba.njit(lambda lam: sum([observable(point).real for point in lam]))
+    times = best_seconds({
+        "batch": partial(components, lam),
+        '`expect("z1 z6")`': lambda: [hr.expect("z1 z6", point) for point in lam],
+        "the same from `hr.compile`, inside numba": partial(in_numba, lam),
+        "`density_matrix`, n = 6": lambda: [hr.density_matrix(point)[0, 0] for point in lam],
+        "`density_matrix`, n = 3": lambda: [hr.density_matrix(point[:3]) for point in lam],
+    }, 15)  # fmt: skip
+    batch = times.pop("batch")
+    rows = [[name, f"{seconds / len(lam) * 1e6:.0f}", f"{seconds / batch:.1f}"] for name, seconds in times.items()]
+    print_table("One point a call", ["Call", "µs", "over a point of a six-site batch"], rows)
+
+
+def longer_chains() -> None:
+    unit, turns = box(1, 128, 8), np.exp(2j * np.pi * rng.random((128, 8)))
+    cases = {
+        "imaginary, spread 3": 3j * unit,
+        "imaginary, spread 0.3": 0.3j * unit,
+        "imaginary, spread 0.01": 0.01j * unit,
+        "real, spread 0.45": 0.45 * unit,
+        "complex, spread 1": turns * unit,
+    }
+    rows = []
+    for name, lam in cases.items():
+        times = best_seconds({str(n): partial(components, lam[:, :n]) for n in (6, 7, 8)}, 3)
+        rows.append([name, *(f"{seconds / len(lam) * 1e3:.2g}" for seconds in times.values())])
+    print_table("Longer chains, in milliseconds a point", ["λ", "n = 6", "n = 7", "n = 8"], rows)
+
+
+def other_states() -> None:
+    generic, line = 1j * box(1, 3000), 1j * np.linspace(0, 2, 20_000)[:, None] * IMPURITY
+    call, rows = partial(hr.element, "+-+-+-", "+-+-+-", threads=1), []
+    for state in (hr.Ring(8), hr.Ring(64), hr.Thermal(1)):
+        row = [f"`{state}`"]
+        for lam in (generic, line):
+            ground, own = best_seconds({"ground": partial(call, lam), "own": partial(call, lam, state=state)}).values()
+            row.append(f"{own / ground:.1f}")
+        rows.append(row)
+    print_table("Other states, over the ground state", ["State", "imaginary, spread 1", "an impurity line"], rows)
+
+
+def sweeps() -> None:
+    rows = []
+    for sites, count in ((6, 200_000), (4, 1_000_000)):
+        lam, operator = 1j * box(1, count, sites), f"z1 z{sites}"
+
+        def stored(lam: np.ndarray = lam, operator: str = operator) -> None:
+            with TemporaryDirectory() as folder:
+                hr.sweep(lam, observe=operator, store=Path(folder, "run.zarr"))
+
+        runs = {"bare": partial(hr.expect, operator, lam), "memory": partial(hr.sweep, lam, observe=operator)}
+        bare, *others = best_seconds(runs | {"store": stored}, 3).values()
+        rows.append([f"`{operator}` at {count:,} points", *(f"{seconds / bare:.1f}" for seconds in others)])
+    print_table("A sweep over the bare call, on all threads", ["Observable", "in memory", "with a store"], rows)
 
 
 def own_formulas() -> None:
@@ -149,7 +222,19 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--figure", type=Path, help="where to draw the error against the spread")
     options = parser.parse_args()
-    for section in (workloads, calls, own_formulas, against_peers, share_of_peak):
+    os.environ["HEISENRHO_ALWAYS_COMPILE"] = "1"  # so that no turn is interpreted
+    for section in (
+        workloads,
+        calls,
+        single_points,
+        longer_chains,
+        other_states,
+        own_formulas,
+        sweeps,
+        against_peers,
+        share_of_peak,
+        waits,
+    ):
         section()
     if options.figure:
         error_figure(options.figure)

@@ -98,7 +98,7 @@ def compile_together(routines: Sequence[Routine], modules: Iterable[Contexts], p
     with _one_team, ExitStack() as helpers:
         missing = [routine for routine in routines if not routine.is_ready]
         files = [each.circuit.function.__code__.co_filename for each in modules]
-        command = [sys.executable, "-c", _HELPER, " ".join(routine.name for routine in missing), *files]
+        command = [sys.executable, "-P", "-c", _HELPER, " ".join(routine.name for routine in missing), *files]
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
         quiet = subprocess.DEVNULL
         count = min(processes or available_cores(), MOST_PROCESSES, len(missing) - 1) if cache.writable_folder() else 1

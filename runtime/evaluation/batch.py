@@ -20,11 +20,11 @@ from heisenrho.runtime.states.forms import GroundOmega, PairOmega, StateOmega
 from heisenrho.runtime.support.arguments import Points, allocate
 from heisenrho.runtime.support.postponing import Postponed, is_cheaper_without, only_what_is_ready
 from heisenrho.runtime.support.progress import NOTICEABLE_SECONDS, remark, waiting
-from heisenrho.runtime.support.status import NEEDS_BALLS, PENDING, POLE
+from heisenrho.runtime.support.status import DEFERRED, NEEDS_BALLS, PENDING, POLE
 from heisenrho.runtime.support.threads import for_each
 from heisenrho.runtime.tiers.assembly import Contexts
 from heisenrho.runtime.tiers.context import as_parts
-from heisenrho.runtime.tiers.dispatch import DISPATCH
+from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE
 
 # Components in a chunk: enough to fill the lanes of every tier, and few enough to answer Ctrl-C soon.
 CHUNK_COMPONENTS = 2**17
@@ -82,6 +82,8 @@ class Batch:
         )
         status = self._by_compiled_tiers(lam, components)
         yield
+        if np.count_nonzero(status):
+            yield from self._again_in_pieces(np.flatnonzero(status == DEFERRED), lam, components, status)
 
         on_pole = []
         if left := status.nonzero()[0].tolist():  # those that are not ACCURATE
@@ -103,6 +105,16 @@ class Batch:
         if on_pole:
             _set_nan(results, on_pole)
             self.poles += [start + point for point in on_pole]
+
+    def _again_in_pieces(
+        self, points: np.ndarray, lam: np.ndarray, components: np.ndarray, status: np.ndarray
+    ) -> Iterator[None]:
+        for start in range(0, len(points), MOST_ON_CIRCLE):
+            piece = points[start : start + MOST_ON_CIRCLE]
+            values = np.empty((len(piece), self._size), components.dtype)
+            status[piece] = self._by_compiled_tiers(lam[piece], values)
+            components[piece] = values
+            yield
 
     def _by_compiled_tiers(self, lam: np.ndarray, components: np.ndarray) -> np.ndarray:
         """Fill in the components that they can vouch for, and return the status of each point.
@@ -130,8 +142,9 @@ class Batch:
     def _compile(self, work: Postponed, lam: np.ndarray, *more: Routine) -> None:
         """What these points were stopped at, and beside it what they are likely to need next."""
         assert self._omega.lanes is not None
-        likely = likely_routines(self._contexts, self._omega.lanes, lam, work.name, self._points.count)
-        compile_together([*likely, *more], [self._contexts], self._threads)
+        if len(lam := lam[~is_in_tables(self._omega, lam)]):
+            likely = likely_routines(self._contexts, self._omega.lanes, lam, work.name, self._points.count)
+            compile_together([*likely, *more], [self._contexts], self._threads)
         work.do()
 
     def _remark_on_balls(self, lam: np.ndarray, status: np.ndarray, start: int) -> None:

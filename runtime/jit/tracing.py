@@ -46,7 +46,7 @@ for _name in ("add", "sub", "mul", "truediv", "neg", "getitem", "setitem"):
 
 
 def _is_straight(function: FunctionType) -> bool:
-    return not dis.findlabels(function.__code__.co_code)
+    return not any(instruction.is_jump_target for instruction in dis.get_instructions(function))
 
 
 class _Writer:

@@ -29,9 +29,9 @@ from heisenrho.runtime.support.arguments import SMALLEST_TOL
 from heisenrho.runtime.support.files import digest
 from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS
 from heisenrho.runtime.tiers.context import COMPONENTS, context_at
-from heisenrho.runtime.tiers.dispatch import DISPATCH, call_dispatch
+from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE, call_dispatch
 
-CHUNK = 128
+CHUNK = MOST_ON_CIRCLE
 # Users' cached code depends on this signature and on the first field of the link: neither may change.
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
 _FIELDS = ("routine", "context", "readout", "sites", "skipped", "places", "least_parts", "may_overflow")

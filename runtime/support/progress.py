@@ -31,6 +31,9 @@ class _Wait:
     def advance(self) -> None:
         self.done += 1
 
+    def __str__(self) -> str:
+        return f"{self.work} {self.done}/{self.total}" if self.total else self.work
+
 
 _waits: list[_Wait] = []  # those under way. The first has the bar, which also names the last.
 _bars: list[Any] = []  # the one that is on the screen, if any
@@ -99,7 +102,7 @@ def _show_bar(wait: _Wait, is_over: threading.Event) -> None:
         try:
             while not is_over.is_set():
                 bar.n, inner = wait.done, _waits[1:]
-                bar.set_postfix_str(inner[-1].work if inner else "")
+                bar.set_postfix_str(str(inner[-1]) if inner else "")
                 is_over.wait(REFRESH_SECONDS)
         finally:
             _bars.remove(bar)

@@ -25,7 +25,10 @@ def thread_count(threads: Any) -> int | None:
 
 
 def for_each(
-    work: Callable[[Any], Iterator[None]], items: Sequence[Any], threads: int | None, advance: Callable[[], None]
+    work: Callable[[Any], Iterator[None]],
+    items: Sequence[Any],
+    threads: int | None,
+    advance: Callable[[], None] = lambda: None,
 ) -> None:
     """Exhaust work(item) for each item, and then advance. It yields wherever it may be abandoned, as after Ctrl-C."""
     pending = iter(items)

@@ -11,7 +11,7 @@ from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.constants import floats_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
 from heisenrho.runtime.states.forms import ANYWHERE, ON_AXIS, SHIFT_INVARIANT
-from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS, NOT_FINITE, PENDING, POLE
+from heisenrho.runtime.support.status import ACCURATE, DEFERRED, NEEDS_BALLS, NOT_FINITE, PENDING, POLE
 from heisenrho.runtime.tiers import taylor
 from heisenrho.runtime.tiers.context import COMPONENTS, NARROW, NARROW_WIDTH, context_at
 from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished, wide_arithmetic
@@ -23,6 +23,8 @@ _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COM
 call_dispatch = caller(_SIGNATURE)
 # Rows of one survey: few enough to stay in the processor's cache beside the circuit's memory.
 SURVEY_ROWS = 256
+# A point can spend a long time on the circle, and compiled code does not hear Ctrl-C.
+MOST_ON_CIRCLE = 128
 # From this tolerance on, enough points pass in float64 for a survey in float64 to pay, unless there are few in all.
 QUICK_FROM, FEWEST_QUICK = 1e-10, 48
 
@@ -123,12 +125,18 @@ def _evaluate_kind(
     if len(points) and kind != COMPLEX:
         call_tier(context.extrapolation, address, kind, lam, points, tol, out, status)
         points = unfinished(points, status)
-    if len(points):
+    if len(points) > MOST_ON_CIRCLE:
+        for point in points:
+            status[point] = DEFERRED
+    elif len(points):
         call_tier(context.circle, address, kind, lam, points, tol, out, status)
 
 
 def dispatch(address: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
-    """Fill `out` with the components of each point whose `status` ends up as ACCURATE."""
+    """Fill `out` with the components of each point whose `status` ends up as ACCURATE.
+
+    A call with at most MOST_ON_CIRCLE points leaves none DEFERRED.
+    """
     context = context_at(address)
     points, counts = np.empty((3, len(lam)), np.intp), np.zeros(3, np.intp)
     for point in range(len(lam)):

@@ -20,7 +20,7 @@ from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.postponing import postpone
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers.context import as_parts
-from heisenrho.runtime.tiers.dispatch import DISPATCH
+from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE
 from heisenrho.runtime.tiers.taylor import TABLE
 
 DEGREE = 12
@@ -65,7 +65,8 @@ class TaylorTable:
         z = np.exp(2j * np.pi * np.arange(NODES // 2) / NODES)
         lam = (SAMPLE_RADIUS * z[:, None] * directions[:, None]).reshape(-1, self._circuit.sites)
         values, status = np.empty((len(lam), self._circuit.size), complex), np.empty(len(lam), np.uint8)
-        DISPATCH(context.address, lam, SAMPLE_TOL, as_parts(values), status)
+        for piece in (slice(start, start + MOST_ON_CIRCLE) for start in range(0, len(lam), MOST_ON_CIRCLE)):
+            DISPATCH(context.address, lam[piece], SAMPLE_TOL, as_parts(values[piece]), status[piece])
         values[status != ACCURATE] = np.nan
         orders = np.arange(degrees)[:, None]
         terms = z**-orders @ values.reshape(len(directions), len(z), -1) / len(z)

@@ -5,9 +5,7 @@ import numpy as np
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers.context import as_parts
-from heisenrho.runtime.tiers.dispatch import DISPATCH
-
-AT_ONCE = 128  # so that Ctrl-C is heard
+from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE
 
 
 class Sampler:
@@ -23,8 +21,8 @@ class Sampler:
     def values(self, lam: np.ndarray, tol: float) -> np.ndarray:
         """NaN from the first point that no compiled tier can vouch for."""
         values, status = self.empty(len(lam)), np.empty(len(lam), np.uint8)
-        for start in range(0, len(lam), AT_ONCE):
-            piece = slice(start, start + AT_ONCE)
+        for start in range(0, len(lam), MOST_ON_CIRCLE):
+            piece = slice(start, start + MOST_ON_CIRCLE)
             DISPATCH(self.context.address, lam[piece], tol, as_parts(values[piece]), status[piece])
             self.taken += len(status[piece])
             if len(refused := np.flatnonzero(status[piece] != ACCURATE)):

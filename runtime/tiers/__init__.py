@@ -5,7 +5,7 @@ dispatch                 chooses among the compiled tiers
 survey, predictor        ω at a point, and the rounding error that each arithmetic would have there
 direct                   tiers 1 and 2: the circuit in float64, or with more limbs
 shifts                   tier 3: its values at shifted λ, which are combined
-extrapolation, stencils  … along the axis of the λ, in real arithmetic
+extrapolation            … along the axis of the λ, in real arithmetic, with `parting` and `stencils`
 circle                   … or over a small circle
 taylor, taylor_table     a shortcut for λ that are all close
 enclosure                tier 4: balls, by `cauchy` in the ground state and by `approach` in others

@@ -25,17 +25,16 @@ from heisenrho.runtime.tiers.shifts import (
     SAMPLE_COSTS,
     SAMPLES_AT_ONCE,
     TIER_SIGNATURE,
-    rank_along_axis,
     reach_of,
     truncation,
 )
 from heisenrho.runtime.tiers.survey import survey
 
-# MIRRORED: v_p is the rank of λ_p along its axis, and half of the samples are conjugates of the rest.
+# MIRRORED: the v_p lie on the axis of the λ, so half of the samples are conjugates of the rest.
 # ROUND: the v_p are spread over the unit circle, which suits any λ.
 # CLEARED: ROUND, with the samples multiplied by factors that cancel the true poles nearby.
 MIRRORED, ROUND, CLEARED = range(3)
-NODES = {MIRRORED: (2, 4, 8, 12, 16, 20, 24, 28, 32, 48), ROUND: (2, 4, 8, 12, 16, 32), CLEARED: (32,)}
+NODES = {MIRRORED: (2, 4, 8, 12, 16, 20, 24, 32, 48), ROUND: (2, 4, 8, 12, 16, 32), CLEARED: (32,)}
 # (style, nodes, limbs), from the cheapest of each style.
 ATTEMPTS = tuple(
     sorted(
@@ -44,12 +43,31 @@ ATTEMPTS = tuple(
     )
 )
 CLEARED_WITHIN = 0.3
+GOLDEN = (math.sqrt(5) - 1) / 2
 # With fewer nodes it is cheaper to try the next circle than to find out how large ρ is. So it is with two limbs,
 # unless the chain is short.
 NODES_WORTH_A_TRIAL, SHORT_CHAIN = 16, 6
 # The share of the tolerance that the radius leaves to truncation. At imaginary λ in the ground state the true
 # coefficients are some 30 times smaller than `truncation` expects, and that is margin enough.
 TRUNCATION_SHARE, PHYSICAL_SHARE = 0.01, 1.0
+
+
+@kernel
+def _shuffled_ranks(kind: int, lam: np.ndarray, direction: np.ndarray) -> None:
+    """Evenly spaced v_p along the axis of the λ.
+
+    In the order of the λ, some node would make all of them nearly meet. So the site of rank k takes the place that
+    k · GOLDEN has among such multiples, modulo 1, which also parts neighbours fastest.
+    """
+    sites = len(lam)
+    for p in range(sites):
+        rank = place = 0
+        for other in range(sites):
+            gap = (lam[p] - lam[other]).imag if kind == IMAGINARY else (lam[p] - lam[other]).real
+            rank += gap > 0 or (gap == 0 and other < p)
+        for k in range(sites):
+            place += k * GOLDEN % 1 < rank * GOLDEN % 1
+        direction[p] = (place - (sites - 1) / 2) * (1j if kind == IMAGINARY else 1 + 0j)
 
 
 @kernel
@@ -67,7 +85,7 @@ def _place_nodes(
     sites = len(lam)
     direction = np.empty(sites, np.complex128)
     if style == MIRRORED:
-        rank_along_axis(kind, lam, direction)
+        _shuffled_ranks(kind, lam, direction)
     else:
         for p in range(sites):
             direction[p] = cmath.rect(1.0, 0.3 + 2 * math.pi * p / sites)

@@ -18,12 +18,12 @@ from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers import stencils
 from heisenrho.runtime.tiers.context import context_at
 from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished, wide_arithmetic
+from heisenrho.runtime.tiers.parting import parting_direction
 from heisenrho.runtime.tiers.poles import may_be_large
 from heisenrho.runtime.tiers.shifts import (
     SAMPLE_COSTS,
     SAMPLES_AT_ONCE,
     TIER_SIGNATURE,
-    rank_along_axis,
     reach_of,
     truncation,
 )
@@ -44,25 +44,6 @@ THIRD_LIMB = ROUNDING_UNITS[3] / ROUNDING_UNITS[2]
 SAMPLE_ROUNDING = 2.0**-52
 # Beside a pole, the norm of ρ can be this many times what is known of its largest entry.
 NORM_OVER_ENTRY = 100
-# Imaginary λ that are further apart than this need little parting.
-CLOSE = 0.02
-
-
-@kernel
-def _parting(kind: int, lam: np.ndarray, direction: np.ndarray) -> None:
-    """v_p, such that neighbours along the axis part at unit speed; or slower, if that leaves the poles further away."""
-    rank_along_axis(kind, lam, direction)
-    if kind != IMAGINARY:
-        return
-    for upper in range(len(lam)):
-        gap = math.inf  # to the next λ below
-        for other in range(len(lam)):
-            if direction[other].imag < direction[upper].imag:
-                gap = min(gap, lam[upper].imag - lam[other].imag)
-        if CLOSE < gap < math.inf:
-            middle, closing = lam[upper].imag - gap / 2, 0.5j * (1 - CLOSE / gap)
-            for site in range(len(lam)):
-                direction[site] += closing if lam[site].imag < middle else -closing
 
 
 @kernel
@@ -170,11 +151,15 @@ def extrapolate(
     """For points whose differences are all real, or all imaginary."""
     context = context_at(address)
     steps = np.empty(lam.shape, np.complex128)  # the shifts at which a point would meet a pole
+    with_room, count = np.empty(len(points), np.intp), 0
     for point in points:
-        _parting(kind, lam[point], steps[point])
+        parting_direction(kind, lam[point], steps[point])
         reach = reach_of(context, kind, lam[point], steps[point], 0.0)
         for site in range(lam.shape[1]):
-            steps[point, site] *= reach if reach > 0 else math.nan
+            steps[point, site] *= reach
+        with_room[count] = point
+        count += 0 < reach < math.inf
+    points = with_room[:count]
     for attempt in range(len(ATTEMPTS)):
         nodes, limbs = ATTEMPTS[attempt, 0], ATTEMPTS[attempt, 1]
         if len(points) and context.surveys[limbs - 1, kind]:

@@ -46,17 +46,6 @@ def reach_routine(reach: Callable[..., float]) -> Routine:
 
 
 @kernel
-def rank_along_axis(kind: int, lam: np.ndarray, direction: np.ndarray) -> None:
-    """v_p is the rank of λ_p along its axis, counted from the middle. The shifts then stay on that axis."""
-    for p in range(len(lam)):
-        rank = 0
-        for other in range(len(lam)):
-            gap = (lam[p] - lam[other]).imag if kind == IMAGINARY else (lam[p] - lam[other]).real
-            rank += gap > 0 or (gap == 0 and other < p)
-        direction[p] = (rank - (len(lam) - 1) / 2) * (1j if kind == IMAGINARY else 1 + 0j)
-
-
-@kernel
 def reach_of(context: Any, kind: int, lam: np.ndarray, direction: np.ndarray, cleared_within: float) -> float:
     """The |z| at which λ + z·direction first meets a pole. Those within `cleared_within` of λ do not count."""
     reach = math.inf

@@ -15,7 +15,7 @@ from heisenrho.runtime.evaluation.on_balls import (
     why_balls,
 )
 from heisenrho.runtime.evaluation.readers import AllComponents, Reader
-from heisenrho.runtime.jit.routines import Routine
+from heisenrho.runtime.jit.routines import Routine, borrowed
 from heisenrho.runtime.states.forms import GroundOmega, PairOmega, StateOmega
 from heisenrho.runtime.support.arguments import Points, allocate
 from heisenrho.runtime.support.postponing import Postponed, is_cheaper_without, only_what_is_ready
@@ -30,6 +30,8 @@ from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE
 CHUNK_COMPONENTS = 2**17
 # Fewer points than this take no time to speak of in the compiled tiers, and are not worth a remark on balls.
 MANY_POINTS = 10
+# In seconds. A call that is stopped never frees its scratch memory, so large ones must not be stopped often.
+CHARGE_A_POINT = 2e-5
 
 
 class Batch:
@@ -124,7 +126,8 @@ class Batch:
         if self._context is None:
             return np.full(len(lam), NEEDS_BALLS)
         status = np.full(len(lam), PENDING, np.uint8)
-        arguments = self._context.address, lam, self._tol, as_parts(components), status
+        out = as_parts(components) if len(lam) < MANY_POINTS else borrowed(as_parts(components))
+        arguments = self._context.address, lam, self._tol, out, status
         waited_before = None
         while True:
             try:
@@ -132,7 +135,7 @@ class Batch:
                 return status
             except Postponed as work:
                 circuit, waits = self._contexts.circuit, lam[status == PENDING]
-                seconds = seconds_on_balls(circuit, self._omega, waits)
+                seconds = seconds_on_balls(circuit, self._omega, waits) + CHARGE_A_POINT * len(lam)
                 # A tier is several routines. Once one has been compiled for these points, the others must follow.
                 if len(waits) != waited_before and is_cheaper_without(work, seconds, seconds_to_compile(circuit)):
                     return status

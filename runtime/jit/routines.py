@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -106,6 +107,15 @@ def caller(signature: Any) -> Any:
         return types.none(types.intp, types.StarArgTuple.from_types(arguments)), lower
 
     return call
+
+
+def borrowed(array: np.ndarray) -> np.ndarray:
+    """A view of a contiguous array that does not keep it alive.
+
+    numba holds on for good to the arguments of a call that ends in an error.
+    """
+    memory = (ctypes.c_char * array.nbytes).from_address(array.ctypes.data)
+    return np.frombuffer(memory, array.dtype).reshape(array.shape)
 
 
 class Routine:

@@ -33,10 +33,10 @@ def spread(builder: ir.IRBuilder, vector: ir.VectorType, scalar: ir.Value) -> ir
 
 
 def _hidden_ones(builder: ir.IRBuilder, vector: ir.VectorType) -> ir.Value:
-    """LLVM may not assume the value of a weak symbol, and so cannot simplify a product with it."""
+    """LLVM may not assume the value of a constant that is initialised externally, so it keeps the product."""
     if (one := builder.module.globals.get("heisenrho.one")) is None:
         one = ir.GlobalVariable(builder.module, ir.DoubleType(), "heisenrho.one")
-        one.linkage, one.global_constant, one.initializer = "weak", True, ir.DoubleType()(1)
+        one.linkage, one.global_constant, one.initializer = "internal externally_initialized", True, ir.DoubleType()(1)
     return spread(builder, vector, builder.load(one))
 
 

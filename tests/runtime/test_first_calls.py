@@ -6,7 +6,7 @@ from support import ROOT, python
 from heisenrho.cli import main
 
 START = """
-import os, numpy as np, heisenrho as hr
+import os, weakref, numpy as np, heisenrho as hr
 from support import reference_points, scaled_error
 def compiled():
     return sorted({name.rpartition("_")[0] for name in os.listdir(os.environ["HEISENRHO_CACHE_DIR"]) if ".bin" in name})
@@ -56,8 +56,10 @@ assert max(abs(hr.density_matrix(generic) - first).max() for _ in range(150)) < 
 assert {"dispatch", "run_circuit", "read_out"} <= set(compiled())
 
 batch = np.concatenate([[impurity] * 3, 1j * rng.uniform(-3, 3, (5000, 3))])
+on_balls.COMPILE_SECONDS = 1
 first = hr.density_matrix(batch)
-assert "extrapolate" not in compiled()
+result = weakref.ref(hr.generated.rho3.components(batch).base)
+assert "extrapolate" not in compiled() and result() is None
 assert max(abs(hr.density_matrix(batch) - first).max() for _ in range(40)) < 1e-12
 assert "extrapolate" in compiled() and "circle" not in compiled()
 """

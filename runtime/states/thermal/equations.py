@@ -26,7 +26,8 @@ REACH = 2.0
 
 MAX_ITERATIONS = 300
 # Coefficient k is weighted by exp(DECAY k) when the rank is cut, so that the cut bounds derivatives too.
-DECAY = 0.115
+# The finer grids serve higher derivatives. Their steeper weight keeps the rounding of the cut out of those.
+DECAY, FINER_DECAY = 0.115, 0.14
 CUTOFF = 3e-15
 
 
@@ -48,7 +49,7 @@ def thermal_correction(temperature: float, refinement: int = 1) -> Correction:
     signs, rows = [], []
     for odd in (0, 1):
         block = _psi_block(grid, filling, odd)
-        weight = np.exp(DECAY * (2 * np.arange(len(block)) + odd))
+        weight = np.exp((DECAY if refinement == 1 else FINER_DECAY) * (2 * np.arange(len(block)) + odd))
         values, vectors = np.linalg.eigh(block * np.outer(weight, weight))
         kept = abs(values) > CUTOFF * abs(values).max()
         factors = np.zeros((kept.sum(), 2 * len(block)))

@@ -43,6 +43,8 @@ ATTEMPTS = tuple(
     )
 )
 CLEARED_WITHIN = 0.3
+# Beside a pole, a zero of ρ can hide from a few nodes how large ρ is around them. With two limbs, the predictor tells.
+FEWEST_BESIDE_POLES = 8
 GOLDEN = (math.sqrt(5) - 1) / 2
 # With fewer nodes it is cheaper to try the next circle than to find out how large ρ is. So it is with two limbs,
 # unless the chain is short.
@@ -143,6 +145,8 @@ def _attempt(
     share = PHYSICAL_SHARE if style == MIRRORED and kind == IMAGINARY and context.domain == GROUND else TRUNCATION_SHARE
     fraction, growth, margin = truncation(context, kind, nodes, lam, points, share * min(tol, 1e-6))
     decay = fraction * growth
+    if margin > 1 and limbs == 3 and nodes < FEWEST_BESIDE_POLES:
+        return
 
     rows = len(points) * each
     owners, places, chosen = np.empty(rows, np.intp), np.empty(rows, np.intp), np.empty(rows, np.intp)

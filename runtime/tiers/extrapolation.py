@@ -140,6 +140,9 @@ def _attempt(
             first, point = chosen[k], owners[chosen[k]]
             size, last, before_last = _combine(context, kind, spacing, samples[first : first + nodes], sums, out[point])
             error = noises[first // nodes] + MAGNIFICATION[spacing, nodes] * SAMPLE_ROUNDING * size
+            # Beside a pole, a zero of ρ can make the first terms of the series far smaller than the next. The last
+            # two must then be negligible themselves.
+            error += last + before_last if margin > 1 else 0.0
             error += margin * decay * (last + decay * before_last)
             if error < allowance(context, tol, out[point], error):
                 status[point] = ACCURATE

@@ -129,3 +129,13 @@ def test_a_loop_of_single_points_ends_up_pruned(monkeypatch):
     first = rho5.element("+-+-+", "-++-+", lam)
     assert not asked
     assert {rho5.element("+-+-+", "-++-+", lam) for _ in range(300)} == {first} and len(asked) == 1
+
+
+@pytest.mark.parametrize("turn", [0, 1e-9j], ids=["on a line", "on a circle"])
+def test_a_zero_beside_a_pole_is_not_taken_for_convergence(turn):
+    """Equal λ and a difference of 1 make ρ far smaller than it is a tiny shift away, where it looks constant."""
+    far, near = 136.94297478514548, 19.788923795710808
+    lam = np.array([[far, turn, near, 19.788693734958393, far, 137.94297478514534]], complex)
+    expected = by_balls(lam)
+    for tol in (1e-2, 1e-4, 1e-6):
+        assert scaled_error(hr.density_matrix(lam, tol=tol), expected).max() <= tol

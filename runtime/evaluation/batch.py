@@ -82,7 +82,7 @@ class Batch:
         components = (
             results if is_in_place else np.empty((len(lam), self._size), complex if self._is_complex else float)
         )
-        status = self._by_compiled_tiers(lam, components)
+        status = self._by_compiled_tiers(self._dispatch, lam, components)
         yield
         if np.count_nonzero(status):
             yield from self._again_in_pieces(np.flatnonzero(status == DEFERRED), lam, components, status)
@@ -114,11 +114,11 @@ class Batch:
         for start in range(0, len(points), MOST_ON_CIRCLE):
             piece = points[start : start + MOST_ON_CIRCLE]
             values = np.empty((len(piece), self._size), components.dtype)
-            status[piece] = self._by_compiled_tiers(lam[piece], values)
+            status[piece] = self._by_compiled_tiers(DISPATCH, lam[piece], values)
             components[piece] = values
             yield
 
-    def _by_compiled_tiers(self, lam: np.ndarray, components: np.ndarray) -> np.ndarray:
+    def _by_compiled_tiers(self, dispatch: Callable[..., None], lam: np.ndarray, components: np.ndarray) -> np.ndarray:
         """Fill in the components that they can vouch for, and return the status of each point.
 
         A point stays PENDING if its tier has yet to be compiled, and balls are the quicker way.
@@ -131,7 +131,7 @@ class Batch:
         waited_before = None
         while True:
             try:
-                only_what_is_ready(self._dispatch, *arguments)
+                only_what_is_ready(dispatch, *arguments)
                 return status
             except Postponed as work:
                 circuit, waits = self._contexts.circuit, lam[status == PENDING]

@@ -115,7 +115,7 @@ def borrowed(array: np.ndarray) -> np.ndarray:
     numba holds on for good to the arguments of a call that ends in an error.
     """
     memory = (ctypes.c_char * array.nbytes).from_address(array.ctypes.data)
-    return np.frombuffer(memory, array.dtype).reshape(array.shape)
+    return np.frombuffer(memoryview(memory), array.dtype).reshape(array.shape)
 
 
 class Routine:

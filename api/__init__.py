@@ -1,6 +1,7 @@
 """The exact reduced density matrix of the spin-1/2 Heisenberg chain, H = Σ S_j·S_{j+1}.
 
 Imaginary inhomogeneities λ are the physical case; real and complex λ give the analytic continuation.
+`state=Ground(delta=...)` selects the XXZ chain.
 The names in `__all__` are the public interface. Each is imported on first use.
 """
 
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
     from heisenrho.observables.matrices import density_matrix, element
     from heisenrho.observables.omega import omega
     from heisenrho.runtime.support.status import PoleWarning, StaleWarning
-    from heisenrho.states.base import Ground
     from heisenrho.states.custom import Custom
+    from heisenrho.states.ground import Ground
     from heisenrho.states.ring import Ring
     from heisenrho.states.thermal import Thermal
     from heisenrho.sweeps.driver import sweep
@@ -34,8 +35,8 @@ _HOMES = {
     "heisenrho._modules.loaded": ("load",),
     "heisenrho._modules.specs": ("compile",),
     "heisenrho.runtime.support.status": ("PoleWarning", "StaleWarning"),
-    "heisenrho.states.base": ("Ground",),
     "heisenrho.states.custom": ("Custom",),
+    "heisenrho.states.ground": ("Ground",),
     "heisenrho.states.ring": ("Ring",),
     "heisenrho.states.thermal": ("Thermal",),
     "heisenrho.sweeps.driver": ("sweep",),

@@ -13,6 +13,9 @@ from heisenrho.generator.algebra.tree import Call, Sites
 # site, the λ of that site and of a pair, and any operator on the auxiliary space.
 x, y, lam_p, lam_i, lam_j = sympy.symbols("x y lam_p lam_i lam_j")
 W = Symbol("W", commutative=False)
+# The values of ω and ω′ for one pair.
+OMEGA, OMEGA_PRIME = sympy.symbols("omega omega_prime")
+
 # ω has arguments of its own, since its parameters may have any name.
 DIFFERENCE, FIRST, SECOND = (sympy.Dummy(name, dummy_index=k) for k, name in enumerate("xab", start=1))
 
@@ -29,7 +32,7 @@ class Model:
     spin: tuple[Symbol, Symbol, Symbol]  # S_z, S_plus and S_minus
     casimir: Expr
     offset: Expr
-    threaded: tuple[ImmutableMatrix, ...]  # `thread` of W times each of the SITE_OPERATORS
+    threaded: tuple[ImmutableMatrix, ...]  # `thread` of W times each operator of the basis on one site
     denominator: Expr
     singlet: ImmutableMatrix
     normalisation: Expr
@@ -47,3 +50,11 @@ class Model:
             reason = "ρ must be the result of a function that is marked @recursive, as `density` is in formulas.py"
             raise FormulaError(reason, "density", "density_matrix")
         return tree
+
+
+@dataclass(frozen=True)
+class AnisotropicModel(Model):
+    """Formulas in brackets [x] = sinh ηx / sinh η. Of SU(2) they keep the rotations about z, and the spin flip."""
+
+    omega_prime: sympy.Lambda
+    traces: tuple[Expr, ...]  # `trace` for m = 0, 1, ..., at OMEGA and OMEGA_PRIME

@@ -7,13 +7,16 @@ homogeneous    the limit λ -> 0, in closed form if ω is a series like the pape
 calibration    the bound on rounding errors
 rendering      the module and its tables, as text
 
+An anisotropic model has other checks and its own calibration. It has no explicit form, and no closed homogeneous limit.
+
 Past eight sites only the recursion is affordable, and `derive.limit` runs its code for the homogeneous chain.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from heisenrho.generator.checks.calibration import calibrate
+from heisenrho.generator.checks import anisotropic
+from heisenrho.generator.checks.calibration import calibrate, calibrate_anisotropic
 from heisenrho.generator.checks.certificate import (
     check_equals_recursion,
     check_ground_state_omega,
@@ -27,8 +30,9 @@ from heisenrho.generator.derive.omega import closed_form
 from heisenrho.generator.emit.drafts import Draft
 from heisenrho.generator.emit.modules import circuit_of, fastest_draft, recursion_circuit
 from heisenrho.generator.emit.render import render
-from heisenrho.generator.model import Model
+from heisenrho.generator.model import AnisotropicModel, Model
 from heisenrho.generator.reading.files import Formulas, imported_formulas
+from heisenrho.runtime.circuit.anisotropic import AnisotropicCircuit
 from heisenrho.runtime.circuit.tables import Origin
 from heisenrho.runtime.support.files import Files
 from heisenrho.runtime.support.progress import Report, silent
@@ -40,6 +44,7 @@ class Check(NamedTuple):
 
 
 STRUCTURE = Check("checking the functional relations", check_structure)
+ANISOTROPIC_STRUCTURE = Check("checking the functional relations of the XXZ chain", anisotropic.check_structure)
 SECOND_DERIVATION = Check("solving the ansatz from the functional relations", check_second_derivation)
 # With fewer sites no R-matrix acts, and nothing is threaded.
 LEAST_TELLING_SITES = 3
@@ -62,6 +67,10 @@ def derive(model: Model, sites: int, report: Report) -> Draft:
     report(f"n = {sites}: writing the fastest form")
     draft = fastest_draft(model, sites)
     circuit = circuit_of(draft)
+    if isinstance(circuit, AnisotropicCircuit):
+        report(f"n = {sites}: checking the poles, and calibrating the error bound")
+        anisotropic.check_poles_cancel(model, sites)
+        return draft._replace(calibration=calibrate_anisotropic(circuit))
     check_equals_recursion(model, circuit)
 
     report(f"n = {sites}: taking the homogeneous limit")
@@ -78,10 +87,14 @@ def drafts(
     """Every stage but the rendering. A fault of the formulas is reported with its place in their file."""
     model, origin = formulas.model, Origin(formulas.digest, is_verified=certify)
     with formulas.source.blamed():
-        check_symmetric(closed_form(model))
-        verify(model, sizes, [STRUCTURE] * certify + [SECOND_DERIVATION] * by_relations, report)
-        if certify:
-            check_ground_state_omega(model)
+        if isinstance(model, AnisotropicModel):
+            verify(model, sizes, [ANISOTROPIC_STRUCTURE] * certify, report)
+            anisotropic.check_runtime_omegas(model)
+        else:
+            check_symmetric(closed_form(model))
+            verify(model, sizes, [STRUCTURE] * certify + [SECOND_DERIVATION] * by_relations, report)
+            if certify:
+                check_ground_state_omega(model)
         return [derive(model, sites, report)._replace(origin=origin) for sites in sizes]
 
 
@@ -93,7 +106,7 @@ def generate(
     by_relations: bool = False,
     report: Report = silent,
 ) -> Files:
-    """The files of rho_n for each n in `sizes`, from our own formulas unless others are given. Nothing is written."""
+    """The files for each n in `sizes`, from our own formulas unless others are given. Nothing is written."""
     made = drafts(
         formulas or imported_formulas(), list(sizes), certify=certify, by_relations=by_relations, report=report
     )

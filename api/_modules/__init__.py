@@ -1,1 +1,1 @@
-"""Finding, generating and loading generated modules: rho1 to rho8, and those for users' own observables."""
+"""Finding, generating and loading generated modules: the package's own, and those for users' own observables."""

@@ -35,6 +35,13 @@ def installed_formulas() -> "Formulas":
 
 
 @cache
+def installed_xxz_formulas() -> "Formulas":
+    from heisenrho.generator.reading.files import XXZ_FORMULAS, xxz_formulas
+
+    return xxz_formulas(XXZ_FORMULAS.read_bytes())
+
+
+@cache
 def generator_digest() -> str:
     """Of all that generated code is derived from: the installed model, the generator and its templates.
 

@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from heisenrho._modules.cached import installed_formulas
+from heisenrho._modules.cached import installed_formulas, installed_xxz_formulas
 from heisenrho._modules.lookup import evaluator, omega_function
 from heisenrho.runtime.circuit.freshness import MANIFEST, generate_command, module_sizes, read_manifest
-from heisenrho.runtime.circuit.tables import ExpressionTables
+from heisenrho.runtime.circuit.tables import RHO, ExpressionTables
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.states.expression.parameters import parameter_values
 from heisenrho.runtime.states.forms import PairOmega, StateOmega
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, Points
 from heisenrho.runtime.support.files import import_file
-from heisenrho.states.base import Ground, State, as_state
+from heisenrho.states.base import State
 from heisenrho.states.custom import NOT_REAL, omega_scale_bits
+from heisenrho.states.ground import Ground, as_state
 
 if TYPE_CHECKING:
     from heisenrho.generator.reading.files import Formulas
@@ -162,16 +163,28 @@ def state_with_formulas(state: Any, call: str) -> Ground | Loaded:
     """For the calls that work from a formula for ω, which a ring or a temperature does not have."""
     if not isinstance(state := as_state(state), Ground | Loaded):
         raise ValueError(f"{call} takes the ground state or a state from hr.load, not {state!r:.60}")
+    if state.shape:
+        raise ValueError(f"{call} takes one delta, not an array")
+    return state
+
+
+def isotropic_state(state: Any, call: str) -> Ground | Loaded:
+    """For the calls that also need that ω to be one function, in closed form."""
+    state = state_with_formulas(state, call)
+    if state.family != RHO:
+        raise ValueError(f"{call} needs delta = 1: otherwise a state has two functions, and both are integrals")
     return state
 
 
 def formulas_of_state(state: Ground | Loaded) -> "Formulas":
-    return state.folder.formulas if isinstance(state, Loaded) else installed_formulas()
+    if isinstance(state, Loaded):
+        return state.folder.formulas
+    return installed_formulas() if state.family == RHO else installed_xxz_formulas()
 
 
 def module_of_omega(state: Any) -> tuple[Ground | Loaded, Evaluator]:
     """For the calls that give ω(x) itself: the state, and a module that has its ω."""
-    state = state_with_formulas(state, "omega")
+    state = isotropic_state(state, "omega")
     if isinstance(state, Loaded) and state.has_two_arguments:
         raise ValueError("this state's ω takes two λ; ω(a, b) is expect('2 S1.S2', [a, b])")
     return state, state.any_module() or evaluator(2)

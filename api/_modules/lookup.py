@@ -7,37 +7,38 @@ import numpy as np
 
 from heisenrho._requests.reach import MOST_SITES, check_available
 from heisenrho._requests.sites import Sites, Window
-from heisenrho.runtime.circuit.tables import Singularities
+from heisenrho.runtime.circuit.tables import RHO, Singularities
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.evaluation.omega import OmegaFunction
 from heisenrho.runtime.symmetry.basis import Basis
 from heisenrho.runtime.symmetry.entries import entry_values
+from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 from heisenrho.states.base import State
 
 
 @cache
-def evaluator(sites: int) -> Evaluator:
+def evaluator(sites: int, family: str = RHO) -> Evaluator:
     check_available(sites)
-    return import_module(f"heisenrho.generated.rho{sites}").EVALUATOR
+    return import_module(f"heisenrho.generated.{family}{sites}").EVALUATOR
 
 
 @cache
-def basis(sites: int) -> Basis:
+def basis(sites: int, family: str = RHO) -> OperatorBasis:
     """The operators that the components multiply, also for chains that are too long to have a module."""
     if sites <= MOST_SITES:
-        return evaluator(sites).basis
+        return evaluator(sites, family).basis
     from heisenrho.generator.algebra.su2 import coupling_table, paths
 
     return Basis(paths(sites), coupling_table(sites))
 
 
 def module_for(state: State, sites: int) -> Evaluator:
-    return state.own_module(sites) or evaluator(sites)
+    return state.own_module(sites) or evaluator(sites, state.family)
 
 
 def singularities(state: State) -> Singularities:
     """All modules of one model have the same, and the longest chains have no module."""
-    return (state.any_module() or evaluator(2)).tables.singularities
+    return (state.any_module() or evaluator(2, state.family)).tables.singularities
 
 
 @lru_cache(32)
@@ -45,7 +46,9 @@ def omega_function(module: Evaluator) -> OmegaFunction:
     return OmegaFunction(evaluator(2), module)
 
 
-def reduced_entries(window: Window, components: np.ndarray, kept: Sites) -> tuple[np.ndarray, np.ndarray]:
+def reduced_entries(
+    window: Window, components: np.ndarray, kept: Sites, family: str = RHO
+) -> tuple[np.ndarray, np.ndarray]:
     """From a window's components in any ring, the places and the values of ρ's entries on the sites `kept`."""
     places = window.places(kept)
-    return entry_values(basis(len(kept)), basis(window.sites).traced(components, places), places)
+    return entry_values(basis(len(kept), family), basis(window.sites, family).traced(components, places), places)

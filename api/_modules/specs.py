@@ -12,19 +12,19 @@ from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from heisenrho._modules.cached import installed_formulas
 from heisenrho._modules.loaded import Loaded, formulas_of_state, state_with_formulas
 from heisenrho._modules.lookup import basis, evaluator
 from heisenrho._requests.operators import Form, read_operators
 from heisenrho._requests.sites import chain_length
 from heisenrho._support.text import decoded
 from heisenrho.runtime.circuit.freshness import QUICK_SITES
-from heisenrho.runtime.circuit.tables import LinearForm, Origin
+from heisenrho.runtime.circuit.tables import XXZ, LinearForm, Origin
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import digest, import_file, write_atomically
 from heisenrho.runtime.support.progress import Report, silent, waiting
-from heisenrho.states.base import Ground, State
+from heisenrho.states.base import State
+from heisenrho.states.ground import Ground
 
 if TYPE_CHECKING:
     from heisenrho.generator.emit.drafts import Draft
@@ -70,14 +70,15 @@ def draft_of_state(state: Ground | Loaded, sites: int, certify: bool, report: Re
     from heisenrho.generator import pipeline
     from heisenrho.generator.emit.modules import fastest_draft
 
+    is_slow = sites > QUICK_SITES or state.family == XXZ
     if isinstance(state, Loaded):
         module = state.own_module(sites)
         module.warn_if_stale()
         tables = module.tables
-    elif sites > QUICK_SITES and evaluator(sites).tables.origin == Origin(installed_formulas().digest, certify):
-        tables = evaluator(sites).tables  # which took minutes
+    elif is_slow and evaluator(sites, state.family).tables.origin == Origin(formulas_of_state(state).digest, certify):
+        tables = evaluator(sites, state.family).tables  # so the checks and the calibration need not run again
     else:
-        return pipeline.drafts(installed_formulas(), [sites], certify=certify, report=report)[0]
+        return pipeline.drafts(formulas_of_state(state), [sites], certify=certify, report=report)[0]
     formulas = formulas_of_state(state)
     if not tables.origin or tables.origin.digest != formulas.digest:
         raise ValueError(f"rho{sites} is of older formulas than the rest of its folder; generate it again first")
@@ -94,7 +95,7 @@ def _stored_form(form: Form, is_complex: bool) -> LinearForm:
     return LinearForm(is_complex, weights)
 
 
-def module_source(spec: Spec, draft_for: Callable[[int], "Draft"], values: Mapping[str, Fraction]) -> str:
+def module_source(spec: Spec, state: State, draft_for: Callable[[int], "Draft"], values: Mapping[str, Fraction]) -> str:
     """`draft_for` gives the whole module for a number of sites, and `values` are those of its parameters."""
     from heisenrho.generator.emit.observables import Definition, observables_module
 
@@ -107,14 +108,21 @@ def module_source(spec: Spec, draft_for: Callable[[int], "Draft"], values: Mappi
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
     asked = read_operators(list(spec.observables.values()))
-    forms, observables = asked.forms(basis(asked.window.sites)), {}
+    sites = chain_length(None, spec.sites, asked.last_named)
+    state.check_sites(sites)
+    forms, observables = asked.forms(basis(asked.window.sites, state.family)), {}
     for (name, operator), form in zip(spec.observables.items(), forms):
         text = "a matrix" if hasattr(operator, "shape") else str(operator)
         observables[name] = Definition(text, _stored_form(form, read_operators(operator).is_complex))
-    sites = chain_length(None, spec.sites, asked.last_named)
     source_hash = spec.source_hash or digest(repr((sites, observables)).encode())
     draft = draft_for(asked.window.sites)
     return observables_module(observables, sites, asked.window.first, source_hash, draft, values)
+
+
+def source_for_state(spec: Spec, state: Ground | Loaded, certify: bool, report: Report) -> str:
+    """The module keeps the state's parameters, or its Δ."""
+    values = state.values if isinstance(state, Loaded) else {"delta": Fraction(state.delta)}
+    return module_source(spec, state, partial(draft_of_state, state, certify=certify, report=report), values)
 
 
 class _CompiledModule(ModuleType):
@@ -142,12 +150,10 @@ def compile(observables: Mapping[str, Any], *, n: int | None = None, state: Stat
     """A module with a function of `lam` for each named operator, callable from Python and from `@njit`.
 
     Its kernels compute only the components that the operators read. `n` defaults to their last site.
-    `state` may come from `load`, whose values of the parameters the module then keeps.
+    `state` may be `Ground(delta=...)` or come from `load`. The module then keeps that Δ, or those parameters.
     """
     if not isinstance(observables, Mapping):
         raise ValueError('observables must map names to operators, as in {"zz": "z1 z2"}')
     state = state_with_formulas(state, "compile")
-    draft_for = partial(draft_of_state, state, certify=True, report=silent)
-    values = state.values if isinstance(state, Loaded) else {}
     with waiting("generating the module"):
-        return _imported(module_source(Spec(observables, n), draft_for, values))
+        return _imported(source_for_state(Spec(observables, n), state, certify=True, report=silent))

@@ -11,7 +11,7 @@ from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Gaussian, Operator
 from heisenrho.operators.parser import parse
 from heisenrho.runtime.support.arguments import as_numbers
-from heisenrho.runtime.symmetry.basis import Basis
+from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 
 
 class Form(NamedTuple):
@@ -46,10 +46,10 @@ class Operators(NamedTuple):
     last_named: int  # which may lie past the window, as in z1 z2 + 0 z5
     is_complex: bool
 
-    def forms(self, basis: Basis) -> list[Form]:
+    def forms(self, basis: OperatorBasis) -> list[Form]:
         return [self._form(item, basis) for item in self.items]
 
-    def rounded(self, basis: Basis) -> np.ndarray:
+    def rounded(self, basis: OperatorBasis) -> np.ndarray:
         """The weights in floating point, with a row for each item."""
         weights = np.zeros((len(self.items), len(basis.paths)), complex)
         for row, item in zip(weights, self.items):
@@ -66,7 +66,7 @@ class Operators(NamedTuple):
     def _widened(self, matrix: np.ndarray) -> np.ndarray:
         return np.kron(matrix, np.eye(2**self.window.last // len(matrix), dtype=int))
 
-    def _form(self, item: Operator | np.ndarray, basis: Basis) -> Form:
+    def _form(self, item: Operator | np.ndarray, basis: OperatorBasis) -> Form:
         if isinstance(item, Operator):
             entries, denominator = algebra.entries(item, *self.window), algebra.denominator(item)
         else:
@@ -119,13 +119,13 @@ def read_operators(operators: Any) -> Operators:
     return Operators(items, (len(items),) if is_list else (), Window(first, last), max(last, *named), is_complex)
 
 
-def counting_weights(basis: Basis) -> np.ndarray:
+def counting_weights(basis: OperatorBasis) -> np.ndarray:
     """Row k: the weights of the probability of exactly k spins down, which is the coefficient of κ^k."""
     states = np.arange(2**basis.sites)
     groups = (states[np.bitwise_count(states) == down] for down in range(basis.sites + 1))
     return np.array([basis.weighted_entries(group, group, np.ones(len(group), object)) for group in groups])
 
 
-def element_form(basis: Basis, row: int, column: int) -> Form:
+def element_form(basis: OperatorBasis, row: int, column: int) -> Form:
     conserved = int(row.bit_count() == column.bit_count())
     return Form.of_integers(basis.weighted_entries(np.array([row]), np.array([column]), np.array([conserved], object)))

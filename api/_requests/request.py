@@ -1,11 +1,14 @@
 """Which chain, state and sites a call is about. The compiled, the precise and the exact calls all ask here."""
 
+from numbers import Integral
 from typing import Any, NamedTuple
 
-from heisenrho._requests.reach import MOST_SITES
+from heisenrho._requests.reach import MOST_SITES, check_available
 from heisenrho._requests.sites import Sites, Window, chain_length, site_list
+from heisenrho.runtime.circuit.tables import RHO
 from heisenrho.runtime.support.arguments import Points
-from heisenrho.states.base import State, as_state
+from heisenrho.states.base import State
+from heisenrho.states.ground import as_state
 
 
 class Request(NamedTuple):
@@ -24,6 +27,10 @@ class Request(NamedTuple):
         """The kept sites, counted from 0 in the window."""
         return self.window.places(self.kept)
 
+    def check_has_total_spin(self) -> None:
+        if self.state.family != RHO:
+            raise ValueError("by_spin needs delta = 1: otherwise ρ does not commute with the total spin")
+
 
 def resolve(
     lam: Points | None, n: Any, state: Any, sites: Any = None, *, last_named: int = 0, most: int = MOST_SITES
@@ -35,10 +42,14 @@ def resolve(
     """
     state = as_state(state)
     if isinstance(sites, Window):
+        state.check_sites(sites.last)
+        check_available(sites.last, most)  # before a window of any length is listed
         kept = tuple(range(sites.first, sites.last + 1))
     else:
         kept = () if sites is None else site_list(sites)
-    length = chain_length(lam.sites if lam else None, n, max((last_named, *kept)) or None, most)
+    last_site = max((last_named, *kept))
+    state.check_sites(max(last_site, lam.sites if lam else 0, int(n) if isinstance(n, Integral) else 0))
+    length = chain_length(lam.sites if lam else None, n, last_site or None, most)
     chain = lam or Points(state.default_lam(length))
     chain.is_complex |= state.is_complex
     kept = kept or tuple(range(1, length + 1))

@@ -2,7 +2,7 @@
 
 import argparse
 
-from heisenrho.cli.states import add_module_arguments, loaded_state
+from heisenrho.cli.states import add_module_arguments, chosen_state
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,6 +14,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from heisenrho import exact
 
-    state = loaded_state(options, exact=True)
+    state = chosen_state(options, exact=True)
     print(*(exact.format(exact.expect(text, state=state), options.format) for text in options.operators), sep="\n")
     return 0

@@ -1,12 +1,11 @@
 """Derive the density matrix from a formulas file, and write the numba modules."""
 
 import argparse
-from functools import partial
 from pathlib import Path
 
 from heisenrho import generated
 from heisenrho._requests.reach import MOST_SITES
-from heisenrho.cli.states import add_module_arguments, loaded_state, set_values
+from heisenrho.cli.states import add_module_arguments, chosen_state, set_values
 from heisenrho.runtime.circuit.freshness import MANIFEST, QUICK_SITES, Manifest
 from heisenrho.runtime.support.progress import Report, reporter
 
@@ -60,7 +59,8 @@ def _our_files(options: argparse.Namespace, report: Report) -> Folders:
     from heisenrho._modules.generating import rendered
     from heisenrho.generator import pipeline
     from heisenrho.generator.derive.omega import closed_form
-    from heisenrho.generator.reading.files import imported_formulas
+    from heisenrho.generator.reading.files import XXZ_FORMULAS, imported_formulas, xxz_formulas
+    from heisenrho.runtime.circuit import anisotropic
 
     sizes, formulas, package = _sizes(options), imported_formulas(), Path(generated.__file__).parent
     with formulas.source.blamed():
@@ -69,6 +69,9 @@ def _our_files(options: argparse.Namespace, report: Report) -> Folders:
     folder = options.out or package
     files = rendered(pipeline.drafts(formulas, sizes, report=report, **_checks(options)), folder)
     if folder == package:
+        if xxz_sizes := [sites for sites in sizes if sites <= anisotropic.MOST_SITES]:
+            xxz = xxz_formulas(XXZ_FORMULAS.read_bytes())
+            files |= rendered(pipeline.drafts(xxz, xxz_sizes, certify=not options.no_verify, report=report), folder)
         files[MANIFEST] = Manifest("../generator/formulas.py", snapshot=None).text()
     return {folder: files}
 
@@ -87,19 +90,17 @@ def _spec_source(options: argparse.Namespace, report: Report) -> str:
     from heisenrho.generator import pipeline
     from heisenrho.generator.derive.omega import closed_form
     from heisenrho.runtime.states.expression.parameters import parameter_values
-    from heisenrho.states.base import Ground
+    from heisenrho.states.ground import Ground
 
     spec, certify = specs.read_spec(options.spec), not options.no_verify
     if not options.formulas:
-        state = loaded_state(options)
-        draft_for = partial(specs.draft_of_state, state or Ground(), certify=certify, report=report)
-        return specs.module_source(spec, draft_for, state.values if state else {})
+        return specs.source_for_state(spec, chosen_state(options) or Ground(), certify, report)
     formulas = users_formulas(options.formulas)
     with formulas.source.blamed():
         parameters = closed_form(formulas.model).assumptions()
     values = dict(zip(parameters, parameter_values(parameters, set_values(options.set))))
     return specs.module_source(
-        spec, lambda n: pipeline.drafts(formulas, [n], certify=certify, report=report)[0], values
+        spec, Ground(), lambda n: pipeline.drafts(formulas, [n], certify=certify, report=report)[0], values
     )
 
 
@@ -122,6 +123,8 @@ def run(options: argparse.Namespace) -> int:
 
     if ((options.modules or options.set) and not options.spec) or (options.modules and options.formulas):
         raise ValueError("here --modules and --set choose the state for a --spec, and --modules replaces --formulas")
+    if options.delta is not None and (options.formulas or not options.spec):
+        raise ValueError("here --delta goes with --spec, and not with --formulas; xxz2 to xxz6 take delta in each call")
     status, files_for = 0, _spec_files if options.spec else _users_files if options.formulas else _our_files
     for folder, files in files_for(options, reporter()).items():
         stale = stale_files(files, folder)

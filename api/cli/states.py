@@ -1,13 +1,16 @@
-"""`--ring`, `--temperature` and `--modules`, which several commands share."""
+"""`--ring`, `--temperature`, `--delta` and `--modules`, which several commands share."""
 
 import argparse
 from collections.abc import Callable, Collection
 from fractions import Fraction
+from functools import partial
 from inspect import Parameter, Signature
 from typing import Any
 
 
-def add_module_arguments(parser: argparse.ArgumentParser, group: Any = None) -> None:
+def add_module_arguments(parser: argparse.ArgumentParser, group: Any = None, more: str = "") -> None:
+    """And `--delta`, which chooses among the package's own modules."""
+    parser.add_argument("--delta", metavar="DELTA", help=f"the XXZ chain with this anisotropy{more} (default: 1)")
     (group or parser).add_argument("--modules", metavar="DIR", help="the state of a folder from `generate --formulas`")
     parser.add_argument(
         "--set", action="append", default=[], metavar="g=2.5", help="a parameter of its ω; may be repeated"
@@ -18,7 +21,7 @@ def add_state_arguments(parser: argparse.ArgumentParser, more: str = "") -> None
     group = parser.add_mutually_exclusive_group()
     group.add_argument("--ring", metavar="LENGTH", help=f"the ground state of a ring of this even length{more}")
     group.add_argument("--temperature", metavar="T", help=f"the infinite chain at this temperature{more}")
-    add_module_arguments(parser, group)
+    add_module_arguments(parser, group, more)
 
 
 def _of_axes(state: Callable[..., Any], axes: list[str]) -> Callable[..., Any]:
@@ -59,19 +62,47 @@ def loaded_state(options: argparse.Namespace, axes: Collection[str] = (), exact:
     return _of_axes(lambda **at: Loaded(folder, values | at), swept) if swept else Loaded(folder, values)
 
 
+def _delta(text: str, exact: bool) -> float | Fraction:
+    from heisenrho.operators.parser import parse_number
+
+    real, imaginary = parse_number(text)
+    if imaginary or abs(real) > 1e308:
+        raise ValueError(text)
+    return real if exact else float(real)
+
+
 def chosen_state(options: argparse.Namespace, axes: Collection[str] = (), exact: bool = False) -> Any:
-    """A state; or if an option names one of the `axes`, a function of that axis."""
+    """A state; or if options name some of the `axes`, a function of those."""
     import heisenrho
 
-    if options.set or (options.ring is None and options.temperature is None):
+    # For each argument of a state: its option, how to read its text, and what that must be.
+    readers: dict[str, tuple[str, Callable[[str], Any], str]] = {
+        "length": ("ring", int, "a whole number"),
+        "T": ("temperature", float, "a number"),
+        "delta": ("delta", partial(_delta, exact=exact), "a real number"),
+    }
+    given = {
+        name: text for name, (option, *_) in readers.items() if (text := getattr(options, option, None)) is not None
+    }
+    if "delta" in given and options.modules is not None:
+        raise ValueError("--delta goes with the package's own modules, and not with --modules")
+    if options.set or not given:
         return loaded_state(options, axes, exact)
-    is_ring = options.ring is not None
-    text, make = (options.ring.strip(), heisenrho.Ring) if is_ring else (options.temperature.strip(), heisenrho.Thermal)
-    if text in axes:
-        return _of_axes(lambda **at: make(at[text]), [text])
-    try:
-        value: Any = int(text) if is_ring else float(text)
-    except ValueError:
-        wanted = "--ring takes a whole number" if is_ring else "--temperature takes a number"
-        raise ValueError(f"{wanted}{' or the name of an axis' if axes else ''}, not {text!r:.40}") from None
-    return make(value)
+
+    values, swept = {}, {}
+    for name, text in given.items():
+        option, read, kind = readers[name]
+        if text.strip() in axes:
+            swept[name] = text.strip()
+            continue
+        try:
+            values[name] = read(text.strip())
+        except ValueError:
+            axis = " or the name of an axis" if axes else ""
+            raise ValueError(f"--{option} takes {kind}{axis}, not {text.strip()!r:.40}") from None
+
+    def state(**at: Any) -> Any:
+        make: Any = heisenrho.Ring if "length" in given else heisenrho.Thermal if "T" in given else heisenrho.Ground
+        return make(**values, **{name: at[axis] for name, axis in swept.items()})
+
+    return _of_axes(state, list(dict.fromkeys(swept.values()))) if swept else state()

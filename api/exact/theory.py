@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from heisenrho._modules.loaded import Loaded, formulas_of_state, state_with_formulas
+from heisenrho._modules.loaded import Loaded, formulas_of_state, isotropic_state
 from heisenrho._modules.lookup import evaluator
 from heisenrho._requests.operators import Form
 from heisenrho._requests.reach import MOST_SITES
@@ -20,7 +20,7 @@ from heisenrho.generator.derive.series import Series
 
 class Theory:
     def __init__(self, state: Any) -> None:
-        self._state = state = state_with_formulas(state, "hr.exact")
+        self._state = state = isotropic_state(state, "hr.exact")
         self.model = formulas_of_state(state).model
         # The package's modules then have closed forms in ζ_a, and ω is `hr.exact.omega`.
         self.has_closed_forms = not isinstance(state, Loaded) and isinstance(omega_of(self.model), Series)

@@ -22,10 +22,10 @@ def _entropies(terms: dict[Sites, int], base: Any, order: Any, tol: float) -> Me
     unit, order, window = float_logarithm(base), float_order(order), Window.around(sum(terms, ()))
     if 0 < order < 1:
         return LowOrderEntropy(window, terms, order, unit)
-    solvers = [(spectra.of_sites(window.sites, window.places(part)), sign) for part, sign in terms.items()]
     noise = eigenvalue_noise(window.sites, tolerance_of_rho(window.sites, tol))
 
-    def total(components: np.ndarray) -> Any:
+    def total(family: str, components: np.ndarray) -> Any:
+        solvers = [(spectra.of_sites(family, window, part), sign) for part, sign in terms.items()]
         nats = sum(sign * renyi_entropy(solve(components), solve.repeats, order, noise) for solve, sign in solvers)
         return nats / unit
 
@@ -44,16 +44,23 @@ def mutual_information_measure(
 
 def negativity_measure(a: Sites, b: Sites) -> Measure:
     window = Window.around(a + b)
-    solve = spectra.of_partial_transpose(window.sites, window.places(a), window.places(b))
-    return Measure(window, lambda c: (solve.repeats * np.maximum(-solve(c), 0)).sum(axis=1))
+
+    def negative_part(family: str, components: np.ndarray) -> np.ndarray:
+        solve = spectra.of_partial_transpose(family, window, a, b)
+        return (solve.repeats * np.maximum(-solve(components), 0)).sum(axis=1)
+
+    return Measure(window, negative_part)
 
 
 def concurrence_measure(a: Sites, b: Sites) -> Measure:
     if len(a + b) != 2:
         raise ValueError(f"concurrence is between two single sites, not {list(a)} and {list(b)}")
     window = Window.around(a + b)
-    solve = spectra.of_sites(window.sites, window.places(a + b))
-    return Measure(window, lambda c: np.maximum(2 * solve(c)[:, 0] - 1, 0))
+
+    def from_largest_weight(family: str, components: np.ndarray) -> np.ndarray:
+        return np.maximum(2 * spectra.of_sites(family, window, a + b)(components).max(axis=1) - 1, 0)
+
+    return Measure(window, from_largest_weight)
 
 
 def measure_named(named: NamedMeasure, sites: int, tol: float) -> Measure | LowOrderEntropy:
@@ -85,15 +92,18 @@ def spectrum(
     With `by_spin`, a dictionary from the total spin S to its eigenvalues, each of which occurs 2S + 1 times.
     """
     request = float_request(lam, n, state, sites)
-    solve = spectra.of_sites(request.window.sites, request.places)
+    window, kept = request.window, request.kept
 
-    def with_repeats(components: np.ndarray) -> np.ndarray:
+    def with_repeats(family: str, components: np.ndarray) -> np.ndarray:
+        solve = spectra.of_sites(family, window, kept)
         return _descending(solve(components).repeat(solve.repeats, axis=1))
 
-    function, count = (solve, len(solve.repeats)) if by_spin else (with_repeats, 2 ** len(request.kept))
-    values = Measure(request.window, function, (count,)).of_window(request.state, request.points, tol, threads)
     if not by_spin:
-        return values
+        return Measure(window, with_repeats, (2 ** len(kept),)).of_window(request.state, request.points, tol, threads)
+    request.check_has_total_spin()
+    solve = spectra.of_sites(request.state.family, window, kept)
+    each_once = Measure(window, lambda family, components: solve(components), (len(solve.repeats),))
+    values = each_once.of_window(request.state, request.points, tol, threads)
     sectors = np.split(values, np.cumsum(solve.sizes)[:-1], axis=-1)
     return {(repeats - 1) / 2: _descending(sector) for repeats, sector in zip(solve.sector_repeats, sectors)}
 
@@ -161,7 +171,7 @@ def concurrence(
     threads: int | None = None,
     state: State | None = None,
 ) -> np.ndarray:
-    """Wootters' concurrence of two sites. For an SU(2)-invariant ρ it is max(0, 2·P(singlet) − 1)."""
+    """Wootters' concurrence of two sites. Their ρ mixes Bell states, so it is max(0, 2·largest weight − 1)."""
     first, second = two_parts(i, j)
     request = float_request(lam, n, state, first + second)
     measure = concurrence_measure(first, second)

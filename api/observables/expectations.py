@@ -1,14 +1,13 @@
 """Expectation values, straight from the components."""
 
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho._modules.lookup import basis
-from heisenrho._requests.operators import Operators, counting_weights, read_operators
-from heisenrho._requests.sites import chain_length
+from heisenrho._requests.operators import counting_weights, read_operators
 from heisenrho.observables.evaluation import evaluate, float_request
 from heisenrho.operators.algebra import Operator
 from heisenrho.runtime.evaluation.readout import Readout
@@ -16,23 +15,28 @@ from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, as_number
 from heisenrho.states.base import State
 
 
-def _prepare(operators: Any) -> tuple[Operators, Readout]:
-    asked = read_operators(operators)
-    chain_length(None, None, asked.last_named)
-    return asked, Readout(asked.shape, asked.rounded(basis(asked.window.sites)))
+class Prepared:
+    """Operators that have been read, and their weights for each family of modules that asks."""
+
+    def __init__(self, operators: Any) -> None:
+        self.asked = read_operators(operators)
+        self.readout = cache(self._readout)
+
+    def _readout(self, family: str) -> Readout:
+        return Readout(self.asked.shape, self.asked.rounded(basis(self.asked.window.sites, family)))
 
 
 @lru_cache(256)
-def _remembered(operators: Any, last_sites: tuple[int, ...]) -> tuple[Operators, Readout]:
+def _remembered(operators: Any, last_sites: tuple[int, ...]) -> Prepared:
     # Operators can be equal and still name different sites, so those are part of the key.
-    return _prepare(operators)
+    return Prepared(operators)
 
 
-def prepare(operators: Any) -> tuple[Operators, Readout]:
+def prepare(operators: Any) -> Prepared:
     is_list = isinstance(operators, list | tuple)
     items = tuple(operators) if is_list else (operators,)
     if not all(isinstance(item, str | Operator) for item in items):
-        return _prepare(operators)
+        return Prepared(operators)
     return _remembered(items if is_list else operators, tuple(getattr(item, "last_site", 0) for item in items))
 
 
@@ -50,14 +54,14 @@ def expect(
     O is text such as "z1 z6", an object from `heisenrho.ops`, or a 2**k-square ndarray. A list of
     them adds a last axis. `tol` bounds the entries of ρ, not their sum.
     """
-    asked, readout = prepare(operator)
-    request = float_request(lam, n, state, asked.window, asked.last_named)
-    return evaluate(request.state, request.points, readout, tol, threads)
+    prepared = prepare(operator)
+    request = float_request(lam, n, state, prepared.asked.window, prepared.asked.last_named)
+    return evaluate(request.state, request.points, prepared.readout, tol, threads)
 
 
 @cache
-def _counting_readout(sites: int) -> Readout:
-    return Readout((sites + 1,), counting_weights(basis(sites)).astype(float))
+def _counting_readout(sites: int, family: str) -> Readout:
+    return Readout((sites + 1,), counting_weights(basis(sites, family)).astype(float))
 
 
 def generating_function(
@@ -80,7 +84,7 @@ def generating_function(
     total = allocate(shape, complex if points.is_complex or np.iscomplexobj(values) else float)
     if not np.isfinite(values).all():
         raise ValueError("kappa must be finite, but holds NaN or infinity")
-    coefficients = evaluate(request.state, points, _counting_readout(points.sites), tol, threads)
+    coefficients = evaluate(request.state, points, partial(_counting_readout, points.sites), tol, threads)
     with np.errstate(over="ignore", invalid="ignore"):
         for power in range(points.sites, -1, -1):
             total *= values

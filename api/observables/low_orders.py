@@ -11,11 +11,11 @@ import numpy as np
 
 from heisenrho._requests.sites import Sites, Window
 from heisenrho.observables import spectra
-from heisenrho.observables.evaluation import evaluate
+from heisenrho.observables.evaluation import each_state, evaluate
 from heisenrho.observables.measures import Measure, allowed_error, tolerance_of_rho
 from heisenrho.observables.spectra import eigenvalue_noise, renyi_entropy, renyi_error
 from heisenrho.runtime.support import status
-from heisenrho.runtime.support.arguments import SMALLEST_TOL, Points
+from heisenrho.runtime.support.arguments import SMALLEST_TOL, Points, allocate
 from heisenrho.states.base import State
 
 BALL_DIGITS = 15
@@ -43,18 +43,19 @@ class LowOrderEntropy(NamedTuple):
     def _estimates(self, state: State, points: Points, tol: float, threads: int | None) -> np.ndarray:
         """The value in nats and a bound on its error in bits, along a last axis."""
         window = self.window
-        solvers = [(spectra.of_sites(window.sites, window.places(part)), sign) for part, sign in self.terms.items()]
         noise = eigenvalue_noise(window.sites, tol + state.own_error(window.sites))
 
-        def value_and_error(components: np.ndarray) -> np.ndarray:
+        def value_and_error(family: str, components: np.ndarray) -> np.ndarray:
             totals = np.zeros((len(components), 2))
-            for solve, sign in solvers:
+            for part, sign in self.terms.items():
+                solve = spectra.of_sites(family, window, part)
                 values = solve(components)
                 totals[:, 0] += sign * renyi_entropy(values, solve.repeats, self.order, noise)
                 totals[:, 1] += renyi_error(values, solve.repeats, self.order, noise) / math.log(2)
             return totals
 
-        return evaluate(state, points, Measure(window, value_and_error, (2,)), tol, threads, must_be_physical=True)
+        measure = Measure(window, value_and_error, (2,))
+        return evaluate(state, points, measure.reader, tol, threads, must_be_physical=True)
 
     def _on_balls(self, lam: np.ndarray, state: State) -> np.ndarray:
         """In nats, for rows of the window's λ."""
@@ -69,6 +70,14 @@ class LowOrderEntropy(NamedTuple):
 
     def with_doubts(self, state: State, points: Points, tol: float, threads: int | None) -> tuple[np.ndarray, int]:
         """The values, and how many of them may be wrong by more than is allowed."""
+        if state.shape:
+            state.check(points.whole)
+            state.check_physical(points.whole)
+            values, doubts = allocate(state.batch_shape(points), float), 0
+            for part, one_state, its_points in each_state(state, points):
+                values[part], more = self.with_doubts(one_state, its_points, tol, threads)
+                doubts += more
+            return values, doubts
         estimates = self._estimates(state, points, tolerance_of_rho(points.sites, tol), threads)
         rows = estimates.reshape(-1, 2)
         doubtful = np.flatnonzero(rows[:, 1] > allowed_error(tol))

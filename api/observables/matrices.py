@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._modules.lookup import module_for
+from heisenrho._modules.lookup import evaluator
 from heisenrho._requests.sites import Window
 from heisenrho.observables.evaluation import evaluate, float_request
+from heisenrho.runtime.evaluation.readout import Readout
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, spin_indices
 from heisenrho.states.base import State
 
@@ -25,7 +26,10 @@ def density_matrix(
     the order given, and traces out the others. Each entry is within tol · max(1, max|ρ|).
     """
     request = float_request(lam, n, state, sites)
-    readout = module_for(request.state, request.window.sites).matrix_readout(request.places)
+
+    def readout(family: str) -> Readout:
+        return evaluator(request.window.sites, family).matrix_readout(request.places)
+
     return evaluate(request.state, request.points, readout, tol, threads)
 
 
@@ -42,5 +46,8 @@ def element(
     """The paper's P^upper_lower = ⟨∏_j |upper_j⟩⟨lower_j|⟩ = ρ[lower, upper], on the leading sites of `lam`."""
     spins, row, column = spin_indices(upper, lower)
     request = float_request(lam, n, state, Window(1, spins))
-    readout = module_for(request.state, spins).element_readout(spins, row, column)
+
+    def readout(family: str) -> Readout:
+        return evaluator(spins, family).element_readout(spins, row, column)
+
     return evaluate(request.state, request.points, readout, tol, threads)

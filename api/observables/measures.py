@@ -4,6 +4,7 @@ A measure magnifies the error of ρ's entries. Its own error is kept within max(
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,16 +31,10 @@ def tolerance_of_rho(sites: int, tol: float) -> float:
     return min(tolerance(tol), allowed_error(tol) / (16 * 4**sites))
 
 
-class Measure(NamedTuple):
-    """A real quantity of a window of sites, as a function of its components. It is a reader of the runtime."""
-
-    window: Window
+class _MeasureReader(NamedTuple):
     function: Callable[[np.ndarray], np.ndarray]
-    shape: tuple[int, ...] = ()
-
-    @property
-    def paths(self) -> tuple[int, ...]:
-        return tuple(range(len(basis(self.window.sites).paths)))
+    shape: tuple[int, ...]
+    paths: tuple[int, ...]
 
     def dtype(self, complex_lam: bool) -> type:
         return np.float64
@@ -47,5 +42,17 @@ class Measure(NamedTuple):
     def write(self, components: np.ndarray, out: np.ndarray) -> None:
         out[...] = self.function(components)
 
+
+class Measure(NamedTuple):
+    """A real quantity of a window of sites, as a function of a family of modules and of its components."""
+
+    window: Window
+    function: Callable[[str, np.ndarray], np.ndarray]
+    shape: tuple[int, ...] = ()
+
+    def reader(self, family: str) -> _MeasureReader:
+        paths = tuple(range(len(basis(self.window.sites, family).paths)))
+        return _MeasureReader(partial(self.function, family), self.shape, paths)
+
     def of_window(self, state: State, points: Points, tol: float, threads: int | None) -> np.ndarray:
-        return evaluate(state, points, self, tolerance_of_rho(points.sites, tol), threads, must_be_physical=True)
+        return evaluate(state, points, self.reader, tolerance_of_rho(points.sites, tol), threads, must_be_physical=True)

@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 
 from heisenrho._modules.lookup import basis
-from heisenrho._requests.sites import Sites
+from heisenrho._requests.sites import Sites, Window
 from heisenrho.runtime.evaluation.readout import Readout, readers_are_compiled
 from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES, block_eigenvalues_by_numpy
 from heisenrho.runtime.symmetry.entries import entry_weights
-from heisenrho.runtime.symmetry.sectors import Sector, spin_sectors, transposed_sectors
+from heisenrho.runtime.symmetry.sectors import Sector, symmetry_sectors, transposed_sectors
 
 
 class Eigenvalues:
@@ -34,14 +34,16 @@ class Eigenvalues:
 
 
 @lru_cache(256)
-def of_sites(sites: int, kept: Sites) -> Eigenvalues:
-    weights = basis(sites).traced(np.eye(len(basis(sites).paths)), kept)
-    return Eigenvalues(spin_sectors(basis(len(kept)), weights, lambda ratio, square: float(ratio) * math.sqrt(square)))
+def of_sites(family: str, window: Window, kept: Sites) -> Eigenvalues:
+    whole, reduced = basis(window.sites, family), basis(len(kept), family)
+    weights = whole.traced(np.eye(len(whole.paths)), window.places(kept))
+    return Eigenvalues(symmetry_sectors(reduced, weights, lambda ratio, square: float(ratio) * math.sqrt(square)))
 
 
 @lru_cache(256)
-def of_partial_transpose(sites: int, first: Sites, second: Sites) -> Eigenvalues:
-    return Eigenvalues(transposed_sectors(*entry_weights(basis(sites), first + second), len(first), len(second)))
+def of_partial_transpose(family: str, window: Window, first: Sites, second: Sites) -> Eigenvalues:
+    entries = entry_weights(basis(window.sites, family), window.places(first + second))
+    return Eigenvalues(transposed_sectors(*entries, len(first), len(second)))
 
 
 def eigenvalue_noise(sites: int, error: float) -> float:

@@ -8,26 +8,31 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from heisenrho._modules.lookup import module_for, singularities
+from heisenrho._modules.lookup import basis, module_for, singularities
 from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, MOST_SITES, check_available
 from heisenrho._requests.request import resolve
 from heisenrho.precise.homogeneous import homogeneous_components
 from heisenrho.precise.numbers import exact_number, to_mpmath
 from heisenrho.precise.proving import GUARD_BITS, proved
 from heisenrho.precise.zeros import Zeros
+from heisenrho.runtime.circuit.tables import XXZ
 from heisenrho.runtime.numbers.balls import Exact
 from heisenrho.runtime.support.arguments import Points, whole_number
 from heisenrho.runtime.support.progress import each_of
 from heisenrho.runtime.support.status import warn_of_poles
+from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 from heisenrho.runtime.tiers.enclosure import enclose, exact_pole_sites
 from heisenrho.runtime.tiers.poles import pole_cause
-from heisenrho.states.base import NOT_PHYSICAL, Ground
+from heisenrho.states.base import NOT_PHYSICAL
+from heisenrho.states.ground import Ground
 from heisenrho.states.ring import Ring
 
 DEFAULT_DIGITS = 30
 MOST_DIGITS = 100_000
 # Past the closed forms, time and memory grow with the digits.
 MOST_MODULAR_DIGITS = 1000
+# The integrals of the XXZ chain cost the third power of the digits.
+MOST_XXZ_DIGITS = 300
 MOST_NUMBERS = 10**8  # of λ, which would take weeks
 
 Point = Sequence[Exact]
@@ -75,9 +80,23 @@ class ExactBatch:
             raise ValueError(f"digits={digits} is more than the limit of {MOST_DIGITS}")
         self._bits = math.ceil(digits * math.log2(10)) + 8
         self._points, self.is_complex = _exact_points(self._chain)
-        self._state.check(self._chain)
+        self.family = self._state.family
+        if self._state.shape:
+            raise ValueError("hr.precise takes one delta, not an array")
+        if self.family == XXZ:
+            self._check_anisotropic(digits)
+        else:
+            self._state.check(self._chain)
         if self._chain.sites > MOST_SITES:
             self._check_long_chain(digits)
+
+    def _check_anisotropic(self, digits: int) -> None:
+        if digits > MOST_XXZ_DIGITS:
+            raise ValueError(f"digits={digits} is more than the limit of {MOST_XXZ_DIGITS} with delta other than 1")
+        # Such a state asks only which real parts are equal, and which are zero. Floats could round that away.
+        reals = [[value.real for value in point] for point in self._points]
+        labels = [[real != 0 if real == point[0] else 2 for real in point] for point in reals]
+        self._state.check(Points(np.array(labels, float).reshape(self._chain.array.shape)))
 
     def _check_long_chain(self, digits: int) -> None:
         """Past the generated modules there is only the homogeneous ground state."""
@@ -85,6 +104,9 @@ class ExactBatch:
             check_available(self._chain.sites)
         if digits > MOST_MODULAR_DIGITS:
             raise ValueError(f"digits={digits} is more than the limit of {MOST_MODULAR_DIGITS} past {MOST_SITES} sites")
+
+    def basis(self, sites: int) -> OperatorBasis:
+        return basis(sites, self.family)
 
     def check_physical(self) -> None:
         """Refuse points at which ρ is no physical state, and so has no entropy."""
@@ -121,7 +143,7 @@ class ExactBatch:
         return None if components is None else read(np.array(components, object), zeros)
 
     def _has_closed_forms(self, sites: int) -> bool:
-        if not isinstance(self._state, Ground):
+        if not isinstance(self._state, Ground) or self.family == XXZ:
             return False
         return sites > MOST_SITES or module_for(self._state, sites).tables.homogeneous is not None
 

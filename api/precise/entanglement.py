@@ -3,19 +3,20 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from flint import acb_mat, arb
 
-from heisenrho._modules.lookup import basis, reduced_entries
+from heisenrho._modules.lookup import reduced_entries
 from heisenrho._requests.reach import check_matrix_size
 from heisenrho._requests.sites import Sites, two_parts
 from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch
 from heisenrho.precise.eigenvalues import hermitian_eigenvalues
 from heisenrho.precise.renyi import Renyi, Spectrum
 from heisenrho.precise.zeros import Zeros
-from heisenrho.runtime.symmetry.sectors import Sector, spin_sectors, transposed_sectors
+from heisenrho.runtime.symmetry.sectors import Sector, symmetry_sectors, transposed_sectors
 from heisenrho.states.base import State
 
 
@@ -37,8 +38,9 @@ def _evaluate(
     window = batch.request.window
 
     def read(components: np.ndarray, zeros: Zeros) -> Sequence[arb]:
-        reduced = ((basis(len(part)), basis(window.sites).traced(components, window.places(part))) for part in parts)
-        spectra = (_eigenvalues(spin_sectors(*part, _times_root)) for part in reduced)
+        whole = batch.basis(window.sites)
+        reduced = ((batch.basis(len(part)), whole.traced(components, window.places(part))) for part in parts)
+        spectra = (_eigenvalues(symmetry_sectors(*part, _times_root)) for part in reduced)
         return finish(*([(repeats, zeros.settled(p)) for repeats, p in spectrum] for spectrum in spectra))
 
     return batch.evaluate(read, count, False, own_bits)
@@ -56,13 +58,15 @@ def spectrum(
     """The eigenvalues of ρ, descending, with repeats; with `by_spin`, {total spin: each multiplet once}."""
     batch = ExactBatch(lam, n, digits, state, sites)
     kept = batch.request.kept
+    if not by_spin:
+        values = _evaluate(batch, [kept], 2 ** len(kept), lambda pairs: [p for count, p in pairs for _ in range(count)])
+        return np.sort(values)[..., ::-1]
+    batch.request.check_has_total_spin()
     repeats = range(len(kept) % 2 + 1, len(kept) + 2, 2)  # 2S + 1
     # k spins hold C(k + 1, k/2 − S) · (2S + 1)/(k + 1) multiplets of spin S.
     sizes = [math.comb(len(kept) + 1, (len(kept) + 1 - r) // 2) * r // (len(kept) + 1) for r in repeats]
     values = _evaluate(batch, [kept], sum(sizes), lambda pairs: [p for _, p in pairs])
-    if by_spin:
-        return {(r - 1) / 2: part for r, part in zip(repeats, np.split(values, np.cumsum(sizes)[:-1], axis=-1))}
-    return np.sort(values.repeat(np.repeat(repeats, sizes), axis=-1))[..., ::-1]
+    return {(r - 1) / 2: part for r, part in zip(repeats, np.split(values, np.cumsum(sizes)[:-1], axis=-1))}
 
 
 def entropy(
@@ -112,7 +116,7 @@ def negativity(
     window = batch.request.window
 
     def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
-        sectors = transposed_sectors(*reduced_entries(window, components, a + b), len(a), len(b))
+        sectors = transposed_sectors(*reduced_entries(window, components, a + b, batch.family), len(a), len(b))
         return [sum(repeats * (-p).max(0) for repeats, p in _eigenvalues(sectors))]
 
     return batch.evaluate(read, 1, False)[..., 0][()]
@@ -121,10 +125,10 @@ def negativity(
 def concurrence(
     i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
-    """Wootters' concurrence of two sites, max(0, 2·P(singlet) − 1)."""
+    """Wootters' concurrence of two sites: max(0, 2p − 1), where p is the largest eigenvalue of their ρ."""
     pair = sum(two_parts(i, j), ())
     if len(pair) != 2:
         raise ValueError(f"concurrence is between two single sites, not {i} and {j}")
     batch = ExactBatch(lam, n, digits, state, pair)
-    values = _evaluate(batch, [pair], 1, lambda pairs: [(2 * pairs[0][1] - 1).max(0)])
+    values = _evaluate(batch, [pair], 1, lambda pairs: [reduce(arb.max, (2 * p - 1 for _, p in pairs), arb(0))])
     return values[..., 0][()]

@@ -8,7 +8,7 @@ import numpy as np
 from flint import acb, acb_poly
 
 from heisenrho._modules.loaded import module_of_omega
-from heisenrho._modules.lookup import basis, omega_function, reduced_entries
+from heisenrho._modules.lookup import omega_function, reduced_entries
 from heisenrho._requests.operators import Form, counting_weights, element_form, read_operators
 from heisenrho._requests.reach import check_matrix_size
 from heisenrho._requests.sites import Window
@@ -47,7 +47,7 @@ def expect(
     """⟨O⟩, for the operators that `heisenrho.expect` takes."""
     asked = read_operators(operator)
     batch = ExactBatch(lam, n, digits, state, asked.window, asked.last_named)
-    forms = asked.forms(basis(asked.window.sites))
+    forms = asked.forms(batch.basis(asked.window.sites))
     values = _evaluate(batch, forms, len(forms), batch.is_complex or asked.is_complex)
     return values.reshape(values.shape[:-1] + asked.shape)[()]
 
@@ -64,7 +64,7 @@ def element(
     """The paper's P^upper_lower = ρ[lower, upper]."""
     spins, row, column = spin_indices(upper, lower)
     batch = ExactBatch(lam, n, digits, state, Window(1, spins))
-    form = element_form(basis(spins), row, column)
+    form = element_form(batch.basis(spins), row, column)
     return _evaluate(batch, [form], 1, batch.is_complex)[..., 0][()]
 
 
@@ -81,10 +81,10 @@ def density_matrix(
     window, kept = batch.request.window, batch.request.kept
     check_matrix_size(len(kept))
     size = 2 ** len(kept)
-    places = np.ravel_multi_index(basis(len(kept)).support, (size, size))
+    places = np.ravel_multi_index(batch.basis(len(kept)).support, (size, size))
 
     def read(components: np.ndarray, zeros: Zeros) -> list[acb]:
-        return reduced_entries(window, components, kept)[1].tolist()
+        return reduced_entries(window, components, kept, batch.family)[1].tolist()
 
     values = batch.evaluate(read, len(places), batch.is_complex)
     matrices = np.empty((*values.shape[:-1], size * size), object)
@@ -99,7 +99,7 @@ def generating_function(
     """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩, for one number κ."""
     (value, is_complex), batch = exact_number(kappa, "kappa"), ExactBatch(lam, n, digits, state)
     sites = batch.request.window.sites
-    forms = [Form.of_integers(row) for row in counting_weights(basis(sites))]
+    forms = [Form.of_integers(row) for row in counting_weights(batch.basis(sites))]
 
     def polynomial(coefficients: list[acb]) -> list[acb]:
         return [acb_poly(coefficients)(value.ball())]

@@ -1,10 +1,11 @@
-"""What every call asks of a state, and the infinite chain's ground state."""
+"""What every call asks of a state."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from heisenrho.runtime.circuit.tables import RHO
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support.arguments import Points
@@ -19,6 +20,8 @@ class State:
     """The defaults are those of the ground state."""
 
     shape: tuple[int, ...] = ()  # of an array of states
+    axis = ""  # the name of the number in which they differ, and of the attribute that holds it
+    family = RHO  # of the package's modules that it uses
     has_any_precision = is_hermitian_on_axis = True
     is_complex = False  # whether ρ is complex even at real λ
 
@@ -52,6 +55,9 @@ class State:
     def default_lam(self, sites: int) -> np.ndarray:
         return np.zeros(sites)
 
+    def check_sites(self, sites: int) -> None:
+        """Refuse a chain that is longer than the state's own limit."""
+
     def check(self, points: Points) -> None:
         """Refuse points outside the state's domain."""
 
@@ -71,22 +77,5 @@ class State:
         try:
             return np.broadcast_shapes(points.shape, self.shape)
         except ValueError:
-            raise ValueError(f"the shape {self.shape} of T does not broadcast with the batch {points.shape}") from None
-
-
-class Ground(State):
-    """The ground state of the infinite chain: the default."""
-
-    def __repr__(self) -> str:
-        return "Ground()"
-
-
-def as_state(state: Any) -> State:
-    if state is None:
-        return Ground()
-    if not isinstance(state, State):
-        raise ValueError(
-            f"state must be hr.Ground(), hr.Ring(...), hr.Thermal(T), hr.Custom(omega) or hr.load(folder), "
-            f"not {state!r:.60}"
-        )
-    return state
+            shapes = f"the shape {self.shape} of {self.axis} does not broadcast with the batch {points.shape}"
+            raise ValueError(shapes) from None

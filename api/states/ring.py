@@ -1,19 +1,22 @@
 """The ground state of a finite ring."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from heisenrho.runtime.circuit.tables import RHO, XXZ
 from heisenrho.runtime.evaluation.evaluator import Evaluator
-from heisenrho.runtime.states.forms import PairOmega
+from heisenrho.runtime.states.forms import AnisotropicOmega, PairOmega, StateOmega
 from heisenrho.runtime.support.arguments import Points, as_numbers, whole_number
 from heisenrho.runtime.support.files import digest
-from heisenrho.states.base import State
+from heisenrho.states.anisotropy import MaybeAnisotropic
 
-LONGEST = 4096
+# By family. An XXZ ring is solved on balls alone.
+LONGEST = {RHO: 4096, XXZ: 512}
 
 
 @lru_cache(32)
@@ -23,16 +26,27 @@ def _omega(theta: tuple[float, ...]) -> PairOmega:
     return ring_omega(np.array(theta))
 
 
-class Ring(State):
+@lru_cache(32)
+def _anisotropic_omega(theta: tuple[float, ...], delta: Fraction) -> AnisotropicOmega:
+    from heisenrho.bethe.equations import solve
+    from heisenrho.runtime.states.anisotropic.ring import anisotropic_ring
+
+    return anisotropic_ring(delta, np.array(theta), solve(len(theta), float(delta)))
+
+
+class Ring(MaybeAnisotropic):
     """The ground state of a ring of even `length`, or of one with the real rapidities `theta`.
 
     `lam` defaults to i·theta[:n]. Consecutive thetas give the physical ρ. Any other `lam` is a
-    continuation that does not alter the ring, and entropies refuse it.
+    continuation that does not alter the ring, and entropies refuse it. `delta` is the anisotropy, as for `Ground`.
     """
 
     is_hermitian_on_axis = False
 
-    def __init__(self, length: int | None = None, *, theta: ArrayLike | None = None) -> None:
+    def __init__(
+        self, length: int | None = None, *, theta: ArrayLike | None = None, delta: float | Fraction = 1
+    ) -> None:
+        self._set_delta(delta)
         values = None if theta is None else as_numbers(theta, "theta")
         if values is not None:
             if values.ndim != 1 or values.dtype.kind == "c" or not np.isfinite(values).all():
@@ -42,26 +56,28 @@ class Ring(State):
         self.length = whole_number(length if values is None else len(values), "a ring's length", 2)
         if self.length % 2:
             raise ValueError(f"a ring's length must be even, not {self.length}: an odd one has no singlet ground state")
-        if self.length > LONGEST:
-            raise ValueError(f"a ring's length can be at most {LONGEST}, not {self.length}")
+        if self.length > (longest := LONGEST[self.family]):
+            condition = " with delta other than 1" * (self.family == XXZ)
+            raise ValueError(f"a ring's length can be at most {longest}{condition}, not {self.length}")
         self.theta = np.zeros(self.length) if values is None else values.astype(float)
         self.theta.flags.writeable = False
         self.is_complex = values is not None
 
     def __repr__(self) -> str:
-        if not self.is_complex:
-            return f"Ring({self.length})"
-        return f"Ring(theta={self.theta.tolist() if self.length <= 64 else f'<{digest(self.theta.tobytes())}>'})"
+        theta = self.theta.tolist() if self.length <= 64 else f"<{digest(self.theta.tobytes())}>"
+        arguments = [f"theta={theta}" if self.is_complex else str(self.length), self._delta_argument()]
+        return f"Ring({', '.join(filter(None, arguments))})"
 
-    def omega_forms(self, module: Evaluator) -> PairOmega:
-        return _omega(tuple(self.theta.tolist()))
+    def omega_forms(self, module: Evaluator) -> StateOmega:
+        theta = tuple(self.theta.tolist())
+        return _omega(theta) if self.family == RHO else _anisotropic_omega(theta, Fraction(self.delta))
 
     def numbers(self) -> np.ndarray:
-        return self.theta
+        return np.concatenate([self.theta, super().numbers()])
 
     def scale_bits(self, lam: Sequence[Any]) -> int:
         gaps = np.abs([*np.diff(np.sort(self.theta)), *self.theta])
-        return 2 * len(lam) * int(np.abs(np.frexp(gaps)[1]).max())
+        return 2 * len(lam) * int(np.abs(np.frexp(gaps)[1]).max()) + super().scale_bits(lam)
 
     def default_lam(self, sites: int) -> np.ndarray:
         return 1j * np.resize(self.theta, sites) if self.is_complex else np.zeros(sites)
@@ -69,6 +85,9 @@ class Ring(State):
     def check(self, points: Points) -> None:
         if points.sites > self.length:
             raise ValueError(f"the ring is too short: its length is {self.length}, but n = {points.sites}")
+        super().check(points)
+        if self.family == XXZ and any(piece.real.any() for _, piece in points.pieces()):
+            raise ValueError("with delta other than 1, each λ of a ring must be imaginary")
 
     def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:
         windows: Any = self.theta[(np.arange(self.length)[:, None] + np.arange(lam.shape[1])) % self.length]

@@ -28,9 +28,11 @@ def _omega(ground: GroundOmega, temperature: float, refinement: int) -> PairOmeg
 class Thermal(State):
     """The infinite chain at temperature T, with k_B = J = 1. An array of T broadcasts with the batch of `lam`."""
 
-    has_any_precision = False
+    has_any_precision, axis = False, "T"
 
-    def __init__(self, T: ArrayLike) -> None:
+    def __init__(self, T: ArrayLike, *, delta: float = 1) -> None:
+        if not np.array_equal(delta, 1):
+            raise ValueError("a thermal state needs delta = 1: its integral equations are those of the isotropic chain")
         values = as_numbers(T, "T")
         if values.dtype.kind == "c":
             raise ValueError("the temperature T must be real")

@@ -9,7 +9,8 @@ import numpy as np
 
 from heisenrho._requests.reach import check_available
 from heisenrho.runtime.support.arguments import Points, as_numbers, as_points
-from heisenrho.states.base import State, as_state
+from heisenrho.states.base import State
+from heisenrho.states.ground import as_state
 from heisenrho.sweeps import elementwise
 from heisenrho.sweeps.names import check_names
 
@@ -66,19 +67,18 @@ class Domain:
         check_available(self.sites)
 
     def _set_state(self, state: Any) -> None:
-        """A state, an array of them along a new first axis T, or a function from some axes to a state."""
+        """A state, an array of them along a new first axis, or a function from some axes to a state."""
         self.state_axes: list[str] = []
         if callable(state):
             self._state_of, self.state_axes = bind(state, list(self.coords))
         elif as_state(state).shape:
-            if len(state.shape) > 1 or "T" in self.dims or not state.T.size:
-                raise ValueError("an array of T becomes a new axis T, so it must be a list; or pass state=hr.Thermal")
-            self.coords, self.dims, self.shape = (
-                {"T": state.T, **self.coords},
-                ["T", *self.dims],
-                state.shape + self.shape,
-            )
-            self._state_of, self.state_axes = bind(type(state), ["T"])
+            axis, kind = state.axis, type(state)
+            if len(state.shape) > 1 or axis in self.dims or not state.shape[0]:
+                hint = f"or pass state=hr.{kind.__name__}"
+                raise ValueError(f"an array of {axis} becomes a new axis {axis}, so it must be a list; {hint}")
+            self.coords = {axis: getattr(state, axis), **self.coords}
+            self.dims, self.shape = [axis, *self.dims], state.shape + self.shape
+            self._state_of, self.state_axes = bind(kind, [axis])
         else:
             self._state_of = lambda values: state
         if unused := [axis for axis in self.coords if axis not in self._lam_axes + self.state_axes]:
@@ -91,7 +91,7 @@ class Domain:
             self._state_of({axis: int(v) if v.imag == v.real % 1 == 0 else v for axis, v in values.items()})
         )
         if state.shape:
-            raise ValueError("a function for the state must return a single one, not an array of T")
+            raise ValueError(f"a function for the state must return a single one, not an array of {state.axis}")
         return state
 
     def _set_grid(self, function: Any, grid: Mapping[str, Any]) -> None:

@@ -169,7 +169,7 @@ def sweep(
     `observe` maps names to operators, measures such as "entropy(1, 2)", or functions of a batch of ρ.
     With `store`, chunks of `chunk` points go to that Zarr folder, and a second run computes only
     those that are missing or damaged. With a dask `client`, its workers compute them.
-    `state` may also be a function of some axes, such as `hr.Thermal` itself with an axis T.
+    `state` may also be a function of some axes, such as `hr.Thermal` itself with an axis T, or `hr.Ground` with delta.
     """
     require("hr.sweep", "sweep", "xarray", *(["zarr"] if store is not None else []))
     if client is not None and not hasattr(client, "nthreads"):

@@ -20,7 +20,8 @@ from heisenrho.operators.algebra import Operator
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.support.arguments import Points, as_numbers
 from heisenrho.runtime.support.files import digest
-from heisenrho.states.base import Ground, State
+from heisenrho.states.base import State
+from heisenrho.states.ground import Ground
 from heisenrho.sweeps.domain import Overview
 from heisenrho.sweeps.names import check_names, default_name
 
@@ -103,7 +104,8 @@ class Observer:
     def __init__(self, observables: dict[str, Any], sites: int, tol: float, overview: Overview) -> None:
         self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, overview.is_complex
         # One state for each set of modules that the sweep uses.
-        self._states = list({state.any_module(): state for state in overview.states.values()}.values()) or [Ground()]
+        by_modules = {(state.family, state.any_module()): state for state in overview.states.values()}
+        self._states = sorted(by_modules.values(), key=lambda state: state.family) or [Ground()]
         self.variables = {name: self._describe(name, item, overview) for name, item in observables.items()}
 
     @staticmethod
@@ -141,8 +143,9 @@ class Observer:
         dtype = "complex128" if np.iscomplexobj(values) else "float64"
         return Variable(dtype, values.shape[1:], "a function of ρ", tuple(sums.astype(complex).view(float).tolist()))
 
-    def _operators(self, names: list[str]) -> _Part:
-        asked, readout = prepare([self.observables[name] for name in names])
+    def _operators(self, names: list[str], state: State) -> _Part:
+        prepared = prepare([self.observables[name] for name in names])
+        readout = prepared.readout(state.family)
 
         def values(components: np.ndarray) -> Results:
             out: np.ndarray = np.empty((len(components), len(names)), readout.dtype(self.is_complex))
@@ -151,14 +154,14 @@ class Observer:
                 n: column.real if self.variables[n].dtype == "float64" else column for n, column in zip(names, out.T)
             }
 
-        return _Part(names, asked.window, values, self.tol, readout.paths)
+        return _Part(names, prepared.asked.window, values, self.tol, readout.paths)
 
-    def _measure(self, name: str, measure: Measure) -> _Part:
-        tol = tolerance_of_rho(measure.window.sites, self.tol)
-        return _Part([name], measure.window, lambda rows: {name: measure.function(rows)}, tol, measure.paths)
+    def _measure(self, name: str, measure: Measure, state: State) -> _Part:
+        tol, reader = tolerance_of_rho(measure.window.sites, self.tol), measure.reader(state.family)
+        return _Part([name], measure.window, lambda rows: {name: reader.function(rows)}, tol, reader.paths)
 
-    def _callables(self, names: list[str]) -> _Part:
-        readout = module_for(self._states[0], self.sites).matrix_readout(tuple(range(self.sites)))
+    def _callables(self, names: list[str], state: State) -> _Part:
+        readout = module_for(state, self.sites).matrix_readout(tuple(range(self.sites)))
 
         def values(components: np.ndarray) -> Results:
             results = {}
@@ -173,7 +176,7 @@ class Observer:
 
         return _Part(names, Window(1, self.sites), values, self.tol, readout.paths)
 
-    def _work(self) -> tuple[dict[Window, list[_Part]], dict[str, LowOrderEntropy]]:
+    def _work(self, state: State) -> tuple[dict[Window, list[_Part]], dict[str, LowOrderEntropy]]:
         """The parts that share a pass over each window, and the entropies that may need passes of their own."""
         parts, low_orders, operators, callables = [], {}, [], []
         for name, item in self.observables.items():
@@ -184,8 +187,9 @@ class Observer:
             elif isinstance(measure := measure_named(named, self.sites, self.tol), LowOrderEntropy):
                 low_orders[name] = measure
             else:
-                parts.append(self._measure(name, measure))
-        parts += [make(names) for make, names in ((self._operators, operators), (self._callables, callables)) if names]
+                parts.append(self._measure(name, measure, state))
+        makers = (self._operators, operators), (self._callables, callables)
+        parts += [make(names, state) for make, names in makers if names]
         passes = defaultdict(list)
         for part in parts:
             passes[part.window].append(part)
@@ -193,17 +197,17 @@ class Observer:
 
     def modules(self) -> list[Evaluator]:
         """The generated modules that this process would use."""
-        passes, low_orders = self._work()
+        passes, low_orders = self._work(self._states[0])
         windows = [*passes, *(measure.window for measure in low_orders.values())]
         return [module_for(state, sites) for sites in sorted({w.sites for w in windows}) for state in self._states]
 
     def module_digests(self) -> dict[str, str]:
-        by_size = groupby(self.modules(), lambda module: module.sites)
-        return {f"rho{sites}": " ".join(module.circuit.digest for module in modules) for sites, modules in by_size}
+        by_name = groupby(self.modules(), lambda module: f"{module.tables.family}{module.sites}")
+        return {name: " ".join(module.circuit.digest for module in modules) for name, modules in by_name}
 
     def evaluate(self, lam: np.ndarray, state: State, threads: int | None) -> tuple[Results, Remarks]:
         """Each observable at each row."""
-        passes, low_orders = self._work()
+        passes, low_orders = self._work(state)
         results: Results = {}
         poles, doubtful = set[int](), 0
         for window, parts in passes.items():

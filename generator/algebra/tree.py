@@ -15,7 +15,7 @@ Sites = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """Stands for an SU(2)-invariant operator on `sites`, which stand in this order along the chain."""
+    """Stands for an operator with the model's symmetry on `sites`, which stand in this order along the chain."""
 
     sites: Sites
 

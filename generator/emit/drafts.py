@@ -41,7 +41,7 @@ class RecursionCode(NamedTuple):
     body: Lines  # of `circuit`, which is the outermost level
     cells: int
     step_numbers: Mapping[str, int]
-    rotation: Lines  # the action of an R-matrix
+    rotation: Lines | None  # the action of an R-matrix, if it is SU(2)-invariant
     levels: tuple[Kernel, ...]  # the inner ones, callers first
     pairs: tuple[Kernel, ...]
     polynomials: tuple[Kernel, ...]

@@ -9,7 +9,7 @@ from heisenrho.generator.emit.drafts import Draft, ExplicitCode
 from heisenrho.generator.emit.explicit import LARGEST_EXPLICIT, example_element, explicit_statements
 from heisenrho.generator.emit.program import recursion_code
 from heisenrho.generator.emit.render import render
-from heisenrho.generator.model import Model
+from heisenrho.generator.model import AnisotropicModel, Model
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.support.files import Files, import_file, write_files
 
@@ -25,8 +25,8 @@ recursion_draft = cache(new_recursion_draft)
 
 
 def fastest_draft(model: Model, sites: int) -> Draft:
-    """The explicit formula for few sites, and the recursion for more."""
-    if sites > LARGEST_EXPLICIT:
+    """The explicit formula for few sites with SU(2), and otherwise the recursion."""
+    if sites > LARGEST_EXPLICIT or isinstance(model, AnisotropicModel):
         return recursion_draft(model, sites)
     of_model = partial(numerators, model)
     example = example_element(sites, of_model) if sites <= LARGEST_EXAMPLE else ()

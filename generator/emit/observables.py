@@ -13,7 +13,7 @@ from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.emit.drafts import Draft, ExplicitCode, NamedWiring, RecursionCode
 from heisenrho.generator.emit.explicit import explicit_statements
 from heisenrho.generator.emit.render import common_holes, fill_template
-from heisenrho.generator.emit.tables import tables_text
+from heisenrho.generator.emit.tables import basis_labels, tables_text
 from heisenrho.runtime.circuit.tables import LinearForm
 from heisenrho.runtime.circuit.wiring import Wiring
 
@@ -37,12 +37,12 @@ def _pruned_formula(draft: Draft, needed: set[int]) -> ExplicitCode:
     return ExplicitCode(explicit_statements(draft.sites, needed_numerators))
 
 
-def _pruned_recursion(code: RecursionCode, sites: int, needed: set[int]) -> RecursionCode:
+def _pruned_recursion(code: RecursionCode, size: int, needed: set[int]) -> RecursionCode:
     steps, schedule, tables = code.wiring
     pruned = Wiring([tables[name] for name in steps], schedule).pruned(needed)
     own_tables = {f"step_{number}": table for number, table in enumerate(pruned.stored)}
 
-    unread = tuple(k for k in range(len(paths(sites))) if k not in needed)
+    unread = tuple(k for k in range(size) if k not in needed)
     zeroing = ["", "# The wiring is pruned: it leaves out the components that no observable reads."] if unread else []
     for start in range(0, len(unread), LONGEST_TUPLE):
         zeroing += [f"for k in {unread[start : start + LONGEST_TUPLE]}:", "    components[k] = 0 * one_of(components)"]
@@ -52,7 +52,7 @@ def _pruned_recursion(code: RecursionCode, sites: int, needed: set[int]) -> Recu
 def _pruned(draft: Draft, needed: set[int]) -> Draft:
     if isinstance(draft.code, ExplicitCode):
         return draft._replace(code=_pruned_formula(draft, needed))
-    return draft._replace(code=_pruned_recursion(draft.code, draft.sites, needed))
+    return draft._replace(code=_pruned_recursion(draft.code, len(basis_labels(draft)), needed))
 
 
 def _global_names(source: str) -> set[str]:

@@ -6,6 +6,7 @@ from itertools import accumulate
 import sympy
 
 from heisenrho.generator.algebra.polynomials import to_rational
+from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.gates import Gates
 from heisenrho.generator.emit.drafts import Kernel, Lines
 from heisenrho.generator.emit.names import site_names, variant
@@ -39,6 +40,11 @@ class PairKernels:
     @property
     def polynomial_kernels(self) -> tuple[Kernel, ...]:
         return tuple(self._polynomials.values())
+
+    @staticmethod
+    def size(sites: int) -> int:
+        """The number of components."""
+        return len(paths(sites))
 
     def adding_to(self, support: Support, sites: int) -> tuple[Kernel, PairTables]:
         """For an operator with this support, which has `sites` sites with the pair."""

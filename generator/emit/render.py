@@ -3,18 +3,19 @@
 Templates have named holes and nothing else. Every choice and every repetition is made here.
 """
 
+import re
 from collections.abc import Iterable
 from importlib.resources import files
 from typing import Any, NamedTuple
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
-from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.omega import Expression, closed_form
 from heisenrho.generator.emit.ball_code import fraction_body, omega_body, omega_parameters, parameter_names
 from heisenrho.generator.emit.drafts import Draft, ExplicitCode, Kernel, Lines, RecursionCode
-from heisenrho.generator.emit.tables import tables_text
-from heisenrho.runtime.circuit.tables import FORMAT, text_digest
+from heisenrho.generator.emit.tables import basis_labels, tables_text
+from heisenrho.generator.model import AnisotropicModel
+from heisenrho.runtime.circuit.tables import FORMAT, RHO, XXZ, text_digest
 from heisenrho.runtime.support.files import Files
 
 _TEMPLATES = Environment(
@@ -37,6 +38,8 @@ class CommonHoles(NamedTuple):
     omega_code: str
     omega_arguments: str
     cells: int
+    chain: str  # with the next, words for the docstring
+    symmetry: str
 
 
 def fill_template(template: str, /, **holes: Any) -> str:
@@ -103,23 +106,49 @@ def _explicit_method(example: Lines) -> str:
 
 
 def _recursion_kernels(code: RecursionCode, sites: int) -> str:
+    names, numbers = (", ".join(f"{prefix}{site}" for site in range(1, sites + 1)) for prefix in ("p", ""))
+    inputs, opening, tabulate = "chain", "total = components", ""
+    if sites > 1:
+        opening = f"{names}, total = {numbers}, components"
+    if code.rotation is not None:
+        inputs = "s, difference, omega, wiring"
+        squares = {"one_square": sites**2, "two_squares": 2 * sites**2, "all_squares": _CHAIN_SQUARES * sites**2}
+        opening = _piece("opening.py.jinja", site_names=names, site_numbers=numbers, **squares)
+        tabulate = fill_template("tabulate.py.jinja", rotation=_lines(code.rotation)) + "\n\n"
     return _piece(
         "recursion.py.jinja",
         sites=sites,
         step_numbers=_lines(f"{name} = {number}" for name, number in code.step_numbers.items()),
-        one_square=sites**2,
-        two_squares=2 * sites**2,
-        all_squares=_CHAIN_SQUARES * sites**2,
-        site_names=", ".join(f"p{site}" for site in range(1, sites + 1)),
-        site_numbers=", ".join(str(site) for site in range(1, sites + 1)),
+        inputs=inputs,
+        opening=opening,
         body=_lines(code.body),
-        rotation=_lines(code.rotation),
-        kernels=_kernels((*code.levels, *code.pairs, *code.polynomials)),
+        kernels=tabulate + _kernels((*code.levels, *code.pairs, *code.polynomials)),
+    )
+
+
+def _anisotropic_holes(code: RecursionCode, sites: int) -> CommonHoles:
+    kernels = _recursion_kernels(code, sites)
+    imports = [
+        name for name in ("accumulate", "apply", "kernel", "one_of", "scale") if re.search(rf"\b{name}\b", kernels)
+    ]
+    return CommonHoles(
+        format=FORMAT,
+        sites=sites,
+        method=_piece("anisotropic.txt.jinja"),
+        imports=", ".join(imports),
+        kernels=kernels,
+        omega_code="# The runtime integrates ω and ω′. The generator has compared them with those of the formulas.",
+        omega_arguments="ball_omega=None",
+        cells=code.cells,
+        chain="XXZ",
+        symmetry="U(1)",
     )
 
 
 def common_holes(draft: Draft) -> CommonHoles:
     match draft.code:
+        case RecursionCode() as code if isinstance(draft.model, AnisotropicModel):
+            return _anisotropic_holes(code, draft.sites)
         case ExplicitCode(body, example):
             method, imports, cells = _explicit_method(example), "kernel, one_of", 0
             kernels = _piece("explicit.py.jinja", body=_lines(body))
@@ -127,22 +156,33 @@ def common_holes(draft: Draft) -> CommonHoles:
             method = _piece("recursion.txt.jinja")
             imports = "Chain, accumulate, apply, exchange, kernel, one_of, scale, square"
             kernels, cells = _recursion_kernels(code, draft.sites), _CHAIN_SQUARES * draft.sites**2 + code.cells
-    return CommonHoles(FORMAT, draft.sites, method, imports, kernels, *_omega_code(closed_form(draft.model)), cells)
+    omega = _omega_code(closed_form(draft.model))
+    return CommonHoles(FORMAT, draft.sites, method, imports, kernels, *omega, cells, "Heisenberg", "SU(2)")
 
 
 def render(draft: Draft) -> Files:
-    """The module rho_n and its tables."""
-    name, tables = f"rho{draft.sites}", tables_text(draft, observables={}) + "\n"
+    """The module, such as rho3 or xxz3, and its tables."""
+    if isinstance(draft.model, AnisotropicModel):
+        name, parameters = f"{XXZ}{draft.sites}", ["delta"]
+        words = {
+            "basis": "the string BASIS[k] of 1, σ^z and σ^±, plus any image of it under the spin flip",
+            "spin": "σ^z",
+        }
+    else:
+        name, parameters = f"{RHO}{draft.sites}", [symbol.name for symbol in closed_form(draft.model).parameters]
+        words = {"basis": "the SU(2)-invariant operator of the coupling path BASIS[k]", "spin": "σ"}
+    tables = tables_text(draft, observables={}) + "\n"
     source = fill_template(
         "module.py.jinja",
         **common_holes(draft)._asdict(),
-        **_parameter_holes([symbol.name for symbol in closed_form(draft.model).parameters]),
+        **_parameter_holes(parameters),
+        **words,
         name=name,
         formulas_digest=repr(draft.origin and draft.origin.digest),
         is_verified=bool(draft.origin and draft.origin.is_verified),
         digest=text_digest(tables),
         sites_in_words="1 site" if draft.sites == 1 else f"{draft.sites} neighbouring sites",
-        size=len(paths(draft.sites)),
+        size=len(basis_labels(draft)),
         dimension=2**draft.sites,
     )
     return {f"{name}.py": source, f"{name}.json": tables}

@@ -5,9 +5,9 @@ here act on those real numbers, through the sign s = i² that `printer.SIGN` sta
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 from flint import fmpq, fmpq_mpoly
@@ -22,6 +22,7 @@ from heisenrho.runtime.circuit.wiring import GateTable, PlanesTable
 from heisenrho.runtime.symmetry.basis import CouplingPath, spin_count
 
 Support = frozenset[int]  # the numbers of some components
+Step = Callable[[Any], Mapping[Any, Any]]  # from a component's label to {label of a result: entry}
 x, y, x2, y2 = sympy.symbols("x y x2 y2")  # x2 = s·x², y2 = s·y²
 
 
@@ -31,6 +32,37 @@ class PairTables(NamedTuple):
     gates: tuple[GateTable, ...]
     polynomials: tuple[tuple[sympy.Expr, ...], ...]
     support: Support
+    recipes: tuple[GateTable, ...] = ()  # in an anisotropic model, the tables that make each gate's entries
+
+
+class Layer(NamedTuple):
+    """One of several matrices that act in turn, with a number for each component that it reads or writes."""
+
+    matrix: Mapping[Any, Mapping[Any, Any]]  # by target, and then by source
+    sources: Mapping[Any, int]
+    targets: Mapping[Any, int]
+
+
+def layers(steps: Sequence[Step], start: Mapping[Any, int], final_numbers: Mapping[Any, int]) -> list[Layer]:
+    """The matrices of these steps, cut down to the ways from the components `start` to the end."""
+    matrices, reached = [], list(start)
+    for step in steps:
+        matrix: dict[Any, dict[Any, Any]] = defaultdict(dict)
+        for source in reached:
+            for target, entry in step(source).items():
+                matrix[target][source] = entry
+        matrices.append(matrix)
+        reached = list(matrix)
+
+    # Going back, keep only the rows that something reads.
+    result: list[Layer] = []
+    targets: Mapping[Any, int] = {label: final_numbers[label] for label in sorted(reached)}
+    for matrix in reversed(matrices):
+        read = sorted({source for target in targets for source in matrix[target]})
+        sources = start if matrix is matrices[0] else {label: number for number, label in enumerate(read)}
+        result.insert(0, Layer(matrix, sources, targets))
+        targets = sources
+    return result
 
 
 @cache
@@ -81,29 +113,11 @@ def _gate_table(
 
 def pair_tables(gates: Gates, support: Support, sites: int) -> PairTables:
     """For adding a pair to an operator with this support, which gives one on `sites` sites."""
-    steps: list[Callable[[CouplingPath], Mapping[CouplingPath, fmpq_mpoly]]]
-    steps = [*(partial(gates.thread, position=position) for position in reversed(range(sites - 2))), gates.close]
+    threads: list[Step] = [partial(gates.thread, position=position) for position in reversed(range(sites - 2))]
     start = {(*paths(sites - 2)[number], (0, 0)): number for number in sorted(support)}
-
-    matrices, reached = [], list(start)
-    for step in steps:
-        matrix: dict[CouplingPath, dict[CouplingPath, fmpq_mpoly]] = defaultdict(dict)
-        for source in reached:
-            for target, entry in step(source).items():
-                matrix[target][source] = entry
-        matrices.append(matrix)
-        reached = list(matrix)
-
-    # Going back, keep only the rows that something reads.
-    targets = {path: numbering(sites)[path] for path in sorted(reached)}
-    tables, after = [], frozenset(targets.values())
-    for matrix in reversed(matrices):
-        read = sorted({source for target in targets for source in matrix[target]})
-        sources = start if matrix is matrices[0] else {path: number for number, path in enumerate(read)}
-        tables.append(_gate_table(matrix, sources, targets))
-        targets = sources
-    gate_tables, polynomials = zip(*reversed(tables))
-    return PairTables(gate_tables, polynomials, after)
+    in_turn = layers([*threads, gates.close], start, numbering(sites))
+    gate_tables, polynomials = zip(*(_gate_table(*layer) for layer in in_turn))
+    return PairTables(gate_tables, polynomials, frozenset(in_turn[-1].targets.values()))
 
 
 @cache

@@ -3,4 +3,5 @@
 files        runs the file, and lays its names over ours
 source       knows where each name stands, and puts that into errors
 evaluation   calls each formula on symbols, and checks what it returns
+anisotropic  does so for the XXZ chain
 """

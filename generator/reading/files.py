@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from heisenrho.generator.model import Model
+from heisenrho.generator.reading.anisotropic import evaluated_anisotropic_model
 from heisenrho.generator.reading.evaluation import evaluated_model
 from heisenrho.generator.reading.source import NAMES, Source
+from heisenrho.runtime.circuit.freshness import XXZ_SOURCE
 from heisenrho.runtime.support.files import formulas_digest
 
 OUR_FORMULAS = Path(__file__).parents[1] / "formulas.py"
+XXZ_FORMULAS = OUR_FORMULAS.with_name(XXZ_SOURCE)
 _OUR_MODULE = "heisenrho.generator.formulas"
 
 
@@ -65,3 +68,10 @@ def imported_formulas() -> Formulas:
     with source.blamed():
         names = vars(import_module(_OUR_MODULE))
     return Formulas(evaluated_model(names, source), source, formulas_digest(OUR_FORMULAS.read_bytes()))
+
+
+def xxz_formulas(data: bytes) -> Formulas:
+    """From this content of formulas_xxz.py."""
+    source = Source(data.decode(), XXZ_FORMULAS)
+    with source.blamed():
+        return Formulas(evaluated_anisotropic_model(_run(source)), source, formulas_digest(data))

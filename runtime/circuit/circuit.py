@@ -15,9 +15,10 @@ from heisenrho.runtime.numbers.cells import cells_of, square
 from heisenrho.runtime.numbers.lanes import Lanes, Number
 from heisenrho.runtime.support.files import code_digest, file_digest
 from heisenrho.runtime.symmetry.basis import Basis
+from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
+from heisenrho.runtime.symmetry.strings import StringBasis
 
-# (memory, s, the address of the wiring). The memory starts with
-# each pair's difference, then each pair's ω, then the components.
+# (memory, s, the address of the wiring). The memory starts with the inputs, and then the components.
 SIGNATURE = types.none(types.float64[::1], types.int64, types.intp)
 call_circuit = caller(SIGNATURE)
 
@@ -33,13 +34,20 @@ class Circuit:
         # The first covers the module's tables too. Modules that differ in ω alone share the second.
         self.digest = file_digest(function.__code__.co_filename)
         self._code_digest = code_digest(function.__code__.co_filename)
-        self.basis = Basis(tables.basis, tables.couplings)
+        self.basis: OperatorBasis = (
+            StringBasis(tables.basis) if tables.couplings is None else Basis(tables.basis, tables.couplings)
+        )
         self.sites, self.size = self.basis.sites, len(tables.basis)
         self.has_exchanges: bool = bool(tables.wiring.stored)
 
     @property
+    def input_cells(self) -> int:
+        """Each pair's difference, then each pair's ω."""
+        return self.sites * (self.sites - 1)
+
+    @property
     def memory_cells(self) -> int:
-        return self.sites * (self.sites - 1) + self.size + 2 * self.sites**2 + self.work_cells
+        return self.input_cells + self.size + 2 * self.sites**2 + self.work_cells
 
     def evaluate(self, difference: OfPair, omega: OfPair, one: Number, s: int = 1) -> np.ndarray:
         """The components, by the interpreter, in the arithmetic of `one`."""
@@ -57,7 +65,7 @@ class Circuit:
         """`evaluate`, for λ whose differences are exact."""
         return self.evaluate(lambda i, j: lam[i] - lam[j], omega, one, s)
 
-    def compiled(self, lanes: Lanes) -> Routine:
+    def _runner(self, lanes: Lanes) -> Callable[..., None]:
         circuit, sites, size, view = traced(self.function), self.sites, self.size, cells_of(lanes)
         pairs, tables_at = sites * (sites - 1) // 2, tables_viewer(lanes.limbs)
 
@@ -73,9 +81,12 @@ class Circuit:
                     pair += 1
             circuit(s, difference, omega, tables_at(wiring), cells[2 * pairs :], work[2 * sites * sites :])
 
+        return run_circuit
+
+    def compiled(self, lanes: Lanes) -> Routine:
         return Routine(
-            run_circuit,
+            self._runner(lanes),
             SIGNATURE,
-            f"the n = {sites} circuit for {lanes.width} lanes of {lanes.description}",
-            f"{self._code_digest} {sites} {lanes}",
+            f"the n = {self.sites} circuit for {lanes.width} lanes of {lanes.description}",
+            f"{self._code_digest} {self.sites} {lanes}",
         )

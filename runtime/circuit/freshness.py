@@ -11,7 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from heisenrho.runtime.circuit.tables import Origin
+from heisenrho.runtime.circuit.tables import XXZ, Origin
 from heisenrho.runtime.support.files import formulas_digest
 from heisenrho.runtime.support.status import StaleWarning, warn
 
@@ -19,6 +19,8 @@ MANIFEST = "formulas.json"
 MANIFEST_FORMAT = 1
 # Modules up to this size are generated in seconds. Larger ones take minutes, and have to be asked for.
 QUICK_SITES = 6
+# The package's XXZ modules come from this file, beside the one that the manifest names.
+XXZ_SOURCE = "formulas_xxz.py"
 
 
 class Snapshot(NamedTuple):
@@ -72,9 +74,10 @@ def _digest_of(path: str, modified: int, size: int) -> str:
 class Freshness:
     """For one module. A check costs one look at the date of the formulas file."""
 
-    def __init__(self, sites: int, origin: Origin, folder: Path, manifest: Manifest) -> None:
-        self._sites, self._origin, self._folder, self._manifest = sites, origin, folder, manifest
-        self._source = os.path.normpath(folder / manifest.source)
+    def __init__(self, family: str, sites: int, origin: Origin, folder: Path, manifest: Manifest) -> None:
+        self._family, self._sites, self._origin, self._folder, self._manifest = family, sites, origin, folder, manifest
+        source = folder / manifest.source
+        self._source = os.path.normpath(source.with_name(XXZ_SOURCE) if family == XXZ else source)
 
     def _current_digest(self) -> str:
         with suppress(OSError):
@@ -91,4 +94,5 @@ class Freshness:
             sizes = [sites for sites in module_sizes(self._folder) if sites <= QUICK_SITES or sites == self._sites]
             command = generate_command(self._folder, self._manifest, self._origin.is_verified, sizes)
             again = "load the modules again" if self._manifest.snapshot else "start Python again"
-            warn(StaleWarning(f"rho{self._sites} is older than {self._source}; run `{command}`, and then {again}"))
+            name = f"{self._family}{self._sites}"
+            warn(StaleWarning(f"{name} is older than {self._source}; run `{command}`, and then {again}"))

@@ -1,4 +1,4 @@
-"""The linear steps of the recursion, on the components of an SU(2)-invariant operator.
+"""The linear steps of the recursion, on the components of an operator. `Chain` and `exchange` assume SU(2).
 
 Generated code supplies the formulas; a `wiring.PackedTable` says only which components they connect.
 Components that are known to be zero are neither written nor read.

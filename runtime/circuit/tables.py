@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 from heisenrho.runtime.circuit import format1
 from heisenrho.runtime.circuit.wiring import TABLE_KINDS, ScheduledStep, Wiring
 from heisenrho.runtime.support import files
-from heisenrho.runtime.symmetry.basis import CouplingPath
 
 FORMAT = 2
+
+# The two families of modules, by the start of their names: with SU(2), and with only U(1) and the spin flip.
+RHO, XXZ = "rho", "xxz"
 Limbs = Sequence[float]  # whose sum is one number
 
 
@@ -42,6 +44,12 @@ class ExpressionTables(NamedTuple):
     arguments: int  # 1 for an even function of the difference, and 2 for a symmetric one of both λ
     parameters: Mapping[str, Sequence[str]]  # each one's name, and what its symbol assumes, such as "positive"
     values: dict[str, str] | None = None  # as rationals, in a module that has them fixed
+
+
+class AnisotropicTables(NamedTuple):
+    """ω and ω′ of the XXZ chain, which the runtime integrates."""
+
+    delta: str | None = None  # as a rational, in a module that has it fixed
 
 
 class Origin(NamedTuple):
@@ -75,7 +83,10 @@ class PredictorTerm(NamedTuple):
 
 
 class Calibration(NamedTuple):
-    """The rounding error of ρ is below safety · (the rounding unit) · (the sum of these terms)."""
+    """The rounding error of ρ is below safety · (the rounding unit) · (the sum of these terms).
+
+    An anisotropic circuit has no terms. In their place stands the sum of its own results, when it runs on magnitudes.
+    """
 
     terms: Sequence[PredictorTerm]
     ground_safety: float
@@ -98,9 +109,9 @@ class LinearForm(NamedTuple):
 
 
 class Tables(NamedTuple):
-    basis: tuple[CouplingPath, ...]
-    couplings: list[list[int]]
-    omega: SeriesTables | ExpressionTables
+    basis: tuple[Any, ...]  # coupling paths; or strings, which have no couplings
+    couplings: list[list[int]] | None
+    omega: SeriesTables | ExpressionTables | AnisotropicTables
     singularities: Singularities
     wiring: Wiring  # empty for an explicit formula
     calibration: Calibration | None  # None in the generator's drafts, which can only be interpreted
@@ -109,10 +120,20 @@ class Tables(NamedTuple):
     observables: dict[str, LinearForm]
     folder: Path | None = None  # where they were read, if from a file of their own
 
+    @property
+    def family(self) -> str:
+        return XXZ if isinstance(self.omega, AnisotropicTables) else RHO
+
 
 def _series(constant: str, scale: str, root: int, series: dict[str, Any]) -> SeriesTables:
     by_limbs = {int(limbs): OmegaSeries(**coefficients) for limbs, coefficients in series.items()}
     return SeriesTables(Fraction(constant), Fraction(scale), root, by_limbs)
+
+
+def _omega(fields: dict[str, Any]) -> SeriesTables | ExpressionTables | AnisotropicTables:
+    if "series" in fields:
+        return _series(**fields)
+    return AnisotropicTables(**fields) if "delta" in fields else ExpressionTables(**fields)
 
 
 def _singularities(first_pole: int | None, r_matrix_pole: str) -> Singularities:
@@ -135,9 +156,9 @@ def parse_tables(text: str) -> Tables:
     if data["format"] == 1:
         data = format1.upgraded(data)
     return Tables(
-        basis=tuple(tuple(map(tuple, path)) for path in data["basis"]),
+        basis=tuple(path if isinstance(path, str) else tuple(map(tuple, path)) for path in data["basis"]),
         couplings=data["couplings"],
-        omega=_series(**data["omega"]) if "series" in data["omega"] else ExpressionTables(**data["omega"]),
+        omega=_omega(data["omega"]),
         singularities=_singularities(**data["singularities"]),
         wiring=_wiring(**data["wiring"]),
         calibration=data["calibration"] and _calibration(**data["calibration"]),

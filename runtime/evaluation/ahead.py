@@ -19,20 +19,19 @@ from heisenrho.runtime.evaluation.on_balls import has_equal_lam
 from heisenrho.runtime.evaluation.readout import READ_OUT
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
-from heisenrho.runtime.states.forms import ANYWHERE, LaneKernels, LaneOmega
+from heisenrho.runtime.states.forms import ANYWHERE, InputKernels, LaneKernels, LaneOmega
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.files import import_file
 from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.threads import available_cores
 from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES
-from heisenrho.runtime.tiers.assembly import Contexts
+from heisenrho.runtime.tiers.assembly import Contexts, survey_with
 from heisenrho.runtime.tiers.circle import CIRCLE
-from heisenrho.runtime.tiers.context import NARROW, NARROW_WIDTH
+from heisenrho.runtime.tiers.context import NARROW, NARROW_WIDTH, ON_MAGNITUDES
 from heisenrho.runtime.tiers.direct import LANES, wide_arithmetic
 from heisenrho.runtime.tiers.dispatch import DISPATCH
 from heisenrho.runtime.tiers.extrapolation import EXTRAPOLATE
 from heisenrho.runtime.tiers.shifts import reach_routine
-from heisenrho.runtime.tiers.survey import survey_routine
 from heisenrho.runtime.tiers.taylor import TAYLOR
 
 # Each takes some hundred megabytes.
@@ -46,17 +45,18 @@ _one_team = threading.Lock()
 def shared_routines() -> list[Routine]:
     """All that batches can reach, in any state, apart from the circuits."""
     from heisenrho.runtime.states import ground
+    from heisenrho.runtime.states.anisotropic import lanes as anisotropic
     from heisenrho.runtime.states.expression import lookup, rational
     from heisenrho.runtime.states.ring import lanes as ring
     from heisenrho.runtime.states.thermal import lanes as thermal
 
-    kernels = [each for state in (ground, ring, thermal, lookup, rational) for each in state.KERNELS]
-    surveys = [survey_routine(each, limbs) for each in kernels for limbs in each.limbs]
+    kernels = [each for state in (ground, ring, thermal, lookup, rational, anisotropic) for each in state.KERNELS]
+    surveys = [survey_with(each, limbs) for each in kernels for limbs in each.limbs]
     reaches = [reach_routine(state.distance_to_poles) for state in (lookup, rational)]
     return [DISPATCH, EXTRAPOLATE, CIRCLE, TAYLOR, INTERPOLATE, *surveys, *reaches, *LANES, READ_OUT, BLOCK_EIGENVALUES]
 
 
-def _kernels_for(omega: LaneOmega, lam: np.ndarray) -> LaneKernels:
+def _kernels_for(omega: LaneOmega, lam: np.ndarray) -> LaneKernels | InputKernels:
     """Those that this point is likely to take."""
     kind = IMAGINARY if (lam.real == lam.real[0]).all() else REAL if (lam.imag == lam.imag[0]).all() else COMPLEX
     by_kind = {kernels.kind: kernels for kernels in omega.kernels}
@@ -70,11 +70,11 @@ def likely_routines(contexts: Contexts, omega: LaneOmega, lam: np.ndarray, missi
     def tier(limbs: int, may_be_narrow: bool = False) -> list[Routine]:
         is_narrow = may_be_narrow and in_call <= NARROW_WIDTH and kernels.kind != COMPLEX and circuit.has_exchanges
         arithmetic = NARROW if is_narrow else wide_arithmetic(kernels.kind, limbs)
-        return [contexts.circuits[arithmetic], survey_routine(kernels, limbs), LANES[arithmetic]]
+        return [contexts.circuits[arithmetic], survey_with(kernels, limbs), LANES[arithmetic]]
 
     with_equal = np.count_nonzero(has_equal_lam(lam))
-    routines = [DISPATCH]
-    if missing == survey_routine(kernels, 3).name or (circuit.sites >= LARGE_SITES and with_equal >= LARGE_BATCH):
+    routines = [DISPATCH, *contexts.circuits[ON_MAGNITUDES:]]
+    if missing == survey_with(kernels, 3).name or (circuit.sites >= LARGE_SITES and with_equal >= LARGE_BATCH):
         routines += tier(3)
     if 2 * with_equal > len(lam):
         return [*routines, CIRCLE if kernels.kind == COMPLEX else EXTRAPOLATE, *tier(2), READ_OUT]

@@ -16,7 +16,7 @@ from heisenrho.runtime.evaluation.on_balls import (
 )
 from heisenrho.runtime.evaluation.readers import AllComponents, Reader
 from heisenrho.runtime.jit.routines import Routine, borrowed
-from heisenrho.runtime.states.forms import GroundOmega, PairOmega, StateOmega
+from heisenrho.runtime.states.forms import AnisotropicOmega, GroundOmega, PairOmega, StateOmega
 from heisenrho.runtime.support.arguments import Points, allocate
 from heisenrho.runtime.support.postponing import Postponed, is_cheaper_without, only_what_is_ready
 from heisenrho.runtime.support.progress import NOTICEABLE_SECONDS, remark, waiting
@@ -48,6 +48,8 @@ class Batch:
         self.results = allocate((points.count, *reader.shape), reader.dtype(points.is_complex))
         self.poles: list[int] = []
         points.check_finite()
+        if isinstance(omega, AnisotropicOmega):
+            points.check_imaginary_differences()
         if isinstance(omega, PairOmega) and omega.is_complex and not points.is_complex:
             raise ValueError("this state's ρ is complex at real λ; pass lam as a complex array")
 
@@ -78,6 +80,8 @@ class Batch:
     def _evaluate_chunk(self, start: int) -> Iterator[None]:
         """It yields wherever the work may be abandoned."""
         lam, results = self._points.rows(start, start + self._chunk), self.results[start : start + self._chunk]
+        if isinstance(self._omega, AnisotropicOmega):
+            lam.real = 0  # which all sites have in common
         is_in_place = isinstance(self._reader, AllComponents) and self._is_complex == self._points.is_complex
         components = (
             results if is_in_place else np.empty((len(lam), self._size), complex if self._is_complex else float)

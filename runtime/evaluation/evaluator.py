@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from heisenrho.runtime.circuit.anisotropic import AnisotropicCircuit
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.circuit.freshness import Freshness, read_manifest
-from heisenrho.runtime.circuit.tables import ExpressionTables, SeriesTables, Tables
+from heisenrho.runtime.circuit.tables import XXZ, AnisotropicTables, SeriesTables, Tables
 from heisenrho.runtime.evaluation.batch import Batch
 from heisenrho.runtime.evaluation.readers import AllComponents, Reader
 from heisenrho.runtime.evaluation.readout import Readout, matrix_readout
@@ -36,20 +37,24 @@ class Evaluator:
         tables: Tables,
         *,
         cells: int,
-        ball_omega: Callable[..., Any],
+        ball_omega: Callable[..., Any] | None,
         ball_fraction: Callable[..., Any] | None = None,
     ) -> None:
-        self.circuit, self.tables = Circuit(circuit, tables, cells), tables
+        self.circuit = (AnisotropicCircuit if tables.family == XXZ else Circuit)(circuit, tables, cells)
+        self.tables = tables
         self.sites, self.basis = self.circuit.sites, self.circuit.basis
         self.ball_omega, self.ball_fraction = ball_omega, ball_fraction
         self.all_components = AllComponents(tuple(range(self.circuit.size)))
         self.matrix_readout = lru_cache(64)(self._matrix_readout)
         self.element_readout = lru_cache(1024)(self._element_readout)
-        self._omega_at = lru_cache(REMEMBERED_VALUES)(self._expression_omega)
+        self._omega_at = lru_cache(REMEMBERED_VALUES)(self._omega_for)
 
         self._ground: GroundOmega | None = None
         self.parameters: Mapping[str, Sequence[str]] = {}  # those that callers must give
-        if isinstance(tables.omega, SeriesTables):
+        if isinstance(tables.omega, AnisotropicTables):
+            self.parameters = {"delta": ()} if tables.omega.delta is None else {}
+        elif isinstance(tables.omega, SeriesTables):
+            assert ball_omega is not None
             self._ground = ground_omega(tables.omega, tables.singularities.first_pole or 0, ball_omega)
         elif tables.omega.values is None:
             self.parameters = tables.omega.parameters
@@ -57,8 +62,10 @@ class Evaluator:
             self.contexts = Contexts(self.circuit, tables.calibration, tables.homogeneous, self._ground)
 
         self._freshness: Freshness | None = None
-        if tables.origin and tables.folder and (manifest := read_manifest(tables.folder)):
-            self._freshness = Freshness(self.sites, tables.origin, tables.folder, manifest)
+        manifest = read_manifest(tables.folder) if tables.origin and tables.folder else None
+        # A user's formulas say nothing about an XXZ module that was copied into their folder.
+        if tables.origin and tables.folder and manifest and not (tables.family == XXZ and manifest.snapshot):
+            self._freshness = Freshness(tables.family, self.sites, tables.origin, tables.folder, manifest)
 
     def is_stale(self) -> bool:
         return self._freshness is not None and self._freshness.is_stale()
@@ -76,12 +83,15 @@ class Evaluator:
         values = parameter_values(self.parameters, parameters)
         return self._ground or self._omega_at(values)
 
-    def _expression_omega(self, values: tuple[Fraction, ...]) -> StateOmega:
-        # This needs flint, which takes a while to import.
+    def _omega_for(self, values: tuple[Fraction, ...]) -> StateOmega:
+        # These need flint, which takes a while to import.
+        from heisenrho.runtime.states.anisotropic.ground import anisotropic_ground
         from heisenrho.runtime.states.expression.binding import expression_omega
 
         tables = self.tables.omega
-        assert isinstance(tables, ExpressionTables)
+        if isinstance(tables, AnisotropicTables):
+            return anisotropic_ground(values[0] if tables.delta is None else Fraction(tables.delta), self.sites)
+        assert not isinstance(tables, SeriesTables) and self.ball_omega is not None
         values = values if tables.values is None else tuple(map(Fraction, tables.values.values()))
         return expression_omega(tables, self.ball_omega, self.ball_fraction, values)
 

@@ -3,13 +3,15 @@
 import numpy as np
 
 from heisenrho.runtime.circuit.circuit import Circuit
-from heisenrho.runtime.states.forms import ON_AXIS, GroundOmega, PairOmega, StateOmega
+from heisenrho.runtime.states.forms import ON_AXIS, AnisotropicOmega, GroundOmega, PairOmega, StateOmega
 
 BALL_BITS = 64
 # Rough times, on which no accuracy depends. Equal λ need far more bits.
 SECONDS_A_POINT, SECONDS_A_PRODUCT, EQUAL_LAM_FACTOR = 5e-4, 1.4e-6, 6
 # A tier's routines, and its circuit.
 COMPILE_SECONDS, COMPILE_SECONDS_A_PRODUCT = 4, 2e-5
+# The XXZ chain always takes two runs, and most of their time is the interpreter's.
+ANISOTROPIC_FACTOR = 3
 FAR_APART = 1e6
 
 
@@ -27,6 +29,8 @@ def has_equal_lam(lam: np.ndarray) -> np.ndarray:
 def seconds_on_balls(circuit: Circuit, omega: StateOmega, lam: np.ndarray) -> float:
     """For all these rows of λ."""
     runs = np.where(has_equal_lam(lam[~is_in_tables(omega, lam)]), EQUAL_LAM_FACTOR, 1).sum()
+    if isinstance(omega, AnisotropicOmega):
+        runs = ANISOTROPIC_FACTOR * len(lam)
     return SECONDS_A_POINT * len(lam) + SECONDS_A_PRODUCT * circuit.wiring.products * float(runs)
 
 

@@ -12,8 +12,8 @@ from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive,
 from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
 from heisenrho.runtime.numbers.lanes import Lanes, add_product
 from heisenrho.runtime.support import postponing
-from heisenrho.runtime.symmetry.basis import Basis
 from heisenrho.runtime.symmetry.entries import entry_weights
+from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 from heisenrho.runtime.tiers.context import COMPONENTS, as_parts
 from heisenrho.runtime.tiers.dispatch import DISPATCH
 
@@ -117,6 +117,6 @@ class Readout:
             row[places] = values[real_parts] + 1j * values[imaginary_parts] if self.is_complex else values[real_parts]
 
 
-def matrix_readout(basis: Basis, kept: Sequence[int]) -> Readout:
+def matrix_readout(basis: OperatorBasis, kept: Sequence[int]) -> Readout:
     places, weights = entry_weights(basis, kept)
     return Readout((2 ** len(kept),) * 2, weights, places)

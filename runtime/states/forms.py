@@ -2,12 +2,16 @@
 
 import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from heisenrho.runtime.jit.records import Record
+from heisenrho.runtime.numbers.kinds import IMAGINARY
 
 # From the λ, as balls, to the function that gives ω for two sites counted from 0.
 OmegaOfPoint = Callable[[Sequence[Any]], Callable[[int, int], Any]]
+# From the λ, as exact numbers, to the function that gives ω and ω′ at flint's working precision.
+OmegasOfPoint = Callable[[Sequence[Any]], Callable[[int, int], tuple[Any, Any]]]
 
 # The domains in which a state's lanes serve.
 GROUND = 0  # every λ, with the poles of `Singularities`
@@ -28,15 +32,29 @@ class LaneKernels(NamedTuple):
     limbs: tuple[int, ...] = (2, 3)
 
 
+class InputKernels(NamedTuple):
+    """How one state makes all the inputs of an anisotropic circuit, at imaginary points."""
+
+    state: str
+    # (tables, sites, each pair's difference over i, the shift of the state's parameter, inputs, sizes, scratch)
+    # fills the inputs and their sizes. It gives their largest error, in rounding units of those sizes.
+    fill: Callable[..., Any]
+    scratch_cells: int  # for each pair
+    kind: int = IMAGINARY
+    limbs: tuple[int, ...] = (2, 3)
+
+
 class LaneOmega(NamedTuple):
     tables: Record  # what the kernels read
-    kernels: tuple[LaneKernels, ...]
+    kernels: tuple[LaneKernels | InputKernels, ...]
     site_cells: int  # how many cells `prepare` fills
     domain: int
     strip: float = math.inf  # on the axis, ρ is analytic while every |Re λ| stays below this
     # In the last two domains ω has poles that only it knows, and ρ can be large anywhere.
     # (tables, kind, λ, direction) gives the |z| up to which ω stays analytic and moderate at λ + z·direction.
     reach: Callable[..., float] | None = None
+    # If the circuit nearly divides by zero at this value of a parameter, how far ρ stays analytic as that is shifted.
+    parameter_reach: float = 0.0
 
 
 class GroundOmega(NamedTuple):
@@ -56,4 +74,13 @@ class PairOmega(NamedTuple):
     is_complex: bool = False  # whether its lanes are complex at real λ
 
 
-StateOmega = GroundOmega | PairOmega
+class AnisotropicOmega(NamedTuple):
+    """ω and ω′ of a state of the XXZ chain."""
+
+    delta: Fraction
+    on_balls: Callable[[Fraction, int], OmegasOfPoint]  # at a Δ close to that one, with this many correct bits
+    lanes: LaneOmega | None = None
+    is_infinite_chain: bool = True  # whose ρ depends on the differences of the λ alone
+
+
+StateOmega = GroundOmega | PairOmega | AnisotropicOmega

@@ -14,6 +14,10 @@ DEFAULT_TOL = 1e-12
 # Rounding the components to float64 and adding them up costs a few units of 1e-16.
 SMALLEST_TOL = 1e-14
 _SCAN_POINTS = 2**16
+REAL_DIFFERENCE = (
+    "the differences of {} have a real part, and the XXZ chain is not continued there; "
+    "its physical inhomogeneities are imaginary (1j * values)"
+)
 
 
 class Points:
@@ -66,6 +70,12 @@ class Points:
                 point, site = np.argwhere(~np.isfinite(piece))[0]
                 value = piece[point, site] if self.is_complex else piece[point, site].real
                 raise ValueError(f"{self.name(start + point, site)} is {value}; every λ must be finite")
+
+    def check_imaginary_differences(self) -> None:
+        """The XXZ chain takes no others."""
+        for start, piece in self.whole.pieces():
+            if (rows := (piece.real != piece.real[:, :1]).any(axis=1)).any():
+                raise ValueError(REAL_DIFFERENCE.format(self.whole.name(start + int(rows.argmax()))))
 
 
 def as_numbers(values: Any, name: str) -> np.ndarray:

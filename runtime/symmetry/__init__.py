@@ -1,1 +1,1 @@
-"""The SU(2)-invariant basis of operators, and the ways from components in it to entries, blocks and eigenvalues."""
+"""The basis of operators for each symmetry, and the ways from components in it to entries, blocks and eigenvalues."""

@@ -1,16 +1,18 @@
-"""The basis operators B_path as matrices, so that ρ = Σ components[path] · B_path.
+"""The SU(2)-invariant basis operators B_path as matrices, so that ρ = Σ components[path] · B_path.
 
 A path ((a_1, j_1), ..., (a_n, 0)) puts the identity (a = 0) or σ (a = 1) on each site, and couples
 the first p sites to spin j_p. Every entry of every B is an integer. See docs/conventions.md.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from functools import cache, cached_property
+from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 
 CouplingPath = tuple[tuple[int, int], ...]
 
@@ -47,7 +49,7 @@ class Branch(NamedTuple):
     ways: slice  # their place among the ways to finish from before the step
 
 
-class Basis:
+class Basis(OperatorBasis):
     """An entry of B is a product of one leg for each site, so nothing here needs the matrices themselves.
 
     The leg `legs[a, j, j', m, row, column]` takes the path from spin j to j'. Here `row` and `column` are the site's
@@ -79,16 +81,10 @@ class Basis:
         """That this many leading sites can have: they must reach it, and the others must undo it."""
         return min(leading, self.sites - leading)
 
-    def traced(self, components: np.ndarray, kept: Collection[int]) -> np.ndarray:
-        """The components of the partial trace onto the sites `kept` (from 0), in the basis for that many sites.
-
-        σ has no trace, so a path survives only if it has the identity on all other sites.
-        """
-        others = [site for site in range(self.sites) if site not in kept]
-        return components[~self._labels[:, others, 0].any(axis=1)] * 2 ** len(others)
+    def is_identity_on(self, sites: list[int]) -> np.ndarray:
+        return self._labels[:, sites, 0].sum(axis=1) == 0
 
     def entries(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """B_path[rows[k], columns[k]], as integers of shape (k, path)."""
         result = np.ones((len(rows), len(self.paths)), np.int64)
         spin, m = np.zeros(len(self.paths), int), np.zeros(len(rows), int)
         for site in range(self.sites):
@@ -99,10 +95,9 @@ class Basis:
         return result
 
     def weighted_entries(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> np.ndarray:
-        """Σ_k values[k] · B_path[rows[k], columns[k]] for each path. The entries must conserve S_z.
+        """The sum is taken one site at a time, from the last.
 
-        The sum is taken one site at a time, from the last. After each, it depends on fewer bits of the row and the
-        column, and on one more step of the path.
+        After each, it depends on fewer bits of the row and the column, and on one more step of the path.
         """
         if not len(values):
             return np.zeros(len(self.paths), values.dtype)
@@ -129,10 +124,9 @@ class Basis:
         return shorter // 2**site, shorter % 2**site, new_sums
 
     def matrix_entries(self, components: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The rows, columns and values of the entries of Σ components · B that conserve S_z, in any ring.
+        """This is `weighted_entries` backwards. The sum over paths is taken one site at a time, from the first.
 
-        This is `weighted_entries` backwards. The sum over paths is taken one site at a time, from the first. After
-        each, it depends on one step less of the path, and on one more bit of the row and the column.
+        After each, it depends on one step less of the path, and on one more bit of the row and the column.
         """
         places, sums = {0: np.zeros((1, 2), int)}, {(0, 0): components[None]}
         for site in range(self.sites):
@@ -163,27 +157,3 @@ class Basis:
             for spin in range(abs(new_m), highest + 1):
                 new_sums[new_m, spin] = np.concatenate([pieces[*origin, spin] for origin in origins])
         return new_places, new_sums
-
-    @cached_property
-    def support(self) -> tuple[np.ndarray, np.ndarray]:
-        """The rows and columns of the entries that conserve S_z; all others are zero."""
-        down = np.bitwise_count(np.arange(2**self.sites))
-        rows, columns = np.nonzero(down[:, None] == down)
-        return rows, columns
-
-    @cached_property
-    def support_entries(self) -> np.ndarray:
-        return self.entries(*self.support)
-
-    def matrices(self) -> np.ndarray:
-        """Every B_path, as integers of shape (path, 2ⁿ, 2ⁿ)."""
-        result = np.zeros((len(self.paths), 2**self.sites, 2**self.sites), np.int64)
-        result[:, *self.support] = self.support_entries.T
-        return result
-
-    def norm_bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        """(floor, ceiling), such that max(floor·|c|) ≤ the largest entry of Σ c·B ≤ √Σ (ceiling·|c|)²."""
-        # The B are orthogonal, so c = ⟨B, ρ⟩/⟨B, B⟩; and flipping all spins shows each entry twice.
-        sizes = np.abs(self.support_entries).astype(float)
-        squares = (sizes**2).sum(axis=0)
-        return squares / sizes.sum(axis=0), np.sqrt(squares / 2)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from heisenrho.runtime.symmetry.basis import Basis
+from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 
 
 def _places(rows: np.ndarray, columns: np.ndarray, bits: Sequence[int]) -> np.ndarray:
@@ -20,7 +20,7 @@ def _places(rows: np.ndarray, columns: np.ndarray, bits: Sequence[int]) -> np.nd
     return places
 
 
-def entry_weights(basis: Basis, kept: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+def entry_weights(basis: OperatorBasis, kept: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     """The places, and for each the integer weight of every component."""
     rows, columns = basis.support
     bits = [basis.sites - 1 - site for site in kept]
@@ -31,7 +31,7 @@ def entry_weights(basis: Basis, kept: Sequence[int]) -> tuple[np.ndarray, np.nda
     return places, weights
 
 
-def entry_values(basis: Basis, components: np.ndarray, kept: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+def entry_values(basis: OperatorBasis, components: np.ndarray, kept: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     """The places and the values, in any ring. `basis` and `components` are those of the partial trace itself."""
     rows, columns, values = basis.matrix_entries(components)
     # The components hold the sites in the order of the chain, with the last in the lowest bit.

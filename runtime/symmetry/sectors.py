@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heisenrho.runtime.symmetry.basis import Basis, endings
+from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 from heisenrho.runtime.symmetry.recoupling import coefficient, has_tensor
 
 
@@ -52,6 +53,32 @@ def spin_sectors(basis: Basis, components: np.ndarray, number: Callable[[Fractio
                     coupled[tensor][sources[new_ket][ket], sources[new_bra][bra]] += values[:, :, rest] * factor
         terms = coupled
     return [Sector(spin + 1, terms[spin, spin, 0][:, :, 0]) for spin in multiplets]
+
+
+def magnetisation_sectors(basis: OperatorBasis, components: np.ndarray) -> list[Sector]:
+    """A sector for each S_z > 0, which −S_z repeats. That of S_z = 0 splits into the even and odd under the flip."""
+    rows, columns, entries = basis.matrix_entries(components)
+    states, sectors = np.arange(2**basis.sites), []
+    places = np.zeros((len(states),) * 2, int)
+    places[rows, columns] = range(len(entries))
+    for down in range((basis.sites + 1) // 2):
+        members = states[np.bitwise_count(states) == down]
+        sectors.append(Sector(2, entries[places[np.ix_(members, members)]]))
+    if basis.sites % 2 == 0:
+        members = states[np.bitwise_count(states) == basis.sites // 2]
+        first_up = members[: len(members) // 2]
+        plain, flipped = (entries[places[np.ix_(first_up, others)]] for others in (first_up, states[-1] - first_up))
+        sectors += [Sector(1, plain + flipped), Sector(1, plain - flipped)]
+    return sectors
+
+
+def symmetry_sectors(
+    basis: OperatorBasis, components: np.ndarray, number: Callable[[Fraction, int], Any]
+) -> list[Sector]:
+    """The smallest that the symmetry of this basis allows."""
+    if isinstance(basis, Basis):
+        return spin_sectors(basis, components, number)
+    return magnetisation_sectors(basis, components)
 
 
 def transposed_sectors(places: np.ndarray, entries: np.ndarray, first: int, second: int) -> list[Sector]:

@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from heisenrho.runtime.circuit.anisotropic import AnisotropicCircuit
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.circuit.tables import Calibration, Homogeneous
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.constants import split
 from heisenrho.runtime.numbers.kinds import KINDS
-from heisenrho.runtime.states.forms import GroundOmega, LaneOmega, StateOmega
+from heisenrho.runtime.states.forms import GroundOmega, InputKernels, LaneKernels, LaneOmega, StateOmega
 from heisenrho.runtime.tiers import predictor
+from heisenrho.runtime.tiers.anisotropic_survey import MAGNITUDES, anisotropic_survey_routine
 from heisenrho.runtime.tiers.circle import CIRCLE
-from heisenrho.runtime.tiers.context import ARITHMETICS, CONTEXT
+from heisenrho.runtime.tiers.context import ARITHMETICS, CONTEXT, ON_MAGNITUDES
 from heisenrho.runtime.tiers.direct import LANES
 from heisenrho.runtime.tiers.extrapolation import EXTRAPOLATE
 from heisenrho.runtime.tiers.shifts import reach_routine
@@ -25,11 +27,17 @@ from heisenrho.runtime.tiers.taylor_table import TaylorTable
 # Pruning the tables takes as long as some hundreds of points.
 PRUNE_FROM = 256
 ABSENT = 0  # the address of a table or a routine that a context does without
-_STATE_FIELDS = ("omega", "surveys", "site_cells", "domain", "strip", "reach")
+_STATE_FIELDS = ("omega", "surveys", "site_cells", "domain", "strip", "parameter_reach", "reach")
 
 
 def _counted(numbers: Any) -> np.ndarray:
     return np.array([len(numbers), *numbers], np.int32)
+
+
+def survey_with(kernels: LaneKernels | InputKernels, limbs: int) -> Routine:
+    if isinstance(kernels, InputKernels):
+        return anisotropic_survey_routine(kernels, limbs)
+    return survey_routine(kernels, limbs)
 
 
 class Contexts:
@@ -42,6 +50,8 @@ class Contexts:
         self.circuit, self._calibration, self._ground = circuit, calibration, ground
         self.homogeneous = np.array(homogeneous.values if homogeneous else [])
         self.circuits = [circuit.compiled(lanes) for lanes in ARITHMETICS]
+        if isinstance(circuit, AnisotropicCircuit):
+            self.circuits.append(circuit.compiled(MAGNITUDES))
         self._routines: set[Routine] = set()  # of states: every one whose address a context holds
         self.taylor_table = TaylorTable(circuit, lambda: self._context(taylor=ABSENT))
         self._most_limbs = ground.most_limbs if ground else 3
@@ -79,10 +89,10 @@ class Contexts:
         for kernels in omega.kernels:
             for limbs in kernels.limbs:
                 if limbs <= self._most_limbs:
-                    surveys[limbs - 1, kernels.kind] = self._slot(survey_routine(kernels, limbs))
+                    surveys[limbs - 1, kernels.kind] = self._slot(survey_with(kernels, limbs))
         reach = self._slot(reach_routine(omega.reach)) if omega.reach else ABSENT
-        values = omega.tables.address, surveys.tolist(), omega.site_cells, omega.domain, omega.strip, reach
-        return dict(zip(_STATE_FIELDS, values))
+        numbers = omega.site_cells, omega.domain, omega.strip, omega.parameter_reach
+        return dict(zip(_STATE_FIELDS, (omega.tables.address, surveys.tolist(), *numbers, reach)))
 
     def _slot(self, routine: Routine) -> int:
         self._routines.add(routine)
@@ -99,6 +109,8 @@ class Contexts:
             "keep": (arrays, wide_arrays),
             "sites": circuit.sites,
             "size": circuit.size,
+            "is_anisotropic": isinstance(circuit, AnisotropicCircuit),
+            "input_cells": circuit.input_cells,
             "memory_cells": circuit.memory_cells,
             "safety": self._calibration.ground_safety,
             "has_exchanges": circuit.has_exchanges,
@@ -114,7 +126,7 @@ class Contexts:
             "wide_wiring": wide_wiring,
             "wanted": _counted(range(circuit.size)),
             "everything": _counted(range(circuit.size)),
-            "circuits": [routine.slot.address for routine in self.circuits],
+            "circuits": [*(routine.slot.address for routine in self.circuits), ABSENT][: ON_MAGNITUDES + 1],
             "lanes": [routine.slot.address for routine in LANES],
             "taylor": TAYLOR.slot.address if self.taylor_table.degree else ABSENT,
             "taylor_table": self.taylor_table.slot.address,

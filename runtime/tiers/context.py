@@ -19,17 +19,22 @@ _WIDE = (Lanes(32, 1, 1), Lanes(16, 2, 1), Lanes(8, 3, 1), Lanes(16, 1, 2), Lane
 # After those, real double-double once more, for a call that would leave most of the wide lanes empty.
 NARROW, NARROW_WIDTH = len(_WIDE), 4
 ARITHMETICS = (*_WIDE, Lanes(NARROW_WIDTH, 2, 1))
+# An anisotropic circuit is compiled once more, on magnitudes, to predict its own rounding errors.
+ON_MAGNITUDES = len(ARITHMETICS)
 
 CONTEXT = np.dtype([
     ("sites", "i8"),
     ("size", "i8"),  # the number of components
+    ("input_cells", "i8"),
     ("memory_cells", "i8"),
     ("safety", "f8"),  # from the generator's calibration
     ("has_exchanges", "i8"),
+    ("is_anisotropic", "i8"),
     ("domain", "i8"),  # of the state's lanes
     ("first_pole", "f8"),  # with the next, the module's `Singularities`
     ("r_matrix_pole", "f8"),
-    ("strip", "f8"),  # with the next, from the state's `LaneOmega`
+    ("strip", "f8"),  # with the next two, from the state's `LaneOmega`
+    ("parameter_reach", "f8"),
     ("site_cells", "i8"),
     # Addresses of tables
     ("predictor", "i8"),
@@ -44,7 +49,7 @@ CONTEXT = np.dtype([
     ("wanted", "i8"),  # their count, then their numbers
     ("everything", "i8"),  # the same for all components
     # Addresses of slots
-    ("circuits", "i8", len(ARITHMETICS)),
+    ("circuits", "i8", ON_MAGNITUDES + 1),
     ("surveys", "i8", (3, len(KINDS))),  # by limbs − 1 and kind; zero where there is none
     ("lanes", "i8", len(ARITHMETICS)),
     ("taylor", "i8"),  # zero if there is no Taylor table

@@ -59,7 +59,7 @@ def _lanes_routine(lanes: Lanes) -> Routine:
         out: np.ndarray,
     ) -> None:
         context = context_at(address)
-        inputs = context.sites * (context.sites - 1) * parts
+        inputs = context.input_cells * parts
         wanted = indices_at(context.wanted if pruned else context.everything)
         memory = aligned_empty(context.memory_cells * parts * stride)
         cells, source = floats_at(memory.ctypes.data), floats_at(surveyed.ctypes.data)

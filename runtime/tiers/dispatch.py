@@ -125,6 +125,8 @@ def _evaluate_kind(
     if len(points) and kind != COMPLEX:
         call_tier(context.extrapolation, address, kind, lam, points, tol, out, status)
         points = unfinished(points, status)
+    if not context.surveys[1, COMPLEX]:  # the circle needs complex arithmetic
+        return
     if len(points) > MOST_ON_CIRCLE:
         for point in points:
             status[point] = DEFERRED

@@ -24,6 +24,7 @@ from heisenrho.runtime.tiers.shifts import (
     SAMPLE_COSTS,
     SAMPLES_AT_ONCE,
     TIER_SIGNATURE,
+    parameter_reach_of,
     reach_of,
     truncation,
 )
@@ -153,13 +154,17 @@ def extrapolate(
 ) -> None:
     """For points whose differences are all real, or all imaginary."""
     context = context_at(address)
-    steps = np.empty(lam.shape, np.complex128)  # the shifts at which a point would meet a pole
+    sites = lam.shape[1]
+    # The shifts at which a point would meet a pole: of each λ, and perhaps of the state's parameter.
+    steps = np.empty((len(lam), sites + (context.parameter_reach > 0)), np.complex128)
     with_room, count = np.empty(len(points), np.intp), 0
     for point in points:
-        parting_direction(kind, lam[point], steps[point])
+        parting_direction(kind, lam[point], context.is_anisotropic != 0, steps[point])
         reach = reach_of(context, kind, lam[point], steps[point], 0.0)
-        for site in range(lam.shape[1]):
+        for site in range(sites):
             steps[point, site] *= reach
+        if context.parameter_reach > 0:
+            steps[point, sites] = 1j * parameter_reach_of(context, lam[point])
         with_room[count] = point
         count += 0 < reach < math.inf
     points = with_room[:count]

@@ -17,8 +17,11 @@ APART = 1.5
 
 
 @kernel
-def parting_direction(kind: int, lam: np.ndarray, direction: np.ndarray) -> None:
-    """Sorted along their axis, the sites fall into runs that must part. Each run is centred on zero."""
+def parting_direction(kind: int, lam: np.ndarray, parts_all: bool, direction: np.ndarray) -> None:
+    """Sorted along their axis, the sites fall into runs that must part. Each run is centred on zero.
+
+    With `parts_all` all neighbours part alike. That suits brackets, which may vanish at large differences too.
+    """
     sites, axis = len(lam), 1j if kind == IMAGINARY else 1 + 0j
     order, along = np.empty(sites, np.intp), np.empty(sites)
     for p in range(sites):
@@ -33,7 +36,9 @@ def parting_direction(kind: int, lam: np.ndarray, direction: np.ndarray) -> None
     for rank in range(sites):
         direction[order[rank]] = speed * axis
         gap = along[order[rank + 1]] - along[order[rank]] if rank + 1 < sites else math.inf
-        if gap <= APART:
+        if parts_all and rank + 1 < sites:
+            speed += 1.0
+        elif gap <= APART:
             speed += CLOSE / gap if kind == IMAGINARY and gap > CLOSE else 1.0
         else:
             for member in range(first, rank + 1):

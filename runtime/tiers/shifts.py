@@ -29,6 +29,8 @@ SAMPLES_AT_ONCE = 512
 NEAR_POLE_MARGIN = 16
 # The terms of ρ have their own scale, however far away the poles of ω are.
 LONGEST_REACH = 2.0
+# The spread of the λ at which the reach of the state's parameter is half of that at equal λ.
+HALVING_SPREAD = 4.0
 
 # (the state's tables, kind, λ, direction, out)
 _REACH_SIGNATURE = types.none(types.intp, types.intp, types.complex128[::1], types.complex128[::1], types.float64[::1])
@@ -63,6 +65,15 @@ def reach_of(context: Any, kind: int, lam: np.ndarray, direction: np.ndarray, cl
                 distance = 1 - cleared_within  # to the next pole
             reach = min(reach, distance / abs(direction[i] - direction[j]))
     return reach
+
+
+@kernel
+def parameter_reach_of(context: Any, lam: np.ndarray) -> float:
+    """How far η² may be shifted at these imaginary λ. It multiplies the squares of their differences."""
+    lowest = highest = lam[0].imag
+    for site in range(len(lam)):
+        lowest, highest = min(lowest, lam[site].imag), max(highest, lam[site].imag)
+    return context.parameter_reach / (1 + ((highest - lowest) / HALVING_SPREAD) ** 2)
 
 
 @kernel

@@ -23,9 +23,10 @@ ROUNDING_UNITS = {1: 2.0**-53, 2: 2.0**-105, 3: 2.0**-150}
 FLOAT64_UNIT = ROUNDING_UNITS[1]
 
 # (context, λ, points, shifts, surveyed, bounds): row r is λ[points[r]] + shifts[r], or unshifted if there are none.
+# A shift in one more column is that of the state's parameter.
 _POINTS = types.complex128[:, ::1]
-_SIGNATURE = types.none(types.intp, _POINTS, types.intp[::1], _POINTS, types.float64[::1], types.float64[:, ::1])
-_call_survey = caller(_SIGNATURE)
+SURVEY_SIGNATURE = types.none(types.intp, _POINTS, types.intp[::1], _POINTS, types.float64[::1], types.float64[:, ::1])
+_call_survey = caller(SURVEY_SIGNATURE)
 _estimates = cells_of(Lanes(WIDTH, 1, 1))
 
 
@@ -33,19 +34,19 @@ _estimates = cells_of(Lanes(WIDTH, 1, 1))
 def survey(address: int, kind: int, limbs: int, lam: np.ndarray, points: np.ndarray, shifts: np.ndarray) -> Any:
     """(surveyed, bounds), where a row of bounds has the error of ρ in float64, and then with this many limbs.
 
-    `surveyed` has a block of cells for every WIDTH rows: each pair's difference, then each pair's ω.
+    `surveyed` has a block of cells for every WIDTH rows: the inputs of the circuit.
     Its cells have at least two limbs. A survey with one limb is quick, and serves the float64 tier alone.
     """
     context = context_at(address)
     blocks, parts = (len(points) + WIDTH - 1) // WIDTH, 2 if kind == COMPLEX else 1
-    surveyed = aligned_empty(blocks * context.sites * (context.sites - 1) * parts * max(limbs, 2) * WIDTH)
+    surveyed = aligned_empty(blocks * context.input_cells * parts * max(limbs, 2) * WIDTH)
     bounds = np.empty((len(points), 2))
     _call_survey(context.surveys[limbs - 1, kind], address, lam, points, shifts, surveyed, bounds)
     return surveyed, bounds
 
 
 @kernel
-def _load(kind: int, values: np.ndarray, row: int, memory: np.ndarray, start: int, cell: int) -> None:
+def load_lane(kind: int, values: np.ndarray, row: int, memory: np.ndarray, start: int, cell: int) -> None:
     """Put a row of values into one lane of consecutive cells, whose low limbs stay zero."""
     for site in range(values.shape[1]):
         value = values[row, site]
@@ -80,9 +81,9 @@ def survey_routine(kernels: LaneKernels, limbs: int) -> Routine:
         for start in range(0, len(points), WIDTH):
             for lane in range(WIDTH):
                 row = min(start + lane, len(points) - 1)
-                _load(kind, lam, points[row], inputs, lane, cell)
+                load_lane(kind, lam, points[row], inputs, lane, cell)
                 if len(shifts):
-                    _load(kind, shifts, row, inputs, sites * cell + lane, cell)
+                    load_lane(kind, shifts, row, inputs, sites * cell + lane, cell)
 
             given, block, results = (view(inputs), view(surveyed)[start // WIDTH * 2 * pairs :], _estimates(scratch))
             omegas, noises, sizes = results[2:], results[2 + pairs :], results[2 + 2 * pairs :]
@@ -115,4 +116,4 @@ def survey_routine(kernels: LaneKernels, limbs: int) -> Routine:
         keep_alive(inputs, scratch, prepared)
 
     points = f"{KIND_NAMES[kind]} λ in {Lanes(WIDTH, limbs, 1).description}"
-    return Routine(survey_points, _SIGNATURE, f"ω of {kernels.state} at {points}", f"{kernels.state} {points}")
+    return Routine(survey_points, SURVEY_SIGNATURE, f"ω of {kernels.state} at {points}", f"{kernels.state} {points}")

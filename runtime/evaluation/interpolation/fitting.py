@@ -66,6 +66,8 @@ class Fitter:
         """For each variable in which ρ has poles: how far the box stays from them, and how far each axis moves it."""
         centre = self.flat.lam(box.mean(axis=1)[None])[0]
         moves = self.flat.axes.view(complex) * np.ptp(box, axis=1)[:, None] / 2
+        if self.fields["first_pole"] == math.inf and self.fields["domain"] == ON_AXIS:  # all is in the state's strip
+            return np.full(len(centre), self.fields["strip"]), np.abs(moves)
         gaps, steps = centre[self.first] - centre[self.second], moves[:, self.first] - moves[:, self.second]
         # For each pair, the poles on both sides of its difference, as (pole − difference).
         first_pole = self.fields["first_pole"]

@@ -1,0 +1,58 @@
+"""The ground state of the infinite chain, which is the default."""
+
+from fractions import Fraction
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from heisenrho.runtime.circuit.tables import RHO, XXZ
+from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.states.anisotropic.delta import exact_delta
+from heisenrho.runtime.states.forms import StateOmega
+from heisenrho.runtime.support.arguments import as_numbers, check_fits
+from heisenrho.states.anisotropy import MaybeAnisotropic
+from heisenrho.states.base import State
+
+
+class Ground(MaybeAnisotropic):
+    """The ground state of the infinite chain H = Σ (SxSx + SySy + Δ SzSz), for −1 < Δ ≤ 100.
+
+    For Δ > 1 it is the even mixture of the two ordered states. An array of Δ broadcasts with the batch of `lam`.
+    """
+
+    axis = "delta"
+
+    def __init__(self, delta: ArrayLike | Fraction = 1) -> None:
+        self.delta: Any
+        if not isinstance(delta, list | tuple | range) and not getattr(delta, "ndim", 0):
+            self._set_delta(delta)
+            return
+        check_fits(getattr(delta, "shape", ()), float)
+        values = as_numbers(delta, "delta")
+        for extreme in (values.min(), values.max()) if values.size else ():
+            exact_delta(extreme.item())
+        self.delta, self.shape = values.astype(float), values.shape
+        self.family = RHO if (self.delta == 1).all() else XXZ
+
+    def __repr__(self) -> str:
+        return f"Ground(delta={self.delta.tolist()})" if self.shape else f"Ground({self._delta_argument()})"
+
+    def at(self, index: tuple[int, ...]) -> State:
+        return Ground(self.delta[index]) if self.shape else self
+
+    def omega_forms(self, module: Evaluator) -> StateOmega:
+        return module.omega if self.family == RHO else module.omega_with({"delta": self.delta})
+
+
+def as_state(state: Any) -> State:
+    if state is None:
+        return _DEFAULT
+    if not isinstance(state, State):
+        raise ValueError(
+            f"state must be hr.Ground(), hr.Ring(...), hr.Thermal(T), hr.Custom(omega) or hr.load(folder), "
+            f"not {state!r:.60}"
+        )
+    return state
+
+
+_DEFAULT = Ground()

@@ -1,0 +1,1072 @@
+# Built from a formulas file and heisenrho's templates.
+# Change a formula and run `heisenrho generate`; edits here are lost.
+"""The reduced density matrix of 6 neighbouring sites of the XXZ chain.
+
+ρ = Σ_k components[k] · B_k, where B_k is the string BASIS[k] of 1, σ^z and σ^±, plus any image of it under the spin flip.
+The components come from a recursion that adds one pair of sites (i, j) at a time: an auxiliary spin
+of dimension x = λ_i − λ_j is threaded through the other sites and closed on a singlet, and
+R-matrices move the two sites to their places. With Δ = cosh η, a name with "sinh" stands for the
+bracket [x] = sinh ηx / sinh η, one with "cosh" for cosh ηx, and `sigma` for sinh²η. Each gate takes two
+tables: a recipe for its entries, and their places. Functions whose names differ in the last letter
+do the same thing, and skip different zeros. Δ is above −1 and at most 100, and the differences of the
+λ must be imaginary.
+
+Kernels use only + − * / and integers, so they run compiled on SIMD lanes, and as they stand on
+rationals and balls. With s = −1 the differences stand for i times themselves, and a component with
+m factors σ^z is i^m times the number computed; with s = 1 nothing is implied.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heisenrho.runtime import v2
+from heisenrho.runtime.v2 import accumulate, apply, kernel, one_of, scale
+
+FORMAT = 2
+SITES = 6
+FORMULAS_DIGEST = '2138312c4f2306259857'
+VERIFIED = True  # whether the formulas passed the certificate
+
+TABLES = v2.load_tables(__file__, "xxz6.json", digest="0280cae11711602eec2e")
+BASIS = TABLES.basis
+
+
+# The kernels begin. Modules whose kernels are the same share their compiled code.
+
+
+# The steps of the recursion, each with the number of its table in `chain.wiring`.
+#
+#   PAIR_1_3              adds the pair (p1, p3) in front. It has a table for each of its gates, from this number on.
+#   ..._MOVE_3_PAST_2     exchanges p3 with its right neighbour p2, by an R-matrix.
+#   ADD_...               adds a finished term to its sum. PAIRS_TO_3 is the sum over the pairs (p1, p3) and (p2, p3).
+DENSITY_4_1_PAIR_1_4 = 0
+DENSITY_4_1_PAIR_2_4 = 6
+DENSITY_4_1_PAIR_2_4_MOVE_2_PAST_1 = 12
+DENSITY_4_1_ADD_PAIR_2_4 = 14
+DENSITY_4_1_PAIR_3_4 = 15
+DENSITY_4_1_PAIR_3_4_MOVE_3_PAST_1 = 21
+DENSITY_4_1_PAIR_3_4_MOVE_3_PAST_2 = 23
+DENSITY_4_1_ADD_PAIR_3_4 = 25
+DENSITY_4_1_PAIRS_TO_4_MOVE_4_PAST_1 = 26
+DENSITY_4_1_PAIRS_TO_4_MOVE_4_PAST_2 = 28
+DENSITY_4_1_PAIRS_TO_4_MOVE_4_PAST_3 = 30
+DENSITY_4_1_ADD_IDENTITY = 32
+PAIR_1_2 = 33
+PAIR_1_2_MOVE_2_PAST_1 = 43
+PAIR_1_3 = 45
+PAIR_2_3 = 55
+PAIR_2_3_MOVE_2_PAST_1 = 65
+ADD_PAIR_2_3 = 67
+PAIRS_TO_3_MOVE_3_PAST_1 = 68
+PAIRS_TO_3_MOVE_3_PAST_2 = 70
+ADD_PAIRS_TO_3 = 72
+DENSITY_2_1_PAIR_1_2 = 73
+DENSITY_2_1_PAIR_1_2_MOVE_2_PAST_1 = 75
+DENSITY_2_1_ADD_IDENTITY = 77
+DENSITY_4_2_PAIR_1_2 = 78
+DENSITY_4_2_PAIR_1_2_MOVE_2_PAST_1 = 84
+DENSITY_4_2_PAIR_1_4 = 86
+DENSITY_4_2_PAIR_2_4 = 92
+DENSITY_4_2_PAIR_2_4_MOVE_2_PAST_1 = 98
+DENSITY_4_2_ADD_PAIR_2_4 = 100
+DENSITY_4_2_PAIR_3_4 = 101
+DENSITY_4_2_PAIR_3_4_MOVE_3_PAST_1 = 107
+DENSITY_4_2_PAIR_3_4_MOVE_3_PAST_2 = 109
+DENSITY_4_2_ADD_PAIR_3_4 = 111
+DENSITY_4_2_PAIRS_TO_4_MOVE_4_PAST_1 = 112
+DENSITY_4_2_PAIRS_TO_4_MOVE_4_PAST_2 = 114
+DENSITY_4_2_PAIRS_TO_4_MOVE_4_PAST_3 = 116
+DENSITY_4_2_ADD_PAIRS_TO_4 = 118
+DENSITY_4_2_ADD_IDENTITY = 119
+PAIR_1_4 = 120
+PAIR_2_4 = 130
+PAIR_2_4_MOVE_2_PAST_1 = 140
+ADD_PAIR_2_4 = 142
+PAIR_3_4 = 143
+PAIR_3_4_MOVE_3_PAST_1 = 153
+PAIR_3_4_MOVE_3_PAST_2 = 155
+ADD_PAIR_3_4 = 157
+PAIRS_TO_4_MOVE_4_PAST_1 = 158
+PAIRS_TO_4_MOVE_4_PAST_2 = 160
+PAIRS_TO_4_MOVE_4_PAST_3 = 162
+ADD_PAIRS_TO_4 = 164
+DENSITY_4_3_PAIR_1_2 = 165
+DENSITY_4_3_PAIR_1_2_MOVE_2_PAST_1 = 171
+DENSITY_4_3_PAIR_1_3 = 173
+DENSITY_4_3_PAIR_2_3 = 179
+DENSITY_4_3_PAIR_2_3_MOVE_2_PAST_1 = 185
+DENSITY_4_3_ADD_PAIR_2_3 = 187
+DENSITY_4_3_PAIRS_TO_3_MOVE_3_PAST_1 = 188
+DENSITY_4_3_PAIRS_TO_3_MOVE_3_PAST_2 = 190
+DENSITY_4_3_ADD_PAIRS_TO_3 = 192
+DENSITY_4_3_PAIR_1_4 = 193
+DENSITY_4_3_PAIR_2_4 = 199
+DENSITY_4_3_PAIR_2_4_MOVE_2_PAST_1 = 205
+DENSITY_4_3_ADD_PAIR_2_4 = 207
+DENSITY_4_3_PAIR_3_4 = 208
+DENSITY_4_3_PAIR_3_4_MOVE_3_PAST_1 = 214
+DENSITY_4_3_PAIR_3_4_MOVE_3_PAST_2 = 216
+DENSITY_4_3_ADD_PAIR_3_4 = 218
+DENSITY_4_3_PAIRS_TO_4_MOVE_4_PAST_1 = 219
+DENSITY_4_3_PAIRS_TO_4_MOVE_4_PAST_2 = 221
+DENSITY_4_3_PAIRS_TO_4_MOVE_4_PAST_3 = 223
+DENSITY_4_3_ADD_PAIRS_TO_4 = 225
+DENSITY_4_3_ADD_IDENTITY = 226
+PAIR_1_5 = 227
+PAIR_2_5 = 237
+PAIR_2_5_MOVE_2_PAST_1 = 247
+ADD_PAIR_2_5 = 249
+PAIR_3_5 = 250
+PAIR_3_5_MOVE_3_PAST_1 = 260
+PAIR_3_5_MOVE_3_PAST_2 = 262
+ADD_PAIR_3_5 = 264
+PAIR_4_5 = 265
+PAIR_4_5_MOVE_4_PAST_1 = 275
+PAIR_4_5_MOVE_4_PAST_2 = 277
+PAIR_4_5_MOVE_4_PAST_3 = 279
+ADD_PAIR_4_5 = 281
+PAIRS_TO_5_MOVE_5_PAST_1 = 282
+PAIRS_TO_5_MOVE_5_PAST_2 = 284
+PAIRS_TO_5_MOVE_5_PAST_3 = 286
+PAIRS_TO_5_MOVE_5_PAST_4 = 288
+ADD_PAIRS_TO_5 = 290
+PAIR_1_6 = 291
+PAIR_2_6 = 301
+PAIR_2_6_MOVE_2_PAST_1 = 311
+ADD_PAIR_2_6 = 313
+PAIR_3_6 = 314
+PAIR_3_6_MOVE_3_PAST_1 = 324
+PAIR_3_6_MOVE_3_PAST_2 = 326
+ADD_PAIR_3_6 = 328
+PAIR_4_6 = 329
+PAIR_4_6_MOVE_4_PAST_1 = 339
+PAIR_4_6_MOVE_4_PAST_2 = 341
+PAIR_4_6_MOVE_4_PAST_3 = 343
+ADD_PAIR_4_6 = 345
+PAIR_5_6 = 346
+PAIR_5_6_MOVE_5_PAST_1 = 356
+PAIR_5_6_MOVE_5_PAST_2 = 358
+PAIR_5_6_MOVE_5_PAST_3 = 360
+PAIR_5_6_MOVE_5_PAST_4 = 362
+ADD_PAIR_5_6 = 364
+PAIRS_TO_6_MOVE_6_PAST_1 = 365
+PAIRS_TO_6_MOVE_6_PAST_2 = 367
+PAIRS_TO_6_MOVE_6_PAST_3 = 369
+PAIRS_TO_6_MOVE_6_PAST_4 = 371
+PAIRS_TO_6_MOVE_6_PAST_5 = 373
+ADD_PAIRS_TO_6 = 375
+ADD_IDENTITY = 376
+
+
+@kernel
+def circuit(chain, components, work):
+    """components = ρ on the sites p1 to p6, a pair at a time.
+
+    The pairs with the same second site are summed in `group`, each by way of `term`. The groups are summed in `total`.
+    """
+    p1, p2, p3, p4, p5, p6, total = 1, 2, 3, 4, 5, 6, components
+    other_total, rest, group, other_group, term, other_term, work = work, work[462:], work[497:], work[959:], work[1421:], work[1883:], work[2345:]
+
+    # The pair (p1, p2), added to the terms of ρ(p3, p4, p5, p6) whose pairs hold p6.
+    density_4_1(chain, p3, p4, p5, p6, rest, work)
+    add_pair_6_a(chain, PAIR_1_2, p2, p1, p3, p4, p5, p6, rest, other_total, work)
+    exchange_c(chain, PAIR_1_2_MOVE_2_PAST_1, p1, p2, other_total, total, work)
+
+    # The pair (p1, p3), added to the terms of ρ(p2, p4, p5, p6) whose pairs hold p6.
+    density_4_1(chain, p2, p4, p5, p6, rest, work)
+    add_pair_6_a(chain, PAIR_1_3, p3, p1, p2, p4, p5, p6, rest, group, work)
+
+    # The pair (p2, p3), added to the terms of ρ(p1, p4, p5, p6) whose pairs hold p6.
+    density_4_1(chain, p1, p4, p5, p6, rest, work)
+    add_pair_6_a(chain, PAIR_2_3, p3, p2, p1, p4, p5, p6, rest, other_term, work)
+    exchange_d(chain, PAIR_2_3_MOVE_2_PAST_1, p1, p2, other_term, term, work)
+    accumulate(chain.wiring[ADD_PAIR_2_3], group, term)
+
+    # The terms in `group` all have p3 in one place, so it moves once for all of them.
+    exchange_c(chain, PAIRS_TO_3_MOVE_3_PAST_1, p1, p3, group, other_group, work)
+    exchange_d(chain, PAIRS_TO_3_MOVE_3_PAST_2, p2, p3, other_group, group, work)
+    accumulate(chain.wiring[ADD_PAIRS_TO_3], total, group)
+
+    # The pair (p1, p4), added to the terms of ρ(p2, p3, p5, p6) whose pairs hold p6 or lie among p2, p3.
+    density_4_2(chain, p2, p3, p5, p6, rest, work)
+    add_pair_6_a(chain, PAIR_1_4, p4, p1, p2, p3, p5, p6, rest, other_group, work)
+
+    # The pair (p2, p4), added to the terms of ρ(p1, p3, p5, p6) whose pairs hold p6 or lie among p1, p3.
+    density_4_2(chain, p1, p3, p5, p6, rest, work)
+    add_pair_6_a(chain, PAIR_2_4, p4, p2, p1, p3, p5, p6, rest, other_term, work)
+    exchange_d(chain, PAIR_2_4_MOVE_2_PAST_1, p1, p2, other_term, term, work)
+    accumulate(chain.wiring[ADD_PAIR_2_4], other_group, term)
+
+    # The pair (p3, p4), added to the terms of ρ(p1, p2, p5, p6) whose pairs hold p6 or lie among p1, p2.
+    density_4_2(chain, p1, p2, p5, p6, rest, work)
+    add_pair_6_a(chain, PAIR_3_4, p4, p3, p1, p2, p5, p6, rest, term, work)
+    exchange_d(chain, PAIR_3_4_MOVE_3_PAST_1, p1, p3, term, other_term, work)
+    exchange_d(chain, PAIR_3_4_MOVE_3_PAST_2, p2, p3, other_term, term, work)
+    accumulate(chain.wiring[ADD_PAIR_3_4], other_group, term)
+
+    # The terms in `other_group` all have p4 in one place, so it moves once for all of them.
+    exchange_c(chain, PAIRS_TO_4_MOVE_4_PAST_1, p1, p4, other_group, group, work)
+    exchange_d(chain, PAIRS_TO_4_MOVE_4_PAST_2, p2, p4, group, other_group, work)
+    exchange_d(chain, PAIRS_TO_4_MOVE_4_PAST_3, p3, p4, other_group, group, work)
+    accumulate(chain.wiring[ADD_PAIRS_TO_4], total, group)
+
+    # The pair (p1, p5), added to ρ(p2, p3, p4, p6).
+    density_4_3(chain, p2, p3, p4, p6, rest, work)
+    add_pair_6_a(chain, PAIR_1_5, p5, p1, p2, p3, p4, p6, rest, group, work)
+
+    # The pair (p2, p5), added to ρ(p1, p3, p4, p6).
+    density_4_3(chain, p1, p3, p4, p6, rest, work)
+    add_pair_6_a(chain, PAIR_2_5, p5, p2, p1, p3, p4, p6, rest, other_term, work)
+    exchange_d(chain, PAIR_2_5_MOVE_2_PAST_1, p1, p2, other_term, term, work)
+    accumulate(chain.wiring[ADD_PAIR_2_5], group, term)
+
+    # The pair (p3, p5), added to ρ(p1, p2, p4, p6).
+    density_4_3(chain, p1, p2, p4, p6, rest, work)
+    add_pair_6_a(chain, PAIR_3_5, p5, p3, p1, p2, p4, p6, rest, term, work)
+    exchange_d(chain, PAIR_3_5_MOVE_3_PAST_1, p1, p3, term, other_term, work)
+    exchange_d(chain, PAIR_3_5_MOVE_3_PAST_2, p2, p3, other_term, term, work)
+    accumulate(chain.wiring[ADD_PAIR_3_5], group, term)
+
+    # The pair (p4, p5), added to ρ(p1, p2, p3, p6).
+    density_4_3(chain, p1, p2, p3, p6, rest, work)
+    add_pair_6_a(chain, PAIR_4_5, p5, p4, p1, p2, p3, p6, rest, other_term, work)
+    exchange_d(chain, PAIR_4_5_MOVE_4_PAST_1, p1, p4, other_term, term, work)
+    exchange_d(chain, PAIR_4_5_MOVE_4_PAST_2, p2, p4, term, other_term, work)
+    exchange_a(chain, PAIR_4_5_MOVE_4_PAST_3, p3, p4, other_term, term, work)
+    accumulate(chain.wiring[ADD_PAIR_4_5], group, term)
+
+    # The terms in `group` all have p5 in one place, so it moves once for all of them.
+    exchange_c(chain, PAIRS_TO_5_MOVE_5_PAST_1, p1, p5, group, other_group, work)
+    exchange_d(chain, PAIRS_TO_5_MOVE_5_PAST_2, p2, p5, other_group, group, work)
+    exchange_d(chain, PAIRS_TO_5_MOVE_5_PAST_3, p3, p5, group, other_group, work)
+    exchange_a(chain, PAIRS_TO_5_MOVE_5_PAST_4, p4, p5, other_group, group, work)
+    accumulate(chain.wiring[ADD_PAIRS_TO_5], total, group)
+
+    # The pair (p1, p6), added to the identity on p2, p3, p4, p5.
+    rest[0] = one_of(rest) / 16
+    add_pair_6_b(chain, PAIR_1_6, p6, p1, p2, p3, p4, p5, rest, other_group, work)
+
+    # The pair (p2, p6), added to the identity on p1, p3, p4, p5.
+    rest[0] = one_of(rest) / 16
+    add_pair_6_b(chain, PAIR_2_6, p6, p2, p1, p3, p4, p5, rest, other_term, work)
+    exchange_d(chain, PAIR_2_6_MOVE_2_PAST_1, p1, p2, other_term, term, work)
+    accumulate(chain.wiring[ADD_PAIR_2_6], other_group, term)
+
+    # The pair (p3, p6), added to the identity on p1, p2, p4, p5.
+    rest[0] = one_of(rest) / 16
+    add_pair_6_b(chain, PAIR_3_6, p6, p3, p1, p2, p4, p5, rest, term, work)
+    exchange_d(chain, PAIR_3_6_MOVE_3_PAST_1, p1, p3, term, other_term, work)
+    exchange_d(chain, PAIR_3_6_MOVE_3_PAST_2, p2, p3, other_term, term, work)
+    accumulate(chain.wiring[ADD_PAIR_3_6], other_group, term)
+
+    # The pair (p4, p6), added to the identity on p1, p2, p3, p5.
+    rest[0] = one_of(rest) / 16
+    add_pair_6_b(chain, PAIR_4_6, p6, p4, p1, p2, p3, p5, rest, other_term, work)
+    exchange_d(chain, PAIR_4_6_MOVE_4_PAST_1, p1, p4, other_term, term, work)
+    exchange_d(chain, PAIR_4_6_MOVE_4_PAST_2, p2, p4, term, other_term, work)
+    exchange_a(chain, PAIR_4_6_MOVE_4_PAST_3, p3, p4, other_term, term, work)
+    accumulate(chain.wiring[ADD_PAIR_4_6], other_group, term)
+
+    # The pair (p5, p6), added to the identity on p1, p2, p3, p4.
+    rest[0] = one_of(rest) / 16
+    add_pair_6_b(chain, PAIR_5_6, p6, p5, p1, p2, p3, p4, rest, term, work)
+    exchange_d(chain, PAIR_5_6_MOVE_5_PAST_1, p1, p5, term, other_term, work)
+    exchange_d(chain, PAIR_5_6_MOVE_5_PAST_2, p2, p5, other_term, term, work)
+    exchange_a(chain, PAIR_5_6_MOVE_5_PAST_3, p3, p5, term, other_term, work)
+    exchange_a(chain, PAIR_5_6_MOVE_5_PAST_4, p4, p5, other_term, term, work)
+    accumulate(chain.wiring[ADD_PAIR_5_6], other_group, term)
+
+    # The terms in `other_group` all have p6 in one place, so it moves once for all of them.
+    exchange_c(chain, PAIRS_TO_6_MOVE_6_PAST_1, p1, p6, other_group, group, work)
+    exchange_d(chain, PAIRS_TO_6_MOVE_6_PAST_2, p2, p6, group, other_group, work)
+    exchange_d(chain, PAIRS_TO_6_MOVE_6_PAST_3, p3, p6, other_group, group, work)
+    exchange_a(chain, PAIRS_TO_6_MOVE_6_PAST_4, p4, p6, group, other_group, work)
+    exchange_a(chain, PAIRS_TO_6_MOVE_6_PAST_5, p5, p6, other_group, group, work)
+    accumulate(chain.wiring[ADD_PAIRS_TO_6], total, group)
+
+    # The term without a pair.
+    group[0] = one_of(group) / 64
+    accumulate(chain.wiring[ADD_IDENTITY], total, group)
+
+
+@kernel
+def density_4_3(chain, p1, p2, p3, p4, total, work):
+    """total = ρ(p1, p2, p3, p4)."""
+    other_total, rest, group, other_group, term, other_term, work = work, work[35:], work[38:], work[73:], work[108:], work[143:], work[178:]
+
+    # The pair (p1, p2), added to the terms of ρ(p3, p4) whose pairs hold p4.
+    density_2_1(chain, p3, p4, rest, work)
+    add_pair_4_b(chain, DENSITY_4_3_PAIR_1_2, p2, p1, p3, p4, rest, other_total, work)
+    exchange_b(chain, DENSITY_4_3_PAIR_1_2_MOVE_2_PAST_1, p1, p2, other_total, total, work)
+
+    # The pair (p1, p3), added to ρ(p2, p4).
+    density_2_1(chain, p2, p4, rest, work)
+    add_pair_4_b(chain, DENSITY_4_3_PAIR_1_3, p3, p1, p2, p4, rest, group, work)
+
+    # The pair (p2, p3), added to ρ(p1, p4).
+    density_2_1(chain, p1, p4, rest, work)
+    add_pair_4_b(chain, DENSITY_4_3_PAIR_2_3, p3, p2, p1, p4, rest, other_term, work)
+    exchange_a(chain, DENSITY_4_3_PAIR_2_3_MOVE_2_PAST_1, p1, p2, other_term, term, work)
+    accumulate(chain.wiring[DENSITY_4_3_ADD_PAIR_2_3], group, term)
+
+    # The terms in `group` all have p3 in one place, so it moves once for all of them.
+    exchange_b(chain, DENSITY_4_3_PAIRS_TO_3_MOVE_3_PAST_1, p1, p3, group, other_group, work)
+    exchange_a(chain, DENSITY_4_3_PAIRS_TO_3_MOVE_3_PAST_2, p2, p3, other_group, group, work)
+    accumulate(chain.wiring[DENSITY_4_3_ADD_PAIRS_TO_3], total, group)
+
+    # The pair (p1, p4), added to the identity on p2, p3.
+    rest[0] = one_of(rest) / 4
+    add_pair_4_a(chain, DENSITY_4_3_PAIR_1_4, p4, p1, p2, p3, rest, other_group, work)
+
+    # The pair (p2, p4), added to the identity on p1, p3.
+    rest[0] = one_of(rest) / 4
+    add_pair_4_a(chain, DENSITY_4_3_PAIR_2_4, p4, p2, p1, p3, rest, other_term, work)
+    exchange_a(chain, DENSITY_4_3_PAIR_2_4_MOVE_2_PAST_1, p1, p2, other_term, term, work)
+    accumulate(chain.wiring[DENSITY_4_3_ADD_PAIR_2_4], other_group, term)
+
+    # The pair (p3, p4), added to the identity on p1, p2.
+    rest[0] = one_of(rest) / 4
+    add_pair_4_a(chain, DENSITY_4_3_PAIR_3_4, p4, p3, p1, p2, rest, term, work)
+    exchange_a(chain, DENSITY_4_3_PAIR_3_4_MOVE_3_PAST_1, p1, p3, term, other_term, work)
+    exchange_b(chain, DENSITY_4_3_PAIR_3_4_MOVE_3_PAST_2, p2, p3, other_term, term, work)
+    accumulate(chain.wiring[DENSITY_4_3_ADD_PAIR_3_4], other_group, term)
+
+    # The terms in `other_group` all have p4 in one place, so it moves once for all of them.
+    exchange_b(chain, DENSITY_4_3_PAIRS_TO_4_MOVE_4_PAST_1, p1, p4, other_group, group, work)
+    exchange_a(chain, DENSITY_4_3_PAIRS_TO_4_MOVE_4_PAST_2, p2, p4, group, other_group, work)
+    exchange_b(chain, DENSITY_4_3_PAIRS_TO_4_MOVE_4_PAST_3, p3, p4, other_group, group, work)
+    accumulate(chain.wiring[DENSITY_4_3_ADD_PAIRS_TO_4], total, group)
+
+    # The term without a pair.
+    group[0] = one_of(group) / 16
+    accumulate(chain.wiring[DENSITY_4_3_ADD_IDENTITY], total, group)
+
+
+@kernel
+def density_4_2(chain, p1, p2, p3, p4, total, work):
+    """total = the terms of ρ(p1, p2, p3, p4) whose pairs hold p4 or lie among p1, p2."""
+    other_total, rest, group, other_group, term, other_term, work = work, work[35:], work[38:], work[73:], work[108:], work[143:], work[178:]
+
+    # The pair (p1, p2), added to the terms of ρ(p3, p4) whose pairs hold p4.
+    density_2_1(chain, p3, p4, rest, work)
+    add_pair_4_b(chain, DENSITY_4_2_PAIR_1_2, p2, p1, p3, p4, rest, other_total, work)
+    exchange_b(chain, DENSITY_4_2_PAIR_1_2_MOVE_2_PAST_1, p1, p2, other_total, total, work)
+
+    # The pair (p1, p4), added to the identity on p2, p3.
+    rest[0] = one_of(rest) / 4
+    add_pair_4_a(chain, DENSITY_4_2_PAIR_1_4, p4, p1, p2, p3, rest, other_group, work)
+
+    # The pair (p2, p4), added to the identity on p1, p3.
+    rest[0] = one_of(rest) / 4
+    add_pair_4_a(chain, DENSITY_4_2_PAIR_2_4, p4, p2, p1, p3, rest, other_term, work)
+    exchange_a(chain, DENSITY_4_2_PAIR_2_4_MOVE_2_PAST_1, p1, p2, other_term, term, work)
+    accumulate(chain.wiring[DENSITY_4_2_ADD_PAIR_2_4], other_group, term)
+
+    # The pair (p3, p4), added to the identity on p1, p2.
+    rest[0] = one_of(rest) / 4
+    add_pair_4_a(chain, DENSITY_4_2_PAIR_3_4, p4, p3, p1, p2, rest, term, work)
+    exchange_a(chain, DENSITY_4_2_PAIR_3_4_MOVE_3_PAST_1, p1, p3, term, other_term, work)
+    exchange_b(chain, DENSITY_4_2_PAIR_3_4_MOVE_3_PAST_2, p2, p3, other_term, term, work)
+    accumulate(chain.wiring[DENSITY_4_2_ADD_PAIR_3_4], other_group, term)
+
+    # The terms in `other_group` all have p4 in one place, so it moves once for all of them.
+    exchange_b(chain, DENSITY_4_2_PAIRS_TO_4_MOVE_4_PAST_1, p1, p4, other_group, group, work)
+    exchange_a(chain, DENSITY_4_2_PAIRS_TO_4_MOVE_4_PAST_2, p2, p4, group, other_group, work)
+    exchange_b(chain, DENSITY_4_2_PAIRS_TO_4_MOVE_4_PAST_3, p3, p4, other_group, group, work)
+    accumulate(chain.wiring[DENSITY_4_2_ADD_PAIRS_TO_4], total, group)
+
+    # The term without a pair.
+    group[0] = one_of(group) / 16
+    accumulate(chain.wiring[DENSITY_4_2_ADD_IDENTITY], total, group)
+
+
+@kernel
+def density_4_1(chain, p1, p2, p3, p4, total, work):
+    """total = the terms of ρ(p1, p2, p3, p4) whose pairs hold p4."""
+    other_total, rest, group, other_group, work = work, work[35:], work[38:], work[73:], work[108:]
+
+    # The pair (p1, p4), added to the identity on p2, p3.
+    rest[0] = one_of(rest) / 4
+    add_pair_4_a(chain, DENSITY_4_1_PAIR_1_4, p4, p1, p2, p3, rest, other_total, work)
+
+    # The pair (p2, p4), added to the identity on p1, p3.
+    rest[0] = one_of(rest) / 4
+    add_pair_4_a(chain, DENSITY_4_1_PAIR_2_4, p4, p2, p1, p3, rest, other_group, work)
+    exchange_a(chain, DENSITY_4_1_PAIR_2_4_MOVE_2_PAST_1, p1, p2, other_group, group, work)
+    accumulate(chain.wiring[DENSITY_4_1_ADD_PAIR_2_4], other_total, group)
+
+    # The pair (p3, p4), added to the identity on p1, p2.
+    rest[0] = one_of(rest) / 4
+    add_pair_4_a(chain, DENSITY_4_1_PAIR_3_4, p4, p3, p1, p2, rest, group, work)
+    exchange_a(chain, DENSITY_4_1_PAIR_3_4_MOVE_3_PAST_1, p1, p3, group, other_group, work)
+    exchange_b(chain, DENSITY_4_1_PAIR_3_4_MOVE_3_PAST_2, p2, p3, other_group, group, work)
+    accumulate(chain.wiring[DENSITY_4_1_ADD_PAIR_3_4], other_total, group)
+
+    # The terms in `other_total` all have p4 in one place, so it moves once for all of them.
+    exchange_b(chain, DENSITY_4_1_PAIRS_TO_4_MOVE_4_PAST_1, p1, p4, other_total, total, work)
+    exchange_a(chain, DENSITY_4_1_PAIRS_TO_4_MOVE_4_PAST_2, p2, p4, total, other_total, work)
+    exchange_b(chain, DENSITY_4_1_PAIRS_TO_4_MOVE_4_PAST_3, p3, p4, other_total, total, work)
+
+    # The term without a pair.
+    group[0] = one_of(group) / 16
+    accumulate(chain.wiring[DENSITY_4_1_ADD_IDENTITY], total, group)
+
+
+@kernel
+def density_2_1(chain, p1, p2, total, work):
+    """total = the terms of ρ(p1, p2) whose pairs hold p2."""
+    other_total, rest, group, work = work, work[3:], work[4:], work[7:]
+
+    # The pair (p1, p2), added to nothing.
+    rest[0] = one_of(rest) / 1
+    add_pair_2_a(chain, DENSITY_2_1_PAIR_1_2, p2, p1, rest, other_total, work)
+    exchange_e(chain, DENSITY_2_1_PAIR_1_2_MOVE_2_PAST_1, p1, p2, other_total, total, work)
+
+    # The term without a pair.
+    group[0] = one_of(group) / 4
+    accumulate(chain.wiring[DENSITY_2_1_ADD_IDENTITY], total, group)
+
+
+@kernel
+def add_pair_2_a(chain, first_gate, i, j, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front."""
+    first_recipe = first_gate + 1
+    functions, entries, work = work, work[12:], work[16:]
+
+    # Close the pair on a singlet, and divide by its share of the denominator.
+    close_c(chain, i, j, functions)
+    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 0], entries, rest, total)
+
+
+@kernel
+def add_pair_4_a(chain, first_gate, i, j, p1, p2, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front."""
+    first_recipe = first_gate + 3
+    functions, entries, a, b, work = work, work[172:], work[254:], work[258:], work[282:]
+
+    # Thread p2.
+    thread_a(chain, i, j, p2, functions)
+    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 0], entries, rest, a)
+
+    # Thread p1.
+    thread_b(chain, i, j, p1, functions)
+    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 1], entries, a, b)
+
+    # Close the pair on a singlet, and divide by its share of the denominator.
+    close_a(chain, i, j, functions)
+    scale(functions, 62, 1 / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[j, p1] * chain.sinh[j, p2]))
+    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 2], entries, b, total)
+
+
+@kernel
+def add_pair_4_b(chain, first_gate, i, j, p1, p2, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front."""
+    first_recipe = first_gate + 3
+    functions, entries, a, b, work = work, work[172:], work[337:], work[351:], work[379:]
+
+    # Thread p2.
+    thread_c(chain, i, j, p2, functions)
+    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 0], entries, rest, a)
+
+    # Thread p1.
+    thread_d(chain, i, j, p1, functions)
+    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 1], entries, a, b)
+
+    # Close the pair on a singlet, and divide by its share of the denominator.
+    close_a(chain, i, j, functions)
+    scale(functions, 62, 1 / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[j, p1] * chain.sinh[j, p2]))
+    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 2], entries, b, total)
+
+
+@kernel
+def add_pair_6_a(chain, first_gate, i, j, p1, p2, p3, p4, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front."""
+    first_recipe = first_gate + 5
+    functions, entries, a, b, work = work, work[344:], work[1217:], work[1888:], work[2687:]
+
+    # Thread p4.
+    thread_c(chain, i, j, p4, functions)
+    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 0], entries, rest, a)
+
+    # Thread p3.
+    thread_d(chain, i, j, p3, functions)
+    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 1], entries, a, b)
+
+    # Thread p2.
+    thread_e(chain, i, j, p2, functions)
+    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 2], entries, b, a)
+
+    # Thread p1.
+    thread_d(chain, i, j, p1, functions)
+    apply(chain.wiring[first_recipe + 3], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 3], entries, a, b)
+
+    # Close the pair on a singlet, and divide by its share of the denominator.
+    close_b(chain, i, j, functions)
+    scale(functions, 99, 1 / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[i, p3] * chain.sinh[i, p4] * chain.sinh[j, p1] * chain.sinh[j, p2] * chain.sinh[j, p3] * chain.sinh[j, p4]))
+    apply(chain.wiring[first_recipe + 4], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 4], entries, b, total)
+
+
+@kernel
+def add_pair_6_b(chain, first_gate, i, j, p1, p2, p3, p4, rest, total, work):
+    """total = the operator `rest`, with the pair (i, j) added in front."""
+    first_recipe = first_gate + 5
+    functions, entries, a, b, work = work, work[344:], work[593:], work[740:], work[1419:]
+
+    # Thread p4.
+    thread_a(chain, i, j, p4, functions)
+    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 0], entries, rest, a)
+
+    # Thread p3.
+    thread_b(chain, i, j, p3, functions)
+    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 1], entries, a, b)
+
+    # Thread p2.
+    thread_b(chain, i, j, p2, functions)
+    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 2], entries, b, a)
+
+    # Thread p1.
+    thread_b(chain, i, j, p1, functions)
+    apply(chain.wiring[first_recipe + 3], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 3], entries, a, b)
+
+    # Close the pair on a singlet, and divide by its share of the denominator.
+    close_b(chain, i, j, functions)
+    scale(functions, 99, 1 / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[i, p3] * chain.sinh[i, p4] * chain.sinh[j, p1] * chain.sinh[j, p2] * chain.sinh[j, p3] * chain.sinh[j, p4]))
+    apply(chain.wiring[first_recipe + 4], functions, chain.multiples, entries)
+    apply(chain.wiring[first_gate + 4], entries, b, total)
+
+
+@kernel
+def exchange_a(chain, gate, i, j, source, target, work):
+    """target = source, with the neighbours (j, i) turned into (i, j) by an R-matrix."""
+    s = chain.s
+    sinh_x = chain.sinh[i, j]
+    functions, entries, work = work, work[15:], work[47:]
+    turn_a(chain, i, j, functions)
+    scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
+    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply(chain.wiring[gate], entries, source, target)
+
+
+@kernel
+def exchange_b(chain, gate, i, j, source, target, work):
+    """target = source, with the neighbours (j, i) turned into (i, j) by an R-matrix."""
+    s = chain.s
+    sinh_x = chain.sinh[i, j]
+    functions, entries, work = work, work[15:], work[43:]
+    turn_a(chain, i, j, functions)
+    scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
+    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply(chain.wiring[gate], entries, source, target)
+
+
+@kernel
+def exchange_c(chain, gate, i, j, source, target, work):
+    """target = source, with the neighbours (j, i) turned into (i, j) by an R-matrix."""
+    s = chain.s
+    sinh_x = chain.sinh[i, j]
+    functions, entries, work = work, work[15:], work[44:]
+    turn_a(chain, i, j, functions)
+    scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
+    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply(chain.wiring[gate], entries, source, target)
+
+
+@kernel
+def exchange_d(chain, gate, i, j, source, target, work):
+    """target = source, with the neighbours (j, i) turned into (i, j) by an R-matrix."""
+    s = chain.s
+    sinh_x = chain.sinh[i, j]
+    functions, entries, work = work, work[15:], work[48:]
+    turn_a(chain, i, j, functions)
+    scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
+    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply(chain.wiring[gate], entries, source, target)
+
+
+@kernel
+def exchange_e(chain, gate, i, j, source, target, work):
+    """target = source, with the neighbours (j, i) turned into (i, j) by an R-matrix."""
+    s = chain.s
+    sinh_x = chain.sinh[i, j]
+    functions, entries, work = work, work[4:], work[6:]
+    turn_b(chain, i, j, functions)
+    scale(functions, 2, 1 / (1 - s * sinh_x * sinh_x))
+    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply(chain.wiring[gate], entries, source, target)
+
+
+@kernel
+def close_a(chain, i, j, functions):
+    """Each entry of this gate is a sum of these functions, times multiples of η and weights from its recipe."""
+    s = chain.s
+    sigma = chain.sigmas[0]
+    inverse_sigma = chain.sigmas[1]
+    sinh_x = chain.sinh[i, j]
+    cosh_x = chain.cosh[i, j]
+    sinh_half_x = chain.half_sinh[i, j]
+    cosh_half_x = chain.half_cosh[i, j]
+    omega = chain.omega[i, j]
+    omega_prime = chain.omega_prime[i, j]
+    trace_0 = -2 * omega_prime / sinh_x
+    trace_1 = 2 * omega
+    trace_2 = 4 * chain.inverse_brackets[2] * cosh_x * omega
+    trace_3 = 2 * chain.inverse_brackets[3] * omega * (2 * cosh_x - 1) * (2 * cosh_x + 1)
+    functions[0] = inverse_sigma * inverse_sigma * trace_0
+    functions[1] = cosh_half_x * inverse_sigma * inverse_sigma * trace_0
+    functions[2] = inverse_sigma * trace_0
+    functions[3] = inverse_sigma * s * trace_0
+    functions[4] = cosh_half_x * inverse_sigma * trace_0
+    functions[5] = inverse_sigma * sinh_half_x * trace_0
+    functions[6] = inverse_sigma * s * sinh_half_x * trace_0
+    functions[7] = cosh_half_x * inverse_sigma * s * sinh_half_x * trace_0
+    functions[8] = inverse_sigma * s * sinh_half_x * sinh_half_x * trace_0
+    functions[9] = cosh_half_x * inverse_sigma * s * sinh_half_x * sinh_half_x * trace_0
+    functions[10] = sinh_half_x * sinh_half_x * trace_0
+    functions[11] = s * sinh_half_x * sinh_half_x * trace_0
+    functions[12] = cosh_half_x * s * sinh_half_x * sinh_half_x * trace_0
+    functions[13] = sinh_half_x * sinh_half_x * sinh_half_x * trace_0
+    functions[14] = s * sinh_half_x * sinh_half_x * sinh_half_x * trace_0
+    functions[15] = sinh_half_x * sinh_half_x * sinh_half_x * sinh_half_x * trace_0
+    functions[16] = inverse_sigma * inverse_sigma * trace_1
+    functions[17] = cosh_half_x * inverse_sigma * inverse_sigma * trace_1
+    functions[18] = inverse_sigma * trace_1
+    functions[19] = inverse_sigma * s * trace_1
+    functions[20] = cosh_half_x * inverse_sigma * trace_1
+    functions[21] = inverse_sigma * sinh_half_x * trace_1
+    functions[22] = inverse_sigma * s * sinh_half_x * trace_1
+    functions[23] = cosh_half_x * inverse_sigma * s * sinh_half_x * trace_1
+    functions[24] = inverse_sigma * s * sinh_half_x * sinh_half_x * trace_1
+    functions[25] = cosh_half_x * inverse_sigma * s * sinh_half_x * sinh_half_x * trace_1
+    functions[26] = trace_1
+    functions[27] = sinh_half_x * trace_1
+    functions[28] = sinh_half_x * sinh_half_x * trace_1
+    functions[29] = s * sinh_half_x * sinh_half_x * trace_1
+    functions[30] = cosh_half_x * s * sinh_half_x * sinh_half_x * trace_1
+    functions[31] = sinh_half_x * sinh_half_x * sinh_half_x * trace_1
+    functions[32] = s * sinh_half_x * sinh_half_x * sinh_half_x * trace_1
+    functions[33] = sinh_half_x * sinh_half_x * sinh_half_x * sinh_half_x * trace_1
+    functions[34] = s * sigma * sinh_half_x * sinh_half_x * trace_1
+    functions[35] = inverse_sigma * inverse_sigma * trace_2
+    functions[36] = cosh_half_x * inverse_sigma * inverse_sigma * trace_2
+    functions[37] = inverse_sigma * trace_2
+    functions[38] = inverse_sigma * s * trace_2
+    functions[39] = cosh_half_x * inverse_sigma * trace_2
+    functions[40] = inverse_sigma * sinh_half_x * trace_2
+    functions[41] = inverse_sigma * s * sinh_half_x * trace_2
+    functions[42] = cosh_half_x * inverse_sigma * s * sinh_half_x * trace_2
+    functions[43] = inverse_sigma * s * sinh_half_x * sinh_half_x * trace_2
+    functions[44] = cosh_half_x * inverse_sigma * s * sinh_half_x * sinh_half_x * trace_2
+    functions[45] = trace_2
+    functions[46] = sinh_half_x * sinh_half_x * trace_2
+    functions[47] = s * sinh_half_x * sinh_half_x * trace_2
+    functions[48] = cosh_half_x * s * sinh_half_x * sinh_half_x * trace_2
+    functions[49] = sinh_half_x * sinh_half_x * sinh_half_x * trace_2
+    functions[50] = s * sinh_half_x * sinh_half_x * sinh_half_x * trace_2
+    functions[51] = s * sigma * sinh_half_x * sinh_half_x * trace_2
+    functions[52] = inverse_sigma * inverse_sigma * trace_3
+    functions[53] = cosh_half_x * inverse_sigma * inverse_sigma * trace_3
+    functions[54] = inverse_sigma * trace_3
+    functions[55] = inverse_sigma * s * trace_3
+    functions[56] = cosh_half_x * inverse_sigma * trace_3
+    functions[57] = inverse_sigma * sinh_half_x * trace_3
+    functions[58] = inverse_sigma * s * sinh_half_x * trace_3
+    functions[59] = cosh_half_x * inverse_sigma * s * sinh_half_x * trace_3
+    functions[60] = trace_3
+    functions[61] = s * sinh_half_x * sinh_half_x * trace_3
+
+
+@kernel
+def close_b(chain, i, j, functions):
+    """Each entry of this gate is a sum of these functions, times multiples of η and weights from its recipe."""
+    s = chain.s
+    sigma = chain.sigmas[0]
+    inverse_sigma = chain.sigmas[1]
+    sinh_x = chain.sinh[i, j]
+    cosh_x = chain.cosh[i, j]
+    sinh_half_x = chain.half_sinh[i, j]
+    cosh_half_x = chain.half_cosh[i, j]
+    omega = chain.omega[i, j]
+    omega_prime = chain.omega_prime[i, j]
+    trace_0 = -2 * omega_prime / sinh_x
+    trace_1 = 2 * omega
+    trace_2 = 4 * chain.inverse_brackets[2] * cosh_x * omega
+    trace_3 = 2 * chain.inverse_brackets[3] * omega * (2 * cosh_x - 1) * (2 * cosh_x + 1)
+    trace_4 = 8 * chain.inverse_brackets[4] * cosh_x * omega * (2 * cosh_x * cosh_x - 1)
+    trace_5 = 2 * chain.inverse_brackets[5] * omega * (4 * cosh_x * cosh_x - 2 * cosh_x - 1) * (4 * cosh_x * cosh_x + 2 * cosh_x - 1)
+    functions[0] = inverse_sigma * inverse_sigma * trace_0
+    functions[1] = cosh_half_x * inverse_sigma * inverse_sigma * trace_0
+    functions[2] = inverse_sigma * trace_0
+    functions[3] = inverse_sigma * s * trace_0
+    functions[4] = cosh_half_x * inverse_sigma * trace_0
+    functions[5] = inverse_sigma * sinh_half_x * trace_0
+    functions[6] = inverse_sigma * s * sinh_half_x * trace_0
+    functions[7] = cosh_half_x * inverse_sigma * s * sinh_half_x * trace_0
+    functions[8] = inverse_sigma * s * sinh_half_x * sinh_half_x * trace_0
+    functions[9] = cosh_half_x * inverse_sigma * s * sinh_half_x * sinh_half_x * trace_0
+    functions[10] = sinh_half_x * sinh_half_x * trace_0
+    functions[11] = s * sinh_half_x * sinh_half_x * trace_0
+    functions[12] = cosh_half_x * s * sinh_half_x * sinh_half_x * trace_0
+    functions[13] = sinh_half_x * sinh_half_x * sinh_half_x * trace_0
+    functions[14] = s * sinh_half_x * sinh_half_x * sinh_half_x * trace_0
+    functions[15] = sinh_half_x * sinh_half_x * sinh_half_x * sinh_half_x * trace_0
+    functions[16] = inverse_sigma * inverse_sigma * trace_1
+    functions[17] = cosh_half_x * inverse_sigma * inverse_sigma * trace_1
+    functions[18] = inverse_sigma * trace_1
+    functions[19] = inverse_sigma * s * trace_1
+    functions[20] = cosh_half_x * inverse_sigma * trace_1
+    functions[21] = inverse_sigma * sinh_half_x * trace_1
+    functions[22] = inverse_sigma * s * sinh_half_x * trace_1
+    functions[23] = cosh_half_x * inverse_sigma * s * sinh_half_x * trace_1
+    functions[24] = inverse_sigma * s * sinh_half_x * sinh_half_x * trace_1
+    functions[25] = cosh_half_x * inverse_sigma * s * sinh_half_x * sinh_half_x * trace_1
+    functions[26] = trace_1
+    functions[27] = sinh_half_x * trace_1
+    functions[28] = sinh_half_x * sinh_half_x * trace_1
+    functions[29] = s * sinh_half_x * sinh_half_x * trace_1
+    functions[30] = cosh_half_x * s * sinh_half_x * sinh_half_x * trace_1
+    functions[31] = sinh_half_x * sinh_half_x * sinh_half_x * trace_1
+    functions[32] = s * sinh_half_x * sinh_half_x * sinh_half_x * trace_1
+    functions[33] = sinh_half_x * sinh_half_x * sinh_half_x * sinh_half_x * trace_1
+    functions[34] = s * sigma * sinh_half_x * sinh_half_x * trace_1
+    functions[35] = inverse_sigma * inverse_sigma * trace_2
+    functions[36] = cosh_half_x * inverse_sigma * inverse_sigma * trace_2
+    functions[37] = inverse_sigma * trace_2
+    functions[38] = inverse_sigma * s * trace_2
+    functions[39] = cosh_half_x * inverse_sigma * trace_2
+    functions[40] = inverse_sigma * sinh_half_x * trace_2
+    functions[41] = inverse_sigma * s * sinh_half_x * trace_2
+    functions[42] = cosh_half_x * inverse_sigma * s * sinh_half_x * trace_2
+    functions[43] = inverse_sigma * s * sinh_half_x * sinh_half_x * trace_2
+    functions[44] = cosh_half_x * inverse_sigma * s * sinh_half_x * sinh_half_x * trace_2
+    functions[45] = trace_2
+    functions[46] = sinh_half_x * sinh_half_x * trace_2
+    functions[47] = s * sinh_half_x * sinh_half_x * trace_2
+    functions[48] = cosh_half_x * s * sinh_half_x * sinh_half_x * trace_2
+    functions[49] = sinh_half_x * sinh_half_x * sinh_half_x * trace_2
+    functions[50] = s * sinh_half_x * sinh_half_x * sinh_half_x * trace_2
+    functions[51] = sinh_half_x * sinh_half_x * sinh_half_x * sinh_half_x * trace_2
+    functions[52] = s * sigma * sinh_half_x * sinh_half_x * trace_2
+    functions[53] = inverse_sigma * inverse_sigma * trace_3
+    functions[54] = cosh_half_x * inverse_sigma * inverse_sigma * trace_3
+    functions[55] = inverse_sigma * trace_3
+    functions[56] = inverse_sigma * s * trace_3
+    functions[57] = cosh_half_x * inverse_sigma * trace_3
+    functions[58] = inverse_sigma * sinh_half_x * trace_3
+    functions[59] = inverse_sigma * s * sinh_half_x * trace_3
+    functions[60] = cosh_half_x * inverse_sigma * s * sinh_half_x * trace_3
+    functions[61] = inverse_sigma * s * sinh_half_x * sinh_half_x * trace_3
+    functions[62] = cosh_half_x * inverse_sigma * s * sinh_half_x * sinh_half_x * trace_3
+    functions[63] = trace_3
+    functions[64] = s * sinh_half_x * trace_3
+    functions[65] = sinh_half_x * sinh_half_x * trace_3
+    functions[66] = s * sinh_half_x * sinh_half_x * trace_3
+    functions[67] = cosh_half_x * s * sinh_half_x * sinh_half_x * trace_3
+    functions[68] = sinh_half_x * sinh_half_x * sinh_half_x * trace_3
+    functions[69] = s * sinh_half_x * sinh_half_x * sinh_half_x * trace_3
+    functions[70] = sinh_half_x * sinh_half_x * sinh_half_x * sinh_half_x * trace_3
+    functions[71] = s * sigma * sinh_half_x * sinh_half_x * trace_3
+    functions[72] = inverse_sigma * inverse_sigma * trace_4
+    functions[73] = cosh_half_x * inverse_sigma * inverse_sigma * trace_4
+    functions[74] = inverse_sigma * trace_4
+    functions[75] = inverse_sigma * s * trace_4
+    functions[76] = cosh_half_x * inverse_sigma * trace_4
+    functions[77] = inverse_sigma * sinh_half_x * trace_4
+    functions[78] = inverse_sigma * s * sinh_half_x * trace_4
+    functions[79] = cosh_half_x * inverse_sigma * s * sinh_half_x * trace_4
+    functions[80] = inverse_sigma * s * sinh_half_x * sinh_half_x * trace_4
+    functions[81] = cosh_half_x * inverse_sigma * s * sinh_half_x * sinh_half_x * trace_4
+    functions[82] = trace_4
+    functions[83] = sinh_half_x * sinh_half_x * trace_4
+    functions[84] = s * sinh_half_x * sinh_half_x * trace_4
+    functions[85] = cosh_half_x * s * sinh_half_x * sinh_half_x * trace_4
+    functions[86] = sinh_half_x * sinh_half_x * sinh_half_x * trace_4
+    functions[87] = s * sinh_half_x * sinh_half_x * sinh_half_x * trace_4
+    functions[88] = s * sigma * sinh_half_x * sinh_half_x * trace_4
+    functions[89] = inverse_sigma * inverse_sigma * trace_5
+    functions[90] = cosh_half_x * inverse_sigma * inverse_sigma * trace_5
+    functions[91] = inverse_sigma * trace_5
+    functions[92] = inverse_sigma * s * trace_5
+    functions[93] = cosh_half_x * inverse_sigma * trace_5
+    functions[94] = inverse_sigma * sinh_half_x * trace_5
+    functions[95] = inverse_sigma * s * sinh_half_x * trace_5
+    functions[96] = cosh_half_x * inverse_sigma * s * sinh_half_x * trace_5
+    functions[97] = trace_5
+    functions[98] = s * sinh_half_x * sinh_half_x * trace_5
+
+
+@kernel
+def close_c(chain, i, j, functions):
+    """Each entry of this gate is a sum of these functions, times multiples of η and weights from its recipe."""
+    s = chain.s
+    inverse_sigma = chain.sigmas[1]
+    sinh_x = chain.sinh[i, j]
+    sinh_half_x = chain.half_sinh[i, j]
+    omega = chain.omega[i, j]
+    omega_prime = chain.omega_prime[i, j]
+    trace_0 = -2 * omega_prime / sinh_x
+    trace_1 = 2 * omega
+    functions[0] = inverse_sigma * trace_0
+    functions[1] = inverse_sigma * s * trace_0
+    functions[2] = sinh_half_x * sinh_half_x * trace_0
+    functions[3] = inverse_sigma * trace_1
+    functions[4] = inverse_sigma * s * trace_1
+    functions[5] = s * sinh_half_x * sinh_half_x * trace_1
+
+
+@kernel
+def thread_a(chain, i, j, p, functions):
+    """Each entry of this gate is a sum of these functions, times multiples of η and weights from its recipe."""
+    one = one_of(functions)
+    s = chain.s
+    sigma = chain.sigmas[0]
+    sinh_half_x = chain.half_sinh[i, j]
+    # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
+    sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
+    cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    functions[0] = one * s
+    functions[1] = cosh_y
+    functions[2] = s * sinh_y * sinh_y
+    functions[3] = s * sinh_half_x * sinh_half_x
+    functions[4] = sigma * sinh_y
+
+
+@kernel
+def thread_b(chain, i, j, p, functions):
+    """Each entry of this gate is a sum of these functions, times multiples of η and weights from its recipe."""
+    one = one_of(functions)
+    s = chain.s
+    sigma = chain.sigmas[0]
+    inverse_sigma = chain.sigmas[1]
+    sinh_half_x = chain.half_sinh[i, j]
+    # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
+    sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
+    cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    functions[0] = inverse_sigma
+    functions[1] = cosh_y * inverse_sigma
+    functions[2] = inverse_sigma * s * sinh_y
+    functions[3] = one
+    functions[4] = one * s
+    functions[5] = cosh_y
+    functions[6] = sinh_y
+    functions[7] = s * sinh_y
+    functions[8] = cosh_y * sinh_y
+    functions[9] = s * sinh_y * sinh_y
+    functions[10] = s * sinh_half_x * sinh_half_x
+    functions[11] = cosh_y * s * sinh_half_x * sinh_half_x
+    functions[12] = sinh_half_x * sinh_half_x * sinh_y
+    functions[13] = sigma * sinh_y
+    functions[14] = sigma * sinh_half_x * sinh_half_x
+    functions[15] = s * sigma * sinh_half_x * sinh_half_x * sinh_y
+
+
+@kernel
+def thread_c(chain, i, j, p, functions):
+    """Each entry of this gate is a sum of these functions, times multiples of η and weights from its recipe."""
+    one = one_of(functions)
+    s = chain.s
+    sigma = chain.sigmas[0]
+    inverse_sigma = chain.sigmas[1]
+    sinh_half_x = chain.half_sinh[i, j]
+    # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
+    sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
+    cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    functions[0] = inverse_sigma
+    functions[1] = one
+    functions[2] = one * s
+    functions[3] = cosh_y
+    functions[4] = cosh_y * s
+    functions[5] = sinh_y
+    functions[6] = s * sinh_y
+    functions[7] = cosh_y * sinh_y
+    functions[8] = s * sinh_y * sinh_y
+    functions[9] = s * sinh_half_x * sinh_half_x
+    functions[10] = sigma * sinh_y
+
+
+@kernel
+def thread_d(chain, i, j, p, functions):
+    """Each entry of this gate is a sum of these functions, times multiples of η and weights from its recipe."""
+    one = one_of(functions)
+    s = chain.s
+    sigma = chain.sigmas[0]
+    inverse_sigma = chain.sigmas[1]
+    sinh_half_x = chain.half_sinh[i, j]
+    # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
+    sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
+    cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    functions[0] = inverse_sigma * inverse_sigma
+    functions[1] = cosh_y * inverse_sigma * inverse_sigma
+    functions[2] = cosh_y * inverse_sigma * inverse_sigma * s
+    functions[3] = inverse_sigma
+    functions[4] = inverse_sigma * s
+    functions[5] = cosh_y * inverse_sigma
+    functions[6] = cosh_y * inverse_sigma * s
+    functions[7] = inverse_sigma * sinh_y
+    functions[8] = inverse_sigma * s * sinh_y
+    functions[9] = cosh_y * inverse_sigma * s * sinh_y
+    functions[10] = inverse_sigma * s * sinh_half_x * sinh_half_x
+    functions[11] = cosh_y * inverse_sigma * sinh_half_x * sinh_half_x
+    functions[12] = cosh_y * inverse_sigma * s * sinh_half_x * sinh_half_x
+    functions[13] = one
+    functions[14] = one * s
+    functions[15] = cosh_y
+    functions[16] = cosh_y * s
+    functions[17] = sinh_y
+    functions[18] = s * sinh_y
+    functions[19] = cosh_y * sinh_y
+    functions[20] = cosh_y * s * sinh_y
+    functions[21] = s * sinh_y * sinh_y
+    functions[22] = sinh_half_x * sinh_half_x
+    functions[23] = s * sinh_half_x * sinh_half_x
+    functions[24] = cosh_y * sinh_half_x * sinh_half_x
+    functions[25] = cosh_y * s * sinh_half_x * sinh_half_x
+    functions[26] = sinh_half_x * sinh_half_x * sinh_y
+    functions[27] = s * sinh_half_x * sinh_half_x * sinh_y
+    functions[28] = sinh_half_x * sinh_half_x * sinh_half_x * sinh_half_x
+    functions[29] = sigma * sinh_y
+    functions[30] = sigma * sinh_half_x * sinh_half_x
+    functions[31] = s * sigma * sinh_half_x * sinh_half_x
+    functions[32] = s * sigma * sinh_half_x * sinh_half_x * sinh_y
+
+
+@kernel
+def thread_e(chain, i, j, p, functions):
+    """Each entry of this gate is a sum of these functions, times multiples of η and weights from its recipe."""
+    one = one_of(functions)
+    s = chain.s
+    sigma = chain.sigmas[0]
+    inverse_sigma = chain.sigmas[1]
+    sinh_half_x = chain.half_sinh[i, j]
+    # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
+    sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
+    cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    functions[0] = inverse_sigma * inverse_sigma
+    functions[1] = cosh_y * inverse_sigma * inverse_sigma
+    functions[2] = cosh_y * inverse_sigma * inverse_sigma * s
+    functions[3] = inverse_sigma
+    functions[4] = inverse_sigma * s
+    functions[5] = cosh_y * inverse_sigma
+    functions[6] = cosh_y * inverse_sigma * s
+    functions[7] = inverse_sigma * sinh_y
+    functions[8] = inverse_sigma * s * sinh_y
+    functions[9] = cosh_y * inverse_sigma * s * sinh_y
+    functions[10] = inverse_sigma * s * sinh_half_x * sinh_half_x
+    functions[11] = cosh_y * inverse_sigma * sinh_half_x * sinh_half_x
+    functions[12] = cosh_y * inverse_sigma * s * sinh_half_x * sinh_half_x
+    functions[13] = one
+    functions[14] = one * s
+    functions[15] = cosh_y
+    functions[16] = cosh_y * s
+    functions[17] = sinh_y
+    functions[18] = s * sinh_y
+    functions[19] = cosh_y * sinh_y
+    functions[20] = cosh_y * s * sinh_y
+    functions[21] = s * sinh_y * sinh_y
+    functions[22] = sinh_half_x * sinh_half_x
+    functions[23] = s * sinh_half_x * sinh_half_x
+    functions[24] = cosh_y * sinh_half_x * sinh_half_x
+    functions[25] = cosh_y * s * sinh_half_x * sinh_half_x
+    functions[26] = sinh_half_x * sinh_half_x * sinh_y
+    functions[27] = s * sinh_half_x * sinh_half_x * sinh_y
+    functions[28] = sinh_half_x * sinh_half_x * sinh_half_x * sinh_half_x
+    functions[29] = sigma
+    functions[30] = sigma * sinh_y
+    functions[31] = sigma * sinh_half_x * sinh_half_x
+    functions[32] = s * sigma * sinh_half_x * sinh_half_x
+    functions[33] = s * sigma * sinh_half_x * sinh_half_x * sinh_y
+
+
+@kernel
+def turn_a(chain, i, j, functions):
+    """Each entry of this gate is a sum of these functions, times multiples of η and weights from its recipe."""
+    one = one_of(functions)
+    s = chain.s
+    sinh_x = chain.sinh[i, j]
+    cosh_x = chain.cosh[i, j]
+    functions[0] = one
+    functions[1] = cosh_x
+    functions[2] = sinh_x
+    functions[3] = s * sinh_x
+    functions[4] = cosh_x * sinh_x
+    functions[5] = cosh_x * s * sinh_x
+    functions[6] = s * sinh_x * sinh_x
+
+
+@kernel
+def turn_b(chain, i, j, functions):
+    """Each entry of this gate is a sum of these functions, times multiples of η and weights from its recipe."""
+    one = one_of(functions)
+    s = chain.s
+    sinh_x = chain.sinh[i, j]
+    functions[0] = one
+    functions[1] = s * sinh_x * sinh_x
+
+
+# The kernels end.
+
+
+# The runtime integrates ω and ω′. The generator has compared them with those of the formulas.
+
+
+EVALUATOR = v2.Evaluator(circuit, TABLES, cells=5032, ball_omega=None)
+
+
+def components(lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None, delta: float | None = None) -> np.ndarray:
+    """The coefficients of ρ in BASIS, of shape (..., 462), for `lam` of shape (..., 6)."""
+    return EVALUATOR.components(lam, tol=tol, threads=threads, delta=delta)
+
+
+def basis_matrices() -> np.ndarray:
+    """The integer matrices B_k, of shape (462, 64, 64)."""
+    return EVALUATOR.basis_matrices()
+
+
+def density_matrix(
+    lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None, delta: float | None = None
+) -> np.ndarray:
+    """ρ, of shape (..., 64, 64). Up is 0, and site 1 is the leading bit."""
+    return EVALUATOR.density_matrix(lam, tol=tol, threads=threads, delta=delta)
+
+
+def element(
+    upper: str, lower: str, lam: ArrayLike | None = None, *, tol: float = 1e-12, threads: int | None = None, delta: float | None = None
+) -> np.ndarray:
+    """P^upper_lower = ρ[lower, upper], for strings of + and -."""
+    return EVALUATOR.element(upper, lower, lam, tol=tol, threads=threads, delta=delta)
+
+
+_fill, _fill_many = v2.fillers(EVALUATOR)
+_components = v2.compiled_components(EVALUATOR)
+
+
+@v2.entry
+def fill(lam, out, tol=1e-12, delta=np.nan):
+    """Write ρ into `out` and return a status, also inside numba code. Every parameter needs a value."""
+    return _fill(lam, out, tol, (1.0 * delta,))
+
+
+@v2.entry
+def fill_many(lam, out, tol=1e-12, delta=np.nan):
+    """`fill` for each row of `lam` and each matrix of `out`."""
+    return _fill_many(lam, out, tol, (1.0 * delta,))
+
+
+@v2.in_place_of(components)
+def _components_in_numba(lam, tol=1e-12, delta=np.nan):
+    return _components(lam, tol, (1.0 * delta,))

@@ -1,0 +1,50 @@
+"""The anisotropy Δ = cosh η. Below Δ = 1, η is imaginary, and the chain has no gap."""
+
+import math
+import numbers
+from fractions import Fraction
+from typing import Any
+
+LARGEST_DELTA = 100
+MOST_DELTA_BITS = 2**12
+
+
+def exact_delta(value: Any) -> Fraction:
+    """A float is taken as its binary value."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ValueError(f"delta must be a real number, not {value!r:.40}")
+    if value <= -1 or not value <= LARGEST_DELTA:
+        reason = ": from -1 down the ground state is ferromagnetic" if value <= -1 else ""
+        raise ValueError(f"delta must be above -1 and at most {LARGEST_DELTA}, not {value!s:.40}{reason}")
+    if isinstance(value, numbers.Rational):
+        exact = Fraction(int(value.numerator), int(value.denominator))
+    elif mpmath_parts := getattr(value, "_mpf_", None):
+        sign, mantissa, exponent, _ = mpmath_parts
+        exact = (-1) ** sign * int(mantissa) * Fraction(2) ** max(exponent, -2 * MOST_DELTA_BITS)
+    else:
+        exact = Fraction(float(value))
+    if exact.denominator.bit_length() > MOST_DELTA_BITS:
+        raise ValueError(f"delta has more than {MOST_DELTA_BITS} bits")
+    return exact
+
+
+def eta_size(delta: Fraction) -> float:
+    """|η|, with all its digits also near Δ = 1."""
+    half = math.sqrt(abs(delta - 1) / 2)
+    return 2 * math.asinh(half) if delta > 1 else 2 * math.atan2(half, math.sqrt((1 + delta) / 2))
+
+
+def pole_distance(delta: Fraction) -> float:
+    """The least real difference of two λ at which ρ can have a pole: 2, or π/|η| − 1 as Δ nears −1."""
+    return min(2.0, eta_size(-delta) / eta_size(delta)) if delta < 1 else 2.0
+
+
+def resonance_distance(delta: Fraction, sites: int) -> Fraction:
+    """The least |[m]| for m below `sites`, and at most 1.
+
+    It vanishes at a resonance, Δ = cos(πp/m). There the terms of ρ have poles, which cancel in their sum.
+    """
+    brackets = [Fraction(0), Fraction(1)]
+    while len(brackets) < sites:
+        brackets.append(2 * delta * brackets[-1] - brackets[-2])
+    return min(map(abs, brackets[1:]))

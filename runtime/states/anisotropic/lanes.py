@@ -1,0 +1,197 @@
+"""The inputs of an anisotropic circuit for the infinite chain, in lanes. `integrals` has the formula and the names.
+
+The chain enters through one number, η², which each lane may shift. All else is a power series in it, so the same code
+serves on both sides of Δ = 1, and a new Δ needs no new tables.
+"""
+
+from functools import cache
+
+import numpy as np
+from flint import arb
+
+from heisenrho.runtime.circuit.anisotropic import (
+    CONSTANTS,
+    COSH,
+    FIRST_INVERSE,
+    FIRST_MULTIPLE,
+    HALF_COSH,
+    HALF_SINH,
+    OMEGA,
+    OMEGA_PRIME,
+    PER_PAIR,
+    SINH,
+    doubled,
+    fill_constants,
+)
+from heisenrho.runtime.jit.kernels import kernel, out_of_line
+from heisenrho.runtime.jit.records import Record
+from heisenrho.runtime.numbers.balls import as_limbs, working_precision
+from heisenrho.runtime.numbers.cells import Cells, one_of
+from heisenrho.runtime.numbers.constants import record_at, wide_weights_at
+from heisenrho.runtime.numbers.lanes import Number, add_product, limbs_of, settle
+from heisenrho.runtime.numbers.lanewise import larger, largest_lane, real_part, square_root, where_less
+from heisenrho.runtime.numbers.magnitudes import magnitude_of
+from heisenrho.runtime.states.anisotropic.integrals import Triple, omegas_from_sums, rule_for
+from heisenrho.runtime.states.forms import InputKernels
+
+RULES = (rule_for(106), rule_for(152))  # for two and for three limbs
+_TABLES = np.dtype([("eta_squared", "i8"), *((name, "i8", len(RULES)) for name in ("per_unit", "count", "weights"))])
+_tables_at = record_at(_TABLES)
+
+TERMS_A_LIMB = 7  # of the series of sin and cos, up to an angle of 1
+# Past these, an angle has lost too many digits, and powers of a bracket could underflow in the circuit.
+LARGEST_ANGLE, LARGEST_BRACKET = 2.0**30, 1e13
+# In rounding units: what the sums and recurrences cost, and what the doublings cost for each radian of an angle.
+LEAST_ERROR, ERROR_A_RADIAN = 16, 4
+SCRATCH_A_PAIR = 6
+
+
+@kernel
+def _sine_and_cosine(eta_squared: Number, t: Number) -> tuple[Number, Number]:
+    """(sin ηt)/η and cos ηt. The angle is halved until it is small, and the results are doubled back."""
+    out_of_line()
+    angle = square_root(abs(eta_squared)) * abs(t)
+    angle, halvings = where_less(angle, LARGEST_ANGLE, angle, 0.0), 0 * abs(t)
+    while largest_lane(angle) > 1:
+        factor = where_less(-angle, -1.0, 0.5, 1.0)
+        t, angle, halvings = t * factor, angle * factor, halvings + 2 * (1 - factor)
+
+    square, one = settle(eta_squared * t * t), 0 * t + 1
+    sine = cosine = one
+    for k in range(2 * TERMS_A_LIMB * limbs_of(t), 0, -2):
+        sine, cosine = 1 - square * sine / (k * (k + 1)), 1 - square * cosine / (k * (k - 1))
+    sine, cosine = settle(sine * t), settle(cosine)
+
+    for done in range(int(largest_lane(halvings))):
+        twice_sine, twice_cosine = doubled(-1, eta_squared, sine, cosine)
+        sine, cosine = (
+            where_less(done, halvings, twice_sine, sine),
+            where_less(done, halvings, twice_cosine, cosine),
+        )
+    return sine, cosine
+
+
+@kernel
+def _sine_error(eta_squared: Number, t: Number, sine: Number) -> Number:
+    """The relative error of (sin ηt)/η in rounding units. It is large beside a zero, if η is real."""
+    angle = square_root(abs(eta_squared)) * abs(t)
+    return where_less(angle, LARGEST_ANGLE, ERROR_A_RADIAN * (angle + abs(t) / abs(sine)), np.inf)
+
+
+@kernel
+def _add_up_nodes(
+    address: int, eta_squared: Number, scale: Number, constants: Triple, brackets: Cells, pairs: int, sums: Cells
+) -> None:
+    """The three sums of each pair, whose S(t) is given. S is `scale` times (sin ηt)/η."""
+    tables, rule, one, (_, sigma, g) = _tables_at(address), limbs_of(scale) - 2, one_of(sums), constants
+    parts = sums[3 * pairs :]  # with these, Q = (1 + 2gX) + g·a · (2 − 4σX) + (gX − g·a)²
+    for pair in range(pairs):
+        square = brackets[pair] * brackets[pair]
+        parts[3 * pair], parts[3 * pair + 1] = settle(1 + 2 * g * square), settle(2 - 4 * sigma * square)
+        parts[3 * pair + 2] = settle(g * square)
+        sums[3 * pair] = sums[3 * pair + 1] = sums[3 * pair + 2] = 0 * one
+
+    sinh, cosh = _sine_and_cosine(eta_squared, one / (2 * tables.per_unit[rule]))
+    sinh = settle(scale * sinh)
+    step_sinh, step_cosh = doubled(-1, sigma, sinh, cosh)
+    weights, turn = wide_weights_at(tables.weights[rule]), settle(sigma * step_sinh)
+    for node in range(tables.count[rule]):
+        a = settle(sinh * sinh)
+        g_a, weight = settle(g * a), one * weights[2 * node]
+        weight_a, weight_b = weight * a, weights[2 * node + 1] * (sinh * cosh)
+        for at in range(0, 3 * pairs, 3):
+            gap = parts[at + 2] - g_a
+            inverse = 1 / add_product(add_product(parts[at], g_a, parts[at + 1]), gap, gap)
+            sums[at] = add_product(sums[at], weight, inverse)
+            sums[at + 1] = add_product(sums[at + 1], weight_a, inverse)
+            sums[at + 2] = add_product(sums[at + 2], weight_b, inverse)
+        sinh, cosh = settle(sinh * step_cosh + cosh * step_sinh), settle(cosh * step_cosh - sinh * turn)
+
+
+@kernel
+def _fill_omegas(
+    address: int, constants: Triple, differences: Cells, pairs: int, sums: Cells, inputs: Cells, sizes: Cells
+) -> None:
+    """The size of each is that of its terms."""
+    tables, rule, (delta, sigma, g) = _tables_at(address), limbs_of(differences[0]) - 2, constants
+    last_node = tables.count[rule] / tables.per_unit[rule]
+    for pair in range(pairs):
+        plain, with_a, with_b = settle(sums[3 * pair]), settle(sums[3 * pair + 1]), settle(sums[3 * pair + 2])
+        sinh, cosh = SINH * pairs + pair, COSH * pairs + pair
+        omega, omega_prime = omegas_from_sums(constants, inputs[sinh], inputs[cosh], (plain, with_a, with_b))
+        size, size_prime = omegas_from_sums(
+            (magnitude_of(delta), magnitude_of(sigma), magnitude_of(g)),
+            sizes[sinh],
+            sizes[cosh],
+            (magnitude_of(plain), magnitude_of(with_a), magnitude_of(with_b)),
+        )
+        # ω may be exponentially small at a large difference. There the rule's error is small only absolutely.
+        floor = where_less(2 * abs(differences[pair]), last_node, 0.0, abs(g))
+        inputs[OMEGA * pairs + pair], inputs[OMEGA_PRIME * pairs + pair] = settle(omega), settle(omega_prime)
+        sizes[OMEGA * pairs + pair], sizes[OMEGA_PRIME * pairs + pair] = size + floor, size_prime + floor
+
+
+@kernel
+def _size_constants(sites: int, constants: Cells, sizes: Cells) -> Number:
+    """Return their relative error in rounding units. A multiple is a sum of terms of size 1, however small it is."""
+    error = 0 * abs(constants[0])
+    for cell in range(CONSTANTS):
+        is_multiple = FIRST_MULTIPLE <= cell < FIRST_INVERSE
+        sizes[cell] = larger(abs(constants[cell]), 1.0 if is_multiple else 0.0)
+    for k in range(1, sites):
+        error = larger(error, LEAST_ERROR * abs(constants[FIRST_INVERSE + k]))
+    return error
+
+
+@kernel
+def _fill(
+    address: int, sites: int, differences: Cells, shift: Number, inputs: Cells, sizes: Cells, scratch: Cells
+) -> Number:
+    pairs, one = sites * (sites - 1) // 2, one_of(inputs)
+    eta_squared = settle(shift + wide_weights_at(_tables_at(address).eta_squared)[0])
+    # From η/2, so that σ and g keep their digits near Δ = ±1.
+    half_sine, half_cosine = _sine_and_cosine(-eta_squared, 0.5 * one)
+    sine, delta = doubled(1, eta_squared, half_sine, half_cosine)
+    scale, sigma, g = 1 / sine, settle(eta_squared * sine * sine), settle(4 * half_cosine * half_cosine)
+    fill_constants(delta, sigma, inputs[PER_PAIR * pairs :])
+    of_delta = _size_constants(sites, inputs[PER_PAIR * pairs :], sizes[PER_PAIR * pairs :])
+    of_delta = of_delta + _sine_error(eta_squared, one, sine)
+
+    of_brackets = 0 * of_delta
+    for pair in range(pairs):
+        half_sinh, half_cosh = _sine_and_cosine(eta_squared, 0.5 * differences[pair])
+        half_sinh = settle(scale * half_sinh)
+        sinh, cosh = doubled(-1, sigma, half_sinh, half_cosh)
+        for kind, value in ((SINH, sinh), (COSH, cosh), (HALF_SINH, half_sinh), (HALF_COSH, half_cosh)):
+            inputs[kind * pairs + pair], sizes[kind * pairs + pair] = value, abs(value)
+        sizes[COSH * pairs + pair] = larger(abs(cosh), 1.0)
+        error = _sine_error(eta_squared, differences[pair], real_part(sinh) * real_part(sine))
+        of_brackets = larger(of_brackets, where_less(abs(sinh), LARGEST_BRACKET, error, np.inf))
+
+    _add_up_nodes(address, eta_squared, scale, (delta, sigma, g), inputs[SINH * pairs :], pairs, scratch)
+    _fill_omegas(address, (delta, sigma, g), differences, pairs, scratch, inputs, sizes)
+    return of_delta + of_brackets
+
+
+KERNELS = (InputKernels("the XXZ chain", _fill, SCRATCH_A_PAIR),)
+
+
+@cache
+def _weights() -> list[np.ndarray]:
+    """For each rule, W and W·s at each node."""
+    tables = []
+    with working_precision(200):
+        for per_unit, count in RULES:
+            nodes = [arb(2 * k + 1) / (2 * per_unit) for k in range(count)]
+            weights = [1 / (per_unit * (arb.pi() * s).cosh()) for s in nodes]
+            tables.append(np.array([[as_limbs(w, 3), as_limbs(w * s, 3)] for s, w in zip(nodes, weights)]))
+    return tables
+
+
+def lane_tables(eta_squared: list[float]) -> Record:
+    """η² has three limbs."""
+    per_unit, count = zip(*RULES)
+    addresses = [table.ctypes.data for table in _weights()]
+    return Record(
+        _TABLES, _weights(), eta_squared=np.array(eta_squared), per_unit=per_unit, count=count, weights=addresses
+    )

@@ -1,0 +1,70 @@
+"""The survey for an anisotropic circuit, whose cancellations depend on Δ in too many ways for the predictor's table.
+
+K is instead what the circuit itself gives when it runs on the sizes of its inputs, with every sign dropped.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from heisenrho.runtime.circuit.circuit import call_circuit
+from heisenrho.runtime.jit.routines import Routine
+from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive
+from heisenrho.runtime.numbers.kinds import IMAGINARY
+from heisenrho.runtime.numbers.lanes import Lanes, settle
+from heisenrho.runtime.numbers.magnitudes import Magnitudes
+from heisenrho.runtime.states.forms import InputKernels
+from heisenrho.runtime.tiers.context import ON_MAGNITUDES, context_at
+from heisenrho.runtime.tiers.survey import FLOAT64_UNIT, ROUNDING_UNITS, SURVEY_SIGNATURE, WIDTH, load_lane
+
+MAGNITUDES = Magnitudes(WIDTH)
+_magnitudes = cells_of(MAGNITUDES)
+
+
+@cache
+def anisotropic_survey_routine(kernels: InputKernels, limbs: int) -> Routine:
+    """What `survey` calls, for one state and number of limbs."""
+    fill, scratch_cells, lanes, unit = (
+        kernels.fill,
+        kernels.scratch_cells,
+        Lanes(WIDTH, limbs, 1),
+        ROUNDING_UNITS[limbs],
+    )
+    view, cell = cells_of(lanes), WIDTH * limbs
+
+    def survey_points(
+        address: int, lam: np.ndarray, points: np.ndarray, shifts: np.ndarray, surveyed: np.ndarray, bounds: np.ndarray
+    ) -> None:
+        context = context_at(address)
+        sites, pairs = context.sites, context.sites * (context.sites - 1) // 2
+        loaded = np.zeros((2 * sites + 1) * cell)  # the λ, their shifts, and that of the parameter
+        scratch = aligned_empty((1 + scratch_cells) * pairs * cell)
+        memory = aligned_empty(context.memory_cells * WIDTH)
+
+        for start in range(0, len(points), WIDTH):
+            for lane in range(WIDTH):
+                row = min(start + lane, len(points) - 1)
+                load_lane(IMAGINARY, lam, points[row], loaded, lane, cell)
+                if len(shifts):
+                    load_lane(IMAGINARY, shifts, row, loaded, sites * cell + lane, cell)
+
+            given, differences, sizes, pair = view(loaded), view(scratch), _magnitudes(memory), 0
+            for i in range(sites):
+                for j in range(i + 1, sites):
+                    differences[pair] = settle((given[i] - given[j]) + (given[sites + i] - given[sites + j]))
+                    pair += 1
+            block = view(surveyed)[start // WIDTH * context.input_cells :]
+            error = fill(context.omega, sites, differences, given[2 * sites], block, sizes, differences[pairs:])
+
+            call_circuit(context.circuits[ON_MAGNITUDES], memory, -1, context.wiring)
+            cancelling = sizes[context.input_cells]
+            for k in range(1, context.size):
+                cancelling = cancelling + sizes[context.input_cells + k]
+            extended = context.safety * unit * cancelling * (1 + error)
+            sizes[0], sizes[1] = extended + context.safety * FLOAT64_UNIT * cancelling, extended
+            for lane in range(min(WIDTH, len(points) - start)):
+                bounds[start + lane, 0], bounds[start + lane, 1] = memory[lane], memory[WIDTH + lane]
+        keep_alive(loaded, scratch, memory)
+
+    name = f"{kernels.state} in {lanes.description}"
+    return Routine(survey_points, SURVEY_SIGNATURE, f"ω of {name}", name)

@@ -27,7 +27,7 @@ SITES = 1
 FORMULAS_DIGEST = '2138312c4f2306259857'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz1.json", digest="5ca383d960a758b621b3")
+TABLES = v2.load_tables(__file__, "xxz1.json", digest="8353e0cc06eefce5528a")
 BASIS = TABLES.basis
 
 

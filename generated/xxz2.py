@@ -20,14 +20,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho.runtime import v2
-from heisenrho.runtime.v2 import accumulate, apply, kernel, one_of, scale
+from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
 
 FORMAT = 2
 SITES = 2
 FORMULAS_DIGEST = '2138312c4f2306259857'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz2.json", digest="a411399eb9f3e481a527")
+TABLES = v2.load_tables(__file__, "xxz2.json", digest="9c21de6c4ed3cc05cad5")
 BASIS = TABLES.basis
 
 
@@ -71,7 +71,7 @@ def add_pair_2_a(chain, first_gate, i, j, rest, total, work):
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_a(chain, i, j, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, total)
 
 
@@ -83,7 +83,7 @@ def exchange_a(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[4:], work[6:]
     turn_a(chain, i, j, functions)
     scale(functions, 2, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 

@@ -20,14 +20,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho.runtime import v2
-from heisenrho.runtime.v2 import accumulate, apply, kernel, one_of, scale
+from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
 
 FORMAT = 2
 SITES = 3
 FORMULAS_DIGEST = '2138312c4f2306259857'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz3.json", digest="cca9654ca337f2972051")
+TABLES = v2.load_tables(__file__, "xxz3.json", digest="260140bd58754c9c77c7")
 BASIS = TABLES.basis
 
 
@@ -99,13 +99,13 @@ def add_pair_3_a(chain, first_gate, i, j, p1, rest, total, work):
 
     # Thread p1.
     thread_a(chain, i, j, p1, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, a)
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_a(chain, i, j, functions)
     scale(functions, 29, -chain.s / (chain.sinh[i, p1] * chain.sinh[j, p1]))
-    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 1], chain.wiring[first_gate + 1], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 1], entries, a, total)
 
 
@@ -117,7 +117,7 @@ def exchange_a(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[15:], work[41:]
     turn_a(chain, i, j, functions)
     scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 

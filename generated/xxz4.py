@@ -20,14 +20,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho.runtime import v2
-from heisenrho.runtime.v2 import accumulate, apply, kernel, one_of, scale
+from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
 
 FORMAT = 2
 SITES = 4
 FORMULAS_DIGEST = '2138312c4f2306259857'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz4.json", digest="62a163af82b3a9333211")
+TABLES = v2.load_tables(__file__, "xxz4.json", digest="ebd4a37c67bae8e38d83")
 BASIS = TABLES.basis
 
 
@@ -146,7 +146,7 @@ def add_pair_2_a(chain, first_gate, i, j, rest, total, work):
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_a(chain, i, j, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, total)
 
 
@@ -158,18 +158,18 @@ def add_pair_4_a(chain, first_gate, i, j, p1, p2, rest, total, work):
 
     # Thread p2.
     thread_a(chain, i, j, p2, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, a)
 
     # Thread p1.
     thread_b(chain, i, j, p1, functions)
-    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 1], chain.wiring[first_gate + 1], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 1], entries, a, b)
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_b(chain, i, j, functions)
     scale(functions, 62, 1 / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[j, p1] * chain.sinh[j, p2]))
-    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 2], chain.wiring[first_gate + 2], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 2], entries, b, total)
 
 
@@ -181,18 +181,18 @@ def add_pair_4_b(chain, first_gate, i, j, p1, p2, rest, total, work):
 
     # Thread p2.
     thread_c(chain, i, j, p2, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, a)
 
     # Thread p1.
     thread_d(chain, i, j, p1, functions)
-    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 1], chain.wiring[first_gate + 1], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 1], entries, a, b)
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_b(chain, i, j, functions)
     scale(functions, 62, 1 / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[j, p1] * chain.sinh[j, p2]))
-    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 2], chain.wiring[first_gate + 2], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 2], entries, b, total)
 
 
@@ -204,7 +204,7 @@ def exchange_a(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[4:], work[6:]
     turn_a(chain, i, j, functions)
     scale(functions, 2, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 
@@ -216,7 +216,7 @@ def exchange_b(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[15:], work[43:]
     turn_b(chain, i, j, functions)
     scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 
@@ -228,7 +228,7 @@ def exchange_c(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[15:], work[47:]
     turn_b(chain, i, j, functions)
     scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 

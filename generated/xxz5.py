@@ -20,14 +20,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho.runtime import v2
-from heisenrho.runtime.v2 import accumulate, apply, kernel, one_of, scale
+from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
 
 FORMAT = 2
 SITES = 5
 FORMULAS_DIGEST = '2138312c4f2306259857'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz5.json", digest="c905fb4f62891c763551")
+TABLES = v2.load_tables(__file__, "xxz5.json", digest="d7d7c22a30e300029add")
 BASIS = TABLES.basis
 
 
@@ -255,13 +255,13 @@ def add_pair_3_a(chain, first_gate, i, j, p1, rest, total, work):
 
     # Thread p1.
     thread_a(chain, i, j, p1, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, a)
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_a(chain, i, j, functions)
     scale(functions, 29, -chain.s / (chain.sinh[i, p1] * chain.sinh[j, p1]))
-    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 1], chain.wiring[first_gate + 1], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 1], entries, a, total)
 
 
@@ -273,23 +273,23 @@ def add_pair_5_a(chain, first_gate, i, j, p1, p2, p3, rest, total, work):
 
     # Thread p3.
     thread_b(chain, i, j, p3, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, a)
 
     # Thread p2.
     thread_c(chain, i, j, p2, functions)
-    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 1], chain.wiring[first_gate + 1], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 1], entries, a, b)
 
     # Thread p1.
     thread_c(chain, i, j, p1, functions)
-    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 2], chain.wiring[first_gate + 2], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 2], entries, b, a)
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_b(chain, i, j, functions)
     scale(functions, 81, -chain.s / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[i, p3] * chain.sinh[j, p1] * chain.sinh[j, p2] * chain.sinh[j, p3]))
-    apply(chain.wiring[first_recipe + 3], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 3], chain.wiring[first_gate + 3], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 3], entries, a, total)
 
 
@@ -301,23 +301,23 @@ def add_pair_5_b(chain, first_gate, i, j, p1, p2, p3, rest, total, work):
 
     # Thread p3.
     thread_a(chain, i, j, p3, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, a)
 
     # Thread p2.
     thread_d(chain, i, j, p2, functions)
-    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 1], chain.wiring[first_gate + 1], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 1], entries, a, b)
 
     # Thread p1.
     thread_d(chain, i, j, p1, functions)
-    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 2], chain.wiring[first_gate + 2], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 2], entries, b, a)
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_b(chain, i, j, functions)
     scale(functions, 81, -chain.s / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[i, p3] * chain.sinh[j, p1] * chain.sinh[j, p2] * chain.sinh[j, p3]))
-    apply(chain.wiring[first_recipe + 3], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 3], chain.wiring[first_gate + 3], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 3], entries, a, total)
 
 
@@ -329,7 +329,7 @@ def exchange_a(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[15:], work[41:]
     turn_a(chain, i, j, functions)
     scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 
@@ -341,7 +341,7 @@ def exchange_b(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[15:], work[44:]
     turn_a(chain, i, j, functions)
     scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 
@@ -353,7 +353,7 @@ def exchange_c(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[15:], work[48:]
     turn_a(chain, i, j, functions)
     scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 
@@ -365,7 +365,7 @@ def exchange_d(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[15:], work[47:]
     turn_a(chain, i, j, functions)
     scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 

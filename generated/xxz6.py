@@ -20,14 +20,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho.runtime import v2
-from heisenrho.runtime.v2 import accumulate, apply, kernel, one_of, scale
+from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
 
 FORMAT = 2
 SITES = 6
 FORMULAS_DIGEST = '2138312c4f2306259857'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz6.json", digest="0280cae11711602eec2e")
+TABLES = v2.load_tables(__file__, "xxz6.json", digest="d78e32a18bd33d5482d9")
 BASIS = TABLES.basis
 
 
@@ -435,7 +435,7 @@ def add_pair_2_a(chain, first_gate, i, j, rest, total, work):
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_c(chain, i, j, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, total)
 
 
@@ -447,18 +447,18 @@ def add_pair_4_a(chain, first_gate, i, j, p1, p2, rest, total, work):
 
     # Thread p2.
     thread_a(chain, i, j, p2, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, a)
 
     # Thread p1.
     thread_b(chain, i, j, p1, functions)
-    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 1], chain.wiring[first_gate + 1], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 1], entries, a, b)
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_a(chain, i, j, functions)
     scale(functions, 62, 1 / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[j, p1] * chain.sinh[j, p2]))
-    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 2], chain.wiring[first_gate + 2], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 2], entries, b, total)
 
 
@@ -470,18 +470,18 @@ def add_pair_4_b(chain, first_gate, i, j, p1, p2, rest, total, work):
 
     # Thread p2.
     thread_c(chain, i, j, p2, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, a)
 
     # Thread p1.
     thread_d(chain, i, j, p1, functions)
-    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 1], chain.wiring[first_gate + 1], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 1], entries, a, b)
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_a(chain, i, j, functions)
     scale(functions, 62, 1 / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[j, p1] * chain.sinh[j, p2]))
-    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 2], chain.wiring[first_gate + 2], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 2], entries, b, total)
 
 
@@ -493,28 +493,28 @@ def add_pair_6_a(chain, first_gate, i, j, p1, p2, p3, p4, rest, total, work):
 
     # Thread p4.
     thread_c(chain, i, j, p4, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, a)
 
     # Thread p3.
     thread_d(chain, i, j, p3, functions)
-    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 1], chain.wiring[first_gate + 1], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 1], entries, a, b)
 
     # Thread p2.
     thread_e(chain, i, j, p2, functions)
-    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 2], chain.wiring[first_gate + 2], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 2], entries, b, a)
 
     # Thread p1.
     thread_d(chain, i, j, p1, functions)
-    apply(chain.wiring[first_recipe + 3], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 3], chain.wiring[first_gate + 3], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 3], entries, a, b)
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_b(chain, i, j, functions)
     scale(functions, 99, 1 / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[i, p3] * chain.sinh[i, p4] * chain.sinh[j, p1] * chain.sinh[j, p2] * chain.sinh[j, p3] * chain.sinh[j, p4]))
-    apply(chain.wiring[first_recipe + 4], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 4], chain.wiring[first_gate + 4], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 4], entries, b, total)
 
 
@@ -526,28 +526,28 @@ def add_pair_6_b(chain, first_gate, i, j, p1, p2, p3, p4, rest, total, work):
 
     # Thread p4.
     thread_a(chain, i, j, p4, functions)
-    apply(chain.wiring[first_recipe + 0], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 0], chain.wiring[first_gate + 0], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 0], entries, rest, a)
 
     # Thread p3.
     thread_b(chain, i, j, p3, functions)
-    apply(chain.wiring[first_recipe + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 1], chain.wiring[first_gate + 1], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 1], entries, a, b)
 
     # Thread p2.
     thread_b(chain, i, j, p2, functions)
-    apply(chain.wiring[first_recipe + 2], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 2], chain.wiring[first_gate + 2], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 2], entries, b, a)
 
     # Thread p1.
     thread_b(chain, i, j, p1, functions)
-    apply(chain.wiring[first_recipe + 3], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 3], chain.wiring[first_gate + 3], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 3], entries, a, b)
 
     # Close the pair on a singlet, and divide by its share of the denominator.
     close_b(chain, i, j, functions)
     scale(functions, 99, 1 / (chain.sinh[i, p1] * chain.sinh[i, p2] * chain.sinh[i, p3] * chain.sinh[i, p4] * chain.sinh[j, p1] * chain.sinh[j, p2] * chain.sinh[j, p3] * chain.sinh[j, p4]))
-    apply(chain.wiring[first_recipe + 4], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[first_recipe + 4], chain.wiring[first_gate + 4], functions, chain.multiples, entries)
     apply(chain.wiring[first_gate + 4], entries, b, total)
 
 
@@ -559,7 +559,7 @@ def exchange_a(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[15:], work[47:]
     turn_a(chain, i, j, functions)
     scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 
@@ -571,7 +571,7 @@ def exchange_b(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[15:], work[43:]
     turn_a(chain, i, j, functions)
     scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 
@@ -583,7 +583,7 @@ def exchange_c(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[15:], work[44:]
     turn_a(chain, i, j, functions)
     scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 
@@ -595,7 +595,7 @@ def exchange_d(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[15:], work[48:]
     turn_a(chain, i, j, functions)
     scale(functions, 7, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 
@@ -607,7 +607,7 @@ def exchange_e(chain, gate, i, j, source, target, work):
     functions, entries, work = work, work[4:], work[6:]
     turn_b(chain, i, j, functions)
     scale(functions, 2, 1 / (1 - s * sinh_x * sinh_x))
-    apply(chain.wiring[gate + 1], functions, chain.multiples, entries)
+    apply_recipe(chain.wiring[gate + 1], chain.wiring[gate], functions, chain.multiples, entries)
     apply(chain.wiring[gate], entries, source, target)
 
 

@@ -7,7 +7,7 @@ homogeneous    the limit λ -> 0, in closed form if ω is a series like the pape
 calibration    the bound on rounding errors
 rendering      the module and its tables, as text
 
-An anisotropic model has other checks and its own calibration. It has no explicit form, and no closed homogeneous limit.
+An anisotropic model has its own checks. It has no explicit form and no closed limit, and needs no calibration.
 
 Past eight sites only the recursion is affordable, and `derive.limit` runs its code for the homogeneous chain.
 """
@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from heisenrho.generator.checks import anisotropic
-from heisenrho.generator.checks.calibration import calibrate, calibrate_anisotropic
+from heisenrho.generator.checks.calibration import calibrate
 from heisenrho.generator.checks.certificate import (
     check_equals_recursion,
     check_ground_state_omega,
@@ -33,7 +33,7 @@ from heisenrho.generator.emit.render import render
 from heisenrho.generator.model import AnisotropicModel, Model
 from heisenrho.generator.reading.files import Formulas, imported_formulas
 from heisenrho.runtime.circuit.anisotropic import AnisotropicCircuit
-from heisenrho.runtime.circuit.tables import Origin
+from heisenrho.runtime.circuit.tables import Calibration, Origin
 from heisenrho.runtime.support.files import Files
 from heisenrho.runtime.support.progress import Report, silent
 
@@ -48,6 +48,8 @@ ANISOTROPIC_STRUCTURE = Check("checking the functional relations of the XXZ chai
 SECOND_DERIVATION = Check("solving the ansatz from the functional relations", check_second_derivation)
 # With fewer sites no R-matrix acts, and nothing is threaded.
 LEAST_TELLING_SITES = 3
+# An anisotropic circuit bounds its own errors. The margin is for low limbs, which are rounded again at each step.
+RUNNING_ERROR_BOUND = Calibration(terms=[], ground_safety=4, any_state_safety=4)
 
 
 def verify(model: Model, sizes: Iterable[int], checks: Sequence[Check], report: Report) -> None:
@@ -68,9 +70,9 @@ def derive(model: Model, sites: int, report: Report) -> Draft:
     draft = fastest_draft(model, sites)
     circuit = circuit_of(draft)
     if isinstance(circuit, AnisotropicCircuit):
-        report(f"n = {sites}: checking the poles, and calibrating the error bound")
+        report(f"n = {sites}: checking that the poles at equal λ cancel")
         anisotropic.check_poles_cancel(model, sites)
-        return draft._replace(calibration=calibrate_anisotropic(circuit))
+        return draft._replace(calibration=RUNNING_ERROR_BOUND)
     check_equals_recursion(model, circuit)
 
     report(f"n = {sites}: taking the homogeneous limit")

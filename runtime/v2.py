@@ -1,6 +1,6 @@
 """Everything that a generated module of format 2 imports. These names keep their meaning in every release."""
 
-from heisenrho.runtime.circuit.steps import Chain, accumulate, apply, exchange, scale
+from heisenrho.runtime.circuit.steps import Chain, accumulate, apply, apply_recipe, exchange, scale
 from heisenrho.runtime.circuit.tables import load_tables, parse_tables
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.jit.kernels import entry, in_place_of, kernel
@@ -14,6 +14,7 @@ __all__ = [
     "Evaluator",
     "accumulate",
     "apply",
+    "apply_recipe",
     "compiled_components",
     "entry",
     "exchange",

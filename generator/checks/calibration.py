@@ -8,7 +8,6 @@ import random
 from collections.abc import Sequence
 from itertools import combinations
 from math import ceil, log2
-from typing import Any
 
 import numpy as np
 
@@ -16,12 +15,11 @@ from heisenrho.generator.derive.magnitudes import predictor_terms
 from heisenrho.generator.derive.omega import omega_of, series_of
 from heisenrho.generator.derive.series import Series
 from heisenrho.generator.model import Model
-from heisenrho.runtime.circuit.anisotropic import AnisotropicCircuit
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.circuit.tables import Calibration, PredictorTerm
 from heisenrho.runtime.tiers.predictor import predict
 
-POINTS, ANISOTROPIC_POINTS = 4096, 1024
+POINTS = 4096
 ROUNDING_UNIT = 2.0**-24
 # Over the worst case seen: for rarer points, and for the larger rounding errors of complex numbers.
 # It doubles with each site past six, where the sample misses more of the worst clusters.
@@ -87,50 +85,3 @@ def calibrate(model: Model, circuit: Circuit) -> Calibration:
     ground_safety = safety(any_state=False) if isinstance(omega_of(model), Series) else None
     any_state_safety = safety(any_state=True)
     return Calibration(terms, ground_safety or any_state_safety, any_state_safety)
-
-
-class _Magnitudes:
-    """`runtime.numbers.magnitudes`, for the interpreter."""
-
-    def __init__(self, value: Any) -> None:
-        self.sizes: Any = value.sizes if isinstance(value, _Magnitudes) else abs(value)
-
-    def __add__(self, other: Any) -> "_Magnitudes":
-        return _Magnitudes(self.sizes + _Magnitudes(other).sizes)
-
-    def __mul__(self, other: Any) -> "_Magnitudes":
-        return _Magnitudes(self.sizes * _Magnitudes(other).sizes)
-
-    def __truediv__(self, other: Any) -> "_Magnitudes":
-        return _Magnitudes(self.sizes / _Magnitudes(other).sizes)
-
-    def __rtruediv__(self, other: Any) -> "_Magnitudes":
-        return _Magnitudes(other) / self
-
-    def __neg__(self) -> "_Magnitudes":
-        return self
-
-    __radd__ = __sub__ = __rsub__ = __add__
-    __rmul__ = __mul__
-
-
-def calibrate_anisotropic(circuit: AnisotropicCircuit) -> Calibration:
-    """K is the circuit's own result on magnitudes. Inputs of unrelated sizes let single terms outweigh all others."""
-    rng = random.Random(circuit.sites)
-    inputs = [
-        np.array(
-            [rng.choice([-1, 1]) * rng.uniform(1, 2) * 2.0 ** rng.randint(-3, 2) for _ in range(ANISOTROPIC_POINTS)]
-        )
-        for _ in range(circuit.input_cells)
-    ]
-
-    def run(dtype: type) -> np.ndarray:
-        values = circuit.on_inputs([each.astype(dtype) for each in inputs], np.ones(ANISOTROPIC_POINTS, dtype), s=-1)
-        return np.array(list(values), float)
-
-    with np.errstate(all="ignore"):
-        size = circuit.on_inputs(list(map(_Magnitudes, inputs)), _Magnitudes(np.ones(ANISOTROPIC_POINTS)), s=-1).sum()
-        # Each entry of a basis operator is 0 or ±1.
-        ratios = np.abs(run(np.float32) - run(np.float64)).sum(axis=0) / (ROUNDING_UNIT * size.sizes)
-    safety = 2 ** ceil(log2(MARGIN * max(LEAST_RATIO, ratios[np.isfinite(ratios)].max())))
-    return Calibration([], safety, safety)

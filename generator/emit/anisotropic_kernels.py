@@ -75,9 +75,10 @@ def _scratch(plans: Sequence[GatePlan]) -> dict[str, int]:
 
 
 def _applying(gate: str, recipe: str, source: str, target: str) -> list[str]:
+    gate, recipe = f"chain.wiring[{gate}]", f"chain.wiring[{recipe}]"
     return [
-        call("apply", f"chain.wiring[{recipe}]", "functions", "chain.multiples", "entries"),
-        call("apply", f"chain.wiring[{gate}]", "entries", source, target),
+        call("apply_recipe", recipe, gate, "functions", "chain.multiples", "entries"),
+        call("apply", gate, "entries", source, target),
     ]
 
 

@@ -128,9 +128,8 @@ def _recursion_kernels(code: RecursionCode, sites: int) -> str:
 
 def _anisotropic_holes(code: RecursionCode, sites: int) -> CommonHoles:
     kernels = _recursion_kernels(code, sites)
-    imports = [
-        name for name in ("accumulate", "apply", "kernel", "one_of", "scale") if re.search(rf"\b{name}\b", kernels)
-    ]
+    offered = ("accumulate", "apply", "apply_recipe", "kernel", "one_of", "scale")
+    imports = [name for name in offered if re.search(rf"\b{name}\b", kernels)]
     return CommonHoles(
         format=FORMAT,
         sites=sites,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from heisenrho.runtime.circuit.wiring import PackedTable
 from heisenrho.runtime.jit.kernels import kernel, out_of_line
 from heisenrho.runtime.numbers.cells import Cells, Square, is_float64, one_of
-from heisenrho.runtime.numbers.lanes import Number, add_product
+from heisenrho.runtime.numbers.lanes import Number, add_product, settle
 
 
 class Chain(NamedTuple):
@@ -65,6 +65,18 @@ def apply(gate: PackedTable, entries: Cells, source: Cells, target: Cells) -> No
                 total = add_product(total, _entry(gate, entries, rows[at + 2 * k + 1]), source[rows[at + 2 * k + 2]])
             target[rows[at]] = total
             at += 2 * terms + 1
+
+
+@kernel
+def apply_recipe(recipe: PackedTable, gate: PackedTable, functions: Cells, multiples: Cells, entries: Cells) -> None:
+    """Make the entries of an anisotropic gate.
+
+    Terms cancel in them. They are settled, or the low limbs of both factors would be large in the gate's products.
+    """
+    out_of_line()
+    apply(recipe, functions, multiples, entries)
+    for k in range(gate.extra[0]):
+        entries[k] = settle(entries[k])
 
 
 @kernel

@@ -85,7 +85,7 @@ class PredictorTerm(NamedTuple):
 class Calibration(NamedTuple):
     """The rounding error of ρ is below safety · (the rounding unit) · (the sum of these terms).
 
-    An anisotropic circuit has no terms. In their place stands the sum of its own results, when it runs on magnitudes.
+    An anisotropic circuit has no terms. In their place stand its own running errors.
     """
 
     terms: Sequence[PredictorTerm]

@@ -27,7 +27,7 @@ from heisenrho.runtime.support.threads import available_cores
 from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES
 from heisenrho.runtime.tiers.assembly import Contexts, survey_with
 from heisenrho.runtime.tiers.circle import CIRCLE
-from heisenrho.runtime.tiers.context import NARROW, NARROW_WIDTH, ON_MAGNITUDES
+from heisenrho.runtime.tiers.context import NARROW, NARROW_WIDTH, WITH_ERRORS
 from heisenrho.runtime.tiers.direct import LANES, wide_arithmetic
 from heisenrho.runtime.tiers.dispatch import DISPATCH
 from heisenrho.runtime.tiers.extrapolation import EXTRAPOLATE
@@ -73,7 +73,7 @@ def likely_routines(contexts: Contexts, omega: LaneOmega, lam: np.ndarray, missi
         return [contexts.circuits[arithmetic], survey_with(kernels, limbs), LANES[arithmetic]]
 
     with_equal = np.count_nonzero(has_equal_lam(lam))
-    routines = [DISPATCH, *contexts.circuits[ON_MAGNITUDES:]]
+    routines = [DISPATCH, *contexts.circuits[WITH_ERRORS:]]
     if missing == survey_with(kernels, 3).name or (circuit.sites >= LARGE_SITES and with_equal >= LARGE_BATCH):
         routines += tier(3)
     if 2 * with_equal > len(lam):

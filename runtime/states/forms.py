@@ -36,8 +36,8 @@ class InputKernels(NamedTuple):
     """How one state makes all the inputs of an anisotropic circuit, at imaginary points."""
 
     state: str
-    # (tables, sites, each pair's difference over i, the shift of the state's parameter, inputs, sizes, scratch)
-    # fills the inputs and their sizes. It gives their largest error, in rounding units of those sizes.
+    # (tables, sites, each pair's difference over i, the shift of the state's parameter, inputs, inexact, scratch)
+    # fills the inputs, and `inexact` with the same as `RunningErrors`.
     fill: Callable[..., Any]
     scratch_cells: int  # for each pair
     kind: int = IMAGINARY

@@ -57,7 +57,8 @@ class _Runs:
             self._lam_step = fmpq(0)
         # η multiplies the differences, so large ones need a smaller step of Δ.
         self._delta_step = step / 4 ** int(max(gaps, default=fmpq(0)).ceil()).bit_length()
-        distance = min(resonance_distance(state.delta, circuit.sites), abs(state.delta - 1))
+        # At Δ = 0 the series for ω divides by zero too, however few sites there are.
+        distance = min(resonance_distance(state.delta, circuit.sites), abs(state.delta - 1), abs(state.delta))
         if distance > self._delta_step / 2:
             self._delta_step = Fraction(0)
         if self._lam_step == self._delta_step == 0:

@@ -1,6 +1,6 @@
 """The survey for an anisotropic circuit, whose cancellations depend on Δ in too many ways for the predictor's table.
 
-K is instead what the circuit itself gives when it runs on the sizes of its inputs, with every sign dropped.
+The circuit itself runs instead, in float64 with running errors. K is the sum of those of its components.
 """
 
 from functools import cache
@@ -12,13 +12,13 @@ from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive
 from heisenrho.runtime.numbers.kinds import IMAGINARY
 from heisenrho.runtime.numbers.lanes import Lanes, settle
-from heisenrho.runtime.numbers.magnitudes import Magnitudes
+from heisenrho.runtime.numbers.running_errors import RunningErrors, error_of
 from heisenrho.runtime.states.forms import InputKernels
-from heisenrho.runtime.tiers.context import ON_MAGNITUDES, context_at
+from heisenrho.runtime.tiers.context import WITH_ERRORS, context_at
 from heisenrho.runtime.tiers.survey import FLOAT64_UNIT, ROUNDING_UNITS, SURVEY_SIGNATURE, WIDTH, load_lane
 
-MAGNITUDES = Magnitudes(WIDTH)
-_magnitudes = cells_of(MAGNITUDES)
+RUNNING_ERRORS = RunningErrors(WIDTH)
+_with_errors, _estimates = cells_of(RUNNING_ERRORS), cells_of(Lanes(WIDTH, 1, 1))
 
 
 @cache
@@ -39,7 +39,7 @@ def anisotropic_survey_routine(kernels: InputKernels, limbs: int) -> Routine:
         sites, pairs = context.sites, context.sites * (context.sites - 1) // 2
         loaded = np.zeros((2 * sites + 1) * cell)  # the λ, their shifts, and that of the parameter
         scratch = aligned_empty((1 + scratch_cells) * pairs * cell)
-        memory = aligned_empty(context.memory_cells * WIDTH)
+        memory = aligned_empty(context.memory_cells * 2 * WIDTH)
 
         for start in range(0, len(points), WIDTH):
             for lane in range(WIDTH):
@@ -48,20 +48,20 @@ def anisotropic_survey_routine(kernels: InputKernels, limbs: int) -> Routine:
                 if len(shifts):
                     load_lane(IMAGINARY, shifts, row, loaded, sites * cell + lane, cell)
 
-            given, differences, sizes, pair = view(loaded), view(scratch), _magnitudes(memory), 0
+            given, differences, inexact, pair = view(loaded), view(scratch), _with_errors(memory), 0
             for i in range(sites):
                 for j in range(i + 1, sites):
                     differences[pair] = settle((given[i] - given[j]) + (given[sites + i] - given[sites + j]))
                     pair += 1
             block = view(surveyed)[start // WIDTH * context.input_cells :]
-            error = fill(context.omega, sites, differences, given[2 * sites], block, sizes, differences[pairs:])
+            fill(context.omega, sites, differences, given[2 * sites], block, inexact, differences[pairs:])
 
-            call_circuit(context.circuits[ON_MAGNITUDES], memory, -1, context.wiring)
-            cancelling = sizes[context.input_cells]
+            call_circuit(context.circuits[WITH_ERRORS], memory, -1, context.wiring)
+            errors = error_of(inexact[context.input_cells])
             for k in range(1, context.size):
-                cancelling = cancelling + sizes[context.input_cells + k]
-            extended = context.safety * unit * cancelling * (1 + error)
-            sizes[0], sizes[1] = extended + context.safety * FLOAT64_UNIT * cancelling, extended
+                errors = errors + error_of(inexact[context.input_cells + k])
+            results = _estimates(memory)
+            results[0], results[1] = context.safety * FLOAT64_UNIT * errors, context.safety * unit * errors
             for lane in range(min(WIDTH, len(points) - start)):
                 bounds[start + lane, 0], bounds[start + lane, 1] = memory[lane], memory[WIDTH + lane]
         keep_alive(loaded, scratch, memory)

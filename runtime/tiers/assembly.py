@@ -14,9 +14,9 @@ from heisenrho.runtime.numbers.constants import split
 from heisenrho.runtime.numbers.kinds import KINDS
 from heisenrho.runtime.states.forms import GroundOmega, InputKernels, LaneKernels, LaneOmega, StateOmega
 from heisenrho.runtime.tiers import predictor
-from heisenrho.runtime.tiers.anisotropic_survey import MAGNITUDES, anisotropic_survey_routine
+from heisenrho.runtime.tiers.anisotropic_survey import RUNNING_ERRORS, anisotropic_survey_routine
 from heisenrho.runtime.tiers.circle import CIRCLE
-from heisenrho.runtime.tiers.context import ARITHMETICS, CONTEXT, ON_MAGNITUDES
+from heisenrho.runtime.tiers.context import ARITHMETICS, CONTEXT, WITH_ERRORS
 from heisenrho.runtime.tiers.direct import LANES
 from heisenrho.runtime.tiers.extrapolation import EXTRAPOLATE
 from heisenrho.runtime.tiers.shifts import reach_routine
@@ -51,7 +51,7 @@ class Contexts:
         self.homogeneous = np.array(homogeneous.values if homogeneous else [])
         self.circuits = [circuit.compiled(lanes) for lanes in ARITHMETICS]
         if isinstance(circuit, AnisotropicCircuit):
-            self.circuits.append(circuit.compiled(MAGNITUDES))
+            self.circuits.append(circuit.compiled(RUNNING_ERRORS))
         self._routines: set[Routine] = set()  # of states: every one whose address a context holds
         self.taylor_table = TaylorTable(circuit, lambda: self._context(taylor=ABSENT))
         self._most_limbs = ground.most_limbs if ground else 3
@@ -126,7 +126,7 @@ class Contexts:
             "wide_wiring": wide_wiring,
             "wanted": _counted(range(circuit.size)),
             "everything": _counted(range(circuit.size)),
-            "circuits": [*(routine.slot.address for routine in self.circuits), ABSENT][: ON_MAGNITUDES + 1],
+            "circuits": [*(routine.slot.address for routine in self.circuits), ABSENT][: WITH_ERRORS + 1],
             "lanes": [routine.slot.address for routine in LANES],
             "taylor": TAYLOR.slot.address if self.taylor_table.degree else ABSENT,
             "taylor_table": self.taylor_table.slot.address,

@@ -19,8 +19,8 @@ _WIDE = (Lanes(32, 1, 1), Lanes(16, 2, 1), Lanes(8, 3, 1), Lanes(16, 1, 2), Lane
 # After those, real double-double once more, for a call that would leave most of the wide lanes empty.
 NARROW, NARROW_WIDTH = len(_WIDE), 4
 ARITHMETICS = (*_WIDE, Lanes(NARROW_WIDTH, 2, 1))
-# An anisotropic circuit is compiled once more, on magnitudes, to predict its own rounding errors.
-ON_MAGNITUDES = len(ARITHMETICS)
+# An anisotropic circuit is compiled once more, with running errors, to predict how it will round.
+WITH_ERRORS = len(ARITHMETICS)
 
 CONTEXT = np.dtype([
     ("sites", "i8"),
@@ -49,7 +49,7 @@ CONTEXT = np.dtype([
     ("wanted", "i8"),  # their count, then their numbers
     ("everything", "i8"),  # the same for all components
     # Addresses of slots
-    ("circuits", "i8", ON_MAGNITUDES + 1),
+    ("circuits", "i8", WITH_ERRORS + 1),
     ("surveys", "i8", (3, len(KINDS))),  # by limbs − 1 and kind; zero where there is none
     ("lanes", "i8", len(ARITHMETICS)),
     ("taylor", "i8"),  # zero if there is no Taylor table

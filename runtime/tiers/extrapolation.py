@@ -29,8 +29,10 @@ from heisenrho.runtime.tiers.shifts import (
     truncation,
 )
 from heisenrho.runtime.tiers.stencils import MAGNIFICATION, NODES, WEIGHTS
-from heisenrho.runtime.tiers.survey import ROUNDING_UNITS, survey
+from heisenrho.runtime.tiers.survey import ROUNDING_UNITS, WIDTH, survey
 
+NODE_COUNTS = np.array(stencils.NODE_COUNTS)
+NOT_LOOKED = -1.0
 # (nodes, limbs), from the cheapest.
 ATTEMPTS = np.array(
     sorted(
@@ -87,6 +89,47 @@ def _combine(
 
 
 @kernel
+def _spacing(nodes: int, margin: float, tol: float) -> int:
+    """The densest whose weights do not magnify the rounding of the samples past `tol`."""
+    spacing, rounding = 0, SAMPLE_ROUNDING * (NORM_OVER_ENTRY if margin > 1 else 1)
+    while spacing < len(NODES) - 1 and MAGNIFICATION[spacing, nodes] * rounding > tol:
+        spacing += 1
+    return spacing
+
+
+@kernel
+def _look(
+    address: int,
+    kind: int,
+    fewest_nodes: int,
+    lam: np.ndarray,
+    points: np.ndarray,
+    steps: np.ndarray,
+    tol: float,
+    looks: np.ndarray,
+) -> None:
+    """Put into looks[point, nodes] what the first node adds to the error in double-double.
+
+    It rounds worst, and so is enough to rule out most attempts. Lanes that would stay empty look at more nodes too.
+    """
+    first = stencils.NODE_COUNTS.index(fewest_nodes)
+    counts = NODE_COUNTS[first : first + max(1, WIDTH // len(points))]
+    rows, weights = len(counts) * len(points), np.empty(len(counts))
+    owners, shifts = np.empty(rows, np.intp), np.empty((rows, steps.shape[1]), np.complex128)
+    for k, nodes in enumerate(counts):
+        fraction, _, margin = truncation(context_at(address), kind, nodes, lam, points, min(tol, 1e-6))
+        spacing = _spacing(nodes, margin, tol)
+        weights[k] = abs(WEIGHTS[spacing, nodes, 0])
+        for row, point in enumerate(points, k * len(points)):
+            owners[row] = point
+            for site in range(steps.shape[1]):
+                shifts[row, site] = fraction * NODES[spacing, nodes, 0] * steps[point, site]
+    _, bounds = survey(address, kind, 2, lam, owners, shifts)
+    for row in range(rows):
+        looks[owners[row], counts[row // len(points)]] = weights[row // len(points)] * bounds[row, 1]
+
+
+@kernel
 def _attempt(
     address: int,
     kind: int,
@@ -95,25 +138,22 @@ def _attempt(
     lam: np.ndarray,
     points: np.ndarray,
     steps: np.ndarray,
+    looks: np.ndarray,
     tol: float,
     out: np.ndarray,
     status: np.ndarray,
 ) -> None:
     context = context_at(address)
     fraction, growth, margin = truncation(context, kind, nodes, lam, points, min(tol, 1e-6))
-    spacing, rounding = 0, SAMPLE_ROUNDING * (NORM_OVER_ENTRY if margin > 1 else 1)
-    while spacing < len(NODES) - 1 and MAGNIFICATION[spacing, nodes] * rounding > tol:
-        spacing += 1
+    spacing = _spacing(nodes, margin, tol)
     z, weights = NODES[spacing, nodes, :nodes], WEIGHTS[spacing, nodes]
 
-    # The first node has the largest rounding error, and is enough to rule out most points.
-    _, bounds = survey(address, kind, 2, lam, points, _shifts(steps, points, z[:1], fraction))
     is_trial = limbs == 3 and (kind != IMAGINARY or context.reach != 0) and nodes in TRIALS
     limits, hopeful, count = np.empty(len(points)), np.empty(len(points), np.intp), 0
-    for k in range(len(points)):
-        limits[count] = math.inf if is_trial and may_be_large(context, lam, points[k]) else tol
-        if abs(weights[0]) * bounds[k, 1] * (THIRD_LIMB if limbs == 3 else 1.0) < limits[count]:
-            hopeful[count] = points[k]
+    for point in points:
+        limits[count] = math.inf if is_trial and may_be_large(context, lam, point) else tol
+        if looks[point, nodes] * (THIRD_LIMB if limbs == 3 else 1.0) < limits[count]:
+            hopeful[count] = point
             count += 1
 
     for start in range(0, count, SAMPLES_AT_ONCE // nodes):
@@ -167,11 +207,13 @@ def extrapolate(
             steps[point, sites] = 1j * parameter_reach_of(context, lam[point])
         with_room[count] = point
         count += 0 < reach < math.inf
-    points = with_room[:count]
+    points, looks = with_room[:count], np.full((len(lam), NODE_COUNTS[-1] + 1), NOT_LOOKED)
     for attempt in range(len(ATTEMPTS)):
         nodes, limbs = ATTEMPTS[attempt, 0], ATTEMPTS[attempt, 1]
         if len(points) and context.surveys[limbs - 1, kind]:
-            _attempt(address, kind, nodes, limbs, lam, points, steps, tol, out, status)
+            if looks[points[0], nodes] == NOT_LOOKED:
+                _look(address, kind, nodes, lam, points, steps, tol, looks)
+            _attempt(address, kind, nodes, limbs, lam, points, steps, looks, tol, out, status)
             points = unfinished(points, status)
 
 

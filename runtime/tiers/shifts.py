@@ -69,11 +69,14 @@ def reach_of(context: Any, kind: int, lam: np.ndarray, direction: np.ndarray, cl
 
 @kernel
 def parameter_reach_of(context: Any, lam: np.ndarray) -> float:
-    """How far η² may be shifted at these imaginary λ. It multiplies the squares of their differences."""
+    """How far η² may be shifted at these imaginary λ.
+
+    Where a difference t is near a period π/η, ρ has a pole within 4η²/t of η², which is 4π²/t³ at least.
+    """
     lowest = highest = lam[0].imag
     for site in range(len(lam)):
         lowest, highest = min(lowest, lam[site].imag), max(highest, lam[site].imag)
-    return context.parameter_reach / (1 + ((highest - lowest) / HALVING_SPREAD) ** 2)
+    return context.parameter_reach / (1 + ((highest - lowest) / HALVING_SPREAD) ** 3)
 
 
 @kernel

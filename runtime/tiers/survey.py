@@ -13,14 +13,14 @@ from heisenrho.runtime.numbers.constants import indices_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, KIND_NAMES
 from heisenrho.runtime.numbers.lanes import Lanes, settle
 from heisenrho.runtime.numbers.lanewise import larger, real_part, where_less
+from heisenrho.runtime.numbers.running_errors import FLOAT64_UNIT
 from heisenrho.runtime.states.forms import GROUND, LaneKernels
 from heisenrho.runtime.tiers.context import context_at
 from heisenrho.runtime.tiers.predictor import cancelling_size, note_difference, scratch_cells
 
 WIDTH = 16
 # By limbs. Above 2^(−53·limbs), since an operation rounds more than once, and lower limbs are left to grow.
-ROUNDING_UNITS = {1: 2.0**-53, 2: 2.0**-105, 3: 2.0**-150}
-FLOAT64_UNIT = ROUNDING_UNITS[1]
+ROUNDING_UNITS = {1: FLOAT64_UNIT, 2: 2.0**-105, 3: 2.0**-150}
 
 # (context, λ, points, shifts, surveyed, bounds): row r is λ[points[r]] + shifts[r], or unshifted if there are none.
 # A shift in one more column is that of the state's parameter.

@@ -12,7 +12,7 @@ from heisenrho.runtime.states.anisotropic.lanes import KERNELS, lane_tables
 from heisenrho.runtime.states.forms import ON_AXIS, AnisotropicOmega, LaneOmega
 
 # Within these distances of Δ = 1 and of the other resonances, tier 3 shifts η² along with the λ.
-NEAR_ONE, NEAR_RESONANCE = 0.02, 1e-3
+NEAR_ONE, NEAR_RESONANCE = 0.01, 1e-3
 # At Δ = 1, ρ is smooth but not analytic, by terms like exp(−π²/η). Its first 24 Taylor coefficients in η² are no larger
 # than those of a function with this radius of convergence.
 REACH_AT_ONE = 0.25

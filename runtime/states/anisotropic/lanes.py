@@ -10,12 +10,12 @@ import numpy as np
 from flint import arb
 
 from heisenrho.runtime.circuit.anisotropic import (
-    CONSTANTS,
     COSH,
     FIRST_INVERSE,
     FIRST_MULTIPLE,
     HALF_COSH,
     HALF_SINH,
+    MULTIPLES,
     OMEGA,
     OMEGA_PRIME,
     PER_PAIR,
@@ -29,8 +29,8 @@ from heisenrho.runtime.numbers.balls import as_limbs, working_precision
 from heisenrho.runtime.numbers.cells import Cells, one_of
 from heisenrho.runtime.numbers.constants import record_at, wide_weights_at
 from heisenrho.runtime.numbers.lanes import Number, add_product, limbs_of, settle
-from heisenrho.runtime.numbers.lanewise import larger, largest_lane, real_part, square_root, where_less
-from heisenrho.runtime.numbers.magnitudes import magnitude_of
+from heisenrho.runtime.numbers.lanewise import larger, largest_lane, square_root, where_less
+from heisenrho.runtime.numbers.running_errors import error_of, with_error
 from heisenrho.runtime.states.anisotropic.integrals import Triple, omegas_from_sums, rule_for
 from heisenrho.runtime.states.forms import InputKernels
 
@@ -40,9 +40,9 @@ _tables_at = record_at(_TABLES)
 
 TERMS_A_LIMB = 7  # of the series of sin and cos, up to an angle of 1
 # Past these, an angle has lost too many digits, and powers of a bracket could underflow in the circuit.
-LARGEST_ANGLE, LARGEST_BRACKET = 2.0**30, 1e13
+LARGEST_ANGLE, LARGEST_HALF_BRACKET = 2.0**30, 1e6
 # In rounding units: what the sums and recurrences cost, and what the doublings cost for each radian of an angle.
-LEAST_ERROR, ERROR_A_RADIAN = 16, 4
+LEAST_ERROR, ERROR_A_RADIAN = 8, 4
 SCRATCH_A_PAIR = 6
 
 
@@ -72,10 +72,21 @@ def _sine_and_cosine(eta_squared: Number, t: Number) -> tuple[Number, Number]:
 
 
 @kernel
-def _sine_error(eta_squared: Number, t: Number, sine: Number) -> Number:
-    """The relative error of (sin ηt)/η in rounding units. It is large beside a zero, if η is real."""
+def _angle_error(eta_squared: Number, t: Number) -> Number:
+    """Of `_sine_and_cosine` in rounding units, relative to the size that its results have away from their zeros."""
     angle = square_root(abs(eta_squared)) * abs(t)
-    return where_less(angle, LARGEST_ANGLE, ERROR_A_RADIAN * (angle + abs(t) / abs(sine)), np.inf)
+    return where_less(angle, LARGEST_ANGLE, LEAST_ERROR + ERROR_A_RADIAN * angle, np.inf)
+
+
+@kernel
+def _sine_error(eta_squared: Number, t: Number, sine: Number) -> Number:
+    """Relative to (sin ηt)/η itself."""
+    return _angle_error(eta_squared, t) + ERROR_A_RADIAN * abs(t) / abs(sine)
+
+
+@kernel
+def _off_by(relative_error: Number, value: Number) -> Number:
+    return with_error(value, relative_error * abs(value))
 
 
 @kernel
@@ -109,68 +120,74 @@ def _add_up_nodes(
 
 
 @kernel
-def _fill_omegas(
-    address: int, constants: Triple, differences: Cells, pairs: int, sums: Cells, inputs: Cells, sizes: Cells
-) -> None:
-    """The size of each is that of its terms."""
-    tables, rule, (delta, sigma, g) = _tables_at(address), limbs_of(differences[0]) - 2, constants
-    last_node = tables.count[rule] / tables.per_unit[rule]
-    for pair in range(pairs):
-        plain, with_a, with_b = settle(sums[3 * pair]), settle(sums[3 * pair + 1]), settle(sums[3 * pair + 2])
-        sinh, cosh = SINH * pairs + pair, COSH * pairs + pair
-        omega, omega_prime = omegas_from_sums(constants, inputs[sinh], inputs[cosh], (plain, with_a, with_b))
-        size, size_prime = omegas_from_sums(
-            (magnitude_of(delta), magnitude_of(sigma), magnitude_of(g)),
-            sizes[sinh],
-            sizes[cosh],
-            (magnitude_of(plain), magnitude_of(with_a), magnitude_of(with_b)),
-        )
-        # ω may be exponentially small at a large difference. There the rule's error is small only absolutely.
-        floor = where_less(2 * abs(differences[pair]), last_node, 0.0, abs(g))
-        inputs[OMEGA * pairs + pair], inputs[OMEGA_PRIME * pairs + pair] = settle(omega), settle(omega_prime)
-        sizes[OMEGA * pairs + pair], sizes[OMEGA_PRIME * pairs + pair] = size + floor, size_prime + floor
+def _bound_constants(error: Number, constants: Cells, inexact: Cells) -> None:
+    """A multiple of η is a sum of terms of size 1 at least, however small it is."""
+    inexact[0], inexact[1] = _off_by(2 * error, constants[0]), _off_by(2 * error, constants[1])
+    for k in range(MULTIPLES):
+        for cell in (FIRST_MULTIPLE + 2 * k, FIRST_MULTIPLE + 2 * k + 1):
+            inexact[cell] = with_error(constants[cell], k * LEAST_ERROR * larger(abs(constants[cell]), 1.0))
+        inverse, of_bracket = constants[FIRST_INVERSE + k], error_of(inexact[FIRST_MULTIPLE + 2 * k + 1])
+        inexact[FIRST_INVERSE + k] = _off_by(of_bracket * abs(inverse), inverse)
 
 
 @kernel
-def _size_constants(sites: int, constants: Cells, sizes: Cells) -> Number:
-    """Return their relative error in rounding units. A multiple is a sum of terms of size 1, however small it is."""
-    error = 0 * abs(constants[0])
-    for cell in range(CONSTANTS):
-        is_multiple = FIRST_MULTIPLE <= cell < FIRST_INVERSE
-        sizes[cell] = larger(abs(constants[cell]), 1.0 if is_multiple else 0.0)
-    for k in range(1, sites):
-        error = larger(error, LEAST_ERROR * abs(constants[FIRST_INVERSE + k]))
-    return error
+def _fill_brackets(
+    eta_squared: Number, scale: Number, scale_error: Number, t: Number, pairs: int, inputs: Cells, inexact: Cells
+) -> None:
+    """[x/2] and cosh(ηx/2), of the pair whose cells come first."""
+    sine, cosine = _sine_and_cosine(eta_squared, 0.5 * t)
+    inputs[HALF_SINH * pairs], inputs[HALF_COSH * pairs] = settle(scale * sine), cosine
+    sine_error = where_less(abs(scale * sine), LARGEST_HALF_BRACKET, _sine_error(eta_squared, 0.5 * t, sine), np.inf)
+    inexact[HALF_SINH * pairs] = _off_by(scale_error + sine_error, inputs[HALF_SINH * pairs])
+    inexact[HALF_COSH * pairs] = with_error(cosine, _angle_error(eta_squared, 0.5 * t) * larger(abs(cosine), 1.0))
+
+
+@kernel
+def _double_brackets(sigma: Number, pairs: int, cells: Cells) -> None:
+    for pair in range(pairs):
+        halves = cells[HALF_SINH * pairs + pair], cells[HALF_COSH * pairs + pair]
+        cells[SINH * pairs + pair], cells[COSH * pairs + pair] = doubled(-1, sigma, *halves)
+
+
+@kernel
+def _fill_omegas(constants: Triple, sums: Triple, pairs: int, cells: Cells) -> None:
+    """Of the pair whose cells come first."""
+    omega, omega_prime = omegas_from_sums(constants, cells[SINH * pairs], cells[COSH * pairs], sums)
+    cells[OMEGA * pairs], cells[OMEGA_PRIME * pairs] = settle(omega), settle(omega_prime)
 
 
 @kernel
 def _fill(
-    address: int, sites: int, differences: Cells, shift: Number, inputs: Cells, sizes: Cells, scratch: Cells
-) -> Number:
-    pairs, one = sites * (sites - 1) // 2, one_of(inputs)
-    eta_squared = settle(shift + wide_weights_at(_tables_at(address).eta_squared)[0])
+    address: int, sites: int, differences: Cells, shift: Number, inputs: Cells, inexact: Cells, sums: Cells
+) -> None:
+    tables, pairs, one = _tables_at(address), sites * (sites - 1) // 2, one_of(inputs)
+    eta_squared = settle(shift + wide_weights_at(tables.eta_squared)[0])
     # From η/2, so that σ and g keep their digits near Δ = ±1.
     half_sine, half_cosine = _sine_and_cosine(-eta_squared, 0.5 * one)
     sine, delta = doubled(1, eta_squared, half_sine, half_cosine)
     scale, sigma, g = 1 / sine, settle(eta_squared * sine * sine), settle(4 * half_cosine * half_cosine)
-    fill_constants(delta, sigma, inputs[PER_PAIR * pairs :])
-    of_delta = _size_constants(sites, inputs[PER_PAIR * pairs :], sizes[PER_PAIR * pairs :])
-    of_delta = of_delta + _sine_error(eta_squared, one, sine)
+    scale_error, constants = _sine_error(eta_squared, one, sine), PER_PAIR * pairs
+    fill_constants(delta, sigma, inputs[constants:])
+    _bound_constants(scale_error, inputs[constants:], inexact[constants:])
+    inexact_constants = inexact[constants + FIRST_MULTIPLE + 2], inexact[constants], _off_by(2 * scale_error, g)
 
-    of_brackets = 0 * of_delta
     for pair in range(pairs):
-        half_sinh, half_cosh = _sine_and_cosine(eta_squared, 0.5 * differences[pair])
-        half_sinh = settle(scale * half_sinh)
-        sinh, cosh = doubled(-1, sigma, half_sinh, half_cosh)
-        for kind, value in ((SINH, sinh), (COSH, cosh), (HALF_SINH, half_sinh), (HALF_COSH, half_cosh)):
-            inputs[kind * pairs + pair], sizes[kind * pairs + pair] = value, abs(value)
-        sizes[COSH * pairs + pair] = larger(abs(cosh), 1.0)
-        error = _sine_error(eta_squared, differences[pair], real_part(sinh) * real_part(sine))
-        of_brackets = larger(of_brackets, where_less(abs(sinh), LARGEST_BRACKET, error, np.inf))
+        _fill_brackets(eta_squared, scale, scale_error, differences[pair], pairs, inputs[pair:], inexact[pair:])
+    _double_brackets(sigma, pairs, inputs)
+    _double_brackets(inexact[constants], pairs, inexact)
 
-    _add_up_nodes(address, eta_squared, scale, (delta, sigma, g), inputs[SINH * pairs :], pairs, scratch)
-    _fill_omegas(address, (delta, sigma, g), differences, pairs, scratch, inputs, sizes)
-    return of_delta + of_brackets
+    _add_up_nodes(address, eta_squared, scale, (delta, sigma, g), inputs[SINH * pairs :], pairs, sums)
+    last_node = tables.count[limbs_of(one) - 2] / tables.per_unit[limbs_of(one) - 2]
+    for pair in range(pairs):
+        t, own = differences[pair], (settle(sums[3 * pair]), settle(sums[3 * pair + 1]), settle(sums[3 * pair + 2]))
+        error = 2 * (scale_error + _angle_error(eta_squared, t))
+        _fill_omegas((delta, sigma, g), own, pairs, inputs[pair:])
+        inexact_sums = _off_by(error, own[0]), _off_by(error, own[1]), _off_by(error, own[2])
+        _fill_omegas(inexact_constants, inexact_sums, pairs, inexact[pair:])
+        # ω may be exponentially small at a large difference. There the rule's error is small only absolutely.
+        floor = where_less(2 * abs(t), last_node, 0.0, abs(g))
+        for cell in (OMEGA * pairs + pair, OMEGA_PRIME * pairs + pair):
+            inexact[cell] = with_error(inputs[cell], error_of(inexact[cell]) + floor)
 
 
 KERNELS = (InputKernels("the XXZ chain", _fill, SCRATCH_A_PAIR),)

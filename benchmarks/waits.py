@@ -14,6 +14,7 @@ COMMAND = "from heisenrho.cli import main; main({!r}.split())"
 PROGRAMS = {
     "the entropy of six sites at equal λ": START + "hr.entropy(n=6)",
     "the same with one impurity": START + "hr.entropy([0, 0, 0.5j, 0, 0, 0])",
+    "the same at equal λ and Δ = 0.5": START + "hr.entropy(n=6, state=hr.Ground(delta=0.5))",
     "100,000 points of six sites": START + "hr.expect('z1 z6', 1j * t[:, :6])",
     "an impurity line of 2,000 points": START + "hr.expect('z1 z6', 1j * t[:2000, :1] * [0, 0, 1, 0, 0, 0])",
     "1,000 points of eight sites": START + "hr.expect('z1 z8', 3j * t[:1000])",

@@ -32,7 +32,6 @@ from heisenrho.generator.emit.modules import circuit_of, fastest_draft, recursio
 from heisenrho.generator.emit.render import render
 from heisenrho.generator.model import AnisotropicModel, Model
 from heisenrho.generator.reading.files import Formulas, imported_formulas
-from heisenrho.runtime.circuit.anisotropic import AnisotropicCircuit
 from heisenrho.runtime.circuit.tables import Calibration, Origin
 from heisenrho.runtime.support.files import Files
 from heisenrho.runtime.support.progress import Report, silent
@@ -60,19 +59,23 @@ def verify(model: Model, sizes: Iterable[int], checks: Sequence[Check], report: 
             check.run(model, sites)
 
 
+def unchecked_anisotropic_draft(model: Model, sites: int) -> Draft:
+    return fastest_draft(model, sites)._replace(calibration=RUNNING_ERROR_BOUND)
+
+
 def derive(model: Model, sites: int, report: Report) -> Draft:
     """The stages from the recursion to the calibration."""
     report(f"n = {sites}: deriving the gates")
     recursion = recursion_circuit(model, sites)
     report(f"n = {sites}: the recursion's gates and exchanges take {recursion.wiring.products:,} products")
+    if isinstance(model, AnisotropicModel):
+        report(f"n = {sites}: checking that the poles at equal λ cancel")
+        anisotropic.check_poles_cancel(model, sites)
+        return unchecked_anisotropic_draft(model, sites)
 
     report(f"n = {sites}: writing the fastest form")
     draft = fastest_draft(model, sites)
     circuit = circuit_of(draft)
-    if isinstance(circuit, AnisotropicCircuit):
-        report(f"n = {sites}: checking that the poles at equal λ cancel")
-        anisotropic.check_poles_cancel(model, sites)
-        return draft._replace(calibration=RUNNING_ERROR_BOUND)
     check_equals_recursion(model, circuit)
 
     report(f"n = {sites}: taking the homogeneous limit")

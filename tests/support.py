@@ -29,8 +29,8 @@ SPIN = {
 }
 
 
-def module(n):
-    return importlib.import_module(f"heisenrho.generated.rho{n}")
+def module(n, family="rho"):
+    return importlib.import_module(f"heisenrho.generated.{family}{n}")
 
 
 @cache
@@ -38,6 +38,13 @@ def reference_points(n):
     """(lam, rho, kind) of the points computed in ball arithmetic by a separate program."""
     with np.load(DATA / "points.npz") as points:
         return points[f"lam{n}"], points[f"rho{n}"], points[f"kind{n}"]
+
+
+@cache
+def xxz_reference_points(n):
+    """(delta, lam, rho), likewise, for four or six sites."""
+    with np.load(DATA / "xxz.npz") as points:
+        return points[f"delta{n}"], points[f"lam{n}"], points[f"rho{n}"]
 
 
 def scaled_error(found, expected):

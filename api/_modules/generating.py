@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from heisenrho._modules.cached import installed_xxz_formulas
 from heisenrho._modules.loaded import Loaded, open_folder
 from heisenrho._requests.reach import MOST_SITES, check_available
 from heisenrho._support.text import decoded
+from heisenrho.runtime.circuit import anisotropic
 from heisenrho.runtime.circuit.freshness import (
     MANIFEST,
     QUICK_SITES,
@@ -18,6 +20,7 @@ from heisenrho.runtime.circuit.freshness import (
     module_sizes,
     read_manifest,
 )
+from heisenrho.runtime.circuit.tables import Origin
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import Files, formulas_digest, stale_files, write_files
 from heisenrho.runtime.support.progress import Report, reporter, silent, waiting
@@ -70,6 +73,22 @@ def rendered(drafts: Iterable["Draft"], folder: Path) -> Files:
         assert draft.origin is not None
         verified = render(draft._replace(origin=draft.origin._replace(is_verified=True)))
         files |= verified if draft.origin.is_verified or not stale_files(verified, folder) else render(draft)
+    return files
+
+
+def xxz_files(sizes: list[int], folder: Path, *, certify: bool, report: Report) -> Files:
+    """Of those sizes that the XXZ chain has. Most edits leave it alone, so its checks run only if its code changes."""
+    from heisenrho.generator import pipeline
+    from heisenrho.generator.emit.render import render
+
+    formulas, sizes = installed_xxz_formulas(), [sites for sites in sizes if sites <= anisotropic.MOST_SITES]
+    verified, files = Origin(formulas.digest, is_verified=True), Files()
+    with formulas.source.blamed():
+        for sites in sizes:
+            report(f"n = {sites}: deriving the gates of the XXZ chain")
+            files |= render(pipeline.unchecked_anisotropic_draft(formulas.model, sites)._replace(origin=verified))
+    if stale_files(files, folder):
+        return rendered(pipeline.drafts(formulas, sizes, certify=certify, report=report), folder)
     return files
 
 

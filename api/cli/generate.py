@@ -56,11 +56,10 @@ def _checks(options: argparse.Namespace) -> dict[str, bool]:
 
 
 def _our_files(options: argparse.Namespace, report: Report) -> Folders:
-    from heisenrho._modules.generating import rendered
+    from heisenrho._modules.generating import rendered, xxz_files
     from heisenrho.generator import pipeline
     from heisenrho.generator.derive.omega import closed_form
-    from heisenrho.generator.reading.files import XXZ_FORMULAS, imported_formulas, xxz_formulas
-    from heisenrho.runtime.circuit import anisotropic
+    from heisenrho.generator.reading.files import imported_formulas
 
     sizes, formulas, package = _sizes(options), imported_formulas(), Path(generated.__file__).parent
     with formulas.source.blamed():
@@ -69,9 +68,7 @@ def _our_files(options: argparse.Namespace, report: Report) -> Folders:
     folder = options.out or package
     files = rendered(pipeline.drafts(formulas, sizes, report=report, **_checks(options)), folder)
     if folder == package:
-        if xxz_sizes := [sites for sites in sizes if sites <= anisotropic.MOST_SITES]:
-            xxz = xxz_formulas(XXZ_FORMULAS.read_bytes())
-            files |= rendered(pipeline.drafts(xxz, xxz_sizes, certify=not options.no_verify, report=report), folder)
+        files |= xxz_files(sizes, folder, certify=not options.no_verify, report=report)
         files[MANIFEST] = Manifest("../generator/formulas.py", snapshot=None).text()
     return {folder: files}
 

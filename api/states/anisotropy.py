@@ -14,6 +14,9 @@ from heisenrho.runtime.states.anisotropic.delta import eta_size, exact_delta
 from heisenrho.runtime.support.arguments import Points
 from heisenrho.states.base import State
 
+# In bits for each unit of |η| times a difference. Free fermions, for one, reach 2.9.
+FASTEST_DECAY = 8
+
 
 class MaybeAnisotropic(State):
     """`delta` is a float, or a fraction if no float has its value."""
@@ -41,7 +44,7 @@ class MaybeAnisotropic(State):
             return near_special + math.ceil(sites**2 * math.log2(delta))
         gaps = sum(int(abs(a.imag - b.imag).mid().ceil().unique_fmpz()) for a, b in combinations(lam, 2))
         near_ferromagnet = sites**2 * max(0, -math.floor(math.log2(max(eta_size(-delta), 1e-300))))
-        return near_special + near_ferromagnet + math.ceil(gaps * Fraction(2 * eta_size(delta)))
+        return near_special + near_ferromagnet + math.ceil(gaps * Fraction(FASTEST_DECAY * eta_size(delta)))
 
     def check_sites(self, sites: int) -> None:
         if self.family == XXZ and sites > MOST_SITES:

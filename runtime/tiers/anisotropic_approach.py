@@ -21,8 +21,10 @@ from heisenrho.runtime.states.forms import AnisotropicOmega
 
 # More runs allow larger steps, which cost fewer bits.
 BITS_A_RUN = 200
+# What a gapless chain loses for each unit of |η| times a difference.
+BITS_A_RADIAN = 1.2
 # Each of these limits stands for some minutes at six sites.
-MOST_OMEGA_BITS, MOST_WORKING_BITS = 2**12, 2**18
+MOST_OMEGA_BITS, MOST_WORKING_BITS = 2**12, 2**17
 OUT_OF_REACH = (
     "ρ at this point needs more precision than the XXZ chain is given; "
     "ask for fewer digits, or bring the λ closer together, or Δ further from -1"
@@ -33,10 +35,12 @@ def _bits_below_one(number: Fraction | float) -> int:
     return max(0, -log2(fmpq(*number.as_integer_ratio())))
 
 
-def _with_gaps_capped(heights: Sequence[fmpq], delta: Fraction, bits: int) -> list[fmpq]:
-    """Without a gap in its spectrum, the chain's ρ has converged once two groups of λ are this far apart."""
-    decay = min(eta_size(delta), eta_size(-delta))
-    widest, order = math.ceil(bits / decay), sorted(range(len(heights)), key=heights.__getitem__)
+def _drawn_together(heights: list[fmpq], state: AnisotropicOmega, bits: int) -> list[fmpq]:
+    """In the gapless infinite chain, ρ converges exponentially as two groups of λ part. They need part no further."""
+    if state.delta >= 1 or not state.is_infinite_chain:
+        return heights
+    decay = min(eta_size(state.delta), eta_size(-state.delta))
+    widest, order = math.ceil(bits * math.log(2) / decay), sorted(range(len(heights)), key=heights.__getitem__)
     capped = {order[0]: fmpq(0)}
     for below, above in pairwise(order):
         capped[above] = capped[below] + min(heights[above] - heights[below], fmpq(widest))
@@ -51,7 +55,7 @@ class _Runs:
         self.count, self._precision = 2 + bits // BITS_A_RUN, 0
         step = Fraction(1, 2 ** (bits // (self.count - 1) + GUARD_BITS))
 
-        gaps = [abs(a - b) for a, b in combinations(heights, 2)]
+        gaps = [abs(a - b) for a, b in combinations(_drawn_together(heights, state, bits), 2)]
         self._lam_step = fmpq(*step.as_integer_ratio()) / 2 ** _bits_below_one(pole_distance(state.delta))
         if all(gap > self._lam_step for gap in gaps):
             self._lam_step = fmpq(0)
@@ -76,9 +80,9 @@ class _Runs:
         """A first guess too. Each close pair costs a power of its distance, and each far one its exponential."""
         gaps = [abs(a - b) for a, b in combinations(heights, 2)]
         closeness = [max(0, -log2(gap)) for gap in gaps]
-        growth = int(sum(gaps, fmpq(0)).ceil()) * Fraction(eta_size(delta)) if delta < 1 else 0
+        growth = int(sum(gaps, fmpq(0)).ceil()) * Fraction(BITS_A_RADIAN * eta_size(delta)) if delta < 1 else 0
         lengths = max(height.height_bits() for height in heights)
-        return 2 * self._omega_bits(delta) + sum(closeness) + max(closeness, default=0) + 3 * int(growth) + lengths
+        return 2 * self._omega_bits(delta) + sum(closeness) + max(closeness, default=0) + int(growth) + lengths
 
     def _run(self, delta: Fraction, heights: list[fmpq], omega_bits: int) -> np.ndarray:
         brackets, lam = Brackets(delta), [Exact(fmpq(0), height) for height in heights]
@@ -91,10 +95,8 @@ class _Runs:
 
     def at(self, steps: int) -> np.ndarray:
         """The components, this many steps away."""
-        delta, heights = self._state.delta + steps * self._delta_step, self._heights
-        more_bits = steps * GUARD_BITS
-        if self._state.is_infinite_chain and delta < 1:
-            heights = _with_gaps_capped(heights, delta, self._bits + more_bits)
+        delta, more_bits = self._state.delta + steps * self._delta_step, steps * GUARD_BITS
+        heights = _drawn_together(self._heights, self._state, self._bits + more_bits)
         # In the order of their heights, so that no two sites can meet.
         ranks = {site: rank for rank, site in enumerate(sorted(range(len(heights)), key=heights.__getitem__))}
         heights = [height + ranks[site] * steps * self._lam_step for site, height in enumerate(heights)]

@@ -35,8 +35,8 @@ def ring_ground_state(length, delta):
     return _embedded(eigsh(block, 1, which="SA", v0=start, tol=0)[1][:, 0], length)
 
 
-def six_vertex_ground_state(theta, delta):
-    """The leading eigenvector of the six-vertex model's transfer matrix, at the mean of the rapidities."""
+def six_vertex_states(theta, delta):
+    """The two leading eigenvectors of the six-vertex model's transfer matrix, at the mean of the rapidities."""
     eta, length = np.arccosh(complex(delta)), len(theta)
     kept = _unmagnetised(length)
     start, total = np.eye(2**length)[:, kept].reshape(*[2] * length, -1), 0
@@ -49,7 +49,7 @@ def six_vertex_ground_state(theta, delta):
             state = np.moveaxis(np.tensordot(vertex, state, ([2, 3], [0, site])), 1, site)
         total = total + np.tensordot(spin, state, 1)
     values, vectors = np.linalg.eig(total.reshape(2**length, -1)[kept])
-    return _embedded(vectors[:, np.abs(values).argmax()], length)
+    return [_embedded(vectors[:, k], length) for k in np.argsort(-np.abs(values))[:2]]
 
 
 def free_fermion_matrix(n):

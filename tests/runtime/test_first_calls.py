@@ -34,6 +34,7 @@ assert abs(hr.spectrum(impurity) - np.linalg.eigvalsh(hr.density_matrix(impurity
 assert abs(hr.expect("x1 y2 z3", impurity) - complex(hr.precise.expect("x1 y2 z3", impurity))) < 1e-15
 assert abs(hr.entropy(n=6) - 1.9223588338193337) < 1e-13 and abs(hr.omega(1) + 1.5) < 1e-15
 assert abs(hr.entropy(n=2, state=hr.Ring(2))) < 1e-12 and 1 < hr.entropy(n=2, state=hr.Thermal(1)) < 2
+assert abs(hr.expect("4 z1 z4", state=hr.Ground(delta=0.5)) + 401 / 2**12) < 1e-15
 import pytest
 with pytest.warns(hr.PoleWarning, match="1 of 2"):
     assert np.isnan(hr.expect("z1 z2", [[0, 2], [0, 0]])).tolist() == [True, False]
@@ -105,6 +106,9 @@ for n in range(1, 6):
             hr.density_matrix(points, tol=tol)
         hr.density_matrix(30 * rng.normal(size=(99, 2 * n)).view(complex), tol=tol)
     hr.entropy(line), hr.omega(lam[:, 0] + 0.1j), hr.omega(lam[:, 0].imag + 0.1)
+    for state in (hr.Ground(delta=0.5), hr.Ground(delta=3)):
+        for points in (line, line[-1], 1j * rng.normal(size=(99, n))):
+            hr.density_matrix(points, state=state, tol=1e-14), hr.density_matrix(points, state=state, tol=1e-4)
     for state in (hr.Ring(8), hr.Thermal(1), *(own if n == 3 else [])):
         hr.density_matrix(line[::100], state=state, tol=1e-14)
     fill = module(n).fill

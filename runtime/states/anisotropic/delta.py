@@ -7,6 +7,8 @@ from typing import Any
 
 LARGEST_DELTA = 100
 MOST_DELTA_BITS = 2**12
+# The float next to −1, and what stands for any smaller η in floats.
+LEAST_DELTA, TINY_ETA = -1 + 2.0**-53, 1e-100
 
 
 def exact_delta(value: Any) -> Fraction:
@@ -25,12 +27,14 @@ def exact_delta(value: Any) -> Fraction:
         exact = Fraction(float(value))
     if exact.denominator.bit_length() > MOST_DELTA_BITS:
         raise ValueError(f"delta has more than {MOST_DELTA_BITS} bits")
+    if exact < LEAST_DELTA:
+        raise ValueError("delta is nearer to -1 than any float, which is too near")
     return exact
 
 
 def eta_size(delta: Fraction) -> float:
     """|η|, with all its digits also near Δ = 1."""
-    half = math.sqrt(abs(delta - 1) / 2)
+    half = max(math.sqrt(abs(delta - 1) / 2), TINY_ETA / 2)
     return 2 * math.asinh(half) if delta > 1 else 2 * math.atan2(half, math.sqrt((1 + delta) / 2))
 
 

@@ -20,12 +20,11 @@ from heisenrho.runtime.states.ring.roots import NOT_CONVERGED
 MOST_STEPS, MOST_STAGES = 12, 400
 # Rounding stops Newton's method in float64 at about this residual, and the Jacobian may be nearly singular.
 SMALL_RESIDUAL, SMALL_STEP = 1e-11, 1e-5
-TINY_ETA = 1e-100  # stands for a smaller one in float64
 
 
 class _FloatEquations:
     def __init__(self, delta: Fraction, count: int) -> None:
-        self._delta, self._eta = float(delta), max(eta_size(delta), TINY_ETA)
+        self._delta, self._eta = float(delta), eta_size(delta)
         self._has_gap, self._numbers = delta > 1, np.arange(count) - (count - 1) / 2
         self._sinh_eta = math.sinh(self._eta) if self._has_gap else math.sin(self._eta)
 

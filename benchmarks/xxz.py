@@ -30,7 +30,7 @@ def anisotropic() -> None:
     times = best_seconds(calls, rounds=2)
     each = {name: times[name] / max(len(lam), *state.shape, 1) for name, (lam, state) in cases.items()}
     unit = next(iter(each.values()))
-    rows = [[name, f"{seconds * 1e3:.3g}", f"{seconds / unit:,.1f}"] for name, seconds in each.items()]
+    rows = [[name, f"{float(f'{seconds * 1e3:.3g}'):,g}", f"{seconds / unit:,.1f}"] for name, seconds in each.items()]
     print_table("The XXZ chain", ["Six sites", "ms a point", "over the first row"], rows)
 
 

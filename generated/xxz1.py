@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import kernel, one_of
 
 FORMAT = 2
 SITES = 1
-FORMULAS_DIGEST = '2138312c4f2306259857'
+FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz1.json", digest="8353e0cc06eefce5528a")
+TABLES = v2.load_tables(__file__, "xxz1.json", digest="a91e9fb1ae79170f4f6f")
 BASIS = TABLES.basis
 
 

@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 2
 SITES = 2
-FORMULAS_DIGEST = '2138312c4f2306259857'
+FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz2.json", digest="9c21de6c4ed3cc05cad5")
+TABLES = v2.load_tables(__file__, "xxz2.json", digest="3213a36f4f1576bcc586")
 BASIS = TABLES.basis
 
 

@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 2
 SITES = 3
-FORMULAS_DIGEST = '2138312c4f2306259857'
+FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz3.json", digest="260140bd58754c9c77c7")
+TABLES = v2.load_tables(__file__, "xxz3.json", digest="159036e2acb8c2f48130")
 BASIS = TABLES.basis
 
 

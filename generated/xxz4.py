@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 2
 SITES = 4
-FORMULAS_DIGEST = '2138312c4f2306259857'
+FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz4.json", digest="ebd4a37c67bae8e38d83")
+TABLES = v2.load_tables(__file__, "xxz4.json", digest="0fc65f0c813ec90520b6")
 BASIS = TABLES.basis
 
 

@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 2
 SITES = 5
-FORMULAS_DIGEST = '2138312c4f2306259857'
+FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz5.json", digest="d7d7c22a30e300029add")
+TABLES = v2.load_tables(__file__, "xxz5.json", digest="43a2462de80d770c72ca")
 BASIS = TABLES.basis
 
 

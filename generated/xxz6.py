@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 2
 SITES = 6
-FORMULAS_DIGEST = '2138312c4f2306259857'
+FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz6.json", digest="d78e32a18bd33d5482d9")
+TABLES = v2.load_tables(__file__, "xxz6.json", digest="593c42bfa4cad1ceec1a")
 BASIS = TABLES.basis
 
 

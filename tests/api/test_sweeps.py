@@ -149,6 +149,7 @@ def test_a_mistake_in_the_command_is_one_line(arguments, message, tmp_path, caps
         ("disorder_average", "± 0.0000", "disorder.zarr"),
         ("fit_rapidities", "[0.4, -0.3, 0.9]", "."),
         ("four_site_ring", "hr.Ring(4): 0.000000000000\nenergy: -2.000000000000\n<z1 z3> = 1/12", "ring4"),
+        ("anisotropy", "1.381 bits", "anisotropy.png"),
         ("own_observable", "homogeneous: -0.1042", "."),
         ("rings_and_temperatures", "1.921 bits", "rings.png"),
     ],

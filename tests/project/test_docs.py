@@ -4,9 +4,11 @@ import doctest
 import re
 import shlex
 
+import mpmath
 import pytest
 from support import ROOT, python
 
+import heisenrho as hr
 from heisenrho.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,3 +54,19 @@ def test_the_impurity_example():
         float(line.split()[-1]) for line in python(ROOT / "examples/impurity_sweep.py").stdout.splitlines()[-2:]
     )
     assert ours == pytest.approx(paper, abs=1e-15)
+
+
+@pytest.mark.parametrize("digits", [None, pytest.param(20, marks=pytest.mark.slow)])
+def test_the_table_of_the_xxz_chain(digits):
+    text = (ROOT / "docs" / "xxz.md").read_text()
+    rows = re.findall(r"^\| (?:⟨(.*)⟩|([PS])\(6\)) \| (.*) \|$", text, re.MULTILINE)
+    operators = [operator or "emptiness(6)" for operator, letter, _ in rows if letter != "S"]
+    assert len(operators) == 7
+    for column, delta in enumerate((-0.5, 0, 0.5, 2)):
+        calls, common = hr.precise if digits else hr, {"state": hr.Ground(delta=delta)}
+        common |= {"digits": digits} if digits else {}
+        found = [*calls.expect(operators, **common), calls.entropy(n=6, **common)]
+        with mpmath.workdps(30):
+            for value, (*_, cells) in zip(found, rows, strict=True):
+                shown = mpmath.mpf(cells.split(" | ")[column])
+                assert abs(value - shown) <= (6e-20 * abs(shown) if digits else 1e-11)

@@ -43,7 +43,7 @@ class MaybeAnisotropic(State):
         if delta > 1:
             return near_special + math.ceil(sites**2 * math.log2(delta))
         gaps = sum(int(abs(a.imag - b.imag).mid().ceil().unique_fmpz()) for a, b in combinations(lam, 2))
-        near_ferromagnet = sites**2 * max(0, -math.floor(math.log2(max(eta_size(-delta), 1e-300))))
+        near_ferromagnet = sites**2 * max(0, -math.floor(math.log2(eta_size(-delta))))
         return near_special + near_ferromagnet + math.ceil(gaps * Fraction(FASTEST_DECAY * eta_size(delta)))
 
     def check_sites(self, sites: int) -> None:

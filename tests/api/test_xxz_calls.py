@@ -23,7 +23,7 @@ def entropy_of(rho, order=1):
 
 
 @pytest.mark.parametrize("calls", [hr, hr.precise], ids=["compiled", "precise"])
-@pytest.mark.parametrize("point", [1, 6, 16, 41])
+@pytest.mark.parametrize("point", [1, 41, *(pytest.param(point, marks=pytest.mark.slow) for point in (6, 16))])
 def test_every_call(calls, point):
     delta, lam, rho = (values[point] for values in xxz_reference_points(4))
     common = {"state": hr.Ground(delta=delta)} | ({} if calls is hr else {"digits": 15})

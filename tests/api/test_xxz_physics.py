@@ -73,7 +73,9 @@ def test_rings_by_diagonalisation(length, n, delta):
     assert scaled_error(found, leading_sites(xxz.ring_ground_state(length, delta), n)) <= 1e-12
 
 
-@pytest.mark.parametrize(("n", "delta"), [(6, 0.3), (6, 1.7), (4, -0.8), (4, 0), (5, 0.5)])
+@pytest.mark.parametrize(
+    ("n", "delta"), [(6, 0.3), pytest.param(6, 1.7, marks=slow), (4, 1.7), (4, -0.8), (4, 0), (5, 0.5)]
+)
 def test_inhomogeneous_rings_by_brute_force(n, delta):
     theta = np.random.default_rng(n).uniform(-0.4, 0.4, 10)
     theta[2] = theta[0]

@@ -14,7 +14,7 @@ def edited(old, new):
     return OURS.replace(old, new)
 
 
-@pytest.mark.parametrize("sizes", [[1, 2, 3, 4, 5], pytest.param([6], marks=pytest.mark.slow)])
+@pytest.mark.parametrize("sizes", [[1, 2, 3, 4], pytest.param([5, 6], marks=pytest.mark.slow)])
 def test_the_committed_modules_pass_the_certificate(sizes):
     stages = []
     files = generate(sizes, xxz_formulas(OURS.encode()), report=stages.append)

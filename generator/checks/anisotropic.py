@@ -68,7 +68,7 @@ class AnisotropicPoint(SamplePoint):
             omega, omega_prime = one * self.omega[pair], one * self.omega_prime[pair] * orientation
             return PairValues(half_sinh * sign, half_cosh, omega, omega_prime * sign)
 
-        return circuit.on_inputs(circuit.inputs(one * ((self.q + 1 / self.q) / 2), of_pair), one)
+        return circuit.evaluate_at(one * ((self.q + 1 / self.q) / 2), of_pair, one)
 
 
 def check_structure(model: Model, sites: int) -> None:

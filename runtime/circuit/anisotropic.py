@@ -90,26 +90,23 @@ class AnisotropicCircuit(Circuit):
     def memory_cells(self) -> int:
         return self.input_cells + self.size + PER_PAIR * self.sites**2 + self.work_cells
 
-    def inputs(self, delta: Number, of_pair: Callable[[int, int], PairValues], s: int = 1) -> list[Number]:
-        """In the arithmetic of `delta`. `of_pair` takes two sites i < j, counted from 0."""
+    def evaluate_at(self, delta: Number, of_pair: Callable[[int, int], PairValues], one: Number) -> np.ndarray:
+        """The components, by the interpreter, in the arithmetic of `one`. `of_pair` takes sites i < j, from 0."""
         constants, sigma = np.empty(CONSTANTS, object), delta * delta - 1
         constants.fill(delta)
         fill_constants(delta, sigma, constants)
-        pairs = [of_pair(i, j) for i, j in combinations(range(self.sites), 2)]
-        rows = [(*doubled(s, sigma, pair.half_sinh, pair.half_cosh), *pair) for pair in pairs]
-        return [*(row[kind] for kind in PAIR_INPUTS for row in rows), *constants]
 
-    def on_inputs(self, inputs: list[Number], one: Number, s: int = 1) -> np.ndarray:
-        """The components, by the interpreter."""
-        values, squares = iter(inputs), list[Square]()
-        for is_odd in IS_ODD:
-            above = dict(zip(combinations(range(1, self.sites + 1), 2), values))
-            squares.append(above | {(j, i): -value if is_odd else value for (i, j), value in above.items()})
-        constants = list(values)
+        squares: list[Square] = [{} for _ in PAIR_INPUTS]
+        for i, j in combinations(range(1, self.sites + 1), 2):
+            pair = of_pair(i - 1, j - 1)
+            inputs = *doubled(1, sigma, pair.half_sinh, pair.half_cosh), *pair
+            for values, value, is_odd in zip(squares, inputs, IS_ODD):
+                values[i, j], values[j, i] = value, -value if is_odd else value
+
         views = constants, constants[FIRST_MULTIPLE:], constants[FIRST_INVERSE:]
         memory = np.empty(self.size + self.work_cells, object)
         memory.fill(one)
-        self.function(AnisotropicChain._make((self.wiring.tables, s, *squares, *views)), memory, memory[self.size :])
+        self.function(AnisotropicChain._make((self.wiring.tables, 1, *squares, *views)), memory, memory[self.size :])
         return memory[: self.size].copy()
 
     def _runner(self, lanes: Lanes) -> Callable[..., None]:

@@ -91,7 +91,7 @@ class _Runs:
         def of_pair(i: int, j: int) -> PairValues:
             return PairValues(*brackets(lam[i].less(lam[j]).ball() / 2), *omegas(i, j))
 
-        return self._circuit.on_inputs(self._circuit.inputs(acb(brackets.delta), of_pair), acb(1))
+        return self._circuit.evaluate_at(acb(brackets.delta), of_pair, acb(1))
 
     def at(self, steps: int) -> np.ndarray:
         """The components, this many steps away."""

@@ -15,7 +15,7 @@ from heisenrho.runtime.numbers.lanes import Lanes, settle
 from heisenrho.runtime.numbers.running_errors import RunningErrors, error_of
 from heisenrho.runtime.states.forms import InputKernels
 from heisenrho.runtime.tiers.context import WITH_ERRORS, context_at
-from heisenrho.runtime.tiers.survey import FLOAT64_UNIT, ROUNDING_UNITS, SURVEY_SIGNATURE, WIDTH, load_lane
+from heisenrho.runtime.tiers.survey import FLOAT64_UNIT, ROUNDING_UNITS, SURVEY_SIGNATURE, WIDTH, load_block
 
 RUNNING_ERRORS = RunningErrors(WIDTH)
 _with_errors, _estimates = cells_of(RUNNING_ERRORS), cells_of(Lanes(WIDTH, 1, 1))
@@ -42,11 +42,7 @@ def anisotropic_survey_routine(kernels: InputKernels, limbs: int) -> Routine:
         memory = aligned_empty(context.memory_cells * 2 * WIDTH)
 
         for start in range(0, len(points), WIDTH):
-            for lane in range(WIDTH):
-                row = min(start + lane, len(points) - 1)
-                load_lane(IMAGINARY, lam, points[row], loaded, lane, cell)
-                if len(shifts):
-                    load_lane(IMAGINARY, shifts, row, loaded, sites * cell + lane, cell)
+            load_block(IMAGINARY, lam, points, shifts, start, loaded, cell)
 
             given, differences, inexact, pair = view(loaded), view(scratch), _with_errors(memory), 0
             for i in range(sites):

@@ -46,7 +46,7 @@ def survey(address: int, kind: int, limbs: int, lam: np.ndarray, points: np.ndar
 
 
 @kernel
-def load_lane(kind: int, values: np.ndarray, row: int, memory: np.ndarray, start: int, cell: int) -> None:
+def _load(kind: int, values: np.ndarray, row: int, memory: np.ndarray, start: int, cell: int) -> None:
     """Put a row of values into one lane of consecutive cells, whose low limbs stay zero."""
     for site in range(values.shape[1]):
         value = values[row, site]
@@ -55,6 +55,18 @@ def load_lane(kind: int, values: np.ndarray, row: int, memory: np.ndarray, start
             memory[start + cell * site + cell // 2] = value.imag
         else:
             memory[start + cell * site] = value.imag if kind == IMAGINARY else value.real
+
+
+@kernel
+def load_block(
+    kind: int, lam: np.ndarray, points: np.ndarray, shifts: np.ndarray, start: int, memory: np.ndarray, cell: int
+) -> None:
+    """The λ of WIDTH rows from `start` on, and behind them any shifts. The last row fills the lanes that are left."""
+    for lane in range(WIDTH):
+        row = min(start + lane, len(points) - 1)
+        _load(kind, lam, points[row], memory, lane, cell)
+        if len(shifts):
+            _load(kind, shifts, row, memory, lam.shape[1] * cell + lane, cell)
 
 
 @cache
@@ -79,11 +91,7 @@ def survey_routine(kernels: LaneKernels, limbs: int) -> Routine:
         prepared, each = aligned_empty(sites * context.site_cells * cell), context.site_cells
 
         for start in range(0, len(points), WIDTH):
-            for lane in range(WIDTH):
-                row = min(start + lane, len(points) - 1)
-                load_lane(kind, lam, points[row], inputs, lane, cell)
-                if len(shifts):
-                    load_lane(kind, shifts, row, inputs, sites * cell + lane, cell)
+            load_block(kind, lam, points, shifts, start, inputs, cell)
 
             given, block, results = (view(inputs), view(surveyed)[start // WIDTH * 2 * pairs :], _estimates(scratch))
             omegas, noises, sizes = results[2:], results[2 + pairs :], results[2 + 2 * pairs :]

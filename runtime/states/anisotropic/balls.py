@@ -3,7 +3,7 @@
 The nodes and weights are exact numbers, fixed to the accuracy that is asked for. Their errors change ω and ω′ by
 analytic functions, which the poles at equal λ do not magnify. Only the sum needs the far higher working precision.
 
-Without a gap, the terms of ρ grow exponentially with a difference, and so does the accuracy that its ω needs.
+For Δ < 1, the terms of ρ grow exponentially with a difference, and so does the accuracy that its ω needs.
 The series gives all the working precision, and is the shorter the larger the difference is.
 """
 
@@ -28,12 +28,11 @@ FAR_ANGLE = 3
 @lru_cache(4)
 def _nodes(delta: Fraction, bits: int) -> list[tuple[arb, arb, arb, arb]]:
     """For each: g·a, W, W·a and W·s·b."""
-    per_unit, count = rule_for(bits)
-    with working_precision(bits + 2 * GUARD_BITS + count.bit_length()):
-        brackets, pi, nodes = Brackets(delta), arb.pi(), []
-        for k in range(count):
-            s = arb(2 * k + 1) / (2 * per_unit)
-            (sinh, cosh), weight = brackets.on_axis(s), 1 / (per_unit * (pi * s).cosh())
+    rule = rule_for(bits)
+    with working_precision(bits + 2 * GUARD_BITS + rule.nodes.bit_length()):
+        brackets, nodes = Brackets(delta), []
+        for s, weight in rule.weighted_nodes():
+            sinh, cosh = brackets.on_axis(s)
             a = sinh * sinh
             nodes.append(((brackets.g * a).mid(), weight.mid(), (weight * a).mid(), (weight * s * sinh * cosh).mid()))
     return nodes

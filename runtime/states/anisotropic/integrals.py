@@ -15,6 +15,8 @@ in which nothing cancels. The integrals need only the three sums of W/Q, W·a/Q 
 import math
 from typing import NamedTuple
 
+from flint import arb
+
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.numbers.lanes import Number
 
@@ -29,6 +31,11 @@ class Rule(NamedTuple):
 
     per_unit: int
     nodes: int
+
+    def weighted_nodes(self) -> list[tuple[arb, arb]]:
+        """Each s and its W, at flint's working precision."""
+        places = (arb(2 * k + 1) / (2 * self.per_unit) for k in range(self.nodes))
+        return [(s, 1 / (self.per_unit * (arb.pi() * s).cosh())) for s in places]
 
 
 def rule_for(bits: int) -> Rule:

@@ -7,7 +7,6 @@ serves on both sides of Δ = 1, and a new Δ needs no new tables.
 from functools import cache
 
 import numpy as np
-from flint import arb
 
 from heisenrho.runtime.circuit.anisotropic import (
     COSH,
@@ -160,22 +159,27 @@ def _fill_omegas(constants: Triple, sums: Triple, pairs: int, cells: Cells) -> N
 def _fill(
     address: int, sites: int, differences: Cells, shift: Number, inputs: Cells, inexact: Cells, sums: Cells
 ) -> None:
+    """Each input is written twice: in full precision into `inputs`, and with its error into `inexact`."""
     tables, pairs, one = _tables_at(address), sites * (sites - 1) // 2, one_of(inputs)
     eta_squared = settle(shift + wide_weights_at(tables.eta_squared)[0])
-    # From η/2, so that σ and g keep their digits near Δ = ±1.
+
+    # What depends on Δ alone. It comes from η/2, so that σ and g keep their digits near Δ = ±1.
     half_sine, half_cosine = _sine_and_cosine(-eta_squared, 0.5 * one)
     sine, delta = doubled(1, eta_squared, half_sine, half_cosine)
     scale, sigma, g = 1 / sine, settle(eta_squared * sine * sine), settle(4 * half_cosine * half_cosine)
-    scale_error, constants = _sine_error(eta_squared, one, sine), PER_PAIR * pairs
-    fill_constants(delta, sigma, inputs[constants:])
-    _bound_constants(scale_error, inputs[constants:], inexact[constants:])
-    inexact_constants = inexact[constants + FIRST_MULTIPLE + 2], inexact[constants], _off_by(2 * scale_error, g)
+    scale_error, first_constant = _sine_error(eta_squared, one, sine), PER_PAIR * pairs
+    fill_constants(delta, sigma, inputs[first_constant:])
+    _bound_constants(scale_error, inputs[first_constant:], inexact[first_constant:])
+    inexact_sigma, inexact_delta = inexact[first_constant], inexact[first_constant + FIRST_MULTIPLE + 2]
+    inexact_constants = inexact_delta, inexact_sigma, _off_by(2 * scale_error, g)
 
+    # The brackets of each pair.
     for pair in range(pairs):
         _fill_brackets(eta_squared, scale, scale_error, differences[pair], pairs, inputs[pair:], inexact[pair:])
     _double_brackets(sigma, pairs, inputs)
-    _double_brackets(inexact[constants], pairs, inexact)
+    _double_brackets(inexact_sigma, pairs, inexact)
 
+    # Its ω and ω′.
     _add_up_nodes(address, eta_squared, scale, (delta, sigma, g), inputs[SINH * pairs :], pairs, sums)
     last_node = tables.count[limbs_of(one) - 2] / tables.per_unit[limbs_of(one) - 2]
     for pair in range(pairs):
@@ -196,13 +200,8 @@ KERNELS = (InputKernels("the XXZ chain", _fill, SCRATCH_A_PAIR),)
 @cache
 def _weights() -> list[np.ndarray]:
     """For each rule, W and W·s at each node."""
-    tables = []
     with working_precision(200):
-        for per_unit, count in RULES:
-            nodes = [arb(2 * k + 1) / (2 * per_unit) for k in range(count)]
-            weights = [1 / (per_unit * (arb.pi() * s).cosh()) for s in nodes]
-            tables.append(np.array([[as_limbs(w, 3), as_limbs(w * s, 3)] for s, w in zip(nodes, weights)]))
-    return tables
+        return [np.array([[as_limbs(w, 3), as_limbs(w * s, 3)] for s, w in rule.weighted_nodes()]) for rule in RULES]
 
 
 def lane_tables(eta_squared: list[float]) -> Record:

@@ -1,7 +1,8 @@
 """Exact results, as sympy expressions.
 
 Without `lam` they are polynomials in `za(1)`, `za(3)`, ... With it they are rational functions of
-the λ, times products of `omega(λ_i − λ_j)`. For a state from `hr.load`, they are in that state's ω and its derivatives.
+the λ, times products of `omega(λ_i − λ_j)`. Where some λ are equal they also hold `za` and the derivatives
+`omega(x, k)`. For a state from `hr.load`, they are in that state's ω and its derivatives.
 """
 
 from heisenrho.exact.calls import density_matrix, element, expect, generating_function, numerator

@@ -1,7 +1,8 @@
 """The calls of `heisenrho.exact`."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, partial
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from heisenrho._requests.reach import check_available
 from heisenrho._requests.request import Request, resolve
 from heisenrho._requests.sites import Window, site_list
 from heisenrho.exact import explicit
+from heisenrho.exact.equal_lam import Limit
 from heisenrho.exact.functions import za
 from heisenrho.exact.sums import cancelling, without_floats
 from heisenrho.exact.theory import Theory
@@ -47,11 +49,26 @@ def _resolve(lam: Any, n: Any, sites: Any = None, last_named: int = 0) -> tuple[
         raise ValueError("lam must be a list with one entry for each site; for n equal λ, pass n=")
     request = resolve(lam and Points(np.fromiter(lam, object)), n, None, sites, last_named=last_named)
     chain = [_expression(value, f"lam[{k}]") for k, value in enumerate(request.chain.array.tolist())]
-    return request, chain[request.window.first - 1 : request.window.last]
+    inside = chain[request.window.first - 1 : request.window.last]
+    # Equal λ get one spelling, that of the first.
+    return request, [next(first for first in inside if _are_equal(first, value)) for value in inside]
+
+
+def _are_equal(a: sympy.Expr, b: sympy.Expr) -> bool:
+    difference = sympy.expand(a - b)
+    is_canonical = difference.is_polynomial() and not difference.atoms(sympy.Function)
+    return bool((difference if is_canonical else sympy.simplify(difference)) == 0)
 
 
 def _is_homogeneous(lam: Values) -> bool:
-    return all(sympy.expand(value - lam[0]) == 0 for value in lam)
+    return len(set(lam)) == 1
+
+
+def _refuse_poles(theory: Theory, lam: Values, first_site: int) -> None:
+    for (i, a), (j, b) in combinations(enumerate(lam, start=first_site), 2):
+        if theory.is_pole(a, b):
+            cause = "equal λ lie on a pole of this state's ω" if a == b else f"their λ differ by {sympy.expand(a - b)}"
+            raise ValueError(f"sites {i} and {j} lie on a pole: {cause}")
 
 
 @cache
@@ -70,9 +87,9 @@ def _evaluate(theory: Theory, forms: Sequence[Form], lam: Values, first_site: in
         parts = closed_forms.closed_forms(len(lam), forms)
         return [cancelling(in_zetas(real) + sympy.I * in_zetas(imaginary)) for real, imaginary in parts]
     check_available(len(lam), explicit.MOST_SITES)
-    if _is_homogeneous(lam):
-        return list(map(cancelling, theory.at_equal_lam(forms, lam[0], len(lam))))
-    return [cancelling(explicit.explicit(theory, form, lam, first_site)) for form in forms]
+    _refuse_poles(theory, lam, first_site)
+    formula = Limit(theory, lam).of if len(set(lam)) < len(lam) else partial(explicit.explicit, theory, lam=lam)
+    return [cancelling(total if total.free_symbols else sympy.expand(total)) for total in map(formula, forms)]
 
 
 def expect(operator: Any, lam: Any = None, *, n: int | None = None, state: Any = None) -> Any:

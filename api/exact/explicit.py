@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import combinations
 
 import sympy
 from flint import fmpq_mpoly_ctx
@@ -34,17 +33,11 @@ def numerator(model: Model, form: Form, matching: Matching, lam: Sequence[sympy.
     return parts[0] + sympy.I * parts[1]
 
 
-def explicit(theory: Theory, form: Form, lam: Sequence[sympy.Expr], first_site: int) -> sympy.Expr:
-    for (i, a), (j, b) in combinations(enumerate(lam, start=first_site), 2):
-        difference = sympy.expand(a - b)
-        if theory.is_pole(a, b):
-            raise ValueError(f"sites {i} and {j} lie on a pole: their λ differ by {difference}")
-        if difference == 0:
-            raise ValueError(f"sites {i} and {j} have equal λ, where the explicit formula is 0/0; use hr.precise")
+def explicit(theory: Theory, form: Form, lam: Sequence[sympy.Expr]) -> sympy.Expr:
+    """For distinct λ."""
     terms = []
     for matching in matchings(len(lam)):
         factors = [1 / (lam[a - 1] - lam[b - 1]) for a, b in denominator_factors(matching, len(lam))]
         factors += [theory.omega(lam[i - 1], lam[j - 1]) for i, j in matching]
         terms.append(sympy.Mul(numerator(theory.model, form, matching, lam), *factors))
-    total = sympy.Add(*terms)
-    return total if total.free_symbols else sympy.expand(total)
+    return sympy.Add(*terms)

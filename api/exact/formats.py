@@ -1,13 +1,12 @@
 """Exact results as text for people and for other programs."""
 
-from functools import partial
 from typing import Any
 
 import sympy
 
 from heisenrho.exact.functions import omega, za
 from heisenrho.exact.own_omega import OwnOmega
-from heisenrho.exact.printers import MathematicaPrinter, SympyPrinter, TextPrinter, check_distinct_names
+from heisenrho.exact.printers import MathematicaPrinter, PaperPrinter, SympyPrinter, TextPrinter, check_distinct_names
 
 FORMATS = ("text", "latex", "sympy", "mathematica")
 # Putting very long sums in order takes minutes, and helps no reader.
@@ -45,7 +44,8 @@ def format(expression: Any, style: str = "text") -> str:
         write, where = TextPrinter(settings).doprint, ", where"
     else:
         has_own_i = any(symbol.name == "i" for symbol in expression.free_symbols)
-        write, where = partial(sympy.latex, imaginary_unit="ri" if has_own_i else "i", **settings), r", \qquad"
+        printer = PaperPrinter({"imaginary_unit": "ri" if has_own_i else "i", "ln_notation": True, **settings})
+        write, where = printer.doprint, r", \qquad"
     definitions = dict(call.definition() for call in expression.atoms(OwnOmega))
     if expression.has(omega):
         example = omega(sympy.Symbol("x"))

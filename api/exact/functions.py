@@ -1,16 +1,25 @@
 """The two special functions of the paper, for sympy."""
 
+from functools import cache, lru_cache
+from math import factorial
 from typing import Any
 
 import mpmath
 import sympy
+from flint import acb
 from sympy.core.function import ArgumentIndexError
 
 import heisenrho
 from heisenrho._modules.cached import installed_formulas
+from heisenrho.exact.lambdified import total_in_floats
 from heisenrho.generator.algebra.polynomials import to_rational
-from heisenrho.generator.derive.omega import series_of
-from heisenrho.generator.derive.series import FIRST_POLE
+from heisenrho.generator.checks.omega import ball_function
+from heisenrho.generator.derive.omega import Expression, series_of
+from heisenrho.generator.derive.series import FIRST_POLE, Series
+from heisenrho.generator.model import DIFFERENCE
+from heisenrho.runtime.numbers.balls import MOST_BITS, working_precision
+
+GUARD_BITS = 64
 
 
 class za(sympy.Function):
@@ -40,40 +49,95 @@ class za(sympy.Function):
         return sympy.log(2) if s == 1 else (1 - 2 ** (1 - s)) * sympy.zeta(s)
 
 
-class omega(sympy.Function):
-    """The paper's ω(x), which is even, and has poles at ±2, ±3, ..."""
+def _series() -> Series:
+    return series_of(installed_formulas().model)
 
-    nargs = 1
+
+def _is_pole(x: Any) -> bool:
+    return bool(mpmath.isint(x) and abs(x) >= FIRST_POLE)
+
+
+@cache
+def _derivative(series: Series, order: int) -> sympy.Expr:
+    return series.closed_form(DIFFERENCE).diff(DIFFERENCE, order)
+
+
+@lru_cache(1024)
+def _derivative_at(series: Series, order: int, x: Any, bits: int) -> Any:
+    """For an mpmath number x. The polygamma functions cancel, so balls tell how many bits they need."""
+    on_balls, precision = ball_function(Expression(_derivative(series, order), (DIFFERENCE,), ())), bits + GUARD_BITS
+    if not x and order % 2:
+        return mpmath.mpf(0)
+    while precision < MOST_BITS:
+        with working_precision(precision):
+            value = on_balls(acb(x.real, x.imag))
+        if value.rel_accuracy_bits() > bits:
+            # On both axes the value is real or imaginary, and the other part is only rounding.
+            parts = (0 if part.contains(0) else mpmath.mpf(part.mid()) for part in (value.real, value.imag))
+            with mpmath.workprec(bits):
+                number = mpmath.mpc(*parts)
+            return number if number.imag else number.real
+        precision *= 2
+    raise ValueError(f"the derivative of ω cannot be evaluated at {mpmath.nstr(x)}")
+
+
+class omega(sympy.Function):
+    """The paper's ω(x), which is even, and has poles at ±2, ±3, ... `omega(x, k)` is its k-th derivative."""
+
+    nargs = (1, 2)
+
+    @property
+    def order(self) -> int:
+        """That of the derivative."""
+        return int(self.args[1]) if len(self.args) > 1 else 0
 
     @staticmethod
-    def _imp_(x: Any) -> Any:
-        """For lambdify: mpmath numbers keep their precision, and floats and arrays take the compiled call."""
-        if hasattr(x, "_mpf_") or hasattr(x, "_mpc_"):
-            return heisenrho.precise.omega(x, digits=mpmath.mp.dps + 1)
-        return heisenrho.omega(x)
+    def _imp_(x: Any, order: int = 0) -> Any:
+        """For lambdify: mpmath numbers keep their precision, and floats and arrays give floats."""
+        if not (hasattr(x, "_mpf_") or hasattr(x, "_mpc_")):
+            return total_in_floats(lambda x: [omega._imp_(x, order)], x) if order else heisenrho.omega(x)
+        if _is_pole(x) or not mpmath.isfinite(x):
+            return heisenrho.precise.omega(x)  # which warns, or refuses
+        return _derivative_at(_series(), order, x, mpmath.mp.prec + 4)
 
     @classmethod
-    def eval(cls, x: sympy.Expr) -> sympy.Expr | None:
-        series = series_of(installed_formulas().model)
+    def eval(cls, x: sympy.Expr, order: sympy.Expr | None = None) -> sympy.Expr | None:
+        if order is not None and not (order.is_Integer and order >= 0):
+            raise ValueError(f"the order of a derivative of ω must be 0, 1, 2, ..., not {order}")
+        if order == 0:
+            return cls(x)
+        k, series = int(order or 0), _series()
         if x.is_zero:
-            return to_rational(series.offset) - 2 * to_rational(series.scale) * za(1)
-        if x.is_Integer:
-            return to_rational(series.at_one) if abs(x) < FIRST_POLE else sympy.zoo
-        return cls(-x) if x.could_extract_minus_sign() else None
+            rational = Series(*map(to_rational, series))
+            return rational.taylor([za(s) for s in range(1, k + 2, 2)])[-1] * factorial(k) * (1 - k % 2)
+        if x.is_Integer and abs(x) >= FIRST_POLE:
+            return sympy.zoo
+        if x.is_Integer and not k:
+            return to_rational(series.at_one)
+        return (-1) ** k * cls(-x, k) if x.could_extract_minus_sign() else None
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
         if argindex != 1:
             raise ArgumentIndexError(self, argindex)
-        x = sympy.Dummy("x")
-        return omega(x).standard().diff(x).subs(x, self.args[0])
+        return omega(self.args[0], self.order + 1)
 
     def _eval_evalf(self, prec: int) -> sympy.Expr | None:
-        # evalf raises its working precision where the terms cancel.
-        return self.standard().evalf(mpmath.libmp.prec_to_dps(prec) + 5, maxn=10**4) if self.args[0].is_number else None
+        x = self.args[0]
+        if not (x.is_number and x.is_finite):
+            return None
+        # Beside a pole, x needs about as many more bits as its own numbers have.
+        lengths = (max(abs(number.p), number.q).bit_length() for number in x.atoms(sympy.Rational))
+        point = x._to_mpmath(prec + GUARD_BITS + sum(lengths), allow_ints=False)
+        if _is_pole(point):
+            return sympy.zoo
+        return sympy.Expr._from_mpmath(_derivative_at(_series(), self.order, point, prec + 4), prec)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return rf"\omega\left({printer._print(self.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
+        mark = "'" * self.order if self.order < 3 else f"^{{({self.order})}}"
+        return rf"\omega{mark}\left({printer._print(self.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
 
     def standard(self) -> sympy.Expr:
-        """In terms of the digamma function, in a form that is regular at 0 and ±1."""
-        return series_of(installed_formulas().model).closed_form(self.args[0])
+        """In terms of the digamma function and its derivatives, in a form that is regular at 0 and ±1."""
+        if not self.order:
+            return _series().closed_form(self.args[0])
+        return _derivative(_series(), self.order).xreplace({DIFFERENCE: self.args[0]})

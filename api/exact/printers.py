@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter
 
 import sympy
+from sympy.printing.latex import LatexPrinter
 from sympy.printing.mathematica import MCodePrinter, known_functions
 from sympy.printing.str import StrPrinter
 
@@ -35,6 +36,33 @@ class TextPrinter(StrPrinter):
 
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
         return symbol.name if self.is_plain(symbol.name) else f"Symbol({symbol.name!r})"
+
+    def _print_omega(self, call: sympy.Function) -> str:
+        return f"omega{f'^({call.order})' * bool(call.order)}({self._print(call.args[0])})"
+
+
+class _Ln(sympy.Function):
+    """The logarithm of a whole number. It stands last in a product, since ln 2 ζ(3) would be misread."""
+
+    @classmethod
+    def class_key(cls) -> tuple[int, int, str]:
+        return 5, 0, cls.__name__
+
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
+        return r"\ln" + (f"^{{{exp}}}" if exp else "") + f" {self.args[0]}"
+
+
+class PaperPrinter(LatexPrinter):
+    """LaTeX as a paper has it, with ψ and ln."""
+
+    def doprint(self, expression: sympy.Basic) -> str:
+        logarithms = {call: _Ln(*call.args) for call in expression.atoms(sympy.log) if call.args[0].is_Integer}
+        return super().doprint(expression.xreplace(logarithms))
+
+    def _print_polygamma(self, call: sympy.Function, exp: str | None = None) -> str:
+        order, argument = map(self._print, call.args)
+        mark = "" if order == "0" else f"^{{({order})}}"
+        return rf"\psi{mark}\left({argument}\right)" + (f"^{{{exp}}}" if exp else "")
 
 
 class SympyPrinter(TextPrinter):

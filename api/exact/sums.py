@@ -10,10 +10,9 @@ from typing import Any
 import sympy
 from mpmath.libmp import prec_to_dps
 from sympy.core import evalf
+from sympy.printing.pycode import MpmathPrinter
 
-from heisenrho.exact.functions import za
-
-LAMBDIFY_EXTRA_BITS = 256
+from heisenrho.exact.functions import omega, za
 
 
 def without_floats(expression: sympy.Basic) -> sympy.Basic:
@@ -39,7 +38,8 @@ class Add(sympy.Add):
 
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr:
         # A float would round the rational coefficients of a closed form at once.
-        return cancelling(self.plain()._subs(old, without_floats(new) if self.has(za) else new))
+        is_closed_form = self.has(za) or self._is_at_equal_lam()
+        return cancelling(self.plain()._subs(old, without_floats(new) if is_closed_form else new))
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         return cancelling(self.plain().diff(symbol))
@@ -59,15 +59,26 @@ class Add(sympy.Add):
             terms.append(value if symbolic == 1 else value * symbolic.evalf(digits))
         return sympy.Add(*terms)
 
+    def _is_at_equal_lam(self) -> bool:
+        """Whether it has the poles of high order of such a formula, which cancel even where λ are well apart."""
+        calls = self.atoms(omega)
+        return any(call.free_symbols for call in calls) and (self.has(za) or any(call.order for call in calls))
+
     def _pythoncode(self, printer: Any) -> str:
         """For lambdify."""
-        return printer._print(self.evalf(17))
+        if not self._is_at_equal_lam():
+            return printer._print(self.evalf(17))
+        printer._module_format("heisenrho.exact.lambdified.mpmath")  # which makes lambdify import it
+        in_mpmath = MpmathPrinter({"allow_unknown_functions": True})
+        symbols = ", ".join(map(printer._print, sympy.ordered(self.free_symbols)))
+        total = printer._module_format("heisenrho.exact.lambdified.total_in_floats")
+        return f"{total}(lambda {symbols}: {in_mpmath._print(list(self.args))}, {symbols})"
 
     _numpycode = _scipycode = _cmathcode = _jaxcode = _pythoncode
 
     def _mpmathcode(self, printer: Any) -> str:
-        extra_precision = printer._module_format("mpmath.extraprec")
-        return f"{extra_precision}({LAMBDIFY_EXTRA_BITS}, True)(lambda: {printer._print(self.plain())})()"
+        total = printer._module_format("heisenrho.exact.lambdified.total_in_mpmath")
+        return f"{total}(lambda: {printer._print(list(self.args))})"
 
 
 def _evalf_number(total: Add, prec: int, options: dict[str, Any]) -> Any:

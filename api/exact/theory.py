@@ -1,21 +1,27 @@
 """What the exact calls need of a state: its model, and its ω as a sympy function."""
 
-from collections.abc import Sequence
-from math import factorial, prod
-from typing import Any
+from functools import cached_property
+from itertools import product
+from math import factorial
+from typing import Any, NamedTuple
 
 import sympy
 
 from heisenrho._modules.loaded import Loaded, formulas_of_state, isotropic_state
 from heisenrho._modules.lookup import evaluator
-from heisenrho._requests.operators import Form
 from heisenrho._requests.reach import MOST_SITES
 from heisenrho.exact.functions import omega as papers_omega
 from heisenrho.exact.own_omega import Formula, OwnOmega
-from heisenrho.generator.algebra.polynomials import to_sympy
-from heisenrho.generator.derive.derivatives import limit_in_derivatives
 from heisenrho.generator.derive.omega import closed_form, omega_of
 from heisenrho.generator.derive.series import Series
+
+
+class Moving(NamedTuple):
+    """A site at lam + step·ε."""
+
+    lam: sympy.Expr
+    step: int
+    highest: int  # the highest order of derivative in its λ that is needed
 
 
 class Theory:
@@ -32,7 +38,7 @@ class Theory:
         elif sites <= MOST_SITES:
             evaluator(sites).warn_if_stale()
 
-    @property
+    @cached_property
     def _formula(self) -> Formula:
         values = self._state.values if isinstance(self._state, Loaded) else {}
         at_values = {symbol: sympy.Rational(values[symbol.name]) for symbol in self._omega.parameters}
@@ -54,16 +60,24 @@ class Theory:
         )
         return omega is sympy.zoo or (isinstance(omega, OwnOmega) and omega.is_number and omega.evalf(5) is sympy.zoo)
 
-    def at_equal_lam(self, forms: Sequence[Form], lam: sympy.Expr, sites: int) -> list[sympy.Expr]:
-        """Each linear form of the components, as a polynomial in ω and its derivatives there."""
-        if sites > 1 and self.is_pole(lam, lam):
-            raise ValueError("equal λ lie on a pole of this state's ω")
-        formula, point = self._formula, self._point(lam, lam)
-        limit = limit_in_derivatives(self.model, sites, len(point))
-        taylor = [OwnOmega(formula, orders, point) / prod(map(factorial, orders)) for orders in limit.orders]
+    def omega_along(self, a: Moving, b: Moving) -> list[sympy.Expr]:
+        """The Taylor coefficients in ε of ω for two sites, without the derivatives that they do not need."""
+        if len(self._omega.arguments) == 1:
+            orders = range(a.highest + b.highest + 1)
+            return [self._derivative(a.lam, b.lam, k) * (a.step - b.step) ** k / factorial(k) for k in orders]
+        series = [sympy.Integer(0)] * (a.highest + b.highest + 1)
+        for p, q in product(range(a.highest + 1), range(b.highest + 1)):
+            series[p + q] += self._derivative(a.lam, b.lam, p, q) * a.step**p * b.step**q / factorial(p) / factorial(q)
+        return series
 
-        def part(weights: Any, denominator: int) -> sympy.Expr:
-            total = sum((weight * each for weight, each in zip(weights, limit.components) if weight), start=0)
-            return to_sympy(total / denominator, taylor) if total != 0 else sympy.Integer(0)
-
-        return [part(form.real, form.denominator) + sympy.I * part(form.imaginary, form.denominator) for form in forms]
+    def _derivative(self, a: sympy.Expr, b: sympy.Expr, *orders: int) -> sympy.Expr:
+        """Of these orders in ω's arguments. ω is even or symmetric, and each value is written in one way only."""
+        if self.has_closed_forms:
+            return papers_omega(a - b, *orders)
+        if len(orders) == 2:
+            (a, p), (b, q) = sorted(zip((a, b), orders), key=sympy.default_sort_key)
+            return OwnOmega(self._formula, (p, q), (a, b))
+        if a == b and orders[0] % 2:
+            return sympy.Integer(0)
+        sign = -1 if (a - b).could_extract_minus_sign() else 1
+        return sign ** orders[0] * OwnOmega(self._formula, orders, [sign * (a - b)])

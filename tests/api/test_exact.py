@@ -131,7 +131,8 @@ def test_formats_for_people_and_the_special_functions():
     ("call", "message"),
     [
         (lambda: exact.element("++", "++", [0, 2]), "pole"),
-        (lambda: exact.element("+++", "+++", [0, 0, LAM[0]]), "equal λ"),
+        (lambda: exact.element("+++", "+++", [0, 0, 3]), "sites 1 and 3 lie on a pole"),
+        (lambda: exact.omega(LAM[0], -1), "order"),
         (lambda: exact.element("++", "++", LAM[0]), "n="),
         (lambda: exact.element("++", "++", ["__import__('os')", 0]), "unknown name"),
         (lambda: exact.expect("z1 z12"), "not available"),

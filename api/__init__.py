@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from heisenrho.states.ring import Ring
     from heisenrho.states.thermal import Thermal
     from heisenrho.sweeps.driver import sweep
+    from heisenrho.sweeps.io.export import as_table, export
 
 _HOMES = {
     "heisenrho.observables.entanglement": ("concurrence", "entropy", "mutual_information", "negativity", "spectrum"),
@@ -40,6 +41,7 @@ _HOMES = {
     "heisenrho.states.ring": ("Ring",),
     "heisenrho.states.thermal": ("Thermal",),
     "heisenrho.sweeps.driver": ("sweep",),
+    "heisenrho.sweeps.io.export": ("as_table", "export"),
 }
 _SUBMODULES = ("bethe", "exact", "generated", "ops", "precise")
 
@@ -50,6 +52,7 @@ __all__ = [
     "Ring",
     "StaleWarning",
     "Thermal",
+    "as_table",
     "bethe",
     "compile",
     "concurrence",
@@ -58,6 +61,7 @@ __all__ = [
     "entropy",
     "exact",
     "expect",
+    "export",
     "generate",
     "generating_function",
     "load",
@@ -71,7 +75,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def _import(name: str) -> Any:
     if name in _SUBMODULES:
         return import_module(f"{__name__}.{name}")
     for home, names in _HOMES.items():
@@ -79,6 +83,11 @@ def __getattr__(name: str) -> Any:
             globals()[name] = getattr(import_module(home), name)
             return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+# A type checker that saw this would accept every misspelt name.
+if not TYPE_CHECKING:
+    __getattr__ = _import
 
 
 def __dir__() -> list[str]:

@@ -1,11 +1,13 @@
 """What `expect` was asked for, as linear forms: ⟨O⟩ = Σ_path components[path] · tr(B_path O)."""
 
+import sys
 from fractions import Fraction
 from math import lcm
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, check_available
 from heisenrho._requests.sites import Window
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Gaussian, Operator
@@ -87,13 +89,28 @@ def _exact_entries(matrix: np.ndarray) -> tuple[dict[tuple[int, int], Gaussian],
     return dict(zip(zip(rows, columns), ((int(a * denominator), int(b * denominator)) for a, b in values))), denominator
 
 
+def from_qutip(operator: Any) -> Any:
+    """The matrix of a QuTiP operator on spins 1/2, whose basis is ours. Anything else stays as it is."""
+    qutip = sys.modules.get("qutip")  # whoever has such an operator has imported it
+    if qutip is None or not isinstance(operator, qutip.Qobj):
+        return operator
+    if not operator.isoper or {*operator.dims[0], *operator.dims[1]} != {2}:
+        raise ValueError(
+            f"a QuTiP object must be an operator on spins 1/2, not of type {operator.type} with dims {operator.dims}"
+        )
+    check_available(len(operator.dims[0]), MOST_HOMOGENEOUS_SITES)
+    matrix = operator.full()
+    return matrix if matrix.imag.any() else matrix.real
+
+
 def _item(operator: Any) -> Operator | np.ndarray:
+    operator = from_qutip(operator)
     if isinstance(operator, str):
         return parse(operator)
     if isinstance(operator, Operator):
         return operator
     if not isinstance(operator, np.ndarray):
-        kinds = "text, an object from heisenrho.ops, a numpy matrix, or a list of those"
+        kinds = "text, an object from heisenrho.ops, a numpy matrix, a QuTiP operator, or a list of those"
         raise ValueError(f"an operator must be {kinds}, not {type(operator).__name__}")
     matrix = as_numbers(operator, "an operator's matrix")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or len(matrix) < 2 or len(matrix).bit_count() != 1:

@@ -2,6 +2,7 @@
 
 MOST_SITES = 8  # the modules in generated/: compiled calls, closed forms, and `precise` at any λ
 MOST_HOMOGENEOUS_SITES = 12  # `precise`, in the homogeneous ground state
+LAST_SITE = 12  # that a call without `lam` may name
 # The entries of twelve sites would take several gigabytes, as Python objects.
 MOST_MATRIX_SITES = 10
 

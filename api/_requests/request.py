@@ -3,7 +3,7 @@
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from heisenrho._requests.reach import MOST_SITES, check_available
+from heisenrho._requests.reach import LAST_SITE, MOST_SITES, check_available
 from heisenrho._requests.sites import Sites, Window, chain_length, site_list
 from heisenrho.runtime.circuit.tables import RHO
 from heisenrho.runtime.support.arguments import Points
@@ -13,14 +13,19 @@ from heisenrho.states.ground import as_state
 
 class Request(NamedTuple):
     state: State
-    chain: Points  # every λ that the caller gave, or else the state's own
+    chain: Points  # every λ that the caller gave, or else the state's own, perhaps from a later site on
     kept: Sites  # those that the result is about, in the caller's order
     window: Window  # around them
 
     @property
+    def window_in_chain(self) -> Window:
+        """Counted from the first site of `chain`."""
+        return Window(*(site - self.chain.first_site + 1 for site in self.window))
+
+    @property
     def points(self) -> Points:
         """The λ of the window, which are all that the result depends on."""
-        return self.chain.window(*self.window)
+        return self.chain.window(*self.window_in_chain)
 
     @property
     def places(self) -> Sites:
@@ -38,19 +43,31 @@ def resolve(
     """Check the arguments of a call against each other. The values of `lam` are left to each kind of call.
 
     `sites` is the caller's list, or a window whose sites are all kept; the default is the whole chain.
-    The chain must also reach `last_named`, and may have up to `most` sites.
+    The chain must also reach `last_named`, and may have up to `most` sites; without `lam`, that limit is the window's.
     """
     state = as_state(state)
     if isinstance(sites, Window):
-        state.check_sites(sites.last)
-        check_available(sites.last, most)  # before a window of any length is listed
+        state.check_sites(sites.sites)
+        check_available(sites.sites, most)  # before a window of any length is listed
         kept = tuple(range(sites.first, sites.last + 1))
     else:
         kept = () if sites is None else site_list(sites)
     last_site = max((last_named, *kept))
-    state.check_sites(max(last_site, lam.sites if lam else 0, int(n) if isinstance(n, Integral) else 0))
-    length = chain_length(lam.sites if lam else None, n, last_site or None, most)
-    chain = lam or Points(state.default_lam(length))
-    chain.is_complex |= state.is_complex
+    # Without `lam` only the window's λ are needed, so z9 z10 is a bond like any other.
+    is_window_only = lam is None and bool(kept)
+    if is_window_only:
+        reach = Window.around(kept).sites
+    else:
+        reach = max(last_site, lam.sites if lam else 0, int(n) if isinstance(n, Integral) else 0)
+    state.check_sites(reach)
+    check_available(reach, most)
+    length = chain_length(lam.sites if lam else None, n, last_site or None, LAST_SITE if is_window_only else most)
     kept = kept or tuple(range(1, length + 1))
-    return Request(state, chain, kept, Window.around(kept))
+    window = Window.around(kept)
+    if is_window_only:
+        state.check_length(length)
+        chain = Points(state.default_lam(window.last)[window.first - 1 :], window.first)
+    else:
+        chain = lam or Points(state.default_lam(length))
+    chain.is_complex |= state.is_complex
+    return Request(state, chain, kept, window)

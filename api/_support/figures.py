@@ -17,6 +17,10 @@ def new_figure(width: float, height: float) -> Any:
 
 def save_figure(figure: Any, path: Path) -> None:
     """In the format of the path's suffix."""
+    from matplotlib import rc_context
+
     image = io.BytesIO()
-    figure.savefig(image, format=path.suffix[1:] or "png", dpi=130)
+    # Journals refuse matplotlib's default Type 3 fonts. In a PDF or SVG, only heat maps are made of dots.
+    with rc_context({"pdf.fonttype": 42}):
+        figure.savefig(image, format=path.suffix[1:] or "png", dpi=300 if path.suffix in (".pdf", ".svg") else 130)
     write_atomically(path, image.getvalue())

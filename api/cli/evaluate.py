@@ -5,43 +5,48 @@ import json
 import warnings
 from typing import Any
 
-from heisenrho.cli.states import add_state_arguments, chosen_state
+from heisenrho.cli.numbers import exact_numbers, nearest_floats
+from heisenrho.cli.states import add_state_arguments, chosen_state, warn_of_continuation
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("observables", nargs="+", metavar="OBSERVABLE", help='such as "z1 z3" or "entropy(1, 2)"')
-    parser.add_argument("--lam", help="such as 0,0.3j,0.8j; imaginary is physical (default: homogeneous)")
+    parser.add_argument("--lam", help="such as 0,0.3j,i*pi/4; imaginary is physical (default: homogeneous)")
     parser.add_argument("--n", "-n", type=int, help="the number of sites (default: from --lam or the observables)")
     parser.add_argument("--digits", type=int, help="significant digits, in ball arithmetic (default: float64)")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_state_arguments(parser)
 
 
-def _lam(text: str | None, exact: bool) -> list[Any] | None:
-    from heisenrho.operators.parser import parse_number
-    from heisenrho.sweeps.io.grid_text import with_commas
-
+def _lam(text: str | None, digits: int | None) -> list[Any] | None:
     if text is None:
         return None
-    entries = with_commas(text).strip().removeprefix("[").removesuffix("]").split(",")
-    parts = [parse_number(entry) for entry in entries]
-    try:
-        return entries if exact else [complex(real, imaginary) for real, imaginary in parts]
-    except OverflowError:
-        raise ValueError("a λ is too large for float64; pass --digits") from None
+    return nearest_floats(exact_numbers(text), "λ") if digits is None else exact_numbers(text, digits)
 
 
 def _values(options: argparse.Namespace) -> dict[str, Any]:
+    import numpy as np
+
     import heisenrho
     from heisenrho._requests.measures import parse_measure
 
     exact = options.digits is not None
-    lam, namespace = _lam(options.lam, exact), heisenrho.precise if exact else heisenrho
+    lam, namespace = _lam(options.lam, options.digits), heisenrho.precise if exact else heisenrho
     parsed = {text.strip(): parse_measure(text) or heisenrho.ops.parse(text) for text in options.observables}
     n = options.n if options.n is not None or lam else max(item.last_site for item in parsed.values())
     if n == 0 and options.n is None:
         raise ValueError("pass --lam, or --n for the homogeneous chain")
-    common = {"n": n, "state": chosen_state(options, exact=exact)} | ({"digits": options.digits} if exact else {})
+    state = chosen_state(options, exact=exact)
+    common = {"n": n, "state": state} | ({"digits": options.digits} if exact else {})
+    values = _evaluated(parsed, namespace, lam, common)
+    if lam and options.ring and state.unphysical(np.array([_lam(options.lam, None)]))[0].any():
+        warn_of_continuation("--lam")
+    return values
+
+
+def _evaluated(parsed: dict[str, Any], namespace: Any, lam: Any, common: dict[str, Any]) -> dict[str, Any]:
+    import heisenrho
+
     with warnings.catch_warnings():
         warnings.simplefilter("error", heisenrho.PoleWarning)
         try:

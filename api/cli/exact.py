@@ -1,4 +1,4 @@
-"""Print the closed form of an expectation value in the homogeneous chain."""
+"""Print the formula for an expectation value."""
 
 import argparse
 
@@ -7,13 +7,18 @@ from heisenrho.cli.states import add_module_arguments, chosen_state
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("operators", nargs="+", metavar="OPERATOR", help='such as "z1 z6"; each gives one line')
+    parser.add_argument("--lam", help='numbers and symbols, such as "0, i*t, 0" (default: homogeneous)')
     parser.add_argument("--format", choices=("text", "latex", "mathematica", "sympy"), default="text")
     add_module_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     from heisenrho import exact
+    from heisenrho.exact.from_text import expressions
+    from heisenrho.sweeps.io.grid_text import with_commas
 
     state = chosen_state(options, exact=True)
-    print(*(exact.format(exact.expect(text, state=state), options.format) for text in options.operators), sep="\n")
+    lam = None if options.lam is None else expressions(with_commas(options.lam), allows_symbols=True)
+    formulas = [exact.expect(text, lam, state=state) for text in options.operators]
+    print(*(exact.format(formula, options.format) for formula in formulas), sep="\n")
     return 0

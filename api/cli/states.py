@@ -1,4 +1,4 @@
-"""`--ring`, `--temperature`, `--delta` and `--modules`, which several commands share."""
+"""`--ring`, `--theta`, `--temperature`, `--delta` and `--modules`, which several commands share."""
 
 import argparse
 from collections.abc import Callable, Collection
@@ -6,6 +6,11 @@ from fractions import Fraction
 from functools import partial
 from inspect import Parameter, Signature
 from typing import Any
+
+from heisenrho.cli.numbers import exact_numbers, nearest_floats, rational_parts
+from heisenrho.runtime.support.status import InputWarning, warn
+
+DIGITS_OF_FLOATS = 15
 
 
 def add_module_arguments(parser: argparse.ArgumentParser, group: Any = None, more: str = "") -> None:
@@ -22,9 +27,37 @@ def add_state_arguments(parser: argparse.ArgumentParser, more: str = "") -> None
     group.add_argument("--ring", metavar="LENGTH", help=f"the ground state of a ring of this even length{more}")
     group.add_argument("--temperature", metavar="T", help=f"the infinite chain at this temperature{more}")
     add_module_arguments(parser, group, more)
+    in_axes = ", or formulas in the axes" * bool(more)
+    parser.add_argument("--theta", help=f"the leading rapidities of --ring, such as 0,0.7{in_axes}; the rest are 0")
 
 
-def _of_axes(state: Callable[..., Any], axes: list[str]) -> Callable[..., Any]:
+def warn_of_continuation(subject: str) -> None:
+    warn(
+        InputWarning(
+            f"{subject} leaves the ring's own rapidities, so the result is an analytic continuation and the ring is "
+            "unchanged; for a ring with an impurity, give its rapidities with --theta and leave out --lam"
+        )
+    )
+
+
+def state_in_words(options: argparse.Namespace) -> str:
+    """For a caption."""
+    if options.modules is not None:
+        return ", ".join([f"the state of {options.modules.strip()}", *map(str.strip, options.set)])
+    if options.ring is not None:
+        words = [f"ground state of a ring of {options.ring.strip()} sites"]
+    elif options.temperature is not None:
+        words = [f"infinite chain at temperature {options.temperature.strip()}"]
+    else:
+        words = ["ground state of the infinite chain"]
+    if options.theta is not None:
+        words.append(f"leading rapidities {options.theta.strip()}")
+    if options.delta is not None:
+        words.append(f"Δ = {options.delta.strip()}")
+    return ", ".join(words)
+
+
+def of_axes(state: Callable[..., Any], axes: list[str]) -> Callable[..., Any]:
     """The function, with the signature from which a sweep learns its axes."""
     state.__signature__ = Signature([Parameter(axis, Parameter.KEYWORD_ONLY) for axis in axes])  # type: ignore[attr-defined]
     return state
@@ -59,7 +92,7 @@ def loaded_state(options: argparse.Namespace, axes: Collection[str] = (), exact:
     swept = [name for name in folder.current.parameters if name in axes]
     if both := [name for name in swept if name in values]:
         raise ValueError(f"the parameter {both[0]} is both an axis and given by --set")
-    return _of_axes(lambda **at: Loaded(folder, values | at), swept) if swept else Loaded(folder, values)
+    return of_axes(lambda **at: Loaded(folder, values | at), swept) if swept else Loaded(folder, values)
 
 
 def _delta(text: str, exact: bool) -> float | Fraction:
@@ -69,6 +102,30 @@ def _delta(text: str, exact: bool) -> float | Fraction:
     if imaginary or abs(real) > 1e308:
         raise ValueError(text)
     return real if exact else float(real)
+
+
+def _leading_theta(options: argparse.Namespace, axes: Collection[str]) -> tuple[Callable[..., list[Any]], list[str]]:
+    """The numbers of `--theta` as a function of some axes, and those axes."""
+    from heisenrho.operators.parser import Parser
+    from heisenrho.sweeps.io.grid_text import lam_function
+
+    if axes:
+        named = [token.text for token in Parser(options.theta).tokens if token.text in axes]
+        return lam_function(options.theta), named
+    numbers = exact_numbers(options.theta)
+    floats = nearest_floats(numbers, "rapidity")
+    is_rounded = any(rational_parts(number)[0] != value.real for number, value in zip(numbers, floats))
+    if is_rounded and (getattr(options, "digits", None) or 0) > DIGITS_OF_FLOATS:
+        warn(InputWarning("--theta is rounded to float64, and the digits are those of that ring"))
+    return lambda **at: floats, []
+
+
+def _whole_theta(leading: list[Any], length: int) -> list[float]:
+    if any(value.imag for value in leading):
+        raise ValueError("--theta takes real rapidities; the ring's λ are i times them")
+    if len(leading) > length:
+        raise ValueError(f"--theta has {len(leading)} rapidities, but the ring has only {length} sites")
+    return [float(value.real) for value in leading] + [0.0] * (length - len(leading))
 
 
 def chosen_state(options: argparse.Namespace, axes: Collection[str] = (), exact: bool = False) -> Any:
@@ -86,6 +143,9 @@ def chosen_state(options: argparse.Namespace, axes: Collection[str] = (), exact:
     }
     if "delta" in given and options.modules is not None:
         raise ValueError("--delta goes with the package's own modules, and not with --modules")
+    has_theta = getattr(options, "theta", None) is not None
+    if has_theta and "length" not in given:
+        raise ValueError("--theta gives the rapidities of a ring, so it needs --ring LENGTH")
     if options.set or not given:
         return loaded_state(options, axes, exact)
 
@@ -101,8 +161,13 @@ def chosen_state(options: argparse.Namespace, axes: Collection[str] = (), exact:
             axis = " or the name of an axis" if axes else ""
             raise ValueError(f"--{option} takes {kind}{axis}, not {text.strip()!r:.40}") from None
 
+    leading, theta_axes = _leading_theta(options, axes) if has_theta else (None, [])
+
     def state(**at: Any) -> Any:
         make: Any = heisenrho.Ring if "length" in given else heisenrho.Thermal if "T" in given else heisenrho.Ground
-        return make(**values, **{name: at[axis] for name, axis in swept.items()})
+        arguments = values | {name: at[axis] for name, axis in swept.items()}
+        plain = make(**arguments)
+        return make(**arguments, theta=_whole_theta(leading(**at), plain.length)) if leading else plain
 
-    return _of_axes(state, list(dict.fromkeys(swept.values()))) if swept else state()
+    used = list(dict.fromkeys([*swept.values(), *theta_axes]))
+    return of_axes(state, used) if used else state()

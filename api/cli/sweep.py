@@ -5,17 +5,25 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from heisenrho.cli.states import add_state_arguments, chosen_state
+from heisenrho.cli.states import add_state_arguments, chosen_state, of_axes, state_in_words, warn_of_continuation
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    source = parser.add_mutually_exclusive_group(required=True)
+    source = parser.add_mutually_exclusive_group()
     source.add_argument(
         "--points", type=Path, metavar="FILE", help="a table, .xlsx, .npy or .npz, with a point in each row"
     )
-    source.add_argument("--lam", help='the λ as formulas in the axes, such as "0, 1j*a, 0, 1j*b"')
+    source.add_argument(
+        "--lam", help='the λ as formulas in the axes, such as "0, i*a, 0, i*b" (default: 0, or those of --theta)'
+    )
     parser.add_argument("--columns", nargs="+", metavar="NAME", help="the columns of --points that hold the λ")
-    parser.add_argument("--grid", action="append", default=[], metavar="a=0:2:200", help="an axis; may be repeated")
+    parser.add_argument(
+        "--grid",
+        action="append",
+        default=[],
+        metavar="a=0:2:200",
+        help="an axis, also T=log:0.01:100:50 or L=4,6,8; may be repeated",
+    )
     parser.add_argument("--observe", action="append", required=True, metavar="[NAME=]TEXT", help="may be repeated")
     parser.add_argument("--out", type=Path, metavar="FILE", help=".zarr (which resumes), .csv, .nc or .npz")
     parser.add_argument("--store", type=Path, metavar="DIR", help="a store to work in, beside an exported --out")
@@ -40,17 +48,64 @@ def _observables(texts: list[str]) -> dict[str, str]:
     return observables
 
 
-def _points(options: argparse.Namespace) -> tuple[Any, dict[str, Any] | None]:
-    from heisenrho.sweeps.io.grid_text import lam_function, parse_grid
-    from heisenrho.sweeps.io.point_files import read_points
+def _grid(options: argparse.Namespace) -> dict[str, Any] | None:
+    from heisenrho.sweeps.io.grid_text import parse_grid
 
     if options.points:
         if options.grid:
             raise ValueError("--grid goes with --lam, not with --points")
-        return read_points(options.points, options.columns), None
+        return None
+    if options.lam is None and not options.grid:
+        raise ValueError("say which points to take, with --points, or with --lam and --grid")
     if options.columns or not options.grid:
         raise ValueError("--lam needs at least one --grid, and no --columns; for a single point, use `heisenrho eval`")
-    return lam_function(options.lam), parse_grid(options.grid)
+    return parse_grid(options.grid)
+
+
+def _own_lam(observables: dict[str, str], grid: dict[str, Any], state: Any) -> Any:
+    """The state's own λ, as far as the last site that an observable names."""
+    from heisenrho.states.ground import as_state
+    from heisenrho.sweeps.domain import bind, whole_if_possible
+    from heisenrho.sweeps.observer import last_site, named_observables
+
+    sites = list(map(last_site, named_observables(observables, list(grid), grid).values()))
+    if not min(sites):
+        raise ValueError("without --lam, each observable must name its sites, as in entropy(1, 2, 3)")
+    state_at, axes = bind(state if callable(state) else lambda: as_state(state), list(grid))
+
+    def lam(**at: Any) -> Any:
+        return state_at({axis: whole_if_possible(at[axis]) for axis in axes}).default_lam(max(sites))
+
+    return of_axes(lam, axes)
+
+
+def _points(options: argparse.Namespace, observables: dict[str, str], grid: Any, state: Any) -> Any:
+    from heisenrho.sweeps.domain import Domain
+    from heisenrho.sweeps.driver import LOCAL_CHUNK
+    from heisenrho.sweeps.io.grid_text import lam_function
+    from heisenrho.sweeps.io.point_files import read_points
+
+    if options.lam is None and not options.points:
+        return _own_lam(observables, grid, state)
+    points = read_points(options.points, options.columns) if options.points else lam_function(options.lam)
+    if options.ring:
+        domain = Domain(points, grid, state)
+        blocks = domain.blocks(domain.chunk_shape(LOCAL_CHUNK))
+        if any(domain.state(block).unphysical(domain.lam(block))[0].any() for block in blocks):
+            warn_of_continuation("λ")
+    return points
+
+
+def _caption(options: argparse.Namespace) -> str:
+    from heisenrho.sweeps.io.grid_text import with_commas
+
+    if options.points:
+        lam = f"λ from {options.points.name}"
+    elif options.lam is not None:
+        lam = f"λ = ({', '.join(map(str.strip, with_commas(options.lam).split(',')))})"
+    else:
+        lam = "λ = 0" if options.theta is None else "λ = i × the rapidities"
+    return f"{lam}; {state_in_words(options)}"
 
 
 def _client(address: str | None) -> Any:
@@ -72,7 +127,7 @@ def run(options: argparse.Namespace) -> int:
     store, target = (options.out, None) if is_store else (options.store, options.out)
     if not (store or target or options.plot) or (is_store and options.store):
         raise ValueError("say where the results go, with --out, --store or --plot; there can be only one store")
-    points, grid = _points(options)
+    grid, observables = _grid(options), _observables(options.observe)
     if target:
         export.check_target(target, options.force)
     if options.plot:
@@ -81,13 +136,14 @@ def run(options: argparse.Namespace) -> int:
         if options.plot.exists() and not (options.force or (store and store.exists())):
             raise ValueError(f"{options.plot} exists; pass --force to replace it")
 
-    keywords = {"observe": _observables(options.observe), "tol": options.tol, "threads": options.threads}
-    keywords["state"] = chosen_state(options, grid or ())
+    state = chosen_state(options, grid or ())
+    points = _points(options, observables, grid, state)
+    keywords = {"observe": observables, "tol": options.tol, "threads": options.threads, "state": state}
     with _client(options.scheduler) as client:
         dataset = heisenrho.sweep(points, grid, store=store, client=client, **keywords)
     if target:
         export.export(dataset, target, force=options.force)
     if options.plot:
-        plots.plot(dataset, options.plot)
+        plots.plot(dataset, options.plot, observables, _caption(options))
     print("wrote", ", ".join(str(path) for path in (store, target, options.plot) if path))
     return 0

@@ -49,9 +49,10 @@ def _resolve(lam: Any, n: Any, sites: Any = None, last_named: int = 0) -> tuple[
         raise ValueError("lam must be a list with one entry for each site; for n equal λ, pass n=")
     request = resolve(lam and Points(np.fromiter(lam, object)), n, None, sites, last_named=last_named)
     chain = [_expression(value, f"lam[{k}]") for k, value in enumerate(request.chain.array.tolist())]
-    inside = chain[request.window.first - 1 : request.window.last]
+    first, last = request.window_in_chain
+    inside = chain[first - 1 : last]
     # Equal λ get one spelling, that of the first.
-    return request, [next(first for first in inside if _are_equal(first, value)) for value in inside]
+    return request, [next(other for other in inside if _are_equal(other, value)) for value in inside]
 
 
 def _are_equal(a: sympy.Expr, b: sympy.Expr) -> bool:

@@ -4,7 +4,8 @@ sum     = product (("+" | "-") product)*
 product = signed (("*" | "/") signed | power)*          a space multiplies, like "*"
 signed  = ("+" | "-")* power
 power   = atom (("^" | "**") integer)?
-atom    = number | "i" | spin | "S" site "." "S" site | name "(" integer? ")" | "(" sum ")"
+atom    = number | "i" | spin | "S" site "." "S" site | name "(" integer? ")" | "(" sum ")" | "{" sum "}"
+spin    = ("x" | "y" | "z" | "p" | "m" | "u" | "d" | "Sx" | "Sy" | "Sz" | "Sp" | "Sm") site
 """
 
 import inspect
@@ -25,8 +26,11 @@ MOST_NESTING = 100
 MOST_DIGITS = 4000
 MOST_WORK = 1_500_000
 
+BRACKETS = {"(": ")", "{": "}"}
+IMAGINARY_UNITS = ("i", "I", "j")
+
 _SPINS = {spin.__name__: spin for spin in (named.x, named.y, named.z, named.p, named.m, named.u, named.d)}
-_CALLS: Mapping[str, Callable[..., Operator]] = {
+CALLS: Mapping[str, Callable[..., Operator]] = {
     "emptiness": named.emptiness,
     "neel": named.neel,
     "dimer": named.dimer,
@@ -37,7 +41,7 @@ _CALLS: Mapping[str, Callable[..., Operator]] = {
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(?P<imaginary>[ijIJ](?![A-Za-z0-9_]))?
       | (?P<dot>S[0-9]+\s*[.·]\s*S[0-9]+)
-      | (?P<spin>[xyzpmud][0-9]+)(?![_0-9])
+      | (?P<spin>[xyzpmud][0-9]+(?![_0-9]) | S[xyzpm][0-9]+(?=\b|S[xyzpm][0-9]))
       | (?P<name>[^\W\d]\w*)
       | (?P<symbol>\*\*|\S)""",
     re.VERBOSE,
@@ -123,7 +127,7 @@ class Parser:
                 if self.next.kind == "imaginary":
                     self.fail("dividing by an imaginary number is ambiguous: write 1j/3, or 1/(3j)", self.next)
                 value = self.combine(token, operator.truediv, value, self.signed())
-            elif (token := self.take("*")) or self.next.kind in ("spin", "dot", "name") or self.next.text == "(":
+            elif (token := self.take("*")) or self.next.kind in ("spin", "dot", "name") or self.next.text in BRACKETS:
                 value = self.combine(token or self.next, operator.mul, value, self.signed())
             else:
                 return value
@@ -134,8 +138,14 @@ class Parser:
             negative ^= token.text == "-"
         value = self.atom()
         if token := self.take("^", "**"):
-            value = self.combine(token, operator.pow, value, self.integer())
-        return -value if negative else value
+            value = self.combine(token, operator.pow, value, self.exponent())
+        return self.negative(value) if negative else value
+
+    def negative(self, value: Any) -> Any:
+        return -value
+
+    def exponent(self) -> Any:
+        return self.integer()
 
     def integer(self) -> int:
         if not (self.next.kind == "number" and self.next.text.isdigit() and len(self.next.text) < 10):
@@ -143,21 +153,26 @@ class Parser:
         self.at += 1
         return int(self.tokens[self.at - 1].text)
 
-    def bracketed(self, content: Callable[[], Any]) -> Any:
+    @contextmanager
+    def nested(self) -> Iterator[None]:
         self.depth += 1
         if self.depth > MOST_NESTING:
-            self.fail(f"brackets are nested more than {MOST_NESTING} deep", self.next)
-        if not self.take("("):
-            self.unexpected("'('")
-        value = content()
-        if not self.take(")"):
-            self.unexpected("')'")
+            self.fail(f"brackets or powers are nested more than {MOST_NESTING} deep", self.next)
+        yield
         self.depth -= 1
+
+    def bracketed(self, content: Callable[[], Any]) -> Any:
+        with self.nested():
+            if not (opening := self.take(*BRACKETS)):
+                self.unexpected("'('")
+            value = content()
+            if not self.take(BRACKETS[opening.text]):
+                self.unexpected(repr(BRACKETS[opening.text]))
         return value
 
     def atom(self) -> Any:
         token = self.next
-        if token.text == "(":
+        if token.text in BRACKETS:
             return self.bracketed(self.sum)
         if token.kind in ("symbol", "end"):
             self.unexpected("a number, a name or '('")
@@ -175,17 +190,17 @@ class Parser:
         return algebra.number(real, imaginary)
 
     def name(self, token: Token) -> Any:
-        if token.text in ("i", "I", "j"):
+        if token.text in IMAGINARY_UNITS:
             return self.number(Fraction(0), Fraction(1))
         if self.what != "operator":
             raise ValueError(f"unknown name {token.text[:20]!r}")
         if token.kind != "name":
             sites = [int(digits[:30]) for digits in re.findall("[0-9]+", token.text)]
-            return named.dot(*sites) if token.kind == "dot" else _SPINS[token.text[0]](*sites)
-        if token.text not in _CALLS:
-            known = ", ".join(["x1", "y1", "z1", "p1", "m1", "u1", "d1", "S1.S2", *_CALLS])
+            return named.dot(*sites) if token.kind == "dot" else _SPINS[token.text.removeprefix("S")[0]](*sites)
+        if token.text not in CALLS:
+            known = ", ".join(["x1", "y1", "z1", "p1", "m1", "u1", "d1", "Sz1", "S1.S2", *CALLS])
             raise ValueError(f"unknown name {token.text[:20]!r} (known: {known})")
-        function = _CALLS[token.text]
+        function = CALLS[token.text]
         result = function(*self.bracketed(lambda: [self.integer() for _ in inspect.signature(function).parameters]))
         self.work += 4 * algebra.work(result)
         return result

@@ -167,7 +167,7 @@ class ExactBatch:
         return results.reshape(*self._chain.shape, count)
 
     def _in_window(self, number: int) -> Point:
-        first, last = self.request.window
+        first, last = self.request.window_in_chain
         return self._points[number][first - 1 : last]
 
     def _pole_cause(self, number: int) -> str:

@@ -56,7 +56,10 @@ class State:
         return np.zeros(sites)
 
     def check_sites(self, sites: int) -> None:
-        """Refuse a chain that is longer than the state's own limit."""
+        """Refuse more λ than the state's modules take."""
+
+    def check_length(self, sites: int) -> None:
+        """Refuse more sites than the state has."""
 
     def check(self, points: Points) -> None:
         """Refuse points outside the state's domain."""

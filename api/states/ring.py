@@ -82,9 +82,12 @@ class Ring(MaybeAnisotropic):
     def default_lam(self, sites: int) -> np.ndarray:
         return 1j * np.resize(self.theta, sites) if self.is_complex else np.zeros(sites)
 
+    def check_length(self, sites: int) -> None:
+        if sites > self.length:
+            raise ValueError(f"the ring is too short: its length is {self.length}, but n = {sites}")
+
     def check(self, points: Points) -> None:
-        if points.sites > self.length:
-            raise ValueError(f"the ring is too short: its length is {self.length}, but n = {points.sites}")
+        self.check_length(points.sites)
         super().check(points)
         if self.family == XXZ and any(piece.real.any() for _, piece in points.pieces()):
             raise ValueError("with delta other than 1, each λ of a ring must be imaginary")

@@ -1,7 +1,7 @@
 """The points of a sweep: a list, or a function on a named grid, cut into rectangular chunks."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sized
 from math import prod
 from typing import Any, NamedTuple
 
@@ -34,6 +34,11 @@ def check_size(count: int) -> None:
         raise ValueError(f"the sweep has {count:,} points, which is past the limit of {MOST_POINTS:,}")
 
 
+def whole_if_possible(value: Any) -> Any:
+    """An axis's value as a state gets it: a length must be an integer."""
+    return int(value.real) if value.imag == value.real % 1 == 0 else value
+
+
 def bind(function: Callable[..., Any], axes: list[str]) -> tuple[Callable[[Mapping[str, Any]], Any], list[str]]:
     """A caller that takes every axis's value, and the axes that it passes on: by name, or else all in order."""
     parameters = inspect.signature(function).parameters.values()
@@ -52,6 +57,7 @@ class Domain:
     def __init__(self, points: Any, grid: Mapping[str, Any] | None, state: Any) -> None:
         self.coords: dict[str, np.ndarray] = {}
         self._lam_axes: list[str] = []
+        self._coefficient_axes: list[str] = []
         if grid is None:
             if callable(points):
                 raise ValueError('a function needs a grid, as in sweep(f, {"a": values}, observe=...)')
@@ -81,15 +87,29 @@ class Domain:
             self._state_of, self.state_axes = bind(kind, [axis])
         else:
             self._state_of = lambda values: state
-        if unused := [axis for axis in self.coords if axis not in self._lam_axes + self.state_axes]:
-            raise ValueError(f"neither the function nor the state takes an argument for the axis {unused[0]!r}")
+
+    def set_coefficient_axes(self, axes: list[str]) -> None:
+        """Those that observables name. An axis with no use at all is a mistake."""
+        self._coefficient_axes = axes
+        if unused := [axis for axis in self.coords if axis not in self._lam_axes + self.state_axes + axes]:
+            raise ValueError(
+                f"neither the function nor the state takes an argument for the axis {unused[0]!r}, "
+                "and no observable has it as a coefficient"
+            )
+
+    def _columns(self, block: Block, names: Iterable[str]) -> dict[str, np.ndarray]:
+        """The value of these axes at each point of the block."""
+        indices = dict(zip(self.dims, np.ogrid[block]))
+        return {name: np.broadcast_to(self.coords[name][indices[name]], block_shape(block)).ravel() for name in names}
+
+    def axes(self, block: Block) -> dict[str, np.ndarray]:
+        """The same for the axes that observables name."""
+        return self._columns(block, self._coefficient_axes)
 
     def state(self, block: Block) -> State:
-        """A block has one value along each axis of the state. Whole numbers, such as a length, arrive as integers."""
+        """A block has one value along each axis of the state."""
         values = {axis: self.coords[axis][block[self.dims.index(axis)].start].item() for axis in self.state_axes}
-        state = as_state(
-            self._state_of({axis: int(v) if v.imag == v.real % 1 == 0 else v for axis, v in values.items()})
-        )
+        state = as_state(self._state_of({axis: whole_if_possible(value) for axis, value in values.items()}))
         if state.shape:
             raise ValueError(f"a function for the state must return a single one, not an array of {state.axis}")
         return state
@@ -132,8 +152,7 @@ class Domain:
         if self._is_list:
             lam = self._array[block[-1]]
         else:
-            mesh = np.meshgrid(*(values[part] for values, part in zip(self.coords.values(), block)), indexing="ij")
-            values, count = {name: column.ravel() for name, column in zip(self.coords, mesh)}, mesh[0].size
+            values, count = self._columns(block, self.coords), prod(block_shape(block))
             together = self._at_once(values, count) if count > 4 * SINGLE_CALLS else None
             lam = np.array([self._at(values, point) for point in range(count)]) if together is None else together
         return np.ascontiguousarray(lam, complex if lam.dtype.kind == "c" else float)

@@ -1,9 +1,12 @@
 """`heisenrho.sweep`."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Callable, Iterator, Mapping
+from itertools import product, starmap
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,9 +18,13 @@ from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, tolerance
 from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.status import warn_of_poles
 from heisenrho.runtime.support.threads import thread_count
+from heisenrho.sweeps.coefficients import Weighted
 from heisenrho.sweeps.domain import Block, Domain, Overview, block_shape
 from heisenrho.sweeps.observer import Observer, Remarks, named_observables
 from heisenrho.sweeps.running import Outcome, Task, installation, on_cluster
+
+if TYPE_CHECKING:
+    import xarray
 
 # Points in a chunk. A store's are what a crash can lose, and a cluster's what it can share out.
 STORED_CHUNK, LOCAL_CHUNK = 2**16, 2**18
@@ -28,7 +35,9 @@ MOST_CHUNKS = 200_000
 class _Sweep:
     def __init__(self, domain: Domain, observe: Any, tol: float, client: Any, threads: int | None) -> None:
         self.domain, self.tol, self.client, self.threads = domain, tolerance(tol), client, thread_count(threads)
-        self.observables = named_observables(observe, domain.dims)
+        self.observables = named_observables(observe, domain.dims, domain.coords)
+        self.weighted = {name: item for name, item in self.observables.items() if isinstance(item, Weighted)}
+        domain.set_coefficient_axes([axis for item in self.weighted.values() for axis in item.axes])
         Observer.check(self.observables, domain.sites)
         self.coords = {**domain.coords, "site": np.arange(1, domain.sites + 1)}
 
@@ -37,6 +46,11 @@ class _Sweep:
         if count > MOST_CHUNKS:
             raise ValueError(f"the sweep has {count:,} chunks, which is past the limit of {MOST_CHUNKS:,}")
         self.blocks = self.domain.blocks(chunk)
+        for block, (name, item) in product(self.blocks, self.weighted.items()):
+            is_finite = np.isfinite(np.broadcast_arrays(*item.coefficients(self.domain.axes(block)))).all(axis=0)
+            if not is_finite.all():
+                where = self.domain.name(block, int(is_finite.argmin()))
+                raise ValueError(f"{name}: at {where}, a coefficient is not finite")
 
     def _arrays(self) -> dict[str, tuple[tuple[str, ...], tuple[int, ...], str, dict[str, Any]]]:
         """The dimensions, shape, type and attributes of each observable."""
@@ -64,12 +78,12 @@ class _Sweep:
         """The chunks that are not `done`, which they join."""
         dtype, ours = complex if self.observer.is_complex else float, installation(self.observer)
         left = [(number, block) for number, block in enumerate(self.blocks) if number not in done]
-        tasks = (
-            Task(
-                self.observer, ours, store, k, block, lam_of(block).astype(dtype, copy=False), self.domain.state(block)
-            )
-            for k, block in left
-        )
+
+        def task(number: int, block: Block) -> Task:
+            lam, axes = lam_of(block).astype(dtype, copy=False), self.domain.axes(block)
+            return Task(self.observer, ours, store, number, block, lam, axes, self.domain.state(block))
+
+        tasks = starmap(task, left)
         outcomes = (
             (t.run(self.threads) for t in tasks)
             if self.client is None
@@ -92,7 +106,7 @@ class _Sweep:
         if doubtful := sum(remarks.doubtful for remarks in done.values()):
             warn_of_doubt(doubtful, total, self.tol)
 
-    def in_memory(self, chunk: int) -> Any:
+    def in_memory(self, chunk: int) -> xarray.Dataset:
         import xarray
 
         domain = self.domain
@@ -114,7 +128,7 @@ class _Sweep:
         coords = {**self.coords, "lam": ((*domain.dims, "site"), recorded)}
         return xarray.Dataset(variables, coords, self._attributes(overview))
 
-    def stored(self, path: Any, chunk: int) -> Any:
+    def stored(self, path: Any, chunk: int) -> xarray.Dataset:
         from heisenrho.sweeps.description import Description, check_description
         from heisenrho.sweeps.io.store import Array, Store
         from heisenrho.sweeps.resuming import Audit
@@ -162,7 +176,7 @@ def sweep(
     threads: int | None = None,
     chunk: int | None = None,
     state: Any = None,
-) -> Any:
+) -> xarray.Dataset:
     """Observables at many points, as an `xarray.Dataset`.
 
     `points` is an (N, n) array; or with `grid`, a function from the values of the named axes to the n λ.

@@ -9,7 +9,7 @@ import numpy as np
 
 from heisenrho._modules.lookup import evaluator, module_for
 from heisenrho._requests.measures import parse_measure
-from heisenrho._requests.operators import read_operators
+from heisenrho._requests.operators import from_qutip, read_operators
 from heisenrho._requests.sites import Window, chain_length
 from heisenrho.observables.entanglement import measure_named
 from heisenrho.observables.expectations import prepare
@@ -22,6 +22,7 @@ from heisenrho.runtime.support.arguments import Points, as_numbers
 from heisenrho.runtime.support.files import digest
 from heisenrho.states.base import State
 from heisenrho.states.ground import Ground
+from heisenrho.sweeps.coefficients import Weighted, with_axes
 from heisenrho.sweeps.domain import Overview
 from heisenrho.sweeps.names import check_names, default_name
 
@@ -73,7 +74,7 @@ class _Together(NamedTuple):
                 out[name] = values
 
 
-def named_observables(observe: Any, axes: list[str]) -> dict[str, Any]:
+def named_observables(observe: Any, dims: list[str], grid: Mapping[str, np.ndarray]) -> dict[str, Any]:
     if isinstance(observe, Mapping):
         pairs = list(observe.items())
     else:
@@ -83,12 +84,21 @@ def named_observables(observe: Any, axes: list[str]) -> dict[str, Any]:
         pairs = [(getattr(item, "__name__", None) or default_name(str(item)), item) for item in items]
     if not pairs:
         raise ValueError("observe is empty")
-    check_names([name for name, _ in pairs], "an observable", axes)
-    return dict(pairs)
+    check_names([name for name, _ in pairs], "an observable", dims)
+    return {name: item if _is_measure(item) else with_axes(from_qutip(item), grid) for name, item in pairs}
 
 
 def _is_measure(item: Any) -> bool:
     return isinstance(item, str) and parse_measure(item) is not None
+
+
+def last_site(item: Any) -> int:
+    """The last that an observable names; 0 if it is about all that there are."""
+    if callable(item):
+        return 0
+    if isinstance(item, str) and (measure := parse_measure(item)):
+        return measure.last_site
+    return read_operators(item.operators if isinstance(item, Weighted) else [item]).last_named
 
 
 def _called(name: str, function: Callable[..., Any], rho: np.ndarray) -> np.ndarray:
@@ -106,16 +116,20 @@ class Observer:
         # One state for each set of modules that the sweep uses.
         by_modules = {(state.family, state.any_module()): state for state in overview.states.values()}
         self._states = sorted(by_modules.values(), key=lambda state: state.family) or [Ground()]
-        self.variables = {name: self._describe(name, item, overview) for name, item in observables.items()}
+        # What is evaluated: the terms of each weighted operator stand in its place. No user's name has a slash.
+        self._plain = {name: item for name, item in observables.items() if not isinstance(item, Weighted)}
+        self._weighted = {name: item for name, item in observables.items() if isinstance(item, Weighted)}
+        for name, item in self._weighted.items():
+            self._plain |= {f"{name}/{k}": term for k, term in enumerate(item.operators)}
+        self._fields = {name: self._describe(name, item, overview) for name, item in self._plain.items()}
+        self.variables = {name: self._fields.get(name) or self._describe_weighted(name) for name in observables}
 
     @staticmethod
     def check(observables: dict[str, Any], sites: int) -> None:
         """The part of the checks that needs no look at the points."""
         for name, item in observables.items():
             try:
-                if not callable(item):
-                    measure = parse_measure(item) if isinstance(item, str) else None
-                    chain_length(sites, None, measure.last_site if measure else read_operators([item]).last_named)
+                chain_length(sites, None, last_site(item))
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
 
@@ -135,6 +149,12 @@ class Observer:
         is_real = (is_hermitian and overview.is_hermitian) or not (self.is_complex or asked.is_complex)
         return Variable("float64" if is_real else "complex128", (), definition)
 
+    def _describe_weighted(self, name: str) -> Variable:
+        item = self._weighted[name]
+        terms = [self._fields[f"{name}/{k}"] for k in range(len(item.operators))]
+        is_real = item.has_real_coefficients and all(term.dtype == "float64" for term in terms)
+        return Variable("float64" if is_real else "complex128", (), item.text)
+
     def _describe_callable(self, name: str, function: Callable[..., Any]) -> Variable:
         # Code cannot be compared between runs, but what it does can.
         lam = np.sin(np.outer([1, 2, 3], np.arange(1, self.sites + 1) ** 2)) * (1j if self.is_complex else 0.4)
@@ -144,15 +164,13 @@ class Observer:
         return Variable(dtype, values.shape[1:], "a function of ρ", tuple(sums.astype(complex).view(float).tolist()))
 
     def _operators(self, names: list[str], state: State) -> _Part:
-        prepared = prepare([self.observables[name] for name in names])
+        prepared = prepare([self._plain[name] for name in names])
         readout = prepared.readout(state.family)
 
         def values(components: np.ndarray) -> Results:
             out: np.ndarray = np.empty((len(components), len(names)), readout.dtype(self.is_complex))
             readout.write(components, out)
-            return {
-                n: column.real if self.variables[n].dtype == "float64" else column for n, column in zip(names, out.T)
-            }
+            return {n: column.real if self._fields[n].dtype == "float64" else column for n, column in zip(names, out.T)}
 
         return _Part(names, prepared.asked.window, values, self.tol, readout.paths)
 
@@ -169,7 +187,7 @@ class Observer:
                 # Each gets its own matrices, in case it changes them.
                 rho = np.zeros((len(components), *readout.shape), components.dtype)
                 readout.write(components, rho)
-                results[name], expected = _called(name, self.observables[name], rho), self.variables[name]
+                results[name], expected = _called(name, self._plain[name], rho), self._fields[name]
                 if results[name].shape[1:] != expected.shape or not np.can_cast(results[name].dtype, expected.dtype):
                     raise ValueError(f"{name} changed the shape or the type of its result from one batch to the next")
             return results
@@ -179,7 +197,7 @@ class Observer:
     def _work(self, state: State) -> tuple[dict[Window, list[_Part]], dict[str, LowOrderEntropy]]:
         """The parts that share a pass over each window, and the entropies that may need passes of their own."""
         parts, low_orders, operators, callables = [], {}, [], []
-        for name, item in self.observables.items():
+        for name, item in self._plain.items():
             if callable(item):
                 callables.append(name)
             elif not (isinstance(item, str) and (named := parse_measure(item))):
@@ -205,14 +223,14 @@ class Observer:
         by_name = groupby(self.modules(), lambda module: f"{module.tables.family}{module.sites}")
         return {name: " ".join(module.circuit.digest for module in modules) for name, modules in by_name}
 
-    def evaluate(self, lam: np.ndarray, state: State, threads: int | None) -> tuple[Results, Remarks]:
-        """Each observable at each row."""
+    def evaluate(self, lam: np.ndarray, axes: Results, state: State, threads: int | None) -> tuple[Results, Remarks]:
+        """Each observable at each row. `axes` has the values there of those that coefficients name."""
         passes, low_orders = self._work(state)
         results: Results = {}
         poles, doubtful = set[int](), 0
         for window, parts in passes.items():
             names, tol = [name for part in parts for name in part.names], min(part.tol for part in parts)
-            reader = _Together(parts, np.dtype([(name, *self.variables[name][:2]) for name in names]))
+            reader = _Together(parts, np.dtype([(name, *self._fields[name][:2]) for name in names]))
             module = module_for(state, window.sites)
             omega = state.omega_forms(module)
             values, on_pole = module.evaluate_quietly(Points(lam).window(*window), reader, tol, threads, omega)
@@ -222,4 +240,6 @@ class Observer:
             points = Points(lam).window(*measure.window)
             results[name], count = measure.with_doubts(state, points, self.tol, threads)
             doubtful = max(doubtful, count)
+        for name, item in self._weighted.items():
+            results[name] = np.sum([c * results.pop(f"{name}/{k}") for k, c in enumerate(item.coefficients(axes))], 0)
         return results, Remarks(len(poles), min(poles, default=0), doubtful)

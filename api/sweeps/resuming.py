@@ -56,9 +56,10 @@ class Audit:
                 damaged.append(name)
         return damaged
 
-    def _disagreements(self, chunk: Chunk, rows: np.ndarray, state: State) -> Results:
+    def _disagreements(self, chunk: Chunk, block: Block, rows: np.ndarray, state: State) -> Results:
         """For each observable, the stored entries at these rows that are not what they are now."""
-        results, _ = self.observer.evaluate(chunk.values["lam"][rows], state, self.threads)
+        axes = {name: values[rows] for name, values in self.domain.axes(block).items()}
+        results, _ = self.observer.evaluate(chunk.values["lam"][rows], axes, state, self.threads)
         found = {}
         for name, values in results.items():
             stored = chunk.values[name][rows]
@@ -77,10 +78,10 @@ class Audit:
         if not self.has_checksums:  # a crash leaves zeros, so no zero is trusted
             for name in self.observer.variables:
                 chosen = np.union1d(chosen, np.flatnonzero((chunk.values[name] == 0).reshape(len(lam), -1).any(axis=1)))
-        if not len(chosen) or not self._disagreements(chunk, chosen, state):
+        if not len(chosen) or not self._disagreements(chunk, block, chosen, state):
             return True
         # The last bits depend on the batch, and a function may jump there. The whole chunk gives the same bits.
-        disagreements = self._disagreements(chunk, np.arange(len(lam)), state)
+        disagreements = self._disagreements(chunk, block, np.arange(len(lam)), state)
         for name, stored in disagreements.items():
             # A stretch of zeros may cut through a value at each of its ends.
             is_zeroed = not self.has_checksums and not stored.all() and np.count_nonzero(stored) <= 2

@@ -31,6 +31,7 @@ class Task(NamedTuple):
     number: int
     block: Block
     lam: np.ndarray
+    axes: Results  # at each point, for the coefficients of operators
     state: State
 
     def run(self, threads: int | None) -> Outcome:
@@ -39,7 +40,7 @@ class Task(NamedTuple):
                 f"a worker has {own}, but the sweep was started by {self.installation}; "
                 "install the same version on every worker, and restart the workers after regenerating"
             )
-        results, remarks = self.observer.evaluate(self.lam, self.state, threads)
+        results, remarks = self.observer.evaluate(self.lam, self.axes, self.state, threads)
         shape = block_shape(self.block)
         results = {name: values.reshape(shape + values.shape[1:]) for name, values in results.items()}
         if self.store is None:

@@ -20,6 +20,7 @@ from heisenrho.runtime.support.files import partial_path
 from heisenrho.sweeps.io.table_headings import is_lambda
 
 if TYPE_CHECKING:
+    import pandas
     import xarray
 
 _SLAB_POINTS = 1_000_000  # read from the dataset at a time
@@ -42,9 +43,42 @@ def check_target(path: Path, force: bool) -> None:
         raise _exists(path)
 
 
-def export(dataset: xarray.Dataset, path: Path, *, force: bool = False) -> None:
-    """Write a sweep in the format that the suffix names. Only `force` replaces an existing file."""
-    check_target(path, force)
+def _point_dims(dataset: xarray.Dataset) -> list[str]:
+    is_sweep = hasattr(dataset, "data_vars") and "lam" in dataset.variables and "site" in dataset["lam"].dims
+    if not is_sweep:
+        raise ValueError("this takes a Dataset from hr.sweep, or a selection from one that keeps lam and its sites")
+    return [str(dim) for dim in dataset["lam"].dims if dim != "site"]
+
+
+def as_table(dataset: xarray.Dataset) -> pandas.DataFrame:
+    """A sweep as a pandas table with a row for each point, and the columns of an exported CSV file.
+
+    Args:
+        dataset: The result of `sweep`, or a selection from it.
+
+    Examples:
+        >>> result = hr.sweep(lambda t: [0, 1j * t], {"t": [0.0, 0.5]}, observe={"zz": "z1 z2"})
+        >>> list(hr.as_table(result).columns)
+        ['t', 'lam1_real', 'lam1_imag', 'lam2_real', 'lam2_imag', 'zz']
+    """
+    import pandas
+
+    return pandas.DataFrame(dict(_columns(dataset, _point_dims(dataset))))
+
+
+def export(dataset: xarray.Dataset, path: str | os.PathLike[str], *, force: bool = False) -> None:
+    """Write a sweep to a file, whole or not at all. CSV and NetCDF get complex numbers as two real parts.
+
+    Args:
+        dataset: The result of `sweep`, or a selection from it.
+        path: A name that ends in .csv, .nc or .npz.
+        force: Whether an existing file may be replaced.
+
+    Examples:
+        >>> hr.export(hr.sweep([[0, 0.5j]], observe="z1 z2"), "bond.nc")
+    """
+    _point_dims(dataset)
+    check_target(path := Path(path).expanduser(), force)
     # The user's own name may be too long to extend.
     with partial_path(path.with_name("heisenrho")) as partial:
         _WRITERS[path.suffix.lower()](dataset, partial)
@@ -57,7 +91,7 @@ def export(dataset: xarray.Dataset, path: Path, *, force: bool = False) -> None:
 
 
 def _exists(path: Path) -> ValueError:
-    return ValueError(f"{path} exists; choose another name, or pass --force to replace it")
+    return ValueError(f"{path} exists; choose another name, or pass --force (in Python, force=True) to replace it")
 
 
 def _publish_new(partial: Path, path: Path) -> None:
@@ -89,7 +123,7 @@ def _real_parts(values: Any) -> list[tuple[str, Any]]:
 
 
 def _write_csv(dataset: xarray.Dataset, path: Path) -> None:
-    dims = [str(dim) for dim in dataset["lam"].dims[:-1]]
+    dims = _point_dims(dataset)
     with path.open("w", encoding="utf-8", newline="") as file:
         for k, slab in enumerate(_slabs(dataset, dims)):
             columns = list(_columns(slab, dims))
@@ -120,7 +154,7 @@ def _columns(slab: xarray.Dataset, dims: list[str]) -> Iterator[tuple[str, np.nd
     """The heading and the real values of each column."""
     sizes = {dim: slab.sizes[dim] for dim in dims}
     lam = slab["lam"].transpose(*dims, "site").values
-    sites = [f"lam{k + 1}" for k in range(lam.shape[-1])]
+    sites = [f"lam{site}" for site in (slab["site"].values if "site" in slab.coords else range(1, lam.shape[-1] + 1))]
     taken: set[str] = set()
 
     def named(name: str, values: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:

@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # Most of a first run is compiling, which takes one core at a time.
 PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
-.PHONY: run test test-slow lint generate bench
+.PHONY: run test test-slow lint docs generate bench
 
 run: $(VENV)/installed
 	$(BIN)/python examples/impurity_sweep.py
@@ -22,6 +22,9 @@ lint: $(VENV)/installed-dev
 	rm -rf build
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --target build/typed .
 	MYPYPATH=build/typed $(BIN)/mypy -p heisenrho
+
+docs: $(VENV)/installed-dev
+	$(BIN)/mkdocs build --strict
 
 generate: $(VENV)/installed
 	$(BIN)/heisenrho generate

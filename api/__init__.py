@@ -1,8 +1,24 @@
-"""The exact reduced density matrix of the spin-1/2 Heisenberg chain, H = Σ S_j·S_{j+1}.
+"""The exact reduced density matrix ρ of the spin-1/2 Heisenberg chain, H = Σ S_j·S_{j+1}.
 
-Imaginary inhomogeneities λ are the physical case; real and complex λ give the analytic continuation.
-`state=Ground(delta=...)` selects the XXZ chain.
-The names in `__all__` are the public interface. Each is imported on first use.
+Each site may have an inhomogeneity λ. It is i times a real rapidity, and 0 in the plain chain.
+
+Examples:
+    >>> import heisenrho as hr
+    >>> print(f"{hr.expect('z1 z3'):.6f}")
+    0.060680
+    >>> hr.density_matrix([0, 0.5j, 0]).shape  # an impurity on site 2
+    (8, 8)
+    >>> print(f"{hr.entropy(n=4, state=hr.Ring(8)):.4f}")
+    1.5165
+
+Where to look:
+
+- ρ and operators: `density_matrix`, `element`, `expect`, `generating_function`, `omega`, `ops`.
+- Entanglement: `entropy`, `spectrum`, `mutual_information`, `negativity`, `concurrence`.
+- States, for `state=`: `Ground`, `Ring`, `Thermal`, `Custom`.
+- Many points: `sweep`, `export`, `as_table`.
+- Formulas and more digits: `exact`, `precise`.
+- Your own code and formulas: `compile`, `generate`, `load`.
 """
 
 from importlib import import_module
@@ -76,6 +92,7 @@ __all__ = [
 
 
 def _import(name: str) -> Any:
+    """Each name is imported on first use, so that `import heisenrho` is quick."""
     if name in _SUBMODULES:
         return import_module(f"{__name__}.{name}")
     for home, names in _HOMES.items():

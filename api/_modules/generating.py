@@ -1,5 +1,7 @@
 """`hr.generate`: from a user's formulas file to a folder of modules."""
 
+from __future__ import annotations
+
 import json
 import os
 from collections.abc import Iterable
@@ -47,7 +49,7 @@ def checked_sizes(sites: Any, name: str, most: int = MOST_SITES) -> list[int]:
     return sorted(sizes)
 
 
-def users_formulas(path: Path) -> "Formulas":
+def users_formulas(path: Path) -> Formulas:
     """Run the file."""
     from heisenrho.generator.reading.files import formulas_of, our_source
     from heisenrho.generator.reading.source import Source
@@ -64,7 +66,7 @@ def users_formulas(path: Path) -> "Formulas":
     return formulas_of(Source(text, path), our_source(), formulas_digest(data))
 
 
-def rendered(drafts: Iterable["Draft"], folder: Path) -> Files:
+def rendered(drafts: Iterable[Draft], folder: Path) -> Files:
     """The files for this folder. A module there that is the same, and has passed the certificate, still has."""
     from heisenrho.generator.emit.render import render
 
@@ -136,10 +138,22 @@ def generate(
     out: str | os.PathLike[str] | None = None,
     verify: bool = True,
 ) -> Loaded | None:
-    """Run a formulas file, and write its modules for these numbers of sites (default: 1 to 6) to the folder `out`.
+    """Run a formulas file, and write the modules that follow from it.
 
-    `out` defaults to the file's name without `.py`. The result is the folder's state; or None if its ω has parameters,
-    whose values `load` takes. With `verify`, the formulas must pass the certificate of the ground state.
+    Args:
+        formulas: A Python file that redefines ω or other formulas.
+        sites: The numbers of sites that get a module. The default is 1 to 6.
+        out: The folder. The default is the file's name without `.py`.
+        verify: Whether the formulas must obey the relations of the infinite chain's ground state.
+
+    Returns:
+        The folder's state; or None if its ω has parameters, whose values `load` takes.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> _ = Path("singlets.py").write_text("def omega(x): return -3 / (2 + x**2)")
+        >>> print(hr.expect("S1.S2", state=hr.generate("singlets.py", sites=[2], verify=False)))
+        -0.75
     """
     if not all(isinstance(path, str | os.PathLike) for path in (formulas, out or "")):
         raise ValueError("formulas must be the path of a Python file, and out the path of a folder")

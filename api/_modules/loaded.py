@@ -1,5 +1,7 @@
 """`hr.load`: a folder of generated modules, with values for its parameters, as a state."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -61,7 +63,7 @@ class Folder:
         return self._modules[sites]
 
     @cached_property
-    def formulas(self) -> "Formulas":
+    def formulas(self) -> Formulas:
         """Those of the modules. This runs the copy of the user's file that the folder keeps."""
         from heisenrho.generator.reading.files import OUR_FORMULAS, formulas_of
         from heisenrho.generator.reading.source import Source
@@ -153,7 +155,19 @@ def _load_quietly(folder: Any, parameters: Mapping[str, Any]) -> Loaded:
 
 
 def load(folder: str | os.PathLike[str], /, **parameters: float) -> Loaded:
-    """The state of the modules that `generate` wrote to this folder, with a value for each parameter of its ω."""
+    """The state of the modules that `generate` wrote.
+
+    Args:
+        folder: Where they are.
+        **parameters: A real value for each parameter of their ω.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> _ = Path("singlets.py").write_text("def omega(x): return -3 / (2 + x**2)")
+        >>> _ = hr.generate("singlets.py", sites=[2], verify=False)
+        >>> print(hr.expect("S1.S2", state=hr.load("singlets")))
+        -0.75
+    """
     opened = open_folder(folder)
     opened.warn_if_stale()
     return Loaded(opened, parameters)
@@ -176,7 +190,7 @@ def isotropic_state(state: Any, call: str) -> Ground | Loaded:
     return state
 
 
-def formulas_of_state(state: Ground | Loaded) -> "Formulas":
+def formulas_of_state(state: Ground | Loaded) -> Formulas:
     if isinstance(state, Loaded):
         return state.folder.formulas
     return installed_formulas() if state.family == RHO else installed_xxz_formulas()

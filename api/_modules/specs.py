@@ -1,5 +1,7 @@
 """Users' own observables as generated modules, from a spec file or from Python."""
 
+from __future__ import annotations
+
 import keyword
 import re
 import tomllib
@@ -66,7 +68,7 @@ def read_spec(path: Path) -> Spec:
     return Spec(observables, sites, digest(text.encode()))
 
 
-def draft_of_state(state: Ground | Loaded, sites: int, certify: bool, report: Report) -> "Draft":
+def draft_of_state(state: Ground | Loaded, sites: int, certify: bool, report: Report) -> Draft:
     from heisenrho.generator import pipeline
     from heisenrho.generator.emit.modules import fastest_draft
 
@@ -95,7 +97,7 @@ def _stored_form(form: Form, is_complex: bool) -> LinearForm:
     return LinearForm(is_complex, weights)
 
 
-def module_source(spec: Spec, state: State, draft_for: Callable[[int], "Draft"], values: Mapping[str, Fraction]) -> str:
+def module_source(spec: Spec, state: State, draft_for: Callable[[int], Draft], values: Mapping[str, Fraction]) -> str:
     """`draft_for` gives the whole module for a number of sites, and `values` are those of its parameters."""
     from heisenrho.generator.emit.observables import Definition, observables_module
 
@@ -149,8 +151,16 @@ def _imported(source: str) -> ModuleType:
 def compile(observables: Mapping[str, Any], *, n: int | None = None, state: State | None = None) -> ModuleType:
     """A module with a function of `lam` for each named operator, callable from Python and from `@njit`.
 
-    Its kernels compute only the components that the operators read. `n` defaults to their last site.
-    `state` may be `Ground(delta=...)` or come from `load`. The module then keeps that Δ, or those parameters.
+    It computes only the parts of ρ that the operators need.
+
+    Args:
+        observables: The operators, by the names that their functions get.
+        n: The length of `lam`. The default is the last site that the operators name.
+        state: `Ground(delta=...)`, or one from `load`. The module keeps that Δ, or those parameters.
+
+    Examples:
+        >>> print(f"{hr.compile({'zz': 'z1 z2'}).zz([0, 0]):.6f}")
+        -0.147716
     """
     if not isinstance(observables, Mapping):
         raise ValueError('observables must map names to operators, as in {"zz": "z1 z2"}')

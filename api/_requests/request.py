@@ -43,7 +43,7 @@ def resolve(
     """Check the arguments of a call against each other. The values of `lam` are left to each kind of call.
 
     `sites` is the caller's list, or a window whose sites are all kept; the default is the whole chain.
-    The chain must also reach `last_named`, and may have up to `most` sites; without `lam`, that limit is the window's.
+    The chain must also reach `last_named`, and may have up to `most` sites from the first that needs a λ.
     """
     state = as_state(state)
     if isinstance(sites, Window):
@@ -53,8 +53,8 @@ def resolve(
     else:
         kept = () if sites is None else site_list(sites)
     last_site = max((last_named, *kept))
-    # Without `lam` only the window's λ are needed, so z9 z10 is a bond like any other.
-    is_window_only = lam is None and bool(kept)
+    # Without `lam`, the sites before the window need no λ, so z9 z10 is a bond like any other.
+    is_window_only = lam is None and min(kept, default=1) > 1
     if is_window_only:
         reach = Window.around(kept).sites
     else:

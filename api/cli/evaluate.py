@@ -24,40 +24,39 @@ def _lam(text: str | None, digits: int | None) -> list[Any] | None:
     return nearest_floats(exact_numbers(text), "λ") if digits is None else exact_numbers(text, digits)
 
 
-def _values(options: argparse.Namespace) -> dict[str, Any]:
-    import numpy as np
-
-    import heisenrho
-    from heisenrho._requests.measures import parse_measure
-
-    exact = options.digits is not None
-    lam, namespace = _lam(options.lam, options.digits), heisenrho.precise if exact else heisenrho
-    parsed = {text.strip(): parse_measure(text) or heisenrho.ops.parse(text) for text in options.observables}
-    n = options.n if options.n is not None or lam else max(item.last_site for item in parsed.values())
-    if n == 0 and options.n is None:
-        raise ValueError("pass --lam, or --n for the homogeneous chain")
-    state = chosen_state(options, exact=exact)
-    common = {"n": n, "state": state} | ({"digits": options.digits} if exact else {})
-    values = _evaluated(parsed, namespace, lam, common)
-    if lam and options.ring and state.unphysical(np.array([_lam(options.lam, None)]))[0].any():
-        warn_of_continuation("--lam")
-    return values
-
-
-def _evaluated(parsed: dict[str, Any], namespace: Any, lam: Any, common: dict[str, Any]) -> dict[str, Any]:
+def _value(item: Any, lam: list[Any] | None, digits: int | None, **keywords: Any) -> Any:
     import heisenrho
 
+    calls, keywords = (heisenrho, keywords) if digits is None else (heisenrho.precise, keywords | {"digits": digits})
     with warnings.catch_warnings():
         warnings.simplefilter("error", heisenrho.PoleWarning)
         try:
-            return {
-                text: namespace.expect(item, lam, **common)
-                if isinstance(item, heisenrho.ops.Operator)
-                else item.call(namespace, lam, **common)
-                for text, item in parsed.items()
-            }
+            if isinstance(item, heisenrho.ops.Operator):
+                return calls.expect(item, lam, **keywords)
+            return item.call(calls, lam, **keywords)
         except heisenrho.PoleWarning as pole:
             raise ValueError(f"--lam is on a pole: {pole._cause}") from None
+
+
+def _values(options: argparse.Namespace) -> dict[str, Any]:
+    import numpy as np
+
+    from heisenrho._requests.measures import parse_measure
+    from heisenrho.operators.parser import parse
+
+    lam = _lam(options.lam, options.digits)
+    parsed = {text.strip(): parse_measure(text) or parse(text) for text in options.observables}
+    last_site = max(item.last_site for item in parsed.values())
+    if not (lam or last_site) and options.n is None:
+        raise ValueError("pass --lam, or --n for the homogeneous chain")
+    state, values = chosen_state(options, exact=options.digits is not None), {}
+    for text, item in parsed.items():
+        # One that names no site, such as `entropy`, reaches as far as the others do.
+        n = options.n if options.n is not None or lam else item.last_site or last_site
+        values[text] = _value(item, lam, options.digits, n=n, state=state)
+    if lam and options.ring and state.unphysical(np.array([_lam(options.lam, None)]))[0].any():
+        warn_of_continuation("--lam")
+    return values
 
 
 def _part(value: Any, digits: int | None) -> float | str:

@@ -1,5 +1,7 @@
 """The calls of `heisenrho.exact`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from functools import cache, partial
 from itertools import combinations
@@ -94,7 +96,21 @@ def _evaluate(theory: Theory, forms: Sequence[Form], lam: Values, first_site: in
 
 
 def expect(operator: Any, lam: Any = None, *, n: int | None = None, state: Any = None) -> Any:
-    """⟨O⟩, for the operators that `heisenrho.expect` takes; a list gives a list."""
+    """The formula for ⟨O⟩.
+
+    Args:
+        operator: As for `heisenrho.expect`. A list gives a list.
+        lam: A symbol, an expression or an exact number for each site. The default is a homogeneous chain.
+        n: The number of sites, if there is no `lam`.
+        state: The default is the ground state. One from `load` gives formulas in its own ω.
+
+    Examples:
+        >>> import sympy
+        >>> hr.exact.expect("S1.S2")
+        1/4 - za(1)
+        >>> hr.exact.expect("S1.S2", [0, sympy.I * sympy.Symbol("t")])
+        omega(I*t)/2
+    """
     asked = read_operators(operator)
     _, inside = _resolve(lam, n, asked.window, asked.last_named)
     values = _evaluate(Theory(state), asked.forms(basis(len(inside))), inside, asked.window.first)

@@ -1,5 +1,7 @@
 """The spectrum of ρ, entropies, and measures of entanglement. All need physical λ, and return float64."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -89,7 +91,18 @@ def spectrum(
 ) -> Any:
     """The eigenvalues of ρ, descending along the last axis, with repeats.
 
-    With `by_spin`, a dictionary from the total spin S to its eigenvalues, each of which occurs 2S + 1 times.
+    Args:
+        lam: The λ of each site, of shape (..., n). Imaginary λ are physical. The default is a homogeneous chain.
+        sites: The sites to keep, counted from 1. The default is all.
+        by_spin: Return a dictionary from the total spin S to its eigenvalues, each of which occurs 2S + 1 times.
+        n: The number of sites, if there is no `lam`.
+        tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
+        threads: The default is every core.
+        state: `Ground()`, which is the default, `Ring(...)`, `Thermal(T)`, `Custom(omega)` or `load(folder)`.
+
+    Examples:
+        >>> hr.spectrum(n=2).round(4)
+        array([0.6931, 0.1023, 0.1023, 0.1023])
     """
     request = float_request(lam, n, state, sites)
     window, kept = request.window, request.kept
@@ -119,7 +132,27 @@ def entropy(
     threads: int | None = None,
     state: State | None = None,
 ) -> np.ndarray:
-    """−tr ρ log ρ of `sites` (default: all), in bits; or Rényi's log(tr ρ^order)/(1 − order), inf included."""
+    """The entanglement entropy −tr ρ log ρ, or Rényi's log(tr ρ^order)/(1 − order).
+
+    Args:
+        lam: The λ of each site, of shape (..., n). Imaginary λ are physical. The default is a homogeneous chain.
+        sites: The sites to keep, counted from 1. The default is all.
+        base: That of the logarithm: 2 gives bits, and "e" gives nats.
+        order: 1 for von Neumann's entropy, or any Rényi order from 0 to inf.
+        n: The number of sites, if there is no `lam`.
+        tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
+        threads: The default is every core.
+        state: `Ground()`, which is the default, `Ring(...)`, `Thermal(T)`, `Custom(omega)` or `load(folder)`.
+
+    Returns:
+        One value for each point of `lam`.
+
+    Examples:
+        >>> print(f"{hr.entropy(n=6):.6f}")
+        1.922359
+        >>> print(f"{hr.entropy([0, 1j, 0], sites=[1, 2]):.4f}")
+        1.7259
+    """
     request = float_request(lam, n, state, sites)
     measure = entropy_measure(request.kept, base, order, tol)
     return measure.of_window(request.state, request.points, tol, threads)
@@ -137,7 +170,23 @@ def mutual_information(
     threads: int | None = None,
     state: State | None = None,
 ) -> np.ndarray:
-    """S(a) + S(b) − S(a ∪ b), for two disjoint lists of sites."""
+    """S(a) + S(b) − S(a ∪ b), where S is the entropy of a list of sites.
+
+    Args:
+        a: A list of sites, counted from 1.
+        b: Another, with no site in common.
+        lam: The λ of each site, of shape (..., n). Imaginary λ are physical. The default is a homogeneous chain.
+        base: That of the logarithm: 2 gives bits, and "e" gives nats.
+        order: 1 for von Neumann's entropy, or any Rényi order from 0 to inf.
+        n: The number of sites, if there is no `lam`.
+        tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
+        threads: The default is every core.
+        state: `Ground()`, which is the default, `Ring(...)`, `Thermal(T)`, `Custom(omega)` or `load(folder)`.
+
+    Examples:
+        >>> print(f"{hr.mutual_information([1], [2]):.6f}")
+        0.624143
+    """
     first, second = two_parts(a, b)
     request = float_request(lam, n, state, first + second)
     measure = mutual_information_measure(first, second, base, order, tol)
@@ -154,7 +203,21 @@ def negativity(
     threads: int | None = None,
     state: State | None = None,
 ) -> np.ndarray:
-    """(‖ρ^{T_a}‖₁ − 1)/2, for ρ on two disjoint lists of sites."""
+    """(‖ρ^T‖₁ − 1)/2, where ρ is that of the sites `a` and `b`, and T transposes those in `a`.
+
+    Args:
+        a: A list of sites, counted from 1.
+        b: Another, with no site in common.
+        lam: The λ of each site, of shape (..., n). Imaginary λ are physical. The default is a homogeneous chain.
+        n: The number of sites, if there is no `lam`.
+        tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
+        threads: The default is every core.
+        state: `Ground()`, which is the default, `Ring(...)`, `Thermal(T)`, `Custom(omega)` or `load(folder)`.
+
+    Examples:
+        >>> print(f"{hr.negativity([1], [2, 3]):.6f}")
+        0.215217
+    """
     first, second = two_parts(a, b)
     request = float_request(lam, n, state, first + second)
     measure = negativity_measure(first, second)
@@ -171,7 +234,21 @@ def concurrence(
     threads: int | None = None,
     state: State | None = None,
 ) -> np.ndarray:
-    """Wootters' concurrence of two sites. Their ρ mixes Bell states, so it is max(0, 2·largest weight − 1)."""
+    """Wootters' concurrence of two sites. Their ρ mixes Bell states, so it is max(0, 2·largest weight − 1).
+
+    Args:
+        i: A site, counted from 1.
+        j: Another.
+        lam: The λ of each site, of shape (..., n). Imaginary λ are physical. The default is a homogeneous chain.
+        n: The number of sites, if there is no `lam`.
+        tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
+        threads: The default is every core.
+        state: `Ground()`, which is the default, `Ring(...)`, `Thermal(T)`, `Custom(omega)` or `load(folder)`.
+
+    Examples:
+        >>> print(f"{hr.concurrence(1, 2):.6f}")
+        0.386294
+    """
     first, second = two_parts(i, j)
     request = float_request(lam, n, state, first + second)
     measure = concurrence_measure(first, second)

@@ -1,5 +1,7 @@
 """Expectation values, straight from the components."""
 
+from __future__ import annotations
+
 from functools import cache, lru_cache, partial
 from typing import Any
 
@@ -49,10 +51,25 @@ def expect(
     threads: int | None = None,
     state: State | None = None,
 ) -> np.ndarray:
-    """⟨O⟩ = tr(ρO), for O on the leading sites of `lam`.
+    """The expectation value ⟨O⟩ = tr(ρO).
 
-    O is text such as "z1 z6", an object from `heisenrho.ops`, or a 2**k-square ndarray. A list of
-    them adds a last axis. `tol` bounds the entries of ρ, not their sum.
+    Args:
+        operator: Text such as "z1 z6" or "S1.S2", an object from `heisenrho.ops`, or a numpy matrix or QuTiP operator
+            for the first sites. A list of them adds a last axis.
+        lam: The λ of each site, of shape (..., n). Imaginary λ are physical. The default is a homogeneous chain.
+        n: The number of sites, if there is no `lam`.
+        tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
+        threads: The default is every core.
+        state: `Ground()`, which is the default, `Ring(...)`, `Thermal(T)`, `Custom(omega)` or `load(folder)`.
+
+    Returns:
+        One value for each point of `lam`. It is complex if `lam` or the operator is.
+
+    Examples:
+        >>> print(f"{hr.expect('z1 z3'):.6f}")
+        0.060680
+        >>> hr.expect(["S1.S2", "S1.S3"], [0, 1j, 0]).real.round(4)
+        array([-0.2892, -0.065 ])
     """
     prepared = prepare(operator)
     request = float_request(lam, n, state, prepared.asked.window, prepared.asked.last_named)
@@ -73,7 +90,20 @@ def generating_function(
     threads: int | None = None,
     state: State | None = None,
 ) -> np.ndarray:
-    """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩. The shape is the broadcast of κ and the batch."""
+    """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩. The coefficient of κ^k is the chance of k spins down.
+
+    Args:
+        kappa: A number, or an array that broadcasts with the batch of `lam`.
+        lam: The λ of each site, of shape (..., n). Imaginary λ are physical. The default is a homogeneous chain.
+        n: The number of sites, if there is no `lam`.
+        tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
+        threads: The default is every core.
+        state: `Ground()`, which is the default, `Ring(...)`, `Thermal(T)`, `Custom(omega)` or `load(folder)`.
+
+    Examples:
+        >>> hr.generating_function([0, 1], n=2).round(6)
+        array([0.102284, 1.      ])
+    """
     values, request = as_numbers(kappa, "kappa"), float_request(lam, n, state)
     points = request.points
     batch = request.state.batch_shape(points)

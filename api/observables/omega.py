@@ -1,5 +1,7 @@
 """ω, from Python and inside users' numba code."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -22,8 +24,18 @@ def omega(
 ) -> np.ndarray:
     """ω(x) = 1/2 + Σ_{k≥1} (−1)^k 2k (x² − 1)/(x² − k²), elementwise. It has poles at ±2, ±3, ...
 
-    Two sites whose λ differ by x have ⟨swap⟩ = 1/2 + ω(x). With a `state` from `load`, it is that state's ω.
-    In numba code it takes `x` and `tol`, and is NaN where balls would be needed.
+    Two sites whose λ differ by x have ⟨swap⟩ = 1/2 + ω(x).
+    In numba code it takes `x` and `tol`, and is NaN where compiled code cannot reach that accuracy.
+
+    Args:
+        x: A number or an array.
+        tol: The largest error, as a share of max(1, |ω|).
+        threads: The default is every core.
+        state: With one from `load`, the result is that state's ω.
+
+    Examples:
+        >>> print(f"{hr.omega(0):.6f}")
+        -0.886294
     """
     values = as_numbers(x, "x")
     check_fits((*values.shape, 2), values.dtype)

@@ -84,7 +84,7 @@ def vector_chirality(j: int) -> Operator:
 
 
 def scalar_chirality() -> Operator:
-    """[(S_1 × S_2)·S_3] [(S_4 × S_5)·S_6]."""
+    """[(S_1 × S_2)·S_3] times [(S_4 × S_5)·S_6]."""
     return _dot(_cross(1, 2), _spin(3)) * _dot(_cross(4, 5), _spin(6))
 
 

@@ -1,7 +1,8 @@
 """The calls of `heisenrho`, to any number of significant digits, which ball arithmetic proves.
 
 Results are mpmath numbers, or numpy arrays of them. `lam` may also hold text such as "1/3" or "0.1j",
-fractions and mpmath numbers, which are all taken exactly.
+fractions and mpmath numbers, which are all taken exactly. Arithmetic on the results is rounded to
+`mpmath.mp.dps` digits, which is 15 unless you raise it.
 """
 
 from heisenrho.precise.entanglement import concurrence, entropy, mutual_information, negativity, spectrum

@@ -1,5 +1,7 @@
 """Precise spectra, entropies and measures of entanglement."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction

@@ -1,5 +1,7 @@
 """Precise matrices and expectation values."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -44,7 +46,20 @@ def _evaluate(
 def expect(
     operator: Any, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
-    """⟨O⟩, for the operators that `heisenrho.expect` takes."""
+    """⟨O⟩, as an mpmath number. Arithmetic on it keeps its digits only if `mpmath.mp.dps` is as high.
+
+    Args:
+        operator: As for `heisenrho.expect`.
+        lam: As for `heisenrho.expect`. Fractions and text such as "1j/3" are taken exactly.
+        n: The number of sites, if there is no `lam`.
+        digits: The number of significant digits.
+        state: Any state but `Thermal`.
+
+    Examples:
+        >>> import mpmath
+        >>> mpmath.nstr(hr.precise.expect("S1.S2", digits=25), 25)
+        '-0.4431471805599453094172321'
+    """
     asked = read_operators(operator)
     batch = ExactBatch(lam, n, digits, state, asked.window, asked.last_named)
     forms = asked.forms(batch.basis(asked.window.sites))

@@ -1,5 +1,7 @@
 """A state given by the user's own ω."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Any
@@ -32,9 +34,16 @@ def omega_scale_bits(omega: OmegaOfPoint, lam: Sequence[Any]) -> int:
 
 
 class Custom(State):
-    """`omega(a, b)` is symmetric and analytic, and takes and returns mpmath numbers at mpmath's working precision.
+    """The state that has your own ω. Every point is evaluated in arbitrary precision, which is slow.
 
-    It is normalised so that the swap of two sites has the mean 1/2 + ω. Every point is evaluated on balls.
+    Args:
+        omega: A symmetric and analytic function of two λ, which takes and returns mpmath numbers at mpmath's working
+            precision. It is normalised so that the swap of two sites has the mean 1/2 + ω.
+
+    Examples:
+        >>> import mpmath
+        >>> print(hr.expect("S1.S2", state=hr.Custom(lambda a, b: mpmath.mpf(-3) / 2)))
+        -0.75
     """
 
     is_hermitian_on_axis = False

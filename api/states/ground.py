@@ -1,5 +1,7 @@
 """The ground state of the infinite chain, which is the default."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from typing import Any
 
@@ -15,9 +17,16 @@ from heisenrho.states.base import State
 
 
 class Ground(MaybeAnisotropic):
-    """The ground state of the infinite chain H = Σ (SxSx + SySy + Δ SzSz), for −1 < Δ ≤ 100.
+    """The ground state of the infinite chain H = Σ (SxSx + SySy + Δ SzSz).
 
-    For Δ > 1 it is the even mixture of the two ordered states. An array of Δ broadcasts with the batch of `lam`.
+    For Δ > 1 it is the even mixture of the two ordered states.
+
+    Args:
+        delta: The anisotropy, with −1 < Δ ≤ 100. An array broadcasts with the batch of `lam`.
+
+    Examples:
+        >>> print(f"{hr.expect('z1 z2', state=hr.Ground(delta=0.5)):.6f}")
+        -0.125000
     """
 
     axis = "delta"

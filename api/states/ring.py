@@ -1,5 +1,7 @@
 """The ground state of a finite ring."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -35,10 +37,20 @@ def _anisotropic_omega(theta: tuple[float, ...], delta: Fraction) -> Anisotropic
 
 
 class Ring(MaybeAnisotropic):
-    """The ground state of a ring of even `length`, or of one with the real rapidities `theta`.
+    """The ground state of a finite ring.
 
-    `lam` defaults to i·theta[:n]. Consecutive thetas give the physical ρ. Any other `lam` is a
-    continuation that does not alter the ring, and entropies refuse it. `delta` is the anisotropy, as for `Ground`.
+    With this state, `lam` defaults to i·theta[:n]. Consecutive thetas give the physical ρ. Any other `lam` is a
+    continuation that does not alter the ring, and entropies refuse it.
+
+    Args:
+        length: An even number of sites.
+        theta: A real rapidity for each site. The default is all 0.
+        delta: The anisotropy, as for `Ground`.
+
+    Examples:
+        >>> impurity = hr.Ring(theta=[0, 0.7, 0, 0, 0, 0])
+        >>> print(f"{hr.expect('z1 z2', state=impurity).real:.4f}")
+        -0.1375
     """
 
     is_hermitian_on_axis = False

@@ -1,5 +1,7 @@
 """The infinite chain at a finite temperature."""
 
+from __future__ import annotations
+
 from functools import lru_cache
 
 import numpy as np
@@ -26,7 +28,16 @@ def _omega(ground: GroundOmega, temperature: float, refinement: int) -> PairOmeg
 
 
 class Thermal(State):
-    """The infinite chain at temperature T, with k_B = J = 1. An array of T broadcasts with the batch of `lam`."""
+    """The infinite chain at a temperature. Each λ must be imaginary, with |λ| ≤ 2.
+
+    Args:
+        T: From 0.001 to 1,000, with k_B = J = 1. An array broadcasts with the batch of `lam`.
+        delta: Only 1 is available.
+
+    Examples:
+        >>> print(f"{hr.expect('S1.S2', state=hr.Thermal(1)):.4f}")
+        -0.2047
+    """
 
     has_any_precision, axis = False, "T"
 

@@ -179,11 +179,23 @@ def sweep(
 ) -> xarray.Dataset:
     """Observables at many points, as an `xarray.Dataset`.
 
-    `points` is an (N, n) array; or with `grid`, a function from the values of the named axes to the n λ.
-    `observe` maps names to operators, measures such as "entropy(1, 2)", or functions of a batch of ρ.
-    With `store`, chunks of `chunk` points go to that Zarr folder, and a second run computes only
-    those that are missing or damaged. With a dask `client`, its workers compute them.
-    `state` may also be a function of some axes, such as `hr.Thermal` itself with an axis T, or `hr.Ground` with delta.
+    Args:
+        points: An (N, n) array of λ; or with `grid`, a function from the values of the axes to the n λ.
+        grid: The values along each axis, by its name.
+        observe: Operators, measures such as "entropy(1, 2)", or functions of a batch of ρ: one, a list, or a dictionary
+            that names them. The text of an operator may have axes as coefficients.
+        store: A Zarr folder for the results. A second run computes only the chunks that are missing or damaged.
+        client: A dask client, whose workers then compute the chunks.
+        tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
+        threads: The default is every core.
+        chunk: The number of points in a chunk.
+        state: A state, or a function from some axes to one, such as `hr.Thermal` itself with an axis T.
+
+    Examples:
+        >>> grid = {"t": [0, 0.5, 1], "g": [0, 0.5]}
+        >>> result = hr.sweep(lambda t: [0, 1j * t, 0], grid, observe={"h": "S1.S2 + g*S1.S3"})
+        >>> result.h.dims
+        ('t', 'g')
     """
     require("hr.sweep", "sweep", "xarray", *(["zarr"] if store is not None else []))
     if client is not None and not hasattr(client, "nthreads"):

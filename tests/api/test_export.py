@@ -8,6 +8,7 @@ from importlib import import_module
 import numpy as np
 import pytest
 
+import heisenrho as hr
 from heisenrho.sweeps.io.point_files import read_points
 
 xarray = pytest.importorskip("xarray")
@@ -105,3 +106,19 @@ def test_missing_package(tmp_path, monkeypatch):
     monkeypatch.setattr("heisenrho._support.extras.find_spec", lambda _: None)
     with pytest.raises(ImportError, match="pip install netCDF4"):
         module.check_target(tmp_path / "r.nc", False)
+
+
+def test_export_and_a_table_from_python(tmp_path):
+    result = hr.sweep(lambda a: [0, 1j * a], {"a": [0, 0.5, 1], "g": [1, 2]}, observe={"h": "g*S1.S2", "c": "i*z1 z2"})
+    hr.export(result, str(tmp_path / "result.nc"))
+    with xarray.open_dataset(tmp_path / "result.nc") as read:
+        assert np.array_equal(read.lam_real + 1j * read.lam_imag, result.lam) and np.array_equal(read.h, result.h)
+    with pytest.raises(ValueError, match="force=True"):
+        hr.export(result, tmp_path / "result.nc")
+
+    table = hr.as_table(result)
+    assert list(table) == ["a", "g", "lam1_real", "lam1_imag", "lam2_real", "lam2_imag", "h", "c_real", "c_imag"]
+    assert len(table) == 6 and table.query("a == 0 and g == 2").h.item() == pytest.approx(0.5 - 2 * np.log(2))
+    assert hr.as_table(result.transpose("site", "g", "a").sel(g=2, site=[2])).lam2_imag.tolist() == [0, 0.5, 1]
+    with pytest.raises(ValueError, match="keeps lam"):
+        hr.as_table(result.mean("a"))

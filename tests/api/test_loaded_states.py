@@ -163,7 +163,9 @@ def test_the_command_line_takes_it(folder, tmp_path, capsys):
 
 @pytest.mark.parametrize("name", ["parameter", "removable", "digamma", "rational pair", "other pair"])
 @pytest.mark.parametrize(
-    "lam", [["0"] * 4, ["1/5"] * 4, ["0", "1/3", "-1/2", "1/7"]], ids=["zero", "equal", "distinct"]
+    "lam",
+    [["0"] * 4, ["1/5"] * 4, ["0", "1/3", "-1/2", "1/7"], ["1/7", "1/3", "1/7", "1/3"]],
+    ids=["zero", "equal", "distinct", "staggered"],
 )
 def test_exact_results_are_in_its_omega_and_agree_with_precise_ones(name, lam, tmp_path):
     state = state_of(name, [4], tmp_path)

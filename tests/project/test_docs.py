@@ -1,8 +1,10 @@
 """Every example in the README, docs/ and examples/ runs, and prints what it shows."""
 
 import doctest
+import json
 import re
 import shlex
+import shutil
 
 import mpmath
 import pytest
@@ -11,7 +13,8 @@ from support import ROOT, python
 import heisenrho as hr
 from heisenrho.cli import main
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOTEBOOK = ROOT / "examples" / "impurity.ipynb"
 BLOCK = re.compile(r"^```(\w+)(?: title=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 RUNNABLE = re.compile(r"^```(pycon|console)", re.MULTILINE)
 
@@ -47,6 +50,21 @@ def test_links_lead_somewhere_and_no_python_escapes_the_tests(page):
     assert "```python" not in text
     for link in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text):
         assert (page.parent / link).exists(), link
+
+
+def test_the_site_builds_with_a_search_and_the_docstrings(tmp_path):
+    python("-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path, cwd=ROOT)
+    searchable = json.loads((tmp_path / "search" / "search_index.json").read_text("utf-8"))["docs"]
+    texts = {entry["location"]: entry["text"] for entry in searchable}
+    assert "Rényi" in texts["api.html#heisenrho.entropy"] and "glossary.html" in texts
+    assert [name for name in hr.__all__ if f"api.html#heisenrho.{name}" not in texts] == []
+
+
+def test_the_notebook_runs_to_its_figure(tmp_path):
+    python("-m", "jupyter", "execute", "--output", tmp_path / "done", shutil.copy(NOTEBOOK, tmp_path), cwd=tmp_path)
+    cells = json.loads((tmp_path / "done.ipynb").read_text("utf-8"))["cells"]
+    assert "".join(cells[1]["outputs"][0]["text"]).startswith("-0.443147180559")
+    assert "image/png" in cells[-1]["outputs"][-1]["data"] and (tmp_path / "impurity.pdf").exists()
 
 
 def test_the_impurity_example():

@@ -2,10 +2,16 @@
 
 import shutil
 import subprocess
+import tarfile
 
 import pytest
 from own_formulas import CASES, written
 from support import EXPECTED, FIRST_RESULT, FOLDERS, ROOT, python
+
+import heisenrho as hr
+
+NOT_SOURCE = shutil.ignore_patterns(".git", ".venv", ".*_cache", ".hypothesis", "build", "*.egg-info", "__pycache__")
+SHIPPED = {*FOLDERS, "benchmarks", "docs", "examples", "tests", "CONTRIBUTING.md", "LICENSE", "Makefile", "mkdocs.yml"}
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -38,3 +44,16 @@ def test_an_install_adds_one_name_and_runs_outside_the_checkout(source, tmp_path
     python(site / "bin" / "heisenrho", *command, cwd=tmp_path, PYTHONPATH=site)
     own_result = FIRST_RESULT.replace("0.5j]", "0.5j], state=hr.load('mine')")
     assert python("-c", own_result, cwd=tmp_path, PYTHONPATH=site).stdout.split() == [EXPECTED]
+
+
+def test_the_sdist_has_its_metadata_and_all_that_its_tests_need(tmp_path):
+    checkout = shutil.copytree(ROOT, tmp_path / "checkout", ignore=NOT_SOURCE)
+    expected = {path.relative_to(checkout) for path in checkout.rglob("*") if path.is_file()}
+    python("-c", f"from setuptools import build_meta; build_meta.build_sdist({str(tmp_path)!r})", cwd=checkout)
+    with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as archive:
+        archive.extractall(tmp_path, filter="data")
+    unpacked = tmp_path / f"heisenrho-{hr.__version__}"
+    assert [path for path in expected if path.parts[0] in SHIPPED and not (unpacked / path).exists()] == []
+    assert "License-Expression: MIT" in (unpacked / "PKG-INFO").read_text("utf-8")
+    assert f"version: {hr.__version__}\n" in (unpacked / "CITATION.cff").read_text("utf-8")
+    python("-m", "pytest", "-q", "tests/api/test_exact.py", "-k", "named_quantities", cwd=unpacked)

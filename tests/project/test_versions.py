@@ -16,6 +16,7 @@ LOWEST = [line.replace(">=", "==") for line in PROJECT["dependencies"] + EXTRAS 
 NEWEST_PYTHON = "3.14"
 # The tests that lean on other packages.
 API_TESTS = ["calls", "cli", "exact", "export", "own_observables", "point_files", "precise", "stores", "sweeps"]
+API_TESTS += ["cli_formulas", "exact_equal_lam", "plots"]
 TESTS = ["tests/runtime/test_fill.py", *(f"tests/api/test_{name}.py" for name in API_TESTS)]
 WITHOUT_EXTRAS = """
 import importlib.util, heisenrho as hr

@@ -63,10 +63,11 @@ def _panels(dataset: Any, texts: Mapping[str, str]) -> Iterator[tuple[str, str, 
     for name, text in texts.items():
         values, label = np.atleast_2d(dataset[name].values), observable_label(text)
         title = "" if name == default_name(text) else plain(name)
-        if (abs(values.imag) > scales.NOISE).any():
-            yield from ((title, f"Re {label}", values.real), (title, f"Im {label}", values.imag))
-        else:
-            yield title, label, values.real
+        has_real, has_imaginary = ((abs(part) > scales.NOISE).any() for part in (values.real, values.imag))
+        if has_real or not has_imaginary:
+            yield title, "Re " * bool(has_imaginary) + label, values.real
+        if has_imaginary:
+            yield title, f"Im {label}", values.imag
 
 
 def _draw_points(panel: Any, x: _Axis, values: np.ndarray, label: str) -> None:
@@ -90,8 +91,8 @@ def _draw_lines(panel: Any, x: _Axis, curves: np.ndarray, label: str, each: _Axi
     for curve, style in zip(curves, styles):
         gaps = scales.poles_between(curve) + 1
         panel.plot(*(np.insert(row * 1.0, gaps, np.nan) for row in (x.values, curve)), marker=marker, ms=4, **style)
-    if "label" in styles[0]:
-        panel.legend()
+    if "label" in styles[0] and not panel.figure.legends:  # one serves all the panels, and covers no line
+        panel.figure.legend(loc="outside upper center", ncols=4, frameon=False)
     panel.set(ylabel=label, ylim=scales.range_without_poles(curves) if scales.has_poles(curves) else None)
 
 

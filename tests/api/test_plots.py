@@ -1,0 +1,87 @@
+"""The figures of `heisenrho sweep --plot`."""
+
+import numpy as np
+import pytest
+
+from heisenrho.cli import main
+from heisenrho.sweeps.io import plots
+from heisenrho.sweeps.io.plot_labels import observable_label
+from heisenrho.sweeps.io.plot_scales import poles_between
+
+
+@pytest.fixture
+def draw(tmp_path, monkeypatch):
+    """Runs the command, and returns the figure that it saved."""
+    figures, save = [], plots.save_figure
+    monkeypatch.setattr(plots, "save_figure", lambda figure, path: (figures.append(figure), save(figure, path)))
+
+    def run(*arguments, name="figure.png"):
+        assert main(["sweep", *arguments, "--plot", str(tmp_path / name), "--force"]) == 0
+        return figures[-1]
+
+    return run
+
+
+def test_a_short_axis_gives_a_line_for_each_value(draw):
+    figure = draw("--ring", "L", "--theta", "0,t", "--grid", "L=4,6,8,32", "--grid", "t=0:2:9", "--observe", "z1 z3")
+    (panel,) = figure.axes
+    assert [line.get_label() for line in panel.lines] == [f"$L$ = {length}" for length in (4, 6, 8, 32)]
+    assert panel.lines[0].get_ydata()[0] == pytest.approx(1 / 12) and not panel.collections
+    assert (panel.get_xlabel(), panel.get_ylabel()) == ("$t$", r"$\langle S_{1}^{z} S_{3}^{z} \rangle$")
+    assert "ring of L sites, leading rapidities 0,t" in " ".join(figure.get_supxlabel().split())
+
+
+def test_a_long_whole_axis_gives_lines_and_a_colour_bar(draw):
+    panel, bar = draw("--lam", "0, i*a", "--grid", "g=1:12:12", "--grid", "a=0:1:30", "--observe", "g*z1 z2").axes
+    assert len(panel.lines) == 12 and bar.get_ylabel() == "$g$"
+
+
+@pytest.mark.parametrize(("grid", "scale"), [("a=log:0.01:100:20", "log"), ("a=0.01:100:20", "linear")])
+def test_a_log_grid_gets_a_log_axis(grid, scale, draw):
+    figure = draw("--lam", "0, i*a", "--grid", grid, "--grid", "b=3", "--observe", "entropy")
+    assert (figure.axes[0].get_xscale(), figure.axes[0].get_ylabel()) == (scale, "$S$ (bits)")
+    assert figure.get_supxlabel() == "λ = (0, i*a); ground state of the infinite chain; b = 3"
+
+
+@pytest.mark.parametrize("operator", ["z1 z2", "z1 z3"])
+def test_lines_break_at_poles(operator, draw):
+    (panel,) = draw("--lam", "0, a, 0", "--grid", "a=0:4.5:200", "--observe", operator).axes
+    x = panel.lines[0].get_xdata()
+    crossed = [pole for pole in (2, 3, 4) if ((x[:-1] < pole) & (pole < x[1:])).any()]
+    assert crossed == [] and np.isfinite(x).sum() == 200 and np.isnan(x).sum() <= 6
+    assert max(map(abs, panel.get_ylim())) < np.nanmax(abs(panel.lines[0].get_ydata())) / 2
+
+
+def test_curves_without_poles_stay_whole():
+    x = np.linspace(-3, 3, 60)
+    noise = 1e-16 * np.random.default_rng(0).normal(size=60)
+    for curve in (abs(x), np.sqrt(abs(x)), np.tanh(30 * x), np.sin(5 * x), np.exp(20 * x), np.sign(x), noise):
+        assert len(poles_between(curve)) == 0
+
+
+def test_signed_data_get_a_diverging_colour_map(draw):
+    grids = ["--grid", "a=-1:2:20", "--grid", "b=log:0.1:10:20"]
+    figure = draw("--lam", "0, i*a, i*b", *grids, "--observe", "x1 y2 z3", "--observe", "entropy")
+    signed, positive = (panel.collections[0] for panel in figure.axes if panel.get_xlabel())
+    assert (signed.cmap.name, positive.cmap.name) == ("RdBu_r", "viridis") and signed.norm(0) == 0.5
+    assert signed.axes.get_yscale() == "log"
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.pdf", b"%PDF"), ("a.svg", b"<?xml"), ("a.png", b"\x89PNG")])
+def test_formats_and_users_text(name, start, draw, tmp_path):
+    texts = [r"$^_{x$=z1 z2", "(a_1*z1)^2 z2^2", "2j*u1 d2/3 - 1e-3*{dimer(1)}", "a_1^a_1 * p1 m2"]
+    draw("--lam", "0, i*a_1", "--grid", "a_1=0.1:1:3", *(f"--observe={text}" for text in texts), name=name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("text", "label"),
+    [
+        ("entropy(1, 2, order=2, base=e)", "$S_{2}(1,2)$ (nats)"),
+        ("mutual_information([1], [3, 4])", "$I(1:3,4)$ (bits)"),
+        ("g^2*S1.S3", r"$\langle g ^{2} \, \mathbf{S}_{1}\cdot\mathbf{S}_{3} \rangle$"),
+        ("Sp1 Sm12", r"$\langle S_{1}^{+} S_{12}^{-} \rangle$"),
+    ],
+)
+def test_labels(text, label):
+    assert observable_label(text) == label

@@ -14,6 +14,7 @@ validation:
 theme:
   name: readthedocs
   highlightjs: false
+extra_css: [site.css]
 
 nav:
   - Home: index.md
@@ -62,6 +63,7 @@ plugins:
             show_root_heading: true
             show_source: false
             show_bases: false
+            group_by_category: false
             merge_init_into_class: true
             docstring_section_style: list
             filters: ["!^_", "!^(at|check|check_length|default_lam|numbers|omega_forms|own_error|scale_bits|unphysical|eval|fdiff)$"]

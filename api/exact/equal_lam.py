@@ -5,7 +5,7 @@ The poles cancel in the sum, which the generator checks, so only each term's con
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import combinations
 from math import gcd, lcm
@@ -114,7 +114,7 @@ class Limit:
             omegas = _product(omegas, self._omegas[pair] + zeros)
         return _Term(order, *_inverse(_in_epsilon(bottom, 2 * order)[order:]), omegas)
 
-    def _coefficients(self, weights: Sequence[int]) -> dict[tuple[int, ...], Ratio]:
+    def _coefficients(self, weights: Iterable[int]) -> dict[tuple[int, ...], Ratio]:
         """For each product of special values, by their powers."""
         totals: dict[tuple[int, ...], Ratio] = {}
         for matching, term in self._terms.items():

@@ -15,7 +15,7 @@ from heisenrho.cli import main
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOK = ROOT / "examples" / "impurity.ipynb"
-BLOCK = re.compile(r"^```(\w+)(?: title=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r'^```(\w+)(?: title="(\S+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 RUNNABLE = re.compile(r"^```(pycon|console)", re.MULTILINE)
 
 
@@ -58,6 +58,7 @@ def test_the_site_builds_with_a_search_and_the_docstrings(tmp_path):
     texts = {entry["location"]: entry["text"] for entry in searchable}
     assert "Rényi" in texts["api.html#heisenrho.entropy"] and "glossary.html" in texts
     assert [name for name in hr.__all__ if f"api.html#heisenrho.{name}" not in texts] == []
+    assert [page.name for page in tmp_path.glob("*.html") if "```" in page.read_text("utf-8")] == []
 
 
 def test_the_notebook_runs_to_its_figure(tmp_path):

@@ -38,9 +38,17 @@ def _value(item: Any, lam: list[Any] | None, digits: int | None, **keywords: Any
             raise ValueError(f"--lam is on a pole: {pole._cause}") from None
 
 
-def _values(options: argparse.Namespace) -> dict[str, Any]:
+def _leaves_ring(ring: Any, text: str) -> bool:
     import numpy as np
 
+    try:
+        lam = np.array([_lam(text, None)])
+    except ValueError:  # too large for float64, which a ring's rapidities are not
+        return True
+    return bool(ring.unphysical(lam)[0].any())
+
+
+def _values(options: argparse.Namespace) -> dict[str, Any]:
     from heisenrho._requests.measures import parse_measure
     from heisenrho.operators.parser import parse
 
@@ -54,7 +62,7 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
         # One that names no site, such as `entropy`, reaches as far as the others do.
         n = options.n if options.n is not None or lam else item.last_site or last_site
         values[text] = _value(item, lam, options.digits, n=n, state=state)
-    if lam and options.ring and state.unphysical(np.array([_lam(options.lam, None)]))[0].any():
+    if lam and options.ring and _leaves_ring(state, options.lam):
         warn_of_continuation("--lam")
     return values
 

@@ -52,15 +52,24 @@ def _resolve(lam: Any, n: Any, sites: Any = None, last_named: int = 0) -> tuple[
     request = resolve(lam and Points(np.fromiter(lam, object)), n, None, sites, last_named=last_named)
     chain = [_expression(value, f"lam[{k}]") for k, value in enumerate(request.chain.array.tolist())]
     first, last = request.window_in_chain
-    inside = chain[first - 1 : last]
-    # Equal λ get one spelling, that of the first.
-    return request, [next(other for other in inside if _are_equal(other, value)) for value in inside]
+    inside: Values = []
+    for value in chain[first - 1 : last]:
+        inside.append(_respelled(value, inside))
+    return request, inside
 
 
-def _are_equal(a: sympy.Expr, b: sympy.Expr) -> bool:
-    difference = sympy.expand(a - b)
-    is_canonical = difference.is_polynomial() and not difference.atoms(sympy.Function)
-    return bool((difference if is_canonical else sympy.simplify(difference)) == 0)
+def _respelled(value: sympy.Expr, earlier: Values) -> sympy.Expr:
+    """As an earlier λ plus a whole number, if it is one, so that equal λ and poles show however they were written."""
+    for other in earlier:
+        difference = sympy.expand(value - other)
+        is_polynomial = all(power.exp.is_Integer and power.exp > 0 for power in difference.atoms(sympy.Pow))
+        if not is_polynomial or difference.atoms(sympy.Function):
+            difference = sympy.simplify(difference)
+            if difference.is_number and difference.equals(whole := sympy.re(difference.evalf()).round()):
+                difference = whole
+        if difference.is_Integer:
+            return other + difference
+    return value
 
 
 def _is_homogeneous(lam: Values) -> bool:

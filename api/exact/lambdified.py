@@ -12,12 +12,14 @@ from heisenrho.runtime.support.status import InputWarning, warn
 GUARD_BITS = 256
 
 
-def total_in_mpmath(terms: Callable[[], list[Any]]) -> Any:
+def total_in_mpmath(terms: Callable[..., list[Any]], *arguments: Any) -> Any:
     """The sum, to mpmath's current precision. The terms are computed again with as many more bits as they lose."""
     wanted, allowed_loss = mpmath.mp.prec, 0
+    with mpmath.extraprec(GUARD_BITS):
+        point = list(map(mpmath.mpmathify, arguments))  # powers of a float would be rounded
     while True:
         with mpmath.extraprec(GUARD_BITS + allowed_loss):
-            values = terms()
+            values = terms(*point)
             result = mpmath.fsum(values)
         if not mpmath.isfinite(result):
             return result
@@ -32,10 +34,9 @@ def total_in_floats(terms: Callable[..., list[Any]], *arguments: Any) -> Any:
     """The same for floats or arrays, one point at a time. The result is real where all its values are."""
 
     def at(*point: Any) -> complex:
-        exact = [mpmath.mpmathify(value) for value in point]
         try:
             with mpmath.workprec(64):
-                return complex(total_in_mpmath(lambda: terms(*exact)))
+                return complex(total_in_mpmath(terms, *point))
         except ZeroDivisionError:
             warn(InputWarning("the formula divides by zero where more λ meet, and gives NaN; hr.expect does not"))
             return complex(np.nan)

@@ -5,8 +5,10 @@ holds a symbol. A six-site closed form loses a dozen digits, and close λ lose a
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
+import mpmath
 import sympy
 from mpmath.libmp import prec_to_dps
 from sympy.core import evalf
@@ -20,11 +22,32 @@ def without_floats(expression: sympy.Basic) -> sympy.Basic:
     return expression.xreplace({number: sympy.Rational(number) for number in expression.atoms(sympy.Float)})
 
 
+def _staying_cancelling(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    """sympy would merge the terms into a plain sum."""
+
+    def method(total: "Add", other: Any) -> Any:
+        if isinstance(other, sympy.Expr | float | complex | mpmath.mpf | mpmath.mpc):
+            other = total.as_operand(sympy.sympify(other))
+        result = operation(total, other)
+        return cancelling(result) if isinstance(result, sympy.Expr) else result
+
+    return method
+
+
 class Add(sympy.Add):
     """It equals, hashes and prints as sympy's own sum, whose name it must therefore have."""
 
     __slots__ = ()
     __hash__ = sympy.Add.__hash__
+    _op_priority = sympy.Add._op_priority + 1e-6  # so that x + total comes here too, unless x is a matrix or a Poly
+
+    __add__, __radd__ = map(_staying_cancelling, (sympy.Add.__add__, sympy.Add.__radd__))
+    __sub__, __rsub__ = map(_staying_cancelling, (sympy.Add.__sub__, sympy.Add.__rsub__))
+    __mul__, __rmul__ = map(_staying_cancelling, (sympy.Add.__mul__, sympy.Add.__rmul__))
+    __truediv__ = _staying_cancelling(sympy.Add.__truediv__)
+
+    def __neg__(self) -> sympy.Expr:
+        return cancelling(-self.plain())
 
     @property
     def func(self) -> type:
@@ -36,10 +59,13 @@ class Add(sympy.Add):
     def __eq__(self, other: object) -> bool:
         return self.plain() == (other.plain() if isinstance(other, Add) else other)
 
+    def as_operand(self, other: sympy.Basic) -> sympy.Basic:
+        """A float would round the rational coefficients of a closed form at once, so it is taken exactly."""
+        would_round = other.has(sympy.Float) and (self.has(za) or self._is_at_equal_lam())
+        return without_floats(other) if would_round else other
+
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr:
-        # A float would round the rational coefficients of a closed form at once.
-        is_closed_form = self.has(za) or self._is_at_equal_lam()
-        return cancelling(self.plain()._subs(old, without_floats(new) if is_closed_form else new))
+        return cancelling(self.plain()._subs(old, self.as_operand(new)))
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         return cancelling(self.plain().diff(symbol))
@@ -68,17 +94,20 @@ class Add(sympy.Add):
         """For lambdify."""
         if not self._is_at_equal_lam():
             return printer._print(self.evalf(17))
-        printer._module_format("heisenrho.exact.lambdified.mpmath")  # which makes lambdify import it
         in_mpmath = MpmathPrinter({"allow_unknown_functions": True})
-        symbols = ", ".join(map(printer._print, sympy.ordered(self.free_symbols)))
-        total = printer._module_format("heisenrho.exact.lambdified.total_in_floats")
-        return f"{total}(lambda {symbols}: {in_mpmath._print(list(self.args))}, {symbols})"
+        return self._call_of("total_in_floats", printer, in_mpmath._print(list(self.args)))
 
     _numpycode = _scipycode = _cmathcode = _jaxcode = _pythoncode
 
     def _mpmathcode(self, printer: Any) -> str:
-        total = printer._module_format("heisenrho.exact.lambdified.total_in_mpmath")
-        return f"{total}(lambda: {printer._print(list(self.args))})"
+        return self._call_of("total_in_mpmath", printer, printer._print(list(self.args)))
+
+    def _call_of(self, total: str, printer: Any, terms: str) -> str:
+        """The code that passes the terms, as a function of the symbols, to that function of `lambdified`."""
+        # lambdify imports these. The terms need the last two, as they may hold sums of their own.
+        printer.module_imports["heisenrho.exact.lambdified"] |= {total, "total_in_mpmath", "mpmath"}
+        symbols = ", ".join(map(printer._print, sympy.ordered(self.free_symbols)))
+        return f"{total}(lambda {symbols}: {terms}, {symbols})"
 
 
 def _evalf_number(total: Add, prec: int, options: dict[str, Any]) -> Any:

@@ -88,6 +88,8 @@ def test_leaving_the_rapidities_of_a_ring_gets_a_warning(capsys, sweep):
     sweep("--ring", "6", "--lam", "0, i*a", "--grid", "a=0,1", "--observe", "z1 z2")
     assert "--theta" in capsys.readouterr().err
     assert main(["eval", "z1 z2", "--ring", "6", "--lam", "0,0"]) == 0 and "warn" not in capsys.readouterr().err
+    assert main(["eval", "z1 z2", "--ring", "4", "--lam", "0,1e310j", "--digits", "5"]) == 0
+    assert "--theta" in capsys.readouterr().err
     assert main(["eval", "z1 z2", "--ring", "4", "--theta", "0.1", "--digits", "20"]) == 0
     assert "rounded" in capsys.readouterr().err
 

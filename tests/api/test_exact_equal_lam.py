@@ -51,7 +51,7 @@ def test_six_sites_in_every_kind_of_number(lam):
     for found in (
         in_floats,
         [float(formula.subs(t, time)) for time in times],
-        [complex(sympy.lambdify(t, formula, "mpmath")(mpmath.mpf(time))) for time in times],
+        [complex(sympy.lambdify(t, formula, "mpmath")(time)) for time in [*times[:3], *map(mpmath.mpf, times[3:])]],
     ):
         np.testing.assert_allclose(found, expected, rtol=0, atol=1e-13)
     assert complex(formula.evalf(subs={t: 0.1})) == pytest.approx(expected[2], abs=1e-13)
@@ -68,6 +68,33 @@ def test_equal_lam_are_found_however_they_are_written():
     expected = exact.expect("z1 z3", [1, 1, t])
     assert exact.expect("z1 z3", [1, sympy.sin(t) ** 2 + sympy.cos(t) ** 2, t]) == expected
     assert exact.expect("z1 z3", [1, (t**2 - 1) / (t - 1) - t, t]) == expected
+    root, nested = 1 + sympy.sqrt(2), sympy.sqrt(3 + 2 * sympy.sqrt(2))
+    for same in (nested, 1 / (sympy.sqrt(2) - 1)):
+        assert exact.expect("z1 z3", [root, same, 0]) == exact.expect("z1 z3", [root, root, 0])
+    with pytest.raises(ValueError, match="sites 1 and 2 lie on a pole"):
+        exact.expect("z1 z3", [root, nested + 2, 0])
+
+
+@pytest.mark.parametrize(
+    "derived",
+    [
+        lambda f, t: 4 * f,
+        lambda f, t: -f / 3,
+        lambda f, t: 0.1 * f + 0.3,
+        lambda f, t: Rational(1, 4) - Rational(2, 3) * f,
+        lambda f, t: sum([t, f, f * 0.5j]) - f,
+        lambda f, t: (f + 1) ** 2 / (f - 1),
+    ],
+)
+def test_arithmetic_on_a_formula_keeps_its_digits(derived):
+    formula = derived(exact.expect("z1 z5", [0, I * t, 0, I * t, 0]), t)
+    expected = complex(derived(hr.expect("z1 z5", [0, 1e-3j, 0, 1e-3j, 0]), 1e-3))
+    found = [complex(sympy.lambdify(t, formula)(1e-3)), complex(formula.subs(t, 1e-3))]
+    assert found == pytest.approx([expected] * 2, abs=1e-12)
+
+
+def test_a_float_times_a_closed_form_keeps_its_digits():
+    assert float(0.1 * exact.expect("emptiness(6)")) == pytest.approx(7.068127533092039e-10, rel=1e-14, abs=0)
 
 
 def test_the_derivatives_of_omega_against_its_series():

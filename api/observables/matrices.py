@@ -35,7 +35,7 @@ def density_matrix(
         state: `Ground()`, which is the default, `Ring(...)`, `Thermal(T)`, `Custom(omega)` or `load(folder)`.
 
     Returns:
-        An array of shape (..., 2**k, 2**k), for k sites.
+        An array of shape `(..., 2**k, 2**k)`, for k sites.
 
     Examples:
         >>> hr.density_matrix([0, 0.5j, 0], sites=[3, 1]).shape

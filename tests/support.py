@@ -47,6 +47,15 @@ def xxz_reference_points(n):
         return points[f"delta{n}"], points[f"lam{n}"], points[f"rho{n}"]
 
 
+def assert_close(found, expected, *, atol, rtol, **options):
+    """|found − expected| ≤ atol + rtol·|expected|. numpy and xarray would add 1e-7 and 1e-5 for an rtol left out."""
+    __tracebackhide__ = True
+    if all(type(each).__module__.startswith("xarray") for each in (found, expected)):
+        sys.modules["xarray"].testing.assert_allclose(found, expected, atol=atol, rtol=rtol, **options)
+    else:
+        np.testing.assert_allclose(found, expected, atol=atol, rtol=rtol, **options)
+
+
 def scaled_error(found, expected):
     """For each point, the largest error of an entry over max(1, max|ρ|); NaN counts as infinite."""
     error = np.abs(found - expected).max(axis=(-2, -1)) / np.maximum(1, np.abs(expected).max(axis=(-2, -1)))

@@ -40,9 +40,9 @@ def hamiltonian(length, delta):
 def test_vector_is_the_lowest_eigenvector(length, delta):
     state, matrix = ground_state(length, delta), hamiltonian(length, delta)
     vector = state.vector()
-    assert np.linalg.norm(vector) == pytest.approx(1, abs=1e-14)
+    assert np.linalg.norm(vector) == pytest.approx(1, abs=1e-14, rel=0)
     assert np.linalg.norm(matrix @ vector - state.energy * vector) < 1e-11
-    assert state.energy == pytest.approx(np.linalg.eigvalsh(matrix)[0], abs=1e-11)
+    assert state.energy == pytest.approx(np.linalg.eigvalsh(matrix)[0], abs=1e-11, rel=0)
 
 
 @pytest.mark.parametrize("delta", DELTAS)
@@ -61,7 +61,7 @@ def test_momenta_satisfy_the_printed_equations(delta):
     z = np.exp(1j * state.momenta)
     s = np.outer(z, z) + 1 - 2 * delta * z[:, None]
     assert np.abs(z**30 + (-s / s.T).prod(axis=1)).max() < 1e-11
-    assert state.energy == pytest.approx(30 * delta / 4 + (z.real - delta).sum(), abs=1e-12)
+    assert state.energy == pytest.approx(30 * delta / 4 + (z.real - delta).sum(), abs=1e-12, rel=0)
 
 
 @pytest.mark.parametrize("delta", [*DELTAS, 1e6, 1e300])
@@ -84,7 +84,7 @@ def test_momenta_are_continuous_at_the_isotropic_point():
     [(-1, -0.25), (0, -1 / math.pi), (0.5, -0.375), *[(1 + d, 0.25 - math.log(2)) for d in (-2e-16, 0, 2e-16)]],
 )
 def test_known_energy_densities(delta, expected):
-    assert energy_density(delta) == pytest.approx(expected, abs=1e-15)
+    assert energy_density(delta) == pytest.approx(expected, abs=1e-15, rel=0)
 
 
 @pytest.mark.parametrize("delta", [-1 + 1e-12, -0.9, 0.3, 0.999, 1 - 1e-10, 1.00004, 1.00006, 1.5, 10])
@@ -99,7 +99,7 @@ def test_energy_density_against_high_precision(delta):
             eta = mpmath.acosh(delta)
             series = mpmath.fsum(1 / (1 + mpmath.exp(2 * n * eta)) for n in range(1, int(30 / eta)))
             expected = delta / 4 - mpmath.sinh(eta) * (0.5 + 2 * series)
-    assert energy_density(delta) == pytest.approx(float(expected), abs=2e-15)
+    assert energy_density(delta) == pytest.approx(float(expected), abs=2e-15, rel=0)
 
 
 @pytest.mark.parametrize(

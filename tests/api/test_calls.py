@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import SIZES, module, partial_trace, product_matrix, reference_points
+from support import SIZES, assert_close, module, partial_trace, product_matrix, reference_points
 
 import heisenrho as hr
 from heisenrho.generated import rho3, rho6
@@ -16,13 +16,13 @@ LAM = np.array([0.3j, 0.1 - 0.2j, 0.9j, 0.4, -0.5j, 0.25 + 0.6j])
 @pytest.mark.parametrize("sites", [[1, 3], [6, 2], [4], [5, 2, 3], [6, 5, 4, 3, 2, 1], (2, 3), np.array([4, 1])])
 def test_sites_are_kept_in_the_order_given(sites):
     expected = partial_trace(hr.density_matrix(LAM), list(sites))
-    np.testing.assert_allclose(hr.density_matrix(LAM, sites=sites), expected, atol=1e-12)
+    assert_close(hr.density_matrix(LAM, sites=sites), expected, atol=1e-12, rtol=0)
 
 
 def test_element_is_the_expectation_of_elementary_matrices():
     expected = np.trace(hr.density_matrix(LAM) @ product_matrix("m1 u2 p3 d4", 6))
-    assert hr.element("-++-", "++--", LAM) == pytest.approx(expected, abs=1e-12)
-    assert rho6.element("-++-", "++--", LAM) == pytest.approx(expected, abs=1e-12)
+    assert hr.element("-++-", "++--", LAM) == pytest.approx(expected, abs=1e-12, rel=0)
+    assert rho6.element("-++-", "++--", LAM) == pytest.approx(expected, abs=1e-12, rel=0)
     assert hr.element("++", "+-", LAM) == 0
 
 
@@ -31,7 +31,7 @@ def test_components_are_the_coefficients_of_the_basis(n):
     lam, rho, _ = reference_points(n)
     matrices = module(n).basis_matrices()
     assert len(module(n).BASIS) == len(matrices) == [1, 2, 5, 14, 42, 132][n - 1]
-    np.testing.assert_allclose(np.tensordot(module(n).components(lam[1]), matrices, 1), rho[1], atol=1e-12)
+    assert_close(np.tensordot(module(n).components(lam[1]), matrices, 1), rho[1], atol=1e-12, rtol=0)
 
 
 def test_the_three_site_basis_is_as_documented():
@@ -56,7 +56,7 @@ def test_any_array_like_works_and_is_left_unchanged():
         lam.flags.writeable = False
         before = lam.copy()
         expected = [[hr.density_matrix([float(v) for v in point]) for point in row] for row in lam]
-        np.testing.assert_allclose(hr.density_matrix(lam), expected, atol=1e-12)
+        assert_close(hr.density_matrix(lam), expected, atol=1e-12, rtol=0)
         np.testing.assert_array_equal(lam, before)
     np.testing.assert_array_equal(hr.density_matrix([Fraction(1, 4), 0]), hr.density_matrix([0.25, 0.0]))
     np.testing.assert_array_equal(hr.density_matrix(np.array([0, 1], np.uint8)), hr.density_matrix([0.0, 1.0]))
@@ -96,7 +96,7 @@ def test_a_pole_is_nan_with_one_warning_that_names_the_sites():
 
 
 def test_a_difference_that_only_rounds_to_a_pole_is_not_one():
-    assert hr.element("+-", "-+", [2.0, 1e-20]) == pytest.approx(-1e20, rel=1e-12)
+    assert hr.element("+-", "-+", [2.0, 1e-20]) == pytest.approx(-1e20, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,9 @@ def test_eval_prints_what_the_calls_give(capsys):
     lam, found = [-0.3j, 0, 0.8j], json.loads(capsys.readouterr().out)
     found["p1 m2 z3"] = complex(**found["p1 m2 z3"])
     expected = [*hr.expect(names[:2], lam), hr.entropy(lam), hr.entropy(lam, sites=[1, 3], order=np.inf, base=4)]
-    assert [found[name] for name in names] == pytest.approx([*expected, hr.negativity(1, [2, 3], lam)], abs=1e-14)
+    assert [found[name] for name in names] == pytest.approx(
+        [*expected, hr.negativity(1, [2, 3], lam)], abs=1e-14, rel=0
+    )
 
 
 def test_eval_with_digits(capsys):
@@ -87,7 +89,9 @@ def test_the_report_notices_a_disagreement(tmp_path, monkeypatch):
 def test_a_list_without_commas_is_split_as_in_a_file(text, lam, capsys):
     assert main(["eval", "z1 z2", "--lam", text, "--json"]) == 0
     found = json.loads(capsys.readouterr().out)["z1 z2"]
-    assert (complex(**found) if isinstance(found, dict) else found) == pytest.approx(hr.expect("z1 z2", lam))
+    assert (complex(**found) if isinstance(found, dict) else found) == pytest.approx(
+        hr.expect("z1 z2", lam), abs=1e-12, rel=0
+    )
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sympy
 from oracles.brute_force import leading_sites, transfer_ground_state
-from support import mp_omega, product_matrix
+from support import assert_close, mp_omega, product_matrix
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -39,7 +39,7 @@ def sweep(tmp_path):
 )
 def test_formulas_in_a_sweep(text, second, sweep):
     lam = sweep("--lam", text, "--grid", "a=0.5,2", "--observe", "z1 z2")["lam"]
-    np.testing.assert_allclose(lam, np.stack([0 * A, second], 1), rtol=1e-15)
+    assert_close(lam, np.stack([0 * A, second], 1), rtol=1e-15, atol=0)
 
 
 @pytest.mark.parametrize("text", ["0, i*pi/4", "(0, i*pi*2^-2)", "{sqrt(2), 2^0.5 + I*pi/4}", "(0 i*pi/4)"])
@@ -47,7 +47,7 @@ def test_formulas_at_one_point(text, capsys):
     with mpmath.workdps(50):
         expected = mp_omega(0.25j * mpmath.pi).real / 6
     assert main(["eval", "z1 z2", "--lam", text, "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["z1 z2"] == pytest.approx(float(expected), abs=1e-14)
+    assert json.loads(capsys.readouterr().out)["z1 z2"] == pytest.approx(float(expected), abs=1e-14, rel=0)
     assert main(["eval", "z1 z2", "--lam", text, "--digits", "40"]) == 0
     assert capsys.readouterr().out == f"z1 z2 = {mpmath.nstr(expected, 40, strip_zeros=False)}\n"
 
@@ -55,13 +55,13 @@ def test_formulas_at_one_point(text, capsys):
 def test_an_exact_formula(capsys):
     assert main(["exact", "z1 z3", "--lam", "{0, i*t, 0}", "--format", "sympy"]) == 0
     formula = sympy.sympify(capsys.readouterr().out)
-    assert complex(formula.subs("t", 0.75)) == pytest.approx(hr.expect("z1 z3", [0, 0.75j, 0]), abs=1e-13)
+    assert complex(formula.subs("t", 0.75)) == pytest.approx(hr.expect("z1 z3", [0, 0.75j, 0]), abs=1e-13, rel=0)
 
 
 def test_log_grids(sweep):
     found = sweep("--ring", "L", "--grid", "L=log:4:32:4", "--grid", "g=log:0.01:100:5", "--observe", "h=g*S1.S2")
     assert found["L"].tolist() == [4, 8, 16, 32]
-    assert found["h"][0] == pytest.approx([-0.005, -0.05, -0.5, -5, -50], rel=1e-12)
+    assert found["h"][0] == pytest.approx([-0.005, -0.05, -0.5, -5, -50], rel=1e-12, abs=0)
 
 
 def with_impurity(t):
@@ -73,11 +73,12 @@ def test_theta_gives_the_ring_with_an_impurity(capsys, sweep):
     assert main(["eval", "z1 z2", "--ring", "6", "--theta", "0,0.7", "--json"]) == 0
     printed = capsys.readouterr()
     assert (
-        json.loads(printed.out)["z1 z2"] == pytest.approx(with_impurity(0.7), abs=1e-12) and "warn" not in printed.err
+        json.loads(printed.out)["z1 z2"] == pytest.approx(with_impurity(0.7), abs=1e-12, rel=0)
+        and "warn" not in printed.err
     )
     for lam in ([], ["--lam", "0, i*a/2"]):
         found = sweep("--ring", "6", "--theta", "0, a/2", "--grid", "a=0.5,2", "--observe", "z1 z2", *lam)["z1 z2"]
-        assert found.dtype == float and found == pytest.approx([with_impurity(a / 2) for a in A], abs=1e-12)
+        assert found.dtype == float and found == pytest.approx([with_impurity(a / 2) for a in A], abs=1e-12, rel=0)
         assert "warn" not in capsys.readouterr().err
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import qutip
-from support import product_matrix
+from support import assert_close, product_matrix
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -35,7 +35,7 @@ def mean(text):
 def test_an_axis_as_a_coefficient(text, expected, dtype):
     found = hr.sweep(impurity, GRID, observe={"h": text, "S": "entropy"}, chunk=4).h
     assert found.dtype == dtype and found.dims == ("a", "g")
-    np.testing.assert_allclose(found, expected(), rtol=0, atol=1e-12)
+    assert_close(found, expected(), rtol=0, atol=1e-12)
 
 
 def test_a_store_resumes_and_knows_its_coefficients(tmp_path):
@@ -44,14 +44,14 @@ def test_a_store_resumes_and_knows_its_coefficients(tmp_path):
 
     first = run("S1.S2 + g*S1.S3")
     (tmp_path / "run.zarr" / "h" / "1.0").unlink()
-    np.testing.assert_allclose(run("S1.S2 + g*S1.S3"), first, rtol=0, atol=1e-12)
+    assert_close(run("S1.S2 + g*S1.S3"), first, rtol=0, atol=1e-12)
     with pytest.raises(ValueError, match="observables"):
         run("S1.S2 - g*S1.S3")
 
 
 def test_the_axis_of_a_state_as_a_coefficient():
     found = hr.sweep([[0, 0]], observe={"h": "x1 x2 + y1 y2 + delta*z1 z2"}, state=hr.Ground(delta=[0, 1])).h
-    assert found.values.ravel() == pytest.approx([-1 / np.pi, 0.25 - np.log(2)], abs=1e-12)
+    assert found.values.ravel() == pytest.approx([-1 / np.pi, 0.25 - np.log(2)], abs=1e-12, rel=0)
 
 
 @pytest.mark.parametrize(
@@ -86,8 +86,8 @@ def test_spins_with_a_capital_s():
 def test_a_qutip_operator():
     x, y, z = qutip.jmat(1 / 2)
     operator, expected = qutip.tensor(x, y, z), mean("x1 y2 z3").ravel()
-    np.testing.assert_allclose(hr.expect([operator], LAM)[:, 0], expected, atol=1e-13)
-    np.testing.assert_allclose(hr.sweep(LAM, observe={"o": operator}).o, expected, atol=1e-13)
+    assert_close(hr.expect([operator], LAM)[:, 0], expected, atol=1e-13, rtol=0)
+    assert_close(hr.sweep(LAM, observe={"o": operator}).o, expected, atol=1e-13, rtol=0)
     assert hr.exact.expect(qutip.tensor(z, z)) == hr.exact.expect("z1 z2")
     assert hr.expect(qutip.tensor(z, z)).dtype == float
     for other in (qutip.basis(2), qutip.jmat(3 / 2, "z"), qutip.spre(z)):
@@ -98,15 +98,15 @@ def test_a_qutip_operator():
 def test_far_sites_of_a_homogeneous_chain_are_only_a_window(capsys):
     bond = (0.25 - np.log(2)) / 3
     found = [hr.expect("z9 z10"), hr.expect("z9 z10", n=12), hr.exact.expect("z11 z12"), hr.precise.expect("z9 z10")]
-    assert list(map(float, found)) == pytest.approx([bond] * 4, abs=1e-15)
+    assert list(map(float, found)) == pytest.approx([bond] * 4, abs=1e-15, rel=0)
     assert hr.entropy(sites=[12, 10]) == hr.entropy(sites=[3, 1])
-    assert hr.expect("z9 z10", state=hr.Ground(delta=0.5)) == pytest.approx(-1 / 8, abs=1e-12)
+    assert hr.expect("z9 z10", state=hr.Ground(delta=0.5)) == pytest.approx(-1 / 8, abs=1e-12, rel=0)
     assert main(["eval", "z1 z2", "z9 z10", "--digits", "5"]) == 0
     assert capsys.readouterr().out == "z1 z2 = -0.14772\nz9 z10 = -0.14772\n"
     # On a ring with rapidities, the window has its own.
     theta = np.linspace(0, 1, 10) ** 2
     for calls in (hr, hr.precise):
         far = calls.entropy(sites=[9, 10], state=hr.Ring(theta=theta))
-        assert float(far) == pytest.approx(hr.entropy(n=2, state=hr.Ring(theta=np.roll(theta, 2))), abs=1e-11)
+        assert float(far) == pytest.approx(hr.entropy(n=2, state=hr.Ring(theta=np.roll(theta, 2))), abs=1e-11, rel=0)
     with pytest.raises(ValueError, match="too short"):
         hr.expect("z9 z10", state=hr.Ring(8))

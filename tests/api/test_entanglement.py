@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 import qutip
-from support import SIZES, adversarial_points, reference_points
+from support import SIZES, adversarial_points, assert_close, reference_points
 
 import heisenrho as hr
 
@@ -23,7 +23,7 @@ def test_partial_traces_and_measures_agree_with_qutip(a, b):
     for k, state in enumerate(STATES):
         rho, first, second = reduced(state, a + b), list(range(len(a))), list(range(len(a), len(a + b)))
         transposed = qutip.partial_transpose(rho, [1] * len(a) + [0] * len(b))
-        np.testing.assert_allclose(hr.density_matrix(LAM, sites=a + b)[k], rho.full(), atol=1e-12)
+        assert_close(hr.density_matrix(LAM, sites=a + b)[k], rho.full(), atol=1e-12, rtol=0)
         for calls in (hr, hr.precise):
             found = [calls.entropy(LAM, sites=a + b), calls.mutual_information(a, b, LAM), calls.negativity(a, b, LAM)]
             expected = [
@@ -31,18 +31,20 @@ def test_partial_traces_and_measures_agree_with_qutip(a, b):
                 qutip.entropy_mutual(rho, first, second, 2),
                 (np.abs(transposed.eigenenergies()).sum() - 1) / 2,
             ]
-            assert [float(values[k]) for values in found] == pytest.approx(expected, abs=1e-10)
+            assert [float(values[k]) for values in found] == pytest.approx(expected, abs=1e-10, rel=0)
             if len(a + b) == 2:
-                assert float(calls.concurrence(*a, *b, LAM)[k]) == pytest.approx(qutip.concurrence(rho), abs=1e-10)
+                assert float(calls.concurrence(*a, *b, LAM)[k]) == pytest.approx(
+                    qutip.concurrence(rho), abs=1e-10, rel=0
+                )
 
 
 @pytest.mark.parametrize("n", SIZES)
 def test_spectrum_against_lapack(n):
     lam = adversarial_points(n, 300, seed=3, axes=[1j]).reshape(3, 100, n) + 0.5
     expected = np.linalg.eigvalsh(hr.density_matrix(lam))[..., ::-1]
-    np.testing.assert_allclose(hr.spectrum(lam), expected, rtol=0, atol=1e-14)
+    assert_close(hr.spectrum(lam), expected, rtol=0, atol=1e-14)
     multiplets = [values.repeat(int(2 * spin + 1), axis=-1) for spin, values in hr.spectrum(lam, by_spin=True).items()]
-    np.testing.assert_allclose(np.sort(np.concatenate(multiplets, axis=-1))[..., ::-1], expected, rtol=0, atol=1e-14)
+    assert_close(np.sort(np.concatenate(multiplets, axis=-1))[..., ::-1], expected, rtol=0, atol=1e-14)
 
 
 @pytest.mark.parametrize("order", [0, 0.3, 0.75, 1 - 1e-12, 1, 1 + 1e-9, 2, 5000, np.inf])
@@ -51,8 +53,8 @@ def test_renyi_entropies(order):
         p, alpha = [mpmath.mpf(value) for value in np.linalg.eigvalsh(RHO[0])], mpmath.mpf(order)
         p, alpha = [value / sum(p) for value in p], {1: 1 + mpmath.mpf(1e-20), np.inf: 1e20}.get(order, alpha)
         expected = float(mpmath.log(sum(value**alpha for value in p)) / (1 - alpha))
-    assert hr.entropy(LAM[0], order=order, base=np.e) == pytest.approx(expected, abs=1e-10)
-    assert float(hr.precise.entropy(LAM[0], order=order, base=np.e)) == pytest.approx(expected, abs=1e-10)
+    assert hr.entropy(LAM[0], order=order, base=np.e) == pytest.approx(expected, abs=1e-10, rel=0)
+    assert float(hr.precise.entropy(LAM[0], order=order, base=np.e)) == pytest.approx(expected, abs=1e-10, rel=0)
 
 
 def test_results_are_float64_and_empty_batches_work():
@@ -86,7 +88,9 @@ def test_bad_input(calls, call, message):
 @pytest.mark.parametrize(("n", "length", "bits"), [(6, 6, 0), (5, 6, 1), (4, 4, 0)])
 @pytest.mark.parametrize("order", [0.01, 0.1, 0.4])
 def test_low_orders_do_not_magnify_the_noise_of_a_pure_state(n, length, bits, order):
-    assert hr.entropy(np.zeros((50, n)), state=hr.Ring(length), order=order) == pytest.approx([bits] * 50, abs=1e-6)
+    assert hr.entropy(np.zeros((50, n)), state=hr.Ring(length), order=order) == pytest.approx(
+        [bits] * 50, abs=1e-6, rel=0
+    )
 
 
 @pytest.mark.parametrize("order", [0.05, 0.5, 1, 3])
@@ -94,7 +98,7 @@ def test_low_orders_do_not_magnify_the_noise_of_a_pure_state(n, length, bits, or
 def test_entropies_on_a_line_keep_six_digits_at_any_tolerance(order, tol):
     lam = 1j * np.linspace(0.1, 1, 1000)[:, None] * [0, 0, 1, 0, 0]
     expected = hr.precise.entropy(lam[::333], order=order, digits=12).astype(float)
-    np.testing.assert_allclose(hr.entropy(lam, order=order, tol=tol)[::333], expected, rtol=0, atol=1e-6)
+    assert_close(hr.entropy(lam, order=order, tol=tol)[::333], expected, rtol=0, atol=1e-6)
 
 
 def test_an_entropy_that_cannot_be_made_accurate_is_counted_in_a_warning(tmp_path):
@@ -107,4 +111,4 @@ def test_an_entropy_that_cannot_be_made_accurate_is_counted_in_a_warning(tmp_pat
 
 def test_orders_and_bases_beyond_floats():
     assert hr.entropy(n=3, order=10**400) == hr.entropy(n=3, order=np.inf)
-    assert hr.entropy(n=1, base=2**2000) == pytest.approx(1 / 2000)
+    assert hr.entropy(n=1, base=2**2000) == pytest.approx(1 / 2000, abs=1e-12, rel=0)

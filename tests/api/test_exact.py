@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from support import PUBLISHED, reference_points
+from support import PUBLISHED, assert_close, reference_points
 from sympy.parsing.mathematica import parse_mathematica
 
 import heisenrho as hr
@@ -62,9 +62,9 @@ def test_the_generating_function_gives_two_point_functions_and_emptiness():
         "z1 z6"
     )
     assert p6.subs(kappa, 0) == exact.expect("emptiness(6)")
-    assert float(exact.generating_function(0, n=7)) == pytest.approx(8.930906842269417e-12, rel=1e-15)
+    assert float(exact.generating_function(0, n=7)) == pytest.approx(8.930906842269417e-12, rel=1e-15, abs=0)
     assert exact.expect("emptiness(7)") == exact.generating_function(0, n=7)
-    assert float(exact.expect("z1 z7")) == pytest.approx(0.02444673832795891, rel=1e-15)
+    assert float(exact.expect("z1 z7")) == pytest.approx(0.02444673832795891, rel=1e-15, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -92,16 +92,18 @@ def test_a_long_explicit_element_at_a_reference_point(n):
     values = {symbol: sympy.Float(value.real, 120) for symbol, value in zip(LAM, lam)}
     values |= {call: call.xreplace(values).evalf(120) for call in element.atoms(exact.omega)}
     row, column = (int(spins.replace("+", "0").replace("-", "1"), 2) for spins in (lower, upper))
-    assert not lam.imag.any() and float(element.xreplace(values)) == pytest.approx(rho[row, column].real, abs=1e-14)
+    assert not lam.imag.any() and float(element.xreplace(values)) == pytest.approx(
+        rho[row, column].real, abs=1e-14, rel=0
+    )
 
 
 def test_density_matrices():
     rho = exact.density_matrix(n=4)
     assert rho.trace() == 1
-    np.testing.assert_allclose(np.array(rho.evalf(), float), hr.density_matrix(n=4), atol=1e-15)
+    assert_close(np.array(rho.evalf(), float), hr.density_matrix(n=4), atol=1e-15, rtol=0)
     reduced = exact.density_matrix(LAM[:4], sites=[4, 1, 2]).subs(dict(zip(LAM, [0.3j, 0.1, -0.7, 1j])))
     expected = hr.density_matrix([0.3j, 0.1, -0.7, 1j], sites=[4, 1, 2])
-    np.testing.assert_allclose(np.array(reduced.evalf(), complex), expected, atol=1e-12)
+    assert_close(np.array(reduced.evalf(), complex), expected, atol=1e-12, rtol=0)
 
 
 @pytest.mark.parametrize(("style", "read"), [("sympy", sympy.sympify), ("mathematica", parse_mathematica)])
@@ -111,9 +113,11 @@ def test_formats_for_programs_stand_on_their_own(style, read):
         expression = expression.replace(sympy.Function("Zeta"), sympy.zeta)
         return complex(expression.replace(sympy.Function("PolyGamma"), sympy.polygamma).subs(lam).evalf(20))
 
-    assert value(exact.expect("z1 z6")) == pytest.approx(-0.03089036664760932, abs=1e-16)
+    assert value(exact.expect("z1 z6")) == pytest.approx(-0.03089036664760932, abs=1e-16, rel=0)
     expected = hr.element("-++", "++-", [0.25, 0.5j, -0.5])
-    assert value(exact.element("-++", "++-", LAM[:3]), l1=0.25, l2=0.5j, l3=-0.5) == pytest.approx(expected, abs=1e-12)
+    assert value(exact.element("-++", "++-", LAM[:3]), l1=0.25, l2=0.5j, l3=-0.5) == pytest.approx(
+        expected, abs=1e-12, rel=0
+    )
 
 
 def test_formats_for_people_and_the_special_functions():
@@ -167,14 +171,18 @@ def test_closed_forms_with_a_symbol_give_the_right_floats():
 
 
 def test_very_close_exact_lambdas_give_the_right_float():
-    assert float(exact.expect("z1 z4", [0, "1e-40", "3e-40", "7e-40"])) == pytest.approx(hr.expect("z1 z4"), abs=1e-15)
+    assert float(exact.expect("z1 z4", [0, "1e-40", "3e-40", "7e-40"])) == pytest.approx(
+        hr.expect("z1 z4"), abs=1e-15, rel=0
+    )
 
 
 def test_lambdify_of_an_inhomogeneous_result():
     formula, lam = exact.expect("z1 z3", LAM[:3]), np.array([[0, 0.5j, 1.3j], [0.2, -0.4, 0.9]])
-    np.testing.assert_allclose(sympy.lambdify(LAM[:3], formula)(*lam.T), hr.expect("z1 z3", lam), atol=1e-12)
+    assert_close(sympy.lambdify(LAM[:3], formula)(*lam.T), hr.expect("z1 z3", lam), atol=1e-12, rtol=0)
     close = map(mpmath.mpf, (0, 1e-20, 3e-20))
-    assert float(sympy.lambdify(LAM[:3], formula, "mpmath")(*close)) == pytest.approx(hr.expect("z1 z3"), abs=1e-15)
+    assert float(sympy.lambdify(LAM[:3], formula, "mpmath")(*close)) == pytest.approx(
+        hr.expect("z1 z3"), abs=1e-15, rel=0
+    )
 
 
 @pytest.mark.parametrize("name", ["I", "E", "S", "lambda", "gamma", "pi", "ϵ", "a b", "x'); print('"])

@@ -6,6 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
+from support import assert_close
 from sympy import I, Rational
 from sympy.parsing.mathematica import parse_mathematica
 from sympy.utilities.iterables import multiset_partitions
@@ -53,15 +54,15 @@ def test_six_sites_in_every_kind_of_number(lam):
         [float(formula.subs(t, time)) for time in times],
         [complex(sympy.lambdify(t, formula, "mpmath")(time)) for time in [*times[:3], *map(mpmath.mpf, times[3:])]],
     ):
-        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-13)
-    assert complex(formula.evalf(subs={t: 0.1})) == pytest.approx(expected[2], abs=1e-13)
+        assert_close(found, expected, rtol=0, atol=1e-13)
+    assert complex(formula.evalf(subs={t: 0.1})) == pytest.approx(expected[2], abs=1e-13, rel=0)
 
 
 @pytest.mark.parametrize("lam", [[0, 1, 0, 1], [I / 4, I / 4, 1 + I / 2, 0], [0, 0, Rational(1, 2), 1]])
 def test_exact_numbers_and_whole_matrices(lam):
     rho = exact.density_matrix(lam, sites=[4, 1, 2])
     expected = hr.density_matrix(list(map(complex, lam)), sites=[4, 1, 2])
-    np.testing.assert_allclose(np.array(rho.evalf(), complex), expected, atol=1e-12)
+    assert_close(np.array(rho.evalf(), complex), expected, atol=1e-12, rtol=0)
 
 
 def test_equal_lam_are_found_however_they_are_written():
@@ -90,7 +91,7 @@ def test_arithmetic_on_a_formula_keeps_its_digits(derived):
     formula = derived(exact.expect("z1 z5", [0, I * t, 0, I * t, 0]), t)
     expected = complex(derived(hr.expect("z1 z5", [0, 1e-3j, 0, 1e-3j, 0]), 1e-3))
     found = [complex(sympy.lambdify(t, formula)(1e-3)), complex(formula.subs(t, 1e-3))]
-    assert found == pytest.approx([expected] * 2, abs=1e-12)
+    assert found == pytest.approx([expected] * 2, abs=1e-12, rel=0)
 
 
 def test_a_float_times_a_closed_form_keeps_its_digits():
@@ -108,12 +109,12 @@ def test_the_derivatives_of_omega_against_its_series():
             expected = complex(mpmath.diff(omega, mpmath.mpmathify(x), order))
         call = exact.omega(sympy.nsimplify(x), order)
         found = complex(call), complex(exact.omega(t, order).standard().subs(t, x))
-        assert [*found, sympy.lambdify(t, exact.omega(t, order))(x)] == pytest.approx([expected] * 3, abs=1e-12)
+        assert [*found, sympy.lambdify(t, exact.omega(t, order))(x)] == pytest.approx([expected] * 3, abs=1e-12, rel=0)
 
 
 def test_lambdify_warns_where_the_formula_divides_by_zero():
     formula = sympy.lambdify(t, exact.expect("z1 z3", [0, I * sympy.sin(t), 0]))
-    assert formula(0.5) == pytest.approx(hr.expect("z1 z3", [0, 1j * np.sin(0.5), 0]), abs=1e-13)
+    assert formula(0.5) == pytest.approx(hr.expect("z1 z3", [0, 1j * np.sin(0.5), 0]), abs=1e-13, rel=0)
     with pytest.warns(UserWarning, match="divides by zero"):
         assert np.isnan(formula(0))
 

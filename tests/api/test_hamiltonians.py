@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from oracles.brute_force import leading_sites
-from support import partial_trace, product_matrix
+from support import assert_close, partial_trace, product_matrix
 
 import heisenrho as hr
 
@@ -45,14 +45,14 @@ CHAINS = [
 def test_the_ground_state_of_a_ring(hamiltonian, theta, t):
     vector = np.linalg.eigh(hamiltonian(t))[1][:, 0]
     found = hr.density_matrix(n=4, state=hr.Ring(theta=theta(t, LENGTH)))
-    np.testing.assert_allclose(found, leading_sites(vector, 4), rtol=0, atol=1e-12)
+    assert_close(found, leading_sites(vector, 4), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("theta", [theta for _, theta in CHAINS])
 def test_longer_rings_approach_the_infinite_chain_at_the_same_lam(theta):
     infinite = hr.density_matrix(1j * np.array(theta(0.7, 4)))
     gaps = [abs(hr.density_matrix(n=4, state=hr.Ring(theta=theta(0.7, n))) - infinite).max() for n in (64, 128)]
-    assert gaps[1] < 1e-3 and gaps[0] / gaps[1] == pytest.approx(4, rel=0.1)
+    assert gaps[1] < 1e-3 and gaps[0] / gaps[1] == pytest.approx(4, rel=0.1, abs=0)
 
 
 def test_an_impurity_at_a_temperature():
@@ -61,4 +61,4 @@ def test_an_impurity_at_a_temperature():
     weights = np.exp(-energies / 5)
     rho = (vectors * weights / weights.sum()) @ vectors.conj().T
     found = hr.density_matrix([0, 0.7j, 0], state=hr.Thermal(5))
-    np.testing.assert_allclose(found, partial_trace(rho, [1, 2, 3]), rtol=0, atol=1e-8)
+    assert_close(found, partial_trace(rho, [1, 2, 3]), rtol=0, atol=1e-8)

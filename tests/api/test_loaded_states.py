@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import sympy
 from own_formulas import CASES, state_of, written
-from support import DATA, copy_package, python
+from support import DATA, assert_close, copy_package, python
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -56,7 +56,7 @@ def test_every_call_takes_it(calls, name, arguments, folder):
     # With a weak ω, ρ is near the identity, and so is positive.
     weak = hr.Custom(lambda a, b: CASES["parameter"].omega(a, b) / 20)
     found = getattr(calls, name)(*arguments, LAM, state=hr.load(folder, g=0.125))
-    np.testing.assert_allclose(np.array(found, complex), getattr(hr, name)(*arguments, LAM, state=weak), atol=1e-11)
+    assert_close(np.array(found, complex), getattr(hr, name)(*arguments, LAM, state=weak), atol=1e-11, rtol=0)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_a_missing_size_is_refused_with_a_command_that_adds_it(tmp_path):
         hr.expect("z1 z3", state=state_of("constant", [2], tmp_path))
     assert main(shlex.split(str(caught.value).split("`")[1])[1:]) == 0
     assert hr.expect("z1 z3", state=hr.load(tmp_path / "mine")) == pytest.approx(
-        hr.expect("z1 z3", state=hr.Custom(CASES["constant"].omega))
+        hr.expect("z1 z3", state=hr.Custom(CASES["constant"].omega)), abs=1e-12, rel=0
     )
 
 
@@ -92,7 +92,7 @@ def test_its_modules_import_by_themselves(folder):
         "from mine import rho2; print(6 * rho2.components([0.5, 0], g=2)[1]); import sys; print('sympy' in sys.modules)"
     )
     value, has_sympy = python("-W", "error", "-c", script, cwd=folder.parent).stdout.split()
-    assert float(value) == pytest.approx(omega(0.5, 2), abs=1e-12) and has_sympy == "False"
+    assert float(value) == pytest.approx(omega(0.5, 2), abs=1e-12, rel=0) and has_sympy == "False"
 
 
 def test_its_modules_work_inside_numba(folder):
@@ -112,18 +112,18 @@ def test_its_modules_work_inside_numba(folder):
         fill(LAM, rho)
     components = import_file(folder / "rho2.py").components
     found = numba.njit(lambda g: components((0.5, 0.0), g=g))(2.0)
-    assert 6 * found[1] == pytest.approx(omega(0.5, 2), abs=1e-12)
+    assert 6 * found[1] == pytest.approx(omega(0.5, 2), abs=1e-12, rel=0)
 
 
 def test_compile_and_specs_take_it(state, folder, tmp_path):
     expected = hr.expect("z1 z3", LAM, state=CUSTOM)
     compiled = hr.compile({"zz": "z1 z3"}, n=4, state=state).zz
-    assert numba.njit(lambda lam: compiled(lam))(np.array(LAM)) == pytest.approx(expected, abs=1e-12)
-    assert pickle.loads(pickle.dumps(compiled))(LAM) == pytest.approx(expected, abs=1e-12)
+    assert numba.njit(lambda lam: compiled(lam))(np.array(LAM)) == pytest.approx(expected, abs=1e-12, rel=0)
+    assert pickle.loads(pickle.dumps(compiled))(LAM) == pytest.approx(expected, abs=1e-12, rel=0)
     (tmp_path / "own.toml").write_text('sites = 4\n[observables]\nzz = "z1 z3"')
     for source in (["--modules", str(folder)], ["--formulas", f"{folder}.py", "--no-verify"]):
         assert main(["generate", "--spec", str(tmp_path / "own.toml"), *source, "--set", "g=2.5"]) == 0
-        assert import_file(tmp_path / "own.py").zz(LAM) == pytest.approx(expected, abs=1e-12)
+        assert import_file(tmp_path / "own.py").zz(LAM) == pytest.approx(expected, abs=1e-12, rel=0)
 
 
 def test_a_parameter_is_an_axis_of_a_sweep_that_resumes(folder, tmp_path):
@@ -132,7 +132,7 @@ def test_a_parameter_is_an_axis_of_a_sweep_that_resumes(folder, tmp_path):
         found = hr.sweep(
             lambda t: [0, 1j * t], grid, observe="2 S1.S2", state=lambda g: hr.load(folder, g=g), store=tmp_path / "s"
         )["2 S1.S2"]
-        np.testing.assert_allclose(found, omega(1j * grid["t"][:, None], np.array(grid["g"])), atol=1e-12)
+        assert_close(found, omega(1j * grid["t"][:, None], np.array(grid["g"])), atol=1e-12, rtol=0)
 
 
 def test_a_store_refuses_other_formulas_and_other_values(tmp_path):
@@ -155,7 +155,7 @@ def test_the_command_line_takes_it(folder, tmp_path, capsys):
         main(["sweep", "--lam", "0, 0.5", "--grid", "g=1:2:3", "--observe", "w=2 S1.S2", *modules, "--out", str(out)])
         == 0
     )
-    np.testing.assert_allclose(np.load(out)["w"], omega(0.5, np.array([1, 1.5, 2])), atol=1e-12)
+    assert_close(np.load(out)["w"], omega(0.5, np.array([1, 1.5, 2])), atol=1e-12, rtol=0)
     for wrong in ([], ["--set", "g"], ["--set", "g=1j"], ["--set", "g=1", "--set", "g=2"]):
         capsys.readouterr()
         assert main(["eval", "z1 z2", *modules, *wrong]) == 2 and len(capsys.readouterr().err.splitlines()) == 1
@@ -180,8 +180,10 @@ def test_exact_results_export_and_lambdify(state):
     t = sympy.Symbol("t")
     found = hr.exact.expect("z1 z3", [0, t, -t], state=state)
     expected = hr.expect("z1 z3", [0, 0.3, -0.3], state=CUSTOM)
-    assert sympy.lambdify(t, found)(0.3) == pytest.approx(expected)
-    assert float(sympy.sympify(hr.exact.format(found, "sympy")).subs(t, 0.3)) == pytest.approx(expected)
+    assert sympy.lambdify(t, found)(0.3) == pytest.approx(expected, abs=1e-12, rel=0)
+    assert float(sympy.sympify(hr.exact.format(found, "sympy")).subs(t, 0.3)) == pytest.approx(
+        expected, abs=1e-12, rel=0
+    )
     assert (
         hr.exact.expect("z1 z3", state=state).doit()
         == sympy.Rational(hr.expect("z1 z3", state=CUSTOM)).limit_denominator()
@@ -206,14 +208,14 @@ def test_an_edited_file_makes_every_call_warn_until_its_command_is_run(tmp_path)
         with pytest.warns(hr.StaleWarning, match="mine.py") as caught:
             call()
     assert main(shlex.split(str(caught[0].message).split("`")[1])[1:]) == 0
-    assert hr.omega(0, state=hr.load(tmp_path / "mine")) == pytest.approx(-1)
+    assert hr.omega(0, state=hr.load(tmp_path / "mine")) == pytest.approx(-1, abs=1e-12, rel=0)
 
 
 def test_sizes_that_were_left_out_warn(tmp_path):
     state_of("constant", [2, 3, 4], tmp_path)
     with pytest.warns(hr.StaleWarning, match="rho4 in .* older formulas"):
         state = hr.generate(written("def omega(x): return -1", tmp_path), sites=[2, 3], verify=False)
-    assert hr.expect("2 S1.S2", state=state) == pytest.approx(-1)
+    assert hr.expect("2 S1.S2", state=state) == pytest.approx(-1, abs=1e-12, rel=0)
     with pytest.warns(hr.StaleWarning, match="rho4 is older"):
         hr.expect("z1 z4", state=state)
 
@@ -240,5 +242,7 @@ def test_a_folder_travels_without_its_formulas(folder, tmp_path):
 def test_a_stored_folder_still_loads():
     state = hr.load(DATA / "format2" / "folder", g=2.5)
     expected = hr.expect("z1 z3", LAM, state=CUSTOM)
-    assert hr.expect("z1 z3", LAM, state=state) == pytest.approx(expected, abs=1e-12)
-    assert float(hr.exact.expect("z1 z3", state=state)) == pytest.approx(hr.expect("z1 z3", state=CUSTOM))
+    assert hr.expect("z1 z3", LAM, state=state) == pytest.approx(expected, abs=1e-12, rel=0)
+    assert float(hr.exact.expect("z1 z3", state=state)) == pytest.approx(
+        hr.expect("z1 z3", state=CUSTOM), abs=1e-12, rel=0
+    )

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import product_matrix, reference_points
+from support import assert_close, product_matrix, reference_points
 
 import heisenrho as hr
 from heisenrho import ops
@@ -24,11 +24,11 @@ def test_text_means_the_matrix_and_expect_is_its_trace(first, second):
     text = "*".join("(" + " + ".join(f"{p}/{q} {word}" for p, q, word in terms) + ")" for terms in (first, second))
     left, right = (sum(p / q * product_matrix(word, 4) for p, q, word in terms) for terms in (first, second))
     operator = ops.parse(text)
-    np.testing.assert_allclose(operator.matrix(4), left @ right, atol=1e-12)
+    assert_close(operator.matrix(4), left @ right, atol=1e-12, rtol=0)
     assert ops.parse(str(operator)) == operator
     expected = np.trace(RHO @ left @ right, axis1=1, axis2=2)
     for form in (text, operator, left @ right):
-        np.testing.assert_allclose(hr.expect(form, LAM), expected, rtol=1e-9, atol=1e-9)
+        assert_close(hr.expect(form, LAM), expected, rtol=1e-9, atol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -61,8 +61,8 @@ def test_shapes_and_dtypes():
 def test_generating_function_broadcasts_kappa():
     kappa = np.array([0, 1, -0.5, 2j])[:, None]
     expected = kappa ** np.bitwise_count(np.arange(16)) @ np.diagonal(RHO, axis1=1, axis2=2).T
-    np.testing.assert_allclose(hr.generating_function(kappa, LAM), expected, rtol=1e-10, atol=1e-11)
-    assert hr.generating_function(0, n=3) == pytest.approx(hr.expect("emptiness(3)"))
+    assert_close(hr.generating_function(kappa, LAM), expected, rtol=1e-10, atol=1e-11)
+    assert hr.generating_function(0, n=3) == pytest.approx(hr.expect("emptiness(3)"), abs=1e-12, rel=0)
     with pytest.raises(ValueError, match="broadcast"):
         hr.generating_function([1, 2, 3], LAM)
 

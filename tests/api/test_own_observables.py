@@ -6,7 +6,7 @@ import shutil
 import numba
 import numpy as np
 import pytest
-from support import DATA, product_matrix, python, reference_points
+from support import DATA, assert_close, product_matrix, python, reference_points
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -33,16 +33,16 @@ def test_a_compiled_module_loads_from_the_cache_in_another_process():
     lam = [0, 1j, 2j, 3j, 4j]
     script = f"import heisenrho as hr; print(hr.compile(dict(mine='z1 z5'), n=5).mine({lam}).real)"
     found = [float(python("-c", script).stdout) for _ in range(2)]
-    assert found == pytest.approx([hr.expect("z1 z5", lam).real] * 2, abs=1e-12)
+    assert found == pytest.approx([hr.expect("z1 z5", lam).real] * 2, abs=1e-12, rel=0)
 
 
 def test_from_numba_code():
     module = hr.compile({"zz": "z2 z3", "odd": hr.ops.parse("x1 y2 z3")})
     zz, lam = module.zz, np.array([[0, 0.3, 0.3], [0, 2.0, 0], [0.1, 0.2, 0.7]])
     one, rows, odd = numba.njit(lambda lam: (zz(lam[0]), zz(lam, tol=1e-9), module.odd((0.1, 0.2, 0.7))))(lam)
-    assert one == pytest.approx(hr.expect("z1 z2")) and rows.dtype == np.float64
-    np.testing.assert_allclose(rows, [one, np.nan, hr.expect("z2 z3", lam[2])], atol=1e-9)
-    assert odd == pytest.approx(hr.expect("x1 y2 z3", lam[2]), abs=1e-12)
+    assert one == pytest.approx(hr.expect("z1 z2"), abs=1e-12, rel=0) and rows.dtype == np.float64
+    assert_close(rows, [one, np.nan, hr.expect("z2 z3", lam[2])], atol=1e-9, rtol=0)
+    assert odd == pytest.approx(hr.expect("x1 y2 z3", lam[2]), abs=1e-12, rel=0)
 
 
 @pytest.mark.parametrize("encode", [str.encode, lambda text: text.replace("\n", "\r\n").encode("utf-16")])
@@ -51,7 +51,7 @@ def test_a_spec_is_stale_after_an_edit(encode, tmp_path):
     spec.write_bytes(encode(SPEC))
     command = ["generate", "--spec", str(spec)]
     assert [main([*command, "--check"]), main(command), main([*command, "--check"])] == [1, 0, 0]
-    assert import_file(tmp_path / "mine.py").chirality() == pytest.approx(-0.1041977484048752)
+    assert import_file(tmp_path / "mine.py").chirality() == pytest.approx(-0.1041977484048752, abs=1e-12, rel=0)
     spec.write_text(SPEC.replace("6*", "3*"), "utf-8-sig")
     assert main([*command, "--check"]) == 1
 
@@ -64,7 +64,7 @@ def test_a_stored_spec_and_its_module_still_work(folder, tmp_path):
 
 def test_names_that_a_module_of_format_1_left_free_are_still_free():
     module = hr.compile({"v2": "z1 z2", "omega": "2 S1.S2", "digamma": "z1 z2"})
-    assert module.omega([0, 1e70j]) == pytest.approx(0, abs=1e-12) and module.v2() == module.digamma()
+    assert module.omega([0, 1e70j]) == pytest.approx(0, abs=1e-12, rel=0) and module.v2() == module.digamma()
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ assert fill({lam}, rho) == 0 and module.zz is zz
 print(zz({lam}).real, rho[0, 0].real - 0.25)
 """
     found = python("-c", script, cwd=tmp_path).stdout.split()
-    assert list(map(float, found)) == pytest.approx([hr.expect("z1 z2", lam).real] * 2, abs=1e-12)
+    assert list(map(float, found)) == pytest.approx([hr.expect("z1 z2", lam).real] * 2, abs=1e-12, rel=0)
 
 
 def test_an_overflow_is_nan_in_numba_code_and_an_error_in_python():

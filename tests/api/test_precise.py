@@ -64,7 +64,9 @@ def test_entropies_and_the_smallest_eigenvalue(n):
 def test_matrices_match_the_reference_points():
     lam, rho, _ = (values[::3] for values in reference_points(4))
     assert scaled_error(precise.density_matrix(lam, digits=20).astype(complex), rho).max() < 1e-15
-    assert float(precise.generating_function("1/2", n=4)) == pytest.approx(hr.generating_function(0.5, n=4))
+    assert float(precise.generating_function("1/2", n=4)) == pytest.approx(
+        hr.generating_function(0.5, n=4), abs=1e-12, rel=0
+    )
 
 
 def test_zeros_end_and_tiny_values_keep_their_digits():
@@ -146,7 +148,7 @@ def test_a_wide_ball_around_zero_is_not_a_zero():
         ratio(precise.expect("S1.S2", [0, 30], state=gaussian), mpmath.exp(-900) / 2),
         ratio(precise.expect("x1 y2 z3", state=tiny_ring).real, 1e-200 * slope),
     ]
-    assert ratios == pytest.approx([1] * len(ratios), rel=1e-5)
+    assert ratios == pytest.approx([1] * len(ratios), rel=1e-5, abs=0)
     assert precise.generating_function(-1, n=3) == 0
 
 

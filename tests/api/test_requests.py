@@ -5,7 +5,7 @@ import logging
 import mpmath
 import numpy as np
 import pytest
-from support import copy_package, mp_omega, python
+from support import assert_close, copy_package, mp_omega, python
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -37,7 +37,7 @@ def test_only_the_window_of_the_sites_counts(calls):
     # Site 1 is on a pole with site 2, and outside the window.
     found = calls.density_matrix([2, 0, 0.25, -0.5, 7], sites=[4, 2])
     expected = hr.density_matrix([0, 0.25, -0.5], sites=[3, 1])
-    np.testing.assert_allclose(np.array(found.tolist(), complex), expected, atol=1e-12)
+    assert_close(np.array(found.tolist(), complex), expected, atol=1e-12, rtol=0)
 
 
 def test_omega_does_not_depend_on_the_circuit(tmp_path):
@@ -52,7 +52,7 @@ for x in (0, 0.3):
 """
     found = np.array(python("-c", script, cwd=tmp_path).stdout.split(), float).reshape(2, 4)
     # With twice the normalisation, ⟨S1·S2⟩ is ω, and no longer ω/2.
-    np.testing.assert_allclose(found, [[float(mp_omega(x))] * 4 for x in (0, 0.3)], atol=1e-12)
+    assert_close(found, [[float(mp_omega(x))] * 4 for x in (0, 0.3)], atol=1e-12, rtol=0)
 
 
 def test_a_pole_of_a_users_special_function_is_told_from_a_mistake():

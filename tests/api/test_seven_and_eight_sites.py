@@ -7,7 +7,7 @@ import sympy
 from oracles.brute_force import leading_sites, transfer_ground_state
 from oracles.by_balls import check_against_balls
 from oracles.generating import solution as generating
-from support import adversarial_points, module, partial_trace, product_matrix, python, scaled_error
+from support import adversarial_points, assert_close, module, partial_trace, product_matrix, python, scaled_error
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -25,7 +25,7 @@ def generic_points(n, count=3):
 
 def test_the_values_for_seven_sites_in_all_three_precisions():
     operators, expected = ["z1 z7", "emptiness(7)"], [0.02444673832795891, 8.930906842269417e-12]
-    assert hr.expect(operators) == pytest.approx(expected, abs=1e-15)
+    assert hr.expect(operators) == pytest.approx(expected, abs=1e-15, rel=0)
     assert hr.precise.expect(operators).astype(float) == pytest.approx(expected, rel=1e-15, abs=0)
     assert [float(form.evalf(20)) for form in hr.exact.expect(operators)] == pytest.approx(expected, rel=1e-15, abs=0)
 
@@ -115,7 +115,7 @@ def test_every_call_agrees_with_the_dense_matrix(n):
         (swept.top, rho[:, 1, 2]),
         (hr.negativity([1, 2], range(3, n + 1), lam[0]), -np.minimum(np.linalg.eigvalsh(transposed), 0).sum()),
     ]:
-        np.testing.assert_allclose(found, expected, rtol=0, atol=2e-12)
+        assert_close(found, expected, rtol=0, atol=2e-12)
 
 
 @pytest.mark.parametrize("n", BOTH)
@@ -128,15 +128,15 @@ def test_fill_inside_numba_code(n):
 @slow
 def test_an_observable_of_eight_sites_leaves_out_more_components_than_a_tuple_may_hold():
     lam, compiled = generic_points(8), hr.compile({"zz": "z1 z8"})
-    np.testing.assert_allclose(compiled.zz(lam), hr.expect("z1 z8", lam), atol=1e-12)
-    assert compiled.zz() == pytest.approx(-0.0224982227633722, abs=1e-15)
+    assert_close(compiled.zz(lam), hr.expect("z1 z8", lam), atol=1e-12, rtol=0)
+    assert compiled.zz() == pytest.approx(-0.0224982227633722, abs=1e-15, rel=0)
 
 
 @slow
 def test_a_line_of_points_is_as_accurate_as_each_alone():
     lam = 1j * np.linspace(0, 1, 3000)[:, None] * [0, 0, 0, 1, 0, 0, 0, 0]
     alone = [hr.precise.expect("z1 z8", point, digits=15) for point in lam[[0, 1700]]]
-    np.testing.assert_allclose(hr.expect("z1 z8", lam)[[0, 1700]], np.array(alone, complex), rtol=0, atol=1e-12)
+    assert_close(hr.expect("z1 z8", lam)[[0, 1700]], np.array(alone, complex), rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize("n", [7, 8])

@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 from oracles.brute_force import hamiltonian, leading_sites, transfer_ground_state
 from scipy.sparse.linalg import eigsh
-from support import SIZES, adversarial_points, module, mp_omega, reference_points, scaled_error
+from support import SIZES, adversarial_points, assert_close, module, mp_omega, reference_points, scaled_error
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -43,7 +43,7 @@ def test_inhomogeneous_rings_against_the_transfer_matrix(gap):
     assert np.abs(hr.density_matrix(n=6, state=ring) - expected).max() < 1e-12
     assert np.abs(hr.precise.density_matrix(n=6, state=ring, digits=20).astype(complex) - expected).max() < 1e-12
     assert hr.entropy(1j * theta[[11, 0, 1]], state=ring) == pytest.approx(
-        float(hr.precise.entropy(n=3, state=hr.Ring(theta=np.roll(theta, 1))))
+        float(hr.precise.entropy(n=3, state=hr.Ring(theta=np.roll(theta, 1)))), abs=1e-12, rel=0
     )
 
 
@@ -56,7 +56,9 @@ def test_precise_rings_have_their_closed_forms():
 @pytest.mark.parametrize("length", [128, 512, pytest.param(2048, marks=pytest.mark.slow)])
 def test_long_rings_tend_to_the_infinite_chain(length):
     ring = hr.Ring(length)
-    assert length * hr.expect("S1.S2", state=ring) == pytest.approx(hr.bethe.ground_state(length).energy, abs=1e-10)
+    assert length * hr.expect("S1.S2", state=ring) == pytest.approx(
+        hr.bethe.ground_state(length).energy, abs=1e-10, rel=0
+    )
     assert np.abs(hr.density_matrix(n=6, state=ring) - hr.density_matrix(n=6)).max() < 3 / length**2
 
 
@@ -127,7 +129,7 @@ def test_a_finer_grid_changes_little_and_rho_is_positive(temperature):
 def test_low_temperatures_and_arrays_of_them():
     temperatures = np.array([[1e-3], [4e-3]])
     energy = hr.expect("S1.S2", np.zeros((3, 2)), state=hr.Thermal(temperatures))
-    np.testing.assert_allclose((energy - (0.25 - math.log(2))) / temperatures**2, np.full((2, 3), 1 / 3), rtol=3e-3)
+    assert_close((energy - (0.25 - math.log(2))) / temperatures**2, np.full((2, 3), 1 / 3), rtol=3e-3, atol=0)
     assert np.abs(hr.density_matrix(n=6, state=hr.Thermal(1e-3)) - hr.density_matrix(n=6)).max() < 1e-5
     assert hr.generating_function([0, 1, 2], n=3, state=hr.Thermal(temperatures)).shape == (2, 3)
     assert hr.spectrum(n=2, state=hr.Thermal(temperatures)).shape == (2, 1, 4)
@@ -143,15 +145,18 @@ def test_each_state_has_its_own_poles():
     assert np.isfinite(hr.density_matrix([0, 2, 0.5j], state=hr.Ring(8))).all()
     with pytest.warns(hr.PoleWarning, match="1 of 2"):
         values = hr.expect("z1 z2", [[0.25, 0.75], [0, 2]], state=hr.Custom(lambda a, b: 1 / (1 - a - b)))
-    np.testing.assert_allclose(values, [np.nan, -1 / 6])
+    assert_close(values, [np.nan, -1 / 6], atol=1e-12, rtol=0)
 
 
 def test_states_as_axes_of_a_sweep_and_on_the_command_line(tmp_path, capsys):
     grid, lam = {"t": [0, 0.5], "T": [0.5, 2]}, [[0, 0, 0], [0, 0.5j, 0]]
     result = hr.sweep(lambda t: [0, 1j * t, 0], grid, observe="entropy", state=hr.Thermal, store=tmp_path / "a.zarr")
-    np.testing.assert_allclose(result.entropy.transpose(), hr.entropy(lam, state=hr.Thermal([[0.5], [2]])))
-    np.testing.assert_allclose(
-        result.entropy.transpose(), hr.sweep(lam, observe="entropy", state=hr.Thermal([0.5, 2])).entropy
+    assert_close(result.entropy.transpose(), hr.entropy(lam, state=hr.Thermal([[0.5], [2]])), atol=1e-12, rtol=0)
+    assert_close(
+        result.entropy.transpose(),
+        hr.sweep(lam, observe="entropy", state=hr.Thermal([0.5, 2])).entropy.values,
+        atol=1e-12,
+        rtol=0,
     )
     with pytest.raises(ValueError, match="state"):
         hr.sweep(
@@ -174,7 +179,7 @@ def test_states_as_axes_of_a_sweep_and_on_the_command_line(tmp_path, capsys):
         str(tmp_path / "b.zarr"),
     ]
     assert main(["sweep", *rings]) == main(["eval", "S1.S2", "--ring", "4", "--digits", "5"]) == 0
-    np.testing.assert_allclose(xr.open_zarr(tmp_path / "b.zarr").e, [-0.75, -0.5])
+    assert_close(xr.open_zarr(tmp_path / "b.zarr").e, [-0.75, -0.5], atol=1e-12, rtol=0)
     assert capsys.readouterr().out.endswith("S1.S2 = -0.50000\n") and main(["eval", "z1", "--temperature", "-1"]) == 2
 
 
@@ -217,4 +222,4 @@ def test_custom_states_can_be_built_on_several_threads():
 
     with ThreadPoolExecutor(4) as pool:
         values = list(pool.map(lambda _: hr.expect("S1.S2", [0, 0.5], state=hr.Custom(omega)), range(16)))
-    assert values == pytest.approx([np.cos(0.5) / 6] * 16) and mpmath.mp.prec == 53
+    assert values == pytest.approx([np.cos(0.5) / 6] * 16, abs=1e-12, rel=0) and mpmath.mp.prec == 53

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 import xarray as xr
-from support import ROOT, python
+from support import ROOT, assert_close, python
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -33,7 +33,7 @@ def test_a_list_of_points():
         "lam": POINTS,
     }
     for name, values in expected.items():
-        np.testing.assert_allclose(result[name], values, atol=1e-12, strict=True)
+        assert_close(result[name], values, atol=1e-12, strict=True, rtol=0)
     assert result.zz.dims == ("point",) and result.lam.dims == ("point", "site")
     assert (result.tol, result.state, result.version) == (1e-13, "Ground()", hr.__version__)
     assert hr.sweep(POINTS + POINTS[::-1].imag / 9, observe="z1 z3")["z1 z3"].dtype == complex
@@ -55,8 +55,8 @@ def test_a_grid_whether_or_not_its_function_takes_arrays(function, chunk):
     a, b = np.linspace(0, 1, 5), np.arange(7)
     result = hr.sweep(function, {"a": a, "b": b}, observe="entropy", chunk=chunk)
     lam = 1j * np.stack(np.broadcast_arrays(0, a[:, None], np.sin(b)), axis=-1)
-    np.testing.assert_allclose(result.lam, lam, atol=1e-15)
-    xr.testing.assert_allclose(result.entropy, xr.DataArray(hr.entropy(lam), {"a": a, "b": b}), atol=1e-11)
+    assert_close(result.lam, lam, atol=1e-15, rtol=0)
+    assert_close(result.entropy, xr.DataArray(hr.entropy(lam), {"a": a, "b": b}), atol=1e-11, rtol=0)
 
 
 def test_poles_are_nan_and_counted_in_one_warning():
@@ -116,10 +116,12 @@ def test_the_command_on_a_grid_and_on_its_own_export(tmp_path, monkeypatch):
         == 0
     )
     stored = xr.open_zarr("a.zarr").load()
-    assert float(stored.S[-1, 1]) == pytest.approx(hr.entropy([-0.5j, 4j, 0, 0.5j * np.sin(0.3 * np.pi)]))
+    assert float(stored.S[-1, 1]) == pytest.approx(
+        hr.entropy([-0.5j, 4j, 0, 0.5j * np.sin(0.3 * np.pi)]), abs=1e-12, rel=0
+    )
     again = ["sweep", "--points", "a.csv", "--observe", "entropy", "--out", "b.npz"]
     assert main([*again, "--plot", "b.svg"]) == 0
-    np.testing.assert_allclose(np.load("b.npz")["entropy"], stored.S.values.ravel(), atol=1e-12)
+    assert_close(np.load("b.npz")["entropy"], stored.S.values.ravel(), atol=1e-12, rtol=0)
     assert (tmp_path / "a.png").stat().st_size > 5000 and (main(again), main([*again, "--force"])) == (2, 0)
 
 
@@ -189,7 +191,7 @@ def shifting(a, b):
 def test_a_function_never_mixes_the_points_of_a_grid(function):
     axis = np.linspace(0, 1, 30)
     result = hr.sweep(function, {"a": axis, "b": axis}, observe="z1 z2")
-    np.testing.assert_allclose(result.lam, [[function(a, b) for b in axis] for a in axis], rtol=0, atol=1e-15)
+    assert_close(result.lam, [[function(a, b) for b in axis] for a in axis], rtol=0, atol=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -204,7 +206,7 @@ def test_a_function_never_mixes_the_points_of_a_grid(function):
 def test_an_elementwise_function_is_called_on_whole_columns(formula):
     calls, axis = [], np.linspace(0, 1, 30)
     result = hr.sweep(lambda a, b: calls.append(1) or formula(a, b), {"a": axis, "b": axis}, observe="z1 z2")
-    np.testing.assert_allclose(result.lam, [[formula(a, b) for b in axis] for a in axis], rtol=0, atol=1e-15)
+    assert_close(result.lam, [[formula(a, b) for b in axis] for a in axis], rtol=0, atol=1e-15)
     assert len(calls) < 20
 
 

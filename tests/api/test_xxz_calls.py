@@ -8,7 +8,7 @@ import numba
 import numpy as np
 import pytest
 from oracles.xxz import wootters_concurrence
-from support import module, partial_trace, product_matrix, xxz_reference_points
+from support import assert_close, module, partial_trace, product_matrix, xxz_reference_points
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -30,7 +30,7 @@ def test_every_call(calls, point):
 
     def check(name, *arguments, expected, **keywords):
         found = getattr(calls, name)(*arguments, lam, **keywords, **common)
-        np.testing.assert_allclose(np.array(found, complex), expected, atol=1e-11, rtol=0)
+        assert_close(np.array(found, complex), expected, atol=1e-11, rtol=0)
 
     # With SU(2) the first two would be equal, and the others would follow from fewer numbers.
     words = ["x1 x3", "z1 z3", "x1 y2 z4", "z1 x2 y4", "p1 p2 m3 m4", "u1 d2 u3", "x1 z2"]
@@ -57,7 +57,7 @@ def test_concurrence_where_a_triplet_is_the_likeliest_state():
     expected = wootters_concurrence(hr.density_matrix(n=3, sites=[1, 3], state=state))
     assert expected > 0.01
     assert [hr.concurrence(1, 3, state=state), hr.precise.concurrence(1, 3, state=state)] == pytest.approx(
-        [expected] * 2
+        [expected] * 2, abs=1e-12, rel=0
     )
 
 
@@ -71,7 +71,7 @@ def test_an_array_of_delta_broadcasts_and_may_hold_one():
         lambda lam, state: hr.generating_function(2, lam, state=state),
     ):
         expected = [[call(point, hr.Ground(delta=delta)) for point in lam] for delta in deltas[:, 0]]
-        np.testing.assert_allclose(call(lam, hr.Ground(delta=deltas)), expected, atol=1e-10)
+        assert_close(call(lam, hr.Ground(delta=deltas)), expected, atol=1e-10, rtol=0)
 
 
 def test_delta_one_is_the_isotropic_chain():
@@ -119,18 +119,20 @@ def test_pruned_circuits_give_the_same():
     rho = hr.density_matrix(lam, state=hr.Ground(delta=0.2))
     for word in words:
         expected = np.einsum("pij,ji->p", rho, product_matrix(word, 5))
-        np.testing.assert_allclose(hr.expect(word, lam, state=hr.Ground(delta=0.2)), expected, atol=1e-12)
+        assert_close(hr.expect(word, lam, state=hr.Ground(delta=0.2)), expected, atol=1e-12, rtol=0)
 
 
 def test_own_observables_keep_their_delta(tmp_path):
     delta, lam, rho = (values[21] for values in xxz_reference_points(4))
     expected = np.trace(rho @ product_matrix("x2 x4", 4))
     compiled = hr.compile({"xx": "x2 x4"}, state=hr.Ground(delta=delta)).xx
-    assert [compiled(lam), numba.njit(lambda point: compiled(point))(lam)] == pytest.approx([expected] * 2, abs=1e-12)
+    assert [compiled(lam), numba.njit(lambda point: compiled(point))(lam)] == pytest.approx(
+        [expected] * 2, abs=1e-12, rel=0
+    )
 
     (tmp_path / "mine.toml").write_text('[observables]\nxx = "x2 x4"')
     assert main(["generate", "--spec", str(tmp_path / "mine.toml"), "--delta", "1/2"]) == 0
-    assert import_file(tmp_path / "mine.py").xx(lam) == pytest.approx(expected, abs=1e-12)
+    assert import_file(tmp_path / "mine.py").xx(lam) == pytest.approx(expected, abs=1e-12, rel=0)
 
 
 def test_sweeps_with_delta_as_an_axis(tmp_path):
@@ -147,7 +149,9 @@ def test_sweeps_with_delta_as_an_axis(tmp_path):
         rho = hr.density_matrix([0, 0.5j, 0], state=hr.Ground(delta=delta))
         pair = partial_trace(rho, [1, 2])
         expected = [np.trace(rho @ product_matrix("x1 x3", 3)), entropy_of(rho), wootters_concurrence(pair), rho[0, 0]]
-        assert [by_function[name].sel(delta=delta, t=0.5).item() for name in observe] == pytest.approx(expected)
+        assert [by_function[name].sel(delta=delta, t=0.5).item() for name in observe] == pytest.approx(
+            expected, abs=1e-12, rel=0
+        )
 
     assert by_function.equals(run(grid={"delta": deltas, "t": heights}, state=hr.Ground, store=tmp_path / "s.zarr"))
     run(grid={"t": heights}, state=HALF, store=tmp_path / "half.zarr")
@@ -164,7 +168,7 @@ def test_the_command_line(tmp_path, capsys):
     assert main(["sweep", "--lam", "0,0", *grids, "--observe", "zz=z1 z2", "--out", str(tmp_path / "out.npz")]) == 0
     expected = [[hr.expect("z1 z2", state=hr.Ring(length, delta=delta)) for length in (4, 6)] for delta in range(3)]
     with np.load(tmp_path / "out.npz") as results:
-        np.testing.assert_allclose(results["zz"], expected, atol=1e-12)
+        assert_close(results["zz"], expected, atol=1e-12, rtol=0)
 
 
 @pytest.mark.parametrize(

@@ -38,8 +38,8 @@ def test_a_correlator_of_free_fermions_is_exactly_zero():
 @pytest.mark.parametrize("n", range(2, 7))
 def test_the_rationals_at_one_half(n):
     emptiness, correlator = hr.expect([f"emptiness({n})", f"4 z1 z{n}"], state=HALF)
-    assert emptiness == pytest.approx(ALTERNATING_SIGN_MATRICES[n] / 2 ** (n * n), abs=1e-12)
-    assert correlator == pytest.approx(CORRELATORS[n][0] / 2 ** CORRELATORS[n][1], abs=1e-12)
+    assert emptiness == pytest.approx(ALTERNATING_SIGN_MATRICES[n] / 2 ** (n * n), abs=1e-12, rel=0)
+    assert correlator == pytest.approx(CORRELATORS[n][0] / 2 ** CORRELATORS[n][1], abs=1e-12, rel=0)
 
 
 @pytest.mark.parametrize("n", [4, pytest.param(6, marks=slow)])
@@ -59,7 +59,7 @@ def test_the_energy(delta):
             expected
         )
     assert hr.expect(operators, state=state) @ [1, delta] == pytest.approx(
-        float(expected), abs=1e-12 * (2 + abs(delta))
+        float(expected), abs=1e-12 * (2 + abs(delta)), rel=0
     )
 
 
@@ -93,7 +93,7 @@ def test_a_period_of_one_theta_leads_to_the_other_ordered_state():
 @pytest.mark.parametrize(("length", "delta"), [(256, -0.5), (256, 2), pytest.param(512, 0.3, marks=slow)])
 def test_long_rings_have_the_energy_of_the_bethe_ansatz(length, delta):
     energy = hr.expect(f"x1 x2 + y1 y2 + ({delta}) z1 z2", state=hr.Ring(length, delta=delta))
-    assert energy == pytest.approx(hr.bethe.ground_state(length, delta).energy / length, abs=1e-13)
+    assert energy == pytest.approx(hr.bethe.ground_state(length, delta).energy / length, abs=1e-13, rel=0)
 
 
 def test_a_long_gapped_ring_is_the_infinite_chain():

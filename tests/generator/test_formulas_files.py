@@ -49,7 +49,7 @@ def test_other_series_are_summed_as_mpmath_sums_them(term):
     k, x = sympy.symbols("k x")
     closed = with_sums_closed(sympy.Sum(sympy.sympify(term), (k, 2, sympy.oo)))
     expected = mpmath.nsum(sympy.lambdify(k, sympy.sympify(term).subs(x, 0.375), "mpmath"), [2, mpmath.inf])
-    assert complex(closed.subs(x, sympy.Rational(3, 8)).evalf(20)) == pytest.approx(complex(expected), rel=1e-12)
+    assert complex(closed.subs(x, sympy.Rational(3, 8)).evalf(20)) == pytest.approx(complex(expected), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("factor", ["3", "(x + 1)", "I * gamma(1 + x / 2) / gamma(1 - x / 2)", "Symbol('c')"])
@@ -143,7 +143,7 @@ def test_a_mistake_is_one_line_with_its_place_and_nothing_is_written(text, messa
 def test_a_file_reads_as_editors_save_it(encoding, newline, tmp_path):
     path = tmp_path / "my ω.py"
     path.write_text("# ω of singlets\ndef omega(λ):\n    return λ**2 - 1\n", encoding, newline=newline)
-    assert hr.omega(3, state=hr.generate(path, sites=2, verify=False)) == pytest.approx(8)
+    assert hr.omega(3, state=hr.generate(path, sites=2, verify=False)) == pytest.approx(8, abs=1e-12, rel=0)
 
 
 def test_files_that_are_not_ours_are_neither_replaced_nor_run(tmp_path):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import sympy
 from flint import fmpq
+from support import assert_close
 
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.planes import plane_through
@@ -76,7 +77,7 @@ def test_threading_and_closing_add_a_pair(others, dimension):
         expected = pair_by_matrices(as_matrix({path: 1}, others), lam)
         found = as_matrix(pair_by_gates(path, lam), len(lam))
         assert np.abs(expected).max() > 0.1
-        np.testing.assert_allclose(found, expected, atol=1e-12 * np.abs(expected).max())
+        assert_close(found, expected, atol=1e-12 * np.abs(expected).max(), rtol=0)
 
 
 @pytest.mark.parametrize("position", range(3))
@@ -94,7 +95,7 @@ def test_the_rotation_in_its_planes_is_conjugation_by_the_r_matrix(position):
             turned[path] += float(plane.direction[j]) * (odd * u + even * v)
 
     braid = reduce(np.kron, [np.eye(2**position), np.eye(4) + float(difference) * SWAP, np.eye(2 ** (2 - position))])
-    np.testing.assert_allclose(as_matrix(turned, 4), np.linalg.solve(braid, as_matrix(operator, 4) @ braid), atol=1e-12)
+    assert_close(as_matrix(turned, 4), np.linalg.solve(braid, as_matrix(operator, 4) @ braid), atol=1e-12, rtol=0)
 
 
 def test_the_offset_and_the_pole_of_r():

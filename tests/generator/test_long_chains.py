@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 import pytest
 from flint import arb
-from support import ROOT, module, partial_trace
+from support import ROOT, assert_close, module, partial_trace
 
 import heisenrho as hr
 from heisenrho import precise
@@ -134,8 +134,8 @@ def test_the_longest_rows_follow_the_known_asymptotics():
     for n in range(9, 13):
         # P(n) ~ A n^(−1/12) C^(−n²), after Kitanine, Maillet, Slavnov and Terras.
         amplitudes = [emptiness[k] * k ** (1 / 12) * decay ** (k * k) for k in (n, n - 1)]
-        assert amplitudes[0] == pytest.approx(amplitudes[1], rel=1e-4)
-        assert 3 * (entropy[n] - entropy[n - 2]) / np.log2(n / (n - 2)) == pytest.approx(1, abs=0.01)
+        assert amplitudes[0] == pytest.approx(amplitudes[1], rel=1e-4, abs=0)
+        assert 3 * (entropy[n] - entropy[n - 2]) / np.log2(n / (n - 2)) == pytest.approx(1, abs=0.01, rel=0)
         assert zz[n] * zz[n - 1] < 0 and abs(zz[n]) < abs(zz[n - 1])
 
 
@@ -162,4 +162,4 @@ def test_every_precise_call_on_nine_sites_agrees_with_the_dense_matrix():
         (precise.mutual_information(1, 9), 2 + (lambda p: p @ np.log2(p))(np.linalg.eigvalsh(pair))),
         (precise.negativity(1, range(2, 10)), -np.minimum(np.linalg.eigvalsh(transposed), 0).sum()),
     ]:
-        np.testing.assert_allclose(np.array(found, complex), expected, rtol=0, atol=1e-13)
+        assert_close(np.array(found, complex), expected, rtol=0, atol=1e-13)

@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 import pytest
 from models import EDITS, edited_formulas, formulas_file
-from support import DATA, ROOT, module, mp_omega, python, scaled_error
+from support import DATA, ROOT, assert_close, module, mp_omega, python, scaled_error
 
 import heisenrho as hr
 from heisenrho.generator import formulas, pipeline
@@ -83,7 +83,7 @@ def test_the_derived_predictor_is_the_one_that_format_1_implies(n):
         predict(module(5).EVALUATOR.circuit, terms, differences, np.abs(omegas))
         for terms in (predictor_terms(imported_formulas().model, n), implied)
     )
-    np.testing.assert_allclose(found, expected, rtol=1e-13)
+    assert_close(found, expected, rtol=1e-13, atol=0)
 
 
 def test_the_predictor_follows_the_models_own_order_of_pairs(tmp_path):
@@ -101,8 +101,10 @@ def test_a_module_carries_its_own_omega(tmp_path):
     for value in (0.3, 0.7j, 2.5 + 0.1j, 45.25):
         with mpmath.workdps(40), working_precision(150):
             expected = complex(0.25 + 3 * (mp_omega(value) - 0.5))
-            assert complex(changed.ball_omega(Exact.of(complex(value)).ball())) == pytest.approx(expected, rel=1e-15)
-        assert 6 * changed.components([value, 0])[1] == pytest.approx(expected, rel=1e-11)
+            assert complex(changed.ball_omega(Exact.of(complex(value)).ball())) == pytest.approx(
+                expected, rel=1e-15, abs=0
+            )
+        assert 6 * changed.components([value, 0])[1] == pytest.approx(expected, rel=1e-11, abs=0)
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from support import DATA, ROOT, copy_package, python, reference_points, scaled_error
+from support import DATA, ROOT, assert_close, copy_package, python, reference_points, scaled_error
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -53,12 +53,12 @@ def test_an_edited_formula_shows_in_a_new_process(copy):
     assert "recurrent relation" in generate(copy, "--sites", "2").stderr
     assert generate(copy, "--sites", "2", "--no-verify", "--check").returncode == 1
     assert generate(copy, "--sites", "2", "--no-verify").returncode == 0
-    np.testing.assert_allclose(values(), before - 1 / 12, atol=1e-14)
+    assert_close(values(), before - 1 / 12, atol=1e-14, rtol=0)
 
     # This edit changes the kernel itself, whose earlier version is in the compile cache.
     edit(copy, "return 2 / (x**2 - 1)", "return 4 / (x**2 - 1)")
     assert generate(copy, "--sites", "2", "--no-verify").returncode == 0
-    np.testing.assert_allclose(values(), 2 * (before - 1 / 12), atol=1e-14)
+    assert_close(values(), 2 * (before - 1 / 12), atol=1e-14, rtol=0)
 
 
 @pytest.mark.parametrize(

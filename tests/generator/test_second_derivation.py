@@ -112,7 +112,7 @@ def test_eight_sites():
     assert z6 < -z7 < z8 < 0
     p6, p7, p8 = (homogeneous.rounded([generating.emptiness(n)])[0] for n in (6, 7, 8))
     # P(n) ~ A n^(−1/12) C^(−n²), with C = Γ(1/4)²/(π √(2π)).
-    assert p8 * p6 / p7**2 == pytest.approx((gamma(0.25) ** 2 / (pi * sqrt(2 * pi))) ** -2, rel=0.01)
+    assert p8 * p6 / p7**2 == pytest.approx((gamma(0.25) ** 2 / (pi * sqrt(2 * pi))) ** -2, rel=0.01, abs=0)
 
 
 def test_the_shift_of_omega_follows_from_its_series():

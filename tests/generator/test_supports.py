@@ -55,7 +55,7 @@ def test_the_tables_of_a_pair_are_its_gates_on_real_numbers(sites, support, s, u
 
     assert set(found) == tables.support
     for k, path in enumerate(paths(sites)):
-        assert found.get(k, 0) * unit ** spin_count(path) == pytest.approx(expected[path], abs=1e-12)
+        assert found.get(k, 0) * unit ** spin_count(path) == pytest.approx(expected[path], abs=1e-12, rel=0)
 
 
 def test_a_smaller_support_has_smaller_tables():

@@ -61,4 +61,4 @@ def test_an_edit_is_noticed_and_then_shows(tmp_path):
     assert "xxz2 is older than" in before.stderr and "formulas_xxz.py" in before.stderr
     python("-m", "heisenrho", "generate", "--sites", "2", "--no-verify", cwd=tmp_path)
     after = run()
-    assert not after.stderr and float(after.stdout) == pytest.approx(2 * float(before.stdout), abs=1e-12)
+    assert not after.stderr and float(after.stdout) == pytest.approx(2 * float(before.stdout), abs=1e-12, rel=0)

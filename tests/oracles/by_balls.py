@@ -1,9 +1,13 @@
 """The product's ball tier as a reference for its other tiers. test_accuracy.py checks it against outside points."""
 
+from contextlib import contextmanager
+from unittest import mock
+
 import numpy as np
 from support import module, scaled_error
 
 import heisenrho as hr
+from heisenrho.runtime.evaluation import batch
 from heisenrho.runtime.numbers.balls import Exact
 from heisenrho.runtime.tiers.enclosure import enclose
 
@@ -18,8 +22,29 @@ def by_balls(lam, **delta):
     return rho
 
 
-def check_against_balls(lam, tolerances=(1e-14, 1e-12, 1e-8, 1e-4), **delta):
+@contextmanager
+def left_to_balls():
+    """A list of the points that no compiled tier takes meanwhile."""
+    points, on_balls = [], batch.components_on_balls
+
+    def noted(circuit, omega, lam):
+        points.append(lam)
+        return on_balls(circuit, omega, lam)
+
+    with mock.patch.object(batch, "components_on_balls", noted):
+        yield points
+
+
+def check_against_balls(lam, tolerances=(1e-14, 1e-12, 1e-8, 1e-4), *, least_compiled=0.9, **delta):
+    """A point that goes to balls is only compared with itself, so compiled code must take this share of them.
+
+    Returns the share that it took.
+    """
     expected = by_balls(lam, **delta)
-    for tol in tolerances:
-        errors = scaled_error(hr.density_matrix(lam, tol=tol, state=hr.Ground(**delta)), expected)
-        assert errors.max() <= tol, (tol, delta, lam[errors.argmax()].tolist())
+    with left_to_balls() as left:
+        for tol in tolerances:
+            errors = scaled_error(hr.density_matrix(lam, tol=tol, state=hr.Ground(**delta)), expected)
+            assert errors.max() <= tol, (tol, delta, lam[errors.argmax()].tolist())
+    compiled = 1 - len(left) / (len(lam) * len(tolerances))
+    assert compiled >= least_compiled, f"compiled code took only {compiled:.0%} of the points"
+    return compiled

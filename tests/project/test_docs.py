@@ -72,7 +72,7 @@ def test_the_impurity_example():
     ours, paper = (
         float(line.split()[-1]) for line in python(ROOT / "examples/impurity_sweep.py").stdout.splitlines()[-2:]
     )
-    assert ours == pytest.approx(paper, abs=1e-15)
+    assert ours == pytest.approx(paper, abs=1e-15, rel=0)
 
 
 @pytest.mark.parametrize("digits", [None, pytest.param(20, marks=pytest.mark.slow)])

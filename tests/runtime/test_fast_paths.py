@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from oracles.by_balls import by_balls
-from support import adversarial_points, module, scaled_error
+from oracles.by_balls import by_balls, check_against_balls
+from support import adversarial_points, assert_close, module, scaled_error
 
 import heisenrho as hr
 from heisenrho.runtime.circuit.wiring import Wiring
@@ -60,16 +60,14 @@ def test_close_points_come_from_the_table(n, monkeypatch):
     monkeypatch.setattr(TaylorTable, "_load_or_build", marked)
     lam = 1j * np.random.default_rng(n).uniform(-1e-3, 1e-3, (100, n))
     identity = import_file(Path(module(n).__file__)).components(lam)[:, 0]
-    np.testing.assert_allclose(identity, 1 + 2.0**-n, atol=1e-12)
+    assert_close(identity, 1 + 2.0**-n, atol=1e-12, rtol=0)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("n", [5, 6])
 def test_many_close_points(n):
     lam = close_points(n, 1500, seed=10 + n)
-    expected = by_balls(lam)
-    for tol in (1e-14, 1e-12, 1e-9, 1e-5):
-        assert scaled_error(hr.density_matrix(lam, tol=tol), expected).max() <= tol
+    check_against_balls(lam, (1e-14, 1e-12, 1e-9, 1e-5))
 
 
 @pytest.mark.parametrize("n", [5, 6])

@@ -6,7 +6,7 @@ import mpmath
 import numba
 import numpy as np
 import pytest
-from support import mp_omega, python, reference_points, scaled_error
+from support import assert_close, mp_omega, python, reference_points, scaled_error
 
 import heisenrho as hr
 from heisenrho.generated import rho3, rho6
@@ -41,7 +41,7 @@ def test_real_strided_output_tuples_and_tolerance():
 
     status, out = transposed(0.2)
     assert status == 0
-    np.testing.assert_allclose(out.T, rho3.density_matrix([0, 0.2, 0.5]), atol=1e-8)
+    assert_close(out.T, rho3.density_matrix([0, 0.2, 0.5]), atol=1e-8, rtol=0)
 
 
 def test_an_imaginary_part_is_never_dropped_and_shapes_are_checked():
@@ -89,7 +89,7 @@ def test_components_inside_numba():
     rows, one, real = each_form(lam)
     assert np.isnan(rows[-2:].view(float)).all() and (rows.shape, one.shape, real.dtype) == ((len(lam), 5), (5,), float)
     assert scaled_error(np.tensordot(rows[:-2], rho3.basis_matrices(), 1), np.tile(rho, (4, 1, 1))).max() <= 1e-12
-    np.testing.assert_allclose([one, real], rho3.components([lam[0], [0, 0.5, 0.5]]), atol=1e-6)
+    assert_close([one, real], rho3.components([lam[0], [0, 0.5, 0.5]]), atol=1e-6, rtol=0)
     with pytest.raises(ValueError, match="number of sites"):
         each_form(np.zeros((1, 4), complex))
 
@@ -103,8 +103,8 @@ def test_omega_inside_numba():
     array, number, at_one, at_pole = each_form(x.T)
     with mpmath.workdps(40):
         expected = np.array([[complex(mp_omega(value)) for value in row] for row in x.T])
-    np.testing.assert_allclose(array, expected, rtol=1e-13)
-    assert number == pytest.approx(expected[0, 0]) and at_one == -1.5 and isinstance(at_one, float)
+    assert_close(array, expected, rtol=1e-13, atol=0)
+    assert number == pytest.approx(expected[0, 0], abs=1e-12, rel=0) and at_one == -1.5 and isinstance(at_one, float)
     assert np.isnan(at_pole)
     with pytest.raises(numba.TypingError, match="must be a number"):
         numba.njit(lambda: hr.omega("x"))()

@@ -1,5 +1,7 @@
 """Lines and planes: the patches are taken where they should be, and keep the promise wherever they are."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from oracles.by_balls import by_balls
@@ -68,6 +70,16 @@ def test_lines_and_planes(name, interpolated):
         doubtful = [0, len(lam) - 1, *chosen[np.argsort(-errors)[:3]]]
         rho = np.tensordot(components[doubtful], rho_n.basis_matrices(), 1)
         assert scaled_error(rho, by_balls(lam[doubtful])).max() <= tol
+
+
+def test_deferred_points_are_not_offered_to_the_patches_again(interpolated):
+    lam = 1j * T * [0, 1, 0, 0]
+    # Too many for one call of the circle, and off the line.
+    lam[5000:5300] = [0, 0, 0.4 + 0.7j, 0.4 + 0.7j] + 1e-9j * RNG.random((300, 4))
+    with mock.patch("heisenrho.runtime.evaluation.interpolation.batches.CHOSEN", 16):
+        rho, served = interpolated(hr.density_matrix, lam)
+    assert len(served) == len(lam) and served.mean() > 0.98
+    assert scaled_error(rho[5000:5300:100], by_balls(lam[5000:5300:100])).max() <= 1e-12
 
 
 @pytest.mark.parametrize("state", [hr.Ring(8), hr.Thermal(0.5)], ids=repr)

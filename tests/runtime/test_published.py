@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from support import PUBLISHED, mp_omega, product_matrix
+from support import PUBLISHED, assert_close, mp_omega, product_matrix
 
 import heisenrho as hr
 
@@ -20,7 +20,7 @@ def test_inhomogeneous_elements(entry, lam):
         expected = complex(
             sympy.lambdify(sympy.symbols(list(values)), sympy.sympify(entry["exact"]), "mpmath")(*values.values())
         )
-    assert hr.element(entry["upper"], entry["lower"], lam) == pytest.approx(expected, abs=1e-12)
+    assert hr.element(entry["upper"], entry["lower"], lam) == pytest.approx(expected, abs=1e-12, rel=0)
 
 
 @pytest.mark.parametrize("lam", [np.zeros(6), 1e-15j * np.arange(6)], ids=["homogeneous", "nearly"])
@@ -28,4 +28,4 @@ def test_the_37_correlators(lam):
     rho, entries = hr.density_matrix(lam), PUBLISHED["spin_correlators"]
     found = [np.trace(rho @ product_matrix(entry["operator"], 6)) for entry in entries]
     assert len(entries) == 37
-    np.testing.assert_allclose(found, [float(entry["decimal"]) for entry in entries], rtol=0, atol=2e-14)
+    assert_close(found, [float(entry["decimal"]) for entry in entries], rtol=0, atol=2e-14)

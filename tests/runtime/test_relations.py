@@ -20,23 +20,23 @@ def elements(lam):
     return hr.density_matrix(lam).T
 
 
-def assert_close(a, b):
+def assert_same(a, b):
     assert np.abs(a - b).max() <= 1e-11 * max(1, np.abs(a).max())
 
 
 @relation
 @given(points, values)
 def test_translation(lam, shift):
-    assert_close(elements(lam + 64 * shift), elements(lam))
+    assert_same(elements(lam + 64 * shift), elements(lam))
 
 
 @relation
 @given(points)
 def test_transposition_negating_and_reverse_order(lam):
     matrix = elements(lam)
-    assert_close(matrix, elements(-lam).T)
-    assert_close(matrix, matrix[::-1, ::-1])
-    assert_close(matrix, partial_trace(elements(-lam[::-1]), range(len(lam), 0, -1)))
+    assert_same(matrix, elements(-lam).T)
+    assert_same(matrix, matrix[::-1, ::-1])
+    assert_same(matrix, partial_trace(elements(-lam[::-1]), range(len(lam), 0, -1)))
 
 
 @relation
@@ -46,7 +46,7 @@ def test_intertwining(lam, data):
     swapped, x = lam.copy(), lam[j] - lam[j + 1]
     swapped[[j, j + 1]] = lam[[j + 1, j]]
     braid = np.kron(np.kron(np.eye(2**j), x * SWAP + np.eye(4)), np.eye(2 ** (len(lam) - j - 2)))
-    assert_close(braid @ elements(swapped), elements(lam) @ braid)
+    assert_same(braid @ elements(swapped), elements(lam) @ braid)
 
 
 @relation
@@ -57,8 +57,8 @@ def test_first_recurrences(lam):
     shape = (2 ** len(lam),) * 2
     above = np.einsum("cd,ae,bxey->abxcdy", antisymmetric, antisymmetric, shorter).reshape(shape)
     below = np.einsum("ab,ce,exdy->abxcdy", antisymmetric, antisymmetric, shorter).reshape(shape)
-    assert_close(elements([rest[0] + 1, *rest]), above)
-    assert_close(elements([rest[0] - 1, *rest]), below)
+    assert_same(elements([rest[0] + 1, *rest]), above)
+    assert_same(elements([rest[0] - 1, *rest]), below)
 
 
 @relation
@@ -68,14 +68,14 @@ def test_second_recurrence(lam, data):
     far = lam.copy()
     far[j] = 1e14j
     order = [*range(2, j + 2), 1, *range(j + 2, len(lam) + 1)]
-    assert_close(elements(far), partial_trace(np.kron(np.eye(2) / 2, elements(np.delete(lam, j))), order))
+    assert_same(elements(far), partial_trace(np.kron(np.eye(2) / 2, elements(np.delete(lam, j))), order))
 
 
 @relation
 @given(points)
 def test_identity_and_reduction(lam):
     matrix, n = elements(lam), len(lam)
-    assert_close(matrix.sum(axis=0), matrix[0, 0])
-    assert_close(matrix.sum(axis=1), matrix[-1, -1])
-    assert_close(partial_trace(matrix, range(2, n + 1)), elements(lam[1:]))
-    assert_close(partial_trace(matrix, range(1, n)), elements(lam[:-1]))
+    assert_same(matrix.sum(axis=0), matrix[0, 0])
+    assert_same(matrix.sum(axis=1), matrix[-1, -1])
+    assert_same(partial_trace(matrix, range(2, n + 1)), elements(lam[1:]))
+    assert_same(partial_trace(matrix, range(1, n)), elements(lam[:-1]))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from oracles.by_balls import by_balls, check_against_balls
 from oracles.xxz import adversarial_cases
-from support import DATA, module, scaled_error, xxz_reference_points
+from support import DATA, assert_close, module, scaled_error, xxz_reference_points
 
 import heisenrho as hr
 from heisenrho.runtime.evaluation import batch
@@ -44,15 +44,17 @@ def test_balls_give_the_reference_points():
     [(120, [2, 3, 4]), *(pytest.param(*case, marks=pytest.mark.slow) for case in [(700, [3, 4, 5]), (300, [6])])],
 )
 def test_adversarial_points(count, sizes):
-    for delta, lam in adversarial_cases(count, seed=count, sizes=sizes):
-        check_against_balls(lam[None], (1e-12,) if len(lam) == 6 else (1e-14, 1e-12, 1e-8, 1e-4), delta=delta)
+    tolerances = (1e-12,) if sizes == [6] else (1e-14, 1e-12, 1e-8, 1e-4)
+    cases = adversarial_cases(count, seed=count, sizes=sizes)
+    compiled = [check_against_balls(lam[None], tolerances, least_compiled=0, delta=delta) for delta, lam in cases]
+    assert np.mean(compiled) >= 0.5
 
 
 @pytest.mark.parametrize("delta", [-0.9, -0.5, 0, 0.3, 0.5, 0.5 + 1e-9, 0.95, 2, 4])
 def test_the_usual_cases_of_six_sites_need_no_balls(delta, no_balls):
     lam = 1j * np.array([[0] * 6, [0, 0, 0.7, 0, 0, 0], [0.1, -0.8, 0.5, 0.9, -0.3, 0.25]])
     rho = xxz(lam, delta)
-    np.testing.assert_allclose(np.trace(rho, axis1=1, axis2=2), 1, atol=1e-13)
+    assert_close(np.trace(rho, axis1=1, axis2=2), 1, atol=1e-13, rtol=0)
     assert np.linalg.eigvalsh(rho).min() > -1e-12
 
 
@@ -112,7 +114,7 @@ def test_the_ends_of_the_range():
     ordered[5, 5] = ordered[10, 10] = 0.5
     assert scaled_error(xxz(np.zeros(4), 100), ordered) < 0.01
     # At Δ → −1 all spins lie along one direction in the plane, with every other one reversed.
-    assert hr.expect("x1 x2 + x1 x4", state=hr.Ground(delta=-1 + 2.0**-53)) == pytest.approx(-1 / 4, abs=1e-7)
+    assert hr.expect("x1 x2 + x1 x4", state=hr.Ground(delta=-1 + 2.0**-53)) == pytest.approx(-1 / 4, abs=1e-7, rel=0)
     with pytest.raises(ValueError, match="more precision"):
         xxz([0, 1e9j], -1 + 1e-14)
 

@@ -8,5 +8,16 @@ the λ, times products of `omega(λ_i − λ_j)`. Where some λ are equal they a
 from heisenrho.exact.calls import density_matrix, element, expect, generating_function, numerator
 from heisenrho.exact.formats import format
 from heisenrho.exact.functions import omega, za
+from heisenrho.exact.lambdified import lambdify
 
-__all__ = ["density_matrix", "element", "expect", "format", "generating_function", "numerator", "omega", "za"]
+__all__ = [
+    "density_matrix",
+    "element",
+    "expect",
+    "format",
+    "generating_function",
+    "lambdify",
+    "numerator",
+    "omega",
+    "za",
+]

@@ -1,6 +1,6 @@
 """The two special functions of the paper, for sympy."""
 
-from functools import cache, lru_cache
+from functools import cache
 from math import factorial
 from typing import Any
 
@@ -11,22 +11,38 @@ from sympy.core.function import ArgumentIndexError
 
 import heisenrho
 from heisenrho._modules.cached import installed_formulas
-from heisenrho.exact.lambdified import total_in_floats
+from heisenrho.exact import on_balls
+from heisenrho.exact.ball_operations import Operation
+from heisenrho.exact.lambdified import Lambdified, lambdify
 from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.generator.checks.omega import ball_function
 from heisenrho.generator.derive.omega import Expression, series_of
 from heisenrho.generator.derive.series import FIRST_POLE, Series
 from heisenrho.generator.model import DIFFERENCE
-from heisenrho.runtime.numbers.balls import MOST_BITS, working_precision
 
-GUARD_BITS = 64
+
+def _evalf(call: sympy.Function, prec: int) -> sympy.Expr | None:
+    if not call.is_number:
+        return None
+    try:
+        return on_balls.evalf(call, prec)
+    except ValueError:  # its argument holds a function that only sympy can evaluate
+        return on_balls.evalf(call.func(call.args[0].evalf(prec), *call.args[1:]), prec)
 
 
 class za(sympy.Function):
     """The alternating zeta function ζ_a(s) = Σ_{k≥1} (−1)^(k−1)/k^s; ζ_a(1) = ln 2. It stays symbolic."""
 
     nargs = 1
-    _imp_ = staticmethod(lambda s: +mpmath.altzeta(s))  # for lambdify with mpmath
+    _eval_evalf = _evalf
+
+    @staticmethod
+    def _imp_(s: Any) -> Any:
+        """For sympy's lambdify with mpmath."""
+        return lambdify(DIFFERENCE, za(DIFFERENCE)).in_mpmath(s)
+
+    def ball_operation(self) -> Operation:
+        return acb.dirichlet_eta, self.args
 
     def _pythoncode(self, printer: Any) -> str:
         """An mpmath number would turn numpy's arrays into arrays of objects."""
@@ -36,9 +52,6 @@ class za(sympy.Function):
 
     def _eval_is_positive(self) -> bool | None:
         return self.args[0].is_positive or None
-
-    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
-        return self.standard()._eval_evalf(prec)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         return rf"\zeta_a({printer._print(self.args[0])})" + (f"^{{{exp}}}" if exp else "")
@@ -62,29 +75,16 @@ def _derivative(series: Series, order: int) -> sympy.Expr:
     return series.closed_form(DIFFERENCE).diff(DIFFERENCE, order)
 
 
-@lru_cache(1024)
-def _derivative_at(series: Series, order: int, x: Any, bits: int) -> Any:
-    """For an mpmath number x. The polygamma functions cancel, so balls tell how many bits they need."""
-    on_balls, precision = ball_function(Expression(_derivative(series, order), (DIFFERENCE,), ())), bits + GUARD_BITS
-    if not x and order % 2:
-        return mpmath.mpf(0)
-    while precision < MOST_BITS:
-        with working_precision(precision):
-            value = on_balls(acb(x.real, x.imag))
-        if value.rel_accuracy_bits() > bits:
-            # On both axes the value is real or imaginary, and the other part is only rounding.
-            parts = (0 if part.contains(0) else mpmath.mpf(part.mid()) for part in (value.real, value.imag))
-            with mpmath.workprec(bits):
-                number = mpmath.mpc(*parts)
-            return number if number.imag else number.real
-        precision *= 2
-    raise ValueError(f"the derivative of ω cannot be evaluated at {mpmath.nstr(x)}")
+@cache
+def _lambdified(series: Series, order: int) -> Lambdified:
+    return lambdify(DIFFERENCE, omega(DIFFERENCE, order))
 
 
 class omega(sympy.Function):
     """The paper's ω(x), which is even, and has poles at ±2, ±3, ... `omega(x, k)` is its k-th derivative."""
 
     nargs = (1, 2)
+    _eval_evalf = _evalf
 
     @property
     def order(self) -> int:
@@ -93,12 +93,12 @@ class omega(sympy.Function):
 
     @staticmethod
     def _imp_(x: Any, order: int = 0) -> Any:
-        """For lambdify: mpmath numbers keep their precision, and floats and arrays give floats."""
+        """For sympy's lambdify: mpmath numbers keep their precision, and floats and arrays give floats."""
         if not (hasattr(x, "_mpf_") or hasattr(x, "_mpc_")):
-            return total_in_floats(lambda x: [omega._imp_(x, order)], x) if order else heisenrho.omega(x)
+            return _lambdified(_series(), order)(x) if order else heisenrho.omega(x)
         if _is_pole(x) or not mpmath.isfinite(x):
             return heisenrho.precise.omega(x)  # which warns, or refuses
-        return _derivative_at(_series(), order, x, mpmath.mp.prec + 4)
+        return _lambdified(_series(), order).in_mpmath(x)
 
     @classmethod
     def eval(cls, x: sympy.Expr, order: sympy.Expr | None = None) -> sympy.Expr | None:
@@ -121,16 +121,19 @@ class omega(sympy.Function):
             raise ArgumentIndexError(self, argindex)
         return omega(self.args[0], self.order + 1)
 
-    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
-        x = self.args[0]
-        if not (x.is_number and x.is_finite):
-            return None
-        # Beside a pole, x needs about as many more bits as its own numbers have.
-        lengths = (max(abs(number.p), number.q).bit_length() for number in x.atoms(sympy.Rational))
-        point = x._to_mpmath(prec + GUARD_BITS + sum(lengths), allow_ints=False)
-        if _is_pole(point):
-            return sympy.zoo
-        return sympy.Expr._from_mpmath(_derivative_at(_series(), self.order, point, prec + 4), prec)
+    def ball_operation(self) -> Operation:
+        function, order = ball_function(Expression(_derivative(_series(), self.order), (DIFFERENCE,), ())), self.order
+
+        def of_ball(x: acb) -> acb:
+            """On both axes the value is real or imaginary. A root or a logarithm of it must see that exactly."""
+            value = function(x)
+            if x.is_zero() and order % 2:
+                return acb(0)
+            if x.real.is_zero() and order % 2:
+                return acb(0, value.imag)
+            return acb(value.real) if x.real.is_zero() or x.imag.is_zero() else value
+
+        return of_ball, self.args[:1]
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         mark = "'" * self.order if self.order < 3 else f"^{{({self.order})}}"

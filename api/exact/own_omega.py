@@ -1,22 +1,22 @@
 """The ω of a user's formulas, and its derivatives, for sympy."""
 
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import product
 from math import comb, prod
 from typing import Any
 
-import mpmath
 import sympy
-from flint import acb
+from flint import acb, ctx
 
-from heisenrho.exact.sums import without_floats
-from heisenrho.generator.checks.omega import ball_function
-from heisenrho.generator.derive.omega import Expression
-from heisenrho.runtime.numbers.balls import MOST_BITS, working_precision
+from heisenrho.exact import on_balls
+from heisenrho.exact.ball_operations import UNKNOWN, Operation
+from heisenrho.runtime.numbers.balls import disc, working_precision
 
 # The directions in which the arguments step. No formula is likely to be singular all along them.
 _DIRECTIONS = (0.31 + 0.47j, -0.59 + 0.23j)
-STEP_BITS, MOST_STEPS = 32, 6
+# Between the two steps that are compared.
+STEP_BITS = 32
 
 
 class Formula(sympy.Atom):
@@ -40,44 +40,43 @@ class Formula(sympy.Atom):
         return printer._print(self.function)
 
 
-def _difference_quotient(function: Any, orders: tuple[int, ...], step_bits: int, bits: int) -> acb:
-    """For the derivative at 0, from points beside it: at 0 itself the formula may be 0/0."""
-    precision = bits + step_bits * (1 + sum(orders))
-    while precision < MOST_BITS:
-        with working_precision(precision):
-            steps = [acb(direction) / 2**step_bits for direction in _DIRECTIONS[: len(orders)]]
-            total = acb(0)
+def _difference_quotient(omega: on_balls.Program, orders: Sequence[int], point: Sequence[acb], step_bits: int) -> acb:
+    """For the derivative at the point, from values beside it. Its rounding is below the step."""
+    for factor in (1, 2, 4, 8):
+        with working_precision(factor * step_bits * (3 + sum(orders))):
+            steps, total = [acb(direction) / 2**step_bits for direction in _DIRECTIONS[: len(orders)]], acb(0)
             for nodes in product(*(range(order + 1) for order in orders)):
                 weight = prod((-1) ** (order - k) * comb(order, k) for order, k in zip(orders, nodes))
-                total += weight * function(*((k + 1) * step for k, step in zip(nodes, steps)))
+                beside = (at.mid() + (k + 1) * step for at, k, step in zip(point, nodes, steps))
+                total += weight * omega.on_balls(*beside)[0]
             value = total / prod(step**order for step, order in zip(steps, orders))
-            if value.is_finite() and (value.rel_accuracy_bits() > bits or value.rad() * 4**step_bits < 2.0**-64):
+            if value.rad() * 2**step_bits < 1 + abs(value):
                 return value
-        precision *= 2
-    raise ValueError("ω cannot be evaluated at this point")
+    return UNKNOWN
 
 
-@lru_cache(4096)
-def _derivative_at(function: sympy.Lambda, orders: tuple[int, ...], point: tuple[sympy.Expr, ...], bits: int) -> Any:
-    """The quotients for smaller and smaller steps either settle, or vanish, or grow as at a pole."""
-    about = function(*(without_floats(value) + variable for value, variable in zip(point, function.variables)))
-    on_balls = ball_function(Expression(about, tuple(function.variables), ()))
-    value = first = _difference_quotient(on_balls, orders, bits + STEP_BITS, bits + STEP_BITS)
-    for attempt in range(1, MOST_STEPS):
-        before, value = value, _difference_quotient(on_balls, orders, (bits + STEP_BITS) << attempt, bits + STEP_BITS)
-        with working_precision(2 * bits + STEP_BITS):
-            if abs(before - value) * 2**bits < abs(value):
-                real, imaginary = (part if abs(part) * 2**bits > abs(value) else 0 for part in (value.real, value.imag))
-                return _as_float(real, bits) + sympy.I * _as_float(imaginary, bits)
-            if abs(value) > abs(first) * 2**bits and attempt > 1:
-                return sympy.zoo
-    return sympy.Integer(0)
+@lru_cache(256)
+def _derivative_on_balls(function: sympy.Lambda, orders: tuple[int, ...]) -> Callable[..., acb]:
+    variables = function.variables
+    omega = on_balls.Program(variables, [function.expr])
+    try:
+        derivative = on_balls.Program(variables, [sympy.diff(function.expr, *zip(variables, orders))])
+    except ValueError:  # such as that of ζ, which sympy leaves unevaluated
+        derivative = None
+    # A step must be far below any width that the formula's numbers could give it.
+    widths = sum(max(abs(number.p), number.q).bit_length() for number in function.expr.atoms(sympy.Rational))
 
+    def at(*point: acb) -> acb:
+        """Where the formula is 0/0, quotients for two steps give the limit and its error. At a pole they grow."""
+        if derivative and (value := derivative.on_balls(*point)[0]).is_finite():
+            return value
+        step_bits = max(ctx.prec // 2, widths + 2 * STEP_BITS)
+        if not all(value.rad() * 2**step_bits < 1 for value in point):
+            return UNKNOWN
+        coarse, fine = (_difference_quotient(omega, orders, point, step_bits - more) for more in (STEP_BITS, 0))
+        return UNKNOWN if abs(fine) > 4 * abs(coarse) else fine + disc(abs(fine - coarse))
 
-def _as_float(part: Any, bits: int) -> sympy.Expr:
-    if not part:
-        return sympy.Integer(0)
-    return sympy.Float(mpmath.libmp.from_man_exp(*map(int, part.mid().man_exp()), bits, "n"), precision=bits)
+    return at
 
 
 class OwnOmega(sympy.Expr):
@@ -92,13 +91,17 @@ class OwnOmega(sympy.Expr):
     def is_number(self) -> bool:
         return all(value.is_number for value in self.args[2])
 
-    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+    @property
+    def order(self) -> int:
+        """That of the derivative, in all arguments together."""
+        return int(sum(self.args[1]))
+
+    def ball_operation(self) -> Operation:
         formula, orders, point = self.args
-        return (
-            _derivative_at(formula.function, tuple(map(int, orders)), tuple(point), prec + 8)
-            if self.is_number
-            else None
-        )
+        return _derivative_on_balls(formula.function, tuple(map(int, orders))), point
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        return on_balls.evalf(self, prec) if self.is_number else None
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         formula, orders, point = self.args

@@ -1,7 +1,8 @@
 """Sums whose terms cancel, and that still turn into the right floats.
 
 sympy raises its working precision where terms cancel, but only by 100 digits, and not at all in a sum that
-holds a symbol. A six-site closed form loses a dozen digits, and close λ lose any number.
+holds a symbol. A six-site closed form loses a dozen digits, and close λ lose any number. So the sums that
+we return evaluate themselves on balls. sympy drops that whenever it rebuilds one in a way that is not covered here.
 """
 
 from collections import defaultdict
@@ -11,10 +12,11 @@ from typing import Any
 import mpmath
 import sympy
 from mpmath.libmp import prec_to_dps
-from sympy.core import evalf
-from sympy.printing.pycode import MpmathPrinter
 
+from heisenrho.exact import on_balls
 from heisenrho.exact.functions import omega, za
+from heisenrho.exact.lambdified import heisenrho_formula, packed
+from heisenrho.exact.own_omega import OwnOmega
 
 
 def without_floats(expression: sympy.Basic) -> sympy.Basic:
@@ -67,6 +69,11 @@ class Add(sympy.Add):
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr:
         return cancelling(self.plain()._subs(old, self.as_operand(new)))
 
+    def _xreplace(self, rule: Any) -> tuple[sympy.Basic, bool]:
+        """sympy's lambdify renames symbols in this way, unless their names are valid in Python."""
+        result, is_changed = super()._xreplace(rule)
+        return cancelling(result), is_changed
+
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         return cancelling(self.plain().diff(symbol))
 
@@ -76,6 +83,11 @@ class Add(sympy.Add):
     def _eval_evalf(self, prec: int) -> sympy.Expr:
         """With symbols: each product of them gets the value of its whole coefficient."""
         digits, symbols, coefficients = prec_to_dps(prec), self.free_symbols, defaultdict(list)
+        if not symbols:
+            try:
+                return on_balls.evalf(self, prec)
+            except ValueError:  # it holds a function that only sympy can evaluate
+                return self.plain().evalf(digits + 1, maxn=on_balls.ZERO_BITS)
         for term in self.args:
             number, symbolic = term.as_independent(*symbols, as_Add=False)
             coefficients[symbolic].append(number)
@@ -87,38 +99,24 @@ class Add(sympy.Add):
 
     def _is_at_equal_lam(self) -> bool:
         """Whether it has the poles of high order of such a formula, which cancel even where λ are well apart."""
-        calls = self.atoms(omega)
-        return any(call.free_symbols for call in calls) and (self.has(za) or any(call.order for call in calls))
+        calls = self.atoms(omega, OwnOmega)
+        has_limits = self.has(za) or any(call.is_number for call in self.atoms(OwnOmega))
+        return any(call.free_symbols for call in calls) and (has_limits or any(call.order for call in calls))
 
     def _pythoncode(self, printer: Any) -> str:
-        """For lambdify."""
-        if not self._is_at_equal_lam():
-            return printer._print(self.evalf(17))
-        in_mpmath = MpmathPrinter({"allow_unknown_functions": True})
-        return self._call_of("total_in_floats", printer, in_mpmath._print(list(self.args)))
+        """For sympy's lambdify."""
+        return self._on_balls(printer, "") if self._is_at_equal_lam() else printer._print(self.evalf(17))
 
     _numpycode = _scipycode = _cmathcode = _jaxcode = _pythoncode
 
     def _mpmathcode(self, printer: Any) -> str:
-        return self._call_of("total_in_mpmath", printer, printer._print(list(self.args)))
+        return self._on_balls(printer, ".in_mpmath")
 
-    def _call_of(self, total: str, printer: Any, terms: str) -> str:
-        """The code that passes the terms, as a function of the symbols, to that function of `lambdified`."""
-        # lambdify imports these. The terms need the last two, as they may hold sums of their own.
-        printer.module_imports["heisenrho.exact.lambdified"] |= {total, "total_in_mpmath", "mpmath"}
-        symbols = ", ".join(map(printer._print, sympy.ordered(self.free_symbols)))
-        return f"{total}(lambda {symbols}: {terms}, {symbols})"
-
-
-def _evalf_number(total: Add, prec: int, options: dict[str, Any]) -> Any:
-    """Terms cancel by about as many bits as their coefficients have, and a true zero must end the search."""
-    lengths = (max(abs(number.p), number.q).bit_length() for number in total.atoms(sympy.Rational))
-    most_bits = options.get("maxprec", prec) + max(lengths, default=0)
-    return evalf.evalf_add(total.plain(), prec, options | {"maxprec": most_bits})
-
-
-sympy.Integer(1).evalf()  # sympy fills its table on first use, and only if it is empty
-evalf.evalf_table[Add] = _evalf_number
+    def _on_balls(self, printer: Any, method: str) -> str:
+        """The code that hands this sum to `hr.exact.lambdify`."""
+        name, symbols = heisenrho_formula.__name__, list(sympy.ordered(self.free_symbols))
+        printer.module_imports[heisenrho_formula.__module__].add(name)
+        return f"{name}({packed(symbols, self)!r}){method}({', '.join(map(printer._print, symbols))})"
 
 
 def cancelling(expression: sympy.Expr) -> sympy.Expr:

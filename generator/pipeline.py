@@ -1,6 +1,7 @@
 """The stages of the compiler, in order. Each takes a `Model`, which is one set of formulas.
 
-checks         ω must be even; the paper's relations must hold; on request, the paper's own derivation too
+checks         ω must be even, and its code must agree with sympy; the paper's relations must hold;
+               on request, the paper's own derivation too
 recursion      the model's gates and its recursion, as code that skips what is zero
 fastest form   for few sites the explicit formula, which must equal the recursion
 homogeneous    the limit λ -> 0, in closed form if ω is a series like the paper's
@@ -24,7 +25,7 @@ from heisenrho.generator.checks.certificate import (
     check_second_derivation,
     check_structure,
 )
-from heisenrho.generator.checks.omega import check_symmetric
+from heisenrho.generator.checks.omega import check_code_against_sympy, check_symmetric
 from heisenrho.generator.derive.homogeneous import homogeneous_table
 from heisenrho.generator.derive.omega import closed_form
 from heisenrho.generator.emit.drafts import Draft
@@ -97,6 +98,7 @@ def drafts(
             anisotropic.check_runtime_omegas(model)
         else:
             check_symmetric(closed_form(model))
+            check_code_against_sympy(closed_form(model))
             verify(model, sizes, [STRUCTURE] * certify + [SECOND_DERIVATION] * by_relations, report)
             if certify:
                 check_ground_state_omega(model)

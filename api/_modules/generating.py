@@ -17,7 +17,6 @@ from heisenrho.runtime.circuit.freshness import (
     MANIFEST,
     QUICK_SITES,
     Manifest,
-    Snapshot,
     generate_command,
     module_sizes,
     read_manifest,
@@ -49,21 +48,23 @@ def checked_sizes(sites: Any, name: str, most: int = MOST_SITES) -> list[int]:
     return sorted(sizes)
 
 
-def users_formulas(path: Path) -> Formulas:
-    """Run the file."""
-    from heisenrho.generator.reading.files import formulas_of, our_source
-    from heisenrho.generator.reading.source import Source
-
+def _text_of(path: Path) -> str:
+    """A formulas file, or one that it imports."""
     if not path.is_file():
         raise ValueError(f"there is no formulas file {path}")
     if path.stat().st_size > MOST_BYTES:
         raise ValueError(f"{path} is larger than the {MOST_BYTES // 2**20} MB that a formulas file may have")
-    data = path.read_bytes()
     try:
-        text = decoded(data) if data else ""
+        return decoded(data) if (data := path.read_bytes()) else ""
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    return formulas_of(Source(text, path), our_source(), formulas_digest(data))
+
+
+def users_formulas(path: Path) -> Formulas:
+    """Run the file."""
+    from heisenrho.generator.reading.files import read_formulas
+
+    return read_formulas(path, _text_of)
 
 
 def rendered(drafts: Iterable[Draft], folder: Path) -> Files:
@@ -99,7 +100,7 @@ def users_files(
 ) -> Files:
     """All that the folder gets, with its manifest last. Nothing is written."""
     from heisenrho.generator import pipeline
-    from heisenrho.generator.reading.files import our_source
+    from heisenrho.generator.reading.files import snapshot_of
 
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file, so the modules cannot go there; name a folder")
@@ -110,7 +111,7 @@ def users_files(
     drafts = pipeline.drafts(formulas, sizes, certify=certify, by_relations=by_relations, report=report)
     package = {name: text for name, text in PACKAGE.items() if not (folder / name).exists()}
     source = Path(os.path.relpath(path.absolute().parent.resolve() / path.name, folder.resolve())).as_posix()
-    manifest = Manifest(source, Snapshot(formulas.digest, formulas.source.text, our_source().text))
+    manifest = Manifest(source, snapshot_of(formulas))
     return rendered(drafts, folder) | package | {MANIFEST: manifest.text()}
 
 
@@ -118,7 +119,9 @@ def warn_of_older_modules(folder: Path) -> None:
     """After some sizes were written, the others may be of other formulas."""
     if (manifest := read_manifest(folder)) is None:
         return
-    current = formulas_digest((folder / manifest.source).read_bytes())
+    current = (
+        manifest.snapshot.digest if manifest.snapshot else formulas_digest((folder / manifest.source).read_bytes())
+    )
     tables = {sites: json.loads((folder / f"rho{sites}.json").read_text("utf-8")) for sites in module_sizes(folder)}
     origins = {sites: each.get("origin") or {} for sites, each in tables.items()}
     if older := [sites for sites, origin in origins.items() if origin.get("digest") != current]:

@@ -65,12 +65,10 @@ class Folder:
     @cached_property
     def formulas(self) -> Formulas:
         """Those of the modules. This runs the copy of the user's file that the folder keeps."""
-        from heisenrho.generator.reading.files import OUR_FORMULAS, formulas_of
-        from heisenrho.generator.reading.source import Source
+        from heisenrho.generator.reading.files import stored_formulas
 
         if self.manifest and (snapshot := self.manifest.snapshot):
-            own = Source(snapshot.own, Path(os.path.normpath(self.path / self.manifest.source)))
-            return formulas_of(own, Source(snapshot.ours, OUR_FORMULAS), snapshot.digest)
+            return stored_formulas(snapshot, Path(os.path.normpath(self.path / self.manifest.source)))
         if _digest(self.current) != installed_formulas().digest:
             raise ValueError(
                 f"this call needs the formulas of {self.path}, which has no copy; generate it with --formulas"

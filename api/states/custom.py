@@ -63,7 +63,8 @@ class Custom(State):
         return f"Custom(<an omega with the value {complex(self._value):.12g} at {_PROBE}>)"
 
     def omega_forms(self, module: Evaluator) -> PairOmega:
-        return PairOmega(lambda bits: UsersOmega(self.omega).of_point, is_bounded_on_axis=False)
+        omega = UsersOmega(self.omega)
+        return PairOmega(lambda bits: omega.of_point, is_bounded_on_axis=False, is_calm=omega.is_calm)
 
     def scale_bits(self, lam: Sequence[Any]) -> int:
         return omega_scale_bits(UsersOmega(self.omega).of_point, lam)

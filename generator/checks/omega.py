@@ -6,9 +6,11 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
+import sympy
 from flint import acb, fmpq
 
 from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.generator.derive.omega import Expression
 from heisenrho.generator.derive.series import Series, shifted_sum
 from heisenrho.generator.emit.render import ball_omega_code
@@ -19,6 +21,8 @@ BITS = 1200
 # Two balls agree if they are proved to be this close, relative to their size.
 AGREEING_BITS = 150
 TRIALS = 4
+# Of sympy's values, which need only show that the code is of the same function.
+SYMPY_DIGITS = 30
 _NOT_EVEN = "ω must be even, but ω(−x) ≠ ω(x); write it in x**2, or take (f(x) + f(-x))/2"
 _NOT_SYMMETRIC = (
     "ω must be symmetric, but ω(b, a) ≠ ω(a, b); its two arguments are two λ, and a parameter is a free sympy Symbol"
@@ -42,7 +46,7 @@ class _Trial:
 
     def __init__(self, omega: Expression, seed: int) -> None:
         self._omega, self._random = omega, random.Random(seed)
-        self._values = [acb(self._parameter(assumed)) for assumed in omega.assumptions().values()]
+        self._values = [self._parameter(assumed) for assumed in omega.assumptions().values()]
 
     def _parameter(self, assumed: list[str]) -> fmpq:
         denominator = 1 if "integer" in assumed else 1009
@@ -55,8 +59,18 @@ class _Trial:
         return acb(self._random.uniform(-size, size), self._random.uniform(-size, size))
 
     def __call__(self, a: acb, b: acb) -> acb:
-        arguments = (a - b,) if len(self._omega.arguments) == 1 else (a, b)
-        return ball_function(self._omega)(*arguments, *self._values)
+        return ball_function(self._omega)(*self._arguments(a, b), *map(acb, self._values))
+
+    def _arguments(self, a: Any, b: Any) -> tuple[Any, ...]:
+        return (a - b,) if len(self._omega.arguments) == 1 else (a, b)
+
+    def by_sympy(self, a: acb, b: acb) -> acb:
+        """The same value from `evalf`, for two of its own points. NaN if sympy has none."""
+        exact = (sympy.Rational(float(z.real)) + sympy.I * sympy.Rational(float(z.imag)) for z in (a, b))
+        values = [*self._arguments(*exact), *map(to_rational, self._values)]
+        formula = self._omega.formula.xreplace(dict(zip(self._omega.arguments + self._omega.parameters, values)))
+        parts = formula.evalf(SYMPY_DIGITS, maxn=BITS).as_real_imag()
+        return acb(*map(str, parts)) if all(part.is_Number and part.is_finite for part in parts) else acb("nan")
 
 
 def _trials(omega: Expression) -> Iterator[_Trial]:
@@ -73,6 +87,20 @@ def check_symmetric(omega: Expression) -> None:
                     raise FormulaError("it is infinite or undefined even at a generic point", "omega")
                 if not _agree(trial(a, b), trial(b, a)):
                     raise FormulaError(_NOT_EVEN if len(omega.arguments) == 1 else _NOT_SYMMETRIC, "omega")
+
+
+def check_code_against_sympy(omega: Expression) -> None:
+    """Each function in the code must mean what sympy's does, on the same branch."""
+    with working_precision(BITS):
+        for trial, size in zip(_trials(omega), (0.01, 0.4, 1, 3), strict=True):
+            a, b = trial.point(size), trial.point(size)
+            compiled, expected = trial(a, b), trial.by_sympy(a, b)
+            if not abs(compiled - expected) < (1 + abs(compiled)) * 10.0 ** (5 - SYMPY_DIGITS):
+                raise FormulaError(
+                    f"at λ = {complex(a):.3g} and {complex(b):.3g}, its compiled form is {complex(compiled):.6g}, but "
+                    f"sympy's evalf gives {complex(expected):.6g}; write it in simpler functions, or use hr.Custom",
+                    "omega",
+                )
 
 
 def obeys_recurrences(omega: Expression, series: Series) -> bool:

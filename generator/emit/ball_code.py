@@ -1,7 +1,9 @@
 """ω as Python code on balls. This is where sympy's functions end: what has no ball form is refused."""
 
+from collections.abc import Callable
+
 import sympy
-from sympy import Expr
+from sympy import Expr, gamma
 
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.derive.omega import Expression
@@ -12,6 +14,13 @@ _FUNCTIONS = ("exp", "log", "gamma", "zeta", "erf", "sinc")
 _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan")
 METHODS = {getattr(sympy, name): name for name in (*_FUNCTIONS, *_CIRCULAR, *(f"{name}h" for name in _CIRCULAR))}
 METHODS[sympy.loggamma] = "lgamma"
+# sympy's own rewriting of these assumes, for some arguments, that the others are whole numbers.
+IN_GAMMA: dict[type, Callable[..., Expr]] = {
+    sympy.factorial: lambda n: gamma(n + 1),
+    sympy.binomial: lambda n, k: gamma(n + 1) / (gamma(k + 1) * gamma(n - k + 1)),
+    sympy.beta: lambda a, b: gamma(a) * gamma(b) / gamma(a + b),
+    sympy.RisingFactorial: lambda a, k: gamma(a + k) / gamma(a),
+}
 CONSTANTS = {
     sympy.pi: "one.pi()",
     sympy.I: "(one * 1j)",
@@ -62,8 +71,8 @@ class _Statements:
             return f"{self.text(argument)}.{f'polygamma({order})' if order else 'digamma()'}"
         if type(part) in METHODS and len(part.args) == 1:
             return f"{self.text(part.args[0])}.{METHODS[type(part)]}()"
-        if isinstance(part, sympy.factorial | sympy.binomial | sympy.beta | sympy.RisingFactorial):
-            return self.text(part.rewrite(sympy.gamma, piecewise=False))
+        if type(part) in IN_GAMMA:
+            return self.text(IN_GAMMA[type(part)](*part.args))
         if isinstance(part, sympy.harmonic) and not (rewritten := part.rewrite(sympy.polygamma)).has(sympy.harmonic):
             return self.text(rewritten)
         raise FormulaError(

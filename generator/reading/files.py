@@ -1,6 +1,7 @@
 """Run a formulas file. It is code, and redefines any of the names in ours; the rest stay as they are."""
 
 import sys
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,8 +9,9 @@ from typing import Any, NamedTuple
 from heisenrho.generator.model import Model
 from heisenrho.generator.reading.anisotropic import evaluated_anisotropic_model
 from heisenrho.generator.reading.evaluation import evaluated_model
+from heisenrho.generator.reading.neighbours import importable, imported_files, package_of
 from heisenrho.generator.reading.source import NAMES, Source
-from heisenrho.runtime.circuit.freshness import XXZ_SOURCE
+from heisenrho.runtime.circuit.freshness import XXZ_SOURCE, Snapshot
 from heisenrho.runtime.support.files import formulas_digest
 
 OUR_FORMULAS = Path(__file__).parents[1] / "formulas.py"
@@ -23,12 +25,13 @@ class Formulas(NamedTuple):
     model: Model
     source: Source
     digest: str
+    neighbours: Mapping[str, Source] = {}  # by their paths from the source's folder
 
 
 def _run(source: Source) -> dict[str, Any]:
     names = {"__name__": source.path.stem, "__file__": str(source.path)}
     with source.blamed():
-        exec(source.code, names)
+        source.run(names)
     return names
 
 
@@ -38,22 +41,41 @@ def _redefined(names: dict[str, Any]) -> dict[str, Any]:
     return {name: names[name] for name in NAMES if name in names and names[name] is not imported.get(name, names)}
 
 
-def formulas_of(own: Source, ours: Source, digest: str) -> Formulas:
-    """Those of the file `own`, laid over `ours`."""
-    redefined = _redefined(_run(own))
-    own.check_spelling(list(redefined))
-    names = _run(ours)
-    names.update(redefined)  # in place, as our functions look each other up there
-    return Formulas(evaluated_model(names, own), own, digest)
+def _laid_over(own: Source, ours: Source, digest: str, neighbours: Mapping[str, Source]) -> Formulas:
+    with importable(neighbours):
+        own_names = _run(own)
+        redefined = _redefined(own_names)
+        own.check_names([name for name in NAMES if name in own_names], list(redefined))
+        names = _run(ours)
+        names.update(redefined)  # in place, as our functions look each other up there
+        return Formulas(evaluated_model(names, own), own, digest, neighbours)
 
 
 def our_source() -> Source:
     return Source(OUR_FORMULAS.read_text("utf-8"), OUR_FORMULAS)
 
 
-def read_formulas(path: Path) -> Formulas:
-    """From a file in UTF-8."""
-    return formulas_of(Source(path.read_text("utf-8"), path), our_source(), formulas_digest(path.read_bytes()))
+def read_formulas(path: Path, text_of: Callable[[Path], str] = lambda file: file.read_text("utf-8")) -> Formulas:
+    """From a file and its neighbours."""
+    sources: dict[str, Source] = {}
+    files = [path.name]
+    for file in files:
+        sources[file] = Source(text_of(path.parent / file), path.parent / file)
+        files += sorted(set(imported_files(sources[file], path.parent, package_of(file))).difference(files))
+    digest = formulas_digest(*((path.parent / file).read_bytes() for file in files))
+    return _laid_over(sources.pop(path.name), our_source(), digest, sources)
+
+
+def snapshot_of(formulas: Formulas) -> Snapshot:
+    neighbours = {file: source.text for file, source in formulas.neighbours.items()}
+    return Snapshot(formulas.digest, formulas.source.text, our_source().text, neighbours)
+
+
+def stored_formulas(snapshot: Snapshot, path: Path) -> Formulas:
+    """Those that were read from this path when the snapshot was made."""
+    own, ours = Source(snapshot.own, path, is_stored=True), Source(snapshot.ours, OUR_FORMULAS, is_stored=True)
+    neighbours = {file: Source(text, path.parent / file, is_stored=True) for file, text in snapshot.neighbours.items()}
+    return _laid_over(own, ours, snapshot.digest, neighbours)
 
 
 def our_formulas(data: bytes) -> Formulas:

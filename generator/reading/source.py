@@ -6,8 +6,10 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from heisenrho.generator.algebra.errors import FormulaError
+from heisenrho.generator.reading.exactness import GUARD, GuardedCalls, refusing_rounded_floats
 
 # What a file can redefine.
 FUNCTIONS = (
@@ -50,16 +52,21 @@ def _names_defined_by(statement: ast.stmt) -> list[str]:
 
 
 class Source:
-    def __init__(self, text: str, path: Path) -> None:
-        self.text, self.path = text, path
+    def __init__(self, text: str, path: Path, *, is_stored: bool = False) -> None:
+        """A text that `is_stored` with its modules was accepted once, so its floats and names are not judged again."""
+        self.text, self.path, self._is_stored = text, path, is_stored
         try:
-            self.code = compile(text, str(path), "exec")
+            self.tree = ast.parse(text)
+            self._code = compile(text if is_stored else GuardedCalls().visit(ast.parse(text)), str(path), "exec")
         except (SyntaxError, ValueError) as error:
             reason = f"this is not valid Python: {getattr(error, 'msg', error)}"
             raise self._error(getattr(error, "lineno", None), None, reason) from None
-        self._tree = ast.parse(text)
         # The statement that defines each name last.
-        self._statements = {name: each for each in self._tree.body for name in _names_defined_by(each)}
+        self._statements = {name: each for each in self.tree.body for name in _names_defined_by(each)}
+
+    def run(self, names: dict[str, Any]) -> None:
+        names[GUARD] = refusing_rounded_floats
+        exec(self._code, names)
 
     def _error(self, line: int | None, formula: str | None, reason: str) -> LocatedError:
         place = [str(self.path), *([f"line {line}"] if line else []), *([f"in {formula}"] if formula else [])]
@@ -78,10 +85,15 @@ class Source:
             names += sorted({node.id for node in nodes if isinstance(node, ast.Name)}.difference(names))
         return self.error_in(name, reason)
 
-    def check_spelling(self, redefined: list[str]) -> None:
-        """A name that nothing uses is harmless, unless it was meant to be one of ours."""
+    def check_names(self, known: list[str], redefined: list[str]) -> None:
+        """The file has the `known` names of formulas, and has changed those that are `redefined`.
+
+        A name that nothing uses is harmless, unless it was meant to be one of ours.
+        """
+        if self._is_stored:
+            return
         used = {
-            node.id for node in ast.walk(self._tree) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)
+            node.id for node in ast.walk(self.tree) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)
         }
         own = [name for name, each in self._statements.items() if not isinstance(each, ast.ImportFrom)]
         left = {name.lower(): name for name in NAMES if name not in redefined}
@@ -89,8 +101,9 @@ class Source:
             close = difflib.get_close_matches(name.lower(), left, n=1, cutoff=0.75)
             if close and name not in NAMES and (name not in used or not redefined):
                 raise self.error_in(name, f"no formula has this name; did you mean {left[close[0]]}?")
-        if own and not redefined and not set(own) & set(NAMES):
-            raise self.error_in(own[-1], f"this file redefines no formula; their names are {', '.join(NAMES)}")
+        if not redefined and not set(own or known) & set(NAMES):
+            reason = f"this file redefines no formula; their names are {', '.join(NAMES)}"
+            raise self.error_in(own[-1], reason) if own else self._error(None, None, reason)
 
     @contextmanager
     def blamed(self, suspects: tuple[str, ...] = ()) -> Iterator[None]:

@@ -6,6 +6,7 @@ A module knows the digest of its formulas. The file `formulas.json` in its folde
 import json
 import os
 import shlex
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -16,7 +17,7 @@ from heisenrho.runtime.support.files import formulas_digest
 from heisenrho.runtime.support.status import StaleWarning, warn
 
 MANIFEST = "formulas.json"
-MANIFEST_FORMAT = 1
+MANIFEST_FORMAT = 2
 # Modules up to this size are generated in seconds. Larger ones take minutes, and have to be asked for.
 QUICK_SITES = 6
 # The package's XXZ modules come from this file, beside the one that the manifest names.
@@ -29,6 +30,7 @@ class Snapshot(NamedTuple):
     digest: str
     own: str  # the text of the user's file
     ours: str  # that of formulas.py, which supplies the rest
+    neighbours: Mapping[str, str] = {}  # the files that it imports, by their paths from its folder; not in format 1
 
 
 class Manifest(NamedTuple):
@@ -67,22 +69,24 @@ def generate_command(folder: Path, manifest: Manifest | None, is_verified: bool,
 
 
 @lru_cache(64)
-def _digest_of(path: str, modified: int, size: int) -> str:
-    return formulas_digest(Path(path).read_bytes())
+def _digest_of(paths: tuple[str, ...], *stamps: tuple[int, int]) -> str:
+    return formulas_digest(*(Path(path).read_bytes() for path in paths))
 
 
 class Freshness:
-    """For one module. A check costs one look at the date of the formulas file."""
+    """For one module. A check costs one look at the date of each file of the formulas."""
 
     def __init__(self, family: str, sites: int, origin: Origin, folder: Path, manifest: Manifest) -> None:
         self._family, self._sites, self._origin, self._folder, self._manifest = family, sites, origin, folder, manifest
         source = folder / manifest.source
-        self._source = os.path.normpath(source.with_name(XXZ_SOURCE) if family == XXZ else source)
+        own = source.with_name(XXZ_SOURCE) if family == XXZ else source
+        neighbours = [source.parent / file for file in manifest.snapshot.neighbours] if manifest.snapshot else []
+        self._sources = tuple(os.path.normpath(path) for path in (own, *neighbours))
 
     def _current_digest(self) -> str:
         with suppress(OSError):
-            status = os.stat(self._source)
-            return _digest_of(self._source, status.st_mtime_ns, status.st_size)
+            stamps = [(status.st_mtime_ns, status.st_size) for status in map(os.stat, self._sources)]
+            return _digest_of(self._sources, *stamps)
         # A folder may travel without its formulas. Its modules must then agree with the last that were written.
         return (self._manifest.snapshot or self._origin).digest
 
@@ -94,5 +98,5 @@ class Freshness:
             sizes = [sites for sites in module_sizes(self._folder) if sites <= QUICK_SITES or sites == self._sites]
             command = generate_command(self._folder, self._manifest, self._origin.is_verified, sizes)
             again = "load the modules again" if self._manifest.snapshot else "start Python again"
-            name = f"{self._family}{self._sites}"
-            warn(StaleWarning(f"{name} is older than {self._source}; run `{command}`, and then {again}"))
+            name, sources = f"{self._family}{self._sites}", " or ".join(self._sources)
+            warn(StaleWarning(f"{name} is older than {sources}; run `{command}`, and then {again}"))

@@ -25,7 +25,7 @@ from heisenrho.runtime.tiers.assembly import Contexts
 from heisenrho.runtime.tiers.poles import pole_cause, pole_sites
 
 # Each set of values of the parameters has its own polynomials for ω.
-REMEMBERED_VALUES = 32
+REMEMBERED_VALUES = 8
 
 
 class Evaluator:

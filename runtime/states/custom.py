@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import mpmath
-from flint import acb, arb, ctx
+from flint import acb, arb, ctx, fmpq
 
-from heisenrho.runtime.numbers.balls import magnitude
+from heisenrho.runtime.numbers.balls import GUARD_BITS, magnitude
+from heisenrho.runtime.states.forms import Moving
 
 # For what the user's own formula loses where λ nearly coincide, or nearly differ by 1.
 EXTRA_BITS = 128
@@ -76,6 +77,13 @@ class UsersOmega:
                 self.check_symmetric(a, b, value)
             error = arb(0, arb(2) ** -ctx.prec * (1 + arb(abs(value))))
             return acb(arb(value.real) + error, arb(value.imag) + error)
+
+    def is_calm(self, a: Moving, b: Moving, radius: fmpq, bits: int) -> bool:
+        """Values can show no more than that ω has its own value at equal λ already 2^−bits of the radius away."""
+        if a.lam != b.lam or not (at_point := self.on_balls(a.lam.ball(), b.lam.ball())).is_finite():
+            return True
+        aside = self.on_balls(*(site.lam.ball() + acb(0, radius * site.speed / 2**bits) for site in (a, b)))
+        return bool(abs(aside - at_point) < (1 + abs(at_point)) * arb(2) ** (GUARD_BITS - bits))
 
     def of_point(self, lam: Sequence[acb]) -> Callable[[int, int], acb]:
         return lambda i, j: self.on_balls(lam[i], lam[j])

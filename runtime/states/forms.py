@@ -20,6 +20,13 @@ SHIFT_INVARIANT = 2  # every λ, of each kind by its differences
 ANYWHERE = 3  # every λ, in complex arithmetic
 
 
+class Moving(NamedTuple):
+    """A site at lam + speed·h, where lam is an exact number and h is small."""
+
+    lam: Any
+    speed: int
+
+
 class LaneKernels(NamedTuple):
     """How one state evaluates ω on one kind of point. At imaginary points both kernels get λ/i."""
 
@@ -72,6 +79,8 @@ class PairOmega(NamedTuple):
     lanes: LaneOmega | None = None
     is_bounded_on_axis: bool = True  # whether ρ is known to have no poles near imaginary λ
     is_complex: bool = False  # whether its lanes are complex at real λ
+    # (two sites, a radius, bits) tells whether ω has no narrow feature as they move that far. None: it never has.
+    is_calm: Callable[[Moving, Moving, Any, int], bool] | None = None
 
 
 class AnisotropicOmega(NamedTuple):

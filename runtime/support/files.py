@@ -23,9 +23,9 @@ def file_digest(path: str | Path) -> str:
     return digest(Path(path).read_bytes())
 
 
-def formulas_digest(source: bytes) -> str:
-    """The same whichever line ends a checkout has."""
-    return digest(source.replace(b"\r\n", b"\n"))
+def formulas_digest(*sources: bytes) -> str:
+    """Of a formulas file and any that it imports. It is the same whichever line ends a checkout has."""
+    return digest(b"\0".join(sources).replace(b"\r\n", b"\n"))
 
 
 def code_digest(path: str | Path) -> str:

@@ -61,8 +61,9 @@ class _Runs:
             self._lam_step = fmpq(0)
         # η multiplies the differences, so large ones need a smaller step of Δ.
         self._delta_step = step / 4 ** int(max(gaps, default=fmpq(0)).ceil()).bit_length()
-        # At Δ = 0 the series for ω divides by zero too, however few sites there are.
-        distance = min(resonance_distance(state.delta, circuit.sites), abs(state.delta - 1), abs(state.delta))
+        # However few sites there are, ω divides by zero too: its series at Δ = 0, and a ring's at Δ = −1/2.
+        own_zeros = (abs(state.delta - zero) for zero in (1, 0, Fraction(-1, 2)))
+        distance = min(resonance_distance(state.delta, circuit.sites), *own_zeros)
         if distance > self._delta_step / 2:
             self._delta_step = Fraction(0)
         if self._lam_step == self._delta_step == 0:

@@ -1,8 +1,8 @@
 """Tier 4 for a state whose ω is known only by its values, so that no Cauchy bound is at hand.
 
-Where a formula would divide by zero, the λ move apart by a tiny step. Where poles may be
-near, a far smaller step must give the same result. Rounding errors are bounded by the
-balls; the effect of the step is estimated.
+Where a formula would divide by zero, the λ move apart by a step that is tiny beside the narrowest feature of ω there.
+Where poles may be near, a far smaller step must give the same result. Rounding errors are bounded by the balls;
+the effect of the step is estimated.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,11 +13,13 @@ from flint import acb, arb, fmpq
 
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.numbers.balls import GUARD_BITS, MOST_BITS, Exact, disc, log2, magnitude, working_precision
-from heisenrho.runtime.states.forms import OmegaOfPoint, PairOmega
+from heisenrho.runtime.states.forms import Moving, OmegaOfPoint, PairOmega
 
 SMALLER_STEP_BITS, ATTEMPTS = 32, 24
 # Each bit of ω's size costs several of working precision. A step beside a pole may add a multiple of its own bits.
 LARGEST_OMEGA_BITS, HIGHEST_POLE_ORDER = 2**14, 16
+# The radii 2^−8, 2^−16, ..., of which the last is far below the smallest float.
+RADIUS_BITS = [2**k for k in range(3, 12)]
 
 
 def _bounded(of_pair: Callable[[int, int], acb], most_bits: int, i: int, j: int) -> acb:
@@ -71,14 +73,30 @@ def _settled(circuit: Circuit, omega: OmegaOfPoint, lam: Sequence[Exact], step: 
     raise ValueError("ρ does not settle as the λ approach this point; the state's ω may not be analytic there")
 
 
+def _calm_bits(state: PairOmega, a: Moving, b: Moving, bits: int) -> int:
+    """Of the first radius within which ω is calm. On a cut, or where its formula is 0/0, there may be none."""
+    heights = max(part.height_bits() for site in (a, b) for part in site.lam)
+    for radius_bits in RADIUS_BITS if state.is_calm else ():
+        with working_precision(2 * (bits + radius_bits) + heights):
+            if state.is_calm and state.is_calm(a, b, fmpq(1, 2**radius_bits), bits):
+                return radius_bits
+    return 0
+
+
+def _first_step(state: PairOmega, lam: Sequence[Exact], bits: int) -> fmpq:
+    sites = [Moving(value, speed) for speed, value in enumerate(lam, start=1)]
+    calm_bits = max((_calm_bits(state, a, b, bits) for a, b in combinations(sites, 2)), default=0)
+    return fmpq(1, 2 ** (bits + GUARD_BITS + calm_bits))
+
+
 def enclose_by_approach(circuit: Circuit, state: PairOmega, lam: Sequence[Exact], bits: int) -> list[acb] | None:
     """Balls of radius about 2^−bits around the components; None on a pole."""
-    omega, step = state.on_balls(bits), fmpq(1, 2 ** (bits + GUARD_BITS))
+    omega = state.on_balls(bits)
     is_regular = all(a.less(b).distance(k) for a, b in combinations(lam, 2) for k in circuit.singularities.removable)
     values = _at_step(circuit, omega, lam, fmpq(0), bits) if is_regular else None
     if values is None:
         is_bounded = state.is_bounded_on_axis and not any(value.real for value in lam)
-        values = (_at_step if is_bounded else _settled)(circuit, omega, lam, step, bits)
+        values = (_at_step if is_bounded else _settled)(circuit, omega, lam, _first_step(state, lam, bits), bits)
     if values is None:
         return None
     with working_precision(bits + GUARD_BITS + _size(values)):

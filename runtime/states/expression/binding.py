@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import acb, fmpq
+from flint import acb, arb, fmpq
 
 from heisenrho.runtime.circuit.tables import ExpressionTables
 from heisenrho.runtime.numbers.balls import working_precision
+from heisenrho.runtime.numbers.germs import MayHaveCut, MayHavePole, germ_of
 from heisenrho.runtime.states.expression.lookup import even_lanes
 from heisenrho.runtime.states.expression.rational import COEFFICIENT_BITS, rational_lanes
-from heisenrho.runtime.states.forms import PairOmega
+from heisenrho.runtime.states.forms import Moving, PairOmega
 
 # Where ω shows whether it is real. Each polynomial checks that again for itself.
 GENERIC_DIFFERENCE = 0.0371
@@ -31,7 +32,17 @@ def expression_omega(
     def of_point(lam: Sequence[acb]) -> Callable[[int, int], acb]:
         return lambda i, j: on_balls(lam[i] - lam[j]) if tables.arguments == 1 else on_balls(lam[i], lam[j])
 
-    omega = PairOmega(lambda bits: of_point, is_bounded_on_axis=False)
+    def is_calm(a: Moving, b: Moving, radius: fmpq, bits: int) -> bool:
+        """Whether ω is proved to change by no more than its size, apart from any pole at the point itself."""
+        lines = [Moving(a.lam.less(b.lam), a.speed - b.speed)] if tables.arguments == 1 else [a, b]
+        try:
+            germ = germ_of(on_balls, [(line.lam.ball(), line.speed) for line in lines], arb(radius))
+        except (MayHaveCut, MayHavePole):
+            return False
+        values, floor = (germ.on_disc[0], 0) if germ.order < 0 else (germ.bound(), 1)
+        return bool(values.rad() < floor + values.abs_lower())
+
+    omega = PairOmega(lambda bits: of_point, is_bounded_on_axis=False, is_calm=is_calm)
     if tables.arguments == 1:
         with working_precision(COEFFICIENT_BITS):
             is_complex = not on_balls(acb(GENERIC_DIFFERENCE)).imag.contains(0)

@@ -11,7 +11,7 @@ import numpy as np
 
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.records import Record
-from heisenrho.runtime.jit.routines import slot_value
+from heisenrho.runtime.jit.routines import SlotError, call_back
 from heisenrho.runtime.numbers.cells import Cells, floats_of
 from heisenrho.runtime.numbers.constants import floats_at, record_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
@@ -20,12 +20,20 @@ from heisenrho.runtime.numbers.lanewise import real_part
 from heisenrho.runtime.states.expression.pieces import CUT, FITTED, SHELLS, SQUARE, Pieces, most_terms
 from heisenrho.runtime.states.forms import ANYWHERE, SHIFT_INVARIANT, LaneKernels, LaneOmega
 
-# The slots of the squares about the origin, for two limbs and for three.
-_TABLES = np.dtype([("shells", "i8", (2, SHELLS))])
+# For two limbs and for three: `Pieces.request`, and the addresses of the squares about the origin, once known.
+_TABLES = np.dtype([("requests", "i8", 2), ("shells", "i8", (2, SHELLS))])
 _tables_at, _square_at = record_at(_TABLES), record_at(SQUARE)
 # The cells into which the lanes' squares are gathered.
 _DIFFERENCE, _CENTRE, _INVERSE_RADIUS, _NOISE, _COEFFICIENTS = range(5)
 NO_SQUARE = 0
+
+
+@kernel
+def _requested(request: int, number: int) -> int:
+    found = call_back(request, number)
+    if found == 0:
+        raise SlotError
+    return found
 
 
 @kernel
@@ -36,11 +44,18 @@ def _locate(address: int, limbs: int, kind: int, real: float, imaginary: float) 
         shell, half_side = shell + 1, 3 * half_side
         if shell == SHELLS:
             return NO_SQUARE
-    found = slot_value(_tables_at(address).shells[limbs - 2, shell])
+    tables = _tables_at(address)
+    request = tables.requests[limbs - 2]
+    if not tables.shells[limbs - 2, shell]:
+        tables.shells[limbs - 2, shell] = _requested(request, shell)
+    found = tables.shells[limbs - 2, shell]
     square = _square_at(found)
     while square.fate == CUT:
         inner, x, y = square.side / 6, real - square.centre[0], imaginary - square.centre[1]
-        found = slot_value(square.children[1 + (x > inner) - (x < -inner), 1 + (y > inner) - (y < -inner)])
+        child = 3 * (1 + (x > inner) - (x < -inner)) + 1 + (y > inner) - (y < -inner)
+        if not square.children[child]:
+            square.children[child] = _requested(request, 9 * found + child)
+        found = square.children[child]
         square = _square_at(found)
     return found if square.fate == FITTED and square.coefficients[kind] else NO_SQUARE
 
@@ -119,6 +134,6 @@ KERNELS = tuple(
 def even_lanes(function: Callable[[Any], Any], is_complex: bool) -> LaneOmega:
     """For this function on balls. One that is complex on the axes has no use for real arithmetic."""
     pieces = [Pieces(function, limbs) for limbs in (2, 3)]
-    tables = Record(_TABLES, keep=pieces, shells=[each.shells.tolist() for each in pieces])
+    tables = Record(_TABLES, keep=pieces, requests=[each.request.address for each in pieces], shells=0)
     domain = ANYWHERE if is_complex else SHIFT_INVARIANT
     return LaneOmega(tables, KERNELS, _COEFFICIENTS + most_terms(3), domain, reach=distance_to_poles)

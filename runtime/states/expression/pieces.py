@@ -1,24 +1,23 @@
 """Polynomials that equal an analytic function to the last limb, each on one square of the complex plane.
 
-The function is sampled on a circle around a square, and a Fourier transform gives its Taylor coefficients. A pole or
-a cut inside that circle shows as negative powers, and one just outside as slow decay. Either way the last coefficients
-stay large, and the square is cut into nine. So squares shrink toward singularities, which need not be known.
-A removable singularity does no harm, as the circle passes it by.
+The function must be proved analytic on a disc around the square, since samples on its rim can miss poles inside.
+A Fourier transform of those samples then gives the Taylor coefficients, whose last must be negligible. If either step
+fails, the square is cut into nine. So squares shrink toward singularities, which need not be known.
 
 Cutting in three keeps the centres of the middle squares on the axes, where the coefficients can be real.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_poly, arb
 
 from heisenrho.runtime.jit.records import Record
-from heisenrho.runtime.jit.routines import Slot
+from heisenrho.runtime.jit.routines import Callback
 from heisenrho.runtime.numbers.balls import as_limbs, working_precision
+from heisenrho.runtime.numbers.germs import MayHaveCut, MayHavePole, germ_of
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, KINDS, REAL
 
 # What a square turned out to be.
@@ -27,7 +26,7 @@ SQUARE = np.dtype([
     ("fate", "i8"),
     ("centre", "f8", 2),
     ("side", "f8"),
-    ("children", "i8", (3, 3)),  # slots, by the real and the imaginary part
+    ("children", "i8", 9),  # their addresses, once known; by the real part, and then the imaginary part
     # The polynomial, in u = (x − centre) · inverse_radius
     ("inverse_radius", "f8"),
     ("terms", "i8"),
@@ -35,13 +34,14 @@ SQUARE = np.dtype([
     ("noise", "f8"),  # its error, in rounding units
     ("reach", "f8"),  # how far from any point of the square the function stays analytic and moderate
 ])  # fmt: skip
+_NO_POLYNOMIAL = Record(SQUARE, **dict.fromkeys(SQUARE.names or (), 0) | {"fate": LEFT_TO_BALLS})
 
 # Squares about the origin have the sides 1, 3, 9, ... Farther out than these, differences go to balls.
 SHELLS = 48
 # In sides of the square: a disc that holds it, and the circle of the samples.
 SERVED_RADIUS, SAMPLED_RADIUS = 0.72, 1.47
 NODES_PER_LIMB = 32
-# The last eighth of the coefficients also holds the powers from −1 down. It must be this many bits below the last limb.
+# The last eighth of the coefficients must be this many bits below the last limb.
 SPARE_BITS = 6
 # Most squares that have to be cut show it at a glance.
 GLANCE_NODES, GLANCE_BITS = 16, 20
@@ -49,7 +49,10 @@ GLANCE_NODES, GLANCE_BITS = 16, 20
 SMALLEST_SIZE, LARGEST_SIZE = 2.0**-64, 1e30
 # Points nearer to a singularity are rare, and squares for them would cost more than balls.
 SMALLEST_SIDE = 1e-7
-MOST_SQUARES = 100_000
+# Points can lie on a cut, where no square will ever serve them. This side is a share of the distance from 0, or of 1.
+SMALLEST_SIDE_ON_CUT = 0.02
+# Each takes a few kilobytes.
+MOST_SQUARES = 20_000
 # Samples can agree with a polynomial by aliasing. A point between them cannot.
 SPOT = 0.77 + 0.31j
 
@@ -76,38 +79,50 @@ def _reach(sizes: np.ndarray, radius: float) -> float:
 
 
 class Pieces:
-    """Of one function on balls. Compiled code asks for a square through its slot, when a point first falls into it."""
+    """Of one function on balls. Compiled code asks for a square when a point first falls into it."""
 
     def __init__(self, function: Callable[[acb], acb], limbs: int) -> None:
         self._function, self._limbs = function, limbs
-        self._slots: list[Slot] = []
         self._squares: dict[tuple[complex, float], Record] = {}
-        self.shells = np.array([self._slot(0j, 3.0**shell) for shell in range(SHELLS)])
+        self._places: dict[int, tuple[complex, float]] = {}  # the centre and the side, by the square's address
+        self.request = Callback(self._requested)
 
-    def _slot(self, centre: complex, side: float) -> int:
-        self._slots.append(slot := Slot(lambda: self._address(centre, side)))
-        return slot.address
+    def _requested(self, number: int) -> int:
+        """The address of the shell with this number; or for 9a + k, of child k of the square at the address a."""
+        if number < SHELLS:
+            return self._address(0j, 3.0**number)
+        (centre, side), (right, up) = self._places[number // 9], divmod(number % 9, 3)
+        return self._address(centre + complex(right - 1, up - 1) * side / 3, side / 3)
 
     def _address(self, centre: complex, side: float) -> int:
         # Threads take turns at flint's precision anyway, so its lock is the only one.
         with working_precision(53 * self._limbs + 64):
+            if len(self._squares) >= MOST_SQUARES:
+                return self._squares.get((centre, side), _NO_POLYNOMIAL).address
             if (centre, side) not in self._squares:
-                self._squares[centre, side] = self._square(centre, side)
+                self._squares[centre, side] = square = self._square(centre, side)
+                self._places[square.address] = centre, side
             return self._squares[centre, side].address
 
     def _square(self, centre: complex, side: float) -> Record:
         fields = dict.fromkeys(SQUARE.names or (), 0) | {"centre": (centre.real, centre.imag), "side": side}
-        if side < SMALLEST_SIDE * max(1, abs(centre) / 1000) or len(self._squares) > MOST_SQUARES:
-            return Record(SQUARE, **fields | {"fate": LEFT_TO_BALLS})
-        inverse_radius = 1 / (SAMPLED_RADIUS * side)
-        fit = self._fit(centre, inverse_radius)
+        if side < SMALLEST_SIDE * max(1, abs(centre) / 1000):
+            return _NO_POLYNOMIAL
+        inverse_radius, fit = 1 / (SAMPLED_RADIUS * side), None
+        try:
+            germ_of(self._function, [(acb(centre), 1)], 1 / arb(inverse_radius)).bound()
+        except MayHaveCut:
+            if side < SMALLEST_SIDE_ON_CUT * max(1, abs(centre)):
+                return _NO_POLYNOMIAL
+        except MayHavePole:
+            pass
+        else:
+            fit = self._fit(centre, inverse_radius)
         if fit and fit.sizes.max() > LARGEST_SIZE and side <= 1:
-            return Record(SQUARE, **fields | {"fate": LEFT_TO_BALLS})
+            return _NO_POLYNOMIAL
         if fit and fit.sizes.max() <= LARGEST_SIZE and _reach(fit.sizes, 1 / inverse_radius) >= 1 / inverse_radius:
             return self._fitted(fit, centre, inverse_radius, fields)
-        steps = product((-1, 0, 1), repeat=2)
-        children = [self._slot(centre + complex(*step) * side / 3, side / 3) for step in steps]
-        return Record(SQUARE, **fields | {"fate": CUT, "children": np.reshape(children, (3, 3)).tolist()})
+        return Record(SQUARE, **fields | {"fate": CUT})
 
     def _values(self, centre: complex, inverse_radius: float, turns: Sequence[acb], bits: int) -> list[acb] | None:
         """At u = each of `turns`, to that many bits. The formula may cancel, so the precision rises if need be."""

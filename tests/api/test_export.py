@@ -6,7 +6,10 @@ import os
 from importlib import import_module
 
 import numpy as np
+import pandas
 import pytest
+import xarray as xr
+from support import assert_close
 
 import heisenrho as hr
 from heisenrho.sweeps.io.point_files import read_points
@@ -118,7 +121,32 @@ def test_export_and_a_table_from_python(tmp_path):
 
     table = hr.as_table(result)
     assert list(table) == ["a", "g", "lam1_real", "lam1_imag", "lam2_real", "lam2_imag", "h", "c_real", "c_imag"]
-    assert len(table) == 6 and table.query("a == 0 and g == 2").h.item() == pytest.approx(0.5 - 2 * np.log(2))
+    assert len(table) == 6 and table.query("a == 0 and g == 2").h.item() == pytest.approx(
+        0.5 - 2 * np.log(2), abs=1e-12, rel=0
+    )
     assert hr.as_table(result.transpose("site", "g", "a").sel(g=2, site=[2])).lam2_imag.tolist() == [0, 0.5, 1]
     with pytest.raises(ValueError, match="keeps lam"):
         hr.as_table(result.mean("a"))
+
+
+@pytest.mark.parametrize(
+    ("axis", "expected"),
+    [
+        (xr.DataArray([4, 6], dims="L"), [4, 4, 6, 6]),
+        ("L", [0, 0, 1, 1]),
+        (xr.DataArray(["=short", 'long, "6"'], dims="L"), ["=short", "=short", 'long, "6"', 'long, "6"']),
+    ],
+)
+def test_an_axis_from_concat_and_one_fixed_by_sel_are_columns(axis, expected, tmp_path):
+    def of_ring(length):
+        observe = {"e": "g*S1.S2", "diagonal": lambda rho: rho[:, [0, 1], [0, 1]].real}
+        return hr.sweep(lambda t: [0, t], {"t": [0, 0.5], "g": [1, 2]}, observe=observe, state=hr.Ring(length))
+
+    both = xr.concat([of_ring(4), of_ring(6)], axis, coords="minimal", compat="override").sel(g=2)
+    hr.export(both, tmp_path / "both.csv")
+    table, written = hr.as_table(both), pandas.read_csv(tmp_path / "both.csv")
+    assert list(table)[:3] == ["L", "t", "g"] and list(table)[-3:] == ["e", "diagonal[0]", "diagonal[1]"]
+    assert table.L.tolist() == expected and table.g.tolist() == [2] * 4
+    assert table.e.tolist() == both.e.values.ravel().tolist() and table.lam2.tolist() == [0, 0.5] * 2
+    assert written.L.tolist() == ["'" + each if each == "=short" else each for each in expected]
+    assert_close(written.drop(columns="L"), table.drop(columns="L"), atol=1e-15, rtol=0)

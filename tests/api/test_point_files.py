@@ -1,5 +1,9 @@
 """Tables of points as people save them."""
 
+import json
+import re
+import zipfile
+
 import numpy as np
 import openpyxl
 import pytest
@@ -31,6 +35,8 @@ def read(tmp_path):
         "0,1\t-0,2\n1,5\t0,25",
         '"0,1","-0,2"\n"1,5","0,25"',
         "# l1 l2\n1D-1  -2*^-1 # first\n1.5 .25",
+        "# my points\n0.1 -0.2\n1.5 0.25",
+        "```json\n[[0.1, -0.2], [1.5, 0.25]]\n```",
         "l2,,l1\n-0.2,,0.1\n0.25,,1.5",
         "lam2,t,lam1\n-0.2,7,0.1\n0.25,nan,1.5",
     ],
@@ -77,7 +83,7 @@ def test_labels_are_left_out_with_a_notice(read, text, capsys):
         ("l2,l3\n0.1,0.2", "count from 0 or 1"),
         ("lam1,lam1_imag\n0.1,0.2", "once each"),
         ("re,im,re,im\n0.1,0.2,0.3,0.4", "two columns are headed"),
-        ("l1_abs,l1_arg\n0.1,0.2", "parts of one"),
+        ("l1_abs,l1_arg\n0.1,0.2", "parts of one λ"),
         ("# Re l1  Im l1  Re l2  Im l2\n0.1 0.2 0.3 0.4", "imaginary parts"),
         ("l1_imag,l2_imag\n0,0.3j", "is complex"),
         ("(0.1, 0.2)\n(0.3, 0.4)", "line 1"),
@@ -206,3 +212,113 @@ def test_size_limit(read, monkeypatch):
     monkeypatch.setattr(table_lines, "MAX_TEXT_BYTES", 3)
     with pytest.raises(ValueError, match="limit"):
         read("0.1,0.2")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{0., 0.3*I}\n{0.1*I, 0.45*I}\n",
+        "{{0, 0.3 I}, {0.1 I, 0.45 I}}",
+        "pts = {{0, 0.3*I},\n {0.1*I,\n  0.45*I}};\n",
+        "lam1, lam2\n[0, 0.3j],\n# remark\n[0.1j, 0.45j],\n",
+        "[[0.+0.j   0.+0.3j ]\n [0.+0.1j\n  0.+0.45j]]",
+        "array([[0.+0.j  , 0.+0.3j ],\n       [0.+0.1j , 0.+0.45j]])",
+        "[(0, 0.3j), (0.1j, 0.45j)]",
+        "(0, 0.3j)\n(0.1j, 0.45j)",
+        json.dumps([[0, "0.3j"], ["0.1j", "0.45j"]], indent=2),
+        json.dumps({"note": "mine", "lam": [[0, "0.3j"], ["0.1j", "0.45j"]]}),
+        json.dumps({"points": [[0, "0.3j"], ["0.1j", "0.45j"]]}),
+        json.dumps([{"lam2_imag": 0.3, "lam1_imag": 0}, {"lam1_imag": 0.1, "lam2_imag": 0.45}], indent=1),
+        "(0,0) (0,0.3)\n(0,0.1) (0,0.45)",
+        "theta_re,theta_im,phi_re,phi_im\n0,0,0,0.3\n0,0.1,0,0.45",
+        "t,lam1_imag,lam2_imag\n0.5,0,0.3\n0.7,0.1,0.45",
+        "left,right\n0j,0.3j\n0.1j,0.45j",
+        "BM,lam1,lam2\na,0,0.3j\nb,0.1j,0.45j",
+        "MZ run\n0,0.3j\n0.1j,0.45j",
+        "PAR1,PAR2\n0j,0.3j\n0.1j,0.45j",
+    ],
+)
+def test_ordinary_ways_to_write_two_points(read, text):
+    assert read(text).tolist() == [[0, 0.3j], [0.1j, 0.45j]]
+
+
+def test_pairs_of_whole_numbers_are_complex_like_the_other_pairs(read):
+    assert read("(0,1) (0,2)\n(0,0.3) (0,0.8)\n(1,3) (0,2)").tolist() == [[1j, 2j], [0.3j, 0.8j], [1 + 3j, 2j]]
+
+
+def test_pandas_header_beside_a_named_index(read):
+    text = "sample,0,1,2\n0,0j,0.3j,-0.8j\n1,0.1j,0.45j,0.7j"
+    assert read(text, ["2", "3", "4"]).tolist() == [[0, 0.3j, -0.8j], [0.1j, 0.45j, 0.7j]]
+    with pytest.raises(ValueError, match=r"'sample'.*--columns"):
+        read(text)
+
+
+@pytest.mark.parametrize("columns", [None, ["2", "3"]])
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("sample,0,1,2\na,0j,0.3j,-0.8j\nb,0.1j,0.45j,0.7j", "line 1.*column numbers"),
+        ("Probe;1;2\na;0,5;0,3\nb;0,1;0,4", "line 1.*column numbers"),
+        (
+            "  2  3  1\n (0.0,0.0) (0.0,0.3) (0.0,0.4)\n (0.0,0.1) (0.0,0.45) (0.0,0.5)",
+            "line 1 may be the table's shape",
+        ),
+        ("name,lam1,lam2\nfirst,0.1,0.35\nsecond,0.25,0.5\nTotal,0.35,0.85", "line 4 may sum up"),
+        ("id;lam1;lam2\n1;0,1;0,3\n2;0,2;0,5\n3;0,7;0,9\nMittel;0,3333;0,5667\nMax;0,7;0,9", "line 5 may sum up"),
+        ("id,lam1,lam2\n" + "7,0.25j,0.5j\n" * 500 + ",125j,250j", "line 502 may sum up"),
+        ("[[[0, 0], [0, 0.3]], [[0, 0.1], [0, 0.45]]]", "brackets"),
+        ("{0, 0} {0, 0.3}\n{0, 0.1} {0, 0.45}", "brackets"),
+        ("[(0.0, 0.3), (0.1, 0.45)]", "brackets"),
+        ("[0 0.3\n0.1 0.45]", "brackets"),
+        ("[0, 0.3; 0.1, 0.45]", "brackets"),
+        ("[[0, 0.3], [0.1, 0.45]", "brackets"),
+        ('{"real": [[0, 0.3]], "imag": [[0.1, 0.45]]}', "brackets"),
+    ],
+    ids=lambda text: str(text)[:20],
+)
+def test_a_row_that_may_be_no_point_is_refused_whichever_columns_are_picked(read, text, message, columns):
+    with pytest.raises(ValueError, match=message):
+        read(text, columns)
+
+
+def test_a_regular_grid_is_no_sum(read):
+    for labels in ([""] * 3, ["p1,", "p2,", "p3,"], ["a,", "b,", "c,"], ["7,", "3,", "12,"]):
+        header = "name," * bool(labels[0]) + "lam1,lam2\n"
+        text = header + "\n".join(f"{label}0,0.{k}j" for k, label in enumerate(labels, 1))
+        assert read(text).tolist() == [[0, 0.1j], [0, 0.2j], [0, 0.3j]]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Realteil 1;Imaginärteil 1;Realteil 2;Imaginärteil 2",
+        "Ré(λ1);Im(λ1);Ré(λ2);Im(λ2)",
+        "Re(λ1);Мним(λ1);Re(λ2);Мним(λ2)",
+        "虚部1;虚部2;虚部3;虚部4",
+        "x1;y1;x2;y2",
+        "Betrag;Phase;Gewicht;Fehler",
+    ],
+)
+def test_a_heading_that_may_name_a_part_is_refused(read, header):
+    text = header + "\n0,2;0;0;0,3\n0,1;0,1;0;0,45"
+    with pytest.raises(ValueError, match=r"may be a part of a λ.*--columns"):
+        read(text)
+    assert read(text, ["1", "3"]).real.tolist() == [[0.2, 0], [0.1, 0]]
+
+
+def test_formulas_count_only_if_the_workbook_has_computed_them(tmp_path):
+    def saved(header, is_computed):
+        book = openpyxl.Workbook()
+        book.active.append(header), book.active.append([0.1, 0.2, "=A2/2"])
+        book.calculation.fullCalcOnLoad = None if is_computed else True
+        book.save(tmp_path / "plain.xlsx")
+        with zipfile.ZipFile(tmp_path / "plain.xlsx") as plain, zipfile.ZipFile(tmp_path / "p.xlsx", "w") as valued:
+            for name in plain.namelist():
+                value = b"<v>0.05</v>" if is_computed else b"<v>0</v>"
+                valued.writestr(name, re.sub(rb"<v ?/>|<v></v>", value, plain.read(name)))
+        return tmp_path / "p.xlsx"
+
+    assert read_points(saved(["l1", "l2", "l3"], is_computed=True)).tolist() == [[0.1, 0.2, 0.05]]
+    assert read_points(saved(["l1", "l2", "weight"], is_computed=False)).tolist() == [[0.1, 0.2]]
+    with pytest.raises(ValueError, match=r"line 2, column 3.*no saved value"):
+        read_points(saved(["l1", "l2", "l3"], is_computed=False))

@@ -47,7 +47,21 @@ def _point_dims(dataset: xarray.Dataset) -> list[str]:
     is_sweep = hasattr(dataset, "data_vars") and "lam" in dataset.variables and "site" in dataset["lam"].dims
     if not is_sweep:
         raise ValueError("this takes a Dataset from hr.sweep, or a selection from one that keeps lam and its sites")
-    return [str(dim) for dim in dataset["lam"].dims if dim != "site"]
+    own = [str(dim) for dim in dataset["lam"].dims if dim != "site"]
+    return [str(dim) for dim in dataset.sizes if dim not in dataset["lam"].dims and _is_added(dataset, dim)] + own
+
+
+def _is_added(dataset: xarray.Dataset, dim: Any) -> bool:
+    """Whether this is an axis as `xarray.concat` adds one, which λ may lack, and not that of an array at each point."""
+    dims = [variable.dims for variable in dataset.data_vars.values()]
+    is_shared = all(dim in each for each in dims) or any(each[:1] == (dim,) and len(each) > 1 for each in dims)
+    return is_shared and not re.search(r"_axis_\d+$", str(dim))
+
+
+def _with_every_axis(dataset: xarray.Dataset) -> xarray.Dataset:
+    """An axis without values gets the numbers of its rows, unless it is that of a plain list of points."""
+    unnumbered = [dim for dim in _point_dims(dataset) if dim not in dataset.coords and dim != "point"]
+    return dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in unnumbered})
 
 
 def as_table(dataset: xarray.Dataset) -> pandas.DataFrame:
@@ -63,7 +77,7 @@ def as_table(dataset: xarray.Dataset) -> pandas.DataFrame:
     """
     import pandas
 
-    return pandas.DataFrame(dict(_columns(dataset, _point_dims(dataset))))
+    return pandas.DataFrame(dict(_columns(_with_every_axis(dataset), _point_dims(dataset))))
 
 
 def export(dataset: xarray.Dataset, path: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -125,17 +139,23 @@ def _real_parts(values: Any) -> list[tuple[str, Any]]:
 def _write_csv(dataset: xarray.Dataset, path: Path) -> None:
     dims = _point_dims(dataset)
     with path.open("w", encoding="utf-8", newline="") as file:
-        for k, slab in enumerate(_slabs(dataset, dims)):
+        for k, slab in enumerate(_slabs(_with_every_axis(dataset), dims)):
             columns = list(_columns(slab, dims))
             if k == 0:
                 header = [_as_text(name) for name, _ in columns]
-                if not "".join(header).isascii():
+                if not "".join(header).isascii() or any(values.dtype.kind not in "biuf" for _, values in columns):
                     file.write("\ufeff")  # Excel reads UTF-8 only after this mark.
                 csv.writer(file, lineterminator="\n").writerow(header)
             for start in range(0, len(columns[0][1]), _TEXT_ROWS):
-                # repr gives the shortest digits that read back as the same number.
-                cells = [map(repr, values[start : start + _TEXT_ROWS].tolist()) for _, values in columns]
+                cells = [_cells(values[start : start + _TEXT_ROWS]) for _, values in columns]
                 file.writelines(",".join(row) + "\n" for row in zip(*cells))
+
+
+def _cells(values: np.ndarray) -> Iterator[str]:
+    """repr gives the shortest digits that read back as the same number. An axis may also have words or dates."""
+    if values.dtype.kind in "biuf":
+        return map(repr, values.tolist())
+    return ('"{}"'.format(_as_text(str(value)).replace('"', '""')) for value in values)
 
 
 def _slabs(dataset: xarray.Dataset, dims: list[str]) -> Iterator[xarray.Dataset]:
@@ -153,22 +173,27 @@ def _slabs(dataset: xarray.Dataset, dims: list[str]) -> Iterator[xarray.Dataset]
 def _columns(slab: xarray.Dataset, dims: list[str]) -> Iterator[tuple[str, np.ndarray]]:
     """The heading and the real values of each column."""
     sizes = {dim: slab.sizes[dim] for dim in dims}
-    lam = slab["lam"].transpose(*dims, "site").values
-    sites = [f"lam{site}" for site in (slab["site"].values if "site" in slab.coords else range(1, lam.shape[-1] + 1))]
     taken: set[str] = set()
+
+    def by_point(name: Any) -> np.ndarray:
+        """With the axes of the points first, even those along which it does not change."""
+        variable = slab.variables[name].to_base_variable()
+        return variable.set_dims(sizes | dict(variable.sizes)).values
 
     def named(name: str, values: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
         # Only the λ are headed as such, so that the file reads back as points.
         for suffix, part in _real_parts(values):
             yield _unique(name + suffix + "_" * is_lambda(name + suffix, ["lam"]), taken), np.ravel(part)
 
-    for dim in dims:
-        if dim in slab.coords:
-            yield from named(dim, slab[dim].variable.to_base_variable().set_dims(sizes).transpose(*dims).values)
-    for k, site in enumerate(sites):
-        yield from ((site + suffix, np.ravel(part)) for suffix, part in _real_parts(lam[..., k]))
-    for name, variable in slab.data_vars.items():
-        values = variable.transpose(*dims, ...).values
+    # Among the other coordinates are the axes that `sel` has fixed.
+    others = [name for name, values in slab.coords.items() if name not in dims and set(values.dims) <= set(dims)]
+    for name in [*(dim for dim in dims if dim in slab.coords), *others]:
+        yield from named(str(name), by_point(name))
+    lam = by_point("lam")
+    for k, site in enumerate(slab["site"].values if "site" in slab.coords else range(1, lam.shape[-1] + 1)):
+        yield from ((f"lam{site}{suffix}", np.ravel(part)) for suffix, part in _real_parts(lam[..., k]))
+    for name in (name for name in slab.data_vars if name != "lam"):
+        values = by_point(name)
         for index in np.ndindex(values.shape[len(dims) :]):
             yield from named(str(name) + "".join(f"[{k}]" for k in index), values[(..., *index)])
 

@@ -5,20 +5,21 @@ import sys
 import zipfile
 import zlib
 from collections.abc import Sequence
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from heisenrho.sweeps.io.table_cells import meant_as_number, number, split
-from heisenrho.sweeps.io.table_headings import PICK
+from heisenrho.sweeps.io.table_cells import check_spaced_cells, meant_as_number, number, split
+from heisenrho.sweeps.io.table_headings import PICK, is_lambda
 from heisenrho.sweeps.io.table_layout import Layout, find_layout, pick_columns
-from heisenrho.sweeps.io.table_lines import COMMENT, check_text_size, file_text, numbered_lines
+from heisenrho.sweeps.io.table_lines import COMMENT, check_text_size, file_text, numbered_lines, without_brackets
 from heisenrho.sweeps.io.workbooks import workbook_text
 
-_HEAD_LINES = 2000
-_SLAB_ROWS = 20_000
+_HEAD_LINES, _SLAB_ROWS = 2000, 20_000
+_SUMMARY_ROWS, _SUMMARY_ROUNDING = 6, 1e-3
+_NO_POINT = "start it with # if it is no point"
 _SAVE = "save a real or complex array of shape (points, sites) with numpy.save"
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
@@ -40,13 +41,13 @@ def read_points(path: Path, columns: Sequence[str] | None = None) -> np.ndarray:
                 check_text_size(sum(members.values()))
                 return _read_table(path, workbook_text(path), columns, "\t")
         elif start != b"\x93NUMPY":
-            return _read_table(path, file_text(path), columns, None)
+            return _read_table(path, without_brackets(file_text(path)), columns, None)
         return _read_array(path, columns)
-    except (zipfile.BadZipFile, zlib.error):
+    except (zipfile.BadZipFile, zlib.error, KeyError):
         raise ValueError(f"{path}: the archive is damaged; save it again") from None
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror or error}; check the path") from None
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise ValueError(f"{path}: {error}") from None
 
 
@@ -71,11 +72,8 @@ def _read_array(path: Path, columns: Sequence[str] | None) -> np.ndarray:
     if points.dtype.kind not in "iufc" or points.ndim not in (1, 2) or not points.size:
         raise ValueError(f"the array has type {points.dtype} and shape {points.shape}; {_SAVE}")
     points = np.atleast_2d(points)
-    picked = list(range(points.shape[1]))
-    if columns:
-        picked = [found.used[0] for found in pick_columns(columns, [], points.shape[1])]
-        points = points[:, picked]
-    points = np.asarray(points, dtype=complex if points.dtype.kind == "c" else float)
+    picked = [each.used[0] for each in pick_columns(columns, [], len(points.T))] if columns else range(len(points.T))
+    points = np.asarray(points[:, picked] if columns else points, complex if points.dtype.kind == "c" else float)
     for start in range(0, len(points), _SLAB_ROWS):
         for row, k in np.argwhere(~np.isfinite(points[start : start + _SLAB_ROWS]))[:1]:
             where = f"row {start + row + 1}, column {picked[k] + 1}"
@@ -92,15 +90,17 @@ def _read_table(path: Path, text: str, columns: Sequence[str] | None, delimiter:
     rows = (row for row in chain(head, lines) if row[0] >= layout.first_line and not COMMENT.match(row[1]))
     reader = _RowReader(layout)
     # The first rows are read cell by cell, which settles the decimal mark for the fast reader.
-    slabs = [reader.by_cell(list(islice(rows, 200)))]
+    slabs = [reader.by_cell(last_rows := list(islice(rows, 200)))]
     while slab := list(islice(rows, _SLAB_ROWS)):
         values = reader.at_once([line for _, line in slab])
         slabs.append(reader.by_cell(slab) if values is None else values)
+        last_rows = last_rows[-_SUMMARY_ROWS:] + slab
     if reader.doubt:
         raise ValueError(reader.doubt)
     points = np.concatenate(slabs)
     if not layout.explicit:
         _refuse_counter(points, [found.used[0] for found in layout.lambdas], f"line {layout.first_line}")
+    _refuse_other_rows(points, dict(head)[layout.first_line], last_rows[-_SUMMARY_ROWS:], layout)
     if layout.notice:
         print(f"{path}: {layout.notice}", file=sys.stderr)
     return points
@@ -109,11 +109,23 @@ def _read_table(path: Path, text: str, columns: Sequence[str] | None, delimiter:
 def _refuse_counter(points: np.ndarray, columns: Sequence[int], where: str) -> None:
     """Refuse a column that numbers the rows. Two rows are evidence enough only in the first column."""
     for k, values in enumerate(points.T):
-        if len(values) < (3 if k else 2) or values[0] not in (0, 1) or values[1] != values[0] + 1:
-            continue
-        if (np.diff(values) == 1).all():
-            start = int(values[0].real)
-            raise ValueError(f"{where}, column {columns[k] + 1}: {start}, {start + 1}, … looks like an index; {PICK}")
+        if len(values) >= (3 if k else 2) and values[:2].tolist() in ([0, 1], [1, 2]) and (np.diff(values) == 1).all():
+            raise ValueError(f"{where}, column {columns[k] + 1} counts the rows, and looks like an index; {PICK}")
+
+
+def _refuse_other_rows(points: np.ndarray, first: str, last_rows: Sequence[tuple[int, str]], layout: Layout) -> None:
+    """A first row that counts the others; or a late one with a new kind of label, and their sum or mean."""
+    sizes = first.replace(layout.delimiter or " ", " ").split()
+    is_shape = str(len(points) - 1) in sizes and all(re.fullmatch(r"[1-9]\d*", size) for size in sizes)
+    if is_shape and not any(map(is_lambda, layout.names)):
+        raise ValueError(f"line {layout.first_line} may be the table's shape; {_NO_POINT}, or write 2 as 2.0")
+    words = (filterfalse(meant_as_number, split(line, layout.delimiter)) for _, line in last_rows)
+    labels = [re.sub(r"\b[a-zA-Z]\b|\d+", "0", str([*row])) for row in words]  # p1 and p2, or a and b, are of a kind
+    for row in range(max(-len(last_rows) + 1, 2 - len(points)), 0):
+        above, slack = points[:row], _SUMMARY_ROUNDING * abs(points[:row]).sum(axis=0)
+        is_summary = any((abs(points[row] * count - above.sum(axis=0)) <= slack).all() for count in (1, len(above)))
+        if is_summary and slack.any() and labels[row] != labels[row - 1]:
+            raise ValueError(f"line {last_rows[row][0]} may sum up the rows above; {_NO_POINT}, or move it up")
 
 
 class _RowReader:
@@ -131,6 +143,7 @@ class _RowReader:
         layout, table = self.layout, []
         for position, line in rows:
             cells = split(line, layout.delimiter)
+            check_spaced_cells(cells if layout.delimiter is None else [])
             while len(cells) > layout.width and not cells[-1]:
                 cells.pop()
             if len(cells) != layout.width:

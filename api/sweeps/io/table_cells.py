@@ -17,7 +17,7 @@ _MAGNITUDE = re.compile(_REAL)
 _NO_E = re.compile(r"^([+-]?[0-9]*\.[0-9]+)([+-][0-9]{3})$")  # Fortran writes 1.0E-104 as 1.0-104
 _FRACTIONS = re.compile(r"(?!.*/[0-9]+/)[-+*/()I0-9 ]*/[-+*/()I0-9 ]+")  # Mathematica's exact numbers, but no dates
 _SEPARATED_IN_BRACKETS = re.compile(r"\([^()\s,]*+[\s,]")
-_PAIR = re.compile(r"\(\s*([-+]?[0-9.][-+0-9.eEdD]*)\s*,\s*([-+]?[0-9.][-+0-9.eEdD]*)\s*\)")
+PAIR = re.compile(r"\(\s*([-+]?[0-9.][-+0-9.eEdD]*)\s*,\s*([-+]?[0-9.][-+0-9.eEdD]*)\s*\)")
 _PADDED = re.compile(r"\((?=[^()]*\s)\s*([-+]?[0-9.]\S*?)\s*([-+])\s*([-+]?[0-9.][^\s()]*j)\s*\)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
 _ATTEMPT = re.compile(
@@ -30,14 +30,12 @@ _SPACED_CELL = re.compile(
 )
 
 
-def with_plain_complex_numbers(line: str) -> str:
-    """Fortran's (0.0, 0.3) and numpy's padded (  0.0+  0.3j), written as (0.0+0.3j)."""
+def with_plain_complex_numbers(line: str, has_pairs: bool) -> str:
+    """numpy's padded (  0.0+  0.3j), and (0.0, 0.3) if the table has such pairs, written as (0.0+0.3j)."""
     if not _SEPARATED_IN_BRACKETS.search(line):
         return line
-    # A spreadsheet may write -0.3 as (0,3), and a pair by itself may be a point with two λ.
-    is_fortran = any(not re.fullmatch(r"(?!0,0$)\d+,\d+", ",".join(pair)) for pair in _PAIR.findall(line))
-    if is_fortran and not _PAIR.fullmatch(line.strip(' \t",;')):
-        line = _PAIR.sub(lambda pair: "({}+{}j)".format(*(_NO_E.sub(r"\1e\2", x) for x in pair.groups())), line)
+    if has_pairs and not PAIR.fullmatch(line.strip(' \t",;')):  # a pair by itself may be a point with two λ
+        line = PAIR.sub(lambda pair: "({}+{}j)".format(*(_NO_E.sub(r"\1e\2", x) for x in pair.groups())), line)
     return _PADDED.sub(r"(\1\2\3)", line).replace("+-", "-").replace("++", "+")
 
 

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 PICK = "pick the λ columns with --columns (header names or 1-based numbers)"
 LAMBDA_WORDS = ("lam", "lambda", "λ", "l")  # in order of precedence
+NAME_PARTS = f"head the parts of one λ as in lam1_real and lam1_imag, or {PICK}"
+_NO_PART = re.compile(r".?|lam|lambda|theta|xi|mu|nu|site|col|column|var")  # in front of a site's number
 _PARTS = {"re": "real", "real": "real", "im": "imag", "imag": "imag", "imaginary": "imag"}
 _WORD = re.compile(r"(?:Re|Im)(?=λ)|[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]|\d+")
 
@@ -78,7 +80,22 @@ def by_headings(kept: Sequence[int], names: Sequence[str]) -> list[Columns]:
         if headings[0].stem in LAMBDA_WORDS and sorted(sites) != list(range(first, first + len(sites))):
             raise ValueError(f"the headings name the sites {sites}, which must count from 0 or 1, once each; {PICK}")
         return [lambdas[k] for k in sorted(range(len(sites)), key=sites.__getitem__)]
-    starts = [found.words[:2] for found in headings if len(found.words) > 2 and found.words[1].isdecimal()]
-    if len(set(starts)) < len(starts):
-        raise ValueError(f"some columns seem to be parts of one λ; head them as in lam1_real and lam1_imag, or {PICK}")
     return lambdas
+
+
+def check_parts(lambdas: Sequence[Columns], names: Sequence[str], real_columns: Sequence[int]) -> None:
+    """Refuse a column of real numbers whose heading may mean a part of a λ, in words that are not known here."""
+    taken = [heading(names[columns.used[0]]) for columns in lambdas]
+    unpaired = {columns.used[0]: found for columns, found in zip(lambdas, taken) if len(columns.used) == 1}
+    are_letters = all(len("".join(found.words)) <= 1 for found in taken)
+    are_sites = all(found.site is not None and found.stem == taken[0].stem for found in taken)
+    are_plain = are_letters or (are_sites and _NO_PART.fullmatch(taken[0].stem))
+    halves = {str(found.site) for found in unpaired.values() if found.part}
+    for k in real_columns:
+        is_left_out = not any(k in columns for columns in lambdas)
+        if (k in unpaired and not are_plain) or (is_left_out and halves.intersection(heading(names[k]).words)):
+            raise ValueError(f"{described(k, names[k])} may be a part of a λ; {NAME_PARTS}")
+
+
+def described(column: int, name: str | None) -> str:
+    return f"column {column + 1}" + (f" ({name!r})" if name else "")

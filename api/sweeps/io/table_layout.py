@@ -3,26 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
-from heisenrho.sweeps.io.table_cells import (
-    LETTERS,
-    check_spaced_cells,
-    find_delimiter,
-    is_numeral,
-    meant_as_number,
-    number,
-    split,
-)
-from heisenrho.sweeps.io.table_headings import (
-    LAMBDA_WORDS,
-    PICK,
-    Columns,
-    by_headings,
-    heading,
-    is_lambda,
-    paired,
-    speaks_of_parts,
-)
+from heisenrho.sweeps.io import table_headings as headings
+from heisenrho.sweeps.io.table_cells import LETTERS, find_delimiter, is_numeral, meant_as_number, number, split
+from heisenrho.sweeps.io.table_headings import LAMBDA_WORDS, PICK, Columns, described, heading, is_lambda
 from heisenrho.sweeps.io.table_lines import COMMENT
 
 _INDEX = re.compile(
@@ -57,7 +42,7 @@ def find_layout(head: Sequence[tuple[int, str]], columns: Sequence[str] | None, 
     rows = [(position, split(line, delimiter)) for position, line in content]
     widths = [_width(cells) for _, cells in rows if any(map(is_numeral, cells))]
     usual = max(reversed(widths[-50:]), key=widths.count, default=0)
-    start = next((k for k, (_, cells) in enumerate(rows) if _is_data(cells, usual)), None)
+    start = next((k for k, (_, cells) in enumerate(rows) if _is_data(cells, usual, rows[-1][1])), None)
     if start is None:
         raise ValueError("no rows of numbers found; write one point a row, such as `0.1, 0.2, 0.3`")
     rows = rows[start:]
@@ -69,8 +54,6 @@ def find_layout(head: Sequence[tuple[int, str]], columns: Sequence[str] | None, 
         width = max(width, len(names))
     if not names:
         _refuse_ambiguous(rows, None if known else delimiter)
-    for _, cells in rows if delimiter is None else ():
-        check_spaced_cells(cells)
 
     layout = Layout(delimiter, first_line, width, names)
     if columns:
@@ -78,13 +61,15 @@ def find_layout(head: Sequence[tuple[int, str]], columns: Sequence[str] | None, 
         return layout
     headed = ([k for k, name in enumerate(names) if is_lambda(name, [word])] for word in LAMBDA_WORDS)
     ours = next(filter(None, headed), [])
-    layout.lambdas, layout.explicit = by_headings(ours or _without_labels(layout, rows), names), bool(ours)
-    if all(columns.imag is None for columns in layout.lambdas):
-        for position, line in above:
-            if speaks_of_parts(line) and not any(heading(name).part for name in names):
-                raise ValueError(
-                    f"line {position} speaks of imaginary parts; head each column as in lam1_imag, or {PICK}"
-                )
+    layout.lambdas, layout.explicit = headings.by_headings(ours or _without_labels(layout, rows), names), bool(ours)
+    is_prose = all(COMMENT.match(line) for _, line in above) and not re.search(r"\d|\b(\w+) .*\b\1\b", " ".join(names))
+    if names and not is_prose:
+        by_column = zip_longest(*(cells[: len(names)] for _, cells in rows), fillvalue="")
+        real = [k for k, cells in enumerate(by_column) if {type(number(cell)) for cell in cells if cell} == {float}]
+        headings.check_parts(layout.lambdas, names, real)
+    for position, line in above:
+        if headings.speaks_of_parts(line) and not any(heading(name).part for name in names):
+            raise ValueError(f"line {position} speaks of imaginary parts; {headings.NAME_PARTS}")
     layout.notice = _notice(layout, rows)
     return layout
 
@@ -94,15 +79,11 @@ def _notice(layout: Layout, rows: Sequence[tuple[int, list[str]]]) -> str:
     used = [k for columns in layout.lambdas for k in columns.used]
     names = dict(enumerate(layout.names))
     filled = {k for _, cells in rows for k, cell in enumerate(cells[: layout.width]) if cell}
-    left_out = [_described(k, names.get(k)) for k in sorted(filled.difference(used))]
+    left_out = [described(k, names.get(k)) for k in sorted(filled.difference(used))]
     unclear = [repr(names[k]) for k in used if k in names and not is_lambda(names[k], (*LAMBDA_WORDS, ""))]
     parts = [f"left out {' and '.join(left_out)}"] if left_out else []
     parts += [f"took {', '.join(unclear)} as the λ, in this order"] if unclear else []
     return "; ".join([*parts, "--columns overrides this"]) if parts else ""
-
-
-def _described(column: int, name: str | None) -> str:
-    return f"column {column + 1}" + (f" ({name!r})" if name else "")
 
 
 def _width(cells: Sequence[str]) -> int:
@@ -110,11 +91,12 @@ def _width(cells: Sequence[str]) -> int:
     return max((k + 1 for k, cell in enumerate(cells) if cell), default=0)
 
 
-def _is_data(cells: Sequence[str], usual_width: int) -> bool:
+def _is_data(cells: Sequence[str], usual_width: int, last: Sequence[str]) -> bool:
     """In doubt a row is data, so that a malformed first point is refused and not skipped."""
     if any(is_lambda(cell, ["lam"]) for cell in cells):
         return False
-    if len(cells) > 1 and list(cells) == ["", *map(str, range(len(cells) - 1))]:
+    is_index_name = not cells[0] or (not meant_as_number(cells[0]) and is_numeral(last[0]))
+    if is_index_name and len(cells) > 1 and list(cells[1:]) == list(map(str, range(len(cells) - 1))):
         return False  # pandas' header for an array
     filled = [cell for cell in cells if cell]
     if not any(map(meant_as_number, filled)):
@@ -165,8 +147,9 @@ def _refuse_ambiguous(rows: Sequence[tuple[int, list[str]]], delimiter: str | No
             f"line {position}, column 1: {','.join(first)!r} may be one number or two; "
             "write decimal points or add a header"
         )
-    countings = [[str(k) for k in range(start, start + len(first))] for start in (0, 1)]
-    is_heading = (len(first) > 1 and first in countings) or set(first) <= set(LETTERS)
+    numbers = list(filter(meant_as_number, first))
+    countings = [[str(k) for k in range(start, start + len(numbers))] for start in (0, 1)]
+    is_heading = (len(numbers) > 1 and numbers in countings) or set(first) <= set(LETTERS)
     if is_heading and len(rows) > 1:
         raise ValueError(
             f"line {position}, column 1: {' '.join(first)!r} may be column numbers or names, or a point; "
@@ -192,7 +175,7 @@ def pick_columns(columns: Sequence[str], names: Sequence[str], width: int) -> li
             known = f" or the names {', '.join(map(repr, names[:20]))}" if names else ""
             raise ValueError(f"no column {column!r}; give --columns numbers from 1 to {width}{known}")
         picked += matches
-    return paired(picked, names)
+    return headings.paired(picked, names)
 
 
 def _without_labels(layout: Layout, rows: Sequence[tuple[int, list[str]]]) -> list[int]:
@@ -208,7 +191,7 @@ def _without_labels(layout: Layout, rows: Sequence[tuple[int, list[str]]]) -> li
             for position, cell in cells.items():
                 value = number(cell) if is_numeral(cell) else None
                 if value is not None and (isinstance(value, complex) or not value.is_integer()):
-                    raise ValueError(f"line {position}, {_described(k, name)}: {cell!r} may be an index or a λ; {PICK}")
+                    raise ValueError(f"line {position}, {described(k, name)}: {cell!r} may be an index or a λ; {PICK}")
         elif are_words and not set(cells.values()) <= set(LETTERS):
             layout.labels.append(k)
         else:

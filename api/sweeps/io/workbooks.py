@@ -1,11 +1,16 @@
 """The one table in an .xlsx file, as text with a tab between cells."""
 
+import re
 import warnings
+import zipfile
 from contextlib import closing
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from heisenrho._support.extras import require
+
+_UNCOMPUTED = "#FORMULA! no saved value: open and save the workbook"
 
 
 def _sheets(path: Path, formulas: bool) -> dict[str, list[tuple[Any, ...]]]:
@@ -30,10 +35,13 @@ def workbook_text(path: Path) -> str:
     if len(written) != 1:
         raise ValueError(f"the workbook must have one sheet with cells, not {list(written)}; save that one as CSV")
     ((name, rows),) = written.items()
+    # Programs that cannot compute save 0 for each formula, and ask for this. openpyxl shows it as set if it is missing.
+    with zipfile.ZipFile(path) as archive:
+        is_stale = re.search(rb'fullCalcOnLoad="[1t]|calc(?:OnSave|Completed)="[0f]', archive.read("xl/workbook.xml"))
     lines, width = [], max(map(len, rows))
-    for number, (cells, values) in enumerate(zip(rows, _sheets(path, formulas=False).get(name, [()] * len(rows))), 1):
-        if sum(cell is not None for cell in cells) > sum(value is not None for value in values):
-            raise ValueError(f"row {number} has a formula with no saved value; open the workbook and save it again")
-        texts = ["" if value is None else " ".join(str(value).replace('"', "'").split()) for value in values]
+    for cells, values in zip_longest(rows, _sheets(path, formulas=False).get(name, []), fillvalue=()):
+        pairs = zip_longest(cells, values)
+        shown = (_UNCOMPUTED if cell != value and (is_stale or value is None) else value for cell, value in pairs)
+        texts = ["" if value is None else " ".join(str(value).replace('"', "'").split()) for value in shown]
         lines.append("\t".join(texts + [""] * (width - len(texts))))
     return "\n".join(lines)

@@ -38,7 +38,13 @@ from heisenrho.runtime.tiers.taylor import TAYLOR
 MOST_PROCESSES = 4
 # From this size on, a good part of any large batch with equal λ needs triple-double.
 LARGE_SITES, LARGE_BATCH = 6, 100
-_HELPER = f"import sys; from {__name__} import work_as_helper; work_as_helper(*sys.argv[1:])"
+# A helper's input closes when this process ends, even if that is by a signal.
+_HELPER = f"""
+import os, sys, threading
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+from {__name__} import work_as_helper
+work_as_helper(*sys.argv[1:])
+"""
 _one_team = threading.Lock()
 
 
@@ -104,7 +110,7 @@ def compile_together(routines: Sequence[Routine], modules: Iterable[Contexts], p
         count = min(processes or available_cores(), MOST_PROCESSES, len(missing) - 1) if cache.writable_folder() else 1
         for _ in range(count - 1):
             with suppress(OSError):
-                helper = subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
+                helper = subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet)
                 helpers.enter_context(helper)
                 helpers.callback(helper.kill)
 

@@ -6,20 +6,23 @@ fails where nothing is writable.
 
 import pickle
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache as once
 from typing import Any
 
 import numba
-from numba.core import config
-from numba.core.registry import cpu_target
+from llvmlite import binding
+from numba import config
 
 from heisenrho.runtime.jit.kernels import OPTIONS
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.files import digest
 from heisenrho.runtime.support.progress import announce
 
-# numba's settings that change the machine code. Those for the processor are in the codegen's own key.
+# numba's settings that change the machine code.
 CODE_SETTINGS = (
+    "CPU_NAME",
+    "CPU_FEATURES",
     "OPT",
     "BOUNDSCHECK",
     "LOOP_VECTORIZE",
@@ -36,10 +39,17 @@ CODE_SETTINGS = (
 )
 
 
+@once
+def _processor() -> str:
+    words = [binding.get_process_triple(), binding.get_host_cpu_name()]
+    with suppress(RuntimeError):  # LLVM cannot list the features of every processor
+        words.append(binding.get_host_cpu_features().flatten())
+    return " ".join(words)
+
+
 def _file(name: str) -> str:
-    processor = cpu_target.target_context.codegen().magic_tuple()
     settings = [getattr(config, setting, None) for setting in CODE_SETTINGS]
-    return f"{name}-{digest(f'{cache.runtime_digest()} {processor} {settings}'.encode())}.bin"
+    return f"{name}-{digest(f'{cache.runtime_digest()} {_processor()} {settings}'.encode())}.bin"
 
 
 def is_cached(name: str) -> bool:

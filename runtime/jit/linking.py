@@ -2,36 +2,60 @@
 
 numba optimises every function and turns it into machine code, and then does both again inside each caller.
 No kernel is ever run by itself, so here that work is left to the routine that the kernel ends up in.
+That takes numba's private names. If they have changed, kernels are compiled in the ordinary way.
 """
 
+from functools import cache
 from typing import Any
 
-from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 
-class _UnfinishedLibrary(JITCodeLibrary):
-    """LLVM code that can be linked into a caller, and not run."""
+@cache
+def _unfinished(library_class: type) -> type:
+    class UnfinishedLibrary(library_class):
+        """LLVM code that can be linked into a caller, and not run."""
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
+        def _optimize_functions(self, module: Any) -> None:
+            module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        pass
+        def _optimize_final_module(self) -> None:
+            pass
 
-    def _finalize_final_module(self) -> None:
-        self._finalize_dynamic_globals()
-        self._finalized = True
+        def _finalize_final_module(self) -> None:
+            self._finalize_dynamic_globals()
+            self._finalized = True
+
+    return UnfinishedLibrary
 
 
 class KernelCompiler(Compiler):
     """A `pipeline_class` for numba."""
 
+    has_shortcut = True
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._arguments = arguments
+
     def compile_extra(self, function: Any) -> Any:
-        state = self.state
-        state.library = _UnfinishedLibrary(state.targetctx.codegen(), function.__qualname__)
+        if KernelCompiler.has_shortcut:
+            try:
+                return self._by_shortcut(function)
+            except AttributeError:
+                KernelCompiler.has_shortcut = False
+        return Compiler(*self._arguments).compile_extra(function)
+
+    def _by_shortcut(self, function: Any) -> Any:
+        state, name = self.state, function.__qualname__
+        ordinary = (codegen := state.targetctx.codegen()).create_library(name)
+        # Setting or overriding a name that numba no longer has would raise no error.
+        for private in ("_finalized", "_finalize_final_module"):
+            getattr(ordinary, private)
+        state.library, state.flags = _unfinished(ordinary.__class__)(codegen, name), state.flags.copy()
         state.flags.no_compile = True
         result = super().compile_extra(function)
+        result.library.finalize()
         # numba knows a compiled function by its entry point, which may be any built-in that is its own.
         entry_point = [result.fndesc].copy
         result.target_context.insert_user_function(entry_point, result.fndesc, [result.library])

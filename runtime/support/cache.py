@@ -11,7 +11,7 @@ from pathlib import Path
 import llvmlite
 import numba
 import numpy as np
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from heisenrho.runtime.support.files import digest, file_digest, write_atomically
 from heisenrho.runtime.support.progress import announce
@@ -73,14 +73,19 @@ def writable_folder() -> Path | None:
     return next(filter(_is_writable, folders()), None)
 
 
+def _lock(folder: Path, name: str, timeout: float) -> FileLock:
+    """Never a lock by a file's existence, which a job that is killed on another host would hold for ever."""
+    return FileLock(folder / f".{name}.lock", timeout, fallback_to_soft=False)
+
+
 @contextmanager
 def one_at_a_time(name: str) -> Iterator[None]:
     """Processes that need the same entry take turns, so that one makes it and the others load it."""
     with ExitStack() as held:
-        # The lock only saves work, so one that belongs to another user stops nobody.
+        # The lock only saves work, so it stops nobody if it is another user's, or if the file system has no locks.
         with suppress(OSError):
             if folder := writable_folder():
-                held.enter_context(FileLock(folder / f".{name}.lock"))
+                held.enter_context(_lock(folder, name, timeout=-1))
         yield
 
 
@@ -89,10 +94,10 @@ def is_being_made(name: str) -> bool:
     if (folder := writable_folder()) is None:
         return False
     try:
-        with FileLock(folder / f".{name}.lock", blocking=False):
+        with _lock(folder, name, timeout=0):
             return False
-    except OSError:  # which filelock's Timeout is
-        return True
+    except OSError as error:
+        return isinstance(error, Timeout)
 
 
 def remembered(name: str, work: str, make: Callable[[], bytes]) -> bytes:

@@ -93,10 +93,14 @@ def _show_bar(wait: _Wait, is_over: threading.Event) -> None:
         return
     from tqdm import tqdm
 
+    class Bar(tqdm):
+        monitor_interval = 0  # or a thread would outlive the bar
+
+    Bar.set_lock(threading.RLock())  # tqdm's own lock would fix multiprocessing's start method
     layout = "{desc}: {percentage:3.0f}%|{bar:10}| {elapsed}<{remaining}" if wait.total else "{desc}: {elapsed}"
     columns, rows = shutil.get_terminal_size()  # tqdm itself shows nothing on a terminal that has no size
     style = {"bar_format": layout + "{postfix}", "ncols": columns - 1, "nrows": rows, "leave": False}
-    with tqdm(desc=f"heisenrho: {wait.work}", total=wait.total, file=sys.stderr, **style) as bar:
+    with Bar(desc=f"heisenrho: {wait.work}", total=wait.total, file=sys.stderr, **style) as bar:
         bar.start_t = start
         _bars.append(bar)
         try:

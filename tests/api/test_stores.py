@@ -1,5 +1,7 @@
 """Stores that survive crashes, and sweeps on a dask cluster."""
 
+import errno
+import fcntl
 import json
 import os
 import re
@@ -15,7 +17,7 @@ import xarray as xr
 import zarr
 from distributed import Client, LocalCluster
 from own_formulas import state_of
-from support import DATA, copy_package, python
+from support import DATA, assert_close, copy_package, python
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -26,7 +28,7 @@ OBSERVE = {"zz": "z1 z4", "hop": "p1 m2 z3", "S": "entropy"}
 
 
 def snapshot(folder):
-    files = (path for path in folder.rglob("*") if path.is_file() and path.name != ".lock")
+    files = (path for path in folder.rglob("*") if path.is_file() and not path.name.endswith(".lock"))
     return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in files}
 
 
@@ -81,7 +83,7 @@ def test_resuming_after_a_failed_write_keeps_chunks_of_nan(tmp_path, monkeypatch
     with pytest.warns(hr.PoleWarning, match="10 of 40"):
         result = hr.sweep(lam, observe="z1 z2", store=store)
     assert before.items() <= snapshot(store / "z1 z2").items()
-    np.testing.assert_allclose(result["z1 z2"], [np.nan] * 10 + [hr.omega(0.5) / 6] * 30)
+    assert_close(result["z1 z2"], [np.nan] * 10 + [hr.omega(0.5) / 6] * 30, atol=1e-12, rtol=0)
 
 
 @pytest.mark.parametrize("kills", [3, pytest.param(20, marks=pytest.mark.slow)])
@@ -119,7 +121,7 @@ def sample(request, tmp_path):
 
 def assert_resumes(store, function=SAMPLE[0], grid=SAMPLE[1]):
     resumed = hr.sweep(function, grid, observe=SAMPLE_OBSERVABLES, store=store)
-    xr.testing.assert_allclose(resumed, hr.sweep(*SAMPLE, observe=SAMPLE_OBSERVABLES), atol=1e-12)
+    assert_close(resumed, hr.sweep(*SAMPLE, observe=SAMPLE_OBSERVABLES), atol=1e-12, rtol=0)
 
 
 def test_a_released_store_opens_and_resumes(sample):
@@ -253,8 +255,8 @@ def client():
 def test_two_workers_give_the_same_data_as_threads(client, tmp_path):
     expected = hr.sweep(POINTS, observe=OBSERVE)
     for store in (None, tmp_path / "run.zarr"):
-        xr.testing.assert_allclose(
-            hr.sweep(POINTS, observe=OBSERVE, store=store, client=client, chunk=300), expected, atol=1e-12
+        assert_close(
+            hr.sweep(POINTS, observe=OBSERVE, store=store, client=client, chunk=300), expected, atol=1e-12, rtol=0
         )
     command = [
         "sweep",
@@ -268,8 +270,8 @@ def test_two_workers_give_the_same_data_as_threads(client, tmp_path):
         str(tmp_path / "cli.zarr"),
     ]
     assert main([*command, "--scheduler", client.scheduler.address]) == 0
-    np.testing.assert_allclose(
-        xr.open_zarr(tmp_path / "cli.zarr")["z1 z2"], hr.omega(1j * np.linspace(0, 1, 9)).real / 6
+    assert_close(
+        xr.open_zarr(tmp_path / "cli.zarr")["z1 z2"], hr.omega(1j * np.linspace(0, 1, 9)).real / 6, atol=1e-12, rtol=0
     )
 
 
@@ -277,7 +279,7 @@ def test_workers_take_a_state_from_a_users_formulas(client, tmp_path):
     state = state_of("parameter", [2], tmp_path)
     found = hr.sweep(POINTS, observe="2 S1.S2", state=state, client=client, chunk=300)["2 S1.S2"]
     x = POINTS[:, 0] - POINTS[:, 1]
-    np.testing.assert_allclose(found, -2.5 * np.cos(x / 3) / (5 - x**2), atol=1e-12)
+    assert_close(found, -2.5 * np.cos(x / 3) / (5 - x**2), atol=1e-12, rtol=0)
 
 
 def test_a_worker_killed_part_way(client, tmp_path):
@@ -311,3 +313,19 @@ def test_a_worker_with_another_installation_is_refused(client, what):
             hr.sweep(POINTS, observe="z1 z2", client=client)
     finally:
         client.run(swap, before)
+
+
+def test_a_file_system_without_locks_or_hard_links(tmp_path, monkeypatch):
+    def missing(*_, **__):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    expected = hr.sweep(*SAMPLE, observe=SAMPLE_OBSERVABLES)
+    stored = shutil.copytree(DATA / "format2" / "unfinished.zarr", tmp_path / "old.zarr")  # which has a lock's file
+    monkeypatch.setattr(fcntl, "flock", missing)
+    monkeypatch.setattr(os, "link", missing)
+    for store in (tmp_path / "new.zarr", tmp_path / "new.zarr", stored):
+        assert_close(hr.sweep(*SAMPLE, observe=SAMPLE_OBSERVABLES, store=store), expected, atol=1e-12, rtol=0)
+    claim = "import fcntl, os, sys; from heisenrho.sweeps.io.store import Store\ndef flock(*_): raise OSError(38, '')\n"
+    python("-c", claim + "fcntl.flock = flock\nwith Store(sys.argv[1]).claimed(): os._exit(0)", stored)  # as if killed
+    with Store(stored).claimed(), pytest.raises(ValueError, match="in use"):
+        hr.sweep(*SAMPLE, observe=SAMPLE_OBSERVABLES, store=stored)

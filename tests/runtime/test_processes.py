@@ -1,15 +1,21 @@
 """The compile cache, threads, forks and Ctrl-C."""
 
+import errno
+import fcntl
+import os
 import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import psutil
 import pytest
 from support import EXPECTED, FIRST_RESULT, adversarial_points, on_terminal, python
 
 import heisenrho as hr
+from heisenrho.runtime.support import cache
 
 
 def test_first_compile_is_announced_cached_and_limited_to_its_n(tmp_path):
@@ -58,15 +64,17 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
 
 
 @pytest.mark.parametrize(
-    "centre", ["[0, 0, 0, 0.7j, 0.7j, 0.7j]", "[0, 0, 1, 1, 1.9999, 1.9999]"], ids=["circle", "balls"]
+    ("centre", "tier"),
+    [("[0, 0, 0, 0.4 + 0.7j, 0.4 + 0.7j, 0.4 + 0.7j]", "circle"), ("[0, 0, 1, 1, 1.9999, 1.9999]", "balls")],
 )
-def test_ctrl_c_stops_a_batch_that_would_take_minutes(centre):
+def test_ctrl_c_stops_a_batch_that_would_take_minutes(centre, tier):
     script = f"""
-import signal, numpy as np, heisenrho as hr
+import signal, sys, numpy as np, heisenrho as hr
+from heisenrho.runtime.tiers.circle import CIRCLE
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 lam = np.array({centre}) + 1e-9j * np.random.default_rng(0).random((4_000_000, 6))
 hr.element("+-+-+-", "-+-+-+", lam[:2])
-print("ready", flush=True)
+print("balls" if "flint" in sys.modules else "circle" if CIRCLE._dispatcher else "neither", flush=True)
 try:
     hr.element("+-+-+-", "-+-+-+", lam)
 except KeyboardInterrupt:
@@ -74,7 +82,7 @@ except KeyboardInterrupt:
 """
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as process:
         try:
-            assert process.stdout.readline() == "ready\n"
+            assert process.stdout.readline() == f"{tier}\n"
             with pytest.raises(subprocess.TimeoutExpired):
                 process.wait(1)
             process.send_signal(signal.SIGINT)
@@ -90,17 +98,81 @@ def test_numbas_debugging_settings_have_cache_entries_of_their_own(tmp_path):
     assert compiles == [True, True, True, False]
 
 
+# It runs numba from a source in which these names are others.
+RENAMING = """
+import re
+from importlib.machinery import SourceFileLoader
+get_code = SourceFileLoader.get_code
+def renamed(self, name):
+    source = self.get_source(name) if name.startswith("numba.") else ""
+    source, count = re.subn(r"\\b({})\\b", r"\\1_renamed", source)
+    return compile(source, self.path, "exec") if count else get_code(self, name)
+SourceFileLoader.get_code = renamed
+"""
+PRIVATE_NAMES = ["magic_tuple", "JITCodeLibrary", "_finalize_dynamic_globals", "_finalize_final_module", "_finalized"]
+PRIVATE_NAMES += ["_optimize_functions", "_optimize_final_module", "_data_layout", "insert_user_function", "no_compile"]
+PRIVATE_NAMES += ["_rebuild", "_reduce", "has_dynamic_globals", "load_overload", "save_overload"]
+
+
 @pytest.mark.parametrize(
     "trouble",
     [
-        "import os; os.environ['NUMBA_DISABLE_JIT'] = '1'",
-        "from numba.core.compiler import CompileResult; del CompileResult._rebuild, CompileResult._reduce",
+        pytest.param("import os; os.environ['NUMBA_DISABLE_JIT'] = '1'", id="jit disabled"),
+        pytest.param(RENAMING.format("magic_tuple|_finalize_dynamic_globals|_rebuild|_reduce"), id="renamed"),
+        *(pytest.param(RENAMING.format(name), id=name, marks=pytest.mark.slow) for name in PRIVATE_NAMES),
     ],
-    ids=["jit disabled", "another cache interface"],
 )
 def test_a_first_result_in_spite_of_numba(trouble, tmp_path):
-    done = python("-c", f"{trouble}; {FIRST_RESULT}", HEISENRHO_CACHE_DIR=tmp_path)
+    done = python("-B", "-c", f"{trouble}\n{FIRST_RESULT}", HEISENRHO_CACHE_DIR=tmp_path)
     assert (done.stdout.strip(), done.stderr) == (EXPECTED, "")
+
+
+def test_the_cache_does_without_flock(tmp_path, monkeypatch):
+    def missing(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setenv("HEISENRHO_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(fcntl, "flock", missing)
+    (tmp_path / ".entry.lock").write_text("1\nanother-host\n")  # as a killed job would leave it
+    assert not cache.is_being_made("entry") and cache.remembered("entry", "work", lambda: b"made") == b"made"
+
+
+def test_a_compiling_helper_ends_with_its_parent(tmp_path):
+    script = """
+import subprocess, time
+from heisenrho.runtime.evaluation import ahead
+start = subprocess.Popen
+def announced(*arguments, **keywords):
+    helper = start(*arguments, **keywords)
+    print(helper.pid, flush=True)
+    time.sleep(100)
+subprocess.Popen = announced
+ahead.compile_together(ahead.shared_routines(), [], processes=2)
+"""
+    environment = os.environ | {"HEISENRHO_CACHE_DIR": str(tmp_path)}
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, env=environment) as parent:
+        helper = psutil.Process(int(parent.stdout.readline()))
+        parent.terminate()
+    for _ in range(100):
+        if has_ended := not helper.is_running() or helper.status() == psutil.STATUS_ZOMBIE:
+            break
+        time.sleep(0.1)
+    else:
+        helper.kill()
+    assert has_ended
+
+
+def test_a_progress_bar_leaves_the_start_method_open():
+    script = """
+import multiprocessing, threading, time
+from heisenrho.runtime.support import progress
+progress.NOTICEABLE_SECONDS = 0
+with progress.waiting("working"):
+    time.sleep(0.5)
+multiprocessing.set_start_method("spawn")
+assert threading.active_count() == 1
+"""
+    assert "working" in on_terminal(script)
 
 
 def test_long_modules_are_keyed_by_the_runtime_that_calibrates_them(monkeypatch):

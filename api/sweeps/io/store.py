@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
@@ -14,7 +15,7 @@ import numpy as np
 import xarray
 import zarr
 from filelock import FileLock, Timeout
-from zarr.storage import LocalStore
+from zarr.storage import LocalStore, MemoryStore
 
 from heisenrho.runtime.support.files import partial_path, remove_partial_paths, write_atomically
 from heisenrho.sweeps.domain import Block, block_shape
@@ -23,9 +24,11 @@ from heisenrho.sweeps.observer import Remarks
 
 FORMAT = 2
 _PROGRESS = "progress/chunks"
-_LOCK = f"{_PROGRESS}/.lock"
+# Where a file system has no flock, this file's existence is the lock. So it is not .lock, which old stores hold.
+_LOCK = f"{_PROGRESS}/.in-use.lock"
 # Done, the three `Remarks`, and a checksum. Format 1 has the first three.
 _PROGRESS_FIELDS = 5
+_LOCK_SECONDS = 0.5  # for filelock to clear such a file of a process that has died
 
 
 class Array(NamedTuple):
@@ -81,10 +84,12 @@ class Store:
         return (_read_json(self.path / ".zmetadata") or {}).get("metadata", {})
 
     def _lay_out(self, arrays: Mapping[str, Array], coords: Mapping[str, np.ndarray], attrs: dict[str, Any]) -> None:
+        self.path.mkdir()
         self._folders = folder_names([*coords, *arrays])
-        # A path given as text would be read as a URL. Zarr's format 2 has consolidated metadata in its standard.
         attrs = attrs | {"heisenrho_format": FORMAT, "folders": json.dumps(self._folders)}
-        group, chunk = zarr.create_group(LocalStore(self.path), zarr_format=2, attributes=attrs), attrs["chunk_shape"]
+        # On disk zarr would need hard links. Its format 2 has consolidated metadata in its standard.
+        metadata: dict[str, Any] = {}
+        group, chunk = zarr.create_group(MemoryStore(metadata), zarr_format=2, attributes=attrs), attrs["chunk_shape"]
 
         def add(name: str, array: Array, chunks: Sequence[int], fill: Any) -> None:
             # Every choice is spelled out, since the user's settings of zarr would fill in the rest.
@@ -106,11 +111,14 @@ class Store:
             add(name, array, (*chunk, *array.shape[len(chunk) :]), nan)
         for name, values in coords.items():
             add(name, Array((name,), values.shape, values.dtype.name, {}), values.shape, None)
-            self.write_axis(name, values)
         count = prod(-(-length // size) for length, size in zip(arrays["lam"].shape, chunk))
         add(_PROGRESS, Array(("chunk", "field"), (count, _PROGRESS_FIELDS), "int64", {}), (1, _PROGRESS_FIELDS), None)
-        zarr.consolidate_metadata(LocalStore(self.path), zarr_format=2)
-        (self.path / _LOCK).touch()
+        zarr.consolidate_metadata(group.store, zarr_format=2)
+        for key, content in metadata.items():
+            (self.path / key).parent.mkdir(parents=True, exist_ok=True)
+            (self.path / key).write_bytes(content.to_bytes())
+        for name, values in coords.items():
+            self.write_axis(name, values)
 
     def create(self, arrays: Mapping[str, Array], coords: Mapping[str, np.ndarray], attrs: dict[str, Any]) -> None:
         """The store appears whole or not at all. If another process is first, its store stays."""
@@ -128,12 +136,18 @@ class Store:
     @contextmanager
     def claimed(self) -> Iterator[None]:
         """A store that cannot be written needs no lock."""
+        file = self.path / _LOCK
         try:
-            lock = FileLock(self.path / _LOCK).acquire(timeout=0) if os.access(self.path, os.W_OK) else nullcontext()
+            with warnings.catch_warnings(action="ignore"):  # that filelock does without flock, which is no fault
+                lock = FileLock(file).acquire(_LOCK_SECONDS) if os.access(self.path, os.W_OK) else nullcontext()
         except Timeout:
-            raise ValueError(f"{self.path} is in use by another sweep") from None
+            raise ValueError(f"{self.path} is in use by another sweep; if none is running, delete {file}") from None
         with lock:
-            yield
+            try:
+                yield
+            finally:
+                with suppress(OSError):
+                    file.unlink()
 
     def remove_leftovers(self) -> None:
         """Of writes, and of attempts to create this store, that a crash cut short."""

@@ -5,6 +5,7 @@ import os
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import circuits
 import numba
@@ -15,7 +16,7 @@ from waits import waits
 
 import heisenrho as hr
 from heisenrho._modules.lookup import evaluator
-from heisenrho._support.figures import new_figure, save_figure
+from heisenrho._support.figures import new_figure, write_figure
 from heisenrho.generated import rho6
 
 rng = np.random.default_rng(0)
@@ -207,7 +208,7 @@ def share_of_peak() -> None:
     print_table(title, ["Arithmetic", "µs a point", "share of the peak"], rows)
 
 
-def error_figure(path: Path) -> None:
+def error_figure() -> Any:
     spreads, figure = np.logspace(-4, 1, 16), new_figure(6, 3.8)
     axes, batches = figure.subplots(), [1j * box(spread, 15, 5) for spread in spreads]
     for label, run in (("the published formula in float64", peers.lambdified(5)), ("heisenrho", components)):
@@ -215,7 +216,7 @@ def error_figure(path: Path) -> None:
     axes.axhline(1e-12, color="grey", linestyle="--", linewidth=0.8, label="default tol")
     axes.set(xlabel="spread s: five sites, λ = it with t uniform in ±s", ylabel="median error of ρ")
     axes.legend()
-    save_figure(figure, path)
+    return figure
 
 
 if __name__ == "__main__":
@@ -237,4 +238,4 @@ if __name__ == "__main__":
     ):
         section()
     if options.figure:
-        error_figure(options.figure)
+        write_figure(options.figure, error_figure)

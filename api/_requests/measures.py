@@ -1,16 +1,18 @@
-"""Measures named in text, such as "entropy", "entropy(1, 2, order=2)" or "negativity([1], [2, 3])"."""
+"""Measures named in text, such as "entropy", "entropy(n=4)", "entropy(1, 2, order=2)" or "negativity([1], [2, 3])"."""
 
 import math
 import re
 from typing import Any, NamedTuple
 
 from heisenrho._requests.entropy_arguments import EULER, check_base, check_order
+from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, check_available
 from heisenrho._requests.sites import site_list, two_parts
 from heisenrho.operators.algebra import as_number
-from heisenrho.operators.parser import Parser
+from heisenrho.operators.parser import MEASURES, Parser
+from heisenrho.runtime.support.arguments import whole_number
 
 _KEYWORDS = {
-    "entropy": ("sites", "order", "base"),
+    "entropy": ("sites", "n", "order", "base"),
     "mutual_information": ("order", "base"),
     "negativity": (),
     "concurrence": (),
@@ -64,6 +66,9 @@ def _argument(parser: Parser, name: str) -> tuple[str | None, Any]:
         parser.unexpected("'='")
     if token.text == "sites":
         return None, _sites(parser)
+    if token.text == "n":
+        check_available(n := whole_number(parser.integer(), "n"), MOST_HOMOGENEOUS_SITES)
+        return None, list(range(1, n + 1))
     if constant := parser.take("inf", "e"):
         value: Any = math.inf if constant.text == "inf" else EULER if token.text == "base" else math.e
     else:
@@ -78,7 +83,7 @@ def _argument(parser: Parser, name: str) -> tuple[str | None, Any]:
 def parse_measure(text: str) -> NamedMeasure | None:
     """The measure that the text names, or None if it does not start like one."""
     name = re.match(r"\s*(\w*)", text).group(1)  # type: ignore[union-attr]
-    if name not in _KEYWORDS:
+    if name not in MEASURES:
         return None
     parser = Parser(text, "measure")
     parser.take()

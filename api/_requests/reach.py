@@ -7,12 +7,12 @@ LAST_SITE = 12  # that a call without `lam` may name
 MOST_MATRIX_SITES = 10
 
 
-def check_available(sites: int, most: int = MOST_SITES) -> None:
+def check_available(sites: int, most: int = MOST_SITES, *, is_plain_chain: bool = False) -> None:
+    """The plain chain is the infinite one in its ground state, for which there is a way further."""
     if sites > most:
-        hint = f"; hr.precise reaches {MOST_HOMOGENEOUS_SITES} in the homogeneous ground state"
-        raise ValueError(
-            f"n = {sites} is not available: this call handles 1 to {most} sites" + hint * (most == MOST_SITES)
-        )
+        hint = f"; hr.precise reaches {MOST_HOMOGENEOUS_SITES} in the homogeneous ground state, as does --digits"
+        has_way = is_plain_chain and sites <= MOST_HOMOGENEOUS_SITES
+        raise ValueError(f"n = {sites} is not available: this call handles 1 to {most} sites" + hint * has_way)
 
 
 def check_matrix_size(sites: int) -> None:

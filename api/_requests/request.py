@@ -8,7 +8,7 @@ from heisenrho._requests.sites import Sites, Window, chain_length, site_list
 from heisenrho.runtime.circuit.tables import RHO
 from heisenrho.runtime.support.arguments import Points
 from heisenrho.states.base import State
-from heisenrho.states.ground import as_state
+from heisenrho.states.ground import Ground, as_state
 
 
 class Request(NamedTuple):
@@ -46,9 +46,13 @@ def resolve(
     The chain must also reach `last_named`, and may have up to `most` sites from the first that needs a λ.
     """
     state = as_state(state)
+
+    def check_reach(sites: int) -> None:
+        state.check_sites(sites)
+        check_available(sites, most, is_plain_chain=isinstance(state, Ground))
+
     if isinstance(sites, Window):
-        state.check_sites(sites.sites)
-        check_available(sites.sites, most)  # before a window of any length is listed
+        check_reach(sites.sites)  # before a window of any length is listed
         kept = tuple(range(sites.first, sites.last + 1))
     else:
         kept = () if sites is None else site_list(sites)
@@ -59,8 +63,7 @@ def resolve(
         reach = Window.around(kept).sites
     else:
         reach = max(last_site, lam.sites if lam else 0, int(n) if isinstance(n, Integral) else 0)
-    state.check_sites(reach)
-    check_available(reach, most)
+    check_reach(reach)
     length = chain_length(lam.sites if lam else None, n, last_site or None, LAST_SITE if is_window_only else most)
     kept = kept or tuple(range(1, length + 1))
     window = Window.around(kept)

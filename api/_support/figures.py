@@ -1,6 +1,7 @@
 """Figures that need no display and leave pyplot's state alone."""
 
 import io
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +10,19 @@ from heisenrho.runtime.support.files import write_atomically
 
 
 def new_figure(width: float, height: float) -> Any:
-    require("drawing a figure", "plot", "matplotlib")
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def save_figure(figure: Any, path: Path) -> None:
-    """In the format of the path's suffix."""
+def write_figure(path: Path, draw: Callable[..., Any], *arguments: Any) -> None:
+    """The figure that `draw` makes of the arguments, in the format of the path's suffix."""
+    require("drawing a figure", "plot", "matplotlib")
     from matplotlib import rc_context
 
     image = io.BytesIO()
-    # Journals refuse matplotlib's default Type 3 fonts. In a PDF or SVG, only heat maps are made of dots.
-    with rc_context({"pdf.fonttype": 42}):
-        figure.savefig(image, format=path.suffix[1:] or "png", dpi=300 if path.suffix in (".pdf", ".svg") else 130)
+    # Journals refuse matplotlib's default Type 3 fonts. Our labels are not LaTeX, and a user's must stay text.
+    with rc_context({"pdf.fonttype": 42, "text.usetex": False}):
+        dpi = 300 if path.suffix in (".pdf", ".svg") else 130  # in those two, only heat maps are made of dots
+        draw(*arguments).savefig(image, format=path.suffix[1:] or "png", dpi=dpi)
     write_atomically(path, image.getvalue())

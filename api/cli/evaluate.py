@@ -5,8 +5,9 @@ import json
 import warnings
 from typing import Any
 
-from heisenrho.cli.numbers import exact_numbers, nearest_floats
-from heisenrho.cli.states import add_state_arguments, chosen_state, warn_of_continuation
+from heisenrho.cli.notices import warn_of_continuation, warn_of_real_lam, warn_of_single_sites
+from heisenrho.cli.numbers import exact_numbers, nearest_floats, rational_parts
+from heisenrho.cli.states import add_state_arguments, chosen_state
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,6 +49,11 @@ def _leaves_ring(ring: Any, text: str) -> bool:
     return bool(ring.unphysical(lam)[0].any())
 
 
+def _is_real_and_uneven(text: str) -> bool:
+    parts = [rational_parts(number) for number in exact_numbers(text)]
+    return len(set(parts)) > 1 and not any(imaginary for _, imaginary in parts)
+
+
 def _values(options: argparse.Namespace) -> dict[str, Any]:
     from heisenrho._requests.measures import parse_measure
     from heisenrho.operators.parser import parse
@@ -58,12 +64,17 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
     if not (lam or last_site) and options.n is None:
         raise ValueError("pass --lam, or --n for the homogeneous chain")
     state, values = chosen_state(options, exact=options.digits is not None), {}
+    if options.digits is not None and options.temperature is not None:
+        raise ValueError("--digits does not go with --temperature, whose integral equations are solved in float64")
     for text, item in parsed.items():
         # One that names no site, such as `entropy`, reaches as far as the others do.
         n = options.n if options.n is not None or lam else item.last_site or last_site
         values[text] = _value(item, lam, options.digits, n=n, state=state)
     if lam and options.ring and _leaves_ring(state, options.lam):
         warn_of_continuation("--lam")
+    elif lam and _is_real_and_uneven(options.lam):
+        warn_of_real_lam()
+    warn_of_single_sites(parsed)
     return values
 
 

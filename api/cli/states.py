@@ -31,15 +31,6 @@ def add_state_arguments(parser: argparse.ArgumentParser, more: str = "") -> None
     parser.add_argument("--theta", help=f"the leading rapidities of --ring, such as 0,0.7{in_axes}; the rest are 0")
 
 
-def warn_of_continuation(subject: str) -> None:
-    warn(
-        InputWarning(
-            f"{subject} leaves the ring's own rapidities, so the result is an analytic continuation and the ring is "
-            "unchanged; for a ring with an impurity, give its rapidities with --theta and leave out --lam"
-        )
-    )
-
-
 def state_in_words(options: argparse.Namespace) -> str:
     """For a caption."""
     if options.modules is not None:

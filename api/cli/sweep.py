@@ -1,11 +1,13 @@
 """Evaluate observables on a list or a grid of points, and store, export or plot them."""
 
 import argparse
+import sys
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from heisenrho.cli.states import add_state_arguments, chosen_state, of_axes, state_in_words, warn_of_continuation
+from heisenrho.cli.notices import warn_of_continuation, warn_of_real_lam, warn_of_single_sites
+from heisenrho.cli.states import add_state_arguments, chosen_state, of_axes, state_in_words
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -79,21 +81,36 @@ def _own_lam(observables: dict[str, str], grid: dict[str, Any], state: Any) -> A
     return of_axes(lam, axes)
 
 
+def _read(path: Path, columns: list[str] | None) -> Any:
+    from heisenrho.sweeps.io.point_files import read_points
+
+    points = read_points(path, columns)
+    count, sites = (f"{size:,} {noun}{'s' * (size != 1)}" for size, noun in zip(points.shape, ("point", "site")))
+    kind = "complex" if points.real.any() and points.imag.any() else "real" if points.real.any() else "imaginary"
+    print(f"{path}: read {count} of {sites}, with {kind} λ", file=sys.stderr)
+    return points
+
+
 def _points(options: argparse.Namespace, observables: dict[str, str], grid: Any, state: Any) -> Any:
     from heisenrho.sweeps.domain import Domain
     from heisenrho.sweeps.driver import LOCAL_CHUNK
     from heisenrho.sweeps.io.grid_text import lam_function
-    from heisenrho.sweeps.io.point_files import read_points
 
     if options.lam is None and not options.points:
         return _own_lam(observables, grid, state)
-    points = read_points(options.points, options.columns) if options.points else lam_function(options.lam)
+    points = _read(options.points, options.columns) if options.points else lam_function(options.lam)
     if options.ring:
         domain = Domain(points, grid, state)
         blocks = domain.blocks(domain.chunk_shape(LOCAL_CHUNK))
         if any(domain.state(block).unphysical(domain.lam(block))[0].any() for block in blocks):
             warn_of_continuation("λ")
     return points
+
+
+def _is_real_and_uneven(lam: Any) -> bool:
+    """Of a Dataset's λ, which may be far too many to load."""
+    corners = lam.isel({dim: slice(-2, None) for dim in lam.dims if dim != "site"}).values
+    return corners.dtype == float and bool((corners != corners[..., :1]).any())
 
 
 def _caption(options: argparse.Namespace) -> str:
@@ -141,6 +158,9 @@ def run(options: argparse.Namespace) -> int:
     keywords = {"observe": observables, "tol": options.tol, "threads": options.threads, "state": state}
     with _client(options.scheduler) as client:
         dataset = heisenrho.sweep(points, grid, store=store, client=client, **keywords)
+    warn_of_single_sites(observables.values())
+    if options.lam and not options.ring and _is_real_and_uneven(dataset["lam"]):
+        warn_of_real_lam()
     if target:
         export.export(dataset, target, force=options.force)
     if options.plot:

@@ -14,9 +14,14 @@ from heisenrho.observables import spectra
 from heisenrho.observables.evaluation import float_request
 from heisenrho.observables.low_orders import LowOrderEntropy
 from heisenrho.observables.measures import Measure, tolerance_of_rho
-from heisenrho.observables.spectra import eigenvalue_noise, renyi_entropy
+from heisenrho.observables.spectra import checked_positive, eigenvalue_noise, renyi_entropy
 from heisenrho.runtime.support.arguments import DEFAULT_TOL
 from heisenrho.states.base import State
+
+
+def _noise(window: Window, tol: float) -> float:
+    """Of the eigenvalues of ρ."""
+    return eigenvalue_noise(window.sites, tolerance_of_rho(window.sites, tol))
 
 
 def _entropies(terms: dict[Sites, int], base: Any, order: Any, tol: float) -> Measure | LowOrderEntropy:
@@ -24,7 +29,7 @@ def _entropies(terms: dict[Sites, int], base: Any, order: Any, tol: float) -> Me
     unit, order, window = float_logarithm(base), float_order(order), Window.around(sum(terms, ()))
     if 0 < order < 1:
         return LowOrderEntropy(window, terms, order, unit)
-    noise = eigenvalue_noise(window.sites, tolerance_of_rho(window.sites, tol))
+    noise = _noise(window, tol)
 
     def total(family: str, components: np.ndarray) -> Any:
         solvers = [(spectra.of_sites(family, window, part), sign) for part, sign in terms.items()]
@@ -44,23 +49,25 @@ def mutual_information_measure(
     return _entropies({a: 1, b: 1, a + b: -1}, base, order, tol)
 
 
-def negativity_measure(a: Sites, b: Sites) -> Measure:
+def negativity_measure(a: Sites, b: Sites, tol: float) -> Measure:
     window = Window.around(a + b)
 
     def negative_part(family: str, components: np.ndarray) -> np.ndarray:
+        checked_positive(spectra.of_sites(family, window, a + b)(components), _noise(window, tol))
         solve = spectra.of_partial_transpose(family, window, a, b)
         return (solve.repeats * np.maximum(-solve(components), 0)).sum(axis=1)
 
     return Measure(window, negative_part)
 
 
-def concurrence_measure(a: Sites, b: Sites) -> Measure:
+def concurrence_measure(a: Sites, b: Sites, tol: float) -> Measure:
     if len(a + b) != 2:
         raise ValueError(f"concurrence is between two single sites, not {list(a)} and {list(b)}")
     window = Window.around(a + b)
 
     def from_largest_weight(family: str, components: np.ndarray) -> np.ndarray:
-        return np.maximum(2 * spectra.of_sites(family, window, a + b)(components).max(axis=1) - 1, 0)
+        weights = checked_positive(spectra.of_sites(family, window, a + b)(components), _noise(window, tol))
+        return np.maximum(2 * weights.max(axis=1) - 1, 0)
 
     return Measure(window, from_largest_weight)
 
@@ -72,7 +79,7 @@ def measure_named(named: NamedMeasure, sites: int, tol: float) -> Measure | LowO
     first, second = named.parts
     if named.name == "mutual_information":
         return mutual_information_measure(first, second, tol=tol, **named.keywords)
-    return (negativity_measure if named.name == "negativity" else concurrence_measure)(first, second)
+    return (negativity_measure if named.name == "negativity" else concurrence_measure)(first, second, tol)
 
 
 def _descending(values: np.ndarray) -> np.ndarray:
@@ -220,7 +227,7 @@ def negativity(
     """
     first, second = two_parts(a, b)
     request = float_request(lam, n, state, first + second)
-    measure = negativity_measure(first, second)
+    measure = negativity_measure(first, second, tol)
     return measure.of_window(request.state, request.points, tol, threads)
 
 
@@ -251,5 +258,5 @@ def concurrence(
     """
     first, second = two_parts(i, j)
     request = float_request(lam, n, state, first + second)
-    measure = concurrence_measure(first, second)
+    measure = concurrence_measure(first, second, tol)
     return measure.of_window(request.state, request.points, tol, threads)

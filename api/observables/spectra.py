@@ -9,9 +9,11 @@ import numpy as np
 from heisenrho._modules.lookup import basis
 from heisenrho._requests.sites import Sites, Window
 from heisenrho.runtime.evaluation.readout import Readout, readers_are_compiled
+from heisenrho.runtime.support.status import PointError
 from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES, block_eigenvalues_by_numpy
 from heisenrho.runtime.symmetry.entries import entry_weights
 from heisenrho.runtime.symmetry.sectors import Sector, symmetry_sectors, transposed_sectors
+from heisenrho.states.base import NOT_POSITIVE
 
 
 class Eigenvalues:
@@ -51,10 +53,17 @@ def eigenvalue_noise(sites: int, error: float) -> float:
     return 2**sites * error
 
 
+def checked_positive(values: np.ndarray, noise: float) -> np.ndarray:
+    """The eigenvalues, with a row for each point, if none is negative beyond its `noise`."""
+    if values.min() < -noise:
+        point = int((values < -noise).any(axis=1).argmax())
+        raise PointError(NOT_POSITIVE.format("{}", values[point].min()), point, "a point")
+    return values
+
+
 def renyi_entropy(values: np.ndarray, repeats: np.ndarray, order: float, noise: float) -> np.ndarray:
     """ln(Σ p^order)/(1 − order), or its limit. Eigenvalues that are negative within their `noise` count as zero."""
-    if values.min() < -noise:
-        raise ValueError(f"ρ has the eigenvalue {values.min():.3g}, so it is not a physical state and has no entropy")
+    checked_positive(values, noise)
     if order == 0:
         if values.min() <= noise:
             raise ValueError("order=0 needs the rank of ρ, and an eigenvalue is too near zero to tell; use hr.precise")

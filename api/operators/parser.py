@@ -38,6 +38,8 @@ CALLS: Mapping[str, Callable[..., Operator]] = {
     "scalar_chirality": named.scalar_chirality,
     "green": named.green,
 }
+MEASURES = ("entropy", "mutual_information", "negativity", "concurrence")
+_NUMBERS = ("number", "imaginary")
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(?P<imaginary>[ijIJ](?![A-Za-z0-9_]))?
       | (?P<dot>S[0-9]+\s*[.·]\s*S[0-9]+)
@@ -127,10 +129,20 @@ class Parser:
                 if self.next.kind == "imaginary":
                     self.fail("dividing by an imaginary number is ambiguous: write 1j/3, or 1/(3j)", self.next)
                 value = self.combine(token, operator.truediv, value, self.signed())
-            elif (token := self.take("*")) or self.next.kind in ("spin", "dot", "name") or self.next.text in BRACKETS:
+            elif (token := self.take("*")) or self._starts_factor(self.at) or self._starts_coefficient():
                 value = self.combine(token or self.next, operator.mul, value, self.signed())
             else:
                 return value
+
+    def _starts_factor(self, at: int) -> bool:
+        return self.tokens[at].kind in ("spin", "dot", "name") or self.tokens[at].text in BRACKETS
+
+    def _starts_coefficient(self) -> bool:
+        """As the second 2 of "2*z1 2*z2" does. In "z1 2", "1 000*z1" and "z1.5*z2" a number is more likely a slip."""
+        if self.what != "operator" or self.next.kind not in _NUMBERS or not self.text[self.next.start - 1].isspace():
+            return False
+        follows_number = self.tokens[self.at - 1].kind in _NUMBERS and self.tokens[self.at - 2].text not in ("^", "**")
+        return not follows_number and (self.tokens[self.at + 1].text in ("*", "/") or self._starts_factor(self.at + 1))
 
     def signed(self) -> Any:
         negative = False
@@ -178,7 +190,7 @@ class Parser:
             self.unexpected("a number, a name or '('")
         self.at += 1
         with self.blaming(token):
-            if token.kind in ("number", "imaginary"):
+            if token.kind in _NUMBERS:
                 digits = token.text.rstrip("ijIJ")
                 if len(digits) > MOST_DIGITS or abs(int(digits.lower().partition("e")[2] or 0)) > MOST_DIGITS:
                     raise ValueError(f"a number has more than {MOST_DIGITS} digits")
@@ -197,6 +209,9 @@ class Parser:
         if token.kind != "name":
             sites = [int(digits[:30]) for digits in re.findall("[0-9]+", token.text)]
             return named.dot(*sites) if token.kind == "dot" else _SPINS[token.text.removeprefix("S")[0]](*sites)
+        if token.text in (*MEASURES, "spectrum"):
+            alone = "; or name it alone, in a sweep or for `heisenrho eval`" * (token.text in MEASURES)
+            raise ValueError(f"{token.text} is not linear in ρ, so it is no operator; call hr.{token.text}{alone}")
         if token.text not in CALLS:
             known = ", ".join(["x1", "y1", "z1", "p1", "m1", "u1", "d1", "Sz1", "S1.S2", *CALLS])
             raise ValueError(f"unknown name {token.text[:20]!r} (known: {known})")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from heisenrho import __version__, precise
-from heisenrho._support.figures import save_figure
+from heisenrho._support.figures import write_figure
 from heisenrho.generator.emit.render import fill_template
 from heisenrho.paper import comparisons, figures
 from heisenrho.runtime.support.files import write_atomically
@@ -36,7 +36,7 @@ def write_report(folder: Path) -> tuple[Path, int, int]:
     for first in (1, 4):
         holes[f"fit_from_{first}"] = f"{comparisons.conformal_fit(range(first, 7), entropies[first - 1 :])[0]:.5f}"
     text = fill_template("report.md.jinja", version=__version__, agreeing=sum(verdicts), total=len(verdicts), **holes)
-    save_figure(figures.eigenvalue_figure(spectra), folder / "eigenvalues.png")
-    save_figure(figures.entropy_figure(entropies), folder / "entropy.png")
+    write_figure(folder / "eigenvalues.png", figures.eigenvalue_figure, spectra)
+    write_figure(folder / "entropy.png", figures.entropy_figure, entropies)
     write_atomically(folder / "report.md", text.encode())
     return folder / "report.md", sum(verdicts), len(verdicts)

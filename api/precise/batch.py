@@ -19,7 +19,7 @@ from heisenrho.runtime.circuit.tables import XXZ
 from heisenrho.runtime.numbers.balls import Exact
 from heisenrho.runtime.support.arguments import Points, whole_number
 from heisenrho.runtime.support.progress import each_of
-from heisenrho.runtime.support.status import warn_of_poles
+from heisenrho.runtime.support.status import PointError, warn_of_poles
 from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 from heisenrho.runtime.tiers.enclosure import enclose, exact_pole_sites
 from heisenrho.runtime.tiers.poles import pole_cause
@@ -75,7 +75,9 @@ class ExactBatch:
         self.request = resolve(given, n, state, sites, last_named=last_named, most=MOST_HOMOGENEOUS_SITES)
         self._state, self._chain = self.request.state, self.request.chain
         if not self._state.has_any_precision:
-            raise ValueError("hr.precise does not take a thermal state, whose integral equations are solved in float64")
+            raise ValueError(
+                "a thermal state has only the digits of float64, in which its integral equations are solved"
+            )
         if whole_number(digits, "digits") > MOST_DIGITS:
             raise ValueError(f"digits={digits} is more than the limit of {MOST_DIGITS}")
         self._bits = math.ceil(digits * math.log2(10)) + 8
@@ -101,7 +103,7 @@ class ExactBatch:
     def _check_long_chain(self, digits: int) -> None:
         """Past the generated modules there is only the homogeneous ground state."""
         if not (isinstance(self._state, Ground) and all(map(_is_homogeneous, self._points))):
-            check_available(self._chain.sites)
+            check_available(self._chain.sites, is_plain_chain=isinstance(self._state, Ground))
         if digits > MOST_MODULAR_DIGITS:
             raise ValueError(f"digits={digits} is more than the limit of {MOST_MODULAR_DIGITS} past {MOST_SITES} sites")
 
@@ -153,7 +155,10 @@ class ExactBatch:
         for number in each_of(range(len(self._points)), "hr.precise"):
             point = self._in_window(number)
             zeros = Zeros(point, self._state, least_bits=2 * (self._bits + GUARD_BITS) + own_bits)
-            balls = proved(partial(attempt, point, zeros), self._bits, zeros)
+            try:
+                balls = proved(partial(attempt, point, zeros), self._bits, zeros)
+            except PointError as error:
+                raise error.renamed(number, self._chain.name(number)) from None
             if balls is None:
                 results[number] = mpmath.mpc("nan", "nan") if is_complex else mpmath.nan
                 poles.append(number)

@@ -16,7 +16,7 @@ from heisenrho._requests.reach import check_matrix_size
 from heisenrho._requests.sites import Sites, two_parts
 from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch
 from heisenrho.precise.eigenvalues import hermitian_eigenvalues
-from heisenrho.precise.renyi import Renyi, Spectrum
+from heisenrho.precise.renyi import Renyi, Spectrum, checked_positive
 from heisenrho.precise.zeros import Zeros
 from heisenrho.runtime.symmetry.sectors import Sector, symmetry_sectors, transposed_sectors
 from heisenrho.states.base import State
@@ -32,17 +32,20 @@ def _times_root(ratio: Fraction, square: int) -> arb:
     return arb(square).sqrt() * ratio.numerator / ratio.denominator
 
 
+def _spectrum(batch: ExactBatch, components: np.ndarray, part: Sites) -> Spectrum:
+    window = batch.request.window
+    reduced = batch.basis(window.sites).traced(components, window.places(part))
+    return _eigenvalues(symmetry_sectors(batch.basis(len(part)), reduced, _times_root))
+
+
 def _evaluate(
     batch: ExactBatch, parts: Sequence[Sites], count: int, finish: Callable[..., Sequence[arb]], own_bits: int = 0
 ) -> np.ndarray:
     """`finish` gets the spectrum of each part, in which an eigenvalue that counts as zero is exactly 0."""
     batch.check_physical()
-    window = batch.request.window
 
     def read(components: np.ndarray, zeros: Zeros) -> Sequence[arb]:
-        whole = batch.basis(window.sites)
-        reduced = ((batch.basis(len(part)), whole.traced(components, window.places(part))) for part in parts)
-        spectra = (_eigenvalues(symmetry_sectors(*part, _times_root)) for part in reduced)
+        spectra = (_spectrum(batch, components, part) for part in parts)
         return finish(*([(repeats, zeros.settled(p)) for repeats, p in spectrum] for spectrum in spectra))
 
     return batch.evaluate(read, count, False, own_bits)
@@ -118,6 +121,7 @@ def negativity(
     window = batch.request.window
 
     def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
+        checked_positive(_spectrum(batch, components, a + b))
         sectors = transposed_sectors(*reduced_entries(window, components, a + b, batch.family), len(a), len(b))
         return [sum(repeats * (-p).max(0) for repeats, p in _eigenvalues(sectors))]
 
@@ -132,5 +136,8 @@ def concurrence(
     if len(pair) != 2:
         raise ValueError(f"concurrence is between two single sites, not {i} and {j}")
     batch = ExactBatch(lam, n, digits, state, pair)
-    values = _evaluate(batch, [pair], 1, lambda pairs: [reduce(arb.max, (2 * p - 1 for _, p in pairs), arb(0))])
-    return values[..., 0][()]
+
+    def from_largest_weight(weights: Spectrum) -> list[arb]:
+        return [reduce(arb.max, (2 * p - 1 for _, p in checked_positive(weights)), arb(0))]
+
+    return _evaluate(batch, [pair], 1, from_largest_weight)[..., 0][()]

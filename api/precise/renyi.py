@@ -11,6 +11,8 @@ from flint import arb, fmpq
 from heisenrho._requests.entropy_arguments import check_base, check_order, is_euler
 from heisenrho.precise.numbers import exact_number
 from heisenrho.precise.zeros import height_bits
+from heisenrho.runtime.support.status import PointError
+from heisenrho.states.base import NOT_POSITIVE
 
 Spectrum = list[tuple[int, arb]]  # (how often it occurs, eigenvalue)
 
@@ -20,6 +22,13 @@ def _exact(value: Any, name: str) -> fmpq:
     checked = value if is_complex else Fraction(int(number.real.p), int(number.real.q))
     (check_base if name == "base" else check_order)(checked)
     return number.real
+
+
+def checked_positive(spectrum: Spectrum) -> Spectrum:
+    for _, p in spectrum:
+        if p < 0:
+            raise PointError(NOT_POSITIVE.format("{}", float(p)), 0, "a point")
+    return spectrum
 
 
 def _weighted_log(p: arb) -> arb:
@@ -47,7 +56,6 @@ class Renyi:
         return sum((repeats * power for (repeats, _), power in zip(spectrum, powers)), arb(0)).log() / (1 - self.order)
 
     def __call__(self, spectrum: Spectrum) -> arb:
-        if any(p < 0 for _, p in spectrum):
-            raise ValueError("ρ has a negative eigenvalue, so it is not a physical state and has no entropy")
+        checked_positive(spectrum)
         nats = self._nats([(repeats, p) for repeats, p in spectrum if not p.is_zero()])
         return nats if self.base is None else nats / arb(self.base).log()

@@ -14,6 +14,7 @@ NOT_PHYSICAL = (
     "the differences of {} have a real part, so ρ is not Hermitian there; physical inhomogeneities are "
     "imaginary (1j * values), and site numbers belong in sites="
 )
+NOT_POSITIVE = "at {}, ρ has the eigenvalue {:.3g}, so it is not a physical state and has no entropy or entanglement"
 
 
 class State:

@@ -9,6 +9,7 @@ import numpy as np
 
 from heisenrho._requests.reach import check_available
 from heisenrho.runtime.support.arguments import Points, as_numbers, as_points
+from heisenrho.runtime.support.status import InputWarning, warn
 from heisenrho.states.base import State
 from heisenrho.states.ground import as_state
 from heisenrho.sweeps import elementwise
@@ -18,6 +19,9 @@ MOST_POINTS = 10**9
 MOST_AXES = 16
 SINGLE_CALLS = 8  # that check a call on whole columns
 Block = tuple[slice, ...]
+# Names of axes that suggest a state, with its argument, its class and its option.
+_DELTA, _TEMPERATURE = ("delta", "Ground", "--delta"), ("T", "Thermal", "--temperature")
+_OF_A_STATE = {"delta": _DELTA, "Delta": _DELTA, "Δ": _DELTA, "T": _TEMPERATURE, "temperature": _TEMPERATURE}
 
 
 class Overview(NamedTuple):
@@ -96,6 +100,11 @@ class Domain:
                 f"neither the function nor the state takes an argument for the axis {unused[0]!r}, "
                 "and no observable has it as a coefficient"
             )
+        for axis in self.coords:
+            if axis in _OF_A_STATE and axis not in self.state_axes:
+                argument, kind, option = _OF_A_STATE[axis]
+                how = f"pass state=lambda {axis}: hr.{kind}({argument}={axis}), or {option} {axis}"
+                warn(InputWarning(f"the state does not change along the axis {axis}; if it should, {how}"))
 
     def _columns(self, block: Block, names: Iterable[str]) -> dict[str, np.ndarray]:
         """The value of these axes at each point of the block."""

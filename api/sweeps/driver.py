@@ -91,6 +91,8 @@ class _Sweep:
         )
         with waiting("sweep", len(self.blocks), len(done)) as advance:
             for outcome in outcomes:
+                if error := outcome.refusal:
+                    raise error.renamed(error.point, self.domain.name(self.blocks[outcome.number], error.point))
                 done[outcome.number] = outcome.remarks
                 yield outcome
                 advance()

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import heisenrho
+from heisenrho.runtime.support.status import PointError
 from heisenrho.states.base import State
 from heisenrho.sweeps.domain import Block, block_shape
 from heisenrho.sweeps.observer import Observer, Remarks, Results
@@ -16,6 +17,7 @@ class Outcome(NamedTuple):
     number: int
     remarks: Remarks
     results: Results  # empty if they went to a store
+    refusal: PointError | None = None  # only the sweep itself can name the point
 
 
 def installation(observer: Observer) -> str:
@@ -40,7 +42,10 @@ class Task(NamedTuple):
                 f"a worker has {own}, but the sweep was started by {self.installation}; "
                 "install the same version on every worker, and restart the workers after regenerating"
             )
-        results, remarks = self.observer.evaluate(self.lam, self.axes, self.state, threads)
+        try:
+            results, remarks = self.observer.evaluate(self.lam, self.axes, self.state, threads)
+        except PointError as error:
+            return Outcome(self.number, Remarks(), {}, error)
         shape = block_shape(self.block)
         results = {name: values.reshape(shape + values.shape[1:]) for name, values in results.items()}
         if self.store is None:

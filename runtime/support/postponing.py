@@ -1,18 +1,22 @@
 """Putting off work that takes seconds once, such as compiling, while a slower way still costs less.
 
-Inside `only_what_is_ready`, such work raises `Postponed` unless its result is in the cache. The caller then asks
-`is_cheaper_without` whether to do without it this time. Each answer of yes is charged to that work, so a loop
-of small calls gets it done once they have lost about as much time as it takes.
+Inside `only_what_is_ready`, such work raises `Postponed` unless its result is in the cache. The caller may then do
+without it, and charges it the time that this takes. The cache keeps that account, so small calls get the work done once
+they have lost about as much time as it takes, whether they come from one process or from many.
 """
 
 import os
 import threading
-from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
+from heisenrho.runtime.support import cache
+
+# An account is saved each time that it has grown by this many seconds.
+SAVED_EVERY = 0.1
+
 _state = threading.local()
-_seconds_lost: dict[str, float] = defaultdict(float)  # by the name of the work
+_seconds_lost: dict[str, float] = {}  # by the name of the work
 
 
 class Postponed(Exception):
@@ -42,8 +46,19 @@ def postpone(name: str, is_cached: Callable[[], bool], do: Callable[[], Any]) ->
         raise Postponed(name, do)
 
 
-def is_cheaper_without(work: Postponed, seconds_without: float, seconds_of_work: float) -> bool:
-    if _seconds_lost[work.name] + seconds_without > seconds_of_work:
-        return False
-    _seconds_lost[work.name] += seconds_without
-    return True
+def _account(name: str) -> str:
+    return f"lost-{name}-{cache.runtime_digest()}.txt"
+
+
+def seconds_lost(name: str) -> float:
+    """So far, by doing without the work of this name."""
+    if name not in _seconds_lost:
+        _seconds_lost[name] = float(cache.load(_account(name)) or 0)
+    return _seconds_lost[name]
+
+
+def charge(name: str, seconds: float) -> None:
+    before = seconds_lost(name)
+    _seconds_lost[name] = after = before + seconds
+    if after // SAVED_EVERY > before // SAVED_EVERY:
+        cache.save(_account(name), repr(after).encode())

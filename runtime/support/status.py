@@ -12,6 +12,21 @@ PENDING = 4  # some compiled tier has yet to try it
 DEFERRED = 5  # it waits for the circle with too many others, and has to come again in a smaller call
 
 
+class PointError(ValueError):
+    """One point has no result. Its arguments are the text, with {} for the point; its number; and its name."""
+
+    def __str__(self) -> str:
+        return self.args[0].format(self.args[2])
+
+    @property
+    def point(self) -> int:
+        return self.args[1]
+
+    def renamed(self, point: int, name: str) -> "PointError":
+        """For a caller that counts the points from elsewhere, or has better names for them."""
+        return PointError(self.args[0], point, name)
+
+
 class PoleWarning(RuntimeWarning):
     """Some points lie on a true pole of ρ, and their results are NaN."""
 

@@ -12,8 +12,8 @@ from heisenrho.sweeps.io.plot_scales import poles_between
 @pytest.fixture
 def draw(tmp_path, monkeypatch):
     """Runs the command, and returns the figure that it saved."""
-    figures, save = [], plots.save_figure
-    monkeypatch.setattr(plots, "save_figure", lambda figure, path: (figures.append(figure), save(figure, path)))
+    figures, make = [], plots.draw
+    monkeypatch.setattr(plots, "draw", lambda *arguments: figures.append(make(*arguments)) or figures[-1])
 
     def run(*arguments, name="figure.png"):
         assert main(["sweep", *arguments, "--plot", str(tmp_path / name), "--force"]) == 0
@@ -26,7 +26,7 @@ def test_a_short_axis_gives_a_line_for_each_value(draw):
     figure = draw("--ring", "L", "--theta", "0,t", "--grid", "L=4,6,8,32", "--grid", "t=0:2:9", "--observe", "z1 z3")
     (panel,) = figure.axes
     assert [line.get_label() for line in panel.lines] == [f"$L$ = {length}" for length in (4, 6, 8, 32)]
-    assert panel.lines[0].get_ydata()[0] == pytest.approx(1 / 12) and not panel.collections
+    assert panel.lines[0].get_ydata()[0] == pytest.approx(1 / 12, abs=1e-12, rel=0) and not panel.collections
     assert (panel.get_xlabel(), panel.get_ylabel()) == ("$t$", r"$\langle S_{1}^{z} S_{3}^{z} \rangle$")
     assert "ring of L sites, leading rapidities 0,t" in " ".join(figure.get_supxlabel().split())
 

@@ -4,9 +4,11 @@ import mpmath
 import numpy as np
 import pytest
 from oracles.by_balls import by_balls, check_against_balls
-from support import SIZES, adversarial_points, module, mp_omega, reference_points, scaled_error
+from support import SIZES, adversarial_points, assert_close, module, mp_omega, reference_points, scaled_error
 
 import heisenrho as hr
+from heisenrho.runtime.evaluation.compiled_tiers import CompiledTiers
+from heisenrho.runtime.support.status import NEEDS_BALLS
 
 
 @pytest.mark.parametrize("tol", [1e-14, 1e-12, 1e-8, 1e-3])
@@ -46,20 +48,26 @@ def test_many_adversarial_points(n):
 
 
 @pytest.mark.parametrize(
-    "lam",
+    ("lam", "least_compiled"),
     [
-        [0, 0, 1, 1, 1.9999, 1.9999],
-        [0, 5e-324j, 1e-300j, 1e-200j, 0.5j, 0.5j],
-        [0, 1e-9j, 1e19j, 1e19j + 4096j, -1e18j, 0.3j],
-        [0, 0.1j, 0.2j, 999.95j, 1000.05j, 1000.15j],
-        [0, 1e-3, 2e-3, 31.9 + 1j, 31.985 + 1j, 31.99 + 1j],
-        [0, 0.01, 40 + 47.995j, 40.01 + 48.005j, 1e8 + 0.5, 0.02j],
-        [0, 3.000873971621645, 0, 4.00087397162163],
-        [1e-20, 2, 0.5, 0.7, -0.2, 0.25],
+        ([0, 0, 1, 1, 1.9999, 1.9999], 0),
+        ([0, 5e-324j, 1e-300j, 1e-200j, 0.5j, 0.5j], 1),
+        ([0, 1e-9j, 1e19j, 1e19j + 4096j, -1e18j, 0.3j], 1),
+        ([0, 0.1j, 0.2j, 999.95j, 1000.05j, 1000.15j], 1),
+        ([0, 1e-3, 2e-3, 31.9 + 1j, 31.985 + 1j, 31.99 + 1j], 1),
+        ([0, 0.01, 40 + 47.995j, 40.01 + 48.005j, 1e8 + 0.5, 0.02j], 0.75),
+        ([0, 3.000873971621645, 0, 4.00087397162163], 0.75),
+        ([1e-20, 2, 0.5, 0.7, -0.2, 0.25], 1),
     ],
 )
-def test_borders_between_methods(lam):
-    check_against_balls(np.array([lam], complex))
+def test_borders_between_methods(lam, least_compiled):
+    check_against_balls(np.array([lam], complex), least_compiled=least_compiled)
+
+
+def test_the_comparison_with_balls_fails_if_the_compiled_tiers_refuse_everything(monkeypatch):
+    monkeypatch.setattr(CompiledTiers, "_run", lambda self, dispatch, lam, out: np.full(len(lam), NEEDS_BALLS))
+    with pytest.raises(AssertionError, match="took only 0%"):
+        check_against_balls(adversarial_points(3, 5, seed=0, axes=[1j]))
 
 
 @pytest.mark.parametrize("far", [1e12j, 1e25j, 1e60j, 1e200j, -1.7e308j])
@@ -75,8 +83,8 @@ def test_omega_against_the_digamma_function():
     x = np.concatenate([size, 1j * size, size * np.exp(2j * np.pi * rng.random(150)), [2 + 1e-9, -77 + 1e-7j]])
     with mpmath.workdps(50):
         expected = np.array([complex(mp_omega(value)) for value in x])
-    np.testing.assert_allclose(hr.omega(x), expected, rtol=1e-14)
-    np.testing.assert_allclose(hr.omega([0, 1, -1]), [0.5 - 2 * np.log(2), -1.5, -1.5], rtol=1e-15)
+    assert_close(hr.omega(x), expected, rtol=1e-14, atol=0)
+    assert_close(hr.omega([0, 1, -1]), [0.5 - 2 * np.log(2), -1.5, -1.5], rtol=1e-15, atol=0)
 
 
 @pytest.mark.parametrize("n", SIZES)
@@ -84,7 +92,7 @@ def test_physical_matrices_are_hermitian_and_positive(n):
     rho = hr.density_matrix(adversarial_points(n, 200, seed=7, axes=[1j]))
     assert np.array_equal(rho, rho.conj().swapaxes(1, 2))
     assert np.linalg.eigvalsh(rho).min() > 0
-    np.testing.assert_allclose(np.trace(rho, axis1=1, axis2=2), 1, atol=1e-13)
+    assert_close(np.trace(rho, axis1=1, axis2=2), 1, atol=1e-13, rtol=0)
 
 
 def test_physical_points_within_a_spread_of_1000_never_need_balls():

@@ -67,6 +67,22 @@ assert "extrapolate" in compiled() and "circle" not in compiled()
     cold(script, tmp_path)
 
 
+def test_time_that_is_really_lost_counts_and_adds_up_over_processes(tmp_path):
+    script = """
+from heisenrho.runtime.evaluation import compiled_tiers, on_balls
+from heisenrho.runtime.support import postponing
+on_balls.SECONDS_A_POINT = on_balls.SECONDS_A_PRODUCT = 0  # however wrong the forecast is
+postponing.SAVED_EVERY, on_balls.COMPILE_SECONDS = 1e-3, 100
+clock = iter(range(10**6))
+import time; time.perf_counter = lambda: next(clock)  # so each point takes a second or more
+def refuse(*_): raise SystemExit(print("compiling"))
+compiled_tiers.CompiledTiers._compile = refuse
+hr.expect("z1 z2", state=hr.Ground(delta=np.linspace(-0.9, 3, 60)))
+print("balls")
+"""
+    assert [cold(script, tmp_path) for _ in range(2)] == [["balls"], ["compiling"]]
+
+
 def test_a_helper_process_shares_the_compiling_and_is_gone_afterwards(tmp_path):
     script = """
 import subprocess

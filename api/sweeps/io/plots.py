@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heisenrho._support.extras import require
-from heisenrho._support.figures import new_figure, save_figure
+from heisenrho._support.figures import new_figure, write_figure
 from heisenrho.sweeps.io import plot_scales as scales
 from heisenrho.sweeps.io.plot_labels import axis_label, observable_label, plain
 from heisenrho.sweeps.names import default_name
@@ -139,4 +139,4 @@ def draw(dataset: Any, texts: Mapping[str, str], caption: str) -> Any:
 
 
 def plot(dataset: Any, path: Path, texts: Mapping[str, str], caption: str) -> None:
-    save_figure(draw(dataset, texts, caption), path)
+    write_figure(path, draw, dataset, texts, caption)

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from heisenrho._modules.generating import generate
     from heisenrho._modules.loaded import load
     from heisenrho._modules.specs import compile
+    from heisenrho.io.export import as_table, export
     from heisenrho.observables.entanglement import concurrence, entropy, mutual_information, negativity, spectrum
     from heisenrho.observables.expectations import expect, generating_function
     from heisenrho.observables.matrices import density_matrix, element
@@ -41,7 +42,6 @@ if TYPE_CHECKING:
     from heisenrho.states.ring import Ring
     from heisenrho.states.thermal import Thermal
     from heisenrho.sweeps.driver import sweep
-    from heisenrho.sweeps.io.export import as_table, export
 
 _HOMES = {
     "heisenrho.observables.entanglement": ("concurrence", "entropy", "mutual_information", "negativity", "spectrum"),
@@ -57,7 +57,7 @@ _HOMES = {
     "heisenrho.states.ring": ("Ring",),
     "heisenrho.states.thermal": ("Thermal",),
     "heisenrho.sweeps.driver": ("sweep",),
-    "heisenrho.sweeps.io.export": ("as_table", "export"),
+    "heisenrho.io.export": ("as_table", "export"),
 }
 _SUBMODULES = ("bethe", "exact", "generated", "ops", "precise")
 

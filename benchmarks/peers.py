@@ -14,7 +14,7 @@ from heisenrho.generator.algebra.matchings import denominator_factors, matchings
 from heisenrho.generator.algebra.polynomials import to_sympy
 from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.numerators import numerators
-from heisenrho.generator.reading.files import imported_formulas
+from heisenrho.generator.formula_files import imported_formulas
 
 MODEL = imported_formulas().model
 

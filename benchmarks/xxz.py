@@ -21,7 +21,7 @@ def anisotropic() -> None:
         "Δ = 0.3, an impurity line of 50,000 points": (line, hr.Ground(delta=0.3)),
         "equal λ, 200 values of Δ from −0.9 to 3": (equal, hr.Ground(delta=np.linspace(-0.9, 3, 200))),
         "equal λ, Δ = 30, on balls": (equal, hr.Ground(delta=30)),
-        "a ring of 256, Δ = 0.3, on balls": (equal, hr.Ring(256, delta=0.3)),
+        "a ring of 256, Δ = 0.3, λ uniform in ±i": (spread, hr.Ring(256, delta=0.3)),
     }
     calls = {
         name: partial(hr.density_matrix, lam, sites=[1, 6], state=state, threads=1)

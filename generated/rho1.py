@@ -19,12 +19,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import kernel, one_of
 
-FORMAT = 2
+FORMAT = 3
 SITES = 1
 FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho1.json", digest="1544e2e91c58cd1d9817")
+TABLES = v2.load_tables(__file__, "rho1.json", digest="6e0ad37e5137e28e3dfa")
 BASIS = TABLES.basis
 
 

@@ -19,12 +19,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import kernel, one_of
 
-FORMAT = 2
+FORMAT = 3
 SITES = 2
 FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho2.json", digest="a9708aa0c864fd8c750a")
+TABLES = v2.load_tables(__file__, "rho2.json", digest="f20946e966710e518081")
 BASIS = TABLES.basis
 
 

@@ -21,12 +21,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import kernel, one_of
 
-FORMAT = 2
+FORMAT = 3
 SITES = 3
 FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho3.json", digest="11d64b43c182cda507a1")
+TABLES = v2.load_tables(__file__, "rho3.json", digest="30da9d2a305a61b3492d")
 BASIS = TABLES.basis
 
 

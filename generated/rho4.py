@@ -16,12 +16,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import kernel, one_of
 
-FORMAT = 2
+FORMAT = 3
 SITES = 4
 FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho4.json", digest="1729bb73df16685830ab")
+TABLES = v2.load_tables(__file__, "rho4.json", digest="d42810bb9dda8d2980c7")
 BASIS = TABLES.basis
 
 

@@ -20,12 +20,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import Chain, accumulate, apply, exchange, kernel, one_of, scale, square
 
-FORMAT = 2
+FORMAT = 3
 SITES = 5
 FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho5.json", digest="0413dd3c8202f65f42c0")
+TABLES = v2.load_tables(__file__, "rho5.json", digest="714c546d95f979b26030")
 BASIS = TABLES.basis
 
 

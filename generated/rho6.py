@@ -20,12 +20,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import Chain, accumulate, apply, exchange, kernel, one_of, scale, square
 
-FORMAT = 2
+FORMAT = 3
 SITES = 6
 FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho6.json", digest="51f2b5980d367ecb0e27")
+TABLES = v2.load_tables(__file__, "rho6.json", digest="77f719ec242542019ce7")
 BASIS = TABLES.basis
 
 

@@ -20,12 +20,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import Chain, accumulate, apply, exchange, kernel, one_of, scale, square
 
-FORMAT = 2
+FORMAT = 3
 SITES = 7
 FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho7.json", digest="768e65b50bd8efe293b9")
+TABLES = v2.load_tables(__file__, "rho7.json", digest="9e3e4b5a0fe8e7f1b621")
 BASIS = TABLES.basis
 
 

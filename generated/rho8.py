@@ -20,12 +20,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import Chain, accumulate, apply, exchange, kernel, one_of, scale, square
 
-FORMAT = 2
+FORMAT = 3
 SITES = 8
 FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho8.json", digest="6795f4b4ce64bd9c9f22")
+TABLES = v2.load_tables(__file__, "rho8.json", digest="db3cd9e8e34c05e15a14")
 BASIS = TABLES.basis
 
 

@@ -22,12 +22,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import kernel, one_of
 
-FORMAT = 2
+FORMAT = 3
 SITES = 1
 FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz1.json", digest="a91e9fb1ae79170f4f6f")
+TABLES = v2.load_tables(__file__, "xxz1.json", digest="c55495cb41b9aafcb4ba")
 BASIS = TABLES.basis
 
 

@@ -22,12 +22,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
 
-FORMAT = 2
+FORMAT = 3
 SITES = 2
 FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz2.json", digest="3213a36f4f1576bcc586")
+TABLES = v2.load_tables(__file__, "xxz2.json", digest="cd916e4608dafc26f3c4")
 BASIS = TABLES.basis
 
 

@@ -22,12 +22,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
 
-FORMAT = 2
+FORMAT = 3
 SITES = 3
 FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz3.json", digest="159036e2acb8c2f48130")
+TABLES = v2.load_tables(__file__, "xxz3.json", digest="88aafc36a873b962f003")
 BASIS = TABLES.basis
 
 

@@ -22,12 +22,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
 
-FORMAT = 2
+FORMAT = 3
 SITES = 4
 FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz4.json", digest="0fc65f0c813ec90520b6")
+TABLES = v2.load_tables(__file__, "xxz4.json", digest="0e903c021d5548611710")
 BASIS = TABLES.basis
 
 

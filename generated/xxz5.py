@@ -22,12 +22,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
 
-FORMAT = 2
+FORMAT = 3
 SITES = 5
 FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz5.json", digest="43a2462de80d770c72ca")
+TABLES = v2.load_tables(__file__, "xxz5.json", digest="763a360c1a29339a7461")
 BASIS = TABLES.basis
 
 

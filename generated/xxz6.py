@@ -22,12 +22,12 @@ from numpy.typing import ArrayLike
 from heisenrho.runtime import v2
 from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
 
-FORMAT = 2
+FORMAT = 3
 SITES = 6
 FORMULAS_DIGEST = 'd52caf4620d0b403be99'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz6.json", digest="593c42bfa4cad1ceec1a")
+TABLES = v2.load_tables(__file__, "xxz6.json", digest="93c276bab81b1a8f7993")
 BASIS = TABLES.basis
 
 

@@ -8,6 +8,7 @@ from sympy import Expr, ImmutableMatrix, Symbol
 
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.tree import Call, Sites
+from heisenrho.generator.family import Family
 
 # The arguments at which the formulas are evaluated: a difference of two λ, the spectral parameter of a threaded
 # site, the λ of that site and of a pair, and any operator on the auxiliary space.
@@ -27,6 +28,7 @@ class Model:
     Whatever a stage remembers is keyed by this record, so models never mix, however many one process compiles.
     """
 
+    family: Family
     omega: sympy.Lambda  # of DIFFERENCE, or of FIRST and SECOND
     R: ImmutableMatrix  # divided by its first entry, since a scalar factor drops out of ρ
     spin: tuple[Symbol, Symbol, Symbol]  # S_z, S_plus and S_minus
@@ -50,11 +52,3 @@ class Model:
             reason = "ρ must be the result of a function that is marked @recursive, as `density` is in formulas.py"
             raise FormulaError(reason, "density", "density_matrix")
         return tree
-
-
-@dataclass(frozen=True)
-class AnisotropicModel(Model):
-    """Formulas in brackets [x] = sinh ηx / sinh η. Of SU(2) they keep the rotations about z, and the spin flip."""
-
-    omega_prime: sympy.Lambda
-    traces: tuple[Expr, ...]  # `trace` for m = 0, 1, ..., at OMEGA and OMEGA_PRIME

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from heisenrho.runtime.circuit import format1
+from heisenrho.runtime.circuit import old_formats
 from heisenrho.runtime.circuit.steps import Chain, accumulate, apply, exchange, scale
 from heisenrho.runtime.circuit.tables import SeriesTables, Tables, load_tables, parse_tables
 from heisenrho.runtime.evaluation import evaluator
@@ -34,5 +34,5 @@ class Evaluator(evaluator.Evaluator):
 
     def __init__(self, circuit: Callable[..., None], tables: Tables, *, cells: int) -> None:
         assert isinstance(tables.omega, SeriesTables)
-        ball_omega = partial(format1.ball_omega, tables.omega.constant, tables.omega.scale)
+        ball_omega = partial(old_formats.ball_omega, tables.omega.constant, tables.omega.scale)
         super().__init__(circuit, tables, cells=cells, ball_omega=ball_omega)

@@ -116,7 +116,7 @@ def copy_package(folder):
     package = folder / "heisenrho"
     for source in FOLDERS:
         target = package if source == "api" else package / source
-        shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / source, target)
     return package
 
 

@@ -7,11 +7,14 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from heisenrho.runtime.circuit.family import Family
+from heisenrho.runtime.families import family_for
 from heisenrho.runtime.support.cache import remembered, source_digest
 from heisenrho.runtime.support.files import Files, digest, file_digest
+from heisenrho.states.base import State
 
 if TYPE_CHECKING:
-    from heisenrho.generator.reading.files import Formulas
+    from heisenrho.generator.formula_files import Formulas
 
 
 def _package_folder(name: str) -> Path:
@@ -22,23 +25,24 @@ def _package_folder(name: str) -> Path:
 
 
 @cache
-def _formulas() -> bytes:
+def _formulas(file: str) -> bytes:
     """Read once, so that the digest and the model agree even if the file is edited while this process runs."""
-    return (_package_folder("generator") / "formulas.py").read_bytes()
+    return (_package_folder("generator") / file).read_bytes()
 
 
 @cache
-def installed_formulas() -> "Formulas":
-    from heisenrho.generator.reading.files import our_formulas
+def _installed(family: Family) -> "Formulas":
+    from heisenrho.generator.formula_files import our_formulas
 
-    return our_formulas(_formulas())
+    return our_formulas(_formulas(family.formulas_file), family.name)
 
 
-@cache
-def installed_xxz_formulas() -> "Formulas":
-    from heisenrho.generator.reading.files import XXZ_FORMULAS, xxz_formulas
+def installed_formulas(family: Family | None = None) -> "Formulas":
+    return _installed(family or family_for())
 
-    return xxz_formulas(XXZ_FORMULAS.read_bytes())
+
+def formulas_of_state(state: State) -> "Formulas":
+    return state.own_formulas() or installed_formulas(state.family)
 
 
 @cache
@@ -51,7 +55,9 @@ def generator_digest() -> str:
         *sorted(_package_folder("generator").rglob("*.py")),
         *sorted(_package_folder("templates").glob("*.jinja")),
     ]
-    return digest(" ".join([digest(_formulas()), *map(file_digest, sources), source_digest()]).encode())
+    return digest(
+        " ".join([digest(_formulas(family_for().formulas_file)), *map(file_digest, sources), source_digest()]).encode()
+    )
 
 
 def remembered_files(name: str, work: str, make: Callable[[], Files]) -> Files:

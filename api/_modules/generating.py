@@ -8,11 +8,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from heisenrho._modules.cached import installed_xxz_formulas
-from heisenrho._modules.loaded import Loaded, open_folder
-from heisenrho._requests.reach import MOST_SITES, check_available
+from heisenrho._modules.cached import installed_formulas
+from heisenrho._modules.folders import open_folder
+from heisenrho._modules.loaded import Loaded
+from heisenrho._requests.limits import MOST_SITES, check_available
 from heisenrho._support.text import decoded
-from heisenrho.runtime.circuit import anisotropic
+from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.circuit.freshness import (
     MANIFEST,
     QUICK_SITES,
@@ -29,7 +30,7 @@ from heisenrho.runtime.support.status import StaleWarning, warn
 
 if TYPE_CHECKING:
     from heisenrho.generator.emit.drafts import Draft
-    from heisenrho.generator.reading.files import Formulas
+    from heisenrho.generator.formula_files import Formulas
 
 MOST_BYTES = 2**24
 # With this file the folder is a package, which Python prefers to a formulas file of the same name beside it.
@@ -62,7 +63,7 @@ def _text_of(path: Path) -> str:
 
 def users_formulas(path: Path) -> Formulas:
     """Run the file."""
-    from heisenrho.generator.reading.files import read_formulas
+    from heisenrho.generator.formula_files import read_formulas
 
     return read_formulas(path, _text_of)
 
@@ -79,17 +80,17 @@ def rendered(drafts: Iterable[Draft], folder: Path) -> Files:
     return files
 
 
-def xxz_files(sizes: list[int], folder: Path, *, certify: bool, report: Report) -> Files:
-    """Of those sizes that the XXZ chain has. Most edits leave it alone, so its checks run only if its code changes."""
+def family_files(family: Family, sizes: list[int], folder: Path, *, certify: bool, report: Report) -> Files:
+    """Of those sizes that it has. Most edits leave it alone, so its checks run only if its code changes."""
     from heisenrho.generator import pipeline
     from heisenrho.generator.emit.render import render
 
-    formulas, sizes = installed_xxz_formulas(), [sites for sites in sizes if sites <= anisotropic.MOST_SITES]
-    verified, files = Origin(formulas.digest, is_verified=True), Files()
+    formulas, sizes = installed_formulas(family), [sites for sites in sizes if sites <= family.most_sites]
+    model, verified, files = formulas.model, Origin(formulas.digest, is_verified=True), Files()
     with formulas.source.blamed():
         for sites in sizes:
-            report(f"n = {sites}: deriving the gates of the XXZ chain")
-            files |= render(pipeline.unchecked_anisotropic_draft(formulas.model, sites)._replace(origin=verified))
+            report(f"n = {sites}: deriving the gates of {family.formulas_file}")
+            files |= render(model.family.fastest_draft(model, sites)._replace(origin=verified))
     if stale_files(files, folder):
         return rendered(pipeline.drafts(formulas, sizes, certify=certify, report=report), folder)
     return files
@@ -100,7 +101,7 @@ def users_files(
 ) -> Files:
     """All that the folder gets, with its manifest last. Nothing is written."""
     from heisenrho.generator import pipeline
-    from heisenrho.generator.reading.files import snapshot_of
+    from heisenrho.generator.formula_files import snapshot_of
 
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file, so the modules cannot go there; name a folder")

@@ -2,28 +2,35 @@
 
 from functools import cache, lru_cache
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 
-from heisenrho._requests.reach import MOST_SITES, check_available
+from heisenrho._requests.limits import MOST_SITES, check_available
 from heisenrho._requests.sites import Sites, Window
-from heisenrho.runtime.circuit.tables import RHO, Singularities
+from heisenrho.runtime.circuit.family import Family
+from heisenrho.runtime.circuit.tables import Singularities
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.evaluation.omega import OmegaFunction
+from heisenrho.runtime.families import family_for
 from heisenrho.runtime.symmetry.basis import Basis
 from heisenrho.runtime.symmetry.entries import entry_values
 from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
+from heisenrho.states.abilities import WITH_CLOSED_OMEGA, Ability
 from heisenrho.states.base import State
+from heisenrho.states.ground import as_state
+
+ISOTROPIC = family_for()
 
 
 @cache
-def evaluator(sites: int, family: str = RHO) -> Evaluator:
+def evaluator(sites: int, family: Family = ISOTROPIC) -> Evaluator:
     check_available(sites)
-    return import_module(f"heisenrho.generated.{family}{sites}").EVALUATOR
+    return import_module(f"heisenrho.generated.{family.name}{sites}").EVALUATOR
 
 
 @cache
-def basis(sites: int, family: str = RHO) -> OperatorBasis:
+def basis(sites: int, family: Family = ISOTROPIC) -> OperatorBasis:
     """The operators that the components multiply, also for chains that are too long to have a module."""
     if sites <= MOST_SITES:
         return evaluator(sites, family).basis
@@ -41,13 +48,19 @@ def singularities(state: State) -> Singularities:
     return (state.any_module() or evaluator(2, state.family)).tables.singularities
 
 
+def module_of_omega(state: Any) -> tuple[State, Evaluator]:
+    """For the calls that give ω(x) itself: the state, and a module that has its ω."""
+    state = as_state(state, "omega", *WITH_CLOSED_OMEGA, Ability.OMEGA_OF_DIFFERENCE)
+    return state, state.any_module() or evaluator(2)
+
+
 @lru_cache(32)
 def omega_function(module: Evaluator) -> OmegaFunction:
     return OmegaFunction(evaluator(2), module)
 
 
 def reduced_entries(
-    window: Window, components: np.ndarray, kept: Sites, family: str = RHO
+    window: Window, components: np.ndarray, kept: Sites, family: Family = ISOTROPIC
 ) -> tuple[np.ndarray, np.ndarray]:
     """From a window's components in any ring, the places and the values of ρ's entries on the sites `kept`."""
     places = window.places(kept)

@@ -14,19 +14,19 @@ from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from heisenrho._modules.loaded import Loaded, formulas_of_state, state_with_formulas
+from heisenrho._modules.cached import formulas_of_state
 from heisenrho._modules.lookup import basis, evaluator
 from heisenrho._requests.operators import Form, read_operators
 from heisenrho._requests.sites import chain_length
 from heisenrho._support.text import decoded
-from heisenrho.runtime.circuit.freshness import QUICK_SITES
-from heisenrho.runtime.circuit.tables import XXZ, LinearForm, Origin
+from heisenrho.runtime.circuit.tables import LinearForm, Origin
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import digest, import_file, write_atomically
 from heisenrho.runtime.support.progress import Report, silent, waiting
+from heisenrho.states.abilities import WITH_FORMULAS
 from heisenrho.states.base import State
-from heisenrho.states.ground import Ground
+from heisenrho.states.ground import as_state
 
 if TYPE_CHECKING:
     from heisenrho.generator.emit.drafts import Draft
@@ -68,23 +68,18 @@ def read_spec(path: Path) -> Spec:
     return Spec(observables, sites, digest(text.encode()))
 
 
-def draft_of_state(state: Ground | Loaded, sites: int, certify: bool, report: Report) -> Draft:
+def draft_of_state(state: State, sites: int, certify: bool, report: Report) -> Draft:
+    """If the state's module is current, its checks and its calibration need not run again."""
     from heisenrho.generator import pipeline
-    from heisenrho.generator.emit.modules import fastest_draft
 
-    is_slow = sites > QUICK_SITES or state.family == XXZ
-    if isinstance(state, Loaded):
-        module = state.own_module(sites)
-        module.warn_if_stale()
-        tables = module.tables
-    elif is_slow and evaluator(sites, state.family).tables.origin == Origin(formulas_of_state(state).digest, certify):
-        tables = evaluator(sites, state.family).tables  # so the checks and the calibration need not run again
-    else:
-        return pipeline.drafts(formulas_of_state(state), [sites], certify=certify, report=report)[0]
-    formulas = formulas_of_state(state)
+    if own := state.own_module(sites):
+        own.warn_if_stale()
+    tables, formulas = (own or evaluator(sites, state.family)).tables, formulas_of_state(state)
+    if not own and tables.origin != Origin(formulas.digest, certify):
+        return pipeline.drafts(formulas, [sites], certify=certify, report=report)[0]
     if not tables.origin or tables.origin.digest != formulas.digest:
         raise ValueError(f"rho{sites} is of older formulas than the rest of its folder; generate it again first")
-    draft = fastest_draft(formulas.model, sites)
+    draft = formulas.model.family.fastest_draft(formulas.model, sites)
     return draft._replace(homogeneous=tables.homogeneous, calibration=tables.calibration, origin=tables.origin)
 
 
@@ -121,9 +116,9 @@ def module_source(spec: Spec, state: State, draft_for: Callable[[int], Draft], v
     return observables_module(observables, sites, asked.window.first, source_hash, draft, values)
 
 
-def source_for_state(spec: Spec, state: Ground | Loaded, certify: bool, report: Report) -> str:
+def source_for_state(spec: Spec, state: State, certify: bool, report: Report) -> str:
     """The module keeps the state's parameters, or its Δ."""
-    values = state.values if isinstance(state, Loaded) else {"delta": Fraction(state.delta)}
+    values = state.parameter_values()
     return module_source(spec, state, partial(draft_of_state, state, certify=certify, report=report), values)
 
 
@@ -164,6 +159,6 @@ def compile(observables: Mapping[str, Any], *, n: int | None = None, state: Stat
     """
     if not isinstance(observables, Mapping):
         raise ValueError('observables must map names to operators, as in {"zz": "z1 z2"}')
-    state = state_with_formulas(state, "compile")
+    state = as_state(state, "compile", *WITH_FORMULAS)
     with waiting("generating the module"):
         return _imported(source_for_state(Spec(observables, n), state, certify=True, report=silent))

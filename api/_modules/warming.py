@@ -3,20 +3,11 @@
 from pathlib import Path
 
 from heisenrho._modules.lookup import evaluator, omega_function
-from heisenrho.runtime.circuit import anisotropic
-from heisenrho.runtime.circuit.tables import XXZ
 from heisenrho.runtime.evaluation.ahead import compile_together, shared_routines
+from heisenrho.runtime.families import FAMILIES
 from heisenrho.runtime.linkage.links import READ_CHUNK
 from heisenrho.runtime.support import cache
-from heisenrho.runtime.tiers.assembly import Contexts
-from heisenrho.runtime.tiers.context import ARITHMETICS, NARROW
-
-
-def _may_be_called(contexts: Contexts, arithmetic: int) -> bool:
-    if arithmetic == NARROW:
-        return contexts.circuit.has_exchanges
-    is_complex = arithmetic < len(ARITHMETICS) and ARITHMETICS[arithmetic].parts == 2
-    return not (is_complex and isinstance(contexts.circuit, anisotropic.AnisotropicCircuit))
+from heisenrho.runtime.tiers.context import NARROW
 
 
 def warm(most_sites: int) -> Path:
@@ -24,13 +15,13 @@ def warm(most_sites: int) -> Path:
     folder = next(cache.folders(), None)
     if folder is None or folder != cache.writable_folder():
         raise ValueError(f"the cache {folder} cannot be written; set HEISENRHO_CACHE_DIR to a folder that can")
-    modules = [evaluator(sites).contexts for sites in range(most_sites, 0, -1)]
-    modules += [evaluator(sites, XXZ).contexts for sites in range(min(most_sites, anisotropic.MOST_SITES), 0, -1)]
+    sizes = ((family, range(min(most_sites, family.most_sites), 0, -1)) for family in FAMILIES.values())
+    modules = [evaluator(sites, family).contexts for family, each in sizes for sites in each]
     circuits = [
         routine
         for each in (*modules, omega_function(evaluator(2)).evaluator.contexts)
         for arithmetic, routine in enumerate(each.circuits)
-        if _may_be_called(each, arithmetic)
+        if arithmetic != NARROW or each.circuit.has_exchanges
     ]
     routines = [*circuits, *shared_routines(), READ_CHUNK]
     compile_together(routines, modules)

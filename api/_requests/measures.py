@@ -5,7 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 from heisenrho._requests.entropy_arguments import EULER, check_base, check_order
-from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, check_available
+from heisenrho._requests.limits import MOST_HOMOGENEOUS_SITES, check_available
 from heisenrho._requests.sites import site_list, two_parts
 from heisenrho.operators.algebra import as_number
 from heisenrho.operators.parser import MEASURES, Parser

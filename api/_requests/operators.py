@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, check_available
+from heisenrho._requests.limits import MOST_HOMOGENEOUS_SITES, check_available
 from heisenrho._requests.sites import Window
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Gaussian, Operator
@@ -53,7 +53,7 @@ class Operators(NamedTuple):
 
     def rounded(self, basis: OperatorBasis) -> np.ndarray:
         """The weights in floating point, with a row for each item."""
-        weights = np.zeros((len(self.items), len(basis.paths)), complex)
+        weights = np.zeros((len(self.items), len(basis.labels)), complex)
         for row, item in zip(weights, self.items):
             if isinstance(item, Operator):
                 row[:] = self._form(item, basis).rounded()

@@ -3,12 +3,12 @@
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from heisenrho._requests.reach import LAST_SITE, MOST_SITES, check_available
+from heisenrho._requests.limits import LAST_SITE, MOST_SITES, check_available
 from heisenrho._requests.sites import Sites, Window, chain_length, site_list
-from heisenrho.runtime.circuit.tables import RHO
 from heisenrho.runtime.support.arguments import Points
+from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
-from heisenrho.states.ground import Ground, as_state
+from heisenrho.states.ground import as_state
 
 
 class Request(NamedTuple):
@@ -32,10 +32,6 @@ class Request(NamedTuple):
         """The kept sites, counted from 0 in the window."""
         return self.window.places(self.kept)
 
-    def check_has_total_spin(self) -> None:
-        if self.state.family != RHO:
-            raise ValueError("by_spin needs delta = 1: otherwise ρ does not commute with the total spin")
-
 
 def resolve(
     lam: Points | None, n: Any, state: Any, sites: Any = None, *, last_named: int = 0, most: int = MOST_SITES
@@ -47,12 +43,12 @@ def resolve(
     """
     state = as_state(state)
 
-    def check_reach(sites: int) -> None:
+    def check_size(sites: int) -> None:
         state.check_sites(sites)
-        check_available(sites, most, is_plain_chain=isinstance(state, Ground))
+        check_available(sites, most, has_closed_forms=Ability.CLOSED_FORMS in state.abilities)
 
     if isinstance(sites, Window):
-        check_reach(sites.sites)  # before a window of any length is listed
+        check_size(sites.sites)  # before a window of any length is listed
         kept = tuple(range(sites.first, sites.last + 1))
     else:
         kept = () if sites is None else site_list(sites)
@@ -60,10 +56,10 @@ def resolve(
     # Without `lam`, the sites before the window need no λ, so z9 z10 is a bond like any other.
     is_window_only = lam is None and min(kept, default=1) > 1
     if is_window_only:
-        reach = Window.around(kept).sites
+        span = Window.around(kept).sites
     else:
-        reach = max(last_site, lam.sites if lam else 0, int(n) if isinstance(n, Integral) else 0)
-    check_reach(reach)
+        span = max(last_site, lam.sites if lam else 0, int(n) if isinstance(n, Integral) else 0)
+    check_size(span)
     length = chain_length(lam.sites if lam else None, n, last_site or None, LAST_SITE if is_window_only else most)
     kept = kept or tuple(range(1, length + 1))
     window = Window.around(kept)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, MOST_SITES, check_available
+from heisenrho._requests.limits import MOST_HOMOGENEOUS_SITES, MOST_SITES, check_available
 from heisenrho.runtime.support.arguments import whole_number
 
 Sites = tuple[int, ...]

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
+from fractions import Fraction
 from numbers import Integral
 
 import numpy as np
 
 from heisenrho.bethe._anisotropy import finite_delta
-from heisenrho.bethe.equations import Reals, solve
-from heisenrho.bethe.wave_function import bethe_vector
+from heisenrho.bethe.wave_function import Reals, bethe_vector
+from heisenrho.runtime.states.bethe.equations import Equations, ground_numbers
 
 # Newton's method holds dense matrices of N²/8 numbers, and the vector has 2^N.
 MAX_LENGTH = 8192
@@ -60,5 +61,6 @@ def ground_state(length: int, delta: float = 1) -> GroundState:
         raise ValueError(f"delta must be above -1, not {delta}: from -1 down the ground state is ferromagnetic")
     if math.isinf(length / 4 * delta):
         raise ValueError(f"delta {delta} is too large: the energy overflows double precision")
-    offsets = solve(length, delta)
+    equations = Equations(Fraction(delta), np.zeros(1), np.array([length]), ground_numbers(length))
+    offsets = 2 * equations.half_momenta(equations.solve())
     return GroundState(length, delta, -length / 4 * delta - math.fsum(np.cos(offsets)), offsets)

@@ -4,7 +4,7 @@ The amplitude of down spins at n_1 < ... < n_M is
 
     Σ_σ ε(σ) Π_{l<j} s_{σ(l)σ(j)} exp(i Σ_j k_σ(j) n_j),
 
-with s as in `equations`. What a down spin contributes depends on the set of momenta to its left, not on their
+with s as in `_scattering`. What a down spin contributes depends on the set of momenta to its left, not on their
 order, so the sum is built over subsets. That is done for half the ring, and two halves are then joined.
 A half has M sites, so its configurations and the subsets of momenta are both masks of M bits.
 """
@@ -14,7 +14,17 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from heisenrho.bethe.equations import Reals, scattering
+Reals = NDArray[np.float64]
+
+
+def _scattering(p: Reals, delta: float) -> tuple[Reals, Reals]:
+    """The real and imaginary parts of s_jl = 1 − r t_j t_l + i g (t_j − t_l), with t = tan(p/2) and p = k − π.
+
+    With r = (1 − Δ)/(1 + Δ) and g = Δ/(1 + Δ), that is e^{i(k_j+k_l)} + 1 − 2Δ e^{ik_j}, up to a symmetric factor.
+    """
+    t = np.tan(p / 2)
+    return 1 - (1 - delta) / (1 + delta) * t[:, None] * t, delta / (1 + delta) * (t[:, None] - t)
+
 
 Complexes = NDArray[np.complex128]
 
@@ -46,7 +56,7 @@ def bethe_vector(p: Reals, delta: float) -> Reals:
 
 def _passing_factors(p: Reals, delta: float) -> Complexes:
     """[S, b] = Π_{a in S} sign(b − a) s_ab/|s_ab|, the factor for momentum b to the right of the subset S."""
-    real, imaginary = scattering(p, p, delta)
+    real, imaginary = _scattering(p, delta)
     # |s_ab| is symmetric, so dropping it changes only the norm.
     pairs = np.sign(p - p[:, None]) * (real + 1j * imaginary) / np.hypot(real, imaginary)
     factors = np.ones((1, len(p)), complex)

@@ -4,9 +4,10 @@ import argparse
 from pathlib import Path
 
 from heisenrho import generated
-from heisenrho._requests.reach import MOST_SITES
+from heisenrho._requests.limits import MOST_SITES
 from heisenrho.cli.states import add_module_arguments, chosen_state, set_values
 from heisenrho.runtime.circuit.freshness import MANIFEST, QUICK_SITES, Manifest
+from heisenrho.runtime.families import FAMILIES
 from heisenrho.runtime.support.progress import Report, reporter
 
 STALE = 1
@@ -48,7 +49,9 @@ def _sizes(options: argparse.Namespace) -> list[int]:
     from heisenrho._modules.generating import checked_sizes
     from heisenrho.generator.checks.relations import density
 
-    return checked_sizes(options.sites, "--sites", density.MOST_SITES if options.method == "relations" else MOST_SITES)
+    return checked_sizes(
+        options.sites, "--sites", density.MOST_SOLVED_SITES if options.method == "relations" else MOST_SITES
+    )
 
 
 def _checks(options: argparse.Namespace) -> dict[str, bool]:
@@ -56,10 +59,10 @@ def _checks(options: argparse.Namespace) -> dict[str, bool]:
 
 
 def _our_files(options: argparse.Namespace, report: Report) -> Folders:
-    from heisenrho._modules.generating import rendered, xxz_files
+    from heisenrho._modules.generating import family_files, rendered
     from heisenrho.generator import pipeline
     from heisenrho.generator.derive.omega import closed_form
-    from heisenrho.generator.reading.files import imported_formulas
+    from heisenrho.generator.formula_files import imported_formulas
 
     sizes, formulas, package = _sizes(options), imported_formulas(), Path(generated.__file__).parent
     with formulas.source.blamed():
@@ -68,7 +71,9 @@ def _our_files(options: argparse.Namespace, report: Report) -> Folders:
     folder = options.out or package
     files = rendered(pipeline.drafts(formulas, sizes, report=report, **_checks(options)), folder)
     if folder == package:
-        files |= xxz_files(sizes, folder, certify=not options.no_verify, report=report)
+        for name, family in FAMILIES.items():
+            if name != formulas.model.family.name:
+                files |= family_files(family, sizes, folder, certify=not options.no_verify, report=report)
         files[MANIFEST] = Manifest("../generator/formulas.py", snapshot=None).text()
     return {folder: files}
 

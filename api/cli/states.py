@@ -72,7 +72,8 @@ def set_values(texts: list[str], exact: bool = False) -> dict[str, Any]:
 
 def loaded_state(options: argparse.Namespace, axes: Collection[str] = (), exact: bool = False) -> Any:
     """That of `--modules`, if any; or if some of its parameters are among the `axes`, a function of those."""
-    from heisenrho._modules.loaded import Loaded, open_folder
+    from heisenrho._modules.folders import open_folder
+    from heisenrho._modules.loaded import Loaded
 
     if options.modules is None:
         if options.set:

@@ -82,7 +82,7 @@ def _own_lam(observables: dict[str, str], grid: dict[str, Any], state: Any) -> A
 
 
 def _read(path: Path, columns: list[str] | None) -> Any:
-    from heisenrho.sweeps.io.point_files import read_points
+    from heisenrho.io.point_files import read_points
 
     points = read_points(path, columns)
     count, sites = (f"{size:,} {noun}{'s' * (size != 1)}" for size, noun in zip(points.shape, ("point", "site")))
@@ -138,7 +138,8 @@ def _client(address: str | None) -> Any:
 
 def run(options: argparse.Namespace) -> int:
     import heisenrho
-    from heisenrho.sweeps.io import export, plots
+    from heisenrho.io import export
+    from heisenrho.sweeps.io import plots
 
     is_store = options.out is not None and options.out.suffix == ".zarr"
     store, target = (options.out, None) if is_store else (options.store, options.out)

@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Any
 
-from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES
+from heisenrho._requests.limits import MOST_HOMOGENEOUS_SITES
 
 DISAGREES = 1
 FIT_SITES = 5

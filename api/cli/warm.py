@@ -2,7 +2,7 @@
 
 import argparse
 
-from heisenrho._requests.reach import MOST_SITES
+from heisenrho._requests.limits import MOST_SITES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

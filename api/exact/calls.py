@@ -12,8 +12,8 @@ import sympy
 
 from heisenrho._modules import closed_forms
 from heisenrho._modules.lookup import basis
+from heisenrho._requests.limits import check_available
 from heisenrho._requests.operators import Form, counting_weights, element_form, read_operators
-from heisenrho._requests.reach import check_available
 from heisenrho._requests.request import Request, resolve
 from heisenrho._requests.sites import Window, site_list
 from heisenrho.exact import explicit
@@ -98,7 +98,7 @@ def _evaluate(theory: Theory, forms: Sequence[Form], lam: Values, first_site: in
     if _is_homogeneous(lam) and theory.has_closed_forms:
         parts = closed_forms.closed_forms(len(lam), forms)
         return [cancelling(in_zetas(real) + sympy.I * in_zetas(imaginary)) for real, imaginary in parts]
-    check_available(len(lam), explicit.MOST_SITES)
+    check_available(len(lam), explicit.MOST_EXPLICIT_SITES)
     _refuse_poles(theory, lam, first_site)
     formula = Limit(theory, lam).of if len(set(lam)) < len(lam) else partial(explicit.explicit, theory, lam=lam)
     return [cancelling(total if total.free_symbols else sympy.expand(total)) for total in map(formula, forms)]
@@ -145,7 +145,7 @@ def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None, 
     elif len(request.kept) > MOST_EXPLICIT_MATRIX and not _is_homogeneous(inside):
         raise ValueError(f"an explicit matrix is available up to {MOST_EXPLICIT_MATRIX} sites; ask for each element")
     else:
-        check_available(len(inside), explicit.MOST_SITES)
+        check_available(len(inside), explicit.MOST_EXPLICIT_SITES)
         places, weights = entry_weights(basis(len(inside)), request.places)
         distinct, inverse = np.unique(weights, axis=0, return_inverse=True)
         values = _evaluate(theory, [Form.of_integers(row) for row in distinct], inside, request.window.first)
@@ -171,7 +171,7 @@ def numerator(upper: str, lower: str, l: int, sigma: Sequence[int], *, state: An
     σ lists the l pairs, each in order and sorted by first site, and then the other sites in order.
     """
     spins, row, column = spin_indices(upper, lower)
-    check_available(spins, explicit.MOST_SITES)
+    check_available(spins, explicit.MOST_EXPLICIT_SITES)
     order, paired = site_list(sigma, "sigma"), 2 * whole_number(l, "l", 0)
     if sorted(order) != list(range(1, spins + 1)):
         raise ValueError(f"sigma must be a permutation of 1 to {spins}, not {order}")

@@ -14,7 +14,7 @@ from heisenrho.generator.algebra.su2 import Components, paths
 from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.model import Model
 
-MOST_SITES = 6
+MOST_EXPLICIT_SITES = 6
 
 
 @cache

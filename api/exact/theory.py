@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from heisenrho._modules.loaded import Loaded, formulas_of_state, isotropic_state
+from heisenrho._modules.cached import formulas_of_state
 from heisenrho._modules.lookup import evaluator
-from heisenrho._requests.reach import MOST_SITES
+from heisenrho._requests.limits import MOST_SITES
 from heisenrho.exact.functions import omega as papers_omega
 from heisenrho.exact.own_omega import Formula, OwnOmega
 from heisenrho.generator.derive.omega import closed_form, omega_of
 from heisenrho.generator.derive.series import Series
+from heisenrho.states.abilities import WITH_CLOSED_OMEGA, Ability
+from heisenrho.states.ground import as_state
 
 
 class Moving(NamedTuple):
@@ -26,21 +28,20 @@ class Moving(NamedTuple):
 
 class Theory:
     def __init__(self, state: Any) -> None:
-        self._state = state = isotropic_state(state, "hr.exact")
+        self._state = state = as_state(state, "hr.exact", *WITH_CLOSED_OMEGA)
         self.model = formulas_of_state(state).model
         # The package's modules then have closed forms in ζ_a, and ω is `hr.exact.omega`.
-        self.has_closed_forms = not isinstance(state, Loaded) and isinstance(omega_of(self.model), Series)
+        self.has_closed_forms = Ability.CLOSED_FORMS in state.abilities and isinstance(omega_of(self.model), Series)
         self._omega = closed_form(self.model)
 
     def warn_if_stale(self, sites: int) -> None:
-        if isinstance(self._state, Loaded):
-            self._state.folder.warn_if_stale()
-        elif sites <= MOST_SITES:
+        self._state.warn_if_stale()
+        if not self._state.any_module() and sites <= MOST_SITES:
             evaluator(sites).warn_if_stale()
 
     @cached_property
     def _formula(self) -> Formula:
-        values = self._state.values if isinstance(self._state, Loaded) else {}
+        values = self._state.parameter_values()
         at_values = {symbol: sympy.Rational(values[symbol.name]) for symbol in self._omega.parameters}
         return Formula(sympy.Lambda(self._omega.arguments, self._omega.formula.xreplace(at_values)))
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from heisenrho._modules.lookup import basis
 from heisenrho._requests.entropy_arguments import float_logarithm, float_order
 from heisenrho._requests.measures import NamedMeasure
 from heisenrho._requests.sites import Sites, Window, two_parts
@@ -15,7 +16,9 @@ from heisenrho.observables.evaluation import float_request
 from heisenrho.observables.low_orders import LowOrderEntropy
 from heisenrho.observables.measures import Measure, tolerance_of_rho
 from heisenrho.observables.spectra import checked_positive, eigenvalue_noise, renyi_entropy
+from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.support.arguments import DEFAULT_TOL
+from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
 
 
@@ -31,7 +34,7 @@ def _entropies(terms: dict[Sites, int], base: Any, order: Any, tol: float) -> Me
         return LowOrderEntropy(window, terms, order, unit)
     noise = _noise(window, tol)
 
-    def total(family: str, components: np.ndarray) -> Any:
+    def total(family: Family, components: np.ndarray) -> Any:
         solvers = [(spectra.of_sites(family, window, part), sign) for part, sign in terms.items()]
         nats = sum(sign * renyi_entropy(solve(components), solve.repeats, order, noise) for solve, sign in solvers)
         return nats / unit
@@ -52,7 +55,7 @@ def mutual_information_measure(
 def negativity_measure(a: Sites, b: Sites, tol: float) -> Measure:
     window = Window.around(a + b)
 
-    def negative_part(family: str, components: np.ndarray) -> np.ndarray:
+    def negative_part(family: Family, components: np.ndarray) -> np.ndarray:
         checked_positive(spectra.of_sites(family, window, a + b)(components), _noise(window, tol))
         solve = spectra.of_partial_transpose(family, window, a, b)
         return (solve.repeats * np.maximum(-solve(components), 0)).sum(axis=1)
@@ -65,11 +68,12 @@ def concurrence_measure(a: Sites, b: Sites, tol: float) -> Measure:
         raise ValueError(f"concurrence is between two single sites, not {list(a)} and {list(b)}")
     window = Window.around(a + b)
 
-    def from_largest_weight(family: str, components: np.ndarray) -> np.ndarray:
+    def concurrence(family: Family, components: np.ndarray) -> np.ndarray:
         weights = checked_positive(spectra.of_sites(family, window, a + b)(components), _noise(window, tol))
-        return np.maximum(2 * weights.max(axis=1) - 1, 0)
+        of_pair = np.einsum("kc,pc->kp", spectra.reduction_to_pair(family, window, a + b), components)
+        return basis(2, family).concurrence(of_pair, list(weights.T), np.maximum)
 
-    return Measure(window, from_largest_weight)
+    return Measure(window, concurrence)
 
 
 def measure_named(named: NamedMeasure, sites: int, tol: float) -> Measure | LowOrderEntropy:
@@ -114,13 +118,13 @@ def spectrum(
     request = float_request(lam, n, state, sites)
     window, kept = request.window, request.kept
 
-    def with_repeats(family: str, components: np.ndarray) -> np.ndarray:
+    def with_repeats(family: Family, components: np.ndarray) -> np.ndarray:
         solve = spectra.of_sites(family, window, kept)
         return _descending(solve(components).repeat(solve.repeats, axis=1))
 
     if not by_spin:
         return Measure(window, with_repeats, (2 ** len(kept),)).of_window(request.state, request.points, tol, threads)
-    request.check_has_total_spin()
+    request.state.require("by_spin", Ability.TOTAL_SPIN)
     solve = spectra.of_sites(request.state.family, window, kept)
     each_once = Measure(window, lambda family, components: solve(components), (len(solve.repeats),))
     values = each_once.of_window(request.state, request.points, tol, threads)

@@ -7,13 +7,14 @@ import numpy as np
 
 from heisenrho._modules.lookup import module_for
 from heisenrho._requests.request import Request, resolve
+from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.readers import Reader
 from heisenrho.runtime.support.arguments import Points, allocate, as_points, check_fits
 from heisenrho.runtime.support.progress import each_of
 from heisenrho.states.base import State
 
 # Each family of modules has its own components, and an array of Δ may need both.
-ReaderFor = Callable[[str], Reader]
+ReaderFor = Callable[[Family], Reader]
 
 
 def float_request(lam: Any, n: Any, state: Any, sites: Any = None, last_named: int = 0) -> Request:

@@ -12,6 +12,7 @@ from heisenrho._modules.lookup import basis
 from heisenrho._requests.operators import counting_weights, read_operators
 from heisenrho.observables.evaluation import evaluate, float_request
 from heisenrho.operators.algebra import Operator
+from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.readout import Readout
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, as_numbers
 from heisenrho.states.base import State
@@ -24,7 +25,7 @@ class Prepared:
         self.asked = read_operators(operators)
         self.readout = cache(self._readout)
 
-    def _readout(self, family: str) -> Readout:
+    def _readout(self, family: Family) -> Readout:
         return Readout(self.asked.shape, self.asked.rounded(basis(self.asked.window.sites, family)))
 
 
@@ -77,7 +78,7 @@ def expect(
 
 
 @cache
-def _counting_readout(sites: int, family: str) -> Readout:
+def _counting_readout(sites: int, family: Family) -> Readout:
     return Readout((sites + 1,), counting_weights(basis(sites, family)).astype(float))
 
 

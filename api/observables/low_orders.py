@@ -14,8 +14,10 @@ from heisenrho.observables import spectra
 from heisenrho.observables.evaluation import each_state, evaluate
 from heisenrho.observables.measures import Measure, allowed_error, tolerance_of_rho
 from heisenrho.observables.spectra import eigenvalue_noise, renyi_entropy, renyi_error
+from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.support import status
 from heisenrho.runtime.support.arguments import SMALLEST_TOL, Points, allocate
+from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
 
 BALL_DIGITS = 15
@@ -45,7 +47,7 @@ class LowOrderEntropy(NamedTuple):
         window = self.window
         noise = eigenvalue_noise(window.sites, tol + state.own_error(window.sites))
 
-        def value_and_error(family: str, components: np.ndarray) -> np.ndarray:
+        def value_and_error(family: Family, components: np.ndarray) -> np.ndarray:
             totals = np.zeros((len(components), 2))
             for part, sign in self.terms.items():
                 solve = spectra.of_sites(family, window, part)
@@ -81,7 +83,7 @@ class LowOrderEntropy(NamedTuple):
         estimates = self._estimates(state, points, tolerance_of_rho(points.sites, tol), threads)
         rows = estimates.reshape(-1, 2)
         doubtful = np.flatnonzero(rows[:, 1] > allowed_error(tol))
-        if len(doubtful) and state.has_any_precision:
+        if len(doubtful) and Ability.ANY_PRECISION in state.abilities:
             rows[doubtful] = self._estimates(state, Points(points.take(doubtful)), SMALLEST_TOL, threads)
             doubtful = doubtful[rows[doubtful, 1] > allowed_error(tol)]
             distinct, which = np.unique(points.take(doubtful), axis=0, return_inverse=True)

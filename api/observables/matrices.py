@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from heisenrho._modules.lookup import evaluator
 from heisenrho._requests.sites import Window
 from heisenrho.observables.evaluation import evaluate, float_request
+from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.readout import Readout
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, spin_indices
 from heisenrho.states.base import State
@@ -43,7 +44,7 @@ def density_matrix(
     """
     request = float_request(lam, n, state, sites)
 
-    def readout(family: str) -> Readout:
+    def readout(family: Family) -> Readout:
         return evaluator(request.window.sites, family).matrix_readout(request.places)
 
     return evaluate(request.state, request.points, readout, tol, threads)
@@ -77,7 +78,7 @@ def element(
     spins, row, column = spin_indices(upper, lower)
     request = float_request(lam, n, state, Window(1, spins))
 
-    def readout(family: str) -> Readout:
+    def readout(family: Family) -> Readout:
         return evaluator(spins, family).element_readout(spins, row, column)
 
     return evaluate(request.state, request.points, readout, tol, threads)

@@ -12,6 +12,7 @@ import numpy as np
 from heisenrho._modules.lookup import basis
 from heisenrho._requests.sites import Window
 from heisenrho.observables.evaluation import evaluate
+from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.support.arguments import Points, tolerance
 from heisenrho.states.base import State
 
@@ -34,7 +35,7 @@ def tolerance_of_rho(sites: int, tol: float) -> float:
 class _MeasureReader(NamedTuple):
     function: Callable[[np.ndarray], np.ndarray]
     shape: tuple[int, ...]
-    paths: tuple[int, ...]
+    needed: tuple[int, ...]
 
     def dtype(self, complex_lam: bool) -> type:
         return np.float64
@@ -47,12 +48,12 @@ class Measure(NamedTuple):
     """A real quantity of a window of sites, as a function of a family of modules and of its components."""
 
     window: Window
-    function: Callable[[str, np.ndarray], np.ndarray]
+    function: Callable[[Family, np.ndarray], np.ndarray]
     shape: tuple[int, ...] = ()
 
-    def reader(self, family: str) -> _MeasureReader:
-        paths = tuple(range(len(basis(self.window.sites, family).paths)))
-        return _MeasureReader(partial(self.function, family), self.shape, paths)
+    def reader(self, family: Family) -> _MeasureReader:
+        needed = tuple(range(len(basis(self.window.sites, family).labels)))
+        return _MeasureReader(partial(self.function, family), self.shape, needed)
 
     def of_window(self, state: State, points: Points, tol: float, threads: int | None) -> np.ndarray:
         return evaluate(state, points, self.reader, tolerance_of_rho(points.sites, tol), threads, must_be_physical=True)

@@ -10,8 +10,7 @@ from numba.core.errors import TypingError
 from numba.extending import overload
 from numpy.typing import ArrayLike
 
-from heisenrho._modules.loaded import module_of_omega
-from heisenrho._modules.lookup import evaluator, omega_function
+from heisenrho._modules.lookup import evaluator, module_of_omega, omega_function
 from heisenrho.runtime.jit.kernels import OPTIONS, tell_numba
 from heisenrho.runtime.linkage.links import Link
 from heisenrho.runtime.linkage.values import compiled_function

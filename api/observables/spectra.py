@@ -8,11 +8,12 @@ import numpy as np
 
 from heisenrho._modules.lookup import basis
 from heisenrho._requests.sites import Sites, Window
+from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.readout import Readout, readers_are_compiled
 from heisenrho.runtime.support.status import PointError
 from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES, block_eigenvalues_by_numpy
 from heisenrho.runtime.symmetry.entries import entry_weights
-from heisenrho.runtime.symmetry.sectors import Sector, symmetry_sectors, transposed_sectors
+from heisenrho.runtime.symmetry.operator_basis import Sector
 from heisenrho.states.base import NOT_POSITIVE
 
 
@@ -35,17 +36,27 @@ class Eigenvalues:
         return values
 
 
-@lru_cache(256)
-def of_sites(family: str, window: Window, kept: Sites) -> Eigenvalues:
-    whole, reduced = basis(window.sites, family), basis(len(kept), family)
-    weights = whole.traced(np.eye(len(whole.paths)), window.places(kept))
-    return Eigenvalues(symmetry_sectors(reduced, weights, lambda ratio, square: float(ratio) * math.sqrt(square)))
+def _reduction(family: Family, window: Window, kept: Sites) -> np.ndarray:
+    """The matrix from a window's components to those of some of its sites."""
+    whole = basis(window.sites, family)
+    return whole.traced(np.eye(len(whole.labels)), window.places(kept))
+
+
+reduction_to_pair = lru_cache(256)(_reduction)
 
 
 @lru_cache(256)
-def of_partial_transpose(family: str, window: Window, first: Sites, second: Sites) -> Eigenvalues:
+def of_sites(family: Family, window: Window, kept: Sites) -> Eigenvalues:
+    weights = _reduction(family, window, kept)
+    return Eigenvalues(
+        basis(len(kept), family).sectors(weights, lambda ratio, square: float(ratio) * math.sqrt(square))
+    )
+
+
+@lru_cache(256)
+def of_partial_transpose(family: Family, window: Window, first: Sites, second: Sites) -> Eigenvalues:
     entries = entry_weights(basis(window.sites, family), window.places(first + second))
-    return Eigenvalues(transposed_sectors(*entries, len(first), len(second)))
+    return Eigenvalues(basis(len(first + second), family).transposed_sectors(*entries, len(first)))
 
 
 def eigenvalue_noise(sites: int, error: float) -> float:

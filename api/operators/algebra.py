@@ -17,7 +17,7 @@ import numpy as np
 
 from heisenrho.runtime.support.arguments import whole_number
 
-MOST_SITES = 12
+LAST_OPERATOR_SITE = 12
 # Limits on one product, far above physical operators, so that runaway input fails within a second.
 MOST_PRODUCTS = 500_000
 MOST_BITS = 2**15
@@ -148,7 +148,7 @@ def _spin_names(term: Term) -> list[str]:
     """Such as ["x1", "y3"]."""
     x, z = term
     letters = {(1, 0): "x", (1, 1): "y", (0, 1): "z"}
-    return [f"{letters[x >> k & 1, z >> k & 1]}{k + 1}" for k in range(MOST_SITES) if (x | z) >> k & 1]
+    return [f"{letters[x >> k & 1, z >> k & 1]}{k + 1}" for k in range(LAST_OPERATOR_SITE) if (x | z) >> k & 1]
 
 
 def _coefficient_of_paulis(term: Term, coefficient: Gaussian) -> Gaussian:
@@ -160,8 +160,8 @@ def _coefficient_of_paulis(term: Term, coefficient: Gaussian) -> Gaussian:
 
 
 def check_site(site: Any, name: str = "a site") -> int:
-    if whole_number(site, f"{name} (sites count from 1)") > MOST_SITES:
-        raise ValueError(f"{name} is {site}, but operators reach only as far as site {MOST_SITES}")
+    if whole_number(site, f"{name} (sites count from 1)") > LAST_OPERATOR_SITE:
+        raise ValueError(f"{name} is {site}, but operators reach only as far as site {LAST_OPERATOR_SITE}")
     return int(site)
 
 
@@ -210,7 +210,7 @@ def is_hermitian(operator: Operator) -> bool:
 
 def acts_on(operator: Operator) -> list[int]:
     """The sites on which the operator is not the identity."""
-    return [k + 1 for k in range(MOST_SITES) if any((x | z) >> k & 1 for x, z in operator._terms)]
+    return [k + 1 for k in range(LAST_OPERATOR_SITE) if any((x | z) >> k & 1 for x, z in operator._terms)]
 
 
 def denominator(operator: Operator) -> int:

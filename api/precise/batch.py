@@ -9,13 +9,12 @@ import mpmath
 import numpy as np
 
 from heisenrho._modules.lookup import basis, module_for, singularities
-from heisenrho._requests.reach import MOST_HOMOGENEOUS_SITES, MOST_SITES, check_available
+from heisenrho._requests.limits import MOST_HOMOGENEOUS_SITES, MOST_SITES, check_available
 from heisenrho._requests.request import resolve
 from heisenrho.precise.homogeneous import homogeneous_components
 from heisenrho.precise.numbers import exact_number, to_mpmath
 from heisenrho.precise.proving import GUARD_BITS, proved
 from heisenrho.precise.zeros import Zeros
-from heisenrho.runtime.circuit.tables import XXZ
 from heisenrho.runtime.numbers.balls import Exact
 from heisenrho.runtime.support.arguments import Points, whole_number
 from heisenrho.runtime.support.progress import each_of
@@ -23,16 +22,12 @@ from heisenrho.runtime.support.status import PointError, warn_of_poles
 from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 from heisenrho.runtime.tiers.enclosure import enclose, exact_pole_sites
 from heisenrho.runtime.tiers.poles import pole_cause
+from heisenrho.states.abilities import Ability
 from heisenrho.states.base import NOT_PHYSICAL
-from heisenrho.states.ground import Ground
-from heisenrho.states.ring import Ring
 
 DEFAULT_DIGITS = 30
-MOST_DIGITS = 100_000
 # Past the closed forms, time and memory grow with the digits.
 MOST_MODULAR_DIGITS = 1000
-# The integrals of the XXZ chain cost the third power of the digits.
-MOST_XXZ_DIGITS = 300
 MOST_NUMBERS = 10**8  # of λ, which would take weeks
 
 Point = Sequence[Exact]
@@ -74,36 +69,26 @@ class ExactBatch:
         given = None if lam is None else _as_given(lam)
         self.request = resolve(given, n, state, sites, last_named=last_named, most=MOST_HOMOGENEOUS_SITES)
         self._state, self._chain = self.request.state, self.request.chain
-        if not self._state.has_any_precision:
+        self._state.require("hr.precise", Ability.ANY_PRECISION, Ability.SINGLE)
+        self.family = self._state.family
+        if whole_number(digits, "digits") > self.family.most_digits:
             raise ValueError(
-                "a thermal state has only the digits of float64, in which its integral equations are solved"
+                f"digits={digits} is more than the limit of {self.family.most_digits} for {self._state!r:.60}"
             )
-        if whole_number(digits, "digits") > MOST_DIGITS:
-            raise ValueError(f"digits={digits} is more than the limit of {MOST_DIGITS}")
         self._bits = math.ceil(digits * math.log2(10)) + 8
         self._points, self.is_complex = _exact_points(self._chain)
-        self.family = self._state.family
-        if self._state.shape:
-            raise ValueError("hr.precise takes one delta, not an array")
-        if self.family == XXZ:
-            self._check_anisotropic(digits)
-        else:
-            self._state.check(self._chain)
+        self._state.check_length(self._chain.sites)
+        if not self.family.takes_real_differences:
+            real_parts = np.array([[value.real for value in point] for point in self._points], object)
+            self._state.check_real_parts(real_parts.reshape(-1, self._chain.sites), self._chain)
         if self._chain.sites > MOST_SITES:
             self._check_long_chain(digits)
 
-    def _check_anisotropic(self, digits: int) -> None:
-        if digits > MOST_XXZ_DIGITS:
-            raise ValueError(f"digits={digits} is more than the limit of {MOST_XXZ_DIGITS} with delta other than 1")
-        # Such a state asks only which real parts are equal, and which are zero. Floats could round that away.
-        reals = [[value.real for value in point] for point in self._points]
-        labels = [[real != 0 if real == point[0] else 2 for real in point] for point in reals]
-        self._state.check(Points(np.array(labels, float).reshape(self._chain.array.shape)))
-
     def _check_long_chain(self, digits: int) -> None:
         """Past the generated modules there is only the homogeneous ground state."""
-        if not (isinstance(self._state, Ground) and all(map(_is_homogeneous, self._points))):
-            check_available(self._chain.sites, is_plain_chain=isinstance(self._state, Ground))
+        has_closed_forms = Ability.CLOSED_FORMS in self._state.abilities
+        if not (has_closed_forms and all(map(_is_homogeneous, self._points))):
+            check_available(self._chain.sites, has_closed_forms=has_closed_forms)
         if digits > MOST_MODULAR_DIGITS:
             raise ValueError(f"digits={digits} is more than the limit of {MOST_MODULAR_DIGITS} past {MOST_SITES} sites")
 
@@ -115,12 +100,12 @@ class ExactBatch:
         for number, point in enumerate(self._points):
             if len({value.real for value in point}) > 1:
                 raise ValueError(NOT_PHYSICAL.format(self._chain.name(number)))
-        if isinstance(self._state, Ground):
+        if self._state.is_hermitian_on_axis:
             return
         # Other states have conditions of their own, which they check in floats.
         rounded = [[complex(float(real), float(imaginary)) for real, imaginary in point] for point in self._points]
         self._state.check_physical(Points(np.array(rounded).reshape(self._chain.array.shape)))
-        if isinstance(self._state, Ring):
+        if self._state.has_own_lam:
             for number, (point, floats) in enumerate(zip(self._points, rounded)):
                 if list(point) != [Exact.of(value) for value in floats]:
                     name = self._chain.name(number)
@@ -145,7 +130,7 @@ class ExactBatch:
         return None if components is None else read(np.array(components, object), zeros)
 
     def _has_closed_forms(self, sites: int) -> bool:
-        if not isinstance(self._state, Ground) or self.family == XXZ:
+        if Ability.CLOSED_FORMS not in self._state.abilities:
             return False
         return sites > MOST_SITES or module_for(self._state, sites).tables.homogeneous is not None
 

@@ -5,20 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 import numpy as np
 from flint import acb_mat, arb
 
 from heisenrho._modules.lookup import reduced_entries
-from heisenrho._requests.reach import check_matrix_size
+from heisenrho._requests.limits import check_matrix_size
 from heisenrho._requests.sites import Sites, two_parts
 from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch
 from heisenrho.precise.eigenvalues import hermitian_eigenvalues
 from heisenrho.precise.renyi import Renyi, Spectrum, checked_positive
 from heisenrho.precise.zeros import Zeros
-from heisenrho.runtime.symmetry.sectors import Sector, symmetry_sectors, transposed_sectors
+from heisenrho.runtime.symmetry.operator_basis import Sector
+from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
 
 
@@ -32,10 +32,13 @@ def _times_root(ratio: Fraction, square: int) -> arb:
     return arb(square).sqrt() * ratio.numerator / ratio.denominator
 
 
-def _spectrum(batch: ExactBatch, components: np.ndarray, part: Sites) -> Spectrum:
+def _reduced(batch: ExactBatch, components: np.ndarray, part: Sites) -> np.ndarray:
     window = batch.request.window
-    reduced = batch.basis(window.sites).traced(components, window.places(part))
-    return _eigenvalues(symmetry_sectors(batch.basis(len(part)), reduced, _times_root))
+    return batch.basis(window.sites).traced(components, window.places(part))
+
+
+def _spectrum(batch: ExactBatch, components: np.ndarray, part: Sites) -> Spectrum:
+    return _eigenvalues(batch.basis(len(part)).sectors(_reduced(batch, components, part), _times_root))
 
 
 def _evaluate(
@@ -66,7 +69,7 @@ def spectrum(
     if not by_spin:
         values = _evaluate(batch, [kept], 2 ** len(kept), lambda pairs: [p for count, p in pairs for _ in range(count)])
         return np.sort(values)[..., ::-1]
-    batch.request.check_has_total_spin()
+    batch.request.state.require("by_spin", Ability.TOTAL_SPIN)
     repeats = range(len(kept) % 2 + 1, len(kept) + 2, 2)  # 2S + 1
     # k spins hold C(k + 1, k/2 − S) · (2S + 1)/(k + 1) multiplets of spin S.
     sizes = [math.comb(len(kept) + 1, (len(kept) + 1 - r) // 2) * r // (len(kept) + 1) for r in repeats]
@@ -122,7 +125,8 @@ def negativity(
 
     def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
         checked_positive(_spectrum(batch, components, a + b))
-        sectors = transposed_sectors(*reduced_entries(window, components, a + b, batch.family), len(a), len(b))
+        entries = reduced_entries(window, components, a + b, batch.family)
+        sectors = batch.basis(len(a + b)).transposed_sectors(*entries, len(a))
         return [sum(repeats * (-p).max(0) for repeats, p in _eigenvalues(sectors))]
 
     return batch.evaluate(read, 1, False)[..., 0][()]
@@ -131,13 +135,15 @@ def negativity(
 def concurrence(
     i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
-    """Wootters' concurrence of two sites: max(0, 2p − 1), where p is the largest eigenvalue of their ρ."""
+    """Wootters' concurrence of two sites."""
     pair = sum(two_parts(i, j), ())
     if len(pair) != 2:
         raise ValueError(f"concurrence is between two single sites, not {i} and {j}")
     batch = ExactBatch(lam, n, digits, state, pair)
+    batch.check_physical()
 
-    def from_largest_weight(weights: Spectrum) -> list[arb]:
-        return [reduce(arb.max, (2 * p - 1 for _, p in checked_positive(weights)), arb(0))]
+    def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
+        weights = checked_positive([(repeats, zeros.settled(p)) for repeats, p in _spectrum(batch, components, pair)])
+        return [batch.basis(2).concurrence(_reduced(batch, components, pair), [p for _, p in weights], arb.max)]
 
-    return _evaluate(batch, [pair], 1, from_largest_weight)[..., 0][()]
+    return batch.evaluate(read, 1, False)[..., 0][()]

@@ -5,7 +5,7 @@ from flint import arb
 from heisenrho._modules.cached import generator_digest, installed_formulas, remembered_files
 from heisenrho._modules.closed_forms import component_values
 from heisenrho._modules.lookup import basis
-from heisenrho._requests.reach import MOST_SITES
+from heisenrho._requests.limits import MOST_SITES
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.progress import reporter
 
@@ -32,7 +32,7 @@ def modular_components(sites: int, bits: int) -> list[arb]:
             stored = bits + sites**2
             integers = _derive(sites, stored)
             cache.save(name, " ".join(f"{integer:x}" for integer in (stored, *integers)).encode())
-    is_odd = (basis(sites).spin_counts % 2).tolist()
+    is_odd = (basis(sites).quarter_turns % 2).tolist()
     return [arb(0) if odd else arb((integer, -stored), (1, -stored)) for integer, odd in zip(integers, is_odd)]
 
 

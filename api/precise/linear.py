@@ -9,10 +9,9 @@ import mpmath
 import numpy as np
 from flint import acb, acb_poly
 
-from heisenrho._modules.loaded import module_of_omega
-from heisenrho._modules.lookup import omega_function, reduced_entries
+from heisenrho._modules.lookup import module_of_omega, omega_function, reduced_entries
+from heisenrho._requests.limits import check_matrix_size
 from heisenrho._requests.operators import Form, counting_weights, element_form, read_operators
-from heisenrho._requests.reach import check_matrix_size
 from heisenrho._requests.sites import Window
 from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch, Point
 from heisenrho.precise.numbers import exact_number

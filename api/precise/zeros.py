@@ -12,7 +12,7 @@ from typing import Any
 from flint import arb, fmpq
 
 from heisenrho._modules.lookup import singularities
-from heisenrho.runtime.numbers.balls import Exact, log2, magnitude, working_precision
+from heisenrho.runtime.numbers.balls import Exact, log2, magnitude
 from heisenrho.states.base import State
 
 
@@ -35,8 +35,7 @@ class Zeros:
         distances = [a.less(b).distance(k) for a, b in combinations(point, 2) for k in removable]
         extreme = max((abs(log2(distance)) for distance in distances if distance), default=0)
         from_lam = 2 * sites * extreme + 2 * height_bits(part for value in point for part in value)
-        with working_precision(from_lam + self._least_bits):
-            from_state = self._state.scale_bits([value.ball() for value in point])
+        from_state = self._state.scale_bits(point)
         # Without any small input, ρ still has eigenvalues down to about 2^−n².
         return self._least_bits + sites**2 + from_lam + from_state
 

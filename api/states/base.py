@@ -1,14 +1,17 @@
 """What every call asks of a state."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from heisenrho.runtime.circuit.tables import RHO
+from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.families import family_for
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support.arguments import Points
+from heisenrho.states.abilities import OF_MOST_STATES, Ability
 
 NOT_PHYSICAL = (
     "the differences of {} have a real part, so ρ is not Hermitian there; physical inhomogeneities are "
@@ -22,9 +25,31 @@ class State:
 
     shape: tuple[int, ...] = ()  # of an array of states
     axis = ""  # the name of the number in which they differ, and of the attribute that holds it
-    family = RHO  # of the package's modules that it uses
-    has_any_precision = is_hermitian_on_axis = True
+    abilities = OF_MOST_STATES
+    is_hermitian_on_axis = True
+    has_own_lam = False  # whether only some floats are physical λ
     is_complex = False  # whether ρ is complex even at real λ
+
+    @property
+    def family(self) -> Family:
+        """Of the modules that it uses."""
+        return family_for()
+
+    def require(self, call: str, *abilities: Ability) -> None:
+        for ability in abilities:
+            if ability not in self.abilities:
+                raise ValueError(ability.value.format(call=call, state=self))
+
+    def own_formulas(self) -> Any:
+        """Those of its own modules."""
+        return None
+
+    def warn_if_stale(self) -> None:
+        """If one of its own modules is."""
+
+    def parameter_values(self) -> dict[str, Fraction]:
+        """For the parameters of its modules."""
+        return {}
 
     def own_module(self, sites: int) -> Evaluator | None:
         """A state from a user's formulas has modules of its own. All others use the package's."""
@@ -50,20 +75,30 @@ class State:
         return np.zeros(0)
 
     def scale_bits(self, lam: Sequence[Any]) -> int:
-        """How small the state's own numbers could make a result at these λ, which are balls, in bits."""
+        """How small the state's own numbers could make a result at these λ, which are exact, in bits."""
         return 0
 
     def default_lam(self, sites: int) -> np.ndarray:
         return np.zeros(sites)
 
     def check_sites(self, sites: int) -> None:
-        """Refuse more λ than the state's modules take."""
+        """Refuse more λ than the state's modules take, if that is fewer than other states' do."""
 
     def check_length(self, sites: int) -> None:
         """Refuse more sites than the state has."""
 
     def check(self, points: Points) -> None:
         """Refuse points outside the state's domain."""
+        self.check_sites(points.sites)
+        self.check_length(points.sites)
+        if not self.family.takes_real_differences:
+            points.check_finite()
+            for start, piece in points.pieces():
+                self.check_real_parts(piece.real, points, start)
+
+    def check_real_parts(self, real: np.ndarray, points: Points, start: int = 0) -> None:
+        """In a family without real differences. `real` has a row for each point from `start` on, and may be exact."""
+        points.check_equal_real_parts(real, start)
 
     def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:
         """The rows at which ρ is not a physical state, and why, with {} for the point's name."""

@@ -8,25 +8,26 @@ from typing import Any
 
 import mpmath
 import numpy as np
-from flint import acb
+from flint import acb, fmpq
 
 from heisenrho.runtime.evaluation.evaluator import Evaluator
-from heisenrho.runtime.numbers.balls import magnitude, working_precision
+from heisenrho.runtime.numbers.balls import Exact, magnitude, working_precision
 from heisenrho.runtime.states.custom import UsersOmega
-from heisenrho.runtime.states.forms import OmegaOfPoint, PairOmega
+from heisenrho.runtime.states.forms import StateOmega, of_balls
 from heisenrho.states.base import State
 
 _PROBE = (0.137 + 0.211j, -0.093 - 0.318j)
 NOT_REAL = "omega is not real at {}, so ρ is not Hermitian there"
 
 
-def _nearby_values(omega: OmegaOfPoint, lam: Sequence[Any]) -> list[acb]:
+def _nearby_values(omega: StateOmega, lam: Sequence[Exact]) -> list[acb]:
     """ω of each pair, with the λ moved apart a little."""
-    of_pair = omega([acb(value) + acb(0, site * 2.0**-80) for site, value in enumerate(lam)])
+    moved = [Exact(value.real, value.imag + fmpq(site, 2**80)) for site, value in enumerate(lam)]
+    of_pair = omega.on_balls(omega.delta, 200)(moved)
     return [of_pair(i, j) for i, j in combinations(range(len(lam)), 2)]
 
 
-def omega_scale_bits(omega: OmegaOfPoint, lam: Sequence[Any]) -> int:
+def omega_scale_bits(omega: StateOmega, lam: Sequence[Exact]) -> int:
     """How small very large or very small values of ω could make a result."""
     with working_precision(200):
         sizes = [abs(value.mid()) for value in _nearby_values(omega, lam) if value.is_finite()]
@@ -62,12 +63,12 @@ class Custom(State):
     def __repr__(self) -> str:
         return f"Custom(<an omega with the value {complex(self._value):.12g} at {_PROBE}>)"
 
-    def omega_forms(self, module: Evaluator) -> PairOmega:
+    def omega_forms(self, module: Evaluator | None = None) -> StateOmega:
         omega = UsersOmega(self.omega)
-        return PairOmega(lambda bits: omega.of_point, is_bounded_on_axis=False, is_calm=omega.is_calm)
+        return StateOmega(of_balls(omega.on_balls), is_bounded_on_axis=False, is_calm=omega.is_calm)
 
     def scale_bits(self, lam: Sequence[Any]) -> int:
-        return omega_scale_bits(UsersOmega(self.omega).of_point, lam)
+        return omega_scale_bits(self.omega_forms(), lam)
 
     def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:
         rows, reason = super().unphysical(lam)
@@ -75,7 +76,6 @@ class Custom(State):
             return rows, reason
         with working_precision(200):
             for row, point in enumerate(lam.tolist()):
-                rows[row] = any(
-                    abs(value.imag) > 1e-20 for value in _nearby_values(UsersOmega(self.omega).of_point, point)
-                )
+                values = _nearby_values(self.omega_forms(), [Exact.of(value) for value in point])
+                rows[row] = any(abs(value.imag) > 1e-20 for value in values)
         return rows, NOT_REAL

@@ -7,11 +7,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from heisenrho.runtime.circuit.tables import RHO, XXZ
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.states.anisotropic.delta import exact_delta
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support.arguments import as_numbers, check_fits
+from heisenrho.states.abilities import Ability
 from heisenrho.states.anisotropy import MaybeAnisotropic
 from heisenrho.states.base import State
 
@@ -29,7 +29,7 @@ class Ground(MaybeAnisotropic):
         -0.125000
     """
 
-    axis = "delta"
+    axis, abilities = "delta", frozenset(Ability)
 
     def __init__(self, delta: ArrayLike | Fraction = 1) -> None:
         self.delta: Any
@@ -40,8 +40,9 @@ class Ground(MaybeAnisotropic):
         values = as_numbers(delta, "delta")
         for extreme in (values.min(), values.max()) if values.size else ():
             exact_delta(extreme.item())
+            self._note_delta(extreme.item())
         self.delta, self.shape = values.astype(float), values.shape
-        self.family = RHO if (self.delta == 1).all() else XXZ
+        self.abilities -= {Ability.SINGLE}
 
     def __repr__(self) -> str:
         return f"Ground(delta={self.delta.tolist()})" if self.shape else f"Ground({self._delta_argument()})"
@@ -50,10 +51,11 @@ class Ground(MaybeAnisotropic):
         return Ground(self.delta[index]) if self.shape else self
 
     def omega_forms(self, module: Evaluator) -> StateOmega:
-        return module.omega if self.family == RHO else module.omega_with({"delta": self.delta})
+        return module.omega_with(self.parameter_values())
 
 
-def as_state(state: Any) -> State:
+def as_state(state: Any, call: str = "", *abilities: Ability) -> State:
+    """What the caller passed, if it can do what this call needs."""
     if state is None:
         return _DEFAULT
     if not isinstance(state, State):
@@ -61,6 +63,7 @@ def as_state(state: Any) -> State:
             f"state must be hr.Ground(), hr.Ring(...), hr.Thermal(T), hr.Custom(omega) or hr.load(folder), "
             f"not {state!r:.60}"
         )
+    state.require(call, *abilities)
     return state
 
 

@@ -2,38 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho.runtime.circuit.tables import RHO, XXZ
 from heisenrho.runtime.evaluation.evaluator import Evaluator
-from heisenrho.runtime.states.forms import AnisotropicOmega, PairOmega, StateOmega
+from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support.arguments import Points, as_numbers, whole_number
 from heisenrho.runtime.support.files import digest
 from heisenrho.states.anisotropy import MaybeAnisotropic
 
-# By family. An XXZ ring is solved on balls alone.
-LONGEST = {RHO: 4096, XXZ: 512}
+LONGEST = 4096
 
 
 @lru_cache(32)
-def _omega(theta: tuple[float, ...]) -> PairOmega:
-    from heisenrho.runtime.states.ring.balls import ring_omega
+def _solved(theta: bytes, delta: Fraction) -> Callable[[int], StateOmega]:
+    """From a number of sites to ω."""
+    from heisenrho.runtime.states.bethe import ring  # flint takes a while to import
 
-    return ring_omega(np.array(theta))
-
-
-@lru_cache(32)
-def _anisotropic_omega(theta: tuple[float, ...], delta: Fraction) -> AnisotropicOmega:
-    from heisenrho.bethe.equations import solve
-    from heisenrho.runtime.states.anisotropic.ring import anisotropic_ring
-
-    return anisotropic_ring(delta, np.array(theta), solve(len(theta), float(delta)))
+    return cache(ring.Ring(delta, np.frombuffer(theta).copy()).omega)
 
 
 class Ring(MaybeAnisotropic):
@@ -53,7 +44,7 @@ class Ring(MaybeAnisotropic):
         -0.1375
     """
 
-    is_hermitian_on_axis = False
+    is_hermitian_on_axis, has_own_lam = False, True
 
     def __init__(
         self, length: int | None = None, *, theta: ArrayLike | None = None, delta: float | Fraction = 1
@@ -68,9 +59,8 @@ class Ring(MaybeAnisotropic):
         self.length = whole_number(length if values is None else len(values), "a ring's length", 2)
         if self.length % 2:
             raise ValueError(f"a ring's length must be even, not {self.length}: an odd one has no singlet ground state")
-        if self.length > (longest := LONGEST[self.family]):
-            condition = " with delta other than 1" * (self.family == XXZ)
-            raise ValueError(f"a ring's length can be at most {longest}{condition}, not {self.length}")
+        if self.length > LONGEST:
+            raise ValueError(f"a ring's length can be at most {LONGEST}, not {self.length}")
         self.theta = np.zeros(self.length) if values is None else values.astype(float)
         self.theta.flags.writeable = False
         self.is_complex = values is not None
@@ -81,8 +71,7 @@ class Ring(MaybeAnisotropic):
         return f"Ring({', '.join(filter(None, arguments))})"
 
     def omega_forms(self, module: Evaluator) -> StateOmega:
-        theta = tuple(self.theta.tolist())
-        return _omega(theta) if self.family == RHO else _anisotropic_omega(theta, Fraction(self.delta))
+        return _solved(self.theta.tobytes(), Fraction(self.delta))(module.sites)
 
     def numbers(self) -> np.ndarray:
         return np.concatenate([self.theta, super().numbers()])
@@ -98,10 +87,9 @@ class Ring(MaybeAnisotropic):
         if sites > self.length:
             raise ValueError(f"the ring is too short: its length is {self.length}, but n = {sites}")
 
-    def check(self, points: Points) -> None:
-        self.check_length(points.sites)
-        super().check(points)
-        if self.family == XXZ and any(piece.real.any() for _, piece in points.pieces()):
+    def check_real_parts(self, real: np.ndarray, points: Points, start: int = 0) -> None:
+        super().check_real_parts(real, points, start)
+        if (real != 0).any():
             raise ValueError("with delta other than 1, each λ of a ring must be imaginary")
 
     def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho.runtime.evaluation.evaluator import Evaluator
-from heisenrho.runtime.states.forms import GroundOmega, PairOmega
+from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.states.thermal.balls import thermal_omega
-from heisenrho.runtime.states.thermal.equations import REACH, thermal_correction
+from heisenrho.runtime.states.thermal.equations import LARGEST_LAM, thermal_correction
 from heisenrho.runtime.support.arguments import Points, as_numbers, check_fits
+from heisenrho.states.abilities import OF_MOST_STATES, Ability
 from heisenrho.states.base import State
 
 COLDEST, HOTTEST = 1e-3, 1e3
@@ -23,7 +24,7 @@ _correction = lru_cache(256)(thermal_correction)
 
 
 @lru_cache(256)
-def _omega(ground: GroundOmega, temperature: float, refinement: int) -> PairOmega:
+def _omega(ground: StateOmega, temperature: float, refinement: int) -> StateOmega:
     return thermal_omega(ground, _correction(temperature, refinement))
 
 
@@ -39,7 +40,7 @@ class Thermal(State):
         -0.2047
     """
 
-    has_any_precision, axis = False, "T"
+    axis, abilities = "T", OF_MOST_STATES - {Ability.ANY_PRECISION}
 
     def __init__(self, T: ArrayLike, *, delta: float = 1) -> None:
         if not np.array_equal(delta, 1):
@@ -49,6 +50,7 @@ class Thermal(State):
             raise ValueError("the temperature T must be real")
         check_fits(values.shape, float)
         self.T, self.shape = values.astype(float), values.shape
+        self.abilities -= {Ability.SINGLE} if self.shape else set()
         # A little slack admits the ends of a logarithmic range.
         if len(bad := self.T[~((COLDEST * (1 - 1e-6) <= self.T) & (self.T <= HOTTEST * (1 + 1e-6)))]):
             hint = "; for T = 0, use hr.Ground()" if bad[0] == 0 else ""
@@ -66,17 +68,17 @@ class Thermal(State):
     def numbers(self) -> np.ndarray:
         return self.T.ravel()
 
-    def omega_forms(self, module: Evaluator) -> PairOmega:
-        if not isinstance(ground := module.omega, GroundOmega):
+    def omega_forms(self, module: Evaluator) -> StateOmega:
+        if not (ground := module.omega).series:
             raise ValueError("a thermal state corrects the paper's series for ω, which formulas.py no longer has")
         return _omega(ground, float(self.T), 2 if module.sites >= FINER_GRID_FROM else 1)
 
     def check(self, points: Points) -> None:
         points.check_finite()
         for start, piece in points.pieces():
-            if (outside := (piece.real != 0) | (np.abs(piece.imag) > REACH)).any():
+            if (outside := (piece.real != 0) | (np.abs(piece.imag) > LARGEST_LAM)).any():
                 point, site = np.argwhere(outside)[0]
                 raise ValueError(
                     f"{points.name(start + point, site)} is {piece[point, site]}, outside the domain of a thermal "
-                    f"state: each λ must be imaginary, with |λ| ≤ {REACH:g}"
+                    f"state: each λ must be imaginary, with |λ| ≤ {LARGEST_LAM:g}"
                 )

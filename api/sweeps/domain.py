@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._requests.reach import check_available
+from heisenrho._requests.limits import check_available
 from heisenrho.runtime.support.arguments import Points, as_numbers, as_points
 from heisenrho.runtime.support.status import InputWarning, warn
 from heisenrho.states.base import State

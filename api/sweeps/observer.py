@@ -51,7 +51,7 @@ class _Part(NamedTuple):
     window: Window
     values: Callable[[np.ndarray], Results]
     tol: float  # of ρ
-    paths: tuple[int, ...]  # the components that it reads
+    needed: tuple[int, ...]  # the components that it reads
 
 
 class _Together(NamedTuple):
@@ -62,8 +62,8 @@ class _Together(NamedTuple):
     shape: tuple[int, ...] = ()
 
     @property
-    def paths(self) -> tuple[int, ...]:
-        return tuple(sorted({path for part in self.parts for path in part.paths}))
+    def needed(self) -> tuple[int, ...]:
+        return tuple(sorted({component for part in self.parts for component in part.needed}))
 
     def dtype(self, complex_lam: bool) -> np.dtype:
         return self.fields
@@ -115,7 +115,7 @@ class Observer:
         self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, overview.is_complex
         # One state for each set of modules that the sweep uses.
         by_modules = {(state.family, state.any_module()): state for state in overview.states.values()}
-        self._states = sorted(by_modules.values(), key=lambda state: state.family) or [Ground()]
+        self._states = sorted(by_modules.values(), key=lambda state: state.family.name) or [Ground()]
         # What is evaluated: the terms of each weighted operator stand in its place. No user's name has a slash.
         self._plain = {name: item for name, item in observables.items() if not isinstance(item, Weighted)}
         self._weighted = {name: item for name, item in observables.items() if isinstance(item, Weighted)}
@@ -172,11 +172,11 @@ class Observer:
             readout.write(components, out)
             return {n: column.real if self._fields[n].dtype == "float64" else column for n, column in zip(names, out.T)}
 
-        return _Part(names, prepared.asked.window, values, self.tol, readout.paths)
+        return _Part(names, prepared.asked.window, values, self.tol, readout.needed)
 
     def _measure(self, name: str, measure: Measure, state: State) -> _Part:
         tol, reader = tolerance_of_rho(measure.window.sites, self.tol), measure.reader(state.family)
-        return _Part([name], measure.window, lambda rows: {name: reader.function(rows)}, tol, reader.paths)
+        return _Part([name], measure.window, lambda rows: {name: reader.function(rows)}, tol, reader.needed)
 
     def _callables(self, names: list[str], state: State) -> _Part:
         readout = module_for(state, self.sites).matrix_readout(tuple(range(self.sites)))
@@ -192,7 +192,7 @@ class Observer:
                     raise ValueError(f"{name} changed the shape or the type of its result from one batch to the next")
             return results
 
-        return _Part(names, Window(1, self.sites), values, self.tol, readout.paths)
+        return _Part(names, Window(1, self.sites), values, self.tol, readout.needed)
 
     def _work(self, state: State) -> tuple[dict[Window, list[_Part]], dict[str, LowOrderEntropy]]:
         """The parts that share a pass over each window, and the entropies that may need passes of their own."""

@@ -15,6 +15,7 @@ from heisenrho.generator.derive.magnitudes import predictor_terms
 from heisenrho.generator.derive.omega import omega_of, series_of
 from heisenrho.generator.derive.series import Series
 from heisenrho.generator.model import Model
+from heisenrho.runtime.circuit import rational
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.circuit.tables import Calibration, PredictorTerm
 from heisenrho.runtime.tiers.predictor import predict
@@ -56,7 +57,8 @@ def _worst_ratio(
         omega = {(i, j): series_of(model).in_floats(lam[i] - lam[j], s) for i, j in pairs}
 
     def run(dtype: type) -> np.ndarray:
-        values = circuit.evaluate(
+        values = rational.evaluate(
+            circuit,
             lambda i, j: (lam[i] - lam[j]).astype(dtype),
             lambda i, j: omega[i, j].astype(dtype),
             np.ones(POINTS, dtype),

@@ -5,9 +5,10 @@ rationals too. Matrices here are the paper's P[upper, lower] = ρ[lower, upper],
 """
 
 import random
+from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from functools import partial, reduce
 from itertools import combinations, product
 from typing import Any
 
@@ -17,7 +18,7 @@ from sympy import ImmutableMatrix
 
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.laurent import PRIME, Laurent
-from heisenrho.generator.algebra.polynomials import to_fmpq, to_rational
+from heisenrho.generator.algebra.polynomials import to_fmpq
 from heisenrho.generator.emit.modules import recursion_circuit
 from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.circuit import Circuit
@@ -29,7 +30,7 @@ ONE = nmod(1, PRIME)
 FIRST_LENGTH = 4  # of a Laurent series; most limits need no more
 
 
-class SamplePoint:
+class SamplePoint(ABC):
     """λ for some sites, and ω for each pair of them."""
 
     def __init__(self, sites: int, seed: int) -> None:
@@ -42,12 +43,17 @@ class SamplePoint:
         # A wrong identity survives with a chance of about its degree in a million.
         return fmpq(self._random.randrange(-(2**20), 2**20), 524_287)
 
-    def r_matrix(self, model: Model, i: int, j: int) -> ImmutableMatrix:
-        return model.r_matrix_at(to_rational(self.lam[i] - self.lam[j]))
+    def make_omega_smooth(self, functions: Sequence[dict[int, Any]]) -> None:
+        """ω(a, b) = Σ f(a) f(b), given five functions f at each site. The last two are for what else a state has."""
+        self.omega = {(i, j): sum(f[i] * f[j] for f in functions[:3]) for i, j in self.omega}
 
+    @abstractmethod
+    def r_matrix(self, model: Model, i: int, j: int) -> ImmutableMatrix:
+        """At the difference of two sites."""
+
+    @abstractmethod
     def components(self, circuit: Circuit, order: Sequence[int], one: Any, sign: int = 1, shift: Any = 0) -> Any:
-        lam = [one * (sign * self.lam[site] + shift) for site in order]
-        return circuit.interpret(lam, lambda i, j: one * self.omega[tuple(sorted((order[i], order[j])))], one)
+        """Of the sites in this order, at sign·λ + shift, in the arithmetic of `one`."""
 
 
 def collect(terms: Iterable[tuple[Spins, Spins, nmod]]) -> Elements:
@@ -137,8 +143,19 @@ def check_verdicts(verdicts: Verdicts, sites: int) -> None:
         )
 
 
-def check_limit_exists(model: Model, point: SamplePoint, place: Callable[[Laurent], None]) -> None:
-    """`place` lets all the λ of the point meet as ε -> 0."""
-    sites = len(point.sites)
+def check_poles_cancel(model: Model, point: SamplePoint) -> None:
+    """As all λ meet, for any smooth state. The tiers rely on that."""
+    sites, slopes = len(point.sites), dict(point.lam)
+    polynomials = [[point.draw() for _ in range(2 * sites)] for _ in range(5)]
+
+    def place(small: Laurent) -> None:
+        point.lam = {site: small * slope for site, slope in slopes.items()}
+        point.make_omega_smooth(
+            [
+                {site: reduce(lambda total, c: total * lam + c, coefficients, small) for site, lam in point.lam.items()}
+                for coefficients in polynomials
+            ]
+        )
+
     if Matrices(model, sites).limit(point, place) is None:
         raise FormulaError(f"the poles at equal λ do not cancel for {sites} sites; check R, L and the recursion")

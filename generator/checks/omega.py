@@ -13,7 +13,7 @@ from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.generator.derive.omega import Expression
 from heisenrho.generator.derive.series import Series, shifted_sum
-from heisenrho.generator.emit.render import ball_omega_code
+from heisenrho.generator.emit.omega_text import ball_omega_code
 from heisenrho.runtime.numbers.balls import working_precision
 from heisenrho.runtime.states.expression.parameters import ASSUMPTIONS
 

@@ -120,8 +120,8 @@ def example_element(sites: int, numerators: Numerators) -> tuple[str, ...]:
     """The lines of P^{−+...+}_{+...+−}, the element that the paper prints, as a formula to read."""
     upper, lower = "-" + "+" * (sites - 1), "+" * (sites - 1) + "-"
     basis = Basis(paths(sites), coupling_table(sites))
-    weights = dict(zip(basis.paths, basis.entries(np.array([1]), np.array([2 ** (sites - 1)]))[0].tolist()))
-    terms = [str(sympy.Rational(weights[basis.paths[0]], 2**sites))]
+    weights = dict(zip(basis.labels, basis.entries(np.array([1]), np.array([2 ** (sites - 1)]))[0].tolist()))
+    terms = [str(sympy.Rational(weights[basis.labels[0]], 2**sites))]
     for matching in matchings(sites)[1:]:
         forms = []
         for differences in _coordinates(matching, sites):

@@ -1,19 +1,15 @@
 """Draft the code of a module, and load a draft so that it can be run."""
 
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.emit.drafts import Draft, ExplicitCode
-from heisenrho.generator.emit.explicit import LARGEST_EXPLICIT, example_element, explicit_statements
 from heisenrho.generator.emit.program import recursion_code
 from heisenrho.generator.emit.render import render
-from heisenrho.generator.model import AnisotropicModel, Model
+from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.support.files import Files, import_file, write_files
-
-LARGEST_EXAMPLE = 3
 
 
 def new_recursion_draft(model: Model, sites: int) -> Draft:
@@ -22,15 +18,6 @@ def new_recursion_draft(model: Model, sites: int) -> Draft:
 
 # Not for the longest chains, whose drafts take gigabytes.
 recursion_draft = cache(new_recursion_draft)
-
-
-def fastest_draft(model: Model, sites: int) -> Draft:
-    """The explicit formula for few sites with SU(2), and otherwise the recursion."""
-    if sites > LARGEST_EXPLICIT or isinstance(model, AnisotropicModel):
-        return recursion_draft(model, sites)
-    of_model = partial(numerators, model)
-    example = example_element(sites, of_model) if sites <= LARGEST_EXAMPLE else ()
-    return Draft(model, sites, ExplicitCode(explicit_statements(sites, of_model), example))
 
 
 def load_circuit(files: Files) -> Circuit:
@@ -46,6 +33,6 @@ def recursion_circuit(model: Model, sites: int) -> Circuit:
 
 
 def circuit_of(draft: Draft) -> Circuit:
-    """Of a draft that `fastest_draft` made."""
+    """Of a family's `fastest_draft`."""
     is_explicit = isinstance(draft.code, ExplicitCode)
     return load_circuit(render(draft)) if is_explicit else recursion_circuit(draft.model, draft.sites)

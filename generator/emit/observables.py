@@ -13,7 +13,7 @@ from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.emit.drafts import Draft, ExplicitCode, NamedWiring, RecursionCode
 from heisenrho.generator.emit.explicit import explicit_statements
 from heisenrho.generator.emit.render import common_holes, fill_template
-from heisenrho.generator.emit.tables import basis_labels, tables_text
+from heisenrho.generator.emit.tables import tables_text
 from heisenrho.runtime.circuit.tables import LinearForm
 from heisenrho.runtime.circuit.wiring import Wiring
 
@@ -52,7 +52,7 @@ def _pruned_recursion(code: RecursionCode, size: int, needed: set[int]) -> Recur
 def _pruned(draft: Draft, needed: set[int]) -> Draft:
     if isinstance(draft.code, ExplicitCode):
         return draft._replace(code=_pruned_formula(draft, needed))
-    return draft._replace(code=_pruned_recursion(draft.code, len(basis_labels(draft)), needed))
+    return draft._replace(code=_pruned_recursion(draft.code, len(draft.model.family.labels(draft.sites)), needed))
 
 
 def _global_names(source: str) -> set[str]:
@@ -83,7 +83,7 @@ def observables_module(
     draft = _pruned(whole, {component for form in forms.values() for component, _, _ in form.weights})
     window = {"all_sites": sites, "first_site": first_site}
     holes = {
-        **common_holes(draft)._asdict(),
+        **common_holes(draft),
         **window,
         "source_hash": source_hash,
         "tables": tables_text(draft, forms, values),

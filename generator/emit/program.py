@@ -3,21 +3,15 @@
 A step adds a pair, exchanges two neighbours, or adds a term to a sum. Its table says which components it connects.
 """
 
-from functools import partial
 from itertools import pairwise
 
 from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Node, Pair, Sites, Total
-from heisenrho.generator.derive.gates import gates_of
-from heisenrho.generator.derive.numerators import numerators_in
-from heisenrho.generator.emit import supports
-from heisenrho.generator.emit.anisotropic_kernels import AnisotropicKernels
-from heisenrho.generator.emit.drafts import Kernel, Lines, NamedWiring, RecursionCode
-from heisenrho.generator.emit.explicit import LARGEST_EXPLICIT, explicit_statements
+from heisenrho.generator.emit.drafts import Kernel, NamedWiring, RecursionCode
 from heisenrho.generator.emit.names import in_words, label, site_names, variant
-from heisenrho.generator.emit.pair_kernels import PairKernels, carve
-from heisenrho.generator.emit.printer import assignment, call, with_definitions
+from heisenrho.generator.emit.printer import call
+from heisenrho.generator.emit.step_kernels import carve
 from heisenrho.generator.emit.supports import Support
-from heisenrho.generator.model import AnisotropicModel, Model
+from heisenrho.generator.model import Model
 from heisenrho.runtime.circuit.wiring import ScheduledStep, StepTable, SumTable
 
 IDENTITY_ONLY = frozenset({0})
@@ -28,15 +22,15 @@ _TERM_BUFFERS = {"total": "group", "group": "term"}
 class _Program:
     """What the levels share. Each kernel and table is written once, as the recursion first asks for it."""
 
-    def __init__(self, model: Model, pairs: PairKernels | AnisotropicKernels, has_explicit_levels: bool) -> None:
-        self._model, self.pairs, self._has_explicit_levels = model, pairs, has_explicit_levels
+    def __init__(self, model: Model, sites: int) -> None:
+        self._labels, self.kernels = model.family.labels, model.family.kernels(model, sites)
         self.levels: dict[tuple[int, int], Kernel] = {}
         self.table_names: dict[StepTable, str] = {}  # by content
         self.steps: list[str] = []  # the name of each one's table
         self.step_numbers: dict[str, int] = {}
 
     def everything(self, sites: int) -> Support:
-        return frozenset(range(self.pairs.size(sites)))
+        return frozenset(range(len(self._labels(sites))))
 
     def new_step(self, stem: str, table: StepTable) -> int:
         """Steps with equal tables still have their own numbers, so that each can be pruned on its own."""
@@ -56,9 +50,7 @@ class _Program:
         if (sites, paired) not in self.levels:
             own = Call(tuple(range(1, sites + 1)), node.paired, node.definition)
             name, cells = f"density_{sites}_{paired}", 0
-            if self._has_explicit_levels and sites <= LARGEST_EXPLICIT:
-                body = explicit_statements(sites, partial(numerators_in, self._model, own), inner=True)
-            else:
+            if (body := self.kernels.written_out(own)) is None:
                 level = _Level(self, own.expand(), prefix=f"{name.upper()}_")
                 body, cells = level.body, level.cells
             parameters = ("chain", *site_names(own.sites), "total", "work")
@@ -103,7 +95,7 @@ class _Level:
         sites, (i, j) = len(node.sites), sorted(node.sites[:2])
         self._comment(f"The pair (p{i}, p{j}), added to {in_words(node.rest)}.")
         rest = self._buffer(f"{target}_rest" if "rest" in target else "rest", node.rest.sites)
-        kernel, tables = self._program.pairs.adding_to(self._write(node.rest, rest), sites)
+        kernel, tables = self._program.kernels.adding_to(self._write(node.rest, rest), sites)
         operators = [rest, *(f"threaded_{step}" for step in range(1, sites - 1)), target]
         gates = zip(pairwise(operators), tables.gates)
         numbers = [self._step(source, result, f"gate_{sites}", gate) for (source, result), gate in gates]
@@ -113,26 +105,24 @@ class _Level:
         return tables.support
 
     def _write_exchange(self, node: Exchange, target: str) -> Support:
-        """SU(2) lets an exchange work in place. Otherwise it is one more gate, and two buffers take turns."""
-        kernels, sites = self._program.pairs, len(node.sites)
+        """Unless it works in place, two buffers take turns."""
+        kernels, sites = self._program.kernels, len(node.sites)
         passed, moved = node.sites[node.position : node.position + 2]
-        source = target if isinstance(kernels, PairKernels) else self._twin(target, node.sites)
+        source = target if kernels.rotation else self._twin(target, node.sites)
         support = self._write(node.before, source)
         if isinstance(node.before, Total):
             self._comment(f"The terms in `{source}` all have p{moved} in one place, so it moves once for all of them.")
         name, neighbours = f"{label(node)}_MOVE_{moved}_PAST_{passed}", site_names((passed, moved))
 
-        if isinstance(kernels, PairKernels):
-            planes = supports.planes_table(support, sites, node.position)
-            step = self._name(name, self._step(target, target, f"planes_{sites}_{node.position + 1}", planes))
+        kernel, tables = kernels.exchanging(support, sites, node.position)
+        step = self._name(name, self._step(source, target, f"{tables.stem}_{sites}_{node.position + 1}", tables.table))
+        for recipe in tables.recipes:
+            self._program.new_step("exchange_recipe", recipe)
+        if kernel:
+            self._call(kernel, step, *neighbours, source, target)
+        else:
             self._lines.append(call("exchange", f"chain.wiring[{step}]", "chain", *neighbours, target))
-            return support.union(planes.fresh)
-
-        kernel, gate, recipe, support = kernels.exchanging(support, sites, node.position)
-        step = self._name(name, self._step(source, target, f"exchange_{sites}_{node.position + 1}", gate))
-        self._program.new_step("exchange_recipe", recipe)
-        self._call(kernel, step, *neighbours, source, target)
-        return support
+        return tables.support
 
     def _twin(self, buffer: str, sites: Sites) -> str:
         return buffer.removeprefix("other_") if buffer.startswith("other_") else self._buffer(f"other_{buffer}", sites)
@@ -156,7 +146,7 @@ class _Level:
         self._lines += ["", f"# {text}"]
 
     def _buffer(self, name: str, sites: Sites) -> str:
-        self._buffers[name] = max(self._buffers.get(name, 0), self._program.pairs.size(len(sites)))
+        self._buffers[name] = max(self._buffers.get(name, 0), len(self._program.everything(len(sites))))
         return name
 
     def _call(self, kernel: Kernel, *arguments: str) -> None:
@@ -172,27 +162,17 @@ class _Level:
         return self._program.name_step(self._prefix + name, number)
 
 
-def _rotation(model: Model) -> Lines:
-    even, odd = supports.rotation(gates_of(model))
-    lines = [assignment("chain.even[i, j]", even), assignment("chain.odd[i, j]", odd)]
-    return with_definitions({"one": "x * 0 + 1", "x2": "s * x * x"}, lines)
-
-
 def recursion_code(model: Model, sites: int) -> RecursionCode:
-    """Where the whole formula is short enough to write out, this is only its check, and uses gates throughout."""
-    if isinstance(model, AnisotropicModel):
-        program, rotation = _Program(model, AnisotropicKernels(model), has_explicit_levels=False), None
-    else:
-        program, rotation = _Program(model, PairKernels(gates_of(model)), sites > LARGEST_EXPLICIT), _rotation(model)
+    program = _Program(model, sites)
     outermost = _Level(program, model.recursion(sites).expand(), prefix="")
     tables = {name: table for table, name in program.table_names.items()}
     return RecursionCode(
         body=outermost.body,
         cells=outermost.cells,
         step_numbers=program.step_numbers,
-        rotation=rotation,
+        rotation=program.kernels.rotation,
         levels=tuple(program.levels[key] for key in sorted(program.levels, reverse=True)),
-        pairs=program.pairs.pair_kernels,
-        polynomials=program.pairs.polynomial_kernels,
+        pairs=program.kernels.pair_kernels,
+        polynomials=program.kernels.polynomial_kernels,
         wiring=NamedWiring(program.steps, outermost.schedule, tables),
     )

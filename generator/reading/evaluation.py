@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from sympy import Expr, ImmutableMatrix
 
+from heisenrho.generator.family import Family
 from heisenrho.generator.model import DIFFERENCE, FIRST, SECOND, Model, W, lam_i, lam_j, lam_p, x, y
 from heisenrho.generator.reading.source import FUNCTIONS, Source
 from heisenrho.runtime.symmetry.basis import SITE_OPERATORS
@@ -100,7 +101,7 @@ class _Formulas:
         return sympy.Lambda(arguments, self.scalar("omega", *arguments))
 
 
-def evaluated_model(names: Mapping[str, Any], source: Source) -> Model:
+def evaluated_model(family: Family, names: Mapping[str, Any], source: Source) -> Model:
     """`names` has every formula, and `source` is the file to blame."""
     for name in FUNCTIONS:
         if not callable(names[name]) or isinstance(names[name], sympy.Symbol):
@@ -109,6 +110,7 @@ def evaluated_model(names: Mapping[str, Any], source: Source) -> Model:
     formulas.matrix("L", 2, {y, *formulas.spin}, y)  # so that its faults are not laid on `thread`, which calls it
     operators = (sympy.Matrix(operator) * W for operator in SITE_OPERATORS.values())
     return Model(
+        family=family,
         omega=formulas.omega(),
         R=formulas.r_matrix(),
         spin=formulas.spin,

@@ -12,7 +12,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from heisenrho.runtime.circuit.tables import XXZ, Origin
+from heisenrho.runtime.circuit.family import Family
+from heisenrho.runtime.circuit.tables import Origin, Tables
 from heisenrho.runtime.support.files import formulas_digest
 from heisenrho.runtime.support.status import StaleWarning, warn
 
@@ -20,8 +21,8 @@ MANIFEST = "formulas.json"
 MANIFEST_FORMAT = 2
 # Modules up to this size are generated in seconds. Larger ones take minutes, and have to be asked for.
 QUICK_SITES = 6
-# The package's XXZ modules come from this file, beside the one that the manifest names.
-XXZ_SOURCE = "formulas_xxz.py"
+# The file of ours whose names a user's formulas redefine.
+REDEFINED_FILE = "formulas.py"
 
 
 class Snapshot(NamedTuple):
@@ -76,10 +77,10 @@ def _digest_of(paths: tuple[str, ...], *stamps: tuple[int, int]) -> str:
 class Freshness:
     """For one module. A check costs one look at the date of each file of the formulas."""
 
-    def __init__(self, family: str, sites: int, origin: Origin, folder: Path, manifest: Manifest) -> None:
+    def __init__(self, family: Family, sites: int, origin: Origin, folder: Path, manifest: Manifest) -> None:
         self._family, self._sites, self._origin, self._folder, self._manifest = family, sites, origin, folder, manifest
         source = folder / manifest.source
-        own = source.with_name(XXZ_SOURCE) if family == XXZ else source
+        own = source if manifest.snapshot else source.with_name(family.formulas_file)
         neighbours = [source.parent / file for file in manifest.snapshot.neighbours] if manifest.snapshot else []
         self._sources = tuple(os.path.normpath(path) for path in (own, *neighbours))
 
@@ -98,5 +99,14 @@ class Freshness:
             sizes = [sites for sites in module_sizes(self._folder) if sites <= QUICK_SITES or sites == self._sites]
             command = generate_command(self._folder, self._manifest, self._origin.is_verified, sizes)
             again = "load the modules again" if self._manifest.snapshot else "start Python again"
-            name, sources = f"{self._family}{self._sites}", " or ".join(self._sources)
+            name, sources = f"{self._family.name}{self._sites}", " or ".join(self._sources)
             warn(StaleWarning(f"{name} is older than {sources}; run `{command}`, and then {again}"))
+
+
+def freshness_of(family: Family, sites: int, tables: Tables) -> Freshness | None:
+    """None if nothing tells where the module's formulas are."""
+    if not (tables.origin and tables.folder and (manifest := read_manifest(tables.folder))):
+        return None
+    # A user's formulas say nothing about a module of another family that was copied into their folder.
+    is_foreign = manifest.snapshot and family.formulas_file != REDEFINED_FILE
+    return None if is_foreign else Freshness(family, sites, tables.origin, tables.folder, manifest)

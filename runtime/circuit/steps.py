@@ -34,7 +34,7 @@ def scale(values: Cells, count: int, factor: Number) -> None:
 def accumulate(table: PackedTable, total: Cells, term: Cells) -> None:
     """total += term."""
     out_of_line()
-    _, shared, fresh = table
+    shared, fresh = table.shared, table.fresh
     for at in range(1, 1 + shared[0]):
         total[shared[at]] = total[shared[at]] + term[shared[at]]
     for at in range(1, 1 + fresh[0]):
@@ -44,17 +44,17 @@ def accumulate(table: PackedTable, total: Cells, term: Cells) -> None:
 @kernel
 def _entry(gate: PackedTable, entries: Cells, k: int) -> Number:
     """In float64 a product costs less than keeping every entry in memory does."""
-    return gate.weights[k] * entries[gate.extra[k + 2]] if is_float64(entries) else entries[k]
+    return gate.weights[k] * entries[gate.entries[k + 2]] if is_float64(entries) else entries[k]
 
 
 @kernel
 def apply(gate: PackedTable, entries: Cells, source: Cells, target: Cells) -> None:
     """target = gate · source. `entries` starts with the gate's polynomials, and the rest is scratch."""
     out_of_line()
-    weights, rows, multiples = gate
+    rows, polynomials, all_entries = gate.rows, gate.entries[0], gate.entries[1]
     if not is_float64(entries):
-        for k in range(multiples[0], multiples[1]):
-            entries[k] = weights[k] * entries[multiples[k + 2]]
+        for k in range(polynomials, all_entries):
+            entries[k] = gate.weights[k] * entries[gate.entries[k + 2]]
     at = 1
     for _ in range(rows[0]):
         terms, count = rows[at], rows[at + 1]
@@ -69,13 +69,13 @@ def apply(gate: PackedTable, entries: Cells, source: Cells, target: Cells) -> No
 
 @kernel
 def apply_recipe(recipe: PackedTable, gate: PackedTable, functions: Cells, multiples: Cells, entries: Cells) -> None:
-    """Make the entries of an anisotropic gate.
+    """Make the entries of a trigonometric gate.
 
     Terms cancel in them. They are settled, or the low limbs of both factors would be large in the gate's products.
     """
     out_of_line()
     apply(recipe, functions, multiples, entries)
-    for k in range(gate.extra[0]):
+    for k in range(gate.entries[0]):
         entries[k] = settle(entries[k])
 
 
@@ -89,7 +89,7 @@ def exchange(planes: PackedTable, chain: Chain, left: int, right: int, operator:
         u += even·u + s·odd·v,    v += odd·u + even·v.
     """
     out_of_line()
-    weights, wiring, fresh = planes
+    weights, wiring, fresh = planes.weights, planes.rows, planes.fresh
     for k in range(fresh[0]):
         operator[fresh[k + 1]] = 0 * one_of(operator)
     even, odd = chain.even[left, right], chain.odd[left, right]

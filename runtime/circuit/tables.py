@@ -9,14 +9,12 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from heisenrho.runtime.circuit import format1
+from heisenrho.runtime.circuit import old_formats
 from heisenrho.runtime.circuit.wiring import TABLE_KINDS, ScheduledStep, Wiring
 from heisenrho.runtime.support import files
 
-FORMAT = 2
+FORMAT = 3
 
-# The two families of modules, by the start of their names: with SU(2), and with only U(1) and the spin flip.
-RHO, XXZ = "rho", "xxz"
 Limbs = Sequence[float]  # whose sum is one number
 
 
@@ -85,7 +83,7 @@ class PredictorTerm(NamedTuple):
 class Calibration(NamedTuple):
     """The rounding error of ρ is below safety · (the rounding unit) · (the sum of these terms).
 
-    An anisotropic circuit has no terms. In their place stand its own running errors.
+    A circuit that is bounded by its own running errors has no terms.
     """
 
     terms: Sequence[PredictorTerm]
@@ -109,7 +107,8 @@ class LinearForm(NamedTuple):
 
 
 class Tables(NamedTuple):
-    basis: tuple[Any, ...]  # coupling paths; or strings, which have no couplings
+    family: str
+    basis: tuple[Any, ...]  # the labels: coupling paths; or strings, which have no couplings
     couplings: list[list[int]] | None
     omega: SeriesTables | ExpressionTables | AnisotropicTables
     singularities: Singularities
@@ -119,10 +118,6 @@ class Tables(NamedTuple):
     origin: Origin | None  # format 1 has none
     observables: dict[str, LinearForm]
     folder: Path | None = None  # where they were read, if from a file of their own
-
-    @property
-    def family(self) -> str:
-        return XXZ if isinstance(self.omega, AnisotropicTables) else RHO
 
 
 def _series(constant: str, scale: str, root: int, series: dict[str, Any]) -> SeriesTables:
@@ -153,9 +148,9 @@ def parse_tables(text: str) -> Tables:
     data = json.loads(text)
     if data["format"] > FORMAT:
         raise ImportError(f"this module has format {data['format']}, which needs a newer heisenrho")
-    if data["format"] == 1:
-        data = format1.upgraded(data)
+    data = old_formats.upgraded(data)
     return Tables(
+        family=data["family"],
         basis=tuple(path if isinstance(path, str) else tuple(map(tuple, path)) for path in data["basis"]),
         couplings=data["couplings"],
         omega=_omega(data["omega"]),

@@ -15,7 +15,7 @@ Rows = Sequence[Sequence[int]]
 
 
 class GateTable(NamedTuple):
-    """A sparse matrix, whose entries are rational multiples of some polynomials."""
+    """A sparse matrix, whose entries are some polynomials, each times a rational weight."""
 
     polynomials: int  # how many
     entries: Rows  # each is (polynomial, numerator, denominator)
@@ -51,18 +51,21 @@ class ScheduledStep(NamedTuple):
 
 
 class PackedTable(NamedTuple):
-    """A stored table, packed for the kernels of `steps`."""
+    """A stored table, packed for the kernels of `steps`. A list that its kind does not have is empty."""
 
     weights: Weights
-    rows: Indices  # the number of groups; for each, terms a row, rows, then the rows themselves
-    extra: Indices  # for a gate, its polynomials, entries, and the polynomial of each; else a count and `fresh`
+    rows: Sequence[int] = ()  # the number of groups; for each, terms a row, rows, then the rows themselves
+    entries: Sequence[
+        int
+    ] = ()  # of a gate: the number of polynomials, that of entries, and then the polynomial of each
+    shared: Sequence[int] = ()  # this and the next are as stored, after their length
+    fresh: Sequence[int] = ()
 
 
 def tables_viewer(limbs: int) -> Any:
     """A compiled function from the address of compiled tables to them. Their weights have at least two limbs."""
-    return viewer(
-        types.CPointer(types.NamedTuple((WIDE_WEIGHTS if limbs == 3 else WEIGHTS, INDICES, INDICES), PackedTable))
-    )
+    fields = WIDE_WEIGHTS if limbs == 3 else WEIGHTS, *[INDICES] * (len(PackedTable._fields) - 1)
+    return viewer(types.CPointer(types.NamedTuple(fields, PackedTable)))
 
 
 def _grouped(rows: Rows, fixed: int) -> Indices:
@@ -76,15 +79,15 @@ def _grouped(rows: Rows, fixed: int) -> Indices:
 
 def _packed_gate(polynomials: int, entries: Rows, rows: Rows) -> PackedTable:
     # The polynomials are the first entries, with weight 1. Entries that no row uses are left out.
-    weights, multiples, cells = [Weight(1, 1)] * polynomials, list(range(polynomials)), {}
+    weights, polynomial_of, cells = [Weight(1, 1)] * polynomials, list(range(polynomials)), {}
     for entry in sorted({entry for row in rows for entry in row[1::2]}):
         polynomial, numerator, denominator = entries[entry]
-        cells[entry] = polynomial if numerator == denominator else len(multiples)
+        cells[entry] = polynomial if numerator == denominator else len(polynomial_of)
         if numerator != denominator:
             weights.append(Weight(numerator, denominator))
-            multiples.append(polynomial)
+            polynomial_of.append(polynomial)
     placed = [[cells[index] if at % 2 else index for at, index in enumerate(row)] for row in rows]
-    return PackedTable(weights, _grouped(placed, 1), [polynomials, len(multiples), *multiples])
+    return PackedTable(weights, _grouped(placed, 1), [polynomials, len(polynomial_of), *polynomial_of])
 
 
 def _packed(table: StepTable) -> PackedTable:
@@ -92,9 +95,9 @@ def _packed(table: StepTable) -> PackedTable:
         case GateTable():
             return _packed_gate(*table)
         case PlanesTable(weights, planes, fresh):
-            return PackedTable([Weight(*weight) for weight in weights], _grouped(planes, 2), [len(fresh), *fresh])
+            return PackedTable([Weight(*weight) for weight in weights], _grouped(planes, 2), fresh=[len(fresh), *fresh])
         case SumTable(shared, fresh):
-            return PackedTable([], [len(shared), *shared], [len(fresh), *fresh])
+            return PackedTable([], shared=[len(shared), *shared], fresh=[len(fresh), *fresh])
 
 
 def _members(plane: Sequence[int]) -> set[int]:
@@ -150,16 +153,16 @@ class Wiring:
         for step in self.schedule:
             match self.stored[step.number]:
                 case GateTable(polynomials, _, rows):
-                    multiples = len(self.tables[step.number].weights) - polynomials
-                    total += multiples + sum(len(row) // 2 for row in rows)
+                    weighted = len(self.tables[step.number].weights) - polynomials
+                    total += weighted + sum(len(row) // 2 for row in rows)
                 case PlanesTable(_, planes, _):
                     total += sum(2 + len(plane) for plane in planes)
         return total
 
     @cached_property
-    def _distinct(self) -> dict[int, tuple[Weights, np.ndarray, np.ndarray]]:
+    def _distinct(self) -> dict[int, tuple[Any, ...]]:
         return {
-            key: (table.weights, np.array(table.rows, np.int32), np.array(table.extra, np.int32))
+            key: (table.weights, *(np.array(indices, np.int32) for indices in table[1:]))
             for key, table in {id(table): table for table in self.tables}.items()
         }
 

@@ -15,17 +15,18 @@ from pathlib import Path
 import numpy as np
 
 from heisenrho.runtime.evaluation.interpolation.patches import INTERPOLATE
-from heisenrho.runtime.evaluation.on_balls import has_equal_lam
 from heisenrho.runtime.evaluation.readout import READ_OUT
+from heisenrho.runtime.families import FAMILIES
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
 from heisenrho.runtime.states.forms import ANYWHERE, InputKernels, LaneKernels, LaneOmega
 from heisenrho.runtime.support import cache
+from heisenrho.runtime.support.arguments import has_equal_lam
 from heisenrho.runtime.support.files import import_file
 from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.threads import available_cores
 from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES
-from heisenrho.runtime.tiers.assembly import Contexts, survey_with
+from heisenrho.runtime.tiers.assembly import Contexts
 from heisenrho.runtime.tiers.circle import CIRCLE
 from heisenrho.runtime.tiers.context import NARROW, NARROW_WIDTH, WITH_ERRORS
 from heisenrho.runtime.tiers.direct import LANES, wide_arithmetic
@@ -50,14 +51,10 @@ _one_team = threading.Lock()
 
 def shared_routines() -> list[Routine]:
     """All that batches can reach, in any state, apart from the circuits."""
-    from heisenrho.runtime.states import ground
-    from heisenrho.runtime.states.anisotropic import lanes as anisotropic
     from heisenrho.runtime.states.expression import lookup, rational
-    from heisenrho.runtime.states.ring import lanes as ring
-    from heisenrho.runtime.states.thermal import lanes as thermal
 
-    kernels = [each for state in (ground, ring, thermal, lookup, rational, anisotropic) for each in state.KERNELS]
-    surveys = [survey_with(each, limbs) for each in kernels for limbs in each.limbs]
+    with_kernels = ((family, kernels) for family in FAMILIES.values() for kernels in family.state_kernels())
+    surveys = [family.survey(kernels, limbs) for family, kernels in with_kernels for limbs in kernels.limbs]
     reaches = [reach_routine(state.distance_to_poles) for state in (lookup, rational)]
     return [DISPATCH, EXTRAPOLATE, CIRCLE, TAYLOR, INTERPOLATE, *surveys, *reaches, *LANES, READ_OUT, BLOCK_EIGENVALUES]
 
@@ -71,7 +68,7 @@ def _kernels_for(omega: LaneOmega, lam: np.ndarray) -> LaneKernels | InputKernel
 
 def likely_routines(contexts: Contexts, omega: LaneOmega, lam: np.ndarray, missing: str, in_call: int) -> list[Routine]:
     """What these points are likely to need, given the name of one routine that they do need. The longest come first."""
-    kernels, circuit = _kernels_for(omega, lam[0]), contexts.circuit
+    kernels, circuit, survey_with = _kernels_for(omega, lam[0]), contexts.circuit, contexts.circuit.family.survey
 
     def tier(limbs: int, may_be_narrow: bool = False) -> list[Routine]:
         is_narrow = may_be_narrow and in_call <= NARROW_WIDTH and kernels.kind != COMPLEX and circuit.has_exchanges
@@ -83,7 +80,8 @@ def likely_routines(contexts: Contexts, omega: LaneOmega, lam: np.ndarray, missi
     if missing == survey_with(kernels, 3).name or (circuit.sites >= LARGE_SITES and with_equal >= LARGE_BATCH):
         routines += tier(3)
     if 2 * with_equal > len(lam):
-        return [*routines, CIRCLE if kernels.kind == COMPLEX else EXTRAPOLATE, *tier(2), READ_OUT]
+        is_on_circle = kernels.kind == COMPLEX and circuit.family.takes_real_differences
+        return [*routines, CIRCLE if is_on_circle else EXTRAPOLATE, *tier(2), READ_OUT]
     return [*routines, *tier(2, may_be_narrow=True), READ_OUT]
 
 

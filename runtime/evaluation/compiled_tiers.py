@@ -24,7 +24,7 @@ CHARGE_A_POINT = 2e-5
 
 
 class CompiledTiers:
-    """For the points of one batch, of whose components only `paths` are read.
+    """For the points of one batch, of whose components only `needed` are read.
 
     A point stays PENDING if its tier has yet to be compiled, and balls are the quicker way.
     """
@@ -34,12 +34,12 @@ class CompiledTiers:
         contexts: Contexts,
         omega: StateOmega,
         points: Points,
-        paths: tuple[int, ...],
+        needed: tuple[int, ...],
         tol: float,
         threads: int | None,
     ) -> None:
         self._contexts, self._omega, self._points, self._tol, self._threads = contexts, omega, points, tol, threads
-        self._context = contexts.in_state(contexts.reading_more(paths, points.count), omega)
+        self._context = contexts.in_state(contexts.reading_more(needed, points.count), omega)
         self._first_dispatch: Callable[..., None] = DISPATCH
         self._postponed = ""  # the name of the work that points last went without
 

@@ -1,22 +1,20 @@
 """The evaluator of one generated module: what its own functions call, and `heisenrho`'s."""
 
-from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from heisenrho.runtime.circuit.anisotropic import AnisotropicCircuit
 from heisenrho.runtime.circuit.circuit import Circuit
-from heisenrho.runtime.circuit.freshness import Freshness, read_manifest
-from heisenrho.runtime.circuit.tables import XXZ, AnisotropicTables, SeriesTables, Tables
+from heisenrho.runtime.circuit.freshness import freshness_of
+from heisenrho.runtime.circuit.tables import Tables
 from heisenrho.runtime.evaluation.batch import Batch
 from heisenrho.runtime.evaluation.readers import AllComponents, Reader
 from heisenrho.runtime.evaluation.readout import Readout, matrix_readout
+from heisenrho.runtime.families import family_named
 from heisenrho.runtime.states.expression.parameters import parameter_values
-from heisenrho.runtime.states.forms import GroundOmega, StateOmega
-from heisenrho.runtime.states.ground import ground_omega
+from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support import arguments
 from heisenrho.runtime.support.arguments import Points
 from heisenrho.runtime.support.status import warn_of_poles
@@ -40,32 +38,21 @@ class Evaluator:
         ball_omega: Callable[..., Any] | None,
         ball_fraction: Callable[..., Any] | None = None,
     ) -> None:
-        self.circuit = (AnisotropicCircuit if tables.family == XXZ else Circuit)(circuit, tables, cells)
-        self.tables = tables
+        self.tables, self.family = tables, family_named(tables.family)
+        self.circuit = Circuit(circuit, self.family, tables, cells)
         self.sites, self.basis = self.circuit.sites, self.circuit.basis
         self.ball_omega, self.ball_fraction = ball_omega, ball_fraction
         self.all_components = AllComponents(tuple(range(self.circuit.size)))
         self.matrix_readout = lru_cache(64)(self._matrix_readout)
         self.element_readout = lru_cache(1024)(self._element_readout)
-        self._omega_at = lru_cache(REMEMBERED_VALUES)(self._omega_for)
+        self._freshness = freshness_of(self.family, self.sites, tables)
 
-        self._ground: GroundOmega | None = None
-        self.parameters: Mapping[str, Sequence[str]] = {}  # those that callers must give
-        if isinstance(tables.omega, AnisotropicTables):
-            self.parameters = {"delta": ()} if tables.omega.delta is None else {}
-        elif isinstance(tables.omega, SeriesTables):
-            assert ball_omega is not None
-            self._ground = ground_omega(tables.omega, tables.singularities.first_pole or 0, ball_omega)
-        elif tables.omega.values is None:
-            self.parameters = tables.omega.parameters
+        self.parameters, own_omega = self.family.own_state(tables, ball_omega, ball_fraction)
+        self._omega_at = lru_cache(REMEMBERED_VALUES)(own_omega)
         if tables.calibration:
-            self.contexts = Contexts(self.circuit, tables.calibration, tables.homogeneous, self._ground)
-
-        self._freshness: Freshness | None = None
-        manifest = read_manifest(tables.folder) if tables.origin and tables.folder else None
-        # A user's formulas say nothing about an XXZ module that was copied into their folder.
-        if tables.origin and tables.folder and manifest and not (tables.family == XXZ and manifest.snapshot):
-            self._freshness = Freshness(tables.family, self.sites, tables.origin, tables.folder, manifest)
+            # Only a series has its ρ at equal λ in the tables, and the contexts are then made for it.
+            series = self.omega if tables.homogeneous else None
+            self.contexts = Contexts(self.circuit, tables.calibration, tables.homogeneous, series)
 
     def is_stale(self) -> bool:
         return self._freshness is not None and self._freshness.is_stale()
@@ -77,23 +64,10 @@ class Evaluator:
     @property
     def omega(self) -> StateOmega:
         """The model's own, if it has no parameters."""
-        return self._ground or self.omega_with({})
+        return self.omega_with({})
 
     def omega_with(self, parameters: Mapping[str, Any]) -> StateOmega:
-        values = parameter_values(self.parameters, parameters)
-        return self._ground or self._omega_at(values)
-
-    def _omega_for(self, values: tuple[Fraction, ...]) -> StateOmega:
-        # These need flint, which takes a while to import.
-        from heisenrho.runtime.states.anisotropic.ground import anisotropic_ground
-        from heisenrho.runtime.states.expression.binding import expression_omega
-
-        tables = self.tables.omega
-        if isinstance(tables, AnisotropicTables):
-            return anisotropic_ground(values[0] if tables.delta is None else Fraction(tables.delta), self.sites)
-        assert not isinstance(tables, SeriesTables) and self.ball_omega is not None
-        values = values if tables.values is None else tuple(map(Fraction, tables.values.values()))
-        return expression_omega(tables, self.ball_omega, self.ball_fraction, values)
+        return self._omega_at(parameter_values(self.parameters, parameters) if parameters or self.parameters else ())
 
     def evaluate(
         self, points: Points, reader: Reader, tol: float, threads: int | None, omega: StateOmega | None = None

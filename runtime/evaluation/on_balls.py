@@ -3,34 +3,24 @@
 import numpy as np
 
 from heisenrho.runtime.circuit.circuit import Circuit
-from heisenrho.runtime.states.forms import ON_AXIS, AnisotropicOmega, GroundOmega, PairOmega, StateOmega
+from heisenrho.runtime.states.forms import ON_AXIS, StateOmega
 
 BALL_BITS = 64
-# Rough times, on which no accuracy depends. Equal λ need far more bits.
-SECONDS_A_POINT, SECONDS_A_PRODUCT, EQUAL_LAM_FACTOR = 5e-4, 1.4e-6, 6
+# Rough times, on which no accuracy depends.
+SECONDS_A_POINT, SECONDS_A_PRODUCT = 5e-4, 1.4e-6
 # A tier's routines, and its circuit.
 COMPILE_SECONDS, COMPILE_SECONDS_A_PRODUCT = 4, 2e-5
-# The XXZ chain always takes two runs, and most of their time is the interpreter's.
-ANISOTROPIC_FACTOR = 3
 FAR_APART = 1e6
 
 
 def is_in_tables(omega: StateOmega, lam: np.ndarray) -> np.ndarray:
     """For each point: the module has the components of the homogeneous ground state."""
-    return (lam == lam[..., :1]).all(axis=-1) & isinstance(omega, GroundOmega)
-
-
-def has_equal_lam(lam: np.ndarray) -> np.ndarray:
-    """For each row."""
-    ordered = np.sort(lam, axis=1)
-    return (ordered[:, 1:] == ordered[:, :-1]).any(axis=1)
+    return (lam == lam[..., :1]).all(axis=-1) & (omega.series is not None)
 
 
 def seconds_on_balls(circuit: Circuit, omega: StateOmega, lam: np.ndarray) -> float:
     """For all these rows of λ."""
-    runs = np.where(has_equal_lam(lam[~is_in_tables(omega, lam)]), EQUAL_LAM_FACTOR, 1).sum()
-    if isinstance(omega, AnisotropicOmega):
-        runs = ANISOTROPIC_FACTOR * len(lam)
+    runs = circuit.family.runs_on_balls(lam[~is_in_tables(omega, lam)])
     return SECONDS_A_POINT * len(lam) + SECONDS_A_PRODUCT * circuit.wiring.products * float(runs)
 
 
@@ -46,7 +36,7 @@ def why_balls(omega: StateOmega, lam: np.ndarray) -> str:
         return "this state's ω is compiled for imaginary λ only"
     if max(np.ptp(lam.real / 2), np.ptp(lam.imag / 2)) > FAR_APART:
         return "its λ are too far apart for the compiled arithmetic"
-    if isinstance(omega, PairOmega) and omega.lanes.reach:
+    if omega.lanes.reach:
         return "a pole or a cut of ω is too near, or the terms of ρ cancel too much for this tol"
     if np.ptp(lam.real) > 1:
         return "a pole is near, while other λ are nearly equal or differ by nearly 1"

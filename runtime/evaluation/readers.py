@@ -11,7 +11,7 @@ class Reader(Protocol):
         """Of its result for one point."""
 
     @property
-    def paths(self) -> tuple[int, ...]:
+    def needed(self) -> tuple[int, ...]:
         """The numbers of the components that it reads. The others need not be computed."""
 
     def dtype(self, complex_lam: bool) -> Any: ...
@@ -23,11 +23,11 @@ class Reader(Protocol):
 class AllComponents(NamedTuple):
     """The components themselves."""
 
-    paths: tuple[int, ...]
+    needed: tuple[int, ...]
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return (len(self.paths),)
+        return (len(self.needed),)
 
     def dtype(self, complex_lam: bool) -> type:
         return np.complex128 if complex_lam else np.float64

@@ -22,7 +22,7 @@ WIDTH = 32
 HARMLESS_WEIGHT = 1e4
 _cells = cells_of(Lanes(WIDTH, 1, 1))
 # Distinct real forms as sparse rows; and for each output, its place and the forms of its two parts.
-_TABLES = np.dtype([(name, "i8") for name in ("forms", "starts", "paths", "weights", "outputs", "targets")])
+_TABLES = np.dtype([(name, "i8") for name in ("forms", "starts", "sources", "weights", "outputs", "targets")])
 _tables_at = record_at(_TABLES)
 _SIGNATURE = types.none(types.intp, COMPONENTS, COMPONENTS)
 call_read_out = caller(_SIGNATURE)
@@ -31,7 +31,7 @@ call_read_out = caller(_SIGNATURE)
 def read_out(address: int, components: np.ndarray, out: np.ndarray) -> None:
     """Write the outputs into out[point, place, part]; other places are left as they are."""
     tables = _tables_at(address)
-    starts, paths, weights = indices_at(tables.starts), indices_at(tables.paths), floats_at(tables.weights)
+    starts, sources, weights = indices_at(tables.starts), indices_at(tables.sources), floats_at(tables.weights)
     targets, (count, size, parts) = indices_at(tables.targets), components.shape
     given, results = aligned_empty(size * parts * WIDTH), aligned_empty(tables.forms * parts * WIDTH)
     inputs, outputs = _cells(given), _cells(results)
@@ -47,7 +47,7 @@ def read_out(address: int, components: np.ndarray, out: np.ndarray) -> None:
             for form in range(tables.forms):
                 total = one_of(inputs) * 0
                 for term in range(starts[form], starts[form + 1]):
-                    total = add_product(total, weights[term], inputs[part * size + paths[term]])
+                    total = add_product(total, weights[term], inputs[part * size + sources[term]])
                 outputs[form * parts + part] = total
         for lane in range(min(WIDTH, count - start)):
             target = floats_at(out.ctypes.data + (start + lane) * out.strides[0])
@@ -80,15 +80,15 @@ class Readout:
         parts = [np.ascontiguousarray(part, float) + 0.0 for part in (weights.real, weights.imag)]
         chosen = [[numbers.setdefault(row.tobytes(), len(numbers)) for row in part] for part in parts]
         forms = np.frombuffer(b"".join(numbers)).reshape(len(numbers), weights.shape[1])
-        form, path = np.nonzero(forms)
+        form, source = np.nonzero(forms)
         self.may_overflow = not np.abs(forms).max(initial=0) < HARMLESS_WEIGHT
-        self.paths = tuple(np.unique(path).tolist())
+        self.needed = tuple(np.unique(source).tolist())
         self.record = Record(
             _TABLES,
             forms=len(forms),
             starts=np.searchsorted(form, np.arange(len(forms) + 1)).astype(np.int32),
-            paths=path.astype(np.int32),
-            weights=forms[form, path],
+            sources=source.astype(np.int32),
+            weights=forms[form, source],
             outputs=len(places),
             targets=np.column_stack([places, *chosen]).astype(np.int32),
         )
@@ -113,7 +113,7 @@ class Readout:
         places, real_parts, imaginary_parts = tables["targets"].T
         for point, row in zip(components, out):
             values = np.zeros(tables["forms"], components.dtype)
-            np.add.at(values, forms, tables["weights"] * point[tables["paths"]])
+            np.add.at(values, forms, tables["weights"] * point[tables["sources"]])
             row[places] = values[real_parts] + 1j * values[imaginary_parts] if self.is_complex else values[real_parts]
 
 

@@ -24,7 +24,7 @@ from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Callback, Routine, Slot, call_back, caller, read_slot
 from heisenrho.runtime.numbers.cells import keep_alive
 from heisenrho.runtime.numbers.constants import record_at
-from heisenrho.runtime.states.forms import ANYWHERE, PairOmega
+from heisenrho.runtime.states.forms import ANYWHERE
 from heisenrho.runtime.support.arguments import SMALLEST_TOL
 from heisenrho.runtime.support.files import digest
 from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS
@@ -129,7 +129,7 @@ class Link:
     def _record(self, values: tuple[Any, ...]) -> Record:
         omega = self._evaluator.omega_with(dict(zip(self._evaluator.parameters, values, strict=True)))
         readout, contexts = self._readout(), self._evaluator.contexts
-        plain = contexts.reading(readout.paths)
+        plain = contexts.reading(readout.needed)
         context = contexts.in_state(plain, omega)
         return Record(
             _LINK,
@@ -138,7 +138,7 @@ class Link:
             context=(context or plain).address,
             readout=readout.record.address,
             places=prod(readout.shape),
-            least_parts=1 + (readout.is_complex or (isinstance(omega, PairOmega) and omega.is_complex)),
+            least_parts=1 + (readout.is_complex or omega.is_complex),
             may_overflow=readout.may_overflow,
             dispatch=DISPATCH.slot.address if context else 0,  # without it, every point needs balls
             read_out=READ_OUT.slot.address,

@@ -58,6 +58,12 @@ class Exact(NamedTuple):
     def of(cls, value: complex) -> "Exact":
         return cls(fmpq(*value.real.as_integer_ratio()), fmpq(*value.imag.as_integer_ratio()))
 
+    @classmethod
+    def of_ball(cls, ball: acb) -> "Exact":
+        """Its midpoint."""
+        parts = (part.mid().man_exp() for part in (ball.real, ball.imag))
+        return cls(*(mantissa * fmpq(2) ** int(exponent) for mantissa, exponent in parts))
+
     def less(self, other: "Exact") -> "Exact":
         return Exact(self.real - other.real, self.imag - other.imag)
 

@@ -1,6 +1,6 @@
 """A user's own ω, which is a function of two mpmath numbers, on balls."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import mpmath
@@ -84,6 +84,3 @@ class UsersOmega:
             return True
         aside = self.on_balls(*(site.lam.ball() + acb(0, radius * site.speed / 2**bits) for site in (a, b)))
         return bool(abs(aside - at_point) < (1 + abs(at_point)) * arb(2) ** (GUARD_BITS - bits))
-
-    def of_point(self, lam: Sequence[acb]) -> Callable[[int, int], acb]:
-        return lambda i, j: self.on_balls(lam[i], lam[j])

@@ -1,4 +1,4 @@
-"""The two forms in which the tiers take a state's ω: in SIMD lanes, and on balls."""
+"""A state as the tiers take it: one record of functions, in SIMD lanes and on balls."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,15 +6,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from heisenrho.runtime.jit.records import Record
-from heisenrho.runtime.numbers.kinds import IMAGINARY
 
-# From the λ, as balls, to the function that gives ω for two sites counted from 0.
-OmegaOfPoint = Callable[[Sequence[Any]], Callable[[int, int], Any]]
-# From the λ, as exact numbers, to the function that gives ω and ω′ at flint's working precision.
-OmegasOfPoint = Callable[[Sequence[Any]], Callable[[int, int], tuple[Any, Any]]]
+# From the λ, as exact numbers, to a function of two sites counted from 0. That gives the state's part of the pair's
+# inputs at flint's working precision: ω, or with trigonometric brackets (ω, ω′).
+OfPoint = Callable[[Sequence[Any]], Callable[[int, int], Any]]
 
 # The domains in which a state's lanes serve.
-GROUND = 0  # every λ, with the poles of `Singularities`
+KNOWN_POLES = 0  # every λ, with the poles of `Singularities`
 ON_AXIS = 1  # imaginary λ
 SHIFT_INVARIANT = 2  # every λ, of each kind by its differences
 ANYWHERE = 3  # every λ, in complex arithmetic
@@ -40,15 +38,24 @@ class LaneKernels(NamedTuple):
 
 
 class InputKernels(NamedTuple):
-    """How one state makes all the inputs of an anisotropic circuit, at imaginary points."""
+    """How one state makes all the inputs of a circuit that bounds its own rounding, at imaginary points."""
 
     state: str
-    # (tables, sites, each pair's difference over i, the shift of the state's parameter, inputs, inexact, scratch)
-    # fills the inputs, and `inexact` with the same as `RunningErrors`.
-    fill: Callable[..., Any]
-    scratch_cells: int  # for each pair
-    kind: int = IMAGINARY
+    kind: int  # IMAGINARY if the inputs are real there, and otherwise COMPLEX
+    # (tables, `Block`, inputs, inexact) fills the inputs, and `inexact` with real ones of their size and error.
+    fill: Callable[..., None]
     limbs: tuple[int, ...] = (2, 3)
+
+
+class Block(NamedTuple):
+    """The points in some lanes, with each λ over i."""
+
+    sites: int
+    lam: Any
+    shifts: Any  # of each λ, and then that of the state's parameter
+    differences: Any  # of each pair i < j, with the shifts
+    real_scratch: Any  # `LaneOmega.scratch_cells` of them
+    site_scratch: Any  # `LaneOmega.site_cells` for each site, in the arithmetic of the inputs
 
 
 class LaneOmega(NamedTuple):
@@ -62,34 +69,26 @@ class LaneOmega(NamedTuple):
     reach: Callable[..., float] | None = None
     # If the circuit nearly divides by zero at this value of a parameter, how far ρ stays analytic as that is shifted.
     parameter_reach: float = 0.0
+    scratch_cells: int = 0
+    hides_poles: bool = False  # whether ρ may have poles within those reaches, so that only convergence can be trusted
 
 
-class GroundOmega(NamedTuple):
-    """A model's ω that is a series of the paper's form. Its poles are known, and it serves every λ."""
+class StateOmega(NamedTuple):
+    """The functions through which a state enters ρ, and what the tiers may assume of them."""
 
-    on_ball: Callable[[Any], Any]
-    lanes: LaneOmega
-    most_limbs: int
-
-
-class PairOmega(NamedTuple):
-    """Any other ω, which may depend on both λ."""
-
-    on_balls: Callable[[int], OmegaOfPoint]  # for a result with this many correct bits
+    # At a Δ close to the state's own, and for a result with this many correct bits.
+    on_balls: Callable[[Fraction, int], OfPoint]
     lanes: LaneOmega | None = None
+    delta: Fraction = Fraction(1)
+    # For a series of the paper's form, ω of a ball. Its poles are known, and its modules have ρ at equal λ.
+    series: Callable[[Any], Any] | None = None
     is_bounded_on_axis: bool = True  # whether ρ is known to have no poles near imaginary λ
     is_complex: bool = False  # whether its lanes are complex at real λ
+    is_infinite_chain: bool = False  # in which groups of λ that are far apart decouple
     # (two sites, a radius, bits) tells whether ω has no narrow feature as they move that far. None: it never has.
     is_calm: Callable[[Moving, Moving, Any, int], bool] | None = None
 
 
-class AnisotropicOmega(NamedTuple):
-    """ω and ω′ of a state of the XXZ chain."""
-
-    delta: Fraction
-    on_balls: Callable[[Fraction, int], OmegasOfPoint]  # at a Δ close to that one, with this many correct bits
-    lanes: LaneOmega | None = None
-    is_infinite_chain: bool = True  # whose ρ depends on the differences of the λ alone
-
-
-StateOmega = GroundOmega | PairOmega | AnisotropicOmega
+def of_balls(omega: Callable[[Any, Any], Any]) -> Callable[[Fraction, int], OfPoint]:
+    """`StateOmega.on_balls` for a function of two λ as balls, which needs no preparation."""
+    return lambda delta, bits: lambda lam: lambda i, j: omega(lam[i].ball(), lam[j].ball())

@@ -24,7 +24,7 @@ from heisenrho.runtime.numbers.lanewise import (
     real_part,
     where_less,
 )
-from heisenrho.runtime.states.forms import GROUND, GroundOmega, LaneKernels, LaneOmega
+from heisenrho.runtime.states.forms import KNOWN_POLES, LaneKernels, LaneOmega, StateOmega, of_balls
 
 # These two are for each limb. Past the second, in |Im x|, the poles on the real axis add less than x² · 1e-32^limbs.
 ASYMPTOTIC_FROM, POLES_FELT_TO = 16.0, 24.0
@@ -145,9 +145,10 @@ def _record(omega: SeriesTables, first_pole: int, limbs: int, wide: Record | Non
     )
 
 
-def ground_omega(omega: SeriesTables, first_pole: int, on_ball: Callable[[Any], Any]) -> GroundOmega:
+def ground_omega(omega: SeriesTables, first_pole: int, on_ball: Callable[[Any], Any]) -> StateOmega:
     """Of one generated module, which has the ball form as code."""
     most_limbs = max(omega.series)  # some modules of format 1 stop at two
     wide = _record(omega, first_pole, 3, wide=None) if most_limbs == 3 else None
-    record = _record(omega, first_pole, 2, wide)
-    return GroundOmega(on_ball, LaneOmega(record, KERNELS, site_cells=0, domain=GROUND), most_limbs)
+    kernels = tuple(each._replace(limbs=tuple(k for k in each.limbs if k <= most_limbs)) for each in KERNELS)
+    lanes = LaneOmega(_record(omega, first_pole, 2, wide), kernels, site_cells=0, domain=KNOWN_POLES)
+    return StateOmega(of_balls(lambda a, b: on_ball(a - b)), lanes, series=on_ball)

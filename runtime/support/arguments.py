@@ -72,10 +72,19 @@ class Points:
                 raise ValueError(f"{self.name(start + point, site)} is {value}; every λ must be finite")
 
     def check_imaginary_differences(self) -> None:
-        """The XXZ chain takes no others."""
         for start, piece in self.whole.pieces():
-            if (rows := (piece.real != piece.real[:, :1]).any(axis=1)).any():
-                raise ValueError(REAL_DIFFERENCE.format(self.whole.name(start + int(rows.argmax()))))
+            self.whole.check_equal_real_parts(piece.real, start)
+
+    def check_equal_real_parts(self, real: np.ndarray, start: int = 0) -> None:
+        """Given those of the points from `start` on, as floats or exactly."""
+        if (rows := (real != real[:, :1]).any(axis=1)).any():
+            raise ValueError(REAL_DIFFERENCE.format(self.name(start + int(rows.argmax()))))
+
+
+def has_equal_lam(lam: np.ndarray) -> np.ndarray:
+    """For each row."""
+    ordered = np.sort(lam, axis=1)
+    return (ordered[:, 1:] == ordered[:, :-1]).any(axis=1)
 
 
 def as_numbers(values: Any, name: str) -> np.ndarray:

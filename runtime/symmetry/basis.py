@@ -5,14 +5,16 @@ the first p sites to spin j_p. Every entry of every B is an integer. See docs/co
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
+from heisenrho.runtime.symmetry.flip import BasisWithFlip
+from heisenrho.runtime.symmetry.operator_basis import Sector
 
 CouplingPath = tuple[tuple[int, int], ...]
 
@@ -49,7 +51,7 @@ class Branch(NamedTuple):
     ways: slice  # their place among the ways to finish from before the step
 
 
-class Basis(OperatorBasis):
+class Basis(BasisWithFlip):
     """An entry of B is a product of one leg for each site, so nothing here needs the matrices themselves.
 
     The leg `legs[a, j, j', m, row, column]` takes the path from spin j to j'. Here `row` and `column` are the site's
@@ -59,9 +61,9 @@ class Basis(OperatorBasis):
     """
 
     def __init__(self, paths: Sequence[CouplingPath], couplings: Sequence[Sequence[int]]) -> None:
-        self.paths, self.sites = tuple(paths), len(paths[0])
-        self._labels = np.array(self.paths)
-        self.spin_counts = self._labels[..., 0].sum(axis=1)
+        self.labels, self.sites = tuple(paths), len(paths[0])
+        self._steps = np.array(self.labels)
+        self.quarter_turns = self._steps[..., 0].sum(axis=1)
         spins = self.sites // 2 + 1
         self.legs = np.zeros((2, spins, spins, 2 * self.sites + 1, 2, 2), np.int64)
         for j in range(spins):
@@ -81,15 +83,20 @@ class Basis(OperatorBasis):
         """That this many leading sites can have: they must reach it, and the others must undo it."""
         return min(leading, self.sites - leading)
 
+    def sectors(self, components: np.ndarray, number: Callable[[Fraction, int], Any]) -> list[Sector]:
+        from heisenrho.runtime.symmetry.spin_sectors import spin_sectors  # which is written in terms of this class
+
+        return spin_sectors(self, components, number)
+
     def is_identity_on(self, sites: list[int]) -> np.ndarray:
-        return self._labels[:, sites, 0].sum(axis=1) == 0
+        return self._steps[:, sites, 0].sum(axis=1) == 0
 
     def entries(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        result = np.ones((len(rows), len(self.paths)), np.int64)
-        spin, m = np.zeros(len(self.paths), int), np.zeros(len(rows), int)
+        result = np.ones((len(rows), len(self.labels)), np.int64)
+        spin, m = np.zeros(len(self.labels), int), np.zeros(len(rows), int)
         for site in range(self.sites):
             row, column = (index >> (self.sites - 1 - site) & 1 for index in (rows, columns))
-            a, after = self._labels[:, site].T
+            a, after = self._steps[:, site].T
             result *= self.legs[a, spin, after][:, m, row, column].T
             spin, m = after, m + column - row
         return result
@@ -100,7 +107,7 @@ class Basis(OperatorBasis):
         After each, it depends on fewer bits of the row and the column, and on one more step of the path.
         """
         if not len(values):
-            return np.zeros(len(self.paths), values.dtype)
+            return np.zeros(len(self.labels), values.dtype)
         sums = {0: values[:, None]}
         for site in reversed(range(self.sites)):
             rows, columns, sums = self._sum_over(site, rows, columns, sums)

@@ -26,7 +26,7 @@ def entry_weights(basis: OperatorBasis, kept: Sequence[int]) -> tuple[np.ndarray
     bits = [basis.sites - 1 - site for site in kept]
     same_elsewhere = (rows ^ columns) & ~sum(1 << bit for bit in bits) == 0
     places, which = np.unique(_places(rows[same_elsewhere], columns[same_elsewhere], bits), return_inverse=True)
-    weights = np.zeros((len(places), len(basis.paths)), np.int64)
+    weights = np.zeros((len(places), len(basis.labels)), np.int64)
     np.add.at(weights, which, basis.support_entries[same_elsewhere])
     return places, weights
 

@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
+from heisenrho.runtime.symmetry.flip import BasisWithFlip
 
 LETTERS = {"1": ((1, 0), (0, 1)), "z": ((1, 0), (0, -1)), "+": ((0, 1), (0, 0)), "-": ((0, 0), (1, 0))}
 
@@ -31,18 +31,18 @@ def strings(sites: int) -> tuple[str, ...]:
     return tuple(each for each in conserving if each < flipped(each) or not ("+" in each or each.count("z") % 2))
 
 
-class StringBasis(OperatorBasis):
-    def __init__(self, paths: Sequence[str]) -> None:
-        self.paths, self.sites = tuple(paths), len(paths[0])
-        self.spin_counts = np.array([string.count("z") for string in paths])
-        self._matrices = np.array([[LETTERS[letter] for letter in string] for string in paths])
-        self._has_image = np.array(["+" in string for string in paths])
+class StringBasis(BasisWithFlip):
+    def __init__(self, labels: Sequence[str]) -> None:
+        self.labels, self.sites = tuple(labels), len(labels[0])
+        self.quarter_turns = np.array([string.count("z") for string in labels])
+        self._matrices = np.array([[LETTERS[letter] for letter in string] for string in labels])
+        self._has_image = np.array(["+" in string for string in labels])
 
     def is_identity_on(self, sites: list[int]) -> np.ndarray:
-        return np.array([all(string[site] == "1" for site in sites) for string in self.paths])
+        return np.array([all(string[site] == "1" for site in sites) for string in self.labels])
 
     def _string_entries(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        result = np.ones((len(rows), len(self.paths)), np.int64)
+        result = np.ones((len(rows), len(self.labels)), np.int64)
         for site in range(self.sites):
             row, column = (index >> (self.sites - 1 - site) & 1 for index in (rows, columns))
             result *= self._matrices[:, site, row, column].T

@@ -1,103 +1,92 @@
 """Tier 4 for a state whose ω is known only by its values, so that no Cauchy bound is at hand.
 
-Where a formula would divide by zero, the λ move apart by a step that is tiny beside the narrowest feature of ω there.
-Where poles may be near, a far smaller step must give the same result. Rounding errors are bounded by the balls;
-the effect of the step is estimated.
+Where the circuit would divide by zero, the λ or Δ move aside by 1, 2, ... tiny steps along an `Approach`. The
+polynomial through those runs gives the value without a step. Balls bound the rounding errors. The highest difference of
+the runs shows whether the steps were small enough, and ω accurate enough. If not, all is done again with more bits.
 """
 
-from collections.abc import Callable, Sequence
-from functools import partial
-from itertools import combinations
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
-from flint import acb, arb, fmpq
+import numpy as np
+from flint import acb, arb
 
 from heisenrho.runtime.circuit.circuit import Circuit
-from heisenrho.runtime.numbers.balls import GUARD_BITS, MOST_BITS, Exact, disc, log2, magnitude, working_precision
-from heisenrho.runtime.states.forms import Moving, OmegaOfPoint, PairOmega
+from heisenrho.runtime.numbers.balls import GUARD_BITS, Exact, disc, magnitude, working_precision
+from heisenrho.runtime.states.forms import StateOmega
 
-SMALLER_STEP_BITS, ATTEMPTS = 32, 24
-# Each bit of ω's size costs several of working precision. A step beside a pole may add a multiple of its own bits.
-LARGEST_OMEGA_BITS, HIGHEST_POLE_ORDER = 2**14, 16
-# The radii 2^−8, 2^−16, ..., of which the last is far below the smallest float.
-RADIUS_BITS = [2**k for k in range(3, 12)]
+ATTEMPTS = 24
+# A run that is not finite at this many precisions, each four times the last, is taken to be singular.
+MOST_FAILURES = 3
 
 
-def _bounded(of_pair: Callable[[int, int], acb], most_bits: int, i: int, j: int) -> acb:
-    value = of_pair(i, j)
-    if value.is_finite() and value.abs_lower() > arb(2) ** most_bits:
-        raise ValueError(f"ρ is too large to evaluate at one of these points: the state's ω exceeds 2^{most_bits}")
-    return value
+class Run(NamedTuple):
+    components: Callable[[], np.ndarray]  # at flint's working precision
+    first_precision: int  # a guess
 
 
-def _at_step(circuit: Circuit, omega: OmegaOfPoint, lam: Sequence[Exact], step: fmpq, bits: int) -> list[acb] | None:
-    """The components at λ_p + i·p·step, to 2^−bits; None if they are not finite."""
-    moved = [Exact(value.real, value.imag + (site + 1) * step) for site, value in enumerate(lam)]
-    gaps = [a.less(b).distance(k) for a, b in combinations(moved, 2) for k in circuit.singularities.removable]
-    # Each close pair costs up to two powers of its distance, one in the circuit and one in ω.
-    lost = sum(-log2(gap) for gap in gaps if gap < 1) + max((-log2(gap) for gap in gaps if gap < 1), default=0)
-    precision, failures = bits + 4 * GUARD_BITS + lost + max(part.height_bits() for v in lam for part in v), 0
-    omega_bits = LARGEST_OMEGA_BITS + HIGHEST_POLE_ORDER * bits
-    while precision <= MOST_BITS and failures < 3:
-        with working_precision(precision):
-            of_pair = partial(_bounded, omega([value.ball() for value in moved]), omega_bits)
-            values = list(circuit.evaluate(lambda i, j: moved[i].less(moved[j]).ball(), of_pair, acb(1)))
-            if not all(value.is_finite() for value in values):
-                precision, failures = 4 * precision, failures + 1
-                continue
-            missing = max(magnitude(value.rad() + arb(2) ** -precision) for value in values) + bits + 1
-            if missing <= 0:
-                return values
-            precision += missing + GUARD_BITS
-    return None
+class Approach(NamedTuple):
+    """A single run is taken as it is."""
+
+    runs: Sequence[Run]
+    most_precision: int
+    out_of_reach: str | None  # the error if a run has no value; or None, if that may mean a pole
 
 
-def _size(values: list[acb]) -> int:
+def _within(approach: Approach, bits: int) -> list[np.ndarray] | None:
+    """The components of each run, to 2^−bits; None if some run has no value."""
+    results, precision = [], 0
+    for run in approach.runs:
+        precision, failures, missing = max(precision, run.first_precision), 0, 1
+        while missing > 0:
+            if precision > approach.most_precision or failures == MOST_FAILURES:
+                if approach.out_of_reach:
+                    raise ValueError(approach.out_of_reach)
+                return None
+            with working_precision(precision):
+                values = run.components()
+                if all(value.is_finite() for value in values):
+                    missing = max(magnitude(value.rad() + arb(2) ** -precision) for value in values) + bits
+                    precision += missing + 4 * GUARD_BITS if missing > 0 else 0
+                else:
+                    precision, failures = 4 * precision, failures + 1
+        results.append(values)
+    return results
+
+
+def _size(values: Iterable[acb]) -> int:
     return max(magnitude(abs(value) + 1) for value in values)
 
 
-def _settled(circuit: Circuit, omega: OmegaOfPoint, lam: Sequence[Exact], step: fmpq, bits: int) -> list[acb] | None:
-    """Shrink the step until the values settle; None if they grow instead."""
-    values = _at_step(circuit, omega, lam, step * 2**SMALLER_STEP_BITS, bits)
-    for _ in range(ATTEMPTS):
-        before, values = values, _at_step(circuit, omega, lam, step, bits)
-        if before is None or values is None:
-            return None
-        with working_precision(bits + GUARD_BITS + _size(values)):
-            # The change is the error at the larger step, and what is left is smaller by the ratio of the steps.
-            excess = max(magnitude(abs(a - b) + arb(2) ** -bits) for a, b in zip(before, values)) + bits
-            if excess <= SMALLER_STEP_BITS:
-                return values
-            if _size(values) > _size(before) + 2:
-                return None
-        step /= 2**excess  # a large ρ needs a step that is smaller in proportion
-    raise ValueError("ρ does not settle as the λ approach this point; the state's ω may not be analytic there")
+def _one_step_back(runs: list[np.ndarray], bits: int) -> tuple[np.ndarray, int]:
+    """Newton's formula, and the magnitude of its last term."""
+    differences, total, last = np.array(runs), runs[0], -bits
+    while len(differences) > 1:
+        differences = differences[:-1] - differences[1:]
+        total, last = total + differences[0], max(magnitude(abs(value) + arb(2) ** -bits) for value in differences[0])
+    return total, last
 
 
-def _calm_bits(state: PairOmega, a: Moving, b: Moving, bits: int) -> int:
-    """Of the first radius within which ω is calm. On a cut, or where its formula is 0/0, there may be none."""
-    heights = max(part.height_bits() for site in (a, b) for part in site.lam)
-    for radius_bits in RADIUS_BITS if state.is_calm else ():
-        with working_precision(2 * (bits + radius_bits) + heights):
-            if state.is_calm and state.is_calm(a, b, fmpq(1, 2**radius_bits), bits):
-                return radius_bits
-    return 0
-
-
-def _first_step(state: PairOmega, lam: Sequence[Exact], bits: int) -> fmpq:
-    sites = [Moving(value, speed) for speed, value in enumerate(lam, start=1)]
-    calm_bits = max((_calm_bits(state, a, b, bits) for a, b in combinations(sites, 2)), default=0)
-    return fmpq(1, 2 ** (bits + GUARD_BITS + calm_bits))
-
-
-def enclose_by_approach(circuit: Circuit, state: PairOmega, lam: Sequence[Exact], bits: int) -> list[acb] | None:
+def enclose_by_approach(circuit: Circuit, state: StateOmega, lam: Sequence[Exact], bits: int) -> list[acb] | None:
     """Balls of radius about 2^−bits around the components; None on a pole."""
-    omega = state.on_balls(bits)
-    is_regular = all(a.less(b).distance(k) for a, b in combinations(lam, 2) for k in circuit.singularities.removable)
-    values = _at_step(circuit, omega, lam, fmpq(0), bits) if is_regular else None
-    if values is None:
-        is_bounded = state.is_bounded_on_axis and not any(value.real for value in lam)
-        values = (_at_step if is_bounded else _settled)(circuit, omega, lam, _first_step(state, lam, bits), bits)
-    if values is None:
-        return None
-    with working_precision(bits + GUARD_BITS + _size(values)):
-        return [value + disc(arb(2) ** -bits) for value in values]
+    accuracy, size_before = bits + GUARD_BITS + bits // 100, None
+    for _ in range(ATTEMPTS):
+        tried = (
+            (approach, _within(approach, accuracy))
+            for approach in circuit.family.approaches(circuit, state, lam, accuracy)
+        )
+        if (found := next((each for each in tried if each[1]), None)) is None:
+            return None
+        approach, runs = found
+        assert runs is not None
+        with working_precision(2 * accuracy + (size := _size(runs[0]))):
+            total, last = _one_step_back(runs, accuracy)
+            if (excess := last + len(runs) + bits) <= 0:
+                return [value + disc(arb(2) ** -bits) for value in total]
+        if not approach.out_of_reach and size_before is not None and size > size_before + 2:
+            return None  # ρ grows as the steps shrink
+        accuracy, size_before = (
+            accuracy + (min(excess, accuracy) if approach.out_of_reach else excess) + GUARD_BITS,
+            size,
+        )
+    raise ValueError("ρ does not settle as the λ approach this point; the state's ω may not be analytic there")

@@ -5,77 +5,68 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho.runtime.circuit.anisotropic import AnisotropicCircuit
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.circuit.tables import Calibration, Homogeneous
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.constants import split
 from heisenrho.runtime.numbers.kinds import KINDS
-from heisenrho.runtime.states.forms import GroundOmega, InputKernels, LaneKernels, LaneOmega, StateOmega
+from heisenrho.runtime.states.forms import LaneOmega, StateOmega
 from heisenrho.runtime.tiers import predictor
-from heisenrho.runtime.tiers.anisotropic_survey import RUNNING_ERRORS, anisotropic_survey_routine
 from heisenrho.runtime.tiers.circle import CIRCLE
 from heisenrho.runtime.tiers.context import ARITHMETICS, CONTEXT, WITH_ERRORS
 from heisenrho.runtime.tiers.direct import LANES
 from heisenrho.runtime.tiers.extrapolation import EXTRAPOLATE
 from heisenrho.runtime.tiers.shifts import reach_routine
-from heisenrho.runtime.tiers.survey import survey_routine
 from heisenrho.runtime.tiers.taylor import TAYLOR
 from heisenrho.runtime.tiers.taylor_table import TaylorTable
 
 # Pruning the tables takes as long as some hundreds of points.
 PRUNE_FROM = 256
 ABSENT = 0  # the address of a table or a routine that a context does without
-_STATE_FIELDS = ("omega", "surveys", "site_cells", "domain", "strip", "parameter_reach", "reach")
+_NUMBERS_OF_STATE = ("site_cells", "scratch_cells", "domain", "strip", "parameter_reach")
+_STATE_FIELDS = ("omega", "surveys", "reach", "hides_poles", *_NUMBERS_OF_STATE)
 
 
 def _counted(numbers: Any) -> np.ndarray:
     return np.array([len(numbers), *numbers], np.int32)
 
 
-def survey_with(kernels: LaneKernels | InputKernels, limbs: int) -> Routine:
-    if isinstance(kernels, InputKernels):
-        return anisotropic_survey_routine(kernels, limbs)
-    return survey_routine(kernels, limbs)
-
-
 class Contexts:
     """The contexts of one circuit. Whoever uses a context's address must hold on to the context."""
 
     def __init__(
-        self, circuit: Circuit, calibration: Calibration, homogeneous: Homogeneous | None, ground: GroundOmega | None
+        self, circuit: Circuit, calibration: Calibration, homogeneous: Homogeneous | None, ground: StateOmega | None
     ) -> None:
         """A module whose ω is an expression has neither of the last two, and its contexts serve only `in_state`."""
         self.circuit, self._calibration, self._ground = circuit, calibration, ground
         self.homogeneous = np.array(homogeneous.values if homogeneous else [])
-        self.circuits = [circuit.compiled(lanes) for lanes in ARITHMETICS]
-        if isinstance(circuit, AnisotropicCircuit):
-            self.circuits.append(circuit.compiled(RUNNING_ERRORS))
+        self.circuits = [circuit.compiled(lanes) for lanes in (*ARITHMETICS, *circuit.family.bounding_lanes)]
         self._routines: set[Routine] = set()  # of states: every one whose address a context holds
         self.taylor_table = TaylorTable(circuit, lambda: self._context(taylor=ABSENT))
-        self._most_limbs = ground.most_limbs if ground else 3
+        # Some modules of format 1 stop at two.
+        self._most_limbs = max(ground.lanes.kernels[0].limbs) if ground and ground.lanes else 3
         self._pruned = lru_cache(64)(self._pruned_context)
-        self._points_read = lru_cache(256)(lambda paths: [0])
+        self._points_read = lru_cache(256)(lambda needed: [0])
 
     @cached_property
     def whole(self) -> Record:
         """The context for the ground state, and all components."""
         return self._context()
 
-    def reading(self, paths: tuple[int, ...]) -> Record:
+    def reading(self, needed: tuple[int, ...]) -> Record:
         """A context for the ground state, which may leave all components but these undefined."""
-        return self.whole if len(paths) == self.circuit.size else self._pruned(paths)
+        return self.whole if len(needed) == self.circuit.size else self._pruned(needed)
 
-    def reading_more(self, paths: tuple[int, ...], points: int) -> Record:
+    def reading_more(self, needed: tuple[int, ...], points: int) -> Record:
         """`reading`, once so many points have been read in this way that pruning pays. Their results are the same."""
-        total = self._points_read(paths)
+        total = self._points_read(needed)
         total[0] += points
-        return self.reading(paths) if total[0] >= PRUNE_FROM else self.whole
+        return self.reading(needed) if total[0] >= PRUNE_FROM else self.whole
 
     def in_state(self, context: Record, omega: StateOmega) -> Record | None:
         """One of the contexts above, for this ω. None if it has only balls."""
-        if isinstance(omega, GroundOmega):
+        if omega.series:
             return context
         return self._with_lanes(context, omega.lanes) if omega.lanes else None
 
@@ -89,10 +80,13 @@ class Contexts:
         for kernels in omega.kernels:
             for limbs in kernels.limbs:
                 if limbs <= self._most_limbs:
-                    surveys[limbs - 1, kernels.kind] = self._slot(survey_with(kernels, limbs))
-        reach = self._slot(reach_routine(omega.reach)) if omega.reach else ABSENT
-        numbers = omega.site_cells, omega.domain, omega.strip, omega.parameter_reach
-        return dict(zip(_STATE_FIELDS, (omega.tables.address, surveys.tolist(), *numbers, reach)))
+                    surveys[limbs - 1, kernels.kind] = self._slot(self.circuit.family.survey(kernels, limbs))
+        return {name: getattr(omega, name) for name in _NUMBERS_OF_STATE} | {
+            "omega": omega.tables.address,
+            "surveys": surveys.tolist(),
+            "reach": self._slot(reach_routine(omega.reach)) if omega.reach else ABSENT,
+            "hides_poles": omega.hides_poles or omega.reach is not None,
+        }
 
     def _slot(self, routine: Routine) -> int:
         self._routines.add(routine)
@@ -101,7 +95,7 @@ class Contexts:
     @cached_property
     def _fields(self) -> dict[str, Any]:
         circuit, (floor, ceiling) = self.circuit, self.circuit.basis.norm_bounds()
-        wiring, arrays = circuit.wiring.compiled()
+        (wiring, arrays), lanes = circuit.wiring.compiled(), self._ground and self._ground.lanes
         wide_wiring, wide_arrays = (
             circuit.wiring.compiled(partial(split, limbs=3)) if self._most_limbs == 3 else (ABSENT, None)
         )
@@ -109,7 +103,7 @@ class Contexts:
             "keep": (arrays, wide_arrays),
             "sites": circuit.sites,
             "size": circuit.size,
-            "is_anisotropic": isinstance(circuit, AnisotropicCircuit),
+            "has_periodic_brackets": circuit.family.has_periodic_brackets,
             "input_cells": circuit.input_cells,
             "memory_cells": circuit.memory_cells,
             "safety": self._calibration.ground_safety,
@@ -117,7 +111,7 @@ class Contexts:
             "first_pole": circuit.singularities.first_pole or np.inf,
             "r_matrix_pole": float(circuit.singularities.r_matrix_pole),
             "predictor": np.array(predictor.packed(self._calibration.terms), np.int32),
-            "spin_counts": circuit.basis.spin_counts.astype(np.int32),
+            "turns": circuit.basis.quarter_turns.astype(np.int32),
             "floor": floor,
             "ceiling": ceiling,
             "homogeneous": self.homogeneous,
@@ -131,13 +125,13 @@ class Contexts:
             "taylor": TAYLOR.slot.address if self.taylor_table.degree else ABSENT,
             "taylor_table": self.taylor_table.slot.address,
             "extrapolation": EXTRAPOLATE.slot.address,
-            "circle": CIRCLE.slot.address,
-            **(self._state_fields(self._ground.lanes) if self._ground else dict.fromkeys(_STATE_FIELDS, ABSENT)),
+            "circle": CIRCLE.slot.address if circuit.family.takes_real_differences else ABSENT,
+            **(self._state_fields(lanes) if lanes else dict.fromkeys(_STATE_FIELDS, ABSENT)),
         }
 
     def _context(self, **changes: Any) -> Record:
         return Record(CONTEXT, **self._fields | changes)
 
-    def _pruned_context(self, paths: tuple[int, ...]) -> Record:
-        wiring, arrays = self.circuit.wiring.pruned(paths).compiled()
-        return self._context(pruned_wiring=wiring, wanted=_counted(paths), keep=(arrays, self.whole))
+    def _pruned_context(self, needed: tuple[int, ...]) -> Record:
+        wiring, arrays = self.circuit.wiring.pruned(needed).compiled()
+        return self._context(pruned_wiring=wiring, wanted=_counted(needed), keep=(arrays, self.whole))

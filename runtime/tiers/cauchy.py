@@ -13,6 +13,7 @@ from typing import Any
 
 from flint import acb, acb_poly, arb, fmpq
 
+from heisenrho.runtime.circuit import rational
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.numbers.balls import GUARD_BITS, MOST_BITS, Exact, disc, log2, magnitude, working_precision
 
@@ -65,7 +66,7 @@ class OnCircle:
 
 def _bounds_on_circle(circuit: Circuit, omega: Omega, differences: Differences, radius: fmpq) -> Sequence[acb]:
     lines = {(i, j): OnCircle(acb_poly([d.ball(), (i - j) * radius])) for (i, j), d in differences.items()}
-    return list(circuit.evaluate(lambda i, j: lines[i, j], lambda i, j: omega(lines[i, j].ball), acb(1)))
+    return list(rational.evaluate(circuit, lambda i, j: lines[i, j], lambda i, j: omega(lines[i, j].ball), acb(1)))
 
 
 def _cauchy_bound(circuit: Circuit, omega: Omega, differences: Differences) -> tuple[fmpq, int]:
@@ -87,7 +88,11 @@ def _cauchy_bound(circuit: Circuit, omega: Omega, differences: Differences) -> t
 
 def _components(circuit: Circuit, omega: Omega, differences: Differences) -> Sequence[acb]:
     omegas = {d: omega(d.ball()) for d in set(differences.values())}
-    return list(circuit.evaluate(lambda i, j: differences[i, j].ball(), lambda i, j: omegas[differences[i, j]], acb(1)))
+    return list(
+        rational.evaluate(
+            circuit, lambda i, j: differences[i, j].ball(), lambda i, j: omegas[differences[i, j]], acb(1)
+        )
+    )
 
 
 def enclose_by_cauchy(circuit: Circuit, omega: Omega, lam: Sequence[Exact], bits: int) -> list[acb]:

@@ -16,7 +16,7 @@ from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
-from heisenrho.runtime.states.forms import GROUND
+from heisenrho.runtime.states.forms import KNOWN_POLES
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers.context import context_at
 from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished, wide_arithmetic
@@ -119,12 +119,24 @@ def _fourier(
         for node in range(len(factors)):
             total += weights[node] * complex(samples[node, k, 0], samples[node, k, 1])
         if kind != COMPLEX and (mirrored or order == 0):
-            is_imaginary = kind == IMAGINARY and indices_at(context.spin_counts)[k] & 1
+            is_imaginary = kind == IMAGINARY and indices_at(context.turns)[k] & 1
             total = complex(0, total.imag) if is_imaginary else complex(total.real, 0)
         out[k, -1] = total.imag
         out[k, 0] = total.real
         size += floats_at(context.ceiling)[k] ** 2 * (total.real**2 + total.imag**2)
     return math.sqrt(size)
+
+
+@kernel
+def _error(style: int, nodes: int, last_two: float, predicted: float) -> float:
+    """Of the mean. It can be `predicted` from the bound on rounding and the decay of the series; or observed.
+
+    The last two Fourier coefficients hold rounding errors like those of the mean, so they show both kinds of error.
+    """
+    observed = 4 * last_two
+    if style == CLEARED:  # the factors that clear the poles change the decay
+        return observed
+    return predicted if nodes < NODES_WORTH_A_TRIAL else min(observed, predicted)
 
 
 @kernel
@@ -142,7 +154,11 @@ def _attempt(
 ) -> None:
     context = context_at(address)
     each = nodes // 2 if style == MIRRORED else nodes
-    share = PHYSICAL_SHARE if style == MIRRORED and kind == IMAGINARY and context.domain == GROUND else TRUNCATION_SHARE
+    share = (
+        PHYSICAL_SHARE
+        if style == MIRRORED and kind == IMAGINARY and context.domain == KNOWN_POLES
+        else TRUNCATION_SHARE
+    )
     fraction, growth, margin = truncation(context, kind, nodes, lam, points, share * min(tol, 1e-6))
     decay = fraction * growth
     if margin > 1 and limbs == 3 and nodes < FEWEST_BESIDE_POLES:
@@ -162,7 +178,7 @@ def _attempt(
     noises, count = np.zeros(len(points)), 0
     for row in range(rows):
         noises[row // each] += abs(factors[row]) * (bounds[row, 1] + 2.0**-52) / each
-    can_be_large = kind != IMAGINARY or context.reach != 0
+    can_be_large = kind != IMAGINARY or context.hides_poles != 0
     is_trial = can_be_large and nodes >= NODES_WORTH_A_TRIAL and (limbs == 3 or context.sites <= SHORT_CHAIN)
     for row in range(rows):
         if noises[row // each] < (math.inf if is_trial else tol):
@@ -179,11 +195,7 @@ def _attempt(
         last = _fourier(context, kind, nodes, nodes - 1, own, own_factors, scratch)
         before_last = _fourier(context, kind, nodes, nodes - 2, own, own_factors, scratch)
         _fourier(context, kind, nodes, 0, own, own_factors, out[point])
-        # The last coefficients hold rounding errors like those of the mean, so they bound both.
-        error = 4 * (last + before_last)
-        if style != CLEARED:
-            extrapolated = noise + margin * decay * (last + decay * before_last)
-            error = extrapolated if nodes < NODES_WORTH_A_TRIAL else min(error, extrapolated)
+        error = _error(style, nodes, last + before_last, noise + margin * decay * (last + decay * before_last))
         if error < allowance(context, tol, out[point], error):
             status[point] = ACCURATE
 
@@ -195,7 +207,7 @@ def circle(
     for style, nodes, limbs in ATTEMPTS:
         if not context_at(address).surveys[limbs - 1, COMPLEX]:
             continue
-        if style == CLEARED and context_at(address).reach:  # only known poles can be cleared
+        if style == CLEARED and context_at(address).hides_poles:  # only known poles can be cleared
             continue
         if style == MIRRORED and (kind == COMPLEX or (kind != IMAGINARY and nodes > NODES_WORTH_A_TRIAL)):
             continue

@@ -19,7 +19,7 @@ _WIDE = (Lanes(32, 1, 1), Lanes(16, 2, 1), Lanes(8, 3, 1), Lanes(16, 1, 2), Lane
 # After those, real double-double once more, for a call that would leave most of the wide lanes empty.
 NARROW, NARROW_WIDTH = len(_WIDE), 4
 ARITHMETICS = (*_WIDE, Lanes(NARROW_WIDTH, 2, 1))
-# An anisotropic circuit is compiled once more, with running errors, to predict how it will round.
+# A circuit that bounds its own rounding is compiled once more, with running errors.
 WITH_ERRORS = len(ARITHMETICS)
 
 CONTEXT = np.dtype([
@@ -29,17 +29,19 @@ CONTEXT = np.dtype([
     ("memory_cells", "i8"),
     ("safety", "f8"),  # from the generator's calibration
     ("has_exchanges", "i8"),
-    ("is_anisotropic", "i8"),
+    ("has_periodic_brackets", "i8"),
     ("domain", "i8"),  # of the state's lanes
     ("first_pole", "f8"),  # with the next, the module's `Singularities`
     ("r_matrix_pole", "f8"),
-    ("strip", "f8"),  # with the next two, from the state's `LaneOmega`
+    ("strip", "f8"),  # with the next four, from the state's `LaneOmega`
     ("parameter_reach", "f8"),
     ("site_cells", "i8"),
+    ("scratch_cells", "i8"),
+    ("hides_poles", "i8"),
     # Addresses of tables
     ("predictor", "i8"),
-    ("spin_counts", "i8"),
-    ("floor", "i8"),  # with the ceiling, `Basis.norm_bounds`
+    ("turns", "i8"),  # `OperatorBasis.quarter_turns`
+    ("floor", "i8"),  # with the ceiling, `OperatorBasis.norm_bounds`
     ("ceiling", "i8"),
     ("homogeneous", "i8"),
     ("omega", "i8"),
@@ -55,7 +57,7 @@ CONTEXT = np.dtype([
     ("taylor", "i8"),  # zero if there is no Taylor table
     ("taylor_table", "i8"),
     ("extrapolation", "i8"),
-    ("circle", "i8"),
+    ("circle", "i8"),  # zero if the λ cannot leave their axis
     ("reach", "i8"),  # zero if the poles are known: those above, or none within the strip
 ])  # fmt: skip
 context_at = record_at(CONTEXT)

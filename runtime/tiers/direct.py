@@ -67,7 +67,7 @@ def _lanes_routine(lanes: Lanes) -> Routine:
         # At imaginary λ a component is a power of i times the number computed.
         phases, widened = np.empty((count, 2)), parts < out.shape[2]
         for k in range(count):
-            turns = indices_at(context.spin_counts)[wanted[k + 1]] % 4 if kind == IMAGINARY else 0
+            turns = indices_at(context.turns)[wanted[k + 1]] % 4 if kind == IMAGINARY else 0
             phases[k, 0], phases[k, 1] = (1.0, 0.0, -1.0, 0.0)[turns], (0.0, 1.0, 0.0, -1.0)[turns]
         phase = floats_at(phases.ctypes.data)
 

@@ -59,39 +59,68 @@ def _classify(context: Any, lam: np.ndarray, point: int) -> tuple[int, int]:
 
 
 @kernel
+def _rows_within(
+    context: Any,
+    lam: np.ndarray,
+    points: np.ndarray,
+    errors: np.ndarray,
+    tol: float,
+    is_trial: bool,
+    status: np.ndarray,
+) -> np.ndarray:
+    """The survey's rows that still wait, and whose error is within `tol`; in a trial, also if ρ may be large."""
+    chosen, count = np.empty(len(points), np.intp), 0
+    for row in range(len(points)):
+        limit = np.inf if is_trial and may_be_large(context, lam, points[row]) else tol
+        chosen[count] = row
+        count += status[points[row]] == PENDING and errors[row] < limit
+    return chosen[:count]
+
+
+@kernel
+def _arithmetic(context: Any, kind: int, limbs: int, points_in_call: int) -> int:
+    """Narrow lanes suit a very small call. Without exchanges a circuit is so short that its width does not matter."""
+    is_narrow = points_in_call <= NARROW_WIDTH and limbs == 2 and kind != COMPLEX and context.has_exchanges != 0
+    return NARROW if is_narrow else wide_arithmetic(kind, limbs)
+
+
+@kernel
 def _direct_tiers(
     address: int,
     kind: int,
-    most_limbs: int,
+    limbs: int,
     lam: np.ndarray,
     points: np.ndarray,
     tol: float,
     out: np.ndarray,
     status: np.ndarray,
 ) -> None:
+    """One survey with this many limbs, and then three chances for each point."""
     context = context_at(address)
-    surveyed, bounds = survey(address, kind, most_limbs, lam, points, lam[:0])
-    chosen = np.empty(len(points), np.intp)
-    # A trial allows the error only if ρ turns out to be large. A physical ρ cannot be, on the imaginary axis.
-    for limbs, is_trial in ((1, False), (most_limbs, False), (most_limbs, True)):
-        # float64 has had its turn before a survey with three limbs, and could not read one.
-        if (is_trial and kind == IMAGINARY and not context.reach) or (limbs == 1 and most_limbs == 3):
-            continue
-        errors, count = bounds[:, min(limbs - 1, 1)], 0
-        for row in range(len(points)):
-            limit = np.inf if is_trial and may_be_large(context, lam, points[row]) else tol
-            if status[points[row]] == PENDING and errors[row] < limit:
-                chosen[count] = row
-                count += 1
-        # A few float64 points are better off in the lanes of double-double than in a circuit of their own.
-        if count and (limbs == most_limbs or 4 * count > max(len(points), 32)):
-            # Without exchanges a circuit is so short that its width does not matter.
-            is_narrow = len(lam) <= NARROW_WIDTH and limbs == 2 and kind != COMPLEX and context.has_exchanges != 0
-            arithmetic = NARROW if is_narrow else wide_arithmetic(kind, limbs)
-            run_lanes(address, kind, arithmetic, not is_trial, surveyed, chosen[:count], points, out)
-            for row in chosen[:count]:
-                if not is_trial or errors[row] < allowance(context, tol, out[points[row]], errors[row]):
-                    status[points[row]] = ACCURATE
+    surveyed, bounds = survey(address, kind, limbs, lam, points, lam[:0])
+    arithmetic, errors = _arithmetic(context, kind, limbs, len(lam)), bounds[:, min(limbs - 1, 1)]
+
+    # float64. It has had its turn before a survey with three limbs, and a few points are better off in other lanes.
+    rows = _rows_within(context, lam, points, bounds[:, 0], tol, False, status)
+    if limbs == 2 and 4 * len(rows) > max(len(points), 32):
+        run_lanes(address, kind, wide_arithmetic(kind, 1), True, surveyed, rows, points, out)
+        for row in rows:
+            status[points[row]] = ACCURATE
+
+    # The survey's own limbs.
+    rows = _rows_within(context, lam, points, errors, tol, False, status)
+    if len(rows):
+        run_lanes(address, kind, arithmetic, True, surveyed, rows, points, out)
+        for row in rows:
+            status[points[row]] = ACCURATE
+
+    # A trial, which allows the error only if ρ turns out to be large.
+    rows = _rows_within(context, lam, points, errors, tol, True, status)
+    if len(rows):
+        run_lanes(address, kind, arithmetic, False, surveyed, rows, points, out)
+        for row in rows:
+            if errors[row] < allowance(context, tol, out[points[row]], errors[row]):
+                status[points[row]] = ACCURATE
 
 
 @kernel
@@ -122,10 +151,10 @@ def _evaluate_kind(
             for start in range(0, len(apart), SURVEY_ROWS):
                 _direct_tiers(address, kind, limbs, lam, apart[start : start + SURVEY_ROWS], tol, out, status)
             points = unfinished(points, status)
-    if len(points) and kind != COMPLEX:
+    if len(points) and (kind != COMPLEX or not context.circle):
         call_tier(context.extrapolation, address, kind, lam, points, tol, out, status)
         points = unfinished(points, status)
-    if not context.surveys[1, COMPLEX]:  # the circle needs complex arithmetic
+    if not context.circle or not context.surveys[1, COMPLEX]:  # the circle needs complex arithmetic
         return
     if len(points) > MOST_ON_CIRCLE:
         for point in points:

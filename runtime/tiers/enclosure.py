@@ -5,12 +5,10 @@ from itertools import combinations
 
 from flint import acb
 
-from heisenrho.runtime.circuit.anisotropic import AnisotropicCircuit
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.circuit.tables import Singularities
 from heisenrho.runtime.numbers.balls import Exact
-from heisenrho.runtime.states.forms import AnisotropicOmega, PairOmega, StateOmega
-from heisenrho.runtime.tiers.anisotropic_approach import enclose_anisotropic
+from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.tiers.approach import enclose_by_approach
 from heisenrho.runtime.tiers.cauchy import enclose_by_cauchy
 
@@ -25,11 +23,6 @@ def exact_pole_sites(lam: Sequence[Exact], singularities: Singularities, first_s
 
 def enclose(circuit: Circuit, omega: StateOmega, lam: Sequence[Exact], bits: int) -> list[acb] | None:
     """Balls of radius about 2^−bits around the components; None on a true pole."""
-    if isinstance(omega, AnisotropicOmega):
-        assert isinstance(circuit, AnisotropicCircuit)
-        return enclose_anisotropic(circuit, omega, lam, bits)
-    if isinstance(omega, PairOmega):
+    if omega.series is None:
         return enclose_by_approach(circuit, omega, lam, bits)
-    if exact_pole_sites(lam, circuit.singularities):
-        return None
-    return enclose_by_cauchy(circuit, omega.on_ball, lam, bits)
+    return None if exact_pole_sites(lam, circuit.singularities) else enclose_by_cauchy(circuit, omega.series, lam, bits)

@@ -1,4 +1,4 @@
-"""Tier 3 in real arithmetic: the polynomial through a few shifts along the axis of the λ, at zero shift.
+"""Tier 3 at real nodes: the polynomial through a few shifts along the axis of the λ, at zero shift.
 
 The nodes z lie in pairs about zero. They miss by about ∏|z/reach|, which fixes their size for each number of nodes, and
 rounding errors grow as they shrink. So each point tries more and more nodes, until the predictor allows them. A few
@@ -13,7 +13,7 @@ import numpy as np
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
-from heisenrho.runtime.numbers.kinds import IMAGINARY
+from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers import stencils
 from heisenrho.runtime.tiers.context import context_at
@@ -61,30 +61,36 @@ def _shifts(steps: np.ndarray, chosen: np.ndarray, nodes: np.ndarray, fraction: 
 
 
 @kernel
+def _store(context: Any, kind: int, component: int, part: int, value: float, out: np.ndarray) -> None:
+    """`out` starts as zeros. At imaginary λ a component is a power of i times the number computed."""
+    turns = indices_at(context.turns)[component] % 4 if kind == IMAGINARY else 0
+    is_imaginary, is_negated = part == 1 or turns % 2 == 1, turns >= 2
+    if not is_imaginary or out.shape[1] == 2:
+        out[component, int(is_imaginary)] = -value if is_negated else value
+
+
+@kernel
 def _combine(
     context: Any, kind: int, spacing: int, samples: np.ndarray, sums: np.ndarray, out: np.ndarray
 ) -> tuple[float, float, float]:
     """Put the value at zero into `out`. Return the norm of ρ, and those of what the last two nodes add to it."""
-    nodes = len(samples)
-    # The weights sum to 1, so differences from the first sample spare the value their rounding.
-    for left_out in range(3):
-        for k in range(context.size):
-            sums[left_out, k] = 0.0
-        for node in range(1, nodes - left_out):
-            weight = WEIGHTS[spacing, nodes - left_out, node]
+    nodes, size, last, before_last = len(samples), 0.0, 0.0, 0.0
+    out[:] = 0.0
+    for part in range(samples.shape[2]):
+        # The weights sum to 1, so differences from the first sample spare the value their rounding.
+        for left_out in range(3):
             for k in range(context.size):
-                sums[left_out, k] += weight * (samples[node, k, 0] - samples[0, k, 0])
-
-    size = last = before_last = 0.0
-    for k in range(context.size):
-        value, norm = samples[0, k, 0] + sums[0, k], floats_at(context.ceiling)[k]
-        size += (norm * value) ** 2
-        last += (norm * (sums[0, k] - sums[1, k])) ** 2
-        before_last += (norm * (sums[1, k] - sums[2, k] if nodes > 2 else value)) ** 2
-        # At imaginary λ a component is a power of i times the number computed.
-        turns = indices_at(context.spin_counts)[k] if kind == IMAGINARY else 0
-        out[k, -1] = out[k, 0] = 0.0
-        out[k, -(turns & 1)] = -value if turns & 2 else value
+                sums[left_out, k] = 0.0
+            for node in range(1, nodes - left_out):
+                weight = WEIGHTS[spacing, nodes - left_out, node]
+                for k in range(context.size):
+                    sums[left_out, k] += weight * (samples[node, k, part] - samples[0, k, part])
+        for k in range(context.size):
+            value, norm = samples[0, k, part] + sums[0, k], floats_at(context.ceiling)[k]
+            size += (norm * value) ** 2
+            last += (norm * (sums[0, k] - sums[1, k])) ** 2
+            before_last += (norm * (sums[1, k] - sums[2, k] if nodes > 2 else value)) ** 2
+            _store(context, kind, k, part, value, out)
     return math.sqrt(size), math.sqrt(last), math.sqrt(before_last)
 
 
@@ -148,7 +154,7 @@ def _attempt(
     spacing = _spacing(nodes, margin, tol)
     z, weights = NODES[spacing, nodes, :nodes], WEIGHTS[spacing, nodes]
 
-    is_trial = limbs == 3 and (kind != IMAGINARY or context.reach != 0) and nodes in TRIALS
+    is_trial = limbs == 3 and (kind != IMAGINARY or context.hides_poles != 0) and nodes in TRIALS
     limits, hopeful, count = np.empty(len(points)), np.empty(len(points), np.intp), 0
     for point in points:
         limits[count] = math.inf if is_trial and may_be_large(context, lam, point) else tol
@@ -173,7 +179,7 @@ def _attempt(
             taken += nodes if noises[k] < limits[start + k] else 0
         if not taken:
             continue
-        samples, sums = np.empty((rows, context.size, 1)), np.empty((3, context.size))
+        samples, sums = np.empty((rows, context.size, 1 + (kind == COMPLEX))), np.empty((3, context.size))
         run_lanes(address, kind, wide_arithmetic(kind, limbs), False, surveyed, chosen[:taken], places, samples)
 
         decay = growth * fraction * abs(z[-1])
@@ -192,14 +198,16 @@ def _attempt(
 def extrapolate(
     address: int, kind: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray
 ) -> None:
-    """For points whose differences are all real, or all imaginary."""
+    """For points whose differences are all real, or all imaginary. The kind COMPLEX stands for the latter too."""
     context = context_at(address)
     sites = lam.shape[1]
     # The shifts at which a point would meet a pole: of each λ, and perhaps of the state's parameter.
     steps = np.empty((len(lam), sites + (context.parameter_reach > 0)), np.complex128)
     with_room, count = np.empty(len(points), np.intp), 0
     for point in points:
-        parting_direction(kind, lam[point], context.is_anisotropic != 0, steps[point])
+        parting_direction(
+            REAL if kind == REAL else IMAGINARY, lam[point], context.has_periodic_brackets != 0, steps[point]
+        )
         reach = reach_of(context, kind, lam[point], steps[point], 0.0)
         for site in range(sites):
             steps[point, site] *= reach

@@ -32,7 +32,7 @@ def is_pole(a: complex, b: complex, first_pole: float) -> bool:
 @kernel
 def may_be_large(context: Any, lam: np.ndarray, point: int) -> bool:
     """ρ is of order 1 until real parts differ by enough to approach a true pole, if its poles are known."""
-    if context.reach:
+    if context.hides_poles:
         return True
     lowest = highest = lam[point, 0].real
     for site in range(lam.shape[1]):

@@ -14,7 +14,7 @@ from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, KIND_NAMES
 from heisenrho.runtime.numbers.lanes import Lanes, settle
 from heisenrho.runtime.numbers.lanewise import larger, real_part, where_less
 from heisenrho.runtime.numbers.running_errors import FLOAT64_UNIT
-from heisenrho.runtime.states.forms import GROUND, LaneKernels
+from heisenrho.runtime.states.forms import KNOWN_POLES, LaneKernels
 from heisenrho.runtime.tiers.context import context_at
 from heisenrho.runtime.tiers.predictor import cancelling_size, note_difference, scratch_cells
 
@@ -114,7 +114,7 @@ def survey_routine(kernels: LaneKernels, limbs: int) -> Routine:
             plain = cancelling_size(table, pairs, crossings, omegas, sizes)
             # Two bounds for the effect of ω's own errors; the first is tight if they are all alike.
             noisy = plain * amplification
-            if kind != IMAGINARY or context.domain != GROUND:
+            if kind != IMAGINARY or context.domain != KNOWN_POLES:
                 second = cancelling_size(table, pairs, crossings, noises, sizes)
                 noisy = where_less(second, noisy, second, noisy)
             extended = where_less(spread, largest_difference, context.safety * omega_unit * noisy, np.inf)

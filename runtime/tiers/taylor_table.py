@@ -70,7 +70,7 @@ class TaylorTable:
         values[status != ACCURATE] = np.nan
         orders = np.arange(degrees)[:, None]
         terms = z**-orders @ values.reshape(len(directions), len(z), -1) / len(z)
-        return terms * ((orders + self._circuit.basis.spin_counts) % 2 == 0)
+        return terms * ((orders + self._circuit.basis.quarter_turns) % 2 == 0)
 
     def _tail(self, context: Record) -> np.ndarray:
         """The largest term of each degree is on the torus; two opposite clusters come closest to the poles."""
@@ -123,7 +123,7 @@ class TaylorTable:
         degrees, padded = np.array([len(monomial) for monomial in monomials]), np.pad(coefficients, ((0, 0), (0, 1)))
         layout, panels, start = [], [], 0
         for parity in (0, 1):
-            components = np.flatnonzero(self._circuit.basis.spin_counts % 2 == parity)
+            components = np.flatnonzero(self._circuit.basis.quarter_turns % 2 == parity)
             for panel in np.pad(components, (0, -len(components) % PANEL), constant_values=size).reshape(-1, PANEL):
                 layout.append([parity, start, *panel])
                 panels.append(padded[degrees % 2 == parity][:, panel].ravel())

@@ -7,7 +7,8 @@ import mpmath
 import numpy as np
 import pytest
 
-from heisenrho.bethe import energy_density, equations, ground_state
+from heisenrho.bethe import energy_density, ground_state
+from heisenrho.runtime.states.bethe import equations
 
 DELTAS = [-1 + 1e-15, -1 + 1e-8, -0.99, -0.5, 0, 0.5, 1 - 1e-12, 1, 1 + 1e-12, 1.1, 2, 50]
 
@@ -125,6 +126,6 @@ def test_refusals(call, cause):
 
 
 def test_an_unconverged_solution_is_refused(monkeypatch):
-    monkeypatch.setattr(equations, "MAX_ITERATIONS", 1)
+    monkeypatch.setattr(equations, "MOST_STEPS", 1)
     with pytest.raises(ValueError, match="did not converge"):
         ground_state(64, 2)

@@ -65,7 +65,8 @@ def test_the_axis_of_a_state_as_a_coefficient():
         ("z1^g", "power"),
         ("cos(z1)*g", "cannot be an operator"),
         ("g*h*z1", "unknown name 'h'"),
-        ("(g + z1)^30000", "more than 1000 terms"),
+        ("(g + z1 + z2 + z3 + z4 + z5)^5 * (g + x1 + x2 + x3)^3", "more than 1000 terms"),
+        pytest.param("(g + z1)^30000", "more than 1000 terms", marks=pytest.mark.slow),
     ],
 )
 def test_bad_coefficients(text, message):

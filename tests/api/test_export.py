@@ -12,10 +12,10 @@ import xarray as xr
 from support import assert_close
 
 import heisenrho as hr
-from heisenrho.sweeps.io.point_files import read_points
+from heisenrho.io.point_files import read_points
 
 xarray = pytest.importorskip("xarray")
-module = import_module("heisenrho.sweeps.io.export")
+module = import_module("heisenrho.io.export")
 # NumPy itself silences this warning, which compiled packages raise on import.
 pytestmark = pytest.mark.filterwarnings("error", "ignore:numpy.ndarray size changed")
 

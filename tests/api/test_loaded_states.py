@@ -220,6 +220,7 @@ def test_sizes_that_were_left_out_warn(tmp_path):
         hr.expect("z1 z4", state=state)
 
 
+@pytest.mark.slow
 def test_an_edit_of_our_own_formulas_warns_too(tmp_path):
     formulas = copy_package(tmp_path) / "generator" / "formulas.py"
     formulas.write_text(formulas.read_text("utf-8").replace("Rational(1, 2) + Sum(", "Rational(1, 4) + Sum("), "utf-8")

@@ -22,13 +22,14 @@ def assert_matches_reference(function, matrix, n):
     assert (error <= 1e-12 * np.abs(matrix).sum() * np.maximum(1, np.abs(rho).max(axis=(1, 2)))).all()
 
 
-@pytest.mark.parametrize(("n", "text"), [(5, "z1 z5"), (6, "p3 u4 m5")])
+@pytest.mark.parametrize(("n", "text"), [pytest.param(5, "z1 z5", marks=pytest.mark.slow), (6, "p3 u4 m5")])
 def test_a_pruned_module_at_every_reference_point(n, text):
     module = hr.compile({"mine": text}, n=n)
     assert_matches_reference(module.mine, product_matrix(text, n), n)
     assert module.EVALUATOR.circuit.wiring.products <= rho5.EVALUATOR.circuit.wiring.products / 2
 
 
+@pytest.mark.slow
 def test_a_compiled_module_loads_from_the_cache_in_another_process():
     lam = [0, 1j, 2j, 3j, 4j]
     script = f"import heisenrho as hr; print(hr.compile(dict(mine='z1 z5'), n=5).mine({lam}).real)"

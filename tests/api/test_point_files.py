@@ -8,8 +8,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from heisenrho.sweeps.io import table_lines
-from heisenrho.sweeps.io.point_files import read_points
+from heisenrho.io import table_lines
+from heisenrho.io.point_files import read_points
 
 pytestmark = pytest.mark.filterwarnings("error")
 POINTS = [[0.1, -0.2], [1.5, 0.25]]

@@ -30,7 +30,8 @@ def test_the_values_for_seven_sites_in_all_three_precisions():
     assert [float(form.evalf(20)) for form in hr.exact.expect(operators)] == pytest.approx(expected, rel=1e-15, abs=0)
 
 
-@pytest.mark.parametrize("n", BOTH)
+@pytest.mark.parametrize("n", [7, 8])
+@pytest.mark.slow
 def test_closed_forms_are_those_of_the_generating_functions_own_relations(n):
     assert hr.exact.expect(f"z1 z{n}") == in_zetas(dict(generating.two_point(n).terms()))
     assert hr.exact.element("+" * n, "+" * n) == in_zetas(dict(generating.emptiness(n).terms()))
@@ -68,7 +69,8 @@ def test_physical_points_within_a_spread_of_1000_never_need_balls(n):
 
 
 @pytest.mark.parametrize("gap", [0.3, 1e-3, 0])
-@pytest.mark.parametrize("n", BOTH)
+@pytest.mark.parametrize("n", [7, 8])
+@pytest.mark.slow
 def test_a_ring_of_twelve_against_the_transfer_matrix(n, gap):
     theta = np.random.default_rng(1).uniform(-0.7, 0.7, 12)
     theta[[2, 4, 6]], theta[5] = theta[1] + np.array([gap, -gap / 2, gap / 3]), theta[0] + gap
@@ -139,7 +141,7 @@ def test_a_line_of_points_is_as_accurate_as_each_alone():
     assert_close(hr.expect("z1 z8", lam)[[0, 1700]], np.array(alone, complex), rtol=0, atol=1e-12)
 
 
-@pytest.mark.parametrize("n", [7, 8])
+@pytest.mark.parametrize("n", BOTH)
 def test_the_module_ships_and_needs_no_generator(n, tmp_path):
     script = f"import sys; from heisenrho.generated import rho{n} as rho; print(rho.components()[0], rho.VERIFIED)"
     done = python("-W", "error", "-c", script + "; assert 'sympy' not in sys.modules", HEISENRHO_CACHE_DIR=tmp_path)

@@ -15,9 +15,9 @@ from support import SIZES, adversarial_points, assert_close, module, mp_omega, r
 
 import heisenrho as hr
 from heisenrho.cli import main
-from heisenrho.runtime.states.ring import roots as ring_roots
+from heisenrho.runtime.states.bethe import equations as bethe_equations
 from heisenrho.runtime.states.thermal.balls import thermal_omega
-from heisenrho.runtime.states.thermal.equations import REACH, thermal_correction
+from heisenrho.runtime.states.thermal.equations import LARGEST_LAM, thermal_correction
 from heisenrho.states.base import State
 
 
@@ -84,7 +84,7 @@ STATES = [hr.Ring(8), hr.Ring(64), hr.Ring(theta=np.sin(np.arange(20)) * 2), hr.
 def test_the_compiled_tiers_against_balls(state, count):
     t = adversarial_points(6, 4 * count, seed=count, axes=[1j]).imag
     t = t - t[:, :1] + np.random.default_rng(0).uniform(-2, 2, (len(t), 1))
-    lam = 1j * t[np.abs(t).max(axis=1) <= (REACH if isinstance(state, hr.Thermal) else 1e4)][:count]
+    lam = 1j * t[np.abs(t).max(axis=1) <= (LARGEST_LAM if isinstance(state, hr.Thermal) else 1e4)][:count]
     line = 1j * np.linspace(-1, 1.9, 2000)[:, None] * [0, 0, 1, 0, 0, 0] + 0.1j
     on_balls = WithOmega(lambda ground: state.omega_forms(module(6).EVALUATOR)._replace(lanes=None))
     expected = hr.density_matrix([*lam, *line[::999]], state=on_balls)
@@ -115,7 +115,7 @@ def test_high_temperatures_against_diagonalisation(n, temperature):
 
 @pytest.mark.parametrize("temperature", [1e-3, 0.05, 1, 1e3])
 def test_a_finer_grid_changes_little_and_rho_is_positive(temperature):
-    lam = 1j * REACH * np.array([[0] * 6, [1] * 6, [-1, 0.3, 1, 0.31, -0.6, 0]])
+    lam = 1j * LARGEST_LAM * np.array([[0] * 6, [1] * 6, [-1, 0.3, 1, 0.31, -0.6, 0]])
     rho, finer = (
         hr.density_matrix(lam, state=state)
         for state in (
@@ -210,7 +210,7 @@ def test_bad_states(call, error, message):
 
 
 def test_a_solver_that_does_not_converge_gives_no_number(monkeypatch):
-    monkeypatch.setattr(ring_roots, "MOST_STEPS", 1)
+    monkeypatch.setattr(bethe_equations, "MOST_STEPS", 1)
     with pytest.raises(ValueError, match="did not converge"):
         hr.expect("z1 z2", state=hr.Ring(theta=[0.123, 2, -1, 0.4]))
 

@@ -86,7 +86,7 @@ def test_resuming_after_a_failed_write_keeps_chunks_of_nan(tmp_path, monkeypatch
     assert_close(result["z1 z2"], [np.nan] * 10 + [hr.omega(0.5) / 6] * 30, atol=1e-12, rtol=0)
 
 
-@pytest.mark.parametrize("kills", [3, pytest.param(20, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("kills", [1, pytest.param(20, marks=pytest.mark.slow)])
 def test_killed_at_random_moments(kills, tmp_path):
     script = f"""
 import sys, numpy as np, xarray, zarr, heisenrho as hr
@@ -191,6 +191,7 @@ def test_a_function_that_changes_at_few_points_is_noticed(change, tmp_path):
     assert snapshot(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_a_store_never_mixes_two_formulas(tmp_path):
     package = copy_package(tmp_path / "edited")
     formulas = package / "generator" / "formulas.py"

@@ -147,13 +147,18 @@ def test_a_mistake_in_the_command_is_one_line(arguments, message, tmp_path, caps
     ("script", "printed", "written"),
     [
         ("impurity_entanglement", "adds 1.00 bit", "impurity.png"),
-        ("staggering_map", "1.922359", "staggering.png"),
-        ("disorder_average", "± 0.0000", "disorder.zarr"),
+        pytest.param("staggering_map", "1.922359", "staggering.png", marks=pytest.mark.slow),
+        pytest.param("disorder_average", "± 0.0000", "disorder.zarr", marks=pytest.mark.slow),
         ("fit_rapidities", "[0.4, -0.3, 0.9]", "."),
-        ("four_site_ring", "hr.Ring(4): 0.000000000000\nenergy: -2.000000000000\n<z1 z3> = 1/12", "ring4"),
-        ("anisotropy", "1.381 bits", "anisotropy.png"),
-        ("own_observable", "homogeneous: -0.1042", "."),
-        ("rings_and_temperatures", "1.921 bits", "rings.png"),
+        pytest.param(
+            "four_site_ring",
+            "hr.Ring(4): 0.000000000000\nenergy: -2.000000000000\n<z1 z3> = 1/12",
+            "ring4",
+            marks=pytest.mark.slow,
+        ),
+        pytest.param("anisotropy", "1.381 bits", "anisotropy.png", marks=pytest.mark.slow),
+        pytest.param("own_observable", "homogeneous: -0.1042", ".", marks=pytest.mark.slow),
+        pytest.param("rings_and_temperatures", "1.921 bits", "rings.png", marks=pytest.mark.slow),
     ],
 )
 def test_examples(script, printed, written, tmp_path):

@@ -218,7 +218,7 @@ def test_a_wrong_delta_is_refused(delta, message):
         (lambda: hr.expect("z1 z2", [1, 1], state=hr.Ring(4, delta=2)), "must be imaginary"),
         (lambda: hr.precise.expect("z1 z2", [1, 1], state=hr.Ring(4, delta=2)), "must be imaginary"),
         (lambda: hr.entropy([0, 0.5j], state=hr.Ring(4, delta=2)), "continuation"),
-        (lambda: hr.Ring(514, delta=2), "at most 512"),
+        (lambda: hr.Ring(4098, delta=2), "at most 4096"),
         (lambda: hr.Ring(4, delta=[0, 2]), "real number"),
         (lambda: hr.precise.expect("z1 z2", state=hr.Ground(delta=[0, 2])), "one delta"),
         (lambda: hr.compile({"zz": "z1 z2"}, state=hr.Ground(delta=[0, 2])), "one delta"),

@@ -65,7 +65,10 @@ def test_the_energy(delta):
 
 @pytest.mark.parametrize(
     ("length", "n", "delta"),
-    [(2, 2, 0.3), (4, 4, 0), (6, 5, -0.5), (8, 4, -0.95), (8, 4, 1 + 1e-9), (8, 4, 5), (12, 6, 0.5), (14, 5, 2)],
+    [
+        *[(2, 2, 0.3), (4, 4, 0), (8, 4, -0.95), (8, 4, 1 + 1e-9), (8, 4, 5)],
+        *(pytest.param(*case, marks=slow) for case in [(6, 5, -0.5), (12, 6, 0.5), (14, 5, 2)]),
+    ],
 )
 def test_rings_by_diagonalisation(length, n, delta):
     found = hr.density_matrix(n=n, state=hr.Ring(length, delta=delta))
@@ -74,7 +77,8 @@ def test_rings_by_diagonalisation(length, n, delta):
 
 
 @pytest.mark.parametrize(
-    ("n", "delta"), [(6, 0.3), pytest.param(6, 1.7, marks=slow), (4, 1.7), (4, -0.8), (4, 0), (5, 0.5)]
+    ("n", "delta"),
+    [(4, 1.7), (4, -0.8), (4, 0), *(pytest.param(*case, marks=slow) for case in [(5, 0.5), (6, 0.3), (6, 1.7)])],
 )
 def test_inhomogeneous_rings_by_brute_force(n, delta):
     theta = np.random.default_rng(n).uniform(-0.4, 0.4, 10)

@@ -2,7 +2,7 @@
 
 from support import ROOT
 
-from heisenrho.generator.reading.files import read_formulas
+from heisenrho.generator.formula_files import read_formulas
 
 OURS = (ROOT / "generator" / "formulas.py").read_text("utf-8")
 EDITS = {

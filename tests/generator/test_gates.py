@@ -14,8 +14,8 @@ from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.planes import plane_through
 from heisenrho.generator.algebra.su2 import coupling_table, paths
 from heisenrho.generator.derive.gates import gates_of
+from heisenrho.generator.formula_files import imported_formulas
 from heisenrho.generator.model import lam_i, lam_j, lam_p, x
-from heisenrho.generator.reading.files import imported_formulas
 from heisenrho.runtime.symmetry.basis import Basis
 
 MODEL = imported_formulas().model

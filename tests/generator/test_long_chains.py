@@ -19,8 +19,9 @@ from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.modular import common_denominator
 from heisenrho.generator.derive.limit import passes, values
 from heisenrho.generator.emit.modules import load_circuit
-from heisenrho.generator.reading.files import imported_formulas
+from heisenrho.generator.formula_files import imported_formulas
 from heisenrho.precise import homogeneous, table
+from heisenrho.runtime.circuit import rational
 from heisenrho.runtime.numbers.balls import working_precision
 
 MODEL = imported_formulas().model
@@ -46,10 +47,10 @@ def test_the_bound_holds_on_its_whole_circle():
     circuit, rng = module(5).EVALUATOR.circuit, np.random.default_rng(0)
     step, *taylor = np.exp(2j * np.pi * rng.random((5, 500)))
     lam = [p * step * passes.SPREADS[0] / 4 for p in range(5)]
-    found = circuit.interpret(
-        lam, lambda i, j: sum(c * (lam[i] - lam[j]) ** (2 * m) for m, c in enumerate(taylor)), step**0
+    found = rational.at_lam(
+        circuit, lam, lambda i, j: sum(c * (lam[i] - lam[j]) ** (2 * m) for m, c in enumerate(taylor)), step**0
     )
-    assert np.abs(np.array(list(found))[circuit.basis.spin_counts % 2 == 0]).max() < passes.Passes(circuit).bound(
+    assert np.abs(np.array(list(found))[circuit.basis.quarter_turns % 2 == 0]).max() < passes.Passes(circuit).bound(
         [1] * 4
     )
 

@@ -14,9 +14,9 @@ import heisenrho as hr
 from heisenrho.generator import formulas, pipeline
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.derive.magnitudes import predictor_terms
+from heisenrho.generator.formula_files import imported_formulas, read_formulas
 from heisenrho.generator.model import x
-from heisenrho.generator.reading.files import imported_formulas, read_formulas
-from heisenrho.runtime.circuit import format1
+from heisenrho.runtime.circuit import old_formats
 from heisenrho.runtime.circuit.tables import PredictorTerm
 from heisenrho.runtime.numbers.balls import Exact, working_precision
 from heisenrho.runtime.support.files import import_file, write_files
@@ -27,7 +27,7 @@ GENERATE = """
 import json, sys
 from pathlib import Path
 from heisenrho.generator import pipeline
-from heisenrho.generator.reading.files import read_formulas
+from heisenrho.generator.formula_files import read_formulas
 print(json.dumps([pipeline.generate([3, 5], read_formulas(Path(path)), certify=False) for path in sys.argv[1:]]))
 """
 
@@ -41,6 +41,7 @@ def generated_module(given, n, folder):
     return import_file(folder / f"rho{n}.py")
 
 
+@pytest.mark.slow
 def test_models_in_one_process_in_either_order_give_the_bytes_of_each_alone(tmp_path):
     def in_a_new_process(*names):
         paths = [formulas_file(name, tmp_path) for name in names]
@@ -78,7 +79,7 @@ def test_the_released_formulas_file_still_gives_our_modules():
 def test_the_derived_predictor_is_the_one_that_format_1_implies(n):
     rng = np.random.default_rng(n)
     differences, omegas = rng.uniform(-2, 2, (2, n * (n - 1) // 2, 20))
-    implied = [PredictorTerm(*term) for term in format1._Predictor(n).terms]
+    implied = [PredictorTerm(*term) for term in old_formats._Predictor(n).terms]
     found, expected = (
         predict(module(5).EVALUATOR.circuit, terms, differences, np.abs(omegas))
         for terms in (predictor_terms(imported_formulas().model, n), implied)

@@ -14,8 +14,9 @@ from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.emit.modules import recursion_circuit
 from heisenrho.generator.emit.program import recursion_code
+from heisenrho.generator.formula_files import imported_formulas
 from heisenrho.generator.operations import add_pair, add_up, identity, move, recursive
-from heisenrho.generator.reading.files import imported_formulas
+from heisenrho.runtime.circuit import rational
 from heisenrho.runtime.circuit.wiring import GateTable, PlanesTable, SumTable
 
 MODEL = imported_formulas().model
@@ -50,13 +51,13 @@ def nested_pairs(sites, paired):
 
 @pytest.mark.parametrize("sites", range(1, 7))
 def test_our_code_gives_the_sum_over_matchings(sites):
-    found = recursion_circuit(MODEL, sites).interpret(LAM[:sites], omega, fmpq(1))
+    found = rational.at_lam(recursion_circuit(MODEL, sites), LAM[:sites], omega, fmpq(1))
     assert list(found) == sum_over_matchings(MODEL, sites)
 
 
 def test_so_does_the_code_of_other_recursions(tmp_path):
     for model, sites in ((edited_formulas("reordered", tmp_path).model, 5), (with_recursion(nested_pairs), 4)):
-        found = recursion_circuit(model, sites).interpret(LAM[:sites], omega, fmpq(1))
+        found = rational.at_lam(recursion_circuit(model, sites), LAM[:sites], omega, fmpq(1))
         assert list(found) == sum_over_matchings(model, sites) and any(found[1:])
 
 

@@ -43,6 +43,7 @@ def test_the_papers_method_gives_the_same_files(sites, capsys):
     assert "solving the ansatz" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_an_edited_formula_shows_in_a_new_process(copy):
     def values():
         script = "import heisenrho as hr; print(*hr.element('+-', '-+', [[0, 0], [0.5, 0], [1e-9, 0]]))"
@@ -93,7 +94,7 @@ def test_modules_work_from_another_folder_and_notice_foreign_tables(tmp_path):
 
 
 @pytest.mark.parametrize("n", [3, 5])
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_stored_modules_of_every_format_still_run(version, n):
     lam, rho, _ = reference_points(n)
     stored = import_file(DATA / f"format{version}" / f"rho{n}.py")

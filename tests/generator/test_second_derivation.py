@@ -23,8 +23,8 @@ from heisenrho.generator.derive import homogeneous
 from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.derive.omega import series_of
 from heisenrho.generator.derive.series import shifted_sum
+from heisenrho.generator.formula_files import imported_formulas
 from heisenrho.generator.model import x
-from heisenrho.generator.reading.files import imported_formulas
 from heisenrho.runtime.symmetry.basis import Basis
 
 MODEL = imported_formulas().model
@@ -96,6 +96,7 @@ def test_two_point_functions_are_the_published_ones(n):
     assert sympy.expand(to_sympy(generating.two_point(n)) - sympy.sympify(published["exact"])) == 0
 
 
+@pytest.mark.slow
 def test_seven_sites():
     found = homogeneous.rounded([generating.two_point(7), generating.emptiness(7)])
     assert found == pytest.approx([0.02444673832795891, 8.930906842269417e-12], rel=1e-15, abs=0)
@@ -159,7 +160,7 @@ def test_a_wrong_r_matrix_is_refused():
         density.numerators(replace(MODEL, R=MODEL.R.subs(x, 2 * x)), (), variables(3))
 
 
-@pytest.mark.parametrize("n", [0, density.MOST_SITES + 1])
+@pytest.mark.parametrize("n", [0, density.MOST_SOLVED_SITES + 1])
 def test_sizes_out_of_reach_are_refused(n):
     with pytest.raises(ValueError, match="sites, not"):
         density.numerators(MODEL, (), variables(7)[:n])

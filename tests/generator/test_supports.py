@@ -12,8 +12,9 @@ from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.planes import plane_through
 from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.derive.gates import gates_of
-from heisenrho.generator.emit import supports
-from heisenrho.generator.reading.files import imported_formulas
+from heisenrho.generator.families.su2 import supports
+from heisenrho.generator.formula_files import imported_formulas
+from heisenrho.runtime.circuit import rational
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.symmetry.basis import spin_count
 
@@ -82,9 +83,11 @@ def test_a_gate_of_mixed_parity_is_refused():
 @pytest.mark.parametrize("needed", [{0}, {41}, {3, 17, 30}])
 def test_pruned_wiring_gives_the_needed_components_with_fewer_products(needed):
     whole, tables = module(5).EVALUATOR.circuit, module(5).TABLES
-    pruned = Circuit(whole.function, tables._replace(wiring=tables.wiring.pruned(needed)), whole.work_cells)
+    pruned = Circuit(
+        whole.function, whole.family, tables._replace(wiring=tables.wiring.pruned(needed)), whole.work_cells
+    )
     found, expected = (
-        circuit.interpret([0.1, 0.7, -0.4, 1.9, 0.35], lambda i, j: 1 / (2 + i + 3 * j), 1.0)[sorted(needed)]
+        rational.at_lam(circuit, [0.1, 0.7, -0.4, 1.9, 0.35], lambda i, j: 1 / (2 + i + 3 * j), 1.0)[sorted(needed)]
         for circuit in (pruned, whole)
     )
     assert list(found) == list(expected) and pruned.wiring.products < whole.wiring.products

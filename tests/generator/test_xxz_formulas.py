@@ -3,8 +3,8 @@
 import pytest
 from support import ROOT, copy_package, python
 
+from heisenrho.generator.formula_files import our_formulas
 from heisenrho.generator.pipeline import generate
-from heisenrho.generator.reading.files import xxz_formulas
 
 OURS = (ROOT / "generator" / "formulas_xxz.py").read_text("utf-8")
 
@@ -17,7 +17,7 @@ def edited(old, new):
 @pytest.mark.parametrize("sizes", [[1, 2, 3, 4], pytest.param([5, 6], marks=pytest.mark.slow)])
 def test_the_committed_modules_pass_the_certificate(sizes):
     stages = []
-    files = generate(sizes, xxz_formulas(OURS.encode()), report=stages.append)
+    files = generate(sizes, our_formulas(OURS.encode(), "xxz"), report=stages.append)
     assert f"n = {sizes[-1]}: checking the functional relations of the XXZ chain" in stages
     assert f"n = {sizes[-1]}: checking that the poles at equal λ cancel" in stages
     assert len(files) == 2 * len(sizes)
@@ -40,15 +40,16 @@ def test_the_committed_modules_pass_the_certificate(sizes):
 )
 def test_a_wrong_formula_is_refused(old, new, message):
     with pytest.raises(ValueError, match=message):
-        generate([2, 4], xxz_formulas(edited(old, new).encode()))
+        generate([2, 4], our_formulas(edited(old, new).encode(), "xxz"))
 
 
 def test_poles_that_do_not_cancel_are_refused_even_without_the_certificate():
-    formulas = xxz_formulas(edited("return 2 / bracket(x)", "return 2 / bracket(x) ** 3").encode())
+    formulas = our_formulas(edited("return 2 / bracket(x)", "return 2 / bracket(x) ** 3").encode(), "xxz")
     with pytest.raises(ValueError, match="poles at equal λ do not cancel"):
         generate([2], formulas, certify=False)
 
 
+@pytest.mark.slow
 def test_an_edit_is_noticed_and_then_shows(tmp_path):
     package = copy_package(tmp_path)
     script = "import heisenrho as hr; print(hr.expect('z1 z2', [0, 0.5j], state=hr.Ground(delta=0.3)).real)"

@@ -7,7 +7,7 @@ import numpy as np
 from support import module, scaled_error
 
 import heisenrho as hr
-from heisenrho.runtime.evaluation import batch
+from heisenrho.runtime.evaluation import leftovers
 from heisenrho.runtime.numbers.balls import Exact
 from heisenrho.runtime.tiers.enclosure import enclose
 
@@ -25,13 +25,13 @@ def by_balls(lam, **delta):
 @contextmanager
 def left_to_balls():
     """A list of the points that no compiled tier takes meanwhile."""
-    points, on_balls = [], batch.components_on_balls
+    points, on_balls = [], leftovers.components_on_balls
 
     def noted(circuit, omega, lam):
         points.append(lam)
         return on_balls(circuit, omega, lam)
 
-    with mock.patch.object(batch, "components_on_balls", noted):
+    with mock.patch.object(leftovers, "components_on_balls", noted):
         yield points
 
 

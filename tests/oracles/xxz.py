@@ -35,20 +35,24 @@ def ring_ground_state(length, delta):
     return _embedded(eigsh(block, 1, which="SA", v0=start, tol=0)[1][:, 0], length)
 
 
-def six_vertex_states(theta, delta):
-    """The two leading eigenvectors of the six-vertex model's transfer matrix, at the mean of the rapidities."""
-    eta, length = np.arccosh(complex(delta)), len(theta)
-    kept = _unmagnetised(length)
+def _transfer_matrix(weights):
+    """In the sector S_z = 0, from the weights (a, b, c) of each site."""
+    length, kept = len(weights), _unmagnetised(len(weights))
     start, total = np.eye(2**length)[:, kept].reshape(*[2] * length, -1), 0
     for spin in np.eye(2):
         state = np.multiply.outer(spin, start)
         for site in range(length, 0, -1):
-            x = -0.5 - 1j * (theta.mean() - theta[site - 1])
-            a, b, c = np.sinh(eta * np.array([x + 1, x, 1]))
+            a, b, c = weights[site - 1]
             vertex = np.array([[a, 0, 0, 0], [0, b, c, 0], [0, c, b, 0], [0, 0, 0, a]]).reshape(2, 2, 2, 2)
             state = np.moveaxis(np.tensordot(vertex, state, ([2, 3], [0, site])), 1, site)
         total = total + np.tensordot(spin, state, 1)
-    values, vectors = np.linalg.eig(total.reshape(2**length, -1)[kept])
+    return total.reshape(2**length, -1)[kept]
+
+
+def six_vertex_states(theta, delta):
+    """The two leading eigenvectors of the six-vertex model's transfer matrix, at the mean of the rapidities."""
+    eta, length, places = np.arccosh(complex(delta)), len(theta), -0.5 - 1j * (theta.mean() - theta)
+    values, vectors = np.linalg.eig(_transfer_matrix([np.sinh(eta * np.array([x + 1, x, 1])) for x in places]))
     return [_embedded(vectors[:, k], length) for k in np.argsort(-np.abs(values))[:2]]
 
 
@@ -115,3 +119,14 @@ def adversarial_cases(count, seed, sizes):
             jump = rng.choice([0, 0, 0, 0, step(-1, 0.3), step(-1, 0.3), step(0, 1.3), period * rng.integers(-2, 3)])
             heights.append(rng.choice(heights) + gap + jump)
         yield float(delta), 1j * (rng.permutation(heights) + rng.choice([0, 0, step(-1, 4)]))
+
+
+def leading_state_in_mpmath(theta, delta):
+    """The first of `six_vertex_states`, for rapidities so far apart that float64 cannot tell the eigenvalues apart."""
+    with mpmath.workdps(150):
+        eta, length, kept = mpmath.acosh(mpmath.mpc(delta)), len(theta), _unmagnetised(len(theta))
+        places = [-0.5 - 1j * (mpmath.fsum(theta) / length - each) for each in theta]
+        transfer = _transfer_matrix([[mpmath.sinh(eta * z) for z in (x + 1, x, 1)] for x in places])
+        values, vectors = mpmath.eig(mpmath.matrix(transfer.tolist()))
+        leading = vectors[:, max(range(len(kept)), key=lambda k: abs(values[k]))]
+        return _embedded(np.array(list(leading / mpmath.norm(leading)), complex), length)

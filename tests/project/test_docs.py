@@ -61,6 +61,7 @@ def test_the_site_builds_with_a_search_and_the_docstrings(tmp_path):
     assert [page.name for page in tmp_path.glob("*.html") if "```" in page.read_text("utf-8")] == []
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_to_its_figure(tmp_path):
     python("-m", "jupyter", "execute", "--output", tmp_path / "done", shutil.copy(NOTEBOOK, tmp_path), cwd=tmp_path)
     cells = json.loads((tmp_path / "done.ipynb").read_text("utf-8"))["cells"]

@@ -26,6 +26,8 @@ def test_imports_run_one_way(tmp_path):
         ("runtime/jit/records.py", "def f():\n    from ..tiers import circle", "jit is not allowed to import"),
         ("generator/derive/gates.py", "from .. import formulas", "Illegal imports of protected"),
         ("generated/rho2.py", "from heisenrho.runtime.tiers import circle", "generated is not allowed to import"),
+        ("states/ring.py", "from ..runtime.families import su2", "Illegal imports of protected"),
+        ("generator/pipeline.py", "from .families.su2 import kernels", "Illegal imports of protected"),
         ("_loose.py", "", "heisenrho._loose"),
     ],
 )

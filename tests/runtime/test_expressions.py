@@ -41,7 +41,7 @@ def check_against_custom(name, n, count, folder):
         assert errors.max() <= tol, lam[errors.argmax()].tolist()
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "digamma")) for name in CASES])
 def test_four_sites_against_custom(name, tmp_path):
     check_against_custom(name, 4, 40, tmp_path)
 

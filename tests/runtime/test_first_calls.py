@@ -45,6 +45,7 @@ print(*compiled())
     assert cold(script, tmp_path) == []
 
 
+@pytest.mark.slow
 def test_a_loop_ends_up_compiled_and_stragglers_wait_until_their_tier_pays(tmp_path):
     script = """
 from heisenrho.runtime.evaluation import on_balls

@@ -38,6 +38,7 @@ def test_a_short_wait_a_file_and_a_silenced_logger_get_nothing():
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning")
+@pytest.mark.slow
 def test_in_a_real_kernel(tmp_path, monkeypatch):
     for name in ("HEISENRHO_CACHE_DIR", "IPYTHONDIR", "JUPYTER_RUNTIME_DIR", "JUPYTER_DATA_DIR"):
         monkeypatch.setenv(name, str(tmp_path))

@@ -8,7 +8,7 @@ from numpy.polynomial import chebyshev
 from support import mp_omega
 
 from heisenrho.runtime.states.thermal import equations as thermal_equations
-from heisenrho.runtime.states.thermal.equations import HALF_WIDTH, REACH, thermal_correction
+from heisenrho.runtime.states.thermal.equations import HALF_WIDTH, LARGEST_LAM, thermal_correction
 
 
 def psi(correction, mu1, mu2, derivative=0):
@@ -68,7 +68,7 @@ def test_energy_rises_as_a_third_of_the_temperature_squared():
 def test_a_finer_grid_changes_neither_values_nor_derivatives(temperature):
     coarse, fine = thermal_correction(temperature), thermal_correction(temperature, refinement=2)
     assert set(coarse.signs) <= {-1.0, 1.0}
-    for point in itertools.combinations_with_replacement([-REACH, 0, 0.7, REACH], 2):
+    for point in itertools.combinations_with_replacement([-LARGEST_LAM, 0, 0.7, LARGEST_LAM], 2):
         assert abs(psi(coarse, *point) - psi(fine, *point)) < 1e-13
         # The Taylor coefficient of order four in each variable.
         assert abs(psi(coarse, *point, 4) - psi(fine, *point, 4)) / 24**2 < 1e-10

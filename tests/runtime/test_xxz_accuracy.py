@@ -7,11 +7,11 @@ from oracles.xxz import adversarial_cases
 from support import DATA, assert_close, module, scaled_error, xxz_reference_points
 
 import heisenrho as hr
-from heisenrho.runtime.evaluation import batch
+from heisenrho.runtime.evaluation import leftovers
 from heisenrho.runtime.evaluation.interpolation.patches import Patches
+from heisenrho.runtime.families import trigonometric_approaches
 from heisenrho.runtime.states.anisotropic import balls
 from heisenrho.runtime.support.files import import_file
-from heisenrho.runtime.tiers import anisotropic_approach
 
 
 def xxz(lam, delta, **keywords):
@@ -20,7 +20,7 @@ def xxz(lam, delta, **keywords):
 
 @pytest.fixture
 def no_balls(monkeypatch):
-    monkeypatch.setattr(batch, "components_on_balls", lambda circuit, omega, lam: pytest.fail(f"{lam} needs balls"))
+    monkeypatch.setattr(leftovers, "components_on_balls", lambda circuit, omega, lam: pytest.fail(f"{lam} needs balls"))
 
 
 @pytest.mark.parametrize("n", [4, 6])
@@ -105,7 +105,7 @@ def test_the_series_for_far_sites_agrees_with_the_integral(delta, monkeypatch):
 def test_balls_notice_when_their_first_guess_is_too_coarse(monkeypatch):
     lam = np.zeros((1, 4))
     expected = by_balls(lam, delta=50)
-    monkeypatch.setattr(anisotropic_approach._Runs, "_omega_bits", lambda self, delta: self._bits - 90)
+    monkeypatch.setattr(trigonometric_approaches, "_bits_lost_to_delta", lambda delta, sites: -90)
     assert scaled_error(by_balls(lam, delta=50), expected).max() <= 1e-16
 
 
@@ -119,9 +119,10 @@ def test_the_ends_of_the_range():
         xxz([0, 1e9j], -1 + 1e-14)
 
 
-def test_a_stored_module_still_runs():
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_stored_module_still_runs(version):
     deltas, lam, rho = xxz_reference_points(4)
-    stored = import_file(DATA / "format2" / "xxz3.py")
+    stored = import_file(DATA / f"format{version}" / "xxz3.py")
     for k in (1, 20, 40):
         traced = np.einsum("aibi->ab", rho[k].reshape(8, 2, 8, 2))
         assert scaled_error(stored.density_matrix(lam[k, :3], delta=deltas[k]), traced) <= 1e-12

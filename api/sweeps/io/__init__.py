@@ -1,1 +1,1 @@
-"""What a sweep reads and writes: tables of points, grids given as text, its store, exports and plots."""
+"""What a sweep reads and writes: grids given as text, its store, and its plots."""

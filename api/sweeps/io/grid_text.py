@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from heisenrho.io.table_cells import check_spaced_cells
 from heisenrho.operators.arithmetic import FUNCTIONS, Arithmetic
 from heisenrho.operators.parser import IMAGINARY_UNITS, Token
 from heisenrho.runtime.support.status import InputWarning, warn
 from heisenrho.sweeps.domain import check_size
-from heisenrho.sweeps.io.table_cells import check_spaced_cells
 
 _OPENING, _CLOSING = "([{", ")]}"
 _COMPLEX = re.compile(r"\s*[-+]?[\d.eE]+\s+[-+][\d.eE]+[ijIJ]\s*")

@@ -20,7 +20,7 @@ from heisenrho.generator.derive.omega import series_of
 from heisenrho.generator.model import Model
 from heisenrho.runtime.symmetry.basis import spin_count
 
-MOST_SITES = 5
+MOST_SOLVED_SITES = 5
 
 # (l, order): the term with the pairs (1, 2), ..., (2l − 1, 2l), when the sites stand along the chain in this order.
 PlacedTerm = tuple[int, tuple[int, ...]]
@@ -102,14 +102,14 @@ class _Solver:
                 {term: combine((c, old[index].get(term, {})) for index, c in weights.items()) for term in terms}
             )
 
-    def reach(self, term: PlacedTerm) -> None:
+    def solve_for(self, term: PlacedTerm) -> None:
         """Derive a term by intertwining, one exchange at a time, and require that its Q is a polynomial."""
         if term in self.reached:
             return
         pairs, order = term
         at = next(at for at in range(self.sites) if order[at] > order[at + 1])
         before = pairs, (*order[:at], order[at + 1], order[at], *order[at + 2 :])
-        self.reach(before)
+        self.solve_for(before)
         x = self.lam[order[at] - 1] - self.lam[order[at + 1] - 1]
         entries, common = operator_maps.intertwiner(self.model, self.sites, at)
         exchange = {
@@ -127,7 +127,7 @@ class _Solver:
 
     def impose_intertwining(self, pairs: int, order: tuple[int, ...]) -> None:
         """An order that keeps the pairs gives the same term again, with its λ permuted."""
-        self.reach((pairs, order))
+        self.solve_for((pairs, order))
         permuted = [self.lam[site - 1] for site in order]
         self.impose(
             lambda c: combine([(1, c.get((pairs, order), {})), (-1, _at(c.get((pairs, self.plain), {}), permuted))])
@@ -147,7 +147,7 @@ class _Solver:
             lengthened = operator_maps.apply(operator_maps.first_recurrence(self.sites), operator)
             right_side = combine([(common / denominator(shorter, lam[1:]), lengthened)])
         for matching in weights:
-            self.reach(_term(matching, self.sites))
+            self.solve_for(_term(matching, self.sites))
         self.impose(
             lambda c: combine([(-self.scale(c), right_side), *((w, _numerator(c, m, lam)) for m, w in weights.items())])
         )
@@ -162,7 +162,7 @@ def _solution(model: Model, sites: int) -> dict[Matching, Components]:
     for omegas in recurrence.distinct_products(sites):
         solver.impose_first_recurrence(omegas)
     for matching in matchings(sites):
-        solver.reach(_term(matching, sites))
+        solver.solve_for(_term(matching, sites))
 
     if all(solver.scale(candidate) == 0 for candidate in solver.candidates):
         raise FormulaError(f"for n = {sites} no density matrix satisfies the relations")
@@ -185,8 +185,8 @@ def numerators(model: Model, matching: Matching, lam: Sequence[Polynomial]) -> C
 
     `lam` holds n flint polynomials. Each model and n is solved once in a process.
     """
-    if not 1 <= len(lam) <= MOST_SITES:
-        raise ValueError(f"the functional relations give this for 1 to {MOST_SITES} sites, not {len(lam)}")
+    if not 1 <= len(lam) <= MOST_SOLVED_SITES:
+        raise ValueError(f"the functional relations give this for 1 to {MOST_SOLVED_SITES} sites, not {len(lam)}")
     matching = _checked_matching(matching, len(lam))
     differences = [value - lam[-1] for value in lam]
     operator = {

@@ -38,7 +38,7 @@ def _weighted_sums(values: np.ndarray, weights: Sequence[int], prime: int) -> np
 
 class Passes:
     def __init__(self, circuit: Circuit) -> None:
-        self.circuit, self.even = circuit, np.flatnonzero(circuit.basis.spin_counts % 2 == 0)
+        self.circuit, self.even = circuit, np.flatnonzero(circuit.basis.quarter_turns % 2 == 0)
         self._gaps = [i - j for i, j in combinations(range(circuit.sites), 2)]
         self._routines = {lanes: circuit.compiled(lanes) for lanes in (Residues(WIDTH), Annuli(WIDTH))}
 

@@ -8,7 +8,7 @@ from heisenrho.runtime.evaluation.interpolation.patches import Patches
 from heisenrho.runtime.evaluation.interpolation.sampling import Sampler
 from heisenrho.runtime.evaluation.interpolation.spot_checks import spot_checked
 from heisenrho.runtime.jit.records import Record
-from heisenrho.runtime.states.forms import GROUND
+from heisenrho.runtime.states.forms import KNOWN_POLES
 from heisenrho.runtime.support.arguments import SMALLEST_TOL, Points
 
 # With fewer sites, or fewer components in the whole batch, evaluating every point is as fast.
@@ -21,12 +21,12 @@ def fit_patches(context: Record, points: Points, tol: float) -> Patches | None:
     """Patches for a batch, if it lies on a line or a plane and has enough points for them to pay."""
     if points.sites < FEWEST_SITES or points.count * context.fields["size"] < FEWEST_COMPONENTS:
         return None
-    if context.fields["reach"]:  # patches are sized by the distance to poles that are known
+    if context.fields["hides_poles"]:  # patches are sized by the distance to poles that are known
         return None
     # A regular choice could fall on one column of a grid. The first and last point are often the ends.
     chosen = np.random.default_rng(0).integers(points.count, size=CHOSEN)
     chosen[:2] = 0, points.count - 1
-    is_ground = context.fields["domain"] == GROUND
+    is_ground = context.fields["domain"] == KNOWN_POLES
     if find_flat(points.take(chosen[:QUICK_LOOK]), is_ground) is None:
         return None
     lam = points.take(chosen)

@@ -19,7 +19,7 @@ from heisenrho.runtime.numbers.balls import GUARD_BITS, Exact, working_precision
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
 from heisenrho.runtime.states.anisotropic.delta import eta_size
 from heisenrho.runtime.states.anisotropic.integrals import omegas_from_sums, rule_for
-from heisenrho.runtime.states.forms import OmegasOfPoint
+from heisenrho.runtime.states.forms import OfPoint
 
 # |η| times the least gap between neighbouring λ across which the series serves.
 FAR_ANGLE = 3
@@ -81,7 +81,7 @@ def _groups(delta: Fraction, heights: list[fmpq]) -> list[int]:
     return [sum(start <= height for start in starts) for height in heights]
 
 
-def ground_on_balls(delta: Fraction, bits: int) -> OmegasOfPoint:
+def ground_on_balls(delta: Fraction, bits: int) -> OfPoint:
     def of_point(lam: Sequence[Exact]) -> Callable[[int, int], tuple[acb, acb]]:
         brackets, groups = Brackets(delta), _groups(delta, [value.imag for value in lam])
 

@@ -6,7 +6,7 @@ from flint import acb, arb, fmpq
 
 
 class Brackets:
-    """For one Δ other than 1, at flint's working precision. σ is Δ² − 1, and g is 2(Δ + 1)."""
+    """For one Δ, at flint's working precision. σ is Δ² − 1, and g is 2(Δ + 1)."""
 
     def __init__(self, delta: Fraction) -> None:
         exact = fmpq(delta.numerator, delta.denominator)
@@ -17,6 +17,8 @@ class Brackets:
 
     def __call__(self, x: acb) -> tuple[acb, acb]:
         """[x] and cosh ηx."""
+        if self.sigma.is_zero():
+            return x, acb(1)
         sinh, cosh = (self.eta * x).sinh_cosh()
         return sinh / self.sinh_eta, cosh
 

@@ -9,6 +9,11 @@ LARGEST_DELTA = 100
 MOST_DELTA_BITS = 2**12
 # The float next to −1, and what stands for any smaller η in floats.
 LEAST_DELTA, TINY_ETA = -1 + 2.0**-53, 1e-100
+# Within these distances of Δ = 1 and of the other resonances, tier 3 shifts η² along with the λ.
+NEAR_ONE, NEAR_RESONANCE = 0.01, 1e-3
+# At Δ = 1, ρ is smooth but not analytic, by terms like exp(−π²/η). Its first 24 Taylor coefficients in η² are no larger
+# than those of a function with this radius of convergence.
+REACH_AT_ONE = 0.25
 
 
 def exact_delta(value: Any) -> Fraction:
@@ -52,3 +57,13 @@ def resonance_distance(delta: Fraction, sites: int) -> Fraction:
     while len(brackets) < sites:
         brackets.append(2 * delta * brackets[-1] - brackets[-2])
     return min(map(abs, brackets[1:]))
+
+
+def reach_in_eta_squared(delta: Fraction, sites: int) -> float:
+    """Zero if Δ need not be shifted. ρ is analytic between the ends of the gapless range, η² = −π² and 0."""
+    if abs(delta - 1) < NEAR_ONE:
+        return REACH_AT_ONE
+    if resonance_distance(delta, sites) < NEAR_RESONANCE:
+        size = eta_size(delta) ** 2
+        return min(size, math.pi**2 - size) / 2
+    return 0.0

@@ -11,7 +11,7 @@ from heisenrho.runtime.numbers.balls import working_precision
 from heisenrho.runtime.numbers.germs import MayHaveCut, MayHavePole, germ_of
 from heisenrho.runtime.states.expression.lookup import even_lanes
 from heisenrho.runtime.states.expression.rational import COEFFICIENT_BITS, rational_lanes
-from heisenrho.runtime.states.forms import Moving, PairOmega
+from heisenrho.runtime.states.forms import Moving, StateOmega, of_balls
 
 # Where ω shows whether it is real. Each polynomial checks that again for itself.
 GENERIC_DIFFERENCE = 0.0371
@@ -22,15 +22,15 @@ def expression_omega(
     ball_omega: Callable[..., acb],
     ball_fraction: Callable[..., Any] | None,
     values: Sequence[Fraction],
-) -> PairOmega:
+) -> StateOmega:
     """The two functions are the module's code, and take the parameters last. Only a rational ω(a, b) has the second."""
     exact = [fmpq(value.numerator, value.denominator) for value in values]
 
     def on_balls(*arguments: acb) -> acb:
         return ball_omega(*arguments, *map(acb, exact))
 
-    def of_point(lam: Sequence[acb]) -> Callable[[int, int], acb]:
-        return lambda i, j: on_balls(lam[i] - lam[j]) if tables.arguments == 1 else on_balls(lam[i], lam[j])
+    def of_pair(a: acb, b: acb) -> acb:
+        return on_balls(a - b) if tables.arguments == 1 else on_balls(a, b)
 
     def is_calm(a: Moving, b: Moving, radius: fmpq, bits: int) -> bool:
         """Whether ω is proved to change by no more than its size, apart from any pole at the point itself."""
@@ -42,7 +42,7 @@ def expression_omega(
         values, floor = (germ.on_disc[0], 0) if germ.order < 0 else (germ.bound(), 1)
         return bool(values.rad() < floor + values.abs_lower())
 
-    omega = PairOmega(lambda bits: of_point, is_bounded_on_axis=False, is_calm=is_calm)
+    omega = StateOmega(of_balls(of_pair), is_bounded_on_axis=False, is_calm=is_calm)
     if tables.arguments == 1:
         with working_precision(COEFFICIENT_BITS):
             is_complex = not on_balls(acb(GENERIC_DIFFERENCE)).imag.contains(0)

@@ -4,23 +4,28 @@ from collections.abc import Callable, Sequence
 
 from flint import acb, acb_mat, arb_mat
 
-from heisenrho.runtime.states.forms import GroundOmega, PairOmega
+from heisenrho.runtime.numbers.balls import Exact
+from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.states.thermal.contour import HALF_WIDTH
 from heisenrho.runtime.states.thermal.equations import Correction
 from heisenrho.runtime.states.thermal.lanes import thermal_lanes
 
 
-def thermal_omega(ground: GroundOmega, correction: Correction) -> PairOmega:
+def thermal_omega(ground: StateOmega, correction: Correction) -> StateOmega:
+    """`ground` is the series that the temperature corrects."""
+    assert ground.series and ground.lanes
+    series = ground.series
     signs, orders = correction.signs.tolist(), range(correction.coefficients.shape[1])
 
-    def of_point(lam: Sequence[acb]) -> Callable[[int, int], acb]:
+    def of_point(exact: Sequence[Exact]) -> Callable[[int, int], acb]:
+        lam = [value.ball() for value in exact]
         chebyshev = acb_mat([[(value / acb(0, HALF_WIDTH)).chebyshev_t(k) for value in lam] for k in orders])
         functions = (acb_mat(arb_mat(correction.coefficients.tolist())) * chebyshev).tolist()
 
         def omega(i: int, j: int) -> acb:
             x = lam[i] - lam[j]
-            return ground.on_ball(x) - (1 - x * x) * sum(sign * f[i] * f[j] for sign, f in zip(signs, functions))
+            return series(x) - (1 - x * x) * sum(sign * f[i] * f[j] for sign, f in zip(signs, functions))
 
         return omega
 
-    return PairOmega(lambda bits: of_point, thermal_lanes(ground, HALF_WIDTH, *correction))
+    return StateOmega(lambda delta, bits: of_point, thermal_lanes(ground.lanes, HALF_WIDTH, *correction))

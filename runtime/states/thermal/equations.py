@@ -18,11 +18,11 @@ import numpy as np
 
 from heisenrho.runtime.states.thermal.contour import HALF_WIDTH, Contour, contour, join, sech_pi, split
 
-__all__ = ["HALF_WIDTH", "REACH", "Correction", "thermal_correction"]
+__all__ = ["HALF_WIDTH", "LARGEST_LAM", "Correction", "thermal_correction"]
 
-# The series serve |Re μ| ≤ REACH, |Im μ| ≤ 0.2. They converge in an ellipse with foci ±HALF_WIDTH,
+# The series serve |Re μ| ≤ LARGEST_LAM, |Im μ| ≤ 0.2. They converge in an ellipse with foci ±HALF_WIDTH,
 # which near those points is too thin for derivatives or for steps off the axis.
-REACH = 2.0
+LARGEST_LAM = 2.0
 
 MAX_ITERATIONS = 300
 # Coefficient k is weighted by exp(DECAY k) when the rank is cut, so that the cut bounds derivatives too.

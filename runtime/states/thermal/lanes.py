@@ -12,7 +12,7 @@ from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
 from heisenrho.runtime.numbers.lanes import Number, add_product, settle, times_i
 from heisenrho.runtime.states import ground
-from heisenrho.runtime.states.forms import ON_AXIS, GroundOmega, LaneKernels, LaneOmega
+from heisenrho.runtime.states.forms import ON_AXIS, LaneKernels, LaneOmega
 
 # The functions in the integral equations have their poles at least this far from the imaginary axis.
 STRIP = 0.5
@@ -75,15 +75,15 @@ KERNELS = (
 )
 
 
-def thermal_lanes(omega: GroundOmega, half_width: float, signs: np.ndarray, coefficients: np.ndarray) -> LaneOmega:
+def thermal_lanes(ground: LaneOmega, half_width: float, signs: np.ndarray, coefficients: np.ndarray) -> LaneOmega:
     rank, orders = coefficients.shape
     # What the rounding of T_k, which grows with k, can do to the sum over r.
     sizes = (1 + np.arange(orders)) * (np.abs(coefficients).sum(axis=1) @ np.abs(coefficients))
     tables = Record(
         _TABLES,
-        keep=omega,
+        keep=ground,
         half_width=half_width,
-        ground=omega.lanes.tables.address,
+        ground=ground.tables.address,
         rank=rank,
         orders=orders,
         signs=signs.astype(float),

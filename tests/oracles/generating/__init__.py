@@ -14,6 +14,6 @@ Eight sites have 5,988 unknowns for each power of κ, and need two primes.
 """
 
 from heisenrho.generator.derive.omega import series_of
-from heisenrho.generator.reading.files import imported_formulas
+from heisenrho.generator.formula_files import imported_formulas
 
 OMEGA = series_of(imported_formulas().model)

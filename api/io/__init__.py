@@ -1,0 +1,1 @@
+"""Tables as people keep them: of points, which are read, and of results, which are written."""

@@ -1,0 +1,5 @@
+"""The families of models. Nothing outside this package names one; `generator.family` says what a family is."""
+
+from heisenrho.generator.families import su2, trigonometric
+
+FAMILIES = {family.name: family for family in (su2.FAMILY, trigonometric.FAMILY)}

@@ -2,7 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 # Most of a first run is compiling, which takes one core at a time.
-PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+# Hundreds of tests start a new Python, so the source gets its bytecode first, even where Python writes none itself.
+PYTEST = $(BIN)/python -m compileall -q api generated generator runtime && $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 .PHONY: run test test-slow lint docs generate bench
 
@@ -20,7 +21,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --target build/typed .
+	$(BIN)/python -m pip install --quiet --no-compile --no-deps --no-build-isolation --target build/typed .
 	MYPYPATH=build/typed $(BIN)/mypy -p heisenrho
 
 docs: $(VENV)/installed-dev

@@ -55,9 +55,8 @@ def generator_digest() -> str:
         *sorted(_package_folder("generator").rglob("*.py")),
         *sorted(_package_folder("templates").glob("*.jinja")),
     ]
-    return digest(
-        " ".join([digest(_formulas(family_for().formulas_file)), *map(file_digest, sources), source_digest()]).encode()
-    )
+    formulas = digest(_formulas(family_for().formulas_file))
+    return digest(" ".join([formulas, *map(file_digest, sources), source_digest()]).encode())
 
 
 def remembered_files(name: str, work: str, make: Callable[[], Files]) -> Files:

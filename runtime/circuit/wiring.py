@@ -55,9 +55,8 @@ class PackedTable(NamedTuple):
 
     weights: Weights
     rows: Sequence[int] = ()  # the number of groups; for each, terms a row, rows, then the rows themselves
-    entries: Sequence[
-        int
-    ] = ()  # of a gate: the number of polynomials, that of entries, and then the polynomial of each
+    # Of a gate: the number of polynomials, that of entries, and then the polynomial of each.
+    entries: Sequence[int] = ()
     shared: Sequence[int] = ()  # this and the next are as stored, after their length
     fresh: Sequence[int] = ()
 

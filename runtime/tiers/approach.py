@@ -85,8 +85,6 @@ def enclose_by_approach(circuit: Circuit, state: StateOmega, lam: Sequence[Exact
                 return [value + disc(arb(2) ** -bits) for value in total]
         if not approach.out_of_reach and size_before is not None and size > size_before + 2:
             return None  # ρ grows as the steps shrink
-        accuracy, size_before = (
-            accuracy + (min(excess, accuracy) if approach.out_of_reach else excess) + GUARD_BITS,
-            size,
-        )
+        accuracy += (min(excess, accuracy) if approach.out_of_reach else excess) + GUARD_BITS
+        size_before = size
     raise ValueError("ρ does not settle as the λ approach this point; the state's ω may not be analytic there")

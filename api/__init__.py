@@ -14,7 +14,8 @@ Examples:
 Where to look:
 
 - ρ and operators: `density_matrix`, `element`, `expect`, `generating_function`, `omega`, `ops`.
-- Entanglement: `entropy`, `spectrum`, `mutual_information`, `negativity`, `concurrence`.
+- Entanglement: `entropy`, `spectrum`, `mutual_information`, `negativity`, `concurrence`, `discord`.
+- The free energy and its derivatives: `thermodynamics`.
 - States, for `state=`: `Ground`, `Ring`, `Thermal`, `Custom`.
 - Many points: `sweep`, `export`, `as_table`.
 - Formulas and more digits: `exact`, `precise`.
@@ -32,10 +33,18 @@ if TYPE_CHECKING:
     from heisenrho._modules.loaded import load
     from heisenrho._modules.specs import compile
     from heisenrho.io.export import as_table, export
-    from heisenrho.observables.entanglement import concurrence, entropy, mutual_information, negativity, spectrum
+    from heisenrho.observables.entanglement import (
+        concurrence,
+        discord,
+        entropy,
+        mutual_information,
+        negativity,
+        spectrum,
+    )
     from heisenrho.observables.expectations import expect, generating_function
     from heisenrho.observables.matrices import density_matrix, element
     from heisenrho.observables.omega import omega
+    from heisenrho.observables.thermodynamics import thermodynamics
     from heisenrho.runtime.support.status import PoleWarning, StaleWarning
     from heisenrho.states.custom import Custom
     from heisenrho.states.ground import Ground
@@ -44,10 +53,18 @@ if TYPE_CHECKING:
     from heisenrho.sweeps.driver import sweep
 
 _HOMES = {
-    "heisenrho.observables.entanglement": ("concurrence", "entropy", "mutual_information", "negativity", "spectrum"),
+    "heisenrho.observables.entanglement": (
+        "concurrence",
+        "discord",
+        "entropy",
+        "mutual_information",
+        "negativity",
+        "spectrum",
+    ),
     "heisenrho.observables.expectations": ("expect", "generating_function"),
     "heisenrho.observables.matrices": ("density_matrix", "element"),
     "heisenrho.observables.omega": ("omega",),
+    "heisenrho.observables.thermodynamics": ("thermodynamics",),
     "heisenrho._modules.generating": ("generate",),
     "heisenrho._modules.loaded": ("load",),
     "heisenrho._modules.specs": ("compile",),
@@ -73,6 +90,7 @@ __all__ = [
     "compile",
     "concurrence",
     "density_matrix",
+    "discord",
     "element",
     "entropy",
     "exact",
@@ -88,6 +106,7 @@ __all__ = [
     "precise",
     "spectrum",
     "sweep",
+    "thermodynamics",
 ]
 
 

@@ -81,8 +81,9 @@ def stored_formulas(snapshot: Snapshot, path: Path) -> Formulas:
 def our_formulas(data: bytes, name: str = _REDEFINED.name) -> Formulas:
     """From this content of a family's own file."""
     family, source = FAMILIES[name], Source(data.decode(), OUR_FORMULAS.with_name(family_named(name).formulas_file))
+    imported = (OUR_FORMULAS.with_name(file).read_bytes() for file in family_named(name).builds_on)
     with source.blamed():
-        return Formulas(family.read(family, _run(source), source), source, formulas_digest(data))
+        return Formulas(family.read(family, _run(source), source), source, formulas_digest(data, *imported))
 
 
 def imported_formulas() -> Formulas:

@@ -5,9 +5,21 @@ from pathlib import Path
 from heisenrho._modules.lookup import evaluator, omega_function
 from heisenrho.runtime.evaluation.ahead import compile_together, shared_routines
 from heisenrho.runtime.families import FAMILIES
+from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.linkage.links import READ_CHUNK
 from heisenrho.runtime.support import cache
-from heisenrho.runtime.tiers.context import NARROW
+from heisenrho.runtime.tiers.assembly import Contexts
+from heisenrho.runtime.tiers.context import NARROW, WITH_ERRORS
+from heisenrho.runtime.tiers.direct import wide_arithmetic
+
+
+def _reached(contexts: Contexts) -> list[Routine]:
+    """The arithmetics of a circuit in which some state runs it."""
+    circuit = contexts.circuit
+    kernels = circuit.family.state_kernels()
+    numbers = {wide_arithmetic(each.kind, limbs) for each in kernels for limbs in (1, *each.limbs)}
+    numbers |= {NARROW} if circuit.has_exchanges else set()
+    return [contexts.circuits[number] for number in sorted(numbers)] + contexts.circuits[WITH_ERRORS:]
 
 
 def warm(most_sites: int) -> Path:
@@ -18,10 +30,7 @@ def warm(most_sites: int) -> Path:
     sizes = ((family, range(min(most_sites, family.most_sites), 0, -1)) for family in FAMILIES.values())
     modules = [evaluator(sites, family).contexts for family, each in sizes for sites in each]
     circuits = [
-        routine
-        for each in (*modules, omega_function(evaluator(2)).evaluator.contexts)
-        for arithmetic, routine in enumerate(each.circuits)
-        if arithmetic != NARROW or each.circuit.has_exchanges
+        routine for each in (*modules, omega_function(evaluator(2)).evaluator.contexts) for routine in _reached(each)
     ]
     routines = [*circuits, *shared_routines(), READ_CHUNK]
     compile_together(routines, modules)

@@ -8,7 +8,7 @@ from heisenrho._requests.entropy_arguments import EULER, check_base, check_order
 from heisenrho._requests.limits import MOST_HOMOGENEOUS_SITES, check_available
 from heisenrho._requests.sites import site_list, two_parts
 from heisenrho.operators.algebra import as_number
-from heisenrho.operators.parser import MEASURES, Parser
+from heisenrho.operators.parser import MEASURES, THERMODYNAMICS, Parser
 from heisenrho.runtime.support.arguments import whole_number
 
 _KEYWORDS = {
@@ -16,6 +16,7 @@ _KEYWORDS = {
     "mutual_information": ("order", "base"),
     "negativity": (),
     "concurrence": (),
+    "discord": (),
 }
 
 
@@ -78,6 +79,11 @@ def _argument(parser: Parser, name: str) -> tuple[str | None, Any]:
         value = real
     (check_base if token.text == "base" else check_order)(value)
     return token.text, value
+
+
+def thermodynamic_name(item: Any) -> str | None:
+    """The field of `hr.thermodynamics` that an observable is, if it is one."""
+    return item.strip() if isinstance(item, str) and item.strip() in THERMODYNAMICS else None
 
 
 def parse_measure(text: str) -> NamedMeasure | None:

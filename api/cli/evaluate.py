@@ -1,4 +1,4 @@
-"""Print expectation values and entanglement measures at one point."""
+"""Print expectation values, entanglement measures and thermodynamics at one point."""
 
 import argparse
 import json
@@ -11,7 +11,9 @@ from heisenrho.cli.states import add_state_arguments, chosen_state
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("observables", nargs="+", metavar="OBSERVABLE", help='such as "z1 z3" or "entropy(1, 2)"')
+    parser.add_argument(
+        "observables", nargs="+", metavar="OBSERVABLE", help='such as "z1 z3", "entropy(1, 2)" or energy'
+    )
     parser.add_argument("--lam", help="such as 0,0.3j,i*pi/4; imaginary is physical (default: homogeneous)")
     parser.add_argument("--n", "-n", type=int, help="the number of sites (default: from --lam or the observables)")
     parser.add_argument("--digits", type=int, help="significant digits, in ball arithmetic (default: float64)")
@@ -55,17 +57,21 @@ def _is_real_and_uneven(text: str) -> bool:
 
 
 def _values(options: argparse.Namespace) -> dict[str, Any]:
-    from heisenrho._requests.measures import parse_measure
+    import heisenrho
+    from heisenrho._requests.measures import parse_measure, thermodynamic_name
     from heisenrho.operators.parser import parse
 
     lam = _lam(options.lam, options.digits)
-    parsed = {text.strip(): parse_measure(text) or parse(text) for text in options.observables}
-    last_site = max(item.last_site for item in parsed.values())
+    texts = [text.strip() for text in options.observables]
+    parsed = {text: parse_measure(text) or parse(text) for text in texts if not thermodynamic_name(text)}
+    last_site = max((item.last_site for item in parsed.values()), default=1)
     if not (lam or last_site) and options.n is None:
         raise ValueError("pass --lam, or --n for the homogeneous chain")
     state, values = chosen_state(options, exact=options.digits is not None), {}
-    if options.digits is not None and options.temperature is not None:
-        raise ValueError("--digits does not go with --temperature, whose integral equations are solved in float64")
+    if of_chain := [text for text in texts if text not in parsed]:
+        if options.digits is not None:
+            raise ValueError(f"--digits does not go with {of_chain[0]}, which is computed in float64")
+        values = heisenrho.thermodynamics(state)._asdict()
     for text, item in parsed.items():
         # One that names no site, such as `entropy`, reaches as far as the others do.
         n = options.n if options.n is not None or lam else item.last_site or last_site
@@ -75,7 +81,7 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
     elif lam and _is_real_and_uneven(options.lam):
         warn_of_real_lam()
     warn_of_single_sites(parsed)
-    return values
+    return {text: values[text] for text in texts}
 
 
 def _part(value: Any, digits: int | None) -> float | str:
@@ -94,6 +100,8 @@ def run(options: argparse.Namespace) -> int:
             results[name] = {"real": real, "imag": imaginary}
         else:
             results[name] = f"{real}{'+' if value.imag > 0 else ''}{imaginary}j"
+    if options.json:  # a ring's susceptibility is NaN, which JSON does not have
+        results = {name: None if value != value else value for name, value in results.items()}
     lines = (f"{name} = {value}" for name, value in results.items())
     print(json.dumps(results, allow_nan=False) if options.json else "\n".join(lines))
     return 0

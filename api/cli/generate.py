@@ -125,8 +125,11 @@ def run(options: argparse.Namespace) -> int:
 
     if ((options.modules or options.set) and not options.spec) or (options.modules and options.formulas):
         raise ValueError("here --modules and --set choose the state for a --spec, and --modules replaces --formulas")
-    if options.delta is not None and (options.formulas or not options.spec):
-        raise ValueError("here --delta goes with --spec, and not with --formulas; xxz2 to xxz6 take delta in each call")
+    for name, modules in (("delta", "xxz2 to xxz6"), ("field", "field1 to field6")):
+        if getattr(options, name) is not None and (options.formulas or not options.spec):
+            raise ValueError(
+                f"here --{name} goes with --spec, and not with --formulas; {modules} take {name} in each call"
+            )
     status, files_for = 0, _spec_files if options.spec else _users_files if options.formulas else _our_files
     for folder, files in files_for(options, reporter()).items():
         stale = stale_files(files, folder)

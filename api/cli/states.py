@@ -1,4 +1,4 @@
-"""`--ring`, `--theta`, `--temperature`, `--delta` and `--modules`, which several commands share."""
+"""The options that choose a state, which several commands share."""
 
 import argparse
 from collections.abc import Callable, Collection
@@ -14,8 +14,9 @@ DIGITS_OF_FLOATS = 15
 
 
 def add_module_arguments(parser: argparse.ArgumentParser, group: Any = None, more: str = "") -> None:
-    """And `--delta`, which chooses among the package's own modules."""
+    """And `--delta` and `--field`, which choose among the package's own modules."""
     parser.add_argument("--delta", metavar="DELTA", help=f"the XXZ chain with this anisotropy{more} (default: 1)")
+    parser.add_argument("--field", metavar="H", help=f"add -H ΣSz to the Hamiltonian{more} (default: 0)")
     (group or parser).add_argument("--modules", metavar="DIR", help="the state of a folder from `generate --formulas`")
     parser.add_argument(
         "--set", action="append", default=[], metavar="g=2.5", help="a parameter of its ω; may be repeated"
@@ -26,6 +27,7 @@ def add_state_arguments(parser: argparse.ArgumentParser, more: str = "") -> None
     group = parser.add_mutually_exclusive_group()
     group.add_argument("--ring", metavar="LENGTH", help=f"the ground state of a ring of this even length{more}")
     group.add_argument("--temperature", metavar="T", help=f"the infinite chain at this temperature{more}")
+    group.add_argument("--magnetisation", metavar="M", help=f"the infinite chain's ground state with this ⟨Sz⟩{more}")
     add_module_arguments(parser, group, more)
     in_axes = ", or formulas in the axes" * bool(more)
     parser.add_argument("--theta", help=f"the leading rapidities of --ring, such as 0,0.7{in_axes}; the rest are 0")
@@ -43,8 +45,9 @@ def state_in_words(options: argparse.Namespace) -> str:
         words = ["ground state of the infinite chain"]
     if options.theta is not None:
         words.append(f"leading rapidities {options.theta.strip()}")
-    if options.delta is not None:
-        words.append(f"Δ = {options.delta.strip()}")
+    for symbol, text in (("Δ", options.delta), ("h", options.field), ("⟨Sz⟩", options.magnetisation)):
+        if text is not None:
+            words.append(f"{symbol} = {text.strip()}")
     return ", ".join(words)
 
 
@@ -87,7 +90,7 @@ def loaded_state(options: argparse.Namespace, axes: Collection[str] = (), exact:
     return of_axes(lambda **at: Loaded(folder, values | at), swept) if swept else Loaded(folder, values)
 
 
-def _delta(text: str, exact: bool) -> float | Fraction:
+def _real(text: str, exact: bool) -> float | Fraction:
     from heisenrho.operators.parser import parse_number
 
     real, imaginary = parse_number(text)
@@ -127,14 +130,17 @@ def chosen_state(options: argparse.Namespace, axes: Collection[str] = (), exact:
     # For each argument of a state: its option, how to read its text, and what that must be.
     readers: dict[str, tuple[str, Callable[[str], Any], str]] = {
         "length": ("ring", int, "a whole number"),
-        "T": ("temperature", float, "a number"),
-        "delta": ("delta", partial(_delta, exact=exact), "a real number"),
+        "T": ("temperature", partial(_real, exact=exact), "a number"),
+        **{name: (name, partial(_real, exact=exact), "a real number") for name in ("delta", "field", "magnetisation")},
     }
     given = {
         name: text for name, (option, *_) in readers.items() if (text := getattr(options, option, None)) is not None
     }
-    if "delta" in given and options.modules is not None:
-        raise ValueError("--delta goes with the package's own modules, and not with --modules")
+    for name in ("delta", "field"):
+        if name in given and options.modules is not None:
+            raise ValueError(f"--{name} goes with the package's own modules, and not with --modules")
+    if "field" in given and "length" in given:
+        raise ValueError("--field goes with the infinite chain, and not with --ring")
     has_theta = getattr(options, "theta", None) is not None
     if has_theta and "length" not in given:
         raise ValueError("--theta gives the rapidities of a ring, so it needs --ring LENGTH")

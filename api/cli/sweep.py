@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from heisenrho.cli.notices import warn_of_continuation, warn_of_real_lam, warn_of_single_sites
-from heisenrho.cli.states import add_state_arguments, chosen_state, of_axes, state_in_words
+from heisenrho.cli.states import add_state_arguments, chosen_state, state_in_words
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,23 +64,6 @@ def _grid(options: argparse.Namespace) -> dict[str, Any] | None:
     return parse_grid(options.grid)
 
 
-def _own_lam(observables: dict[str, str], grid: dict[str, Any], state: Any) -> Any:
-    """The state's own λ, as far as the last site that an observable names."""
-    from heisenrho.states.ground import as_state
-    from heisenrho.sweeps.domain import bind, whole_if_possible
-    from heisenrho.sweeps.observer import last_site, named_observables
-
-    sites = list(map(last_site, named_observables(observables, list(grid), grid).values()))
-    if not min(sites):
-        raise ValueError("without --lam, each observable must name its sites, as in entropy(1, 2, 3)")
-    state_at, axes = bind(state if callable(state) else lambda: as_state(state), list(grid))
-
-    def lam(**at: Any) -> Any:
-        return state_at({axis: whole_if_possible(at[axis]) for axis in axes}).default_lam(max(sites))
-
-    return of_axes(lam, axes)
-
-
 def _read(path: Path, columns: list[str] | None) -> Any:
     from heisenrho.io.point_files import read_points
 
@@ -91,20 +74,26 @@ def _read(path: Path, columns: list[str] | None) -> Any:
     return points
 
 
-def _points(options: argparse.Namespace, observables: dict[str, str], grid: Any, state: Any) -> Any:
-    from heisenrho.sweeps.domain import Domain
-    from heisenrho.sweeps.driver import LOCAL_CHUNK
+def _points(options: argparse.Namespace) -> Any:
+    """None for the state's own λ."""
     from heisenrho.sweeps.io.grid_text import lam_function
 
-    if options.lam is None and not options.points:
-        return _own_lam(observables, grid, state)
-    points = _read(options.points, options.columns) if options.points else lam_function(options.lam)
-    if options.ring:
-        domain = Domain(points, grid, state)
-        blocks = domain.blocks(domain.chunk_shape(LOCAL_CHUNK))
-        if any(domain.state(block).unphysical(domain.lam(block))[0].any() for block in blocks):
-            warn_of_continuation("λ")
-    return points
+    if options.points:
+        return _read(options.points, options.columns)
+    return None if options.lam is None else lam_function(options.lam)
+
+
+def _leaves_ring(points: Any, grid: Any, state: Any) -> bool:
+    from heisenrho.sweeps.domain import Domain
+    from heisenrho.sweeps.driver import LOCAL_CHUNK
+
+    domain = Domain(points, grid, state)
+    domain.set_observed([], [])
+    for block in domain.blocks(domain.chunk_shape(LOCAL_CHUNK)):
+        lam = domain.lam(block)
+        if any(ring.unphysical(lam[rows])[0].any() for ring, rows in domain.states(block).groups()):
+            return True
+    return False
 
 
 def _is_real_and_uneven(lam: Any) -> bool:
@@ -155,7 +144,9 @@ def run(options: argparse.Namespace) -> int:
             raise ValueError(f"{options.plot} exists; pass --force to replace it")
 
     state = chosen_state(options, grid or ())
-    points = _points(options, observables, grid, state)
+    points = _points(options)
+    if options.ring and points is not None and _leaves_ring(points, grid, state):
+        warn_of_continuation("λ")
     keywords = {"observe": observables, "tol": options.tol, "threads": options.threads, "state": state}
     with _client(options.scheduler) as client:
         dataset = heisenrho.sweep(points, grid, store=store, client=client, **keywords)

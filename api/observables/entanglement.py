@@ -10,14 +10,15 @@ from numpy.typing import ArrayLike
 from heisenrho._modules.lookup import basis
 from heisenrho._requests.entropy_arguments import float_logarithm, float_order
 from heisenrho._requests.measures import NamedMeasure
-from heisenrho._requests.sites import Sites, Window, two_parts
+from heisenrho._requests.sites import Sites, Window, two_parts, two_sites
 from heisenrho.observables import spectra
 from heisenrho.observables.evaluation import float_request
 from heisenrho.observables.low_orders import LowOrderEntropy
 from heisenrho.observables.measures import Measure, tolerance_of_rho
-from heisenrho.observables.spectra import checked_positive, eigenvalue_noise, renyi_entropy
+from heisenrho.observables.spectra import IN_FLOATS, checked_positive, eigenvalue_noise, renyi_entropy
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.support.arguments import DEFAULT_TOL
+from heisenrho.runtime.symmetry.discord import discord as discord_of
 from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
 
@@ -64,16 +65,25 @@ def negativity_measure(a: Sites, b: Sites, tol: float) -> Measure:
 
 
 def concurrence_measure(a: Sites, b: Sites, tol: float) -> Measure:
-    if len(a + b) != 2:
-        raise ValueError(f"concurrence is between two single sites, not {list(a)} and {list(b)}")
-    window = Window.around(a + b)
+    window = Window.around(pair := two_sites("concurrence", a, b))
 
     def concurrence(family: Family, components: np.ndarray) -> np.ndarray:
-        weights = checked_positive(spectra.of_sites(family, window, a + b)(components), _noise(window, tol))
-        of_pair = np.einsum("kc,pc->kp", spectra.reduction_to_pair(family, window, a + b), components)
-        return basis(2, family).concurrence(of_pair, list(weights.T), np.maximum)
+        weights = checked_positive(spectra.of_sites(family, window, pair)(components), _noise(window, tol))
+        of_pair = np.einsum("kc,pc->kp", spectra.reduction_to_pair(family, window, pair), components)
+        return basis(2, family).concurrence(of_pair, list(weights.T), IN_FLOATS)
 
-    return Measure(window, concurrence)
+    return Measure(window, concurrence, takes_root=lambda family: basis(2, family).concurrence_has_root)
+
+
+def discord_measure(a: Sites, b: Sites, tol: float) -> Measure:
+    window = Window.around(pair := two_sites("discord", a, b))
+
+    def in_bits(family: Family, components: np.ndarray) -> np.ndarray:
+        checked_positive(spectra.of_sites(family, window, pair)(components), _noise(window, tol))
+        entries = np.einsum("kc,pc->kp", spectra.entries_of_pair(family, window, pair), components)
+        return discord_of(entries.real[[0, 1, 4, 5]], np.abs(entries[2]), 48, 1.0, IN_FLOATS) / np.log(2)
+
+    return Measure(window, in_bits)
 
 
 def measure_named(named: NamedMeasure, sites: int, tol: float) -> Measure | LowOrderEntropy:
@@ -83,7 +93,8 @@ def measure_named(named: NamedMeasure, sites: int, tol: float) -> Measure | LowO
     first, second = named.parts
     if named.name == "mutual_information":
         return mutual_information_measure(first, second, tol=tol, **named.keywords)
-    return (negativity_measure if named.name == "negativity" else concurrence_measure)(first, second, tol)
+    of_two_parts = {"negativity": negativity_measure, "concurrence": concurrence_measure, "discord": discord_measure}
+    return of_two_parts[named.name](first, second, tol)
 
 
 def _descending(values: np.ndarray) -> np.ndarray:
@@ -245,7 +256,7 @@ def concurrence(
     threads: int | None = None,
     state: State | None = None,
 ) -> np.ndarray:
-    """Wootters' concurrence of two sites. Their ρ mixes Bell states, so it is max(0, 2·largest weight − 1).
+    """Wootters' concurrence of two sites. It is 2 max(0, |ρ(↑↓, ↓↑)| − √(p(↑↑) p(↓↓))).
 
     Args:
         i: A site, counted from 1.
@@ -264,3 +275,33 @@ def concurrence(
     request = float_request(lam, n, state, first + second)
     measure = concurrence_measure(first, second, tol)
     return measure.of_window(request.state, request.points, tol, threads)
+
+
+def discord(
+    i: int,
+    j: int,
+    lam: ArrayLike | None = None,
+    *,
+    n: int | None = None,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+    state: State | None = None,
+) -> np.ndarray:
+    """The quantum discord of Ollivier and Zurek, in bits: the mutual information that no measurement of site j reveals.
+
+    Args:
+        i: A site, counted from 1.
+        j: The site whose spin is measured, along the best axis.
+        lam: The λ of each site, of shape (..., n). Imaginary λ are physical. The default is a homogeneous chain.
+        n: The number of sites, if there is no `lam`.
+        tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
+        threads: The default is every core.
+        state: `Ground()`, which is the default, `Ring(...)`, `Thermal(T)`, `Custom(omega)` or `load(folder)`.
+
+    Examples:
+        >>> print(f"{hr.discord(1, 2):.6f}")
+        0.356525
+    """
+    first, second = two_parts(i, j)
+    request = float_request(lam, n, state, first + second)
+    return discord_measure(first, second, tol).of_window(request.state, request.points, tol, threads)

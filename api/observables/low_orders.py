@@ -29,7 +29,7 @@ def warn_of_doubt(count: int, total: int, tol: float) -> None:
     status.warn(
         status.AccuracyWarning(
             f"at {count} of {total} points, a Rényi order below 1 may magnify the error of small eigenvalues past "
-            f"{allowed_error(tol):g}; hr.precise is accurate for any order, except in a thermal state"
+            f"{allowed_error(tol):g}; hr.precise is accurate for any order, except at the lowest temperatures"
         )
     )
 

@@ -50,10 +50,16 @@ class Measure(NamedTuple):
     window: Window
     function: Callable[[Family, np.ndarray], np.ndarray]
     shape: tuple[int, ...] = ()
+    takes_root: Callable[[Family], bool] = lambda family: False  # of an entry of ρ, which may be nearly zero
+
+    def tolerance_of_rho(self, family: Family, tol: float) -> float:
+        plain = tolerance_of_rho(self.window.sites, tol)
+        return min(plain, (allowed_error(tol) / 4) ** 2) if self.takes_root(family) else plain
 
     def reader(self, family: Family) -> _MeasureReader:
         needed = tuple(range(len(basis(self.window.sites, family).labels)))
         return _MeasureReader(partial(self.function, family), self.shape, needed)
 
     def of_window(self, state: State, points: Points, tol: float, threads: int | None) -> np.ndarray:
-        return evaluate(state, points, self.reader, tolerance_of_rho(points.sites, tol), threads, must_be_physical=True)
+        tol = self.tolerance_of_rho(state.family, tol)
+        return evaluate(state, points, self.reader, tol, threads, must_be_physical=True)

@@ -13,8 +13,15 @@ from heisenrho.runtime.evaluation.readout import Readout, readers_are_compiled
 from heisenrho.runtime.support.status import PointError
 from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES, block_eigenvalues_by_numpy
 from heisenrho.runtime.symmetry.entries import entry_weights
-from heisenrho.runtime.symmetry.operator_basis import Sector
+from heisenrho.runtime.symmetry.operator_basis import RealFunctions, Sector
 from heisenrho.states.base import NOT_POSITIVE
+
+IN_FLOATS = RealFunctions(
+    larger=np.maximum,
+    root=lambda x: np.sqrt(np.maximum(x, 0)),
+    entropy_term=lambda x: -x * np.log(np.where(x > 0, x, 1)),
+    middle=np.asarray,
+)
 
 
 class Eigenvalues:
@@ -43,6 +50,12 @@ def _reduction(family: Family, window: Window, kept: Sites) -> np.ndarray:
 
 
 reduction_to_pair = lru_cache(256)(_reduction)
+
+
+@lru_cache(256)
+def entries_of_pair(family: Family, window: Window, pair: Sites) -> np.ndarray:
+    """The matrix from a window's components to the six entries of the pair's ρ that conserve S_z."""
+    return entry_weights(basis(window.sites, family), window.places(pair))[1].astype(float)
 
 
 @lru_cache(256)

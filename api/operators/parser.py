@@ -19,6 +19,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from heisenrho.operators import algebra, named
 from heisenrho.operators.algebra import Operator
+from heisenrho.runtime.states.thermodynamics import Thermodynamics
 from heisenrho.runtime.support.status import InputWarning, warn
 
 MOST_CHARACTERS = 200_000
@@ -38,7 +39,8 @@ CALLS: Mapping[str, Callable[..., Operator]] = {
     "scalar_chirality": named.scalar_chirality,
     "green": named.green,
 }
-MEASURES = ("entropy", "mutual_information", "negativity", "concurrence")
+MEASURES = ("entropy", "mutual_information", "negativity", "concurrence", "discord")
+THERMODYNAMICS = Thermodynamics._fields
 _NUMBERS = ("number", "imaginary")
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(?P<imaginary>[ijIJ](?![A-Za-z0-9_]))?
@@ -209,8 +211,8 @@ class Parser:
         if token.kind != "name":
             sites = [int(digits[:30]) for digits in re.findall("[0-9]+", token.text)]
             return named.dot(*sites) if token.kind == "dot" else _SPINS[token.text.removeprefix("S")[0]](*sites)
-        if token.text in (*MEASURES, "spectrum"):
-            alone = "; or name it alone, in a sweep or for `heisenrho eval`" * (token.text in MEASURES)
+        if token.text in (*MEASURES, *THERMODYNAMICS, "spectrum"):
+            alone = "; or name it alone, in a sweep or for `heisenrho eval`" * (token.text != "spectrum")
             raise ValueError(f"{token.text} is not linear in ρ, so it is no operator; call hr.{token.text}{alone}")
         if token.text not in CALLS:
             known = ", ".join(["x1", "y1", "z1", "p1", "m1", "u1", "d1", "Sz1", "S1.S2", *CALLS])

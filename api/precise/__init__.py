@@ -5,12 +5,13 @@ fractions and mpmath numbers, which are all taken exactly. Arithmetic on the res
 `mpmath.mp.dps` digits, which is 15 unless you raise it.
 """
 
-from heisenrho.precise.entanglement import concurrence, entropy, mutual_information, negativity, spectrum
+from heisenrho.precise.entanglement import concurrence, discord, entropy, mutual_information, negativity, spectrum
 from heisenrho.precise.linear import density_matrix, element, expect, generating_function, omega
 
 __all__ = [
     "concurrence",
     "density_matrix",
+    "discord",
     "element",
     "entropy",
     "expect",

@@ -81,6 +81,8 @@ class ExactBatch:
         if not self.family.takes_real_differences:
             real_parts = np.array([[value.real for value in point] for point in self._points], object)
             self._state.check_real_parts(real_parts.reshape(-1, self._chain.sites), self._chain)
+        if self._state.has_limits_on_lam:
+            self._state.check(self._rounded())
         if self._chain.sites > MOST_SITES:
             self._check_long_chain(digits)
 
@@ -91,6 +93,10 @@ class ExactBatch:
             check_available(self._chain.sites, has_closed_forms=has_closed_forms)
         if digits > MOST_MODULAR_DIGITS:
             raise ValueError(f"digits={digits} is more than the limit of {MOST_MODULAR_DIGITS} past {MOST_SITES} sites")
+
+    def _rounded(self) -> Points:
+        floats = [[complex(float(real), float(imaginary)) for real, imaginary in point] for point in self._points]
+        return Points(np.array(floats).reshape(self._chain.array.shape))
 
     def basis(self, sites: int) -> OperatorBasis:
         return basis(sites, self.family)
@@ -103,10 +109,9 @@ class ExactBatch:
         if self._state.is_hermitian_on_axis:
             return
         # Other states have conditions of their own, which they check in floats.
-        rounded = [[complex(float(real), float(imaginary)) for real, imaginary in point] for point in self._points]
-        self._state.check_physical(Points(np.array(rounded).reshape(self._chain.array.shape)))
+        self._state.check_physical(rounded := self._rounded())
         if self._state.has_own_lam:
-            for number, (point, floats) in enumerate(zip(self._points, rounded)):
+            for number, (point, floats) in enumerate(zip(self._points, rounded.rows(0, rounded.count).tolist())):
                 if list(point) != [Exact.of(value) for value in floats]:
                     name = self._chain.name(number)
                     raise ValueError(f"{name} only rounds to the ring's thetas; pass the same floats")

@@ -8,18 +8,34 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import acb_mat, arb
+from flint import acb_mat, arb, ctx
 
 from heisenrho._modules.lookup import reduced_entries
 from heisenrho._requests.limits import check_matrix_size
-from heisenrho._requests.sites import Sites, two_parts
+from heisenrho._requests.sites import Sites, two_parts, two_sites
 from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch
 from heisenrho.precise.eigenvalues import hermitian_eigenvalues
 from heisenrho.precise.renyi import Renyi, Spectrum, checked_positive
 from heisenrho.precise.zeros import Zeros
-from heisenrho.runtime.symmetry.operator_basis import Sector
+from heisenrho.runtime.symmetry.discord import discord as discord_of
+from heisenrho.runtime.symmetry.operator_basis import RealFunctions, Sector
 from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
+
+
+def _entropy_term(x: arb) -> arb:
+    """Near 0, −x ln x rises."""
+    if x > 0:
+        return -x * x.log()
+    return arb(0) if x.is_zero() else arb(0).union(_entropy_term(abs(x).upper()))
+
+
+ON_BALLS = RealFunctions(
+    larger=np.frompyfunc(arb.max, 2, 1),
+    root=np.frompyfunc(lambda x: x.nonnegative_part().sqrt(), 1, 1),
+    entropy_term=np.frompyfunc(_entropy_term, 1, 1),
+    middle=np.frompyfunc(arb.mid, 1, 1),
+)
 
 
 def _eigenvalues(sectors: Sequence[Sector]) -> Spectrum:
@@ -136,14 +152,29 @@ def concurrence(
     i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
     """Wootters' concurrence of two sites."""
-    pair = sum(two_parts(i, j), ())
-    if len(pair) != 2:
-        raise ValueError(f"concurrence is between two single sites, not {i} and {j}")
+    pair = two_sites("concurrence", i, j)
     batch = ExactBatch(lam, n, digits, state, pair)
     batch.check_physical()
 
     def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
         weights = checked_positive([(repeats, zeros.settled(p)) for repeats, p in _spectrum(batch, components, pair)])
-        return [batch.basis(2).concurrence(_reduced(batch, components, pair), [p for _, p in weights], arb.max)]
+        return [batch.basis(2).concurrence(_reduced(batch, components, pair), [p for _, p in weights], ON_BALLS)]
+
+    return batch.evaluate(read, 1, False)[..., 0][()]
+
+
+def discord(
+    i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
+) -> Any:
+    """The discord in bits, with site j measured. The best axis is searched for, and is not proved to be the best."""
+    pair = two_sites("discord", i, j)
+    batch = ExactBatch(lam, n, digits, state, pair)
+    batch.check_physical()
+
+    def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
+        checked_positive(_spectrum(batch, components, pair))
+        entries = reduced_entries(batch.request.window, components, pair, batch.family)[1]
+        chances, coherence = [np.array([entries[k].real]) for k in (0, 1, 4, 5)], np.array([abs(entries[2])])
+        return list(discord_of(chances, coherence, ctx.prec, arb(1), ON_BALLS) / arb.const_log2())
 
     return batch.evaluate(read, 1, False)[..., 0][()]

@@ -52,7 +52,7 @@ def expect(
         lam: As for `heisenrho.expect`. Fractions and text such as "1j/3" are taken exactly.
         n: The number of sites, if there is no `lam`.
         digits: The number of significant digits.
-        state: Any state but `Thermal`.
+        state: As for `heisenrho.expect`, but not an array of states.
 
     Examples:
         >>> import mpmath

@@ -1,1 +1,1 @@
-"""The states that `state=` takes. A state changes ω alone, so the generated code serves them all."""
+"""The states that `state=` takes. Each gives the functions that generated code reads: ω, and perhaps ω′ and φ."""

@@ -6,13 +6,14 @@ from enum import Enum
 class Ability(Enum):
     """Each value is the refusal."""
 
-    ANY_PRECISION = "a thermal state has only the digits of float64, in which its integral equations are solved"
-    FORMULAS = "{call} takes the ground state or a state from hr.load, not {state!r:.60}"
+    ANY_PRECISION = "{call} takes no temperature below 0.005: there the integral equations are solved in float64"
+    FORMULAS = "{call} takes the ground state, in any field, or a state from hr.load, not {state!r:.60}"
     SINGLE = "{call} takes one {state.axis}, not an array"
-    ONE_OMEGA = "{call} needs delta = 1: otherwise a state has two functions, and both are integrals"
+    ONE_OMEGA = "{call} needs delta = 1 and no field: otherwise a state has several functions, none in closed form"
     OMEGA_OF_DIFFERENCE = "this state's ω takes two λ; ω(a, b) is expect('2 S1.S2', [a, b])"
-    TOTAL_SPIN = "{call} needs delta = 1: otherwise ρ does not commute with the total spin"
+    TOTAL_SPIN = "{call} needs delta = 1 and no field: otherwise ρ does not commute with the total spin"
     CLOSED_FORMS = "{call} needs the ground state at delta = 1, whose homogeneous ρ is known in closed form"
+    THERMODYNAMICS = "{call} takes hr.Thermal, hr.Ground, or hr.Ring without theta, not {state!r:.60}"
 
 
 OF_MOST_STATES = frozenset({Ability.ANY_PRECISION, Ability.SINGLE, Ability.ONE_OMEGA, Ability.TOTAL_SPIN})

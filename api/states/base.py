@@ -1,6 +1,6 @@
 """What every call asks of a state."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +10,7 @@ from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.families import family_for
 from heisenrho.runtime.states.forms import StateOmega
+from heisenrho.runtime.states.thermodynamics import Thermodynamics
 from heisenrho.runtime.support.arguments import Points
 from heisenrho.states.abilities import OF_MOST_STATES, Ability
 
@@ -24,9 +25,11 @@ class State:
     """The defaults are those of the ground state."""
 
     shape: tuple[int, ...] = ()  # of an array of states
-    axis = ""  # the name of the number in which they differ, and of the attribute that holds it
+    arrays: Mapping[str, np.ndarray] = {}  # the arguments in which they differ
     abilities = OF_MOST_STATES
     is_hermitian_on_axis = True
+    is_shift_invariant = True  # whether ρ depends on the differences of the λ alone
+    has_limits_on_lam = False  # whether `check` refuses some imaginary λ
     has_own_lam = False  # whether only some floats are physical λ
     is_complex = False  # whether ρ is complex even at real λ
 
@@ -34,6 +37,11 @@ class State:
     def family(self) -> Family:
         """Of the modules that it uses."""
         return family_for()
+
+    @property
+    def axis(self) -> str:
+        """For messages about an array of states."""
+        return " and ".join(self.arrays)
 
     def require(self, call: str, *abilities: Ability) -> None:
         for ability in abilities:
@@ -64,7 +72,16 @@ class State:
         return module.omega
 
     def at(self, index: tuple[int, ...]) -> "State":
+        """One of an array."""
+        values = {name: np.broadcast_to(array, self.shape)[index] for name, array in self.arrays.items()}
+        return self.replaced(**values) if values else self
+
+    def replaced(self, **arguments: Any) -> "State":
+        """With other values for some of its `arrays`."""
         return self
+
+    def thermodynamics(self) -> Thermodynamics:
+        raise NotImplementedError
 
     def own_error(self, sites: int) -> float:
         """Of the entries of ρ, whatever `tol` is."""
@@ -98,7 +115,7 @@ class State:
 
     def check_real_parts(self, real: np.ndarray, points: Points, start: int = 0) -> None:
         """In a family without real differences. `real` has a row for each point from `start` on, and may be exact."""
-        points.check_equal_real_parts(real, start)
+        points.check_equal_real_parts(real, start, self.is_shift_invariant)
 
     def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:
         """The rows at which ρ is not a physical state, and why, with {} for the point's name."""

@@ -10,11 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from heisenrho.bethe.ring import ground_state
 from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.states.anisotropic.delta import exact_delta
+from heisenrho.runtime.states.bethe.equations import ground_numbers
 from heisenrho.runtime.states.forms import StateOmega
-from heisenrho.runtime.support.arguments import Points, as_numbers, whole_number
+from heisenrho.runtime.states.thermodynamics import Thermodynamics, at_zero_temperature
+from heisenrho.runtime.support.arguments import as_numbers, whole_number
 from heisenrho.runtime.support.files import digest
-from heisenrho.states.anisotropy import MaybeAnisotropic
+from heisenrho.states.abilities import Ability
+from heisenrho.states.chain import ChainState, real_number
 
 LONGEST = 4096
 
@@ -22,12 +27,15 @@ LONGEST = 4096
 @lru_cache(32)
 def _solved(theta: bytes, delta: Fraction) -> Callable[[int], StateOmega]:
     """From a number of sites to ω."""
-    from heisenrho.runtime.states.bethe import ring  # flint takes a while to import
+    from heisenrho.runtime.states.bethe.roots import Roots  # flint takes a while to import
+    from heisenrho.runtime.states.bethe.state import Forms
 
-    return cache(ring.Ring(delta, np.frombuffer(theta).copy()).omega)
+    values = np.frombuffer(theta).copy()
+    state = Roots(delta, values, ground_numbers(len(values))).state()
+    return cache(Forms(state, is_rational=delta == 1, is_tabulated=True).omega)
 
 
-class Ring(MaybeAnisotropic):
+class Ring(ChainState):
     """The ground state of a finite ring.
 
     With this state, `lam` defaults to i·theta[:n]. Consecutive thetas give the physical ρ. Any other `lam` is a
@@ -44,12 +52,13 @@ class Ring(MaybeAnisotropic):
         -0.1375
     """
 
-    is_hermitian_on_axis, has_own_lam = False, True
+    is_hermitian_on_axis, has_own_lam, is_shift_invariant = False, True, False
 
     def __init__(
         self, length: int | None = None, *, theta: ArrayLike | None = None, delta: float | Fraction = 1
     ) -> None:
-        self._set_delta(delta)
+        self.delta = real_number(delta, "delta", exact_delta)
+        self._set_up(has_flip=True, delta=self._unless(1, self.delta))
         values = None if theta is None else as_numbers(theta, "theta")
         if values is not None:
             if values.ndim != 1 or values.dtype.kind == "c" or not np.isfinite(values).all():
@@ -64,14 +73,19 @@ class Ring(MaybeAnisotropic):
         self.theta = np.zeros(self.length) if values is None else values.astype(float)
         self.theta.flags.writeable = False
         self.is_complex = values is not None
+        if not self.theta.any():
+            self.abilities |= {Ability.THERMODYNAMICS}
 
     def __repr__(self) -> str:
         theta = self.theta.tolist() if self.length <= 64 else f"<{digest(self.theta.tobytes())}>"
-        arguments = [f"theta={theta}" if self.is_complex else str(self.length), self._delta_argument()]
-        return f"Ring({', '.join(filter(None, arguments))})"
+        arguments = [f"theta={theta}" if self.is_complex else str(self.length), *self._keywords()]
+        return f"Ring({', '.join(arguments)})"
 
     def omega_forms(self, module: Evaluator) -> StateOmega:
         return _solved(self.theta.tobytes(), Fraction(self.delta))(module.sites)
+
+    def thermodynamics(self) -> Thermodynamics:
+        return at_zero_temperature(ground_state(self.length, float(self.delta)).energy / self.length, 0.0, np.nan)
 
     def numbers(self) -> np.ndarray:
         return np.concatenate([self.theta, super().numbers()])
@@ -86,11 +100,6 @@ class Ring(MaybeAnisotropic):
     def check_length(self, sites: int) -> None:
         if sites > self.length:
             raise ValueError(f"the ring is too short: its length is {self.length}, but n = {sites}")
-
-    def check_real_parts(self, real: np.ndarray, points: Points, start: int = 0) -> None:
-        super().check_real_parts(real, points, start)
-        if (real != 0).any():
-            raise ValueError("with delta other than 1, each λ of a ring must be imaginary")
 
     def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:
         windows: Any = self.theta[(np.arange(self.length)[:, None] + np.arange(lam.shape[1])) % self.length]

@@ -2,83 +2,145 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.states.anisotropic.delta import LARGEST_DELTA
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.states.thermal.balls import thermal_omega
 from heisenrho.runtime.states.thermal.equations import LARGEST_LAM, thermal_correction
-from heisenrho.runtime.support.arguments import Points, as_numbers, check_fits
+from heisenrho.runtime.states.thermodynamics import Thermodynamics
+from heisenrho.runtime.states.trotter.thermal import FLOAT_BITS, thermal_state
+from heisenrho.runtime.states.trotter.thermodynamics import thermodynamics
+from heisenrho.runtime.support.arguments import Points
 from heisenrho.states.abilities import OF_MOST_STATES, Ability
-from heisenrho.states.base import State
+from heisenrho.states.chain import ChainState, real_numbers
 
-COLDEST, HOTTEST = 1e-3, 1e3
+HOTTEST = 1e3
+# The least T/max(1, |Δ|): at Δ = 1 without a field, where there are integral equations too; for Δ > −1; and below that.
+COLDEST_ISOTROPIC, COLDEST, COLDEST_FERROMAGNET = 1e-3, 5e-3, 0.1
+# A little slack admits the ends of a logarithmic range.
+SLACK = 1e-6
 # ρ depends on derivatives of ω up to order 2n − 2, which need a longer series from this many sites on.
 FINER_GRID_FROM = 7
+# Of the integral equations' ρ, with fewer sites than that. A finer `tol` takes the transfer matrix.
+INTEGRAL_BITS = 40
 
 # The equations are solved once for all modules.
 _correction = lru_cache(256)(thermal_correction)
 
 
 @lru_cache(256)
-def _omega(ground: StateOmega, temperature: float, refinement: int) -> StateOmega:
-    return thermal_omega(ground, _correction(temperature, refinement))
+def _by_integral_equations(ground: StateOmega, temperature: Fraction, sites: int) -> StateOmega:
+    """They give real lanes, which are the fastest."""
+    omega = thermal_omega(ground, _correction(float(temperature), 2 if sites >= FINER_GRID_FROM else 1))
+    if temperature < COLDEST * (1 - SLACK):
+        return omega
+    # The longest chains keep the integral equations at every `tol`, and state their `own_error`.
+    bits = FLOAT_BITS if sites >= FINER_GRID_FROM else INTEGRAL_BITS
+    return omega._replace(
+        correct_bits=bits, refined=partial(thermal_state, Fraction(1), Fraction(0), temperature, sites)
+    )
 
 
-class Thermal(State):
-    """The infinite chain at a temperature. Each λ must be imaginary, with |λ| ≤ 2.
+def _check_range(*arguments: Any) -> None:
+    temperature, delta, field = (
+        np.ravel(each) for each in np.broadcast_arrays(*(np.asarray(a, float) for a in arguments))
+    )
+    if len(bad := delta[np.abs(delta) > LARGEST_DELTA]):
+        raise ValueError(f"delta must be from -{LARGEST_DELTA} to {LARGEST_DELTA}, not {bad[0]}")
+    share = np.where((delta == 1) & (field == 0), COLDEST_ISOTROPIC, np.where(delta > -1, COLDEST, COLDEST_FERROMAGNET))
+    coldest = share * np.maximum(1, np.abs(delta))
+    if len(bad := np.flatnonzero((temperature < coldest * (1 - SLACK)) | (temperature > HOTTEST * (1 + SLACK)))):
+        k = bad[0]
+        where = "" if share[k] == COLDEST_ISOTROPIC else f" at delta = {delta[k]} and field = {field[k]}"
+        hint = "; for T = 0, use hr.Ground()" if temperature[k] == 0 else ""
+        allowed = f"from {coldest[k]:g} to {HOTTEST:g}{where}"
+        raise ValueError(f"the temperature T must be positive, {allowed}, not {temperature[k]}{hint}")
+
+
+class Thermal(ChainState):
+    """The infinite chain H = Σ (SxSx + SySy + Δ SzSz) − h Σ Sz at a temperature, with k_B = 1.
+
+    Each λ must be imaginary. At Δ = 1 without a field it can be up to 2 in size, and from Δ = −1 down it must be 0.
+    Each argument may be an array, which broadcasts with the others and with the batch of `lam`.
 
     Args:
-        T: From 0.001 to 1,000, with k_B = J = 1. An array broadcasts with the batch of `lam`.
-        delta: Only 1 is available.
+        T: Up to 1,000, and at least 0.005·max(1, Δ). At Δ = 1 without a field it can be 0.001. From Δ = −1 down it
+            must be at least 0.1·|Δ|.
+        delta: The anisotropy, from −100 to 100.
+        field: h, of any size.
 
     Examples:
         >>> print(f"{hr.expect('S1.S2', state=hr.Thermal(1)):.4f}")
         -0.2047
+        >>> print(f"{hr.expect('z1', state=hr.Thermal(0.4, delta=2, field=1.5)):.6f}")
+        0.117374
     """
 
-    axis, abilities = "T", OF_MOST_STATES - {Ability.ANY_PRECISION}
+    abilities, is_shift_invariant, has_limits_on_lam = OF_MOST_STATES | {Ability.THERMODYNAMICS}, False, True
 
-    def __init__(self, T: ArrayLike, *, delta: float = 1) -> None:
-        if not np.array_equal(delta, 1):
-            raise ValueError("a thermal state needs delta = 1: its integral equations are those of the isotropic chain")
-        values = as_numbers(T, "T")
-        if values.dtype.kind == "c":
-            raise ValueError("the temperature T must be real")
-        check_fits(values.shape, float)
-        self.T, self.shape = values.astype(float), values.shape
-        self.abilities -= {Ability.SINGLE} if self.shape else set()
-        # A little slack admits the ends of a logarithmic range.
-        if len(bad := self.T[~((COLDEST * (1 - 1e-6) <= self.T) & (self.T <= HOTTEST * (1 + 1e-6)))]):
-            hint = "; for T = 0, use hr.Ground()" if bad[0] == 0 else ""
-            raise ValueError(f"the temperature T must be positive, from {COLDEST} to {HOTTEST:g}, not {bad[0]}{hint}")
+    def __init__(
+        self, T: ArrayLike | Fraction, delta: ArrayLike | Fraction = 1, field: ArrayLike | Fraction = 0
+    ) -> None:
+        self.T = real_numbers(T, "the temperature T")
+        self.T = np.float64(self.T) if isinstance(self.T, float) else self.T
+        self.delta, self.field = real_numbers(delta, "delta"), real_numbers(field, "field")
+        others = {"delta": self._unless(1, self.delta), "field": self._unless(0, self.field)}
+        self._set_up(has_flip=not np.any(self.field), T=self.T, **others)
+        _check_range(self.T, self.delta, self.field)
+        if np.any(self.T < COLDEST * (1 - SLACK)):
+            self.abilities -= {Ability.ANY_PRECISION}
 
     def __repr__(self) -> str:
-        return f"Thermal({self.T.tolist()})"
+        return f"Thermal({', '.join([repr(np.asarray(self.T).tolist()), *self._keywords('T')])})"
 
-    def at(self, index: tuple[int, ...]) -> State:
-        return Thermal(self.T[index])
+    @property
+    def _is_isotropic(self) -> Any:
+        return np.logical_and(self.delta == 1, self.field == 0)
 
     def own_error(self, sites: int) -> float:
+        if not np.any(self._is_isotropic) or (sites < FINER_GRID_FROM and Ability.ANY_PRECISION in self.abilities):
+            return 0.0
         return 3e-10 if sites >= 8 else 1e-11
 
-    def numbers(self) -> np.ndarray:
-        return self.T.ravel()
+    def scale_bits(self, lam: Sequence[Any]) -> int:
+        """A result may be a Boltzmann factor of all sites, or a power of 1/T."""
+        energy, sites = abs(self.field) + abs(self.delta) * (self.delta <= -1), len(lam)
+        from_cold = sites * min(energy / self.T, 1e6) / math.log(2)
+        return super().scale_bits(lam) + math.ceil(from_cold + sites**2 * math.log2(4 + self.T))
 
     def omega_forms(self, module: Evaluator) -> StateOmega:
+        if not self._is_isotropic:
+            return thermal_state(Fraction(self.delta), Fraction(self.field), Fraction(self.T), module.sites)
         if not (ground := module.omega).series:
             raise ValueError("a thermal state corrects the paper's series for ω, which formulas.py no longer has")
-        return _omega(ground, float(self.T), 2 if module.sites >= FINER_GRID_FROM else 1)
+        return _by_integral_equations(ground, Fraction(self.T), module.sites)
+
+    def thermodynamics(self) -> Thermodynamics:
+        return thermodynamics(float(self.delta), float(self.field), float(self.T))
+
+    def _largest_lam(self) -> tuple[float, str]:
+        """With the rule in words. An array leaves to each of its states what does not hold for all."""
+        if np.all(self.delta <= -1):
+            return 0.0, "from delta = -1 down, each λ must be 0"
+        if np.all(self._is_isotropic):
+            return LARGEST_LAM, f"each λ must be imaginary, with |λ| ≤ {LARGEST_LAM:g}"
+        return math.inf, "each λ must be imaginary"
 
     def check(self, points: Points) -> None:
+        self.check_sites(points.sites)
         points.check_finite()
+        largest, rule = self._largest_lam()
         for start, piece in points.pieces():
-            if (outside := (piece.real != 0) | (np.abs(piece.imag) > LARGEST_LAM)).any():
+            if (outside := (piece.real != 0) | (np.abs(piece.imag) > largest)).any():
                 point, site = np.argwhere(outside)[0]
-                raise ValueError(
-                    f"{points.name(start + point, site)} is {piece[point, site]}, outside the domain of a thermal "
-                    f"state: each λ must be imaginary, with |λ| ≤ {LARGEST_LAM:g}"
-                )
+                value = f"{points.name(start + point, site)} is {piece[point, site]}"
+                raise ValueError(f"{value}, outside the domain of a thermal state: {rule}")

@@ -1,6 +1,6 @@
 """The points of a sweep: a list, or a function on a named grid, cut into rectangular chunks."""
 
-import inspect
+from bisect import bisect
 from collections.abc import Callable, Iterable, Mapping, Sized
 from math import prod
 from typing import Any, NamedTuple
@@ -9,19 +9,19 @@ import numpy as np
 
 from heisenrho._requests.limits import check_available
 from heisenrho.runtime.support.arguments import Points, as_numbers, as_points
-from heisenrho.runtime.support.status import InputWarning, warn
 from heisenrho.states.base import State
-from heisenrho.states.ground import as_state
 from heisenrho.sweeps import elementwise
+from heisenrho.sweeps.binding import bind
 from heisenrho.sweeps.names import check_names
+from heisenrho.sweeps.states import ChunkStates, StateFunction, own_axis
 
 MOST_POINTS = 10**9
 MOST_AXES = 16
 SINGLE_CALLS = 8  # that check a call on whole columns
+# A chunk has one state, unless that would make more chunks than the first number. It never has more than the second.
+FEWEST_SHARED_CHUNKS, MOST_STATES_A_CHUNK = 256, 1024
+MOST_NAMED_STATES, LEFT_OUT = 256, "…"
 Block = tuple[slice, ...]
-# Names of axes that suggest a state, with its argument, its class and its option.
-_DELTA, _TEMPERATURE = ("delta", "Ground", "--delta"), ("T", "Thermal", "--temperature")
-_OF_A_STATE = {"delta": _DELTA, "Delta": _DELTA, "Δ": _DELTA, "T": _TEMPERATURE, "temperature": _TEMPERATURE}
 
 
 class Overview(NamedTuple):
@@ -32,79 +32,57 @@ class Overview(NamedTuple):
     unphysical: str | None  # why the first such point is not physical
     states: dict[str, State]  # each distinct one, by its repr
 
+    def in_words(self, is_whole: bool = False) -> str:
+        """A store's sketch of their numbers tells apart lists that are too long to print."""
+        names = list(self.states) or ["Ground()"]
+        if len(names) > MOST_NAMED_STATES and not is_whole:
+            return f"{names[0]}, {LEFT_OUT}, {names[-1]} ({len(names)} states)"
+        return ", ".join(names)
+
 
 def check_size(count: int) -> None:
     if count > MOST_POINTS:
         raise ValueError(f"the sweep has {count:,} points, which is past the limit of {MOST_POINTS:,}")
 
 
-def whole_if_possible(value: Any) -> Any:
-    """An axis's value as a state gets it: a length must be an integer."""
-    return int(value.real) if value.imag == value.real % 1 == 0 else value
-
-
-def bind(function: Callable[..., Any], axes: list[str]) -> tuple[Callable[[Mapping[str, Any]], Any], list[str]]:
-    """A caller that takes every axis's value, and the axes that it passes on: by name, or else all in order."""
-    parameters = inspect.signature(function).parameters.values()
-    if any(p.kind is p.VAR_KEYWORD for p in parameters):
-        return lambda values: function(**{axis: values[axis] for axis in axes}), axes
-    named = [p.name for p in parameters if p.name in axes and p.kind is not p.POSITIONAL_ONLY]
-    others = [p.name for p in parameters if p.name not in named and p.default is p.empty]
-    if not others:
-        return lambda values: function(**{axis: values[axis] for axis in named}), named
-    if named or (len(others) != len(axes) and not any(p.kind is p.VAR_POSITIONAL for p in parameters)):
-        raise ValueError(f"the function's parameter {others[0]!r} is none of the grid's axes {axes}")
-    return lambda values: function(*(values[axis] for axis in axes)), axes
-
-
 class Domain:
+    """Without `points`, the λ are each state's own. It is ready once `set_observed` has been called."""
+
     def __init__(self, points: Any, grid: Mapping[str, Any] | None, state: Any) -> None:
         self.coords: dict[str, np.ndarray] = {}
+        self.dims: list[str] = []
+        self.shape: tuple[int, ...] = ()
         self._lam_axes: list[str] = []
-        self._coefficient_axes: list[str] = []
-        if grid is None:
-            if callable(points):
-                raise ValueError('a function needs a grid, as in sweep(f, {"a": values}, observe=...)')
-            self._array = as_points(points).array
-            if self._array.ndim != 2:
-                raise ValueError(f"points must have the shape (N, n), not {self._array.shape}")
-            self.dims, self.shape, self.sites = ["point"], self._array.shape[:1], self._array.shape[1]
-        else:
+        self._given_state, self._has_own_lam, self._is_list = state, points is None, grid is None and points is not None
+        if self._is_list:
+            self._set_list(points)
+        elif grid is not None:
             self._set_grid(points, grid)
-        self._is_list = grid is None
-        self._set_state(state)
+        for axis, values in own_axis(state, self.dims).items():
+            self.coords, self.dims = {axis: values, **self.coords}, [axis, *self.dims]
+            self.shape = values.shape + self.shape
+        if not self.dims:
+            raise ValueError("a sweep needs points, a grid, or an array of states")
         check_size(prod(self.shape))
+
+    def set_observed(self, last_sites: list[int], coefficient_axes: list[str]) -> None:
+        """From each observable's last site, or 0, and the axes that they name. An axis with no use is a mistake."""
+        if self._has_own_lam:
+            if not min(last_sites):
+                raise ValueError("without points or --lam, each observable must name its sites, as in entropy(1, 2, 3)")
+            self.sites = max(last_sites)
         check_available(self.sites)
-
-    def _set_state(self, state: Any) -> None:
-        """A state, an array of them along a new first axis, or a function from some axes to a state."""
-        self.state_axes: list[str] = []
-        if callable(state):
-            self._state_of, self.state_axes = bind(state, list(self.coords))
-        elif as_state(state).shape:
-            axis, kind = state.axis, type(state)
-            if len(state.shape) > 1 or axis in self.dims or not state.shape[0]:
-                hint = f"or pass state=hr.{kind.__name__}"
-                raise ValueError(f"an array of {axis} becomes a new axis {axis}, so it must be a list; {hint}")
-            self.coords = {axis: getattr(state, axis), **self.coords}
-            self.dims, self.shape = [axis, *self.dims], state.shape + self.shape
-            self._state_of, self.state_axes = bind(kind, [axis])
-        else:
-            self._state_of = lambda values: state
-
-    def set_coefficient_axes(self, axes: list[str]) -> None:
-        """Those that observables name. An axis with no use at all is a mistake."""
-        self._coefficient_axes = axes
-        if unused := [axis for axis in self.coords if axis not in self._lam_axes + self.state_axes + axes]:
+        self._coefficient_axes, used = coefficient_axes, self._lam_axes + coefficient_axes
+        self._state_at = StateFunction(self._given_state, list(self.coords), used)
+        if unused := [axis for axis in self.coords if axis not in used + self._state_at.axes]:
             raise ValueError(
                 f"neither the function nor the state takes an argument for the axis {unused[0]!r}, "
                 "and no observable has it as a coefficient"
             )
+
+    def warn_of_left_out_axes(self) -> None:
         for axis in self.coords:
-            if axis in _OF_A_STATE and axis not in self.state_axes:
-                argument, kind, option = _OF_A_STATE[axis]
-                how = f"pass state=lambda {axis}: hr.{kind}({argument}={axis}), or {option} {axis}"
-                warn(InputWarning(f"the state does not change along the axis {axis}; if it should, {how}"))
+            self._state_at.warn_if_left_out(axis)
 
     def _columns(self, block: Block, names: Iterable[str]) -> dict[str, np.ndarray]:
         """The value of these axes at each point of the block."""
@@ -115,16 +93,37 @@ class Domain:
         """The same for the axes that observables name."""
         return self._columns(block, self._coefficient_axes)
 
-    def state(self, block: Block) -> State:
-        """A block has one value along each axis of the state."""
-        values = {axis: self.coords[axis][block[self.dims.index(axis)].start].item() for axis in self.state_axes}
-        state = as_state(self._state_of({axis: whole_if_possible(value) for axis, value in values.items()}))
-        if state.shape:
-            raise ValueError(f"a function for the state must return a single one, not an array of {state.axis}")
-        return state
+    def states(self, block: Block) -> ChunkStates:
+        axes, whole = self._state_at.axes, block_shape(block)
+        shape = [size if dim in axes else 1 for dim, size in zip(self.dims, whole)]
+        distinct = []
+        for index in np.ndindex(*shape):
+            values = {
+                dim: self.coords[dim][part.start + k].item()
+                for dim, part, k in zip(self.dims, block, index)
+                if dim in axes
+            }
+            try:
+                distinct.append(self._state_at(values))
+            except ValueError as error:
+                where = ", ".join(f"{axis} = {value}" for axis, value in values.items())
+                raise ValueError(f"at {where}: {error}" if where else error) from error
+        return ChunkStates(distinct, np.broadcast_to(np.arange(len(distinct)).reshape(shape), whole).ravel())
+
+    def _set_list(self, points: Any) -> None:
+        if callable(points):
+            raise ValueError('a function needs a grid, as in sweep(f, {"a": values}, observe=...)')
+        self._array = as_points(points).array
+        if self._array.ndim != 2:
+            raise ValueError(f"points must have the shape (N, n), not {self._array.shape}")
+        self.dims, self.shape, self.sites = ["point"], self._array.shape[:1], self._array.shape[1]
 
     def _set_grid(self, function: Any, grid: Mapping[str, Any]) -> None:
-        if not callable(function) or not isinstance(grid, Mapping) or not 0 < len(grid) <= MOST_AXES:
+        if (
+            not (callable(function) or function is None)
+            or not isinstance(grid, Mapping)
+            or not 0 < len(grid) <= MOST_AXES
+        ):
             raise ValueError(f"a grid sweep takes a function, and a dictionary of 1 to {MOST_AXES} axes")
         check_names(list(grid), "an axis")
         check_size(
@@ -135,8 +134,9 @@ class Domain:
             if self.coords[name].ndim != 1 or not self.coords[name].size or not np.isfinite(self.coords[name]).all():
                 raise ValueError(f"the axis {name} must be a list of finite numbers, with at least one")
         self.dims, self.shape = list(grid), tuple(map(len, self.coords.values()))
-        self._call, self._lam_axes = bind(function, list(grid))
-        self.sites = len(self._at({name: values[:1] for name, values in self.coords.items()}, 0))
+        if function is not None:
+            self._call, self._lam_axes = bind(function, list(grid))
+            self.sites = len(self._at({name: values[:1] for name, values in self.coords.items()}, 0))
 
     def _at(self, values: Mapping[str, np.ndarray], point: int) -> np.ndarray:
         lam = as_numbers(self._call({name: column[point] for name, column in values.items()}), "the function's result")
@@ -156,10 +156,13 @@ class Domain:
         expected = np.array([self._at(values, point) for point in checked])
         return lam if np.allclose(lam[checked], expected, rtol=1e-15, atol=0, equal_nan=True) else None
 
-    def lam(self, block: Block) -> np.ndarray:
-        """The λ of a block, as float64 or complex128 of shape (points, n)."""
-        if self._is_list:
-            lam = self._array[block[-1]]
+    def lam(self, block: Block, states: ChunkStates | None = None) -> np.ndarray:
+        """The λ of a block, as float64 or complex128 of shape (points, n). Its `states` save making them again."""
+        if self._has_own_lam:
+            distinct, of_row = states or self.states(block)
+            lam = np.array([state.default_lam(self.sites) for state in distinct])[of_row]
+        elif self._is_list:
+            lam = np.tile(rows := self._array[block[-1]], (prod(block_shape(block)) // max(1, len(rows)), 1))
         else:
             values, count = self._columns(block, self.coords), prod(block_shape(block))
             together = self._at_once(values, count) if count > 4 * SINGLE_CALLS else None
@@ -167,11 +170,16 @@ class Domain:
         return np.ascontiguousarray(lam, complex if lam.dtype.kind == "c" else float)
 
     def chunk_shape(self, points: int) -> tuple[int, ...]:
-        """About this many points, with whole trailing axes; the state's axes have one value in each chunk."""
+        """About this many points, with whole trailing axes."""
+        all_states = prod(len(self.coords[axis]) for axis in self._state_at.axes)
+        states = min(-(-all_states // FEWEST_SHARED_CHUNKS), MOST_STATES_A_CHUNK)
         shape: list[int] = []
         for name, length in zip(self.dims[::-1], self.shape[::-1]):
-            pieces = -(-length // max(1, points // prod(shape)))
-            shape.insert(0, 1 if name in self.state_axes or not length else -(-length // pieces))
+            is_of_state = name in self._state_at.axes
+            room = min(points // prod(shape), states if is_of_state else length)
+            pieces = -(-length // max(1, room))
+            shape.insert(0, -(-length // pieces) if length else 1)
+            states //= shape[0] if is_of_state else 1
         return tuple(shape)
 
     def blocks(self, chunk: tuple[int, ...]) -> list[Block]:
@@ -188,21 +196,34 @@ class Domain:
         )
         return ", ".join(places)
 
+    def _check(self, block: Block, state: State, lam: np.ndarray, rows: np.ndarray) -> None:
+        def refusal(points: np.ndarray) -> ValueError | None:
+            try:
+                return state.check(Points(points))  # type: ignore[func-returns-value]
+            except ValueError as error:
+                return error
+
+        if refusal(lam):
+            first = bisect(range(len(lam)), False, key=lambda last: refusal(lam[: last + 1]) is not None)
+            raise ValueError(f"at {self.name(block, rows[first])}: {refusal(lam[first])}")
+
     def overview(self, blocks: list[Block], keep: Callable[[Block, np.ndarray], None]) -> Overview:
         """Check every point before any work. The λ go to `keep`."""
         is_complex, is_hermitian, unphysical = self._is_list and np.iscomplexobj(self._array), True, None
         states: dict[str, State] = {}
         for block in blocks:
-            lam, state = self.lam(block), self.state(block)
+            lam = self.lam(block, of_block := self.states(block))
             if not np.isfinite(lam.view(float)).all():
                 point, site = np.argwhere(~np.isfinite(lam))[0]
                 raise ValueError(f"at {self.name(block, point)}, the λ of site {site + 1} is {lam[point, site]}")
-            state.check(Points(lam))
-            states[repr(state)] = state
-            is_complex |= np.iscomplexobj(lam) or state.is_complex
-            if not unphysical and (refused := state.unphysical(lam))[0].any():
-                unphysical = refused[1].format(f"λ at {self.name(block, int(refused[0].argmax()))}")
-            is_hermitian &= not unphysical or (state.is_hermitian_on_axis and not lam.real.any())
+            numbers = np.arange(len(lam))
+            for state, rows in of_block.groups():
+                self._check(block, state, lam[rows], numbers[rows])
+                states[repr(state)] = state
+                is_complex |= np.iscomplexobj(lam) or state.is_complex
+                if not unphysical and (refused := state.unphysical(lam[rows]))[0].any():
+                    unphysical = refused[1].format(f"λ at {self.name(block, numbers[rows][refused[0].argmax()])}")
+                is_hermitian &= not unphysical or (state.is_hermitian_on_axis and not lam.real.any())
             keep(block, lam)
         return Overview(is_complex, is_hermitian, unphysical, states)
 

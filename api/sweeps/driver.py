@@ -19,8 +19,8 @@ from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.status import warn_of_poles
 from heisenrho.runtime.support.threads import thread_count
 from heisenrho.sweeps.coefficients import Weighted
-from heisenrho.sweeps.domain import Block, Domain, Overview, block_shape
-from heisenrho.sweeps.observer import Observer, Remarks, named_observables
+from heisenrho.sweeps.domain import LEFT_OUT, Block, Domain, Overview, block_shape
+from heisenrho.sweeps.observer import Observer, Remarks, last_sites, named_observables
 from heisenrho.sweeps.running import Outcome, Task, installation, on_cluster
 
 if TYPE_CHECKING:
@@ -37,7 +37,9 @@ class _Sweep:
         self.domain, self.tol, self.client, self.threads = domain, tolerance(tol), client, thread_count(threads)
         self.observables = named_observables(observe, domain.dims, domain.coords)
         self.weighted = {name: item for name, item in self.observables.items() if isinstance(item, Weighted)}
-        domain.set_coefficient_axes([axis for item in self.weighted.values() for axis in item.axes])
+        coefficient_axes = [axis for item in self.weighted.values() for axis in item.axes]
+        domain.set_observed(last_sites(self.observables), coefficient_axes)
+        domain.warn_of_left_out_axes()
         Observer.check(self.observables, domain.sites)
         self.coords = {**domain.coords, "site": np.arange(1, domain.sites + 1)}
 
@@ -68,7 +70,7 @@ class _Sweep:
         definitions = {name: variable.definition for name, variable in self.observer.variables.items()}
         return {
             "observables": json.dumps(definitions),
-            "state": ", ".join(overview.states) or "Ground()",
+            "state": overview.in_words(),
             "tol": self.tol,
             "version": __version__,
             "modules": json.dumps(self.observer.module_digests()),
@@ -81,7 +83,7 @@ class _Sweep:
 
         def task(number: int, block: Block) -> Task:
             lam, axes = lam_of(block).astype(dtype, copy=False), self.domain.axes(block)
-            return Task(self.observer, ours, store, number, block, lam, axes, self.domain.state(block))
+            return Task(self.observer, ours, store, number, block, lam, axes, self.domain.states(block))
 
         tasks = starmap(task, left)
         outcomes = (
@@ -144,6 +146,7 @@ class _Sweep:
         self.observer = Observer(self.observables, domain.sites, self.tol, overview)
         attrs = self._attributes(overview) | description.attributes(domain, overview, self.observer)
         attrs["chunk_shape"] = list(shape)
+        attrs["state"] = overview.in_words(is_whole=LEFT_OUT not in existing.get("state", LEFT_OUT))
         arrays = {name: Array(*array[:3], array[3] | {"coordinates": "lam"}) for name, array in self._arrays().items()}
         dtype = "complex128" if self.observer.is_complex else "float64"
         arrays["lam"] = Array((*domain.dims, "site"), (*domain.shape, domain.sites), dtype, {})
@@ -168,7 +171,7 @@ class _Sweep:
 
 
 def sweep(
-    points: Any,
+    points: Any = None,
     grid: Mapping[str, Any] | None = None,
     *,
     observe: Any,
@@ -182,16 +185,17 @@ def sweep(
     """Observables at many points, as an `xarray.Dataset`.
 
     Args:
-        points: An (N, n) array of λ; or with `grid`, a function from the values of the axes to the n λ.
+        points: An (N, n) array of λ; or with `grid`, a function from the values of the axes to the n λ. The
+            default is the plain chain, or a ring's own λ, as far as the observables reach.
         grid: The values along each axis, by its name.
-        observe: Operators, measures such as "entropy(1, 2)", or functions of a batch of ρ: one, a list, or a dictionary
-            that names them. The text of an operator may have axes as coefficients.
+        observe: Operators, measures such as "entropy(1, 2)", names such as "specific_heat", or functions of a batch of
+            ρ: one, a list, or a dictionary that names them. The text of an operator may have axes as coefficients.
         store: A Zarr folder for the results. A second run computes only the chunks that are missing or damaged.
         client: A dask client, whose workers then compute the chunks.
         tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
         threads: The default is every core.
         chunk: The number of points in a chunk.
-        state: A state, or a function from some axes to one, such as `hr.Thermal` itself with an axis T.
+        state: A state, or a function from some axes to one, such as `hr.Thermal` itself with the axes T and field.
 
     Examples:
         >>> grid = {"t": [0, 0.5, 1], "g": [0, 0.5]}

@@ -2,29 +2,33 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from heisenrho._modules.lookup import evaluator, module_for
-from heisenrho._requests.measures import parse_measure
+from heisenrho._requests.measures import parse_measure, thermodynamic_name
 from heisenrho._requests.operators import from_qutip, read_operators
 from heisenrho._requests.sites import Window, chain_length
 from heisenrho.observables.entanglement import measure_named
 from heisenrho.observables.expectations import prepare
 from heisenrho.observables.low_orders import LowOrderEntropy
-from heisenrho.observables.measures import Measure, tolerance_of_rho
+from heisenrho.observables.measures import Measure
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Operator
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.support.arguments import Points, as_numbers
 from heisenrho.runtime.support.files import digest
+from heisenrho.runtime.support.status import PointError
+from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
 from heisenrho.states.ground import Ground
 from heisenrho.sweeps.coefficients import Weighted, with_axes
 from heisenrho.sweeps.domain import Overview
 from heisenrho.sweeps.names import check_names, default_name
+from heisenrho.sweeps.states import ChunkStates
 
 Results = dict[str, np.ndarray]
 
@@ -52,6 +56,11 @@ class _Part(NamedTuple):
     values: Callable[[np.ndarray], Results]
     tol: float  # of ρ
     needed: tuple[int, ...]  # the components that it reads
+
+
+class _Work(NamedTuple):
+    passes: dict[Window, list[_Part]]  # the parts that share a pass over each window
+    low_orders: dict[str, LowOrderEntropy]  # which may need passes of their own
 
 
 class _Together(NamedTuple):
@@ -92,13 +101,30 @@ def _is_measure(item: Any) -> bool:
     return isinstance(item, str) and parse_measure(item) is not None
 
 
-def last_site(item: Any) -> int:
-    """The last that an observable names; 0 if it is about all that there are."""
+def _last_site(item: Any) -> int:
     if callable(item):
         return 0
+    if thermodynamic_name(item):
+        return 1
     if isinstance(item, str) and (measure := parse_measure(item)):
         return measure.last_site
     return read_operators(item.operators if isinstance(item, Weighted) else [item]).last_named
+
+
+def _for_each(observables: dict[str, Any], function: Callable[[Any], Any]) -> list[Any]:
+    """An error names the observable."""
+    results = []
+    for name, item in observables.items():
+        try:
+            results.append(function(item))
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+    return results
+
+
+def last_sites(observables: dict[str, Any]) -> list[int]:
+    """The last that each names; 0 if it is about all that there are."""
+    return _for_each(observables, _last_site)
 
 
 def _called(name: str, function: Callable[..., Any], rho: np.ndarray) -> np.ndarray:
@@ -108,34 +134,50 @@ def _called(name: str, function: Callable[..., Any], rho: np.ndarray) -> np.ndar
     return values
 
 
+def _modules_of(state: State) -> Any:
+    """The same for states that use the same modules."""
+    return state.family, state.any_module()
+
+
+def _solved(solve: Callable[[], Any]) -> Any:
+    """A state that cannot be solved for is refused at its first point."""
+    try:
+        return solve()
+    except ValueError as error:
+        raise PointError("at {}: " + str(error).replace("{", "{{").replace("}", "}}"), 0, "a point") from None
+
+
 class Observer:
     """It holds only what pickles, so that it can travel to a worker."""
 
     def __init__(self, observables: dict[str, Any], sites: int, tol: float, overview: Overview) -> None:
         self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, overview.is_complex
         # One state for each set of modules that the sweep uses.
-        by_modules = {(state.family, state.any_module()): state for state in overview.states.values()}
+        by_modules = {_modules_of(state): state for state in overview.states.values()}
         self._states = sorted(by_modules.values(), key=lambda state: state.family.name) or [Ground()]
         # What is evaluated: the terms of each weighted operator stand in its place. No user's name has a slash.
         self._plain = {name: item for name, item in observables.items() if not isinstance(item, Weighted)}
         self._weighted = {name: item for name, item in observables.items() if isinstance(item, Weighted)}
         for name, item in self._weighted.items():
             self._plain |= {f"{name}/{k}": term for k, term in enumerate(item.operators)}
+        self._thermodynamics = {
+            name: field for name, item in self._plain.items() if (field := thermodynamic_name(item))
+        }
         self._fields = {name: self._describe(name, item, overview) for name, item in self._plain.items()}
         self.variables = {name: self._fields.get(name) or self._describe_weighted(name) for name in observables}
 
     @staticmethod
     def check(observables: dict[str, Any], sites: int) -> None:
         """The part of the checks that needs no look at the points."""
-        for name, item in observables.items():
-            try:
-                chain_length(sites, None, last_site(item))
-            except ValueError as error:
-                raise ValueError(f"{name}: {error}") from None
+        _for_each(observables, lambda item: chain_length(sites, None, _last_site(item)))
 
     def _describe(self, name: str, item: Any, overview: Overview) -> Variable:
         if callable(item):
             return self._describe_callable(name, item)
+        if name in self._thermodynamics:
+            for state in overview.states.values():
+                state.require(self._thermodynamics[name], Ability.THERMODYNAMICS)
+            return Variable("float64", (), self._thermodynamics[name])
         if _is_measure(item):
             if overview.unphysical:
                 raise ValueError(f"{name}: {overview.unphysical}")
@@ -175,7 +217,7 @@ class Observer:
         return _Part(names, prepared.asked.window, values, self.tol, readout.needed)
 
     def _measure(self, name: str, measure: Measure, state: State) -> _Part:
-        tol, reader = tolerance_of_rho(measure.window.sites, self.tol), measure.reader(state.family)
+        tol, reader = measure.tolerance_of_rho(state.family, self.tol), measure.reader(state.family)
         return _Part([name], measure.window, lambda rows: {name: reader.function(rows)}, tol, reader.needed)
 
     def _callables(self, names: list[str], state: State) -> _Part:
@@ -194,10 +236,11 @@ class Observer:
 
         return _Part(names, Window(1, self.sites), values, self.tol, readout.needed)
 
-    def _work(self, state: State) -> tuple[dict[Window, list[_Part]], dict[str, LowOrderEntropy]]:
-        """The parts that share a pass over each window, and the entropies that may need passes of their own."""
+    def _work(self, state: State) -> _Work:
         parts, low_orders, operators, callables = [], {}, [], []
         for name, item in self._plain.items():
+            if name in self._thermodynamics:
+                continue
             if callable(item):
                 callables.append(name)
             elif not (isinstance(item, str) and (named := parse_measure(item))):
@@ -211,7 +254,7 @@ class Observer:
         passes = defaultdict(list)
         for part in parts:
             passes[part.window].append(part)
-        return passes, low_orders
+        return _Work(passes, low_orders)
 
     def modules(self) -> list[Evaluator]:
         """The generated modules that this process would use."""
@@ -223,23 +266,44 @@ class Observer:
         by_name = groupby(self.modules(), lambda module: f"{module.tables.family}{module.sites}")
         return {name: " ".join(module.circuit.digest for module in modules) for name, modules in by_name}
 
-    def evaluate(self, lam: np.ndarray, axes: Results, state: State, threads: int | None) -> tuple[Results, Remarks]:
-        """Each observable at each row. `axes` has the values there of those that coefficients name."""
-        passes, low_orders = self._work(state)
+    def _in_one_state(self, lam: np.ndarray, state: State, work: _Work, threads: int | None) -> tuple[Results, Remarks]:
         results: Results = {}
         poles, doubtful = set[int](), 0
-        for window, parts in passes.items():
+        for window, parts in work.passes.items():
             names, tol = [name for part in parts for name in part.names], min(part.tol for part in parts)
             reader = _Together(parts, np.dtype([(name, *self._fields[name][:2]) for name in names]))
             module = module_for(state, window.sites)
-            omega = state.omega_forms(module)
+            omega = _solved(partial(state.omega_forms, module))
             values, on_pole = module.evaluate_quietly(Points(lam).window(*window), reader, tol, threads, omega)
             results |= {name: values[name] for name in names}
             poles.update(on_pole)
-        for name, measure in low_orders.items():
+        for name, measure in work.low_orders.items():
             points = Points(lam).window(*measure.window)
             results[name], count = measure.with_doubts(state, points, self.tol, threads)
             doubtful = max(doubtful, count)
+        if self._thermodynamics:
+            of_state = _solved(state.thermodynamics)._asdict()
+            results |= {name: np.full(len(lam), of_state[field]) for name, field in self._thermodynamics.items()}
+        return results, Remarks(len(poles), min(poles, default=0), doubtful)
+
+    def evaluate(
+        self, lam: np.ndarray, axes: Results, states: ChunkStates, threads: int | None
+    ) -> tuple[Results, Remarks]:
+        """Each observable at each row. `axes` has the values there of those that coefficients name."""
+        results = {name: np.empty((len(lam), *field.shape), field.dtype) for name, field in self._fields.items()}
+        work: dict[Any, _Work] = {}
+        numbers, first_poles, poles, doubtful = np.arange(len(lam)), [], 0, 0
+        for state, rows in states.groups():
+            if (modules := _modules_of(state)) not in work:
+                work[modules] = self._work(state)
+            try:
+                values, remarks = self._in_one_state(lam[rows], state, work[modules], threads)
+            except PointError as error:
+                raise error.renamed(int(numbers[rows][error.point]), "a point") from None
+            for name in values:
+                results[name][rows] = values[name]
+            first_poles += [int(numbers[rows][remarks.first_pole])] if remarks.poles else []
+            poles, doubtful = poles + remarks.poles, doubtful + remarks.doubtful
         for name, item in self._weighted.items():
             results[name] = np.sum([c * results.pop(f"{name}/{k}") for k, c in enumerate(item.coefficients(axes))], 0)
-        return results, Remarks(len(poles), min(poles, default=0), doubtful)
+        return results, Remarks(poles, min(first_poles, default=0), doubtful)

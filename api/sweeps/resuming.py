@@ -13,9 +13,10 @@ from heisenrho.sweeps.description import refuse
 from heisenrho.sweeps.domain import Block, Domain, block_shape
 from heisenrho.sweeps.io.store import Array, Chunk, Store
 from heisenrho.sweeps.observer import Observer, Remarks, Results
+from heisenrho.sweeps.states import ChunkStates
 
-# How many stored points are computed again. A state that runs on balls alone takes a tenth of a second for each.
-RECOMPUTED, RECOMPUTED_ON_BALLS = 400, 40
+# How many stored points are computed again. On balls, or with a new state for each, one may take a tenth of a second.
+RECOMPUTED, RECOMPUTED_IF_SLOW = 400, 40
 # Observables magnify ρ's error by up to this factor. Other modules get less benefit of the doubt.
 MAGNIFICATION, MAGNIFICATION_WITH_OTHER_MODULES = 1000, 10
 
@@ -56,10 +57,10 @@ class Audit:
                 damaged.append(name)
         return damaged
 
-    def _disagreements(self, chunk: Chunk, block: Block, rows: np.ndarray, state: State) -> Results:
+    def _disagreements(self, chunk: Chunk, block: Block, rows: np.ndarray, states: ChunkStates) -> Results:
         """For each observable, the stored entries at these rows that are not what they are now."""
         axes = {name: values[rows] for name, values in self.domain.axes(block).items()}
-        results, _ = self.observer.evaluate(chunk.values["lam"][rows], axes, state, self.threads)
+        results, _ = self.observer.evaluate(chunk.values["lam"][rows], axes, states.at_rows(rows), self.threads)
         found = {}
         for name, values in results.items():
             stored = chunk.values[name][rows]
@@ -70,18 +71,18 @@ class Audit:
 
     def _is_intact(self, chunk: Chunk, block: Block, chosen: np.ndarray) -> bool:
         """Whether the chunk holds what this sweep would write. If it holds another sweep's results, this raises."""
-        lam, state = chunk.values["lam"], self.domain.state(block)
-        if not likeness.rows_are_close(lam, self.domain.lam(block)):
+        lam, states = chunk.values["lam"], self.domain.states(block)
+        if not likeness.rows_are_close(lam, self.domain.lam(block, states)):
             if self.has_checksums or not self.has_our_points:
                 refuse(self.store, "points")
             return False
         if not self.has_checksums:  # a crash leaves zeros, so no zero is trusted
             for name in self.observer.variables:
                 chosen = np.union1d(chosen, np.flatnonzero((chunk.values[name] == 0).reshape(len(lam), -1).any(axis=1)))
-        if not len(chosen) or not self._disagreements(chunk, block, chosen, state):
+        if not len(chosen) or not self._disagreements(chunk, block, chosen, states):
             return True
         # The last bits depend on the batch, and a function may jump there. The whole chunk gives the same bits.
-        disagreements = self._disagreements(chunk, block, np.arange(len(lam)), state)
+        disagreements = self._disagreements(chunk, block, np.arange(len(lam)), states)
         for name, stored in disagreements.items():
             # A stretch of zeros may cut through a value at each of its ends.
             is_zeroed = not self.has_checksums and not stored.all() and np.count_nonzero(stored) <= 2
@@ -90,10 +91,11 @@ class Audit:
                 refuse(self.store, f"values of {name!r}, since {cause} changed")
         return not disagreements
 
-    def _chosen(self, sizes: list[int], state: State) -> list[np.ndarray]:
+    def _chosen(self, sizes: list[int], states: list[State]) -> list[np.ndarray]:
         """For chunks of these sizes, the rows to compute again: one from each of many equal stretches."""
-        module, total = module_for(state, self.observer.modules()[-1].sites), sum(sizes)
-        count = RECOMPUTED if state.omega_forms(module).lanes else RECOMPUTED_ON_BALLS
+        (state, *others), modules, total = states, self.observer.modules(), sum(sizes)
+        is_quick = not others and modules and state.omega_forms(module_for(state, modules[-1].sites)).lanes
+        count = RECOMPUTED if is_quick else RECOMPUTED_IF_SLOW
         if self.has_other_constants or total <= count:
             return [np.arange(size) for size in sizes]
         places = ((np.arange(count) + np.random.default_rng(0).random(count)) * total / count).astype(int)
@@ -105,7 +107,9 @@ class Audit:
         done = [number for number in range(len(blocks)) if self.store.is_done(number)]
         if not done:
             return {}
-        chosen = self._chosen([prod(block_shape(blocks[k])) for k in done], self.domain.state(blocks[done[0]]))
+        chosen = self._chosen(
+            [prod(block_shape(blocks[k])) for k in done], self.domain.states(blocks[done[0]]).distinct
+        )
         intact = {}
         for number, rows in zip(done, chosen):
             chunk = self.store.read(number, blocks[number], ["lam", *self.observer.variables])

@@ -8,9 +8,9 @@ import numpy as np
 
 import heisenrho
 from heisenrho.runtime.support.status import PointError
-from heisenrho.states.base import State
 from heisenrho.sweeps.domain import Block, block_shape
 from heisenrho.sweeps.observer import Observer, Remarks, Results
+from heisenrho.sweeps.states import ChunkStates
 
 
 class Outcome(NamedTuple):
@@ -34,7 +34,7 @@ class Task(NamedTuple):
     block: Block
     lam: np.ndarray
     axes: Results  # at each point, for the coefficients of operators
-    state: State
+    states: ChunkStates
 
     def run(self, threads: int | None) -> Outcome:
         if (own := installation(self.observer)) != self.installation:
@@ -43,7 +43,7 @@ class Task(NamedTuple):
                 "install the same version on every worker, and restart the workers after regenerating"
             )
         try:
-            results, remarks = self.observer.evaluate(self.lam, self.axes, self.state, threads)
+            results, remarks = self.observer.evaluate(self.lam, self.axes, self.states, threads)
         except PointError as error:
             return Outcome(self.number, Remarks(), {}, error)
         shape = block_shape(self.block)

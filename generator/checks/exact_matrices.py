@@ -44,8 +44,12 @@ class SamplePoint(ABC):
         return fmpq(self._random.randrange(-(2**20), 2**20), 524_287)
 
     def make_omega_smooth(self, functions: Sequence[dict[int, Any]]) -> None:
-        """ω(a, b) = Σ f(a) f(b), given five functions f at each site. The last two are for what else a state has."""
+        """ω(a, b) = Σ f(a) f(b), given five functions f at each site. Whatever else a state has may use them all."""
         self.omega = {(i, j): sum(f[i] * f[j] for f in functions[:3]) for i, j in self.omega}
+
+    def flipped(self) -> "SamplePoint":
+        """The state with all spins flipped."""
+        return self
 
     @abstractmethod
     def r_matrix(self, model: Model, i: int, j: int) -> ImmutableMatrix:
@@ -100,7 +104,8 @@ def symmetries(matrices: Matrices, point: SamplePoint, plain: Elements) -> Verdi
     yield "translation", matrices.at(point, point.sites, shift=point.draw()) == plain
     transposed = {(lower, upper): value for (upper, lower), value in plain.items()}
     yield "transposition", matrices.at(point, point.sites, sign=-1) == transposed
-    yield ("negating", {(_flip(upper), _flip(lower)): value for (upper, lower), value in plain.items()} == plain)
+    flipped = {(_flip(upper), _flip(lower)): value for (upper, lower), value in plain.items()}
+    yield "negating", flipped == (plain if (other := point.flipped()) is point else matrices.at(other, point.sites))
     mirrored = {(upper[::-1], lower[::-1]): value for (upper, lower), value in plain.items()}
     yield "reverse order", matrices.at(point, point.sites[::-1], sign=-1) == mirrored
 

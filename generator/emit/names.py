@@ -39,11 +39,12 @@ def label(node: Node) -> str:
     return "IDENTITY" if isinstance(node, Identity) else "TERMS"
 
 
-def in_words(node: Node) -> str:
+def in_words(node: Node, unpaired: str) -> str:
+    """`unpaired` names the term without pairs."""
     sites = site_names(node.sites)
     match node:
         case Identity():
-            return f"the identity on {', '.join(sites)}" if sites else "nothing"
+            return f"{unpaired} on {', '.join(sites)}" if sites else "nothing"
         case Call(_, paired) if paired >= len(sites) - 1:
             return f"ρ({', '.join(sites)})"
         case Call(_, paired):

@@ -3,6 +3,7 @@
 A step adds a pair, exchanges two neighbours, or adds a term to a sum. Its table says which components it connects.
 """
 
+from functools import cache
 from itertools import pairwise
 
 from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Node, Pair, Sites, Total
@@ -28,6 +29,7 @@ class _Program:
         self.table_names: dict[StepTable, str] = {}  # by content
         self.steps: list[str] = []  # the name of each one's table
         self.step_numbers: dict[str, int] = {}
+        self.unpaired = cache(self._unpaired)
 
     def everything(self, sites: int) -> Support:
         return frozenset(range(len(self._labels(sites))))
@@ -44,6 +46,14 @@ class _Program:
         self.step_numbers[name] = number
         return name
 
+    def _unpaired(self, sites: int) -> tuple[Kernel, str, Support] | None:
+        """The kernel for the term without pairs, the name of its first step, and its support. None for the identity."""
+        if (found := self.kernels.unpaired(sites)) is None:
+            return None
+        kernel, (tables, support) = found
+        numbers = [self.new_step(f"unpaired_{sites}", table) for table in tables]
+        return kernel, self.name_step(f"UNPAIRED_{sites}", numbers[0]), support
+
     def level(self, node: Call) -> Kernel:
         """One kernel serves all calls with as many sites and the same `paired`. No pair lies among one site."""
         sites, paired = len(node.sites), max(1, node.paired)
@@ -54,7 +64,8 @@ class _Program:
                 level = _Level(self, own.expand(), prefix=f"{name.upper()}_")
                 body, cells = level.body, level.cells
             parameters = ("chain", *site_names(own.sites), "total", "work")
-            self.levels[sites, paired] = Kernel(name, parameters, f"total = {in_words(own)}.", body, cells)
+            summary = f"total = {in_words(own, self.kernels.unpaired_words)}."
+            self.levels[sites, paired] = Kernel(name, parameters, summary, body, cells)
         return self.levels[sites, paired]
 
 
@@ -88,12 +99,16 @@ class _Level:
             case Call():
                 self._call(self._program.level(node), *site_names(node.sites), target)
                 return self._program.everything(len(node.sites))
+        if unpaired := self._program.unpaired(len(node.sites)):
+            kernel, first_step, support = unpaired
+            self._call(kernel, first_step, *site_names(node.sites), target)
+            return support
         self._lines.append(f"{target}[0] = one_of({target}) / {2 ** len(node.sites)}")
         return IDENTITY_ONLY
 
     def _write_pair(self, node: Pair, target: str) -> Support:
         sites, (i, j) = len(node.sites), sorted(node.sites[:2])
-        self._comment(f"The pair (p{i}, p{j}), added to {in_words(node.rest)}.")
+        self._comment(f"The pair (p{i}, p{j}), added to {in_words(node.rest, self._program.kernels.unpaired_words)}.")
         rest = self._buffer(f"{target}_rest" if "rest" in target else "rest", node.rest.sites)
         kernel, tables = self._program.kernels.adding_to(self._write(node.rest, rest), sites)
         operators = [rest, *(f"threaded_{step}" for step in range(1, sites - 1)), target]
@@ -135,8 +150,7 @@ class _Level:
             if isinstance(term, Identity):
                 self._comment("The term without a pair.")
             added = self._write(term, buffer)
-            shared, fresh = tuple(sorted(added & support)), tuple(sorted(added - support))
-            number = self._step(buffer, target, f"sum_{len(node.sites)}", SumTable(shared, fresh))
+            number = self._step(buffer, target, f"sum_{len(node.sites)}", SumTable.of(added, support))
             step = self._name(f"ADD_{label(term)}", number)
             self._lines.append(call("accumulate", f"chain.wiring[{step}]", target, buffer))
             support |= added

@@ -31,11 +31,19 @@ class ExchangeTables(NamedTuple):
     recipes: tuple[GateTable, ...] = ()
 
 
+class UnpairedTables(NamedTuple):
+    """Those that make the term without pairs, in the order in which its kernel numbers them."""
+
+    tables: tuple[StepTable, ...]
+    support: Support
+
+
 class StepKernels(ABC):
     """Writes each kernel once, as the recursion first asks for it. Variants differ in the zeros that they skip."""
 
     # The action of an R-matrix, if the runtime's `exchange` applies it in place. Otherwise it is one more gate.
     rotation: Lines | None = None
+    unpaired_words = "the identity"  # for comments
 
     @property
     @abstractmethod
@@ -54,6 +62,10 @@ class StepKernels(ABC):
     @abstractmethod
     def exchanging(self, support: Support, sites: int, position: int) -> tuple[Kernel | None, ExchangeTables]:
         """For the neighbours at `position`. There is no kernel if there is a `rotation`."""
+
+    def unpaired(self, sites: int) -> tuple[Kernel, UnpairedTables] | None:
+        """For the term without pairs, if that is more than the identity."""
+        return None
 
     def written_out(self, level: Call) -> Lines | None:
         """The statements of an inner level, if its explicit formula is faster than its steps."""

@@ -2,4 +2,4 @@
 
 from heisenrho.generator.families import su2, trigonometric
 
-FAMILIES = {family.name: family for family in (su2.FAMILY, trigonometric.FAMILY)}
+FAMILIES = {family.name: family for family in (su2.FAMILY, trigonometric.WITH_FLIP, trigonometric.WITHOUT_FLIP)}

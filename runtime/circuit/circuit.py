@@ -45,8 +45,8 @@ class Circuit:
         self.basis = family.basis(tables)
         self.sites, self.size = self.basis.sites, len(tables.basis)
         self.has_exchanges: bool = bool(tables.wiring.stored)
-        per_pair = len(family.inputs.is_odd)
-        self.input_cells = per_pair * self.sites * (self.sites - 1) // 2 + family.inputs.constants
+        per_pair, others = len(family.inputs.is_odd), family.inputs.constants + family.inputs.per_site * self.sites
+        self.input_cells = per_pair * self.sites * (self.sites - 1) // 2 + others
         self.memory_cells = self.input_cells + self.size + per_pair * self.sites**2 + work_cells
 
     def interpret(
@@ -67,7 +67,7 @@ class Circuit:
 
     def _runner(self, lanes: Lanes) -> Callable[..., None]:
         circuit, sites, size, view = traced(self.function), self.sites, self.size, cells_of(lanes)
-        (is_odd, _, arguments), inputs, tables_at = self.family.inputs, self.input_cells, tables_viewer(lanes.limbs)
+        (is_odd, _, arguments, _), inputs, tables_at = self.family.inputs, self.input_cells, tables_viewer(lanes.limbs)
 
         def run_circuit(memory: np.ndarray, s: int, wiring: int) -> None:
             cells = view(memory)

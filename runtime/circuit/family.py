@@ -14,12 +14,13 @@ from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 
 
 class Inputs(NamedTuple):
-    """What a circuit reads: functions of a pair, each with a cell for every pair i < j; and then constants."""
+    """What a circuit reads: functions of a pair, each with a cell for every pair i < j; constants; and then sites."""
 
     is_odd: tuple[bool, ...]  # for each function, whether it changes sign with the order of the pair
     constants: int
     # A kernel from (wiring, s, the functions' squares, sites, constants) to the circuit's leading arguments.
     arguments: Callable[..., tuple[Any, ...]]
+    per_site: int = 0  # these cells follow the constants, and the kernel gets them with those
 
 
 class OwnState(NamedTuple):
@@ -48,3 +49,4 @@ class Family:
     approaches: Callable[..., Any]
     runs_on_balls: Callable[[Any], float]
     most_digits: int
+    builds_on: tuple[str, ...] = ()  # the files whose formulas `formulas_file` takes over

@@ -81,7 +81,8 @@ class Freshness:
         self._family, self._sites, self._origin, self._folder, self._manifest = family, sites, origin, folder, manifest
         source = folder / manifest.source
         own = source if manifest.snapshot else source.with_name(family.formulas_file)
-        neighbours = [source.parent / file for file in manifest.snapshot.neighbours] if manifest.snapshot else []
+        imported = manifest.snapshot.neighbours if manifest.snapshot else family.builds_on
+        neighbours = [source.parent / file for file in imported]
         self._sources = tuple(os.path.normpath(path) for path in (own, *neighbours))
 
     def _current_digest(self) -> str:

@@ -50,6 +50,15 @@ class AnisotropicTables(NamedTuple):
     delta: str | None = None  # as a rational, in a module that has it fixed
 
 
+class FieldTables(NamedTuple):
+    """ω, ω′ and φ of the ground state in a field, which the runtime solves for."""
+
+    delta_and_field: Sequence[str] | None = None  # as rationals, in a module that has them fixed
+
+
+OmegaTables = SeriesTables | ExpressionTables | AnisotropicTables | FieldTables
+
+
 class Origin(NamedTuple):
     """Of the formulas from which a module was generated."""
 
@@ -110,7 +119,7 @@ class Tables(NamedTuple):
     family: str
     basis: tuple[Any, ...]  # the labels: coupling paths; or strings, which have no couplings
     couplings: list[list[int]] | None
-    omega: SeriesTables | ExpressionTables | AnisotropicTables
+    omega: OmegaTables
     singularities: Singularities
     wiring: Wiring  # empty for an explicit formula
     calibration: Calibration | None  # None in the generator's drafts, which can only be interpreted
@@ -125,9 +134,11 @@ def _series(constant: str, scale: str, root: int, series: dict[str, Any]) -> Ser
     return SeriesTables(Fraction(constant), Fraction(scale), root, by_limbs)
 
 
-def _omega(fields: dict[str, Any]) -> SeriesTables | ExpressionTables | AnisotropicTables:
+def _omega(fields: dict[str, Any]) -> OmegaTables:
     if "series" in fields:
         return _series(**fields)
+    if "delta_and_field" in fields:
+        return FieldTables(**fields)
     return AnisotropicTables(**fields) if "delta" in fields else ExpressionTables(**fields)
 
 

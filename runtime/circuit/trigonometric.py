@@ -4,7 +4,7 @@ With Δ = cosh η, the bracket is [x] = sinh ηx / sinh η, and σ = sinh²η = 
 Δ enters through these inputs alone, so one compiled circuit serves all Δ.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -17,7 +17,8 @@ from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.numbers.cells import Cells, Square, one_of
 from heisenrho.runtime.numbers.lanes import Number, settle
 
-# The inputs begin with a cell for each pair i < j and each of these, and end with the constants.
+# The inputs begin with a cell for each pair i < j and each of these, and go on with the constants.
+# Without the spin flip they end with φ of each site.
 SINH, COSH, HALF_SINH, HALF_COSH, OMEGA, OMEGA_PRIME = PAIR_INPUTS = range(6)
 PER_PAIR = len(PAIR_INPUTS)
 
@@ -42,6 +43,7 @@ class TrigonometricChain(NamedTuple):
     sigmas: Cells  # σ and 1/σ
     multiples: Cells
     inverse_brackets: Cells
+    phi: Cells  # by the site, counted from 1
 
 
 def multiple_cell(k: int, is_bracket: bool) -> int:
@@ -93,17 +95,20 @@ def _arguments(wiring: Any, s: int, squares: Any, sites: int, constants: Cells) 
         constants,
         constants[FIRST_MULTIPLE:],
         constants[FIRST_INVERSE:],
+        constants[CONSTANTS - 1 :],
     )
     return (chain,)
 
 
 INPUTS = Inputs(is_odd=(True, False, True, False, False, True), constants=CONSTANTS, arguments=_arguments)
+INPUTS_WITH_PHI = INPUTS._replace(per_site=1)
 
 
-def evaluate(circuit: Circuit, delta: Number, of_pair: Callable[[int, int], PairValues], one: Number) -> np.ndarray:
+def evaluate(
+    circuit: Circuit, delta: Number, of_pair: Callable[[int, int], PairValues], phi: Sequence[Number], one: Number
+) -> np.ndarray:
     """The components, by the interpreter, in the arithmetic of `one`. `of_pair` takes sites i < j, from 0."""
-    constants, sigma = np.empty(CONSTANTS, object), delta * delta - 1
-    constants.fill(delta)
+    constants, sigma = np.array([*[delta] * CONSTANTS, *phi], object), delta * delta - 1
     fill_constants(delta, sigma, constants)
     pairs = (of_pair(i, j) for i, j in combinations(range(circuit.sites), 2))
     inputs = [(*doubled(1, sigma, pair.half_sinh, pair.half_cosh), *pair) for pair in pairs]

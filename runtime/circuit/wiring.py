@@ -9,7 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import types
 
-from heisenrho.runtime.numbers.constants import INDICES, WEIGHTS, WIDE_WEIGHTS, Indices, Weight, Weights, split, viewer
+from heisenrho.runtime.numbers.constants import (
+    INDICES,
+    WEIGHTS,
+    WIDEST_WEIGHTS,
+    Indices,
+    Weight,
+    Weights,
+    split,
+    viewer,
+)
 
 Rows = Sequence[Sequence[int]]
 
@@ -35,6 +44,10 @@ class SumTable(NamedTuple):
 
     shared: Sequence[int]  # that the total has too
     fresh: Sequence[int]  # that it lacks
+
+    @classmethod
+    def of(cls, term: frozenset[int], total: frozenset[int]) -> "SumTable":
+        return cls(tuple(sorted(term & total)), tuple(sorted(term - total)))
 
 
 StepTable = GateTable | PlanesTable | SumTable
@@ -62,8 +75,8 @@ class PackedTable(NamedTuple):
 
 
 def tables_viewer(limbs: int) -> Any:
-    """A compiled function from the address of compiled tables to them. Their weights have at least two limbs."""
-    fields = WIDE_WEIGHTS if limbs == 3 else WEIGHTS, *[INDICES] * (len(PackedTable._fields) - 1)
+    """A compiled function from the address of compiled tables to them. Their weights have two limbs, or four."""
+    fields = WIDEST_WEIGHTS if limbs > 2 else WEIGHTS, *[INDICES] * (len(PackedTable._fields) - 1)
     return viewer(types.CPointer(types.NamedTuple(fields, PackedTable)))
 
 

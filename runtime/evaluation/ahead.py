@@ -54,7 +54,7 @@ def shared_routines() -> list[Routine]:
     from heisenrho.runtime.states.expression import lookup, rational
 
     with_kernels = ((family, kernels) for family in FAMILIES.values() for kernels in family.state_kernels())
-    surveys = [family.survey(kernels, limbs) for family, kernels in with_kernels for limbs in kernels.limbs]
+    surveys = dict.fromkeys(family.survey(each, limbs) for family, each in with_kernels for limbs in each.limbs)
     reaches = [reach_routine(state.distance_to_poles) for state in (lookup, rational)]
     return [DISPATCH, EXTRAPOLATE, CIRCLE, TAYLOR, INTERPOLATE, *surveys, *reaches, *LANES, READ_OUT, BLOCK_EIGENVALUES]
 

@@ -33,7 +33,7 @@ class Batch:
         self.poles: list[int] = []
         points.check_finite()
         if not self._family.takes_real_differences:
-            points.check_imaginary_differences()
+            points.check_imaginary_differences(allows_shift=not omega.has_phi)
         if omega.is_complex and not points.is_complex:
             raise ValueError("this state's ρ is complex at real λ; pass lam as a complex array")
 

@@ -1,5 +1,6 @@
 """The evaluator of one generated module: what its own functions call, and `heisenrho`'s."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
@@ -85,7 +86,7 @@ class Evaluator:
         """`evaluate`, with the numbers of the points on poles in the place of a warning."""
         tol, threads = arguments.tolerance(tol), thread_count(threads)
         self.warn_if_stale()
-        batch = Batch(self.contexts, omega, points, reader, tol, threads)
+        batch = Batch(self.contexts, omega.correct_to(-math.log2(tol)), points, reader, tol, threads)
         batch.run()
         return batch.results.reshape(points.shape + reader.shape)[()], batch.poles
 

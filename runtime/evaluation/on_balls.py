@@ -49,5 +49,6 @@ def components_on_balls(circuit: Circuit, omega: StateOmega, lam: np.ndarray) ->
     from heisenrho.runtime.numbers.balls import Exact
     from heisenrho.runtime.tiers.enclosure import enclose
 
-    balls = enclose(circuit, omega, [Exact.of(value) for value in lam.tolist()], BALL_BITS)
+    as_it_is = omega._replace(refined=None)  # the batch has chosen one that is correct to its tolerance
+    balls = enclose(circuit, as_it_is, [Exact.of(value) for value in lam.tolist()], BALL_BITS)
     return None if balls is None else np.array([complex(ball.mid()) for ball in balls])

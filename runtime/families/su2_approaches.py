@@ -28,7 +28,7 @@ def _run(circuit: Circuit, state: StateOmega, lam: Sequence[Exact], step: fmpq, 
     omega_bits = LARGEST_OMEGA_BITS + HIGHEST_POLE_ORDER * bits
 
     def components() -> np.ndarray:
-        of_pair = state.on_balls(state.delta, bits)(moved)
+        of_pair = state.correct_to(bits).on_balls(state.delta, bits)(moved)
 
         def bounded(i: int, j: int) -> acb:
             if (value := of_pair(i, j)).is_finite() and value.abs_lower() > arb(2) ** omega_bits:

@@ -63,6 +63,8 @@ def _delta_step(state: StateOmega, heights: list[fmpq], step: Fraction) -> Fract
     smaller = step / 4 ** int(max(_gaps(heights), default=fmpq(0)).ceil()).bit_length()
     # However few sites there are, ω divides by zero too: its series at Δ = 0, and a ring's at Δ = −1/2.
     own_zeros = (abs(state.delta - zero) for zero in (1, 0, Fraction(-1, 2)))
+    if -smaller / 2 <= state.delta + 1 <= 0:
+        return -smaller
     return smaller if min(resonance_distance(state.delta, len(heights)), *own_zeros) <= smaller / 2 else Fraction(0)
 
 
@@ -70,14 +72,14 @@ def _bits_lost_to_delta(delta: Fraction, sites: int) -> int:
     """The errors of ω are analytic in the λ, but what is singular or large in Δ magnifies them."""
     near_resonance = sites // 2 * _bits_below_one(resonance_distance(delta, sites))
     near_one = sites * _bits_below_one(abs(delta * delta - 1))
-    large_delta = math.ceil(sites**2 // 2 * math.log2(max(1.0, float(delta))))
+    large_delta = math.ceil(sites**2 // 2 * math.log2(max(1.0, abs(float(delta)))))
     return near_resonance + near_one + large_delta + 3 * sites**2
 
 
 def _bits_lost_to_lam(delta: Fraction, heights: list[fmpq]) -> int:
     """Each close pair costs a power of its distance, and each far one its exponential."""
     closeness = [max(0, -log2(gap)) for gap in _gaps(heights)]
-    radians = int(sum(_gaps(heights), fmpq(0)).ceil()) * Fraction(eta_size(delta)) if delta < 1 else 0
+    radians = int(sum(_gaps(heights), fmpq(0)).ceil()) * Fraction(eta_size(delta)) if abs(delta) < 1 else 0
     lengths = max(height.height_bits() for height in heights)
     return sum(closeness) + max(closeness, default=0) + int(Fraction(BITS_A_RADIAN) * radians) + lengths
 
@@ -88,12 +90,13 @@ def _run(circuit: Circuit, state: StateOmega, delta: Fraction, heights: list[fmp
 
     def components() -> np.ndarray:
         brackets, lam = Brackets(delta), [Exact(fmpq(0), height) for height in heights]
-        omegas = state.on_balls(delta, omega_bits)(lam)
+        values = state.correct_to(bits).on_balls(delta, omega_bits)(lam)
+        phi = [values(site) if state.has_phi else acb(0) for site in range(len(lam))]
 
         def of_pair(i: int, j: int) -> trigonometric.PairValues:
-            return trigonometric.PairValues(*brackets(lam[i].less(lam[j]).ball() / 2), *omegas(i, j))
+            return trigonometric.PairValues(*brackets(lam[i].less(lam[j]).ball() / 2), *values(i, j))
 
-        return trigonometric.evaluate(circuit, acb(brackets.delta), of_pair, acb(1))
+        return trigonometric.evaluate(circuit, acb(brackets.delta), of_pair, phi, acb(1))
 
     return Run(components, 2 * omega_bits + _bits_lost_to_lam(delta, heights))
 

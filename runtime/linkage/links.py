@@ -24,6 +24,7 @@ from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Callback, Routine, Slot, call_back, caller, read_slot
 from heisenrho.runtime.numbers.cells import keep_alive
 from heisenrho.runtime.numbers.constants import record_at
+from heisenrho.runtime.numbers.kinds import IMAGINARY
 from heisenrho.runtime.states.forms import ANYWHERE
 from heisenrho.runtime.support.arguments import SMALLEST_TOL
 from heisenrho.runtime.support.files import digest
@@ -53,7 +54,8 @@ def read_chunk(address: int, lam: np.ndarray, tol: float, out: np.ndarray, statu
         raise ValueError("tol must be at least 1e-14, and less than 1")
     window = np.empty((len(lam), context.sites), np.complex128)
     # Some states are evaluated in complex arithmetic even at real λ.
-    components = np.zeros((len(lam), context.size, 2 if context.domain == ANYWHERE else out.shape[2]))
+    is_complex = context.domain == ANYWHERE or not context.surveys[1, IMAGINARY]
+    components = np.zeros((len(lam), context.size, 2 if is_complex else out.shape[2]))
     for point in range(len(lam)):
         for site in range(context.sites):
             window[point, site] = lam[point, link.skipped + site]

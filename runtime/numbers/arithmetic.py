@@ -1,4 +1,4 @@
-"""LLVM instructions for float64, double-double, triple-double and complex arithmetic on vectors.
+"""LLVM instructions for real and complex arithmetic on vectors, with one to four limbs.
 
 A real number is a tuple of limbs, whose sum is its value; a number is a tuple of one or two real
 parts. Limbs and parts that are left off are zero, and cost nothing.
@@ -123,11 +123,15 @@ class DoubleDouble(Float64):
         return self.add(a[:1], a[1:]) if len(a) > 1 else a
 
 
-class TripleDouble(Float64):
-    """Three limbs, about 159 bits, which are not renormalised either.
+class ManyLimbs(Float64):
+    """Three or four limbs, about 159 or 212 bits, which are not renormalised either.
 
     Terms are sorted by the limb that they belong to, and the errors of each sum go to the next limb.
     """
+
+    def __init__(self, builder: ir.IRBuilder, limbs: int) -> None:
+        super().__init__(builder)
+        self.limbs = limbs
 
     def _sum(self, by_limb: list[list[ir.Value]]) -> Real:
         limbs = []
@@ -140,19 +144,19 @@ class TripleDouble(Float64):
         return (*limbs, reduce(self.builder.fadd, by_limb[-1])) if by_limb[-1] else tuple(limbs)
 
     def add(self, a: Real, b: Real) -> Real:
-        return self._sum([[*a[k : k + 1], *b[k : k + 1]] for k in range(3)])
+        return self._sum([[*a[k : k + 1], *b[k : k + 1]] for k in range(self.limbs)])
 
     def multiply(self, a: Real, b: Real) -> Real:
         return self.add_product((), a, b)
 
     def add_product(self, total: Real, a: Real, b: Real) -> Real:
-        by_limb: list[list[ir.Value]] = [[], [], []]
+        by_limb: list[list[ir.Value]] = [[] for _ in range(self.limbs)]
         for (i, left), (j, right) in product(enumerate(a), enumerate(b)):
-            if i + j < 2:
+            if i + j < self.limbs - 1:
                 by_limb[i + j].append(rounded := self.builder.fmul(left, right))
                 by_limb[i + j + 1].append(self.fma(left, right, self.builder.fneg(rounded)))
-            elif i + j == 2:
-                lowest = by_limb[2]
+            elif i + j == self.limbs - 1:
+                lowest = by_limb[-1]
                 lowest.append(self.fma(left, right, lowest.pop()) if lowest else self.builder.fmul(left, right))
         # The total comes last, as the processor has to wait for it.
         return self._sum([[*terms, *total[k : k + 1]] for k, terms in enumerate(by_limb)])
@@ -161,16 +165,22 @@ class TripleDouble(Float64):
         a = self.settle(a)
         rough = DoubleDouble(self.builder).reciprocal(a[:2])
         residual = self.add_product((filled(a[0].type, 1.0),), self.negate(a), rough)
-        return self.add_product(rough, rough, (filled(a[0].type, 0.0), *self.settle(residual)[:1]))
+        return self.add_product(rough, rough, (filled(a[0].type, 0.0), *self.settle(residual)[: self.limbs - 2]))
 
     def settle(self, a: Real) -> Real:
         if len(a) < 3:
             return DoubleDouble(self.builder).settle(a)
-        for _ in range(2):  # the first pass may only uncover a cancellation
-            upper, lowest = self.two_sum(a[1], a[2])
-            high, error = self.two_sum(a[0], upper)
-            a = (high, *self.two_sum(error, lowest))
+        for _ in range(len(a) - 1):  # a pass may only uncover a cancellation
+            a = self._distilled(a)
         return a
+
+    def _distilled(self, a: Real) -> Real:
+        """The sum from the lowest limb up, and then the same for its errors."""
+        high, errors = a[-1], list[ir.Value]()
+        for limb in reversed(a[:-1]):
+            high, error = self.two_sum(limb, high)
+            errors.insert(0, error)
+        return (high, *self._distilled(tuple(errors))) if errors else a
 
 
 class Arithmetic:

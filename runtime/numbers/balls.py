@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from flint import acb, arb, ctx, fmpq
@@ -93,3 +94,7 @@ def magnitude(value: arb) -> int:
 def log2(value: fmpq) -> int:
     """To within 1."""
     return int(value.p.bit_length() - value.q.bit_length())
+
+
+def ball_of(number: Fraction) -> arb:
+    return arb(fmpq(number.numerator, number.denominator))

@@ -42,7 +42,7 @@ class TableType(types.Type):
 
 
 INDICES = TableType(types.int64, ir.IntType(32))
-WEIGHTS, WIDE_WEIGHTS = (TableType(WeightType(limbs), WeightType(limbs).llvm) for limbs in (2, 3))
+WEIGHTS, WIDE_WEIGHTS, WIDEST_WEIGHTS = (TableType(WeightType(limbs), WeightType(limbs).llvm) for limbs in (2, 3, 4))
 
 
 @register_model(TableType)
@@ -80,8 +80,10 @@ def record_at(dtype: np.dtype) -> Any:
     return viewer(from_dtype(dtype))
 
 
-# Compiled views of the arrays that Python keeps alive: int32, pairs and triples of limbs, and float64.
+# Compiled views of the arrays that Python keeps alive: int32, two, three or four limbs, and float64.
 indices_at = viewer(INDICES)
 weights_at = viewer(WEIGHTS)
 wide_weights_at = viewer(WIDE_WEIGHTS)
+widest_weights_at = viewer(WIDEST_WEIGHTS)
 floats_at = viewer(types.CPointer(types.float64))
+integers_at = viewer(types.CPointer(types.int64))  # unlike indices, they may be negative

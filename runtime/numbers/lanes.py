@@ -13,14 +13,17 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from heisenrho.runtime.numbers.arithmetic import Arithmetic, DoubleDouble, Float64, Parts, Real, TripleDouble, spread
+from heisenrho.runtime.numbers.arithmetic import Arithmetic, DoubleDouble, Float64, ManyLimbs, Parts, Real, spread
 
 # Lanes in compiled code; a rational, a ball or any other field element in the interpreter.
 Number = Any
 
+MOST_LIMBS = 4
+_LIMBS_IN_WORDS = ("float64", "double-double", "triple-double", "quadruple-double")
+
 
 class Lanes(types.Type):
-    """`width` points, each with `parts` (1: real, 2: complex) of 1, 2 or 3 float64 `limbs`."""
+    """`width` points, each with `parts` (1: real, 2: complex) of 1 to 4 float64 `limbs`."""
 
     def __init__(self, width: int, limbs: int, parts: int) -> None:
         self.width, self.limbs, self.parts = width, limbs, parts
@@ -28,7 +31,7 @@ class Lanes(types.Type):
 
     @property
     def description(self) -> str:
-        return "complex " * (self.parts - 1) + ("float64", "double-double", "triple-double")[self.limbs - 1]
+        return "complex " * (self.parts - 1) + _LIMBS_IN_WORDS[self.limbs - 1]
 
     @property
     def vector(self) -> ir.VectorType:
@@ -38,8 +41,15 @@ class Lanes(types.Type):
     def llvm(self) -> ir.ArrayType:
         return ir.ArrayType(self.vector, self.parts * self.limbs)
 
+    @property
+    def is_inlined(self) -> bool:
+        """Long operations are called instead, which costs little beside them, and compiles far faster."""
+        return self.limbs < MOST_LIMBS
+
     def arithmetic(self, builder: ir.IRBuilder) -> Arithmetic:
-        return Arithmetic((Float64, DoubleDouble, TripleDouble)[self.limbs - 1](builder))
+        if self.limbs > 2:
+            return Arithmetic(ManyLimbs(builder, self.limbs))
+        return Arithmetic(DoubleDouble(builder) if self.limbs == 2 else Float64(builder))
 
     def of_scalar(self, builder: ir.IRBuilder, limbs: Real, is_weight: bool) -> Parts:
         """A weight or a literal, once it has been copied to every lane."""
@@ -86,7 +96,7 @@ def common_lanes(*operands: types.Type) -> Lanes | None:
 def unpack(context: Any, builder: ir.IRBuilder, kind: types.Type, value: ir.Value, like: Lanes) -> Parts:
     """The vectors of an operand; a scalar is copied to every lane of `like`."""
     if isinstance(kind, Lanes):
-        vectors = cgutils.unpack_tuple(builder, value, kind.parts * kind.limbs)
+        vectors = cgutils.unpack_tuple(builder, value, kind.llvm.count)
         return tuple(tuple(vectors[at : at + kind.limbs]) for at in range(0, len(vectors), kind.limbs))
     if is_weight := isinstance(kind, WeightType):
         limbs = cgutils.unpack_tuple(builder, value, min(kind.limbs, like.limbs))
@@ -98,8 +108,8 @@ def unpack(context: Any, builder: ir.IRBuilder, kind: types.Type, value: ir.Valu
 def pack(builder: ir.IRBuilder, lanes: Lanes, parts: Parts) -> ir.Value:
     """The value of type `lanes` with these parts: missing limbs and parts are zero."""
     zero = ir.Constant(lanes.vector, None)
-    padded = [(*part, zero, zero, zero)[: lanes.limbs] for part in (*parts, ())[: lanes.parts]]
-    return cgutils.pack_array(builder, [limb for part in padded for limb in part])
+    padded = [(*part, *[zero] * lanes.limbs)[: lanes.limbs] for part in (*parts, ())[: lanes.parts]]
+    return cgutils.pack_array(builder, [limb for part in padded for limb in part][: lanes.llvm.count])
 
 
 def add_product(total: Number, a: Number, b: Number) -> Number:
@@ -118,7 +128,7 @@ def _operation(context: Any, module: ir.Module, method: str, signature: Any) -> 
     if name not in module.globals:
         function = ir.Function(module, ir.FunctionType(result.llvm, map(context.get_value_type, signature.args)), name)
         function.linkage = "linkonce_odr"
-        function.attributes.add("alwaysinline")
+        function.attributes.add("alwaysinline" if result.is_inlined else "noinline")
         builder = ir.IRBuilder(function.append_basic_block())
         operands = [unpack(context, builder, *operand, result) for operand in zip(signature.args, function.args)]
         builder.ret(pack(builder, result, getattr(result.arithmetic(builder), method)(*operands)))

@@ -73,10 +73,11 @@ def with_error(typing: Any, x: Lanes, error: Lanes) -> Any:
 
 
 @intrinsic
-def error_of(typing: Any, x: RunningErrors) -> Any:
+def error_of(typing: Any, x: Lanes) -> Any:
+    """Of running errors, or of tracked lanes."""
     result = Lanes(x.width, 1, 1)
 
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-        return pack(builder, result, unpack(context, builder, x, values[0], x)[1:])
+        return pack(builder, result, unpack(context, builder, x, values[0], x)[-1:])
 
     return result(x), lower

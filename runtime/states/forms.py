@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from heisenrho.runtime.jit.records import Record
 
 # From the λ, as exact numbers, to a function of two sites counted from 0. That gives the state's part of the pair's
-# inputs at flint's working precision: ω, or with trigonometric brackets (ω, ω′).
-OfPoint = Callable[[Sequence[Any]], Callable[[int, int], Any]]
+# inputs at flint's working precision: ω, or with trigonometric brackets (ω, ω′). One site gives φ, if there is one.
+OfPoint = Callable[[Sequence[Any]], Callable[..., Any]]
 
 # The domains in which a state's lanes serve.
 KNOWN_POLES = 0  # every λ, with the poles of `Singularities`
@@ -51,6 +51,7 @@ class Block(NamedTuple):
     """The points in some lanes, with each λ over i."""
 
     sites: int
+    input_cells: int
     lam: Any
     shifts: Any  # of each λ, and then that of the state's parameter
     differences: Any  # of each pair i < j, with the shifts
@@ -87,6 +88,13 @@ class StateOmega(NamedTuple):
     is_infinite_chain: bool = False  # in which groups of λ that are far apart decouple
     # (two sites, a radius, bits) tells whether ω has no narrow feature as they move that far. None: it never has.
     is_calm: Callable[[Moving, Moving, Any, int], bool] | None = None
+    has_phi: bool = False  # such a state depends on each λ, and not only on differences
+    # A state that is solved for on a grid gives ρ to so many bits. `refined` is the same state with at least so many.
+    correct_bits: float = math.inf
+    refined: Callable[[int], "StateOmega"] | None = None
+
+    def correct_to(self, bits: float) -> "StateOmega":
+        return self.refined(math.ceil(bits)) if self.refined and bits > self.correct_bits else self
 
 
 def of_balls(omega: Callable[[Any, Any], Any]) -> Callable[[Fraction, int], OfPoint]:

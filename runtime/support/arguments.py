@@ -2,8 +2,10 @@
 
 import numbers
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,7 @@ DEFAULT_TOL = 1e-12
 # Rounding the components to float64 and adding them up costs a few units of 1e-16.
 SMALLEST_TOL = 1e-14
 _SCAN_POINTS = 2**16
+MOST_EXACT_BITS = 2**12
 REAL_DIFFERENCE = (
     "the differences of {} have a real part, and the XXZ chain is not continued there; "
     "its physical inhomogeneities are imaginary (1j * values)"
@@ -71,14 +74,17 @@ class Points:
                 value = piece[point, site] if self.is_complex else piece[point, site].real
                 raise ValueError(f"{self.name(start + point, site)} is {value}; every λ must be finite")
 
-    def check_imaginary_differences(self) -> None:
+    def check_imaginary_differences(self, allows_shift: bool) -> None:
         for start, piece in self.whole.pieces():
-            self.whole.check_equal_real_parts(piece.real, start)
+            self.whole.check_equal_real_parts(piece.real, start, allows_shift)
 
-    def check_equal_real_parts(self, real: np.ndarray, start: int = 0) -> None:
+    def check_equal_real_parts(self, real: np.ndarray, start: int, allows_shift: bool) -> None:
         """Given those of the points from `start` on, as floats or exactly."""
         if (rows := (real != real[:, :1]).any(axis=1)).any():
             raise ValueError(REAL_DIFFERENCE.format(self.name(start + int(rows.argmax()))))
+        if not allows_shift and (rows := real[:, 0] != 0).any():
+            name = self.name(start + int(rows.argmax()))
+            raise ValueError(f"{name} has a real part, but in this state each λ must be imaginary")
 
 
 def has_equal_lam(lam: np.ndarray) -> np.ndarray:
@@ -126,6 +132,24 @@ def whole_number(value: Any, name: str, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
     return int(value)
+
+
+def exact_real(value: Any, name: str) -> Fraction:
+    """A float is taken as its binary value."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ValueError(f"{name} must be a real number, not {value!r:.40}")
+    if not abs(value) <= sys.float_info.max:  # type: ignore[operator]
+        raise ValueError(f"{name} must be finite, not {value!s:.40}")
+    if isinstance(value, numbers.Rational):
+        exact = Fraction(int(value.numerator), int(value.denominator))
+    elif mpmath_parts := getattr(value, "_mpf_", None):
+        sign, mantissa, exponent, _ = mpmath_parts
+        exact = (-1) ** sign * int(mantissa) * Fraction(2) ** max(exponent, -2 * MOST_EXACT_BITS)
+    else:
+        exact = Fraction(float(value))
+    if exact.denominator.bit_length() > MOST_EXACT_BITS:
+        raise ValueError(f"{name} has more than {MOST_EXACT_BITS} bits")
+    return exact
 
 
 def tolerance(tol: Any) -> float:

@@ -11,6 +11,7 @@ from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.constants import split
 from heisenrho.runtime.numbers.kinds import KINDS
+from heisenrho.runtime.numbers.lanes import MOST_LIMBS
 from heisenrho.runtime.states.forms import LaneOmega, StateOmega
 from heisenrho.runtime.tiers import predictor
 from heisenrho.runtime.tiers.circle import CIRCLE
@@ -45,7 +46,7 @@ class Contexts:
         self._routines: set[Routine] = set()  # of states: every one whose address a context holds
         self.taylor_table = TaylorTable(circuit, lambda: self._context(taylor=ABSENT))
         # Some modules of format 1 stop at two.
-        self._most_limbs = max(ground.lanes.kernels[0].limbs) if ground and ground.lanes else 3
+        self._most_limbs = max(ground.lanes.kernels[0].limbs) if ground and ground.lanes else MOST_LIMBS
         self._pruned = lru_cache(64)(self._pruned_context)
         self._points_read = lru_cache(256)(lambda needed: [0])
 
@@ -76,7 +77,7 @@ class Contexts:
         return Record(CONTEXT, **context.fields | self._state_fields(omega) | changes | {"keep": (context, omega)})
 
     def _state_fields(self, omega: LaneOmega) -> dict[str, Any]:
-        surveys = np.full((3, len(KINDS)), ABSENT)
+        surveys = np.full((MOST_LIMBS, len(KINDS)), ABSENT)
         for kernels in omega.kernels:
             for limbs in kernels.limbs:
                 if limbs <= self._most_limbs:
@@ -97,7 +98,7 @@ class Contexts:
         circuit, (floor, ceiling) = self.circuit, self.circuit.basis.norm_bounds()
         (wiring, arrays), lanes = circuit.wiring.compiled(), self._ground and self._ground.lanes
         wide_wiring, wide_arrays = (
-            circuit.wiring.compiled(partial(split, limbs=3)) if self._most_limbs == 3 else (ABSENT, None)
+            circuit.wiring.compiled(partial(split, limbs=MOST_LIMBS)) if self._most_limbs > 2 else (ABSENT, None)
         )
         return {
             "keep": (arrays, wide_arrays),

@@ -161,7 +161,7 @@ def _attempt(
     )
     fraction, growth, margin = truncation(context, kind, nodes, lam, points, share * min(tol, 1e-6))
     decay = fraction * growth
-    if margin > 1 and limbs == 3 and nodes < FEWEST_BESIDE_POLES:
+    if margin > 1 and limbs > 2 and nodes < FEWEST_BESIDE_POLES:
         return
 
     rows = len(points) * each
@@ -179,7 +179,7 @@ def _attempt(
     for row in range(rows):
         noises[row // each] += abs(factors[row]) * (bounds[row, 1] + 2.0**-52) / each
     can_be_large = kind != IMAGINARY or context.hides_poles != 0
-    is_trial = can_be_large and nodes >= NODES_WORTH_A_TRIAL and (limbs == 3 or context.sites <= SHORT_CHAIN)
+    is_trial = can_be_large and nodes >= NODES_WORTH_A_TRIAL and (limbs > 2 or context.sites <= SHORT_CHAIN)
     for row in range(rows):
         if noises[row // each] < (math.inf if is_trial else tol):
             chosen[count] = row

@@ -8,14 +8,15 @@ from numba import types
 
 from heisenrho.runtime.numbers.constants import record_at
 from heisenrho.runtime.numbers.kinds import KINDS
-from heisenrho.runtime.numbers.lanes import Lanes
+from heisenrho.runtime.numbers.lanes import MOST_LIMBS, Lanes
 
 # Compiled code holds components as float64 by (point, path, part), with one part if real and two if complex.
 COMPONENTS = types.float64[:, :, ::1]
 
-# The arithmetics, indexed by limbs − 1 + 3·(parts − 1). Wider lanes spread the cost of reading the
+# The arithmetics, indexed by limbs − 1 + 4·(parts − 1). Wider lanes spread the cost of reading the
 # wiring; narrower ones keep the working set in the processor's first cache.
-_WIDE = (Lanes(32, 1, 1), Lanes(16, 2, 1), Lanes(8, 3, 1), Lanes(16, 1, 2), Lanes(8, 2, 2), Lanes(8, 3, 2))
+_WIDTHS = {1: (32, 16, 8, 8), 2: (16, 8, 8, 4)}  # by parts
+_WIDE = tuple(Lanes(width, limbs, parts) for parts in _WIDTHS for limbs, width in enumerate(_WIDTHS[parts], 1))
 # After those, real double-double once more, for a call that would leave most of the wide lanes empty.
 NARROW, NARROW_WIDTH = len(_WIDE), 4
 ARITHMETICS = (*_WIDE, Lanes(NARROW_WIDTH, 2, 1))
@@ -47,12 +48,12 @@ CONTEXT = np.dtype([
     ("omega", "i8"),
     ("wiring", "i8"),
     ("pruned_wiring", "i8"),  # for the components that the caller reads
-    ("wide_wiring", "i8"),  # with three limbs to a weight
+    ("wide_wiring", "i8"),  # with four limbs to a weight
     ("wanted", "i8"),  # their count, then their numbers
     ("everything", "i8"),  # the same for all components
     # Addresses of slots
     ("circuits", "i8", WITH_ERRORS + 1),
-    ("surveys", "i8", (3, len(KINDS))),  # by limbs − 1 and kind; zero where there is none
+    ("surveys", "i8", (MOST_LIMBS, len(KINDS))),  # by limbs − 1 and kind; zero where there is none
     ("lanes", "i8", len(ARITHMETICS)),
     ("taylor", "i8"),  # zero if there is no Taylor table
     ("taylor_table", "i8"),

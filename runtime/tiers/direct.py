@@ -1,4 +1,4 @@
-"""Tiers 1 and 2: run the circuit on surveyed points, with one, two or three limbs, a lane for each."""
+"""Tiers 1 and 2: run the circuit on surveyed points, with one to four limbs, a lane for each."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.cells import aligned_empty, keep_alive
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
-from heisenrho.runtime.numbers.lanes import Lanes
+from heisenrho.runtime.numbers.lanes import MOST_LIMBS, Lanes
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers import survey
 from heisenrho.runtime.tiers.context import ARITHMETICS, COMPONENTS, context_at
@@ -26,7 +26,7 @@ _call_lanes = caller(_SIGNATURE)
 @kernel
 def wide_arithmetic(kind: int, limbs: int) -> int:
     """Its number in `ARITHMETICS`."""
-    return limbs - 1 + 3 * (kind == COMPLEX)
+    return limbs - 1 + MOST_LIMBS * (kind == COMPLEX)
 
 
 @kernel
@@ -79,7 +79,7 @@ def _lanes_routine(lanes: Lanes) -> Routine:
                     for limb in range(limbs):
                         cells[k * stride + limb * width + lane] = source[first + (stored * k + limb) * survey.WIDTH]
 
-            wiring = context.wide_wiring if limbs == 3 else context.pruned_wiring if pruned else context.wiring
+            wiring = context.wide_wiring if limbs > 2 else context.pruned_wiring if pruned else context.wiring
             call_circuit(context.circuits[arithmetic], memory, -1 if kind == IMAGINARY else 1, wiring)
 
             for lane in range(min(width, len(rows) - start)):

@@ -10,6 +10,7 @@ from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.constants import floats_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
+from heisenrho.runtime.numbers.lanes import MOST_LIMBS
 from heisenrho.runtime.states.forms import ANYWHERE, ON_AXIS, SHIFT_INVARIANT
 from heisenrho.runtime.support.status import ACCURATE, DEFERRED, NEEDS_BALLS, NOT_FINITE, PENDING, POLE
 from heisenrho.runtime.tiers import taylor
@@ -142,7 +143,7 @@ def _evaluate_kind(
     address: int, kind: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray
 ) -> None:
     context = context_at(address)
-    for limbs in range(1 if tol >= QUICK_FROM and len(points) >= FEWEST_QUICK else 2, 4):
+    for limbs in range(1 if tol >= QUICK_FROM and len(points) >= FEWEST_QUICK else 2, MOST_LIMBS + 1):
         if limbs == 3 and context.taylor and taylor.enough_are_close(lam, points):
             taylor.call_taylor(context.taylor, context.taylor_table, lam, points, tol, out, status)
             points = unfinished(points, status)

@@ -42,7 +42,8 @@ ATTEMPTS = np.array(
 )
 # With these many nodes in triple-double, it is worth finding out whether ρ is large enough to allow their error.
 TRIALS = (12, 18)
-THIRD_LIMB = ROUNDING_UNITS[3] / ROUNDING_UNITS[2]
+# By limbs: the rounding unit over that of double-double.
+FINER = np.array([0.0, *ROUNDING_UNITS.values()]) / ROUNDING_UNITS[2]
 # Relative to the norm of a sample: for its own rounding to float64, and for that of its shifts.
 SAMPLE_ROUNDING = 2.0**-52
 # Beside a pole, the norm of ρ can be this many times what is known of its largest entry.
@@ -154,11 +155,13 @@ def _attempt(
     spacing = _spacing(nodes, margin, tol)
     z, weights = NODES[spacing, nodes, :nodes], WEIGHTS[spacing, nodes]
 
+    # A state that has a fourth limb gets further with that.
     is_trial = limbs == 3 and (kind != IMAGINARY or context.hides_poles != 0) and nodes in TRIALS
+    is_trial &= not context.surveys[3, kind]
     limits, hopeful, count = np.empty(len(points)), np.empty(len(points), np.intp), 0
     for point in points:
         limits[count] = math.inf if is_trial and may_be_large(context, lam, point) else tol
-        if looks[point, nodes] * (THIRD_LIMB if limbs == 3 else 1.0) < limits[count]:
+        if looks[point, nodes] * FINER[limbs] < limits[count]:
             hopeful[count] = point
             count += 1
 

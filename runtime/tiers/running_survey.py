@@ -46,7 +46,8 @@ def running_survey_routine(kernels: InputKernels, limbs: int) -> Routine:
                 for j in range(i + 1, sites):
                     differences[pair] = settle((given[i] - given[j]) + (given[sites + i] - given[sites + j]))
                     pair += 1
-            block = Block(sites, given, given[sites:], differences, differences[pairs:], view_inputs(of_sites))
+            scratches = differences[pairs:], view_inputs(of_sites)
+            block = Block(sites, context.input_cells, given, given[sites:], differences, *scratches)
             fill(context.omega, block, view_inputs(surveyed)[start // WIDTH * context.input_cells :], inexact)
 
             call_circuit(context.circuits[WITH_ERRORS], memory, -1, context.wiring)

@@ -23,7 +23,7 @@ TIER_SIGNATURE = types.none(
 )
 call_tier = caller(TIER_SIGNATURE)
 
-SAMPLE_COSTS = {2: 1, 3: 3.5}  # by limbs
+SAMPLE_COSTS = {2: 1, 3: 3.5, 4: 10}  # by limbs
 SAMPLES_AT_ONCE = 512
 # A zero at a difference of ±1 can hide a nearby pole from the first coefficients.
 NEAR_POLE_MARGIN = 16

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from heisenrho._requests.entropy_arguments import EULER
-from heisenrho._requests.measures import NamedMeasure, parse_measure
+from heisenrho._requests.measures import NamedMeasure, parse_measure, thermodynamic_name
 from heisenrho.operators.parser import BRACKETS, Parser, Token
 
 LONGEST_TYPESET = 60  # characters of the user's text
@@ -14,6 +14,14 @@ _GREEK = {name: rf"\{name}" for name in _LETTERS} | {"delta": r"\Delta", "Delta"
 _SUPERSCRIPTS = {"x": "x", "y": "y", "z": "z", "p": "+", "m": "-"}
 _PROJECTORS = {"u": r"\uparrow", "d": r"\downarrow"}
 _SYMBOLS = {"*": r"\,", "{": "(", "}": ")"}
+_THERMODYNAMICS = {
+    "free_energy": "free energy $f$",
+    "energy": "energy $e$",
+    "thermal_entropy": "entropy $s$ ($k_B$)",
+    "specific_heat": "specific heat $c$",
+    "magnetisation": r"magnetisation $\langle S^z \rangle$",
+    "susceptibility": r"susceptibility $\chi$",
+}
 
 
 def plain(text: str) -> str:
@@ -68,7 +76,7 @@ def _unit(base: Any) -> str:
 def _measure(measure: NamedMeasure) -> str:
     parts = ":".join(",".join(map(str, part)) for part in measure.parts)
     sites = f"({parts})" if parts else ""
-    if measure.name in ("negativity", "concurrence"):
+    if measure.name in ("negativity", "concurrence", "discord"):
         return f"{measure.name} ${measure.name[0].upper()}{sites}$"
     order = measure.keywords.get("order", 1)
     subscript = "" if order == 1 else r"_\infty" if order == math.inf else f"_{{{float(order):g}}}"
@@ -81,6 +89,8 @@ def observable_label(text: str) -> str:
     text = " ".join(text.split())
     if len(text) > LONGEST_TYPESET:
         return plain(text[:LONGEST_TYPESET]) + "…"
+    if name := thermodynamic_name(text):
+        return _THERMODYNAMICS[name]
     if measure := parse_measure(text):
         return _measure(measure)
     return _operator(text) or f"⟨{plain(text)}⟩"

@@ -1,7 +1,11 @@
-"""formulas_xxz.py: U(1) and the spin flip, with trigonometric brackets. It has no explicit form and no closed limit."""
+"""The two families with trigonometric brackets. They have no explicit form and no closed limit.
+
+formulas_xxz.py has U(1) and the spin flip, and formulas_field.py has U(1) alone.
+"""
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -9,12 +13,12 @@ from heisenrho.generator.checks.exact_matrices import check_poles_cancel
 from heisenrho.generator.emit.drafts import Draft, RecursionCode
 from heisenrho.generator.emit.modules import recursion_draft
 from heisenrho.generator.emit.render import FamilyText, piece, recursion_kernels, site_lists
-from heisenrho.generator.families.trigonometric.certificate import TrigonometricPoint, certify
+from heisenrho.generator.families.trigonometric.certificate import TrigonometricPoint, certify, certify_structure
 from heisenrho.generator.families.trigonometric.kernels import TrigonometricKernels
-from heisenrho.generator.families.trigonometric.model import evaluated_model
+from heisenrho.generator.families.trigonometric.model import evaluated_model, model_with_odd_part
 from heisenrho.generator.family import Family, Stage
-from heisenrho.runtime.circuit.tables import AnisotropicTables, Calibration, Singularities
-from heisenrho.runtime.symmetry.strings import strings
+from heisenrho.runtime.circuit.tables import AnisotropicTables, Calibration, FieldTables, Singularities
+from heisenrho.runtime.symmetry.strings import even_strings, strings
 
 # The circuit bounds its own errors. The margin is for low limbs, which are rounded again at each step.
 RUNNING_ERROR_BOUND = Calibration(terms=[], ground_safety=4, any_state_safety=4)
@@ -35,7 +39,8 @@ def _tables(draft: Draft, values: Mapping[str, Fraction] | None) -> dict[str, An
 
 def _text(draft: Draft) -> FamilyText:
     assert isinstance(draft.code, RecursionCode)
-    opening = "{}, total = {}, components".format(*site_lists(draft.sites)) if draft.sites > 1 else "total = components"
+    names_sites = any("p1" in line for line in draft.code.body)
+    opening = "{}, total = {}, components".format(*site_lists(draft.sites)) if names_sites else "total = components"
     kernels = recursion_kernels(draft.code, draft.sites, "chain", opening)
     offered = ("accumulate", "apply", "apply_recipe", "kernel", "one_of", "scale")
     return FamilyText(
@@ -53,14 +58,39 @@ def _text(draft: Draft) -> FamilyText:
     )
 
 
-FAMILY = Family(
+def _text_in_field(draft: Draft) -> FamilyText:
+    text = _text(draft)
+    return text._replace(
+        basis=f"{text.basis},\nor minus that image if σ⁻ comes first",
+        spin="σ^z, counting one less if the flip negates it,",
+        method=f"{text.method}\n{piece('field.txt.jinja')}",
+        omega_code="# The runtime has ω, ω′ and φ of the ground state in a field.",
+        parameters=["delta", "field"],
+    )
+
+
+def _tables_in_field(draft: Draft, values: Mapping[str, Fraction] | None) -> dict[str, Any]:
+    fixed = None if values is None else (str(values["delta"]), str(values["field"]))
+    return _tables(draft, values) | {"omega": FieldTables(fixed)}
+
+
+WITH_FLIP = Family(
     name="xxz",
     read=evaluated_model,
     certify=certify,
-    labels=strings,
+    labels=even_strings,
     kernels=TrigonometricKernels,
     fastest_draft=lambda model, sites: recursion_draft(model, sites)._replace(calibration=RUNNING_ERROR_BOUND),
     stages=(Stage("checking that the poles at equal λ cancel", _without_poles),),
     tables=_tables,
     text=_text,
+)
+WITHOUT_FLIP = replace(
+    WITH_FLIP,
+    name="field",
+    read=model_with_odd_part,
+    certify=certify_structure,
+    labels=strings,
+    tables=_tables_in_field,
+    text=_text_in_field,
 )

@@ -4,6 +4,7 @@ The brackets are rational in q = exp η and in each site's w = exp(ηλ/2). So t
 """
 
 from collections.abc import Sequence
+from copy import copy
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -44,11 +45,18 @@ class TrigonometricPoint(SamplePoint):
         super().__init__(sites, seed)
         self.q = self.draw()
         self.omega_prime: dict[tuple[int, ...], Any] = {pair: self.draw() for pair in self.omega}
+        self.phi: dict[int, Any] = {site: self.draw() for site in self.sites}
+
+    def flipped(self) -> "TrigonometricPoint":
+        other = copy(self)
+        other.phi = {site: -value for site, value in self.phi.items()}
+        return other
 
     def make_omega_smooth(self, functions: Sequence[dict[int, Any]]) -> None:
         super().make_omega_smooth(functions)
         f, g = functions[3:]
         self.omega_prime = {(i, j): f[i] * g[j] - g[i] * f[j] for i, j in self.omega}
+        self.phi = {site: functions[0][site] * g[site] for site in self.sites}
 
     def r_matrix(self, model: Model, i: int, j: int) -> ImmutableMatrix:
         q, exponential = to_rational(self.q), to_rational((1 + self.lam[i]) / (1 + self.lam[j])) ** 2
@@ -70,11 +78,12 @@ class TrigonometricPoint(SamplePoint):
             omega, omega_prime = one * self.omega[pair], one * self.omega_prime[pair] * orientation
             return PairValues(half_sinh * sign, half_cosh, omega, omega_prime * sign)
 
-        return trigonometric.evaluate(circuit, one * ((self.q + 1 / self.q) / 2), of_pair, one)
+        phi = [one * self.phi[site] for site in order]
+        return trigonometric.evaluate(circuit, one * ((self.q + 1 / self.q) / 2), of_pair, phi, one)
 
 
 def check_structure(model: Model, sites: int) -> None:
-    """Every relation that holds for any even ω and odd ω′."""
+    """Every relation that holds for any even ω, odd ω′ and φ."""
     matrices, point = Matrices(model, sites), TrigonometricPoint(sites, seed=sites)
     plain = matrices.at(point, point.sites)
     relations = (symmetries, intertwining, reduction)
@@ -110,7 +119,11 @@ def check_runtime_omegas(model: Model) -> None:
                     raise FormulaError("the runtime integrates that of the ground state, and this one differs", name)
 
 
-def certify(model: Model, asked: Certifying) -> None:
+def certify_structure(model: Model, asked: Certifying) -> None:
     structure = Check("checking the functional relations of the XXZ chain", check_structure)
     asked.at_each_size(model, [structure] * asked.by_certificate)
+
+
+def certify(model: Model, asked: Certifying) -> None:
+    certify_structure(model, asked)
     check_runtime_omegas(model)

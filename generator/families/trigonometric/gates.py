@@ -20,13 +20,13 @@ from heisenrho.generator.algebra.planes import SWAP
 from heisenrho.generator.algebra.quantum_spin import Ladder, Wave
 from heisenrho.generator.families.trigonometric.model import TrigonometricModel
 from heisenrho.generator.model import W, lam_i, lam_j, lam_p, x, y
-from heisenrho.runtime.symmetry.strings import LETTERS, flipped, raised_spins
+from heisenrho.runtime.symmetry.strings import LETTERS, flipped, is_odd, raised_spins
 
 NO_TRACE = -1
 
 
 class Label(NamedTuple):
-    """Of a component. It stands for this operator together with its image under the spin flip."""
+    """Of a component. It stands for this operator plus or minus its image under the spin flip, as in `strings`."""
 
     string: str
     wave: Wave = Wave()
@@ -35,6 +35,16 @@ class Label(NamedTuple):
     def spin_count(self) -> int:
         """How many factors the spin flip negates."""
         return self.string.count("z") + self.wave.is_odd
+
+    @property
+    def is_odd(self) -> bool:
+        """Whether the spin flip negates the component."""
+        return self.spin_count % 2 == 1 if self.string == flipped(self.string) else is_odd(self.string)
+
+    @property
+    def quarter_turns(self) -> int:
+        """At imaginary λ the component is i to this power, times a real number."""
+        return self.spin_count - self.is_odd
 
 
 class Entry(NamedTuple):
@@ -52,7 +62,7 @@ def _matrix(string: str) -> sympy.Matrix:
     return sympy.kronecker_product(*(sympy.Matrix(LETTERS[letter]) for letter in string))
 
 
-def _in_strings(matrix: sympy.Matrix, sites: int) -> dict[str, Expr]:
+def in_strings(matrix: sympy.Matrix, sites: int) -> dict[str, Expr]:
     """The strings are orthogonal, so each coefficient is an overlap."""
     overlaps = {}
     for string in map("".join, product(LETTERS, repeat=sites)):
@@ -62,14 +72,14 @@ def _in_strings(matrix: sympy.Matrix, sites: int) -> dict[str, Expr]:
 
 
 def _symmetrised(action: Callable[[Label], Terms], source: Label, trace: int = NO_TRACE) -> Image:
-    """The action on a whole component. Of each result and its image, the one that labels a component is kept."""
+    """The action on a whole component. Of each result and its image, the one that labels such a component is kept."""
     terms = list(action(source))
     if (image := flipped(source.string)) != source.string:
-        sign = (-1) ** source.spin_count
+        sign = (-1) ** (source.spin_count + source.is_odd)
         terms += [(target, function * sign) for target, function in action(source._replace(string=image))]
     sums: dict[Label, Exponentials] = {}
     for target, function in terms:
-        if target.string <= flipped(target.string):
+        if target.is_odd == source.is_odd:
             sums[target] = sums[target] + function if target in sums else function
     return {target: (Entry(function, trace),) for target, function in sums.items() if real_terms(function, True)}
 
@@ -149,7 +159,7 @@ class TrigonometricGates:
 
     def _derive_exchange_letters(self, letters: str) -> dict[str, Exponentials]:
         braid, _ = self._braid
-        turned = _in_strings(braid.subs(x, -x) * _matrix(letters) * braid, 2)
+        turned = in_strings(braid.subs(x, -x) * _matrix(letters) * braid, 2)
         return {string: self._function(entry) for string, entry in turned.items()}
 
     def _times(self, ladder: Ladder, factor: Expr, from_left: bool) -> Ladder:
@@ -171,7 +181,7 @@ class TrigonometricGates:
 
     @cached_property
     def _threaded(self) -> Mapping[str, dict[str, Expr]]:
-        return {letter: _in_strings(matrix, 1) for letter, matrix in zip(LETTERS, self._model.threaded)}
+        return {letter: in_strings(matrix, 1) for letter, matrix in zip(LETTERS, self._model.threaded)}
 
     def _derive_thread_letter(self, letter: str, weight: int, wave: Wave) -> dict[tuple[str, Wave], Exponentials]:
         result: dict[tuple[str, Wave], Exponentials] = defaultdict(Exponentials)
@@ -187,7 +197,7 @@ class TrigonometricGates:
     def _derive_close_wave(self, weight: int, wave: Wave) -> dict[tuple[str, int], Exponentials]:
         """Put the pair into the singlet, thread site j, and keep the waves cosh(2mη S_z), which alone have a trace."""
         result: dict[tuple[str, int], Exponentials] = defaultdict(Exponentials)
-        for (first, second), c in _in_strings(self._model.singlet, 2).items():  # type: ignore[str-unpack]
+        for (first, second), c in in_strings(self._model.singlet, 2).items():  # type: ignore[str-unpack]
             for (new, new_wave), function in self._thread_letter(second, weight, wave).items():
                 if raised_spins(first + new) == weight and not new_wave.is_odd:
                     result[first + new, new_wave.m // 2] += _at_site_j(function) * self._function(c)

@@ -1,4 +1,4 @@
-"""The kernels of a trigonometric model that add a pair, and that exchange two neighbours."""
+"""The kernels of a trigonometric model that add a pair, exchange two neighbours, or make the term without pairs."""
 
 from collections.abc import Sequence
 from functools import cache, partial
@@ -15,17 +15,20 @@ from heisenrho.generator.emit.step_kernels import (
     ExchangeTables,
     PairTables,
     StepKernels,
+    UnpairedTables,
     carve,
     gate_buffers,
     pair_kernel,
     pair_operators,
 )
 from heisenrho.generator.emit.supports import Step, Support, layers
+from heisenrho.generator.families.trigonometric import odd_part
 from heisenrho.generator.families.trigonometric.gates import NO_TRACE, Entry, Label, trigonometric_gates_of
 from heisenrho.generator.families.trigonometric.model import TrigonometricModel
 from heisenrho.generator.families.trigonometric.recipes import GatePlan, gate_plan, real_sum
 from heisenrho.generator.model import OMEGA_PRIME, Model, x
 from heisenrho.runtime.circuit.trigonometric import multiple_cell
+from heisenrho.runtime.circuit.wiring import StepTable, SumTable
 from heisenrho.runtime.symmetry.strings import strings
 
 # What the functions of a gate are written in, each after those that it needs.
@@ -97,6 +100,7 @@ class TrigonometricKernels(StepKernels):
         self._kernels: dict[Kernel, Kernel] = {}  # by all but the name's last letter
         self._functions: dict[Kernel, Kernel] = {}
         self._pairs, self._exchanges = cache(self._adding_to), cache(self._exchanging)
+        self.unpaired_words = "the term without pairs" if model.odd_part else StepKernels.unpaired_words
 
     @property
     def pair_kernels(self) -> tuple[Kernel, ...]:
@@ -111,6 +115,41 @@ class TrigonometricKernels(StepKernels):
 
     def exchanging(self, support: Support, sites: int, position: int) -> tuple[Kernel, ExchangeTables]:
         return self._exchanges(support, sites, position)
+
+    def unpaired(self, sites: int) -> tuple[Kernel, UnpairedTables] | None:
+        if not (sites and self._model.odd_part):
+            return None
+        names = site_names(tuple(range(1, sites + 1)))
+        lines, support = [f"total[0] = one_of(total) / {2**sites}"], frozenset({0})
+        plans: list[GatePlan] = []
+        tables: list[StepTable] = []
+        for own in range(sites):
+            in_turn = layers(odd_part.gates_of(self._model, sites, own), {odd_part.start(sites): 0}, _numbering(sites))
+            own_plans = [gate_plan(layer, of_half_x=False) for layer in in_turn]
+            lines += self._odd_term(names, own, own_plans, first_table=len(tables))
+            tables += [table for plan in own_plans for table in (plan.gate, plan.recipe)]
+            lines.append(call("accumulate", f"chain.wiring[first_table + {len(tables)}]", "total", "ab"[sites % 2]))
+            added = frozenset(in_turn[-1].targets.values())
+            tables.append(SumTable.of(added, support))
+            plans, support = plans + own_plans, support | added
+        longest = max(row[0] for plan in plans for row in plan.gate.rows) + 1
+        carving, cells = carve(_scratch(plans) | {"a": longest, "b": longest})
+        summary = f"total = 1/{2**sites} + Σ_j φ(λ_j) h_j, the term without pairs."
+        parameters = ("chain", "first_table", *names, "total", "work")
+        kernel = Kernel(f"unpaired_{sites}", parameters, summary, (*carving, *lines), cells)
+        return self._once(self._kernels, kernel), UnpairedTables(tuple(tables), support)
+
+    def _odd_term(self, names: Lines, own: int, plans: Sequence[GatePlan], first_table: int) -> list[str]:
+        """The statements for one φ(λ_j) h_j. The buffers a and b take turns."""
+        j = names[own]
+        brackets = sympy.Mul(*(Symbol(f"chain.sinh[{p}, {j}]") for p in names if p != j))
+        lines = ["", f"# φ({j}) times its h, a site at a time."]
+        lines += [assignment("a[0]", Symbol(f"chain.phi[{j}]") / brackets)]
+        for step, (p, plan) in enumerate(zip(names, plans)):
+            gate, recipe = (f"first_table + {first_table + 2 * step + k}" for k in (0, 1))
+            lines += [call(self._functions_kernel("append", plan, "x", ("i", "j")), "chain", p, j, "functions")]
+            lines += _applying(gate, recipe, "ab"[step % 2], "ba"[step % 2])
+        return lines
 
     @staticmethod
     def _once(known: dict[Kernel, Kernel], kernel: Kernel) -> Kernel:

@@ -1,8 +1,8 @@
-"""Call each formula of formulas_xxz.py on symbols. What the stages cannot take, they refuse themselves."""
+"""Call each formula of a trigonometric model on symbols. What the stages cannot take, they refuse themselves."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import sympy
 from sympy import Expr, ImmutableMatrix
@@ -14,12 +14,21 @@ from heisenrho.runtime.families import family_named
 from heisenrho.runtime.symmetry.strings import LETTERS
 
 
+class OddPart(NamedTuple):
+    """The formulas that formulas_field.py adds."""
+
+    dimension: Expr  # at the spin y
+    site_factor: ImmutableMatrix  # this and the next at x
+    site_denominator: Expr
+
+
 @dataclass(frozen=True)
 class TrigonometricModel(Model):
-    """Formulas in brackets [x] = sinh ηx / sinh η. Of SU(2) they keep the rotations about z, and the spin flip."""
+    """Formulas in brackets [x] = sinh ηx / sinh η. Of SU(2) they keep the rotations about z, and perhaps the flip."""
 
     omega_prime: sympy.Lambda
     traces: tuple[Expr, ...]  # `trace` for m = 0, 1, ..., at OMEGA and OMEGA_PRIME
+    odd_part: OddPart | None = None
 
 
 def evaluated_model(family: Family, names: Mapping[str, Any], source: Source) -> TrigonometricModel:
@@ -39,3 +48,8 @@ def evaluated_model(family: Family, names: Mapping[str, Any], source: Source) ->
         density=names["density"],
         density_matrix=names["density_matrix"],
     )
+
+
+def model_with_odd_part(family: Family, names: Mapping[str, Any], source: Source) -> TrigonometricModel:
+    odd_part = OddPart(names["dimension"](y), ImmutableMatrix(names["site_factor"](x)), names["site_denominator"](x))
+    return replace(evaluated_model(family, names, source), odd_part=odd_part)

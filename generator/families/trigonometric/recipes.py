@@ -105,7 +105,7 @@ def gate_plan(layer: Layer, of_half_x: bool) -> GatePlan:
     for target, row in layer.targets.items():
         terms = []
         for source, entries in sorted(layer.matrix[target].items()):
-            turn = (source.spin_count - target.spin_count) % 4
+            turn = (source.quarter_turns - target.quarter_turns) % 4
             weight, total = _weight_and_sum(real_sum(entries, turn, of_half_x))
             terms.append((numbers.setdefault(total, len(numbers)), weight, layer.sources[source]))
         rows.append((row, terms))

@@ -5,11 +5,14 @@ serves on both sides of Δ = 1, and a new Δ needs no new tables.
 """
 
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from flint import arb
 
 from heisenrho.runtime.circuit.trigonometric import (
+    CONSTANTS,
     COSH,
     FIRST_INVERSE,
     FIRST_MULTIPLE,
@@ -24,8 +27,8 @@ from heisenrho.runtime.circuit.trigonometric import (
 from heisenrho.runtime.jit.kernels import kernel, out_of_line
 from heisenrho.runtime.numbers.balls import as_limbs, working_precision
 from heisenrho.runtime.numbers.cells import Cells, one_of
-from heisenrho.runtime.numbers.constants import wide_weights_at
-from heisenrho.runtime.numbers.lanes import Number, limbs_of, settle
+from heisenrho.runtime.numbers.constants import widest_weights_at
+from heisenrho.runtime.numbers.lanes import MOST_LIMBS, Number, limbs_of, settle
 from heisenrho.runtime.numbers.lanewise import larger, largest_lane, square_root, where_less
 from heisenrho.runtime.numbers.running_errors import error_of, with_error
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
@@ -46,9 +49,7 @@ class Anisotropy(NamedTuple):
     scale_error: Number  # relative, in rounding units
     delta: Number
     sigma: Number  # Δ² − 1
-    g: Number  # 2(Δ + 1)
-    half_sinh: Number  # [1/2]
-    half_cosh: Number  # cosh η/2
+    g: Number  # 2(Δ + 1), if Δ > −1
 
 
 @kernel
@@ -133,13 +134,15 @@ def on_axis(chain: Anisotropy, t: Number) -> tuple[Number, Number]:
 
 @kernel
 def fill_all_but_omegas(eta_squared_at: int, block: Block, inputs: Cells, inexact: Cells) -> Anisotropy:
-    """Each input is written twice: in full precision into `inputs`, and with its error into `inexact`."""
+    """Each input is written twice: in full precision into `inputs`, and with its error into `inexact`. Any φ is 0."""
     pairs, one = block.sites * (block.sites - 1) // 2, one_of(inputs)
-    eta_squared = settle(block.shifts[block.sites] + wide_weights_at(eta_squared_at)[0])
+    table = widest_weights_at(eta_squared_at)
+    eta_squared, sign = settle(block.shifts[block.sites] + table[0]), table[1]
 
     # What depends on Δ alone comes from η/2, so that σ and g keep their digits near Δ = ±1.
     half_sine, half_cosh = sine_and_cosine(-eta_squared, 0.5 * one)
     sine, delta = doubled(1, eta_squared, half_sine, half_cosh)
+    delta = sign * delta
     scale, sigma, g = 1 / sine, settle(eta_squared * sine * sine), settle(4 * half_cosh * half_cosh)
     scale_error, first_constant = _sine_error(eta_squared, one, sine), PER_PAIR * pairs
     fill_constants(delta, sigma, inputs[first_constant:])
@@ -149,10 +152,14 @@ def fill_all_but_omegas(eta_squared_at: int, block: Block, inputs: Cells, inexac
         _fill_brackets(eta_squared, scale, scale_error, block.differences[pair], pairs, inputs[pair:], inexact[pair:])
     _double_brackets(sigma, pairs, inputs)
     _double_brackets(inexact[first_constant], pairs, inexact)
-    return Anisotropy(eta_squared, scale, scale_error, delta, sigma, g, settle(scale * half_sine), half_cosh)
+    for phi in range(first_constant + CONSTANTS, block.input_cells):
+        inputs[phi], inexact[phi] = 0.0, 0.0
+    return Anisotropy(eta_squared, scale, scale_error, delta, sigma, g)
 
 
+@lru_cache(64)
 def eta_squared_table(delta: Fraction) -> np.ndarray:
-    """In three limbs."""
-    with working_precision(200):
-        return np.array(as_limbs((Brackets(delta).eta ** 2).real, 3))
+    """η², and the sign of Δ/cosh η."""
+    with working_precision(256):
+        values = (Brackets(delta).eta ** 2).real, arb(1 if delta > -1 else -1)
+        return np.array([as_limbs(value, MOST_LIMBS) for value in values])

@@ -1,12 +1,16 @@
-"""The anisotropy Δ = cosh η. Below Δ = 1, η is imaginary, and the chain has no gap."""
+"""The anisotropy Δ = cosh η. Below Δ = 1, η is imaginary, and the chain has no gap.
+
+Only a thermal state takes Δ ≤ −1. There η is that of −Δ, which suits λ = 0 as well as any other would.
+"""
 
 import math
 import numbers
 from fractions import Fraction
 from typing import Any
 
+from heisenrho.runtime.support.arguments import exact_real
+
 LARGEST_DELTA = 100
-MOST_DELTA_BITS = 2**12
 # The float next to −1, and what stands for any smaller η in floats.
 LEAST_DELTA, TINY_ETA = -1 + 2.0**-53, 1e-100
 # Within these distances of Δ = 1 and of the other resonances, tier 3 shifts η² along with the λ.
@@ -17,35 +21,25 @@ REACH_AT_ONE = 0.25
 
 
 def exact_delta(value: Any) -> Fraction:
-    """A float is taken as its binary value."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise ValueError(f"delta must be a real number, not {value!r:.40}")
-    if value <= -1 or not value <= LARGEST_DELTA:
+    """For a ground state."""
+    if isinstance(value, numbers.Real) and not (value > -1 and value <= LARGEST_DELTA):
         reason = ": from -1 down the ground state is ferromagnetic" if value <= -1 else ""
         raise ValueError(f"delta must be above -1 and at most {LARGEST_DELTA}, not {value!s:.40}{reason}")
-    if isinstance(value, numbers.Rational):
-        exact = Fraction(int(value.numerator), int(value.denominator))
-    elif mpmath_parts := getattr(value, "_mpf_", None):
-        sign, mantissa, exponent, _ = mpmath_parts
-        exact = (-1) ** sign * int(mantissa) * Fraction(2) ** max(exponent, -2 * MOST_DELTA_BITS)
-    else:
-        exact = Fraction(float(value))
-    if exact.denominator.bit_length() > MOST_DELTA_BITS:
-        raise ValueError(f"delta has more than {MOST_DELTA_BITS} bits")
-    if exact < LEAST_DELTA:
+    if (exact := exact_real(value, "delta")) < LEAST_DELTA:
         raise ValueError("delta is nearer to -1 than any float, which is too near")
     return exact
 
 
 def eta_size(delta: Fraction) -> float:
     """|η|, with all its digits also near Δ = 1."""
+    delta = -delta if delta <= -1 else delta
     half = max(math.sqrt(abs(delta - 1) / 2), TINY_ETA / 2)
     return 2 * math.asinh(half) if delta > 1 else 2 * math.atan2(half, math.sqrt((1 + delta) / 2))
 
 
 def pole_distance(delta: Fraction) -> float:
     """The least real difference of two λ at which ρ can have a pole: 2, or π/|η| − 1 as Δ nears −1."""
-    return min(2.0, eta_size(-delta) / eta_size(delta)) if delta < 1 else 2.0
+    return min(2.0, eta_size(-delta) / eta_size(delta)) if abs(delta) < 1 else 2.0
 
 
 def resonance_distance(delta: Fraction, sites: int) -> Fraction:
@@ -61,7 +55,7 @@ def resonance_distance(delta: Fraction, sites: int) -> Fraction:
 
 def reach_in_eta_squared(delta: Fraction, sites: int) -> float:
     """Zero if Δ need not be shifted. ρ is analytic between the ends of the gapless range, η² = −π² and 0."""
-    if abs(delta - 1) < NEAR_ONE:
+    if abs(delta - 1) < NEAR_ONE or 0 <= -1 - delta < NEAR_ONE:
         return REACH_AT_ONE
     if resonance_distance(delta, sites) < NEAR_RESONANCE:
         size = eta_size(delta) ** 2

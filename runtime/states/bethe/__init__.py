@@ -1,9 +1,11 @@
-"""States that are given by Bethe roots, for every Δ.
+"""States that are given by nodes, weights and a filling, for every Δ; and the Bethe roots of rings.
 
-equations      the one solver, in float64, for given Bethe numbers
-roots          its roots to any number of bits, and the Gaudin matrix
-form           the bilinear form that turns them into ω and ω′, in any arithmetic
+nodes          those data
+form           the bilinear form that turns them into ω, ω′ and φ, in any arithmetic
 balls, lanes   that form in the two arithmetics
-gaudin_lanes   the Gaudin matrix in lanes: as a table, or anew where η is shifted
-ring           all that as one state
+gaudin_lanes   its matrices in lanes: as tables, or factorised in each lane
+tables         the data for compiled code
+state          all that as a state
+equations      the solver for a ring's real roots, in float64, for given Bethe numbers
+roots          those roots to any number of bits, as nodes
 """

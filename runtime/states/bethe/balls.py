@@ -1,68 +1,137 @@
 """The bilinear form on balls.
 
-The nodes and the matrices are exact numbers, fixed to the accuracy of the result. Their errors change ω and ω′ by
+The nodes and the matrices are exact numbers, fixed to the accuracy of the result. Their errors change ω, ω′ and φ by
 analytic functions of the right symmetry, which is harmless. Only the evaluation needs the far higher working precision.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, arb_mat
+from flint import acb, acb_mat
 
-from heisenrho.runtime.numbers.balls import GUARD_BITS, Exact, working_precision
+from heisenrho.runtime.numbers.balls import GUARD_BITS, Exact, magnitude, working_precision
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
-from heisenrho.runtime.states.bethe.form import Steps, fill_site, local_terms
-from heisenrho.runtime.states.bethe.roots import MOST_INVERTED, Roots, inverse_of
+from heisenrho.runtime.states.bethe.form import (
+    Bracket,
+    Coupling,
+    matrix_entries,
+    norm,
+    occupation,
+    omegas,
+    vector_entries,
+)
+from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes
 from heisenrho.runtime.states.forms import OfPoint
 
-# What each use of the inverse in float64 is taken to gain.
-INVERSE_BITS = 40
+# Up to this many nodes the Gaudin matrix is inverted on balls. With more, the inverse in float64 is used over and over.
+MOST_INVERTED = 128
+# Each use of that gains about 40 bits; fewer than this means that it will not do.
+LEAST_GAIN_BITS = 10
 
 
-def _solver(roots: Roots, gaudin: arb_mat, bits: int) -> Callable[[acb_mat], acb_mat]:
+def coupling(delta: Fraction) -> Coupling:
+    brackets = Brackets(delta)
+    return Coupling(brackets.delta, brackets.sigma)
+
+
+def matrices(state: BetheState, nodes: Nodes, delta: Fraction) -> tuple[acb_mat, acb_mat]:
+    """G and V, with exact entries."""
+    at, tangents = coupling(delta), np.array(nodes.tangents, object)
+    norms, (gaudin, twist) = norm(at, tangents), np.zeros((2, state.size, state.size), object)
+    for k, tangent in enumerate(tangents):
+        gaudin[k, :k], twist[k, :k] = matrix_entries(at, tangent, tangents[:k], norms[k] * norms[:k])
+        gaudin[k, k] = norms[k] * nodes.inverse_weights[k] / 2 + at.delta
+    half_gaudin, half_twist = (acb_mat(state.size, state.size, each.ravel().tolist()) for each in (gaudin, twist))
+    whole_gaudin, whole_twist = (
+        (half_gaudin + half_gaudin.transpose()).mid(),
+        (half_twist - half_twist.transpose()).mid(),
+    )
+    if state.is_on_line and delta == state.delta:  # real matrices multiply far faster
+        return acb_mat(whole_gaudin.real), acb_mat(whole_twist.imag) * acb(0, 1)
+    return whole_gaudin, whole_twist
+
+
+def inverse_of(matrix: Any) -> Any:
+    """Of a symmetric matrix, with exact and symmetric entries."""
+    inverse = matrix.solve(matrix**0, algorithm="approx")
+    return ((inverse + inverse.transpose()) / 2).mid()
+
+
+def rough_inverse(gaudin: acb_mat) -> tuple[acb_mat, float] | None:
+    """In float64, and the bits that each use of it gains. None if the inverse on balls is the better way."""
+    if gaudin.nrows() <= MOST_INVERTED:
+        return None
+    with np.errstate(all="ignore"):
+        rough = np.array(gaudin.tolist(), complex)
+        scales = np.abs(rough.diagonal()) ** -0.5
+        balanced = (rough if rough.imag.any() else rough.real) * scales * scales[:, None]
+        inverse = np.linalg.inv(balanced)
+        gain = 52 - np.log2(len(rough) * np.linalg.norm(balanced, 1) * np.linalg.norm(inverse, 1))
+    inverse *= scales * scales[:, None]
+    return (acb_mat(((inverse + inverse.T) / 2).tolist()), gain) if gain > LEAST_GAIN_BITS else None
+
+
+def _solver(gaudin: acb_mat, bits: int) -> Callable[[acb_mat], acb_mat]:
     """Multiplication by one fixed, symmetric approximation of the inverse Gaudin matrix."""
-    if gaudin.nrows() <= MOST_INVERTED or roots.delta != 1:
-        inverse = acb_mat(inverse_of(gaudin))
-        return lambda vectors: inverse * vectors
-    exact, rough = acb_mat(gaudin), acb_mat(roots.rough_inverse.tolist())
+    rough, gain = rough_inverse(gaudin) or (inverse_of(gaudin), bits)
 
     def solve(vectors: acb_mat) -> acb_mat:
         solution = rough * vectors
-        for _ in range((bits - 1) // INVERSE_BITS):
-            solution += rough * (vectors - exact * solution)
+        for _ in range(math.ceil(bits / gain) - 1):
+            solution += rough * (vectors - gaudin * solution)
         return solution
 
     return solve
 
 
-def form_on_balls(roots: Roots, delta: Fraction, bits: int) -> OfPoint:
-    """At a Δ close to that of the roots. At Δ = 1 it gives the paper's ω, and otherwise ω and ω′."""
-    u = roots.refined(bits + GUARD_BITS)
-    with working_precision(bits + roots.spare_bits):
-        solve = _solver(roots, roots.gaudin(delta, u), bits)
-        twist = None if delta == 1 else acb_mat(roots.twist(delta, u)) * acb(0, 1)
+def _fixed(state: BetheState, delta: Fraction, bits: int) -> tuple[Nodes, Callable[[acb_mat], acb_mat], acb_mat]:
+    """What does not depend on the λ: the nodes, the product with G⁻¹, and V."""
+    nodes = state.nodes(bits)
+    with working_precision(bits + state.spare_bits):
+        gaudin, twist = matrices(state, nodes, delta)
+        return nodes, _solver(gaudin, bits), twist
 
-    def of_point(lam: Sequence[Exact]) -> Callable[[int, int], acb | tuple[acb, acb]]:
-        brackets, fillings, vectors = Brackets(delta), [], []
-        steps = Steps(brackets.sigma, brackets.delta, *brackets(acb(0.5)))
-        for value in lam:
-            place = value.ball() - acb(0, roots.centre)
-            gaps = [*(acb(0, root) - place for root in u), *(place - acb(0, theta) for theta in roots.theta)]
-            cells = np.array(list(map(brackets, gaps))).T
-            fillings.append(fill_site(steps, len(u), roots.counts.tolist(), len(roots.theta), *cells))
-            vectors.append(cells[:, : len(u)])
-        l, t = (acb_mat(each.tolist()) for each in np.swapaxes(vectors, 0, 1))  # noqa: E741
+
+class FormOnBalls:
+    """As `StateOmega.on_balls`. At Δ = 1 it gives the paper's ω, and otherwise ω, ω′ and φ."""
+
+    def __init__(self, state: BetheState) -> None:
+        self._state, self._fixed = state, lru_cache(16)(partial(_fixed, state))
+
+    def __call__(self, delta: Fraction, bits: int) -> OfPoint:
+        return partial(self._of_point, delta, bits)
+
+    def _bits_lost_beside_nodes(self, lam: list[Bracket]) -> int:
+        """There the poles of the filling and of l cancel only to the bits of the data, and ρ holds derivatives."""
+        if self._state.is_on_line:
+            return 0
+        tangents = self._state.nodes(GUARD_BITS).tangents
+        closeness = max((-magnitude(abs(x * cosh - sinh)) for x in tangents for sinh, cosh in lam), default=0)
+        return 2 * len(lam) * 4 * max(0, closeness // 4 + 1)  # in steps, so that points share their data
+
+    def _of_point(self, delta: Fraction, bits: int, lam: Sequence[Exact]) -> Callable[..., Any]:
+        state, size, brackets, at = self._state, self._state.size, Brackets(delta), coupling(delta)
+        of_lam = [brackets(value.ball() - acb(0, state.centre)) for value in lam]
+        nodes, solve, twist = self._fixed(delta, bits + GUARD_BITS + self._bits_lost_beside_nodes(of_lam))
+
+        places, of_filling = [*nodes.tangents, *nodes.sources], at if state.is_on_line else coupling(state.delta)
+        sites = [
+            occupation(of_filling, own, nodes.twist, size, len(state.counts), places, state.counts) for own in of_lam
+        ]
+        entries = [vector_entries(at, own, site, x) for own, site in zip(of_lam, sites) for x in nodes.tangents]
+        l, t = (acb_mat(len(lam), size, [pair[which] for pair in entries]) for which in (0, 1))  # noqa: E741
         g = solve(l.transpose())
-        even, mixed = l * g, None if twist is None else (t - (twist * g).transpose()) * g
+        even, mixed = l * g, (t if delta == 1 else t - (twist * g).transpose()) * g
 
-        def of_pair(i: int, j: int) -> acb | tuple[acb, acb]:
+        def values(i: int, j: int | None = None) -> Any:
+            if j is None:
+                return state.spin * (sites[i][0] - sites[i][1] - 2 * sum(g[k, i] for k in range(size)))
             x = lam[i].less(lam[j]).ball()
-            local, local_prime = local_terms(steps, brackets(x), fillings[i], fillings[j])
-            if mixed is None:
-                return 0.5 - (1 - x * x) * (even[i, j] + local)
-            return brackets.with_r_matrix_terms(x, even[i, j] + local, mixed[i, j] - mixed[j, i] + local_prime)
+            both = omegas(at, brackets(x), sites[i], sites[j], even[i, j], mixed[i, j] - mixed[j, i])
+            return (x * x - 1) * both[0] if delta == 1 else both
 
-        return of_pair
-
-    return of_point
+        return values

@@ -1,97 +1,110 @@
-"""The bilinear form of a Bethe state: its nodes β_k = iu_k − 1/2, their weights w_k, and a filling f(λ) give ω and ω′.
+"""The bilinear form that turns nodes β_k, weights and a filling f(λ) into ω, ω′ and φ. `nodes` defines those data.
 
 With c(z) = cosh ηz/[z] and z = β_k − λ, a site has the filling f, the hole h = 1 − f, and two vectors:
 
-    f = 1/(1 + a),      a = ∏_j [λ − iθ_j]/[λ − iθ_j + 1] · ∏_k [z − 1]/[z + 1],
     l_k = (h/[z − 1] − f/[z + 1])/[z],      t_k = h c(z − 1) − f c(z + 1).
 
-With S and C of u_k − u_l, the Gaudin matrix is G = diag(1/w) + 2Δ/(1 + S²), and V = S·C/(1 + S²). Let g = G⁻¹l, and
-replace t by t − iVg. Two sites p and q whose λ differ by x then have
+With z = β_k − β_l, the Gaudin matrix is G = diag(1/(w_k cosh² ηβ_k)) + 2Δ/(1 − [z]²), and V = [z] cosh ηz/(1 − [z]²).
+Let g = G⁻¹l, and replace t by t − Vg. Then φ = f − h − 2 Σ g_k, and two sites p and q whose λ differ by x have
 
-    ψ = l_p·g_q − (f_p h_q/[x − 1] + h_p f_q/[x + 1])/[x],
-    ψ′ = t_p·g_q − t_q·g_p + f_p h_q c(x − 1) + h_p f_q c(x + 1).
+    ω = l_p·g_q − (f_p h_q/[x − 1] + h_p f_q/[x + 1])/[x] − Δ/(2(1 − [x]²)),
+    ω′ = t_p·g_q − t_q·g_p + f_p h_q c(x − 1) + h_p f_q c(x + 1) + [x] cosh ηx/(2(1 − [x]²)).
 
-ψ′ is the derivative of ψ in a twist. At Δ = 1 the paper's ω is 1/2 − (1 − x²)ψ; docs/xxz.md has ω and ω′ for other Δ.
+At Δ = 1 the paper's ω is x² − 1 times this one.
 
 The poles of ρ's terms in λ and in η cancel for any nodes, weights and filling. So errors in those data are not
-magnified, and nodes and weights stay fixed while η is shifted. The filling follows η: at Δ = −1/2 its zero must keep
-cancelling the pole of 1/[z − 1] on the axis.
+magnified, and the nodes and weights stay fixed while η is shifted. So does the filling, whose poles must keep
+cancelling those of l. But if the nodes are on the line Re β = −1/2, it follows η: at Δ = −1/2 it is the zero of the
+hole that must keep cancelling a pole of l.
 """
 
 from typing import Any, NamedTuple
 
-from heisenrho.runtime.jit.kernels import kernel, out_of_line
+from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.numbers.cells import Cells
-from heisenrho.runtime.numbers.lanes import Number, settle
+from heisenrho.runtime.numbers.lanes import Number
 
-Bracket = tuple[Number, Number]  # [x] and cosh ηx
+# [z] and cosh ηz. Those of a node less another number lack the node's cosh ηβ as a divisor.
+Bracket = tuple[Number, Number]
+Occupation = tuple[Number, Number]  # f and h
 
 
-class Steps(NamedTuple):
-    """What takes a bracket from x to x + 1/2 or x + 1."""
-
-    sigma: Number
+class Coupling(NamedTuple):
     delta: Number
-    half_sinh: Number
-    half_cosh: Number
+    sigma: Number  # Δ² − 1
 
 
 @kernel
-def _half_further(steps: Steps, x: Bracket, sign: int) -> Bracket:
-    sinh = settle(x[0] * steps.half_cosh + x[1] * (sign * steps.half_sinh))
-    return sinh, settle(x[1] * steps.half_cosh + x[0] * (sign * steps.sigma * steps.half_sinh))
+def _less(at: Coupling, tangent: Number, lam: Bracket) -> Bracket:
+    return tangent * lam[1] - lam[0], lam[1] - at.sigma * tangent * lam[0]
 
 
 @kernel
-def _further(steps: Steps, x: Bracket, sign: int) -> Bracket:
-    return settle(x[0] * steps.delta + sign * x[1]), settle(x[1] * steps.delta + x[0] * (sign * steps.sigma))
+def _neighbours(at: Coupling, z: Bracket) -> tuple[Number, Number]:
+    """[z − 1] and [z + 1]."""
+    mean = at.delta * z[0]
+    return mean - z[1], mean + z[1]
 
 
 @kernel
-def _around_node(steps: Steps, sinh: Number, cosh: Number) -> tuple[Bracket, Bracket, Bracket]:
-    """Those of z − 1, z and z + 1, from that of z + 1/2."""
-    out_of_line()
-    at = _half_further(steps, (sinh, cosh), -1)
-    return _further(steps, at, -1), at, _half_further(steps, (sinh, cosh), 1)
+def _neighbouring_coshs(at: Coupling, z: Bracket) -> tuple[Number, Number]:
+    mean, change = at.delta * z[1], at.sigma * z[0]
+    return mean - change, mean + change
 
 
 @kernel
-def _power(base: Number, exponent: int) -> Number:
-    result = base * 0 + 1
-    while exponent:
-        result = settle(result * base) if exponent % 2 else result
-        base, exponent = settle(base * base), exponent // 2
-    return result
+def norm(at: Coupling, tangent: Number) -> Number:
+    """1/cosh² ηβ."""
+    return 1 - at.sigma * tangent * tangent
 
 
 @kernel
-def fill_site(steps: Steps, nodes: int, counts: Any, sources: int, sinhs: Cells, coshs: Cells) -> tuple[Number, Number]:
-    """Returns f and h. The cells have the brackets of iu_k − λ, and then of each λ − iθ, which `counts` sites share.
-
-    The first `nodes` of them become l and t.
-    """
-    a = sinhs[0] * 0 + 1
-    for j in range(sources):
-        source = sinhs[nodes + j], coshs[nodes + j]
-        a = settle(a * _power(source[0] / _further(steps, source, 1)[0], counts[j]))
-    for k in range(nodes):
-        below, _, above = _around_node(steps, sinhs[k], coshs[k])
-        a = settle(a * below[0] / above[0])
-    f = 1 / (1 + a)
-    h = settle(a * f)
-    for k in range(nodes):
-        below, at, above = _around_node(steps, sinhs[k], coshs[k])
-        # [z][z + 1], in a form that is exactly real on the axis, as l then is wherever the hole vanishes.
-        product = settle(sinhs[k] * sinhs[k] - steps.half_sinh * steps.half_sinh)
-        from_hole, from_filling = settle(h / settle(below[0] * at[0])), settle(f / product)
-        sinhs[k] = settle(from_hole - from_filling)
-        coshs[k] = settle(settle(from_hole * below[1] - from_filling * above[1]) * at[0])
-    return f, h
+def _times_power(result: Number, base: Number, exponent: int) -> Number:
+    while exponent > 1:
+        result = result * base if exponent % 2 else result
+        base, exponent = base * base, exponent // 2
+    return result * base
 
 
 @kernel
-def local_terms(steps: Steps, x: Bracket, p: tuple[Number, Number], q: tuple[Number, Number]) -> tuple[Number, Number]:
-    """The terms of ψ and ψ′ without a vector, for two sites with these (f, h)."""
-    below, above = _further(steps, x, -1), _further(steps, x, 1)
-    first, second = settle(p[0] * q[1] / below[0]), settle(p[1] * q[0] / above[0])
-    return -(first + second) / x[0], first * below[1] + second * above[1]
+def occupation(
+    at: Coupling, lam: Bracket, twist: Number, nodes: int, sources: int, places: Cells, counts: Any
+) -> Occupation:
+    """`places` has the tangents of the nodes, and then those of the sources."""
+    a = twist
+    for k in range(nodes + sources):
+        z = _less(at, places[k], lam)
+        below, above = _neighbours(at, z)
+        if k < nodes:
+            a = a * below / above
+        else:
+            count = counts[k - nodes]
+            a = _times_power(a, z[0] / below if count > 0 else above / z[0], abs(count))
+    filling = 1 / (1 + a)
+    return filling, a * filling
+
+
+@kernel
+def vector_entries(at: Coupling, lam: Bracket, site: Occupation, tangent: Number) -> tuple[Number, Number]:
+    """l_k and t_k."""
+    z = _less(at, tangent, lam)
+    (below, above), (cosh_below, cosh_above) = _neighbours(at, z), _neighbouring_coshs(at, z)
+    from_hole, from_filling = site[1] / below, site[0] / above
+    return norm(at, tangent) * (from_hole - from_filling) / z[0], from_hole * cosh_below - from_filling * cosh_above
+
+
+@kernel
+def matrix_entries(at: Coupling, first: Number, second: Number, norms: Number) -> tuple[Number, Number]:
+    """G and V off the diagonal, for the nodes with these tangents, and this product of their norms."""
+    gap = first - second
+    inverse = 1 / (norms - gap * gap)
+    return 2 * at.delta * norms * inverse, gap * (1 - at.sigma * first * second) * inverse
+
+
+@kernel
+def omegas(at: Coupling, x: Bracket, p: Occupation, q: Occupation, even: Number, odd: Number) -> tuple[Number, Number]:
+    """ω and ω′, given their terms with vectors."""
+    (below, above), (cosh_below, cosh_above) = _neighbours(at, x), _neighbouring_coshs(at, x)
+    first, second, pole = p[0] * q[1] / below, p[1] * q[0] / above, -0.5 / (below * above)
+    omega = even - (first + second) / x[0] - at.delta * pole
+    return omega, odd + first * cosh_below + second * cosh_above + x[0] * x[1] * pole

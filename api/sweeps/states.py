@@ -1,0 +1,74 @@
+"""The state at each point of a sweep."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heisenrho.runtime.support.status import InputWarning, warn
+from heisenrho.states.base import State
+from heisenrho.states.chain import ChainState
+from heisenrho.states.ground import as_state
+from heisenrho.sweeps.binding import Caller, bind, whole_if_possible
+
+# Names of axes that suggest a state, with its argument, its class and its option.
+_DELTA, _TEMPERATURE = ("delta", "Ground", "--delta"), ("T", "Thermal", "--temperature")
+_SUGGESTED = {"delta": _DELTA, "Delta": _DELTA, "Δ": _DELTA, "T": _TEMPERATURE, "temperature": _TEMPERATURE}
+_SUGGESTED |= {name: (name, "Ground", f"--{name}") for name in ("field", "magnetisation")}
+# A state's class takes an axis of such a name only if nothing else does, since programs already use them for the λ.
+_TAKEN_LAST = ("field", "magnetisation")
+
+
+class ChunkStates(NamedTuple):
+    distinct: list[State]
+    of_row: np.ndarray  # the number of each row's state
+
+    def at_rows(self, rows: np.ndarray) -> "ChunkStates":
+        return self._replace(of_row=self.of_row[rows])
+
+    def groups(self) -> Iterator[tuple[State, Any]]:
+        """Each state that occurs, with the index of its rows."""
+        if len(self.distinct) == 1:
+            yield self.distinct[0], slice(None)
+            return
+        order = np.argsort(self.of_row, kind="stable")
+        numbers, starts = np.unique(self.of_row[order], return_index=True)
+        yield from zip((self.distinct[number] for number in numbers), np.split(order, starts[1:]))
+
+
+def own_axis(state: Any, dims: Collection[str]) -> dict[str, np.ndarray]:
+    """An array of states becomes a new axis."""
+    if callable(state) or not as_state(state).shape:
+        return {}
+    if len(state.arrays) > 1 or len(state.shape) > 1 or state.axis in dims or not state.shape[0]:
+        hint = f"or pass state=hr.{type(state).__name__}"
+        raise ValueError(f"an array of {state.axis} becomes a new axis {state.axis}, so it must be a list; {hint}")
+    return dict(state.arrays)
+
+
+class StateFunction:
+    """From a state, an array of them, or a function of some of the `axes`. The λ and the observables take `used`."""
+
+    def __init__(self, state: Any, axes: list[str], used: Collection[str]) -> None:
+        self._call: Caller
+        self.axes: list[str]
+        if callable(state):
+            is_ours = isinstance(state, type) and issubclass(state, ChainState)
+            self._call, self.axes = bind(state, axes, [name for name in _TAKEN_LAST if is_ours and name in used])
+        else:
+            self._call, self.axes = bind(as_state(state).replaced, list(as_state(state).arrays))
+        self._class = state.__name__ if isinstance(state, type) else None
+
+    def __call__(self, values: Mapping[str, Any]) -> State:
+        state = as_state(self._call({axis: whole_if_possible(values[axis]) for axis in self.axes}))
+        if state.shape:
+            raise ValueError(f"a function for the state must return a single one, not an array of {state.axis}")
+        return state
+
+    def warn_if_left_out(self, axis: str) -> None:
+        if axis in _SUGGESTED and axis not in self.axes:
+            argument, kind, option = _SUGGESTED[axis]
+            others, kind = (self.axes, self._class) if self._class and axis in _TAKEN_LAST else ([], kind)
+            arguments = ", ".join([*(f"{name}={name}" for name in others), f"{argument}={axis}"])
+            how = f"pass state=lambda {', '.join([*others, axis])}: hr.{kind}({arguments}), or {option} {axis}"
+            warn(InputWarning(f"the state does not change along the axis {axis}; if it should, {how}"))

@@ -1,0 +1,70 @@
+"""Jets: arrays that carry their first two derivatives in one variable through a formula."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+
+class Jet:
+    """The Taylor coefficients of order 0, 1 and 2. They broadcast, with each other and with plain arrays."""
+
+    __array_ufunc__ = None  # so that numpy leaves `array * jet` to the jet
+
+    def __init__(self, value: Any, first: Any, second: Any) -> None:
+        self.value, self.first, self.second = value, first, second
+
+    def _each(self, linear: Callable[[Any], Any]) -> "Jet":
+        return Jet(linear(self.value), linear(self.first), linear(self.second))
+
+    def __getitem__(self, index: Any) -> "Jet":
+        return self._each(lambda array: array[index])
+
+    def sum(self, axis: int) -> "Jet":
+        return self._each(lambda array: array.sum(axis))
+
+    def __add__(self, other: Any) -> "Jet":
+        if isinstance(other, Jet):
+            return Jet(self.value + other.value, self.first + other.first, self.second + other.second)
+        return Jet(self.value + other, self.first, self.second)
+
+    def __mul__(self, other: Any) -> "Jet":
+        if not isinstance(other, Jet):
+            return self._each(lambda array: array * other)
+        second = self.value * other.second + self.first * other.first + self.second * other.value
+        return Jet(self.value * other.value, self.value * other.first + self.first * other.value, second)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "Jet":
+        return self._each(np.negative)
+
+    def __sub__(self, other: Any) -> "Jet":
+        if isinstance(other, Jet):
+            return Jet(self.value - other.value, self.first - other.first, self.second - other.second)
+        return self + -other
+
+    def __rsub__(self, other: Any) -> "Jet":
+        return -self + other
+
+    def __truediv__(self, other: "Jet") -> "Jet":
+        inverse = 1 / other.value
+        value = self.value * inverse
+        first = (self.first - value * other.first) * inverse
+        return Jet(value, first, (self.second - first * other.first - value * other.second) * inverse)
+
+
+def exp(x: Any) -> Any:
+    """Of a jet or an array."""
+    if not isinstance(x, Jet):
+        return np.exp(x)
+    value = np.exp(x.value)
+    return Jet(value, value * x.first, value * (x.second + x.first**2 / 2))
+
+
+def log(x: Any) -> Any:
+    """Of a jet or an array."""
+    if not isinstance(x, Jet):
+        return np.log(x)
+    first = x.first / x.value
+    return Jet(np.log(x.value), first, x.second / x.value - first**2 / 2)

@@ -1,0 +1,45 @@
+"""A Bethe state, in the forms that the tiers take."""
+
+from heisenrho.runtime.states.anisotropic.delta import NEAR_ONE, pole_distance, reach_in_eta_squared
+from heisenrho.runtime.states.bethe import lanes
+from heisenrho.runtime.states.bethe.balls import FormOnBalls
+from heisenrho.runtime.states.bethe.nodes import BetheState
+from heisenrho.runtime.states.bethe.tables import lazy_data
+from heisenrho.runtime.states.forms import ON_AXIS, LaneOmega, StateOmega
+
+# The poles of ρ are zeros of the transfer matrix's eigenvalue. At Δ = 1 none is nearer to the imaginary axis.
+STRIP = 0.5
+# With more nodes than the first, the table of G⁻¹ takes minutes. With more than the second, its factors take 300 MB.
+MOST_TABULATED, MOST_FACTORISED = 1024, 512
+# At Δ = 1, the spread of the nodes at which the poles of G are twice as near in η².
+HALVING_SPREAD = 4.0
+
+
+class Forms:
+    """What the modules of all sizes share. `is_tabulated` suits a state with many nodes that serves many points."""
+
+    def __init__(self, state: BetheState, *, is_rational: bool, is_tabulated: bool = False) -> None:
+        self._state, self._is_rational, self._is_tabulated = state, is_rational, is_tabulated or is_rational
+        self._on_balls = FormOnBalls(state)
+        self._data = lazy_data(state, self._is_tabulated, is_rational)
+
+    def omega(self, sites: int) -> StateOmega:
+        has_lanes = self._state.size <= (MOST_TABULATED if self._is_tabulated else MOST_FACTORISED)
+        return StateOmega(self._on_balls, self._lanes(sites) if has_lanes else None, self._state.delta, has_phi=True)
+
+    def _lanes(self, sites: int) -> LaneOmega:
+        state = self._state
+        cells = lanes.site_cells(state.size, len(state.counts))
+        if self._is_rational:
+            return LaneOmega(self._data, lanes.RATIONAL_KERNELS, cells, ON_AXIS, STRIP)
+        shift = reach_in_eta_squared(state.delta, sites) if state.size <= MOST_FACTORISED else 0.0
+        return LaneOmega(
+            self._data,
+            lanes.TRIGONOMETRIC_KERNELS,
+            cells,
+            ON_AXIS,
+            strip=min(STRIP, pole_distance(state.delta) / 2),
+            parameter_reach=shift / (1 + state.spread / HALVING_SPREAD) if abs(state.delta) > 1 - NEAR_ONE else shift,
+            scratch_cells=lanes.scratch_cells(sites, state.size if shift or not self._is_tabulated else 0),
+            hides_poles=True,  # below Δ = 0, periodic images of those zeros come up to the axis
+        )

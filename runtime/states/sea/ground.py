@@ -1,0 +1,77 @@
+"""The ground state in a field, in the forms that the tiers take, and its thermodynamics.
+
+The sea's nodes are β = iu − 1/2, with u those of a Gauss–Legendre rule between the edges. Its filling is 1.
+"""
+
+import math
+from fractions import Fraction
+from functools import lru_cache, partial
+
+import numpy as np
+from flint import acb, arb
+
+from heisenrho.runtime.numbers.balls import GUARD_BITS, working_precision
+from heisenrho.runtime.states.anisotropic.brackets import Brackets
+from heisenrho.runtime.states.anisotropic.delta import eta_size, exact_delta
+from heisenrho.runtime.states.anisotropic.ground import anisotropic_ground
+from heisenrho.runtime.states.bethe.balls import coupling
+from heisenrho.runtime.states.bethe.form import norm
+from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes, saturated
+from heisenrho.runtime.states.bethe.state import Forms
+from heisenrho.runtime.states.forms import StateOmega
+from heisenrho.runtime.states.sea.edge import FLOAT_BITS, Goal, sea_of
+from heisenrho.runtime.states.sea.equations import gauss_rule, nodes_needed, on_balls
+from heisenrho.runtime.states.sea.phases import check_field, is_on_plateau
+from heisenrho.runtime.states.thermodynamics import Thermodynamics, at_zero_temperature
+
+
+def _goal(delta: Fraction, name: str, value: Fraction) -> Goal | None:
+    """None at saturation."""
+    goal = Goal(delta, name, abs(value))
+    return goal if goal.value < goal.limits[1] else None
+
+
+def _nodes(delta: Fraction, edge: arb, size: int, bits: int) -> Nodes:
+    with working_precision(bits):
+        (places, weights), brackets, at = gauss_rule(size, bits), Brackets(delta), coupling(delta)
+        tangents = [brackets.tangent(acb(-0.5, edge * place)) for place in np.append(-places, places[::-1])]
+        unit = 2 * arb.pi() / (on_balls(delta, bits).kappa * edge)
+        both = zip(tangents, np.append(weights, weights[::-1]))
+        return Nodes(tangents, [(unit / (weight * norm(at, x))).mid() for x, weight in both], (), twist=acb(0))
+
+
+def _bethe_state(goal: Goal, spin: int, sites: int, bits: int) -> BetheState:
+    delta, edge = goal.delta, sea_of(goal, bits).edge
+    size = nodes_needed(delta, float(edge), bits + 4, pole_order=2 * sites)
+    # Without a gap, far nodes have nearly equal tangents. So have all near Δ = −1.
+    growth = 6 * eta_size(delta) * float(edge) * (delta < 1) + 4 * max(0, -math.log2(1 + delta))
+    spare_bits = 2 * GUARD_BITS + math.ceil(growth)
+    # Any nodes are a state, so the same serve for every number of bits.
+    nodes = _nodes(delta, arb(edge), size, 64 * math.ceil((bits + spare_bits) / 64))
+    return BetheState(delta, size, (), lambda bits: nodes, spare_bits, 2 * float(edge), spin=spin, is_on_line=True)
+
+
+@lru_cache(64)
+def fermi_sea(delta: Fraction, name: str, value: Fraction, sites: int, bits: int = FLOAT_BITS) -> StateOmega:
+    """With this "field" or "magnetisation", off the plateau. Its ρ of that many sites has that many correct bits."""
+    goal, spin = _goal(delta, name, value), 1 if value > 0 else -1
+    if goal is None:
+        return Forms(saturated(delta, spin), is_rational=False).omega(sites)
+    omega = Forms(_bethe_state(goal, spin, sites, bits), is_rational=False).omega(sites)
+    return omega._replace(correct_bits=bits, refined=partial(fermi_sea, delta, name, value, sites))
+
+
+def ground_in_field(delta: Fraction, field: Fraction, sites: int) -> StateOmega:
+    check_field(delta := exact_delta(delta), field)
+    return anisotropic_ground(delta, sites) if is_on_plateau(delta, field) else fermi_sea(delta, "field", field, sites)
+
+
+def thermodynamics(delta: Fraction, name: str, value: Fraction) -> Thermodynamics:
+    """Of `fermi_sea`. The magnetisation 1/2 is taken at the least field that has it."""
+    spin = 1 if value > 0 else -1
+    if (goal := _goal(delta, name, value)) is None:
+        field = abs(value) if name == "field" else 1 + delta
+        return at_zero_temperature(float(delta / 4 - field / 2), spin / 2, susceptibility=0.0)
+    sea = sea_of(goal)
+    magnetisation = float(value) if name == "magnetisation" else spin * float(sea.magnetisation)
+    return at_zero_temperature(float(sea.energy), magnetisation, float(sea.magnetisation_slope / sea.field_slope))

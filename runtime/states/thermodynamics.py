@@ -1,0 +1,18 @@
+"""The record of a state's thermodynamics."""
+
+from typing import Any, NamedTuple
+
+
+class Thermodynamics(NamedTuple):
+    """Each value is for one site, with k_B = 1. It is an array for an array of states."""
+
+    free_energy: Any
+    energy: Any  # ⟨H⟩, with the field's term
+    thermal_entropy: Any
+    specific_heat: Any
+    magnetisation: Any  # ⟨S^z⟩
+    susceptibility: Any  # ∂⟨S^z⟩/∂h
+
+
+def at_zero_temperature(energy: float, magnetisation: float, susceptibility: float) -> Thermodynamics:
+    return Thermodynamics(energy, energy, 0.0, 0.0, magnetisation, susceptibility)

@@ -1,0 +1,75 @@
+"""The leading state of the quantum transfer matrix in float64, once it has passed its checks."""
+
+import math
+from contextlib import suppress
+from functools import lru_cache
+
+import numpy as np
+
+from heisenrho.runtime.states.trotter.equations import log_eigenvalue
+from heisenrho.runtime.states.trotter.following import Chain, Lost, Solution, followed, from_infinite_temperature
+from heisenrho.runtime.states.trotter.steps import steps_needed
+from heisenrho.runtime.support.progress import waiting
+
+# The Trotter error is confirmed at this many bits, which float64 can tell.
+CONFIRMED_BITS = 30
+MOST_TRIES = 4
+# A solution is followed to a chain within this `distance`, by steps of at most the second.
+NEIGHBOURLY, LONGEST_FIRST_STEP = 3.0, 0.75
+# With fewer Trotter steps, no solve takes long enough to be shown.
+NOTICEABLE_STEPS = 40
+
+_latest: dict[int, Solution] = {}  # by the number of steps. In a sweep it is a neighbour.
+
+
+def is_saturated(chain: Chain, bits: float) -> bool:
+    """Whether all spins are up to that many bits. Turning any costs at least the gap."""
+    gap = chain.field - max(0, 1 + chain.delta)
+    return gap > chain.temperature * bits * math.log(2)
+
+
+def _is_leading(solution: Solution) -> bool:
+    """Any other state has an eigenvalue that is not positive, or a root beyond the line Re β = −1/2."""
+    (chain, roots), at = solution, solution.chain.parameters
+    tangents = at.scale * roots.scaled_tangents()
+    is_inside = (np.abs(chain.delta * tangents + 1) > np.abs(tangents)).all()
+    return bool(is_inside and abs(np.sin(log_eigenvalue(at, roots)[0].imag / 2)) < 2.0**-CONFIRMED_BITS)
+
+
+def _solved(chain: Chain, count: int) -> Solution:
+    solution, latest = None, _latest.get(count)
+    if latest and (distance := latest.chain.distance(chain)) < NEIGHBOURLY:
+        with suppress(Lost):
+            solution = followed(latest, chain, LONGEST_FIRST_STEP / max(distance, LONGEST_FIRST_STEP))
+    if not (solution and _is_leading(solution)) and not _is_leading(
+        solution := from_infinite_temperature(chain, count)
+    ):
+        raise Lost
+    _latest[count] = solution
+    return solution
+
+
+def _checked(chain: Chain, bits: float) -> Solution:
+    """A second solve, with fewer steps, must be as near as the law of the Trotter error says. If not, both get more."""
+    count = steps_needed(chain.delta, chain.temperature, bits) + 2
+    fewer = min(count - 2, steps_needed(chain.delta, chain.temperature, CONFIRMED_BITS))
+    for _ in range(MOST_TRIES):
+        with suppress(Lost, np.linalg.LinAlgError):
+            solutions = _solved(chain, count), _solved(chain, fewer)
+            fine, coarse = (log_eigenvalue(chain.parameters, each.roots)[0].real for each in solutions)
+            if abs(fine - coarse) < 2.0**-CONFIRMED_BITS:
+                return solutions[0]
+        count, fewer = (steps + 2 * (1 + steps // 16) for steps in (count, fewer))
+    raise ValueError(
+        f"at delta = {chain.delta}, |field| = {chain.field} and T = {chain.temperature}, "
+        "the leading state of the transfer matrix could not be confirmed"
+    )
+
+
+@lru_cache(64)
+def leading_solution(chain: Chain, bits: float) -> Solution:
+    """With enough steps for ln Λ to have that many correct bits."""
+    if steps_needed(chain.delta, chain.temperature, bits) < NOTICEABLE_STEPS:
+        return _checked(chain, bits)
+    with waiting(f"solving for T = {chain.temperature:g}"):
+        return _checked(chain, bits)

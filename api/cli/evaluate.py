@@ -41,14 +41,14 @@ def _value(item: Any, lam: list[Any] | None, digits: int | None, **keywords: Any
             raise ValueError(f"--lam is on a pole: {pole._cause}") from None
 
 
-def _leaves_ring(ring: Any, text: str) -> bool:
+def _is_unphysical(state: Any, text: str) -> bool:
     import numpy as np
 
     try:
         lam = np.array([_lam(text, None)])
     except ValueError:  # too large for float64, which a ring's rapidities are not
         return True
-    return bool(ring.unphysical(lam)[0].any())
+    return bool(state.unphysical(lam)[0].any())
 
 
 def _is_real_and_uneven(text: str) -> bool:
@@ -59,6 +59,7 @@ def _is_real_and_uneven(text: str) -> bool:
 def _values(options: argparse.Namespace) -> dict[str, Any]:
     import heisenrho
     from heisenrho._requests.measures import parse_measure, thermodynamic_name
+    from heisenrho.operators.algebra import is_hermitian
     from heisenrho.operators.parser import parse
 
     lam = _lam(options.lam, options.digits)
@@ -72,11 +73,16 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
         if options.digits is not None:
             raise ValueError(f"--digits does not go with {of_chain[0]}, which is computed in float64")
         values = heisenrho.thermodynamics(state)._asdict()
+    is_physical = not (lam and _is_unphysical(state, options.lam))
+    # The imaginary part of a Hermitian operator is then only rounding.
+    is_hermitian_rho = is_physical and options.digits is None and options.modules is None
     for text, item in parsed.items():
         # One that names no site, such as `entropy`, reaches as far as the others do.
         n = options.n if options.n is not None or lam else item.last_site or last_site
         values[text] = _value(item, lam, options.digits, n=n, state=state)
-    if lam and options.ring and _leaves_ring(state, options.lam):
+        if is_hermitian_rho and isinstance(item, heisenrho.ops.Operator) and is_hermitian(item):
+            values[text] = values[text].real
+    if options.ring and not is_physical:
         warn_of_continuation("--lam")
     elif lam and _is_real_and_uneven(options.lam):
         warn_of_real_lam()

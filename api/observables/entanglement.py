@@ -300,7 +300,7 @@ def discord(
 
     Examples:
         >>> print(f"{hr.discord(1, 2):.6f}")
-        0.356525
+        0.355114
     """
     first, second = two_parts(i, j)
     request = float_request(lam, n, state, first + second)

@@ -7,16 +7,16 @@ import numpy as np
 
 from heisenrho.runtime.support.status import InputWarning, warn
 from heisenrho.states.base import State
-from heisenrho.states.chain import ChainState
-from heisenrho.states.ground import as_state
+from heisenrho.states.ground import Ground, as_state
+from heisenrho.states.thermal import Thermal
 from heisenrho.sweeps.binding import Caller, bind, whole_if_possible
 
 # Names of axes that suggest a state, with its argument, its class and its option.
 _DELTA, _TEMPERATURE = ("delta", "Ground", "--delta"), ("T", "Thermal", "--temperature")
 _SUGGESTED = {"delta": _DELTA, "Delta": _DELTA, "Δ": _DELTA, "T": _TEMPERATURE, "temperature": _TEMPERATURE}
 _SUGGESTED |= {name: (name, "Ground", f"--{name}") for name in ("field", "magnetisation")}
-# A state's class takes an axis of such a name only if nothing else does, since programs already use them for the λ.
-_TAKEN_LAST = ("field", "magnetisation")
+# The class takes such an axis only if nothing else does, since released programs may use the name for their λ.
+_TAKEN_LAST: dict[Any, tuple[str, ...]] = {Ground: ("field", "magnetisation"), Thermal: ("delta", "field")}
 
 
 class ChunkStates(NamedTuple):
@@ -52,12 +52,14 @@ class StateFunction:
     def __init__(self, state: Any, axes: list[str], used: Collection[str]) -> None:
         self._call: Caller
         self.axes: list[str]
+        self._class = state.__name__ if isinstance(state, type) else ""
+        self._withheld = [name for name in _TAKEN_LAST.get(state, ()) if name in used] if self._class else []
         if callable(state):
-            is_ours = isinstance(state, type) and issubclass(state, ChainState)
-            self._call, self.axes = bind(state, axes, [name for name in _TAKEN_LAST if is_ours and name in used])
+            self._call, self.axes = bind(state, axes, self._withheld)
+        elif as_state(state).arrays:
+            self._call, self.axes = bind(state.replaced, list(state.arrays))
         else:
-            self._call, self.axes = bind(as_state(state).replaced, list(as_state(state).arrays))
-        self._class = state.__name__ if isinstance(state, type) else None
+            self._call, self.axes = bind(lambda: state, [])
 
     def __call__(self, values: Mapping[str, Any]) -> State:
         state = as_state(self._call({axis: whole_if_possible(values[axis]) for axis in self.axes}))
@@ -68,7 +70,7 @@ class StateFunction:
     def warn_if_left_out(self, axis: str) -> None:
         if axis in _SUGGESTED and axis not in self.axes:
             argument, kind, option = _SUGGESTED[axis]
-            others, kind = (self.axes, self._class) if self._class and axis in _TAKEN_LAST else ([], kind)
+            others, kind = (self.axes, self._class) if axis in self._withheld else ([], kind)
             arguments = ", ".join([*(f"{name}={name}" for name in others), f"{argument}={axis}"])
             how = f"pass state=lambda {', '.join([*others, axis])}: hr.{kind}({arguments}), or {option} {axis}"
             warn(InputWarning(f"the state does not change along the axis {axis}; if it should, {how}"))

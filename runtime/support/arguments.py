@@ -138,7 +138,7 @@ def exact_real(value: Any, name: str) -> Fraction:
     """A float is taken as its binary value."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"{name} must be a real number, not {value!r:.40}")
-    if not abs(value) <= sys.float_info.max:  # type: ignore[operator]
+    if not abs(value.item() if isinstance(value, np.generic) else value) <= sys.float_info.max:  # type: ignore[operator]
         raise ValueError(f"{name} must be finite, not {value!s:.40}")
     if isinstance(value, numbers.Rational):
         exact = Fraction(int(value.numerator), int(value.denominator))

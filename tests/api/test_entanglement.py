@@ -103,10 +103,10 @@ def test_entropies_on_a_line_keep_six_digits_at_any_tolerance(order, tol):
 
 def test_an_entropy_that_cannot_be_made_accurate_is_counted_in_a_warning(tmp_path):
     with pytest.warns(RuntimeWarning, match="at 1 of 2 points, a Rényi order below 1"):
-        hr.entropy(n=6, order=0.1, state=hr.Thermal([0.01, 10]))
+        hr.entropy(n=6, order=0.1, state=hr.Thermal([0.004, 10]))
     for _ in range(2):  # a store remembers it
         with pytest.warns(RuntimeWarning, match="at 1 of 1 points"):
-            hr.sweep(np.zeros((1, 6)), observe="entropy(order=0.1)", state=hr.Thermal(0.01), store=tmp_path / "run")
+            hr.sweep(np.zeros((1, 6)), observe="entropy(order=0.1)", state=hr.Thermal(0.004), store=tmp_path / "run")
 
 
 def test_orders_and_bases_beyond_floats():

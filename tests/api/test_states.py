@@ -195,7 +195,7 @@ def test_states_as_axes_of_a_sweep_and_on_the_command_line(tmp_path, capsys):
         (lambda: hr.Thermal([1, np.nan]), ValueError, "nan"),
         (lambda: hr.expect("z1 z2", [0, 0.1], state=hr.Thermal(1)), ValueError, "imaginary"),
         (lambda: hr.expect("z1 z2", [0, 50j], state=hr.Thermal(1)), ValueError, "domain"),
-        (lambda: hr.precise.expect("z1 z2", state=hr.Thermal(1)), ValueError, "thermal"),
+        (lambda: hr.precise.expect("z1 z2", state=hr.Thermal(0.001)), ValueError, "no temperature below"),
         (lambda: hr.expect("z1", state="ring"), ValueError, "state must"),
         (lambda: hr.Custom(lambda a, b: a - 2 * b), ValueError, "symmetric"),
         (lambda: hr.Custom(lambda a, b: complex(a * b)), TypeError, "mpmath"),

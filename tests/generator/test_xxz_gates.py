@@ -8,7 +8,7 @@ from support import assert_close
 
 from heisenrho.generator.families.trigonometric.gates import Label, trigonometric_gates_of
 from heisenrho.generator.formula_files import OUR_FORMULAS, our_formulas
-from heisenrho.runtime.symmetry.strings import strings
+from heisenrho.runtime.symmetry.strings import is_odd, strings
 
 GATES = trigonometric_gates_of(our_formulas(OUR_FORMULAS.with_name("formulas_xxz.py").read_bytes(), "xxz").model)
 PAULI = {"1": np.eye(2), "z": np.diag([1.0, -1]), "+": np.eye(2, k=1), "-": np.eye(2, k=-1)}
@@ -20,9 +20,9 @@ def bracket(x, eta):
 
 
 def operator(string):
-    """With its image under the spin flip, unless that is itself."""
+    """Plus or minus its image under the spin flip, unless that is itself."""
     matrix = reduce(np.kron, [PAULI[letter] for letter in string])
-    return matrix + matrix[::-1, ::-1] if set(string) & set("+-") else matrix
+    return matrix + (-1) ** is_odd(string) * matrix[::-1, ::-1] if set(string) & set("+-") else matrix
 
 
 def value(function, eta, x, y=0):

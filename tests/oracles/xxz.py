@@ -57,9 +57,14 @@ def six_vertex_states(theta, delta):
 
 
 def free_fermion_matrix(n):
-    """ρ at Δ = 0: each mode of the correlation matrix is filled on its own. Down is a fermion."""
+    """ρ at Δ = 0."""
     distance = np.subtract.outer(range(n), range(n))
-    fillings, modes = np.linalg.eigh((-1.0) ** distance * np.sinc(distance / 2) / 2)
+    return gaussian_matrix((-1.0) ** distance * np.sinc(distance / 2) / 2)
+
+
+def gaussian_matrix(correlations):
+    """Each mode of the correlation matrix is filled on its own. Down is a fermion."""
+    n, (fillings, modes) = len(correlations), np.linalg.eigh(correlations)
     lowering = [
         reduce(np.kron, [np.diag([1, -1])] * j + [np.array([[0, 1], [0, 0]])] + [np.eye(2)] * (n - 1 - j))
         for j in range(n)

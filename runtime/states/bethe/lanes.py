@@ -108,7 +108,7 @@ def _brackets_on_axis(chain: Anisotropy, height: Number) -> Bracket:
 
 @kernel
 def _stretch(data: Any, at: Coupling, like: Cells) -> Number:
-    """√(σ₀/σ), which keeps tanh ηβ as it is at the state's own σ₀. Its error is one of the data, so two limbs will do."""
+    """√(σ₀/σ), which keeps tanh ηβ as at the state's own σ₀. Its error is one of the data, so two limbs will do."""
     ratio = untracked(_own_coupling(data, like).sigma / at.sigma)
     rough = square_root(real_part(ratio))
     return tracked(settle(0.5 * (rough + ratio / (0 * ratio + rough))), 0 * rough)

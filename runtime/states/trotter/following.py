@@ -9,14 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heisenrho.runtime.states.trotter.equations import Parameters, Roots, linearised
+from heisenrho.runtime.states.trotter.equations import Parameters, Roots, linearised, string_gaps
 from heisenrho.runtime.states.trotter.steps import rough_steps
 
 # A residual below the first is far from the next branch of the logarithm. Below the second, one more step converges.
 TRUSTED_RESIDUAL, SMALL_RESIDUAL = 0.7, 1e-8
 MOST_ITERATIONS, QUICK_ITERATIONS = 8, 5
-# The first step from T = ∞, in ln T. No step is shorter than the last share of the way.
-FIRST_STEP, SHORTEST_STEP = 0.5, 1e-7
+# The first step from T = ∞, in ln T; and the most steps that are tried on one way.
+FIRST_STEP, MOST_STEPS = 0.5, 500
+# Two roots whose [β − β′ − 1] is below this may be a string.
+WIDEST_STRING = 0.1
 
 
 class Chain(NamedTuple):
@@ -51,15 +53,22 @@ class Solution(NamedTuple):
     chain: Chain
     roots: Roots
 
+    @property
+    def tangents(self) -> np.ndarray:
+        return self.chain.parameters.scale * self.roots.scaled_tangents(self.chain.parameters)
+
 
 class Lost(ArithmeticError):
     """The roots could not be followed."""
 
 
-def _anchored(roots: Roots) -> Roots:
-    """The same roots, each measured from its nearest pole."""
-    offsets = roots.scaled_tangents()[:, None] + roots.steps
-    nearest = np.abs(offsets).argmin(axis=1)
+def _anchored(at: Parameters, roots: Roots) -> Roots:
+    """The same roots, each measured from its nearest pole. A partner is the inner one, so that strings have an end."""
+    scaled = roots.scaled_tangents(at)
+    from_steps, from_roots = scaled[:, None] + roots.steps, string_gaps(at, scaled)
+    is_string = (np.abs(from_roots) < WIDEST_STRING) & (np.abs(scaled)[:, None] > np.abs(scaled))
+    offsets = np.hstack([from_steps, from_roots])
+    nearest = np.abs(np.hstack([from_steps * at.scale, np.where(is_string, from_roots, np.inf)])).argmin(axis=1)
     moved = np.flatnonzero(nearest != roots.anchors)
     log_offsets = roots.log_offsets.copy()
     log_offsets[moved] = np.log(offsets[moved, nearest[moved]])
@@ -75,12 +84,14 @@ def _at_infinite_temperature(count: int) -> Roots:
         middle = (low + high) / 2
         is_below = np.angle(steps + 1j * middle[:, None]).sum(axis=1) < phases
         low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
-    return _anchored(Roots(steps, np.zeros(count, int), np.log(1j * np.concatenate([low, -low]) + steps[0])))
+    offsets = 1j * np.concatenate([low, -low])[:, None] + steps
+    nearest = np.abs(offsets).argmin(axis=1)
+    return Roots(steps, nearest, np.log(offsets[np.arange(count), nearest]))
 
 
-def _gaps(roots: Roots) -> np.ndarray:
+def _gaps(chain: Chain, roots: Roots) -> np.ndarray:
     """From each root to the nearest other."""
-    places = roots.scaled_tangents()
+    places = roots.scaled_tangents(chain.parameters)
     return (np.abs(places[:, None] - places) + np.diag(np.full(len(places), np.inf))).min(axis=1)
 
 
@@ -108,15 +119,16 @@ def _velocity(start: Chain, end: Chain, share: float, roots: Roots) -> np.ndarra
 def followed(known: Solution, end: Chain, step: float = 1.0) -> Solution:
     """`step` is the share of the way to try first."""
     (start, roots), share, velocity = known, 0.0, np.zeros(1)
-    while step > SHORTEST_STEP:
+    gaps = _gaps(start, roots)
+    for _ in range(MOST_STEPS):
         target = min(1.0, share + step)
         guess = roots._replace(log_offsets=roots.log_offsets + velocity * (target - share))
-        found = _corrected(start.towards(end, target), guess)
+        found = _corrected(chain := start.towards(end, target), guess)
         # Two roots that fall together still solve the equations, and give a wrong state.
-        if found is None or not (_gaps(found[0]) > _gaps(roots) / 2).all():
+        if found is None or not ((new_gaps := _gaps(chain, found[0])) > gaps / 2).all():
             step = (target - share) / 2.5
             continue
-        roots, share = _anchored(found[0]), target
+        roots, share, gaps = _anchored(chain.parameters, found[0]), target, new_gaps
         if share == 1:
             return Solution(end, roots)
         step *= 1.6 if found[1] <= QUICK_ITERATIONS else 1

@@ -30,8 +30,7 @@ def is_saturated(chain: Chain, bits: float) -> bool:
 
 def _is_leading(solution: Solution) -> bool:
     """Any other state has an eigenvalue that is not positive, or a root beyond the line Re β = −1/2."""
-    (chain, roots), at = solution, solution.chain.parameters
-    tangents = at.scale * roots.scaled_tangents()
+    (chain, roots), at, tangents = solution, solution.chain.parameters, solution.tangents
     is_inside = (np.abs(chain.delta * tangents + 1) > np.abs(tangents)).all()
     return bool(is_inside and abs(np.sin(log_eigenvalue(at, roots)[0].imag / 2)) < 2.0**-CONFIRMED_BITS)
 
@@ -41,10 +40,10 @@ def _solved(chain: Chain, count: int) -> Solution:
     if latest and (distance := latest.chain.distance(chain)) < NEIGHBOURLY:
         with suppress(Lost):
             solution = followed(latest, chain, LONGEST_FIRST_STEP / max(distance, LONGEST_FIRST_STEP))
-    if not (solution and _is_leading(solution)) and not _is_leading(
-        solution := from_infinite_temperature(chain, count)
-    ):
-        raise Lost
+    if not (solution and _is_leading(solution)):
+        solution = from_infinite_temperature(chain, count)
+        if not _is_leading(solution):
+            raise Lost
     _latest[count] = solution
     return solution
 

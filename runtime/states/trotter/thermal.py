@@ -15,7 +15,7 @@ from heisenrho.runtime.states.bethe.balls import LEAST_GAIN_BITS, coupling
 from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes, saturated
 from heisenrho.runtime.states.bethe.state import Forms
 from heisenrho.runtime.states.forms import StateOmega
-from heisenrho.runtime.states.trotter.equations import linearised
+from heisenrho.runtime.states.trotter.equations import Parameters, from_offsets, linearised
 from heisenrho.runtime.states.trotter.following import Chain, Solution
 from heisenrho.runtime.states.trotter.leading import is_saturated, leading_solution
 from heisenrho.runtime.states.trotter.steps import BITS_A_ZERO, exact_steps, step_coefficients, steps_needed
@@ -30,6 +30,10 @@ MOST_STEPS = 400
 
 def _values(polynomial: acb_poly, places: np.ndarray) -> np.ndarray:
     return np.array([polynomial(place).mid() for place in places])
+
+
+def _bits_below_one(logarithms: np.ndarray) -> int:
+    return math.ceil(-logarithms.real.min(initial=0) / math.log(2))
 
 
 class _Counting:
@@ -62,19 +66,26 @@ class _Counting:
 class _Roots:
     """They are refined with the Jacobian in float64, and remember how far."""
 
-    def __init__(self, delta: Fraction, field: Fraction, temperature: Fraction, solution: Solution) -> None:
+    def __init__(
+        self, delta: Fraction, field: Fraction, temperature: Fraction, solution: Solution, spare_bits: int
+    ) -> None:
         self._delta, self._scale, self._twist = delta, 1 / (4 * temperature), abs(field) / temperature
-        self._anchors, log_offsets = solution.roots.anchors.tolist(), solution.roots.log_offsets
+        self._anchors, log_offsets = solution.roots.anchors, solution.roots.log_offsets
         self._inverse = np.linalg.inv(linearised(solution.chain.parameters, solution.roots)[1])
         with working_precision(2 * FLOAT_BITS):
             self._offsets = np.array([acb(each).exp().mid() for each in log_offsets.tolist()])
-        self._known_bits = 0
-        self._lost_bits = BITS_A_ZERO * len(log_offsets) + math.ceil(-log_offsets.real.min() / math.log(2)) + GUARD_BITS
+        self._known_bits, self._spare_bits = 0, spare_bits
+        self._lost_bits = BITS_A_ZERO * len(log_offsets) + _bits_below_one(log_offsets) + GUARD_BITS
 
-    def _refine(self, poles: np.ndarray, bits: int) -> None:
+    def _scaled_tangents(self, steps: np.ndarray) -> np.ndarray:
+        at = Parameters(ball_of(self._delta), ball_of(self._scale), twist=None)
+        return np.array([each.mid() for each in from_offsets(at, steps, self._anchors, self._offsets)])
+
+    def _refine(self, steps: np.ndarray, bits: int) -> None:
         twist, before = (-ball_of(self._twist)).exp(), None
         while self._known_bits < bits:
-            residuals = -1 - twist * _Counting(self._delta, ball_of(self._scale), poles + self._offsets).untwisted()
+            counting = _Counting(self._delta, ball_of(self._scale), self._scaled_tangents(steps))
+            residuals = -1 - twist * counting.untwisted()
             size = max(magnitude(abs(residual.mid()) + arb(2) ** -(2 * bits)) for residual in residuals)
             unit = arb(2) ** size
             changes = self._inverse @ (residuals / unit).astype(complex)
@@ -87,12 +98,12 @@ class _Roots:
             self._known_bits, before = min(bits, gain - size), size
 
     def nodes(self, bits: int) -> Nodes:
+        bits += self._spare_bits
         precision = 64 * math.ceil((bits + self._lost_bits) / 64)  # which many states then share
-        steps = exact_steps(len(self._anchors), precision)
+        steps = np.array(exact_steps(len(self._anchors), precision))
         with working_precision(precision):
-            poles, scale = -np.array(steps)[self._anchors], ball_of(self._scale)
-            self._refine(poles, bits)
-            roots = poles + self._offsets
+            self._refine(steps, bits)
+            roots, scale = self._scaled_tangents(steps), ball_of(self._scale)
             inverse_weights = -_Counting(self._delta, scale, roots).log_slopes() / scale
             # In this order no partial product of the counting function is very large or small.
             sources = [sign * scale * step for step in steps for sign in (1, -1)]
@@ -107,12 +118,15 @@ def _bethe_state(delta: Fraction, field: Fraction, temperature: Fraction, bits: 
     if steps_needed(chain.delta, chain.temperature, bits) > MOST_STEPS:
         raise ValueError(f"that many digits at T = {chain.temperature} need more than {MOST_STEPS} Trotter steps")
     solution = leading_solution(chain, bits)
-    sizes = np.abs(chain.parameters.scale * solution.roots.scaled_tangents())
+    roots, sizes = solution.roots, np.abs(solution.tangents)
+    # A string's offset divides entries of G, which then cancel.
+    string_bits = 2 * _bits_below_one(roots.log_offsets[roots.anchors >= len(sizes)])
     return BetheState(
         delta,
         size=len(sizes),
         counts=[1, -1] * len(sizes),
-        nodes=lru_cache(4)(_Roots(delta, field, temperature, solution).nodes),
+        nodes=lru_cache(4)(_Roots(delta, field, temperature, solution, string_bits).nodes),
+        spare_bits=GUARD_BITS + string_bits,
         spread=2 * sizes.max(),
         spin=spin,
     )

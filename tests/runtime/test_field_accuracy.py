@@ -1,0 +1,146 @@
+"""Fields and temperatures in compiled code: against the reference points, and against balls with more Trotter steps."""
+
+import numpy as np
+import pytest
+from oracles.by_balls import left_to_balls
+from oracles.field import hard_ground_cases, hard_thermal_cases
+from support import DATA, assert_close, module, python, scaled_error
+
+import heisenrho as hr
+from heisenrho.runtime.states.trotter import leading
+from heisenrho.runtime.states.trotter.following import Chain, Solution, from_infinite_temperature
+
+slow = pytest.mark.slow
+SIZES = [3, 4, pytest.param(6, marks=slow)]
+
+
+def reference_points(n):
+    with np.load(DATA / "field.npz") as points:
+        return [points[f"{name}{n}"] for name in ("T", "delta", "field", "lam", "rho")]
+
+
+def state_at(temperature, delta, field):
+    return hr.Thermal(temperature, delta, field) if np.any(temperature) else hr.Ground(delta, field)
+
+
+def by_balls(lam, state):
+    """At 20 digits they take more Trotter steps, or more nodes."""
+    return hr.precise.density_matrix(lam, state=state, digits=20).astype(complex)
+
+
+@pytest.mark.parametrize("n", SIZES)
+def test_each_reference_point_alone(n):
+    with left_to_balls() as left:
+        for *arguments, lam, expected in zip(*reference_points(n)):
+            assert scaled_error(hr.density_matrix(lam, state=state_at(*arguments)), expected) <= 1e-12, arguments
+    assert left == []
+
+
+@pytest.mark.parametrize("n", SIZES)
+def test_the_reference_points_in_batches(n):
+    points = reference_points(n)
+    for rows in (points[0] == 0, points[0] > 0):
+        *arguments, lam, expected = (column[rows] for column in points)
+        assert scaled_error(hr.density_matrix(lam, state=state_at(*arguments)), expected).max() <= 1e-12
+
+
+def test_six_sites_on_balls():
+    *arguments, lam, expected = (column[0] for column in reference_points(6))
+    assert scaled_error(by_balls(lam, state_at(*arguments)), expected) <= 1e-14
+
+
+def check_cases(cases, least_compiled):
+    on_balls = []
+    for *arguments, lam in cases:
+        state, expected = state_at(*arguments), by_balls(lam, state_at(*arguments))
+        with left_to_balls() as left:
+            for tol in (1e-14, 1e-12, 1e-6):
+                found = hr.density_matrix(lam, state=state, tol=tol)
+                assert scaled_error(found, expected) <= tol, (state, lam.tolist(), tol)
+        on_balls.append(len(left) / 3)
+    assert 1 - np.mean(on_balls) >= least_compiled
+
+
+def test_some_hard_points():
+    check_cases(hard_thermal_cases(16, seed=0, sizes=[2, 3], coldest=0.05), least_compiled=0.9)
+    check_cases(((0, *case) for case in hard_ground_cases(10, seed=0, sizes=[2, 3])), least_compiled=0.9)
+
+
+@slow
+@pytest.mark.parametrize("seed", range(1, 11))
+def test_500_hard_thermal_points(seed):
+    check_cases(hard_thermal_cases(50, seed, sizes=[2] * 6 + [3] * 6 + [4] * 6 + [5, 6]), least_compiled=0.85)
+
+
+@slow
+@pytest.mark.parametrize("seed", [1, 2])
+def test_100_hard_ground_states(seed):
+    cases = hard_ground_cases(50, seed, sizes=[2] * 6 + [3] * 6 + [4] * 6 + [5, 6])
+    check_cases(((0, *case) for case in cases), least_compiled=0.8)
+
+
+@pytest.mark.parametrize("n", [4, pytest.param(5, marks=slow), pytest.param(6, marks=slow)])
+@pytest.mark.parametrize("delta", [1, 0, 0.5, -0.5])
+@pytest.mark.parametrize("temperature", [0, 0.3])
+def test_what_people_try_first_is_compiled(temperature, delta, n):
+    lam, state = np.array([[0, 0, 0, 0, 0, 0], [0, 0, 0.5j, 0, 0, 0]])[:, :n], state_at(temperature, delta, 0.3)
+    with left_to_balls() as left:
+        found = hr.density_matrix(lam, state=state)
+    assert left == [] and scaled_error(found, by_balls(lam, state)).max() <= 1e-12
+
+
+@pytest.mark.parametrize("delta", [0, 0.3, 1])
+def test_the_weakest_field_is_compiled(delta):
+    with left_to_balls() as left:
+        found = hr.density_matrix(n=3, state=hr.Ground(delta, 1e-6))
+    assert left == [] and scaled_error(found, by_balls([0, 0, 0], hr.Ground(delta, 1e-6))) <= 1e-12
+
+
+@pytest.mark.parametrize(("temperature", "delta", "field"), [(0.0172, -0.99965, 0.18), (0.0133, -0.872, -0.217)])
+def test_roots_that_form_strings_near_the_ferromagnet(temperature, delta, field):
+    state, solution = (
+        hr.Thermal(temperature, delta, field),
+        leading.leading_solution(Chain(delta, abs(field), temperature), 56),
+    )
+    assert solution.roots.log_offsets[solution.roots.anchors >= len(solution.tangents)].real.min() < -20
+    check_cases([(temperature, delta, field, np.array([0, 0.3j]))], least_compiled=0)
+    assert_close(hr.expect("z1", state=state), hr.thermodynamics(state).magnetisation, atol=1e-12, rtol=0)
+
+
+def test_a_state_with_the_flip_keeps_its_cheaper_module():
+    with_flip = [hr.Thermal(1, 0.3), hr.Ground(3, field=0.1), hr.Ground(0.3, magnetisation=0)]
+    assert {state.family.name for state in with_flip} == {"xxz"} and hr.Thermal(1, field=0).family.name == "rho"
+    assert hr.Thermal(1, field=1e-300).family.name == "field"
+    assert (len(module(4, "xxz").BASIS), len(module(4, "field").BASIS)) == (35, 70)
+
+
+@pytest.mark.parametrize("temperature", [0.01, 0.05, 0.7, 30])
+def test_the_two_thermal_solvers_agree(temperature):
+    """`hr.precise` takes the transfer matrix, and the default `tol` the integral equations."""
+    lam, state = np.array([[0, 0, 0, 0], [0, 0.6j, 0, 0], [2j, -1j, 0.1j, 0]]), hr.Thermal(temperature)
+    assert scaled_error(hr.density_matrix(lam, state=state), by_balls(lam, state)).max() <= 1e-12
+
+
+def test_a_state_that_is_not_the_leading_one_is_refused():
+    """Moving the outermost root through infinity leaves the Bethe equations solved."""
+    chain = Chain(delta=0.0, field=0.3, temperature=0.5)
+    good = from_infinite_temperature(chain, 8)
+    places = good.roots.scaled_tangents(chain.parameters)
+    outermost, mirrored = np.abs(places).argmax(), good.roots.log_offsets.copy()
+    beyond = -1 / (chain.parameters.scale[0] ** 2 * places[outermost])
+    mirrored[outermost] = np.log(beyond + good.roots.steps[good.roots.anchors[outermost]])
+    assert leading._is_leading(good)
+    assert not leading._is_leading(Solution(chain, good.roots._replace(log_offsets=mirrored)))
+
+
+def test_too_few_trotter_steps_are_noticed(monkeypatch):
+    monkeypatch.setattr(leading, "steps_needed", lambda *arguments: 2)
+    with pytest.raises(ValueError, match="could not be confirmed"):
+        hr.thermodynamics(hr.Thermal(0.0517, delta=0.3, field=0.2))
+
+
+def test_a_first_result_compiles_nothing(tmp_path):
+    script = "import heisenrho as hr; print(hr.entropy(n=4, state=hr.Thermal(0.3, field=0.8)))"
+    found = python("-c", script, HEISENRHO_CACHE_DIR=tmp_path, HEISENRHO_ALWAYS_COMPILE="").stdout
+    assert float(found) == pytest.approx(hr.entropy(n=4, state=hr.Thermal(0.3, field=0.8)), abs=1e-10, rel=0)
+    assert [path for path in tmp_path.rglob("*") if path.is_file()] == []

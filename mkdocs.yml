@@ -26,6 +26,7 @@ nav:
       - figures.md
       - states.md
       - xxz.md
+      - fields-and-temperatures.md
       - checking-your-results.md
       - own-observables.md
       - changing-a-formula.md

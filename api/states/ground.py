@@ -90,13 +90,13 @@ class Ground(ChainState):
         from heisenrho.runtime.states.sea import phases
 
         deltas, values = np.broadcast_arrays(self.delta, self._value)
-        sizes = np.abs(values)
+        sizes = np.abs(values.ravel())
         if self._name == "magnetisation":
             for value in (sizes.max(initial=0), sizes[sizes > 0].min(initial=0.5)):
                 phases.check_magnetisation(Fraction(value))
             return
         is_weak = (sizes > 0) & (sizes < phases.LEAST_FIELD)
-        for delta, field in zip(deltas[is_weak], values[is_weak]):
+        for delta, field in zip(deltas.ravel()[is_weak], values.ravel()[is_weak]):
             phases.check_field(Fraction(delta), Fraction(field))
 
     def __repr__(self) -> str:

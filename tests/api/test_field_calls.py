@@ -159,7 +159,7 @@ def test_a_magnetisation_is_an_axis_too():
 
 
 @pytest.mark.parametrize(
-    ("points", "observe"), [(lambda field: [0, 1j * field], "z1 z2"), (lambda: [0, 0], "z1 z2 + field*x1 x2")]
+    ("points", "observe"), [(lambda field: [0, 0.5j * field], "z1 z2"), (lambda: [0, 0], "z1 z2 + field*x1 x2")]
 )
 def test_an_axis_that_a_released_program_used_stays_its_own(points, observe):
     with pytest.warns(UserWarning, match=r"state=lambda T, field: hr.Thermal\(T=T, field=field\)"):

@@ -157,6 +157,10 @@ def test_a_mistake_in_the_command_is_one_line(arguments, message, tmp_path, caps
             marks=pytest.mark.slow,
         ),
         pytest.param("anisotropy", "1.381 bits", "anisotropy.png", marks=pytest.mark.slow),
+        pytest.param("thermal_entanglement", "is 0.389", "thermal_entanglement.png", marks=pytest.mark.slow),
+        pytest.param(
+            "thermodynamics", "Δ = 1 the specific heat reaches 0.35", "thermodynamics.png", marks=pytest.mark.slow
+        ),
         pytest.param("own_observable", "homogeneous: -0.1042", ".", marks=pytest.mark.slow),
         pytest.param("rings_and_temperatures", "1.921 bits", "rings.png", marks=pytest.mark.slow),
     ],

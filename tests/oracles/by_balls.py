@@ -12,10 +12,12 @@ from heisenrho.runtime.numbers.balls import Exact
 from heisenrho.runtime.tiers.enclosure import enclose
 
 
-def by_balls(lam, **delta):
-    evaluator = module(lam.shape[-1], "xxz" if delta else "rho").EVALUATOR
+def by_balls(lam, state=None, bits=80, **delta):
+    state = state or hr.Ground(**delta)
+    evaluator = module(lam.shape[-1], "xxz" if delta else state.family.name).EVALUATOR
+    omega = evaluator.omega_with(delta) if delta else state.omega_forms(evaluator)
     exact = ([Exact.of(complex(value)) for value in point] for point in lam)
-    enclosures = [enclose(evaluator.circuit, evaluator.omega_with(delta), point, 80) for point in exact]
+    enclosures = [enclose(evaluator.circuit, omega, point, bits) for point in exact]
     components = np.array([[complex(ball.mid()) for ball in point] for point in enclosures])
     rho, weights = np.zeros((len(lam), *[2**evaluator.sites] * 2), complex), evaluator.basis.support_entries.T
     rho[:, *evaluator.basis.support] = components.real @ weights + 1j * (components.imag @ weights)

@@ -5,6 +5,7 @@ import json
 import re
 import shlex
 import shutil
+from fractions import Fraction
 
 import mpmath
 import pytest
@@ -89,4 +90,19 @@ def test_the_table_of_the_xxz_chain(digits):
         with mpmath.workdps(30):
             for value, (*_, cells) in zip(found, rows, strict=True):
                 shown = mpmath.mpf(cells.split(" | ")[column])
+                assert abs(value - shown) <= (6e-20 * abs(shown) if digits else 1e-11)
+
+
+@pytest.mark.parametrize("digits", [None, pytest.param(20, marks=pytest.mark.slow)])
+def test_the_table_of_fields_and_temperatures(digits):
+    text = (ROOT / "docs" / "fields-and-temperatures.md").read_text()
+    (_, *states), *rows = (row.split(" | ") for row in re.findall(r"^\| ((?:T, Δ|⟨|S\(4\)).*) \|$", text, re.MULTILINE))
+    assert len(states) == 4 and len(rows) == 6
+    for column, arguments in enumerate(states, 1):
+        temperature, *others = map(Fraction, arguments.split(", "))
+        state = hr.Thermal(temperature, *others) if temperature else hr.Ground(*others)
+        calls, common = (hr.precise, {"state": state, "digits": digits}) if digits else (hr, {"state": state})
+        found = [*calls.expect([row[0].strip("⟨⟩") for row in rows[:-1]], **common), calls.entropy(n=4, **common)]
+        with mpmath.workdps(30):
+            for value, shown in zip(found, (mpmath.mpf(row[column]) for row in rows)):
                 assert abs(value - shown) <= (6e-20 * abs(shown) if digits else 1e-11)

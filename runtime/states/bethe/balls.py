@@ -96,11 +96,16 @@ def _fixed(state: BetheState, delta: Fraction, bits: int) -> tuple[Nodes, Callab
         return nodes, _solver(gaudin, bits), twist
 
 
+# The matrices of a thousand nodes take 300 MB, so only those of one point's runs are kept.
+_kept_if_small, _kept_if_large = lru_cache(64)(_fixed), lru_cache(3)(_fixed)
+
+
 class FormOnBalls:
     """As `StateOmega.on_balls`. At Δ = 1 it gives the paper's ω, and otherwise ω, ω′ and φ."""
 
     def __init__(self, state: BetheState) -> None:
-        self._state, self._fixed = state, lru_cache(16)(partial(_fixed, state))
+        self._state = state
+        self._fixed = partial(_kept_if_small if state.size <= MOST_INVERTED else _kept_if_large, state)
 
     def __call__(self, delta: Fraction, bits: int) -> OfPoint:
         return partial(self._of_point, delta, bits)

@@ -30,7 +30,7 @@ class BetheState(NamedTuple):
 
     delta: Fraction
     size: int  # the number of nodes
-    counts: Sequence[int]  # of each source
+    counts: tuple[int, ...]  # of each source
     nodes: Callable[[int], Nodes]  # to so many bits
     spare_bits: int = GUARD_BITS  # what the matrices may lose of the working precision
     spread: float = 0.0  # of the nodes along the imaginary axis, which matters only near Δ = ±1

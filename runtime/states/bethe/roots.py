@@ -96,5 +96,5 @@ class Roots:
             return Nodes(tangents, weights, [brackets.tangent(acb(0, theta)) for theta in self.theta], twist=acb(1))
 
     def state(self) -> BetheState:
-        size, counts, spread = len(self.rough), self.counts.tolist(), np.ptp(self.rough)
+        size, counts, spread = len(self.rough), tuple(self.counts.tolist()), np.ptp(self.rough)
         return BetheState(self.delta, size, counts, self._nodes, self.spare_bits, spread, self.centre, is_on_line=True)

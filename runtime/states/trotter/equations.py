@@ -106,7 +106,7 @@ def log_counting(at: Parameters, roots: Roots) -> Any:
 
 
 def _in_offsets(jacobian: np.ndarray, at: Parameters, roots: Roots, upper: np.ndarray, lower: np.ndarray) -> np.ndarray:
-    """From derivatives in the scaled tangents to those in the logarithms of the offsets. A root moves with its partner."""
+    """From derivatives in the scaled tangents to those in the logarithms of the offsets. Partners move together."""
     offsets, is_partner = np.exp(roots.log_offsets), roots.anchor_masks()[1]
     if not is_partner.any():
         return jacobian * offsets

@@ -124,7 +124,7 @@ def _bethe_state(delta: Fraction, field: Fraction, temperature: Fraction, bits: 
     return BetheState(
         delta,
         size=len(sizes),
-        counts=[1, -1] * len(sizes),
+        counts=(1, -1) * len(sizes),
         nodes=lru_cache(4)(_Roots(delta, field, temperature, solution, string_bits).nodes),
         spare_bits=GUARD_BITS + string_bits,
         spread=2 * sizes.max(),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from heisenrho.runtime.circuit.family import Family
-from heisenrho.runtime.families import family_for
+from heisenrho.runtime.families import family_for, family_named
 from heisenrho.runtime.states.anisotropic.delta import eta_size
 from heisenrho.runtime.support.arguments import as_numbers, check_fits, exact_real
 from heisenrho.states.abilities import ONLY_IF_ISOTROPIC, Ability
@@ -41,7 +41,7 @@ class ChainState(State):
     """A state of H = Σ (SxSx + SySy + Δ SzSz) − h Σ Sz."""
 
     delta: Any = 1.0
-    _family: Family = family_for()
+    _family_name: str  # since a family does not pickle
 
     def _set_up(self, has_flip: bool, **arguments: Any) -> None:
         """`arguments` are the state's real numbers or arrays. `repr` and stores know it by those that are not None."""
@@ -57,8 +57,8 @@ class ChainState(State):
             self.abilities -= {Ability.SINGLE}
         # An array has the family that could serve all of it.
         other_delta = next((delta for delta in np.ravel(self.delta) if delta != 1), 1)
-        self._family = family_for(other_delta, has_flip)
-        if self._family is not family_for():
+        self._family_name = family_for(other_delta, has_flip).name
+        if self.family is not family_for():
             self.abilities -= ONLY_IF_ISOTROPIC
 
     @staticmethod
@@ -67,7 +67,7 @@ class ChainState(State):
 
     @property
     def family(self) -> Family:
-        return self._family
+        return family_named(self._family_name)
 
     def replaced(self, **arguments: Any) -> State:
         return type(self)(**self._arguments | arguments)
@@ -82,7 +82,7 @@ class ChainState(State):
 
     def scale_bits(self, lam: Sequence[Any]) -> int:
         """A result may vanish near these arguments. It may also be a power of Δ, or decay exponentially with the λ."""
-        if self._family is family_for():
+        if self.family is family_for():
             return 0
         delta, sites = Fraction(self.delta), len(lam)
         near_special = 2 * max(Fraction(value).denominator.bit_length() for value in (1, *self._arguments.values()))
@@ -93,6 +93,6 @@ class ChainState(State):
         return near_special + near_ferromagnet + math.ceil(gaps * Fraction(FASTEST_DECAY * eta_size(delta)))
 
     def check_sites(self, sites: int) -> None:
-        if sites > (most := self.family.most_sites) and self._family is not family_for():
+        if sites > (most := self.family.most_sites) and self.family is not family_for():
             reason = "with delta other than 1, or in a field,"
             raise ValueError(f"n = {sites} is not available: {reason} there are 1 to {most} sites")

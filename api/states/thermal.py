@@ -50,20 +50,25 @@ def _by_integral_equations(ground: StateOmega, temperature: Fraction, sites: int
     )
 
 
-def _check_range(*arguments: Any) -> None:
-    temperature, delta, field = (
-        np.ravel(each) for each in np.broadcast_arrays(*(np.asarray(a, float) for a in arguments))
+def _check_range(temperature: Any, delta: Any, field: Any) -> None:
+    """Of numbers or of arrays."""
+    is_isotropic, size = (delta == 1) & (field == 0), abs(delta)
+    share = COLDEST_FERROMAGNET * (delta <= -1) + COLDEST * (delta > -1) - (COLDEST - COLDEST_ISOTROPIC) * is_isotropic
+    coldest = share * np.maximum(1, size)
+    is_bad = (size > LARGEST_DELTA) | (temperature < coldest * (1 - SLACK)) | (temperature > HOTTEST * (1 + SLACK))
+    if not is_bad.any():
+        return
+    first = np.unravel_index(is_bad.argmax(), is_bad.shape)
+    temperature, delta, field, coldest = (
+        float(np.broadcast_to(each, is_bad.shape)[first]) for each in (temperature, delta, field, coldest)
     )
-    if len(bad := delta[np.abs(delta) > LARGEST_DELTA]):
-        raise ValueError(f"delta must be from -{LARGEST_DELTA} to {LARGEST_DELTA}, not {bad[0]}")
-    share = np.where((delta == 1) & (field == 0), COLDEST_ISOTROPIC, np.where(delta > -1, COLDEST, COLDEST_FERROMAGNET))
-    coldest = share * np.maximum(1, np.abs(delta))
-    if len(bad := np.flatnonzero((temperature < coldest * (1 - SLACK)) | (temperature > HOTTEST * (1 + SLACK)))):
-        k = bad[0]
-        where = "" if share[k] == COLDEST_ISOTROPIC else f" at delta = {delta[k]} and field = {field[k]}"
-        hint = "; for T = 0, use hr.Ground()" if temperature[k] == 0 else ""
-        allowed = f"from {coldest[k]:g} to {HOTTEST:g}{where}"
-        raise ValueError(f"the temperature T must be positive, {allowed}, not {temperature[k]}{hint}")
+    if abs(delta) > LARGEST_DELTA:
+        raise ValueError(f"delta must be from -{LARGEST_DELTA} to {LARGEST_DELTA}, not {delta}")
+    where = "" if (delta, field) == (1, 0) else f" at delta = {delta} and field = {field}"
+    hint = "; for T = 0, use hr.Ground()" if temperature == 0 else ""
+    raise ValueError(
+        f"the temperature T must be positive, from {coldest:g} to {HOTTEST:g}{where}, not {temperature}{hint}"
+    )
 
 
 class Thermal(ChainState):
@@ -95,7 +100,7 @@ class Thermal(ChainState):
         self.delta, self.field = real_numbers(delta, "delta"), real_numbers(field, "field")
         others = {"delta": self._unless(1, self.delta), "field": self._unless(0, self.field)}
         self._set_up(has_flip=not np.any(self.field), T=self.T, **others)
-        _check_range(self.T, self.delta, self.field)
+        _check_range(*(np.asarray(each, float)[()] for each in (self.T, self.delta, self.field)))
         if np.any(self.T < COLDEST * (1 - SLACK)):
             self.abilities -= {Ability.ANY_PRECISION}
 

@@ -29,7 +29,7 @@ class Description:
         observables = dict(sorted(observer.observables.items()))
         sketches = {
             "points": self._points.add(*domain.coords.values()),
-            "states": likeness.Sketch().add(*(state.numbers() for state in overview.states.values())),
+            "states": overview.states.sketch,
             "matrices": likeness.Sketch().add(*(item for item in observables.values() if isinstance(item, np.ndarray))),
         }
         constants = {name: likeness.float_constants(item) for name, item in observables.items() if callable(item)}

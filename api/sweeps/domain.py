@@ -13,14 +13,13 @@ from heisenrho.states.base import State
 from heisenrho.sweeps import elementwise
 from heisenrho.sweeps.binding import bind
 from heisenrho.sweeps.names import check_names
-from heisenrho.sweeps.states import ChunkStates, StateFunction, own_axis
+from heisenrho.sweeps.states import ChunkStates, SeenStates, StateFunction, own_axis
 
 MOST_POINTS = 10**9
 MOST_AXES = 16
 SINGLE_CALLS = 8  # that check a call on whole columns
 # A chunk has one state, unless that would make more chunks than the first number. It never has more than the second.
 FEWEST_SHARED_CHUNKS, MOST_STATES_A_CHUNK = 256, 1024
-MOST_NAMED_STATES, LEFT_OUT = 256, "…"
 Block = tuple[slice, ...]
 
 
@@ -30,14 +29,7 @@ class Overview(NamedTuple):
     is_complex: bool
     is_hermitian: bool  # at every point
     unphysical: str | None  # why the first such point is not physical
-    states: dict[str, State]  # each distinct one, by its repr
-
-    def in_words(self, is_whole: bool = False) -> str:
-        """A store's sketch of their numbers tells apart lists that are too long to print."""
-        names = list(self.states) or ["Ground()"]
-        if len(names) > MOST_NAMED_STATES and not is_whole:
-            return f"{names[0]}, {LEFT_OUT}, {names[-1]} ({len(names)} states)"
-        return ", ".join(names)
+    states: SeenStates
 
 
 def check_size(count: int) -> None:
@@ -207,10 +199,12 @@ class Domain:
             first = bisect(range(len(lam)), False, key=lambda last: refusal(lam[: last + 1]) is not None)
             raise ValueError(f"at {self.name(block, rows[first])}: {refusal(lam[first])}")
 
-    def overview(self, blocks: list[Block], keep: Callable[[Block, np.ndarray], None]) -> Overview:
+    def overview(
+        self, blocks: list[Block], keep: Callable[[Block, np.ndarray], None], names_all: bool = False
+    ) -> Overview:
         """Check every point before any work. The λ go to `keep`."""
         is_complex, is_hermitian, unphysical = self._is_list and np.iscomplexobj(self._array), True, None
-        states: dict[str, State] = {}
+        states = SeenStates(names_all)
         for block in blocks:
             lam = self.lam(block, of_block := self.states(block))
             if not np.isfinite(lam.view(float)).all():
@@ -219,7 +213,7 @@ class Domain:
             numbers = np.arange(len(lam))
             for state, rows in of_block.groups():
                 self._check(block, state, lam[rows], numbers[rows])
-                states[repr(state)] = state
+                states.add(state)
                 is_complex |= np.iscomplexobj(lam) or state.is_complex
                 if not unphysical and (refused := state.unphysical(lam[rows]))[0].any():
                     unphysical = refused[1].format(f"λ at {self.name(block, numbers[rows][refused[0].argmax()])}")

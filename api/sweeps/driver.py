@@ -19,9 +19,10 @@ from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.status import warn_of_poles
 from heisenrho.runtime.support.threads import thread_count
 from heisenrho.sweeps.coefficients import Weighted
-from heisenrho.sweeps.domain import LEFT_OUT, Block, Domain, Overview, block_shape
+from heisenrho.sweeps.domain import Block, Domain, Overview, block_shape
 from heisenrho.sweeps.observer import Observer, Remarks, last_sites, named_observables
 from heisenrho.sweeps.running import Outcome, Task, installation, on_cluster
+from heisenrho.sweeps.states import LEFT_OUT
 
 if TYPE_CHECKING:
     import xarray
@@ -70,7 +71,7 @@ class _Sweep:
         definitions = {name: variable.definition for name, variable in self.observer.variables.items()}
         return {
             "observables": json.dumps(definitions),
-            "state": overview.in_words(),
+            "state": overview.states.in_words(),
             "tol": self.tol,
             "version": __version__,
             "modules": json.dumps(self.observer.module_digests()),
@@ -142,11 +143,12 @@ class _Sweep:
         shape = tuple(existing.get("chunk_shape", ()))
         self._cut(shape := shape if len(shape) == len(domain.shape) else domain.chunk_shape(chunk))
         description = Description(is_format_1=existing.get("heisenrho_format") == 1)
-        overview = domain.overview(self.blocks, description.add)
+        overview = domain.overview(
+            self.blocks, description.add, names_all=LEFT_OUT not in existing.get("state", LEFT_OUT)
+        )
         self.observer = Observer(self.observables, domain.sites, self.tol, overview)
         attrs = self._attributes(overview) | description.attributes(domain, overview, self.observer)
         attrs["chunk_shape"] = list(shape)
-        attrs["state"] = overview.in_words(is_whole=LEFT_OUT not in existing.get("state", LEFT_OUT))
         arrays = {name: Array(*array[:3], array[3] | {"coordinates": "lam"}) for name, array in self._arrays().items()}
         dtype = "complex128" if self.observer.is_complex else "float64"
         arrays["lam"] = Array((*domain.dims, "site"), (*domain.shape, domain.sites), dtype, {})

@@ -153,7 +153,7 @@ class Observer:
     def __init__(self, observables: dict[str, Any], sites: int, tol: float, overview: Overview) -> None:
         self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, overview.is_complex
         # One state for each set of modules that the sweep uses.
-        by_modules = {_modules_of(state): state for state in overview.states.values()}
+        by_modules = {_modules_of(state): state for state in overview.states.examples.values()}
         self._states = sorted(by_modules.values(), key=lambda state: state.family.name) or [Ground()]
         # What is evaluated: the terms of each weighted operator stand in its place. No user's name has a slash.
         self._plain = {name: item for name, item in observables.items() if not isinstance(item, Weighted)}
@@ -175,7 +175,7 @@ class Observer:
         if callable(item):
             return self._describe_callable(name, item)
         if name in self._thermodynamics:
-            for state in overview.states.values():
+            for state in overview.states.examples.values():
                 state.require(self._thermodynamics[name], Ability.THERMODYNAMICS)
             return Variable("float64", (), self._thermodynamics[name])
         if _is_measure(item):

@@ -10,6 +10,9 @@ from heisenrho.states.base import State
 from heisenrho.states.ground import Ground, as_state
 from heisenrho.states.thermal import Thermal
 from heisenrho.sweeps.binding import Caller, bind, whole_if_possible
+from heisenrho.sweeps.likeness import Sketch
+
+MOST_NAMED_STATES, LEFT_OUT = 256, "…"
 
 # Names of axes that suggest a state, with its argument, its class and its option.
 _DELTA, _TEMPERATURE = ("delta", "Ground", "--delta"), ("T", "Thermal", "--temperature")
@@ -34,6 +37,28 @@ class ChunkStates(NamedTuple):
         order = np.argsort(self.of_row, kind="stable")
         numbers, starts = np.unique(self.of_row[order], return_index=True)
         yield from zip((self.distinct[number] for number in numbers), np.split(order, starts[1:]))
+
+
+class SeenStates:
+    """What a sweep must know of its distinct states. There may be millions, so they are not kept."""
+
+    def __init__(self, names_all: bool) -> None:
+        self.sketch, self._hashes, self._names_all = Sketch(), set[int](), names_all
+        self._names: list[str] = []
+        self.examples: dict[Any, State] = {}  # one for each set of modules and of abilities
+
+    def add(self, state: State) -> None:
+        if hash(name := repr(state)) not in self._hashes:
+            self._hashes.add(hash(name))
+            self._names[len(self._names) if self._names_all else MOST_NAMED_STATES :] = [name]
+            self.sketch.add(state.numbers())
+            self.examples.setdefault((state.family, state.any_module(), state.abilities), state)
+
+    def in_words(self) -> str:
+        """The sketch of their numbers tells apart lists that are too long to print."""
+        if len(self._names) > MOST_NAMED_STATES and not self._names_all:
+            return f"{self._names[0]}, {LEFT_OUT}, {self._names[-1]} ({len(self._hashes)} states)"
+        return ", ".join(self._names or ["Ground()"])
 
 
 def own_axis(state: Any, dims: Collection[str]) -> dict[str, np.ndarray]:

@@ -19,7 +19,7 @@ from heisenrho.runtime.evaluation.readout import READ_OUT
 from heisenrho.runtime.families import FAMILIES
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
-from heisenrho.runtime.states.forms import ANYWHERE, InputKernels, LaneKernels, LaneOmega
+from heisenrho.runtime.states.forms import ANYWHERE, ON_AXIS, InputKernels, LaneKernels, LaneOmega
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import has_equal_lam
 from heisenrho.runtime.support.files import import_file
@@ -62,6 +62,7 @@ def shared_routines() -> list[Routine]:
 def _kernels_for(omega: LaneOmega, lam: np.ndarray) -> LaneKernels | InputKernels:
     """Those that this point is likely to take."""
     kind = IMAGINARY if (lam.real == lam.real[0]).all() else REAL if (lam.imag == lam.imag[0]).all() else COMPLEX
+    kind = REAL if omega.domain == ON_AXIS and not lam.any() and REAL in (each.kind for each in omega.kernels) else kind
     by_kind = {kernels.kind: kernels for kernels in omega.kernels}
     return by_kind[kind if kind in by_kind and omega.domain != ANYWHERE else COMPLEX]
 

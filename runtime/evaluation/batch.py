@@ -37,11 +37,16 @@ class Batch:
         if omega.is_complex and not points.is_complex:
             raise ValueError("this state's ρ is complex at real λ; pass lam as a complex array")
 
+        self._circuit = contexts.circuit
+        self._at_zero = omega.at_zero(tol) if points.count == 1 and not points.rows(0, 1).any() else None
         self._compiled = CompiledTiers(contexts, omega, points, reader.needed, tol, threads)
         self._on_balls = OnBalls(contexts, omega, points, tol, self._compiled)
 
     def run(self) -> None:
-        if self._points.count >= MANY_POINTS:
+        if self._at_zero is not None:
+            components = self._circuit.basis.components_of(self._at_zero)
+            self._read(0, components[None].astype(complex if self._points.is_complex else float), self.results)
+        elif self._points.count >= MANY_POINTS:
             starts = range(0, self._points.count, self._chunk)
             with waiting(f"{self._points.count:,} points of {self._points.sites} sites", len(starts)) as advance:
                 self._compiled.try_interpolation(lambda: self._points.rows(0, self._chunk))

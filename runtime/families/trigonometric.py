@@ -45,7 +45,7 @@ def _state_kernels() -> Sequence[InputKernels]:
     from heisenrho.runtime.states.anisotropic import lanes as ground
     from heisenrho.runtime.states.bethe import lanes as bethe
 
-    return [*ground.KERNELS, *bethe.TRIGONOMETRIC_KERNELS]
+    return [*ground.KERNELS, bethe.ON_AXIS_KERNELS, bethe.AT_ZERO_KERNELS]
 
 
 def _approaches(*arguments: Any) -> Any:

@@ -34,6 +34,9 @@ class Jet:
         second = self.value * other.second + self.first * other.first + self.second * other.value
         return Jet(self.value * other.value, self.value * other.first + self.first * other.value, second)
 
+    def __pow__(self, exponent: int) -> "Jet":
+        return self if exponent == 1 else self * self ** (exponent - 1)
+
     __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> "Jet":

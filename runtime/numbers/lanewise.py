@@ -59,6 +59,17 @@ def _modulus(builder: ir.IRBuilder, x: list[ir.Value]) -> ir.Value:
 
 
 @intrinsic
+def whole_real_part(typing: Any, x: Lanes) -> Any:
+    """With all its limbs, where `real_part` is an estimate."""
+    result = Lanes(x.width, x.limbs, 1)
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        return pack(builder, result, unpack(context, builder, x, values[0], x)[:1])
+
+    return result(x), lower
+
+
+@intrinsic
 def where_less(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """`then` in the lanes where a < b, and `otherwise` in the rest."""
     result = common_lanes(then, otherwise) or a

@@ -41,22 +41,23 @@ class InputKernels(NamedTuple):
     """How one state makes all the inputs of a circuit that bounds its own rounding, at imaginary points."""
 
     state: str
-    kind: int  # IMAGINARY if the inputs are real there, and otherwise COMPLEX
+    kind: int  # IMAGINARY if the inputs are real there, and otherwise COMPLEX; or REAL, for real shifts from λ = 0
     # (tables, `Block`, inputs, inexact) fills the inputs, and `inexact` with real ones of their size and error.
     fill: Callable[..., None]
     limbs: tuple[int, ...] = (2, 3)
 
 
 class Block(NamedTuple):
-    """The points in some lanes, with each λ over i."""
+    """The points in some lanes, with each imaginary λ over i."""
 
+    s: int  # −1 for imaginary λ, and +1 for real ones
     sites: int
     input_cells: int
     lam: Any
     shifts: Any  # of each λ, and then that of the state's parameter
     differences: Any  # of each pair i < j, with the shifts
     real_scratch: Any  # `LaneOmega.scratch_cells` of them
-    site_scratch: Any  # `LaneOmega.site_cells` for each site, in the arithmetic of the inputs
+    site_scratch: Any  # `LaneOmega.site_cells` for each site, which are real too
 
 
 class LaneOmega(NamedTuple):
@@ -92,6 +93,8 @@ class StateOmega(NamedTuple):
     # A state that is solved for on a grid gives ρ to so many bits. `refined` is the same state with at least so many.
     correct_bits: float = math.inf
     refined: Callable[[int], "StateOmega"] | None = None
+    # ρ at λ = 0 to a given `tol`, if the state has a shorter way to it than the circuit; or else None.
+    at_zero: Callable[[float], Any] = lambda tol: None
 
     def correct_to(self, bits: float) -> "StateOmega":
         return self.refined(math.ceil(bits)) if self.refined and bits > self.correct_bits else self

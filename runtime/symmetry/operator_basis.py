@@ -115,6 +115,10 @@ class OperatorBasis(ABC):
     def support_entries(self) -> np.ndarray:
         return self.entries(*self.support)
 
+    def components_of(self, rho: np.ndarray) -> np.ndarray:
+        """Of a matrix that has the symmetry."""
+        return rho[self.support] @ self.support_entries / (self.support_entries**2).sum(axis=0)
+
     def matrices(self) -> np.ndarray:
         """Every B_path, as integers of shape (path, 2ⁿ, 2ⁿ)."""
         result = np.zeros((len(self.labels), 2**self.sites, 2**self.sites), np.int64)

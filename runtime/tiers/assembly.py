@@ -1,5 +1,6 @@
 """Assemble the contexts that the compiled tiers read."""
 
+from collections.abc import Sequence
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.circuit.tables import Calibration, Homogeneous
+from heisenrho.runtime.circuit.wiring import Wiring
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.constants import split
@@ -63,7 +65,12 @@ class Contexts:
         """`reading`, once so many points have been read in this way that pruning pays. Their results are the same."""
         total = self._points_read(needed)
         total[0] += points
-        return self.reading(needed) if total[0] >= PRUNE_FROM else self.whole
+        return self.reading(needed) if total[0] >= PRUNE_FROM or self._bounds_each_component else self.whole
+
+    @property
+    def _bounds_each_component(self) -> bool:
+        """Then all tiers can do without the others. That changes the last digits, so it is done from the start."""
+        return bool(self.circuit.family.bounding_lanes)
 
     def in_state(self, context: Record, omega: StateOmega) -> Record | None:
         """One of the contexts above, for this ω. None if it has only balls."""
@@ -96,12 +103,8 @@ class Contexts:
     @cached_property
     def _fields(self) -> dict[str, Any]:
         circuit, (floor, ceiling) = self.circuit, self.circuit.basis.norm_bounds()
-        (wiring, arrays), lanes = circuit.wiring.compiled(), self._ground and self._ground.lanes
-        wide_wiring, wide_arrays = (
-            circuit.wiring.compiled(partial(split, limbs=MOST_LIMBS)) if self._most_limbs > 2 else (ABSENT, None)
-        )
+        lanes = self._ground and self._ground.lanes
         return {
-            "keep": (arrays, wide_arrays),
             "sites": circuit.sites,
             "size": circuit.size,
             "has_periodic_brackets": circuit.family.has_periodic_brackets,
@@ -116,11 +119,6 @@ class Contexts:
             "floor": floor,
             "ceiling": ceiling,
             "homogeneous": self.homogeneous,
-            "wiring": wiring,
-            "pruned_wiring": wiring,
-            "wide_wiring": wide_wiring,
-            "wanted": _counted(range(circuit.size)),
-            "everything": _counted(range(circuit.size)),
             "circuits": [*(routine.slot.address for routine in self.circuits), ABSENT][: WITH_ERRORS + 1],
             "lanes": [routine.slot.address for routine in LANES],
             "taylor": TAYLOR.slot.address if self.taylor_table.degree else ABSENT,
@@ -130,9 +128,24 @@ class Contexts:
             **(self._state_fields(lanes) if lanes else dict.fromkeys(_STATE_FIELDS, ABSENT)),
         }
 
+    def _wiring_fields(self, wiring: Wiring, components: Sequence[int]) -> dict[str, Any]:
+        (narrow, arrays), counted = wiring.compiled(), _counted(components)
+        wide, wide_arrays = (
+            wiring.compiled(partial(split, limbs=MOST_LIMBS)) if self._most_limbs > 2 else (ABSENT, None)
+        )
+        tables = {"wiring": narrow, "pruned_wiring": narrow, "wide_wiring": wide}
+        return tables | {"wanted": counted, "checked": counted, "keep": (arrays, wide_arrays)}
+
+    @cached_property
+    def _whole_wiring(self) -> dict[str, Any]:
+        return self._wiring_fields(self.circuit.wiring, range(self.circuit.size))
+
     def _context(self, **changes: Any) -> Record:
-        return Record(CONTEXT, **self._fields | changes)
+        return Record(CONTEXT, **self._fields | self._whole_wiring | changes)
 
     def _pruned_context(self, needed: tuple[int, ...]) -> Record:
-        wiring, arrays = self.circuit.wiring.pruned(needed).compiled()
+        pruned = self.circuit.wiring.pruned(needed)
+        if self._bounds_each_component:
+            return Record(CONTEXT, **self._fields | self._wiring_fields(pruned, needed))
+        wiring, arrays = pruned.compiled()
         return self._context(pruned_wiring=wiring, wanted=_counted(needed), keep=(arrays, self.whole))

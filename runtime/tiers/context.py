@@ -46,11 +46,11 @@ CONTEXT = np.dtype([
     ("ceiling", "i8"),
     ("homogeneous", "i8"),
     ("omega", "i8"),
-    ("wiring", "i8"),
+    ("wiring", "i8"),  # for the components by which a point's error is judged
     ("pruned_wiring", "i8"),  # for the components that the caller reads
-    ("wide_wiring", "i8"),  # with four limbs to a weight
-    ("wanted", "i8"),  # their count, then their numbers
-    ("everything", "i8"),  # the same for all components
+    ("wide_wiring", "i8"),  # `wiring`, with four limbs to a weight
+    ("wanted", "i8"),  # the count of those of `pruned_wiring`, and then their numbers
+    ("checked", "i8"),  # the same for those of `wiring`
     # Addresses of slots
     ("circuits", "i8", WITH_ERRORS + 1),
     ("surveys", "i8", (MOST_LIMBS, len(KINDS))),  # by limbs − 1 and kind; zero where there is none

@@ -60,7 +60,7 @@ def _lanes_routine(lanes: Lanes) -> Routine:
     ) -> None:
         context = context_at(address)
         inputs = context.input_cells * parts
-        wanted = indices_at(context.wanted if pruned else context.everything)
+        wanted = indices_at(context.wanted if pruned else context.checked)
         memory = aligned_empty(context.memory_cells * parts * stride)
         cells, source = floats_at(memory.ctypes.data), floats_at(surveyed.ctypes.data)
         results, count = floats_at(memory.ctypes.data + 8 * inputs * stride), wanted[0]
@@ -105,8 +105,9 @@ LANES = tuple(map(_lanes_routine, ARITHMETICS))
 @kernel
 def allowance(context: Any, tol: float, components: np.ndarray, error: float) -> float:
     """A lower bound on tol · max(1, max|ρ|), given one point's components and their error; NaN if they overflowed."""
-    floor, largest, check = floats_at(context.floor), 0.0, 0.0
-    for k in range(context.size):
+    floor, checked, largest, check = floats_at(context.floor), indices_at(context.checked), 0.0, 0.0
+    for place in range(checked[0]):
+        k = checked[place + 1]
         for part in range(components.shape[1]):
             largest = max(largest, floor[k] * abs(components[k, part]))
             check += 0 * components[k, part]

@@ -48,6 +48,8 @@ def _classify(context: Any, lam: np.ndarray, point: int) -> tuple[int, int]:
         return REAL if same_imaginary else IMAGINARY if same_real else COMPLEX, PENDING
     if context.domain == ON_AXIS:
         is_on_axis = same_real and first.real == 0
+        if is_on_axis and same_imaginary and first.imag == 0 and context.surveys[1, REAL]:
+            return REAL, PENDING
         # A state whose ω is complex there has no kernels for real arithmetic.
         return IMAGINARY if context.surveys[1, IMAGINARY] else COMPLEX, PENDING if is_on_axis else NEEDS_BALLS
     if same_real:

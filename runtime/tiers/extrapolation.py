@@ -42,6 +42,8 @@ ATTEMPTS = np.array(
 )
 # With these many nodes in triple-double, it is worth finding out whether ρ is large enough to allow their error.
 TRIALS = (12, 18)
+# Where poles may hide, the last two nodes must add next to nothing. With fewer than this they never do.
+FEWEST_BESIDE_POLES = 6
 # By limbs: the rounding unit over that of double-double.
 FINER = np.array([0.0, *ROUNDING_UNITS.values()]) / ROUNDING_UNITS[2]
 # Relative to the norm of a sample: for its own rounding to float64, and for that of its shifts.
@@ -76,17 +78,18 @@ def _combine(
 ) -> tuple[float, float, float]:
     """Put the value at zero into `out`. Return the norm of ρ, and those of what the last two nodes add to it."""
     nodes, size, last, before_last = len(samples), 0.0, 0.0, 0.0
-    out[:] = 0.0
+    out[:], checked = 0.0, indices_at(context.checked)
     for part in range(samples.shape[2]):
         # The weights sum to 1, so differences from the first sample spare the value their rounding.
         for left_out in range(3):
             for k in range(context.size):
-                sums[left_out, k] = 0.0
+                sums[left_out, k] = 0.0  # also of components that are not computed, which no one reads
             for node in range(1, nodes - left_out):
                 weight = WEIGHTS[spacing, nodes - left_out, node]
                 for k in range(context.size):
                     sums[left_out, k] += weight * (samples[node, k, part] - samples[0, k, part])
-        for k in range(context.size):
+        for place in range(checked[0]):
+            k = checked[place + 1]
             value, norm = samples[0, k, part] + sums[0, k], floats_at(context.ceiling)[k]
             size += (norm * value) ** 2
             last += (norm * (sums[0, k] - sums[1, k])) ** 2
@@ -215,13 +218,17 @@ def extrapolate(
         for site in range(sites):
             steps[point, site] *= reach
         if context.parameter_reach > 0:
-            steps[point, sites] = 1j * parameter_reach_of(context, lam[point])
+            steps[point, sites] = (1 if kind == REAL else 1j) * parameter_reach_of(context, lam[point])
         with_room[count] = point
         count += 0 < reach < math.inf
     points, looks = with_room[:count], np.full((len(lam), NODE_COUNTS[-1] + 1), NOT_LOOKED)
     for attempt in range(len(ATTEMPTS)):
         nodes, limbs = ATTEMPTS[attempt, 0], ATTEMPTS[attempt, 1]
-        if len(points) and context.surveys[limbs - 1, kind]:
+        if (
+            len(points)
+            and context.surveys[limbs - 1, kind]
+            and (nodes >= FEWEST_BESIDE_POLES or not context.hides_poles)
+        ):
             if looks[points[0], nodes] == NOT_LOOKED:
                 _look(address, kind, nodes, lam, points, steps, tol, looks)
             _attempt(address, kind, nodes, limbs, lam, points, steps, looks, tol, out, status)

@@ -1,6 +1,6 @@
 """The survey for a circuit whose cancellations depend on Δ in too many ways for the predictor's table.
 
-The circuit itself runs instead, in float64 with running errors. K is the sum of those of its components.
+The circuit itself runs instead, in float64 with running errors. K is the sum of those of the components that are read.
 """
 
 from functools import cache
@@ -9,8 +9,9 @@ import numpy as np
 
 from heisenrho.runtime.circuit.circuit import call_circuit
 from heisenrho.runtime.jit.routines import Routine
-from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive
-from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
+from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive, one_of
+from heisenrho.runtime.numbers.constants import indices_at
+from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, KIND_NAMES, REAL
 from heisenrho.runtime.numbers.lanes import Lanes, settle
 from heisenrho.runtime.numbers.running_errors import RunningErrors, error_of
 from heisenrho.runtime.states.forms import Block, InputKernels
@@ -25,6 +26,7 @@ _with_errors, _estimates = cells_of(RUNNING_ERRORS), cells_of(Lanes(WIDTH, 1, 1)
 def running_survey_routine(kernels: InputKernels, limbs: int) -> Routine:
     """What `survey` calls, for one state and number of limbs."""
     fill, unit, parts = kernels.fill, ROUNDING_UNITS[limbs], 2 if kernels.kind == COMPLEX else 1
+    axis, s = (REAL, 1) if kernels.kind == REAL else (IMAGINARY, -1)
     lanes, cell = Lanes(WIDTH, limbs, parts), WIDTH * limbs
     view, view_inputs = cells_of(Lanes(WIDTH, limbs, 1)), cells_of(lanes)
 
@@ -35,30 +37,30 @@ def running_survey_routine(kernels: InputKernels, limbs: int) -> Routine:
         sites, pairs = context.sites, context.sites * (context.sites - 1) // 2
         loaded = np.zeros((2 * sites + 1) * cell)  # the λ, their shifts, and that of the parameter
         scratch = aligned_empty((pairs + context.scratch_cells) * cell)
-        of_sites = aligned_empty(sites * context.site_cells * parts * cell)
+        of_sites = aligned_empty(sites * context.site_cells * cell)
         memory = aligned_empty(context.memory_cells * 2 * WIDTH)
 
         for start in range(0, len(points), WIDTH):
-            load_block(IMAGINARY, lam, points, shifts, start, loaded, cell)
+            load_block(axis, lam, points, shifts, start, loaded, cell)
 
             given, differences, inexact, pair = view(loaded), view(scratch), _with_errors(memory), 0
             for i in range(sites):
                 for j in range(i + 1, sites):
                     differences[pair] = settle((given[i] - given[j]) + (given[sites + i] - given[sites + j]))
                     pair += 1
-            scratches = differences[pairs:], view_inputs(of_sites)
-            block = Block(sites, context.input_cells, given, given[sites:], differences, *scratches)
+            scratches = differences[pairs:], view(of_sites)
+            block = Block(s, sites, context.input_cells, given, given[sites:], differences, *scratches)
             fill(context.omega, block, view_inputs(surveyed)[start // WIDTH * context.input_cells :], inexact)
 
-            call_circuit(context.circuits[WITH_ERRORS], memory, -1, context.wiring)
-            errors = error_of(inexact[context.input_cells])
-            for k in range(1, context.size):
-                errors = errors + error_of(inexact[context.input_cells + k])
+            call_circuit(context.circuits[WITH_ERRORS], memory, s, context.wiring)
+            errors, checked = 0 * one_of(_estimates(memory)), indices_at(context.checked)
+            for place in range(checked[0]):
+                errors = errors + error_of(inexact[context.input_cells + checked[place + 1]])
             results = _estimates(memory)
             results[0], results[1] = context.safety * FLOAT64_UNIT * errors, context.safety * unit * errors
             for lane in range(min(WIDTH, len(points) - start)):
                 bounds[start + lane, 0], bounds[start + lane, 1] = memory[lane], memory[WIDTH + lane]
         keep_alive(loaded, scratch, of_sites, memory)
 
-    name = f"{kernels.state} in {lanes.description}"
+    name = f"{kernels.state} at {KIND_NAMES[axis]} λ in {lanes.description}"
     return Routine(survey_points, SURVEY_SIGNATURE, f"ω of {name}", name)

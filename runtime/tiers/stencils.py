@@ -7,7 +7,7 @@ geometric mean of 1. Dense nodes stay further from zero, where the circuit round
 import numpy as np
 
 SPACINGS = (0.5, 0.75, 1.0)
-NODE_COUNTS = (2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 20, 22, 24)
+NODE_COUNTS = (2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 20, 24)
 _MOST = max(NODE_COUNTS)
 
 

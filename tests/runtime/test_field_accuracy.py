@@ -8,6 +8,7 @@ from oracles.field import hard_ground_cases, hard_thermal_cases
 from support import DATA, assert_close, module, python, scaled_error
 
 import heisenrho as hr
+from heisenrho.runtime.evaluation.compiled_tiers import CompiledTiers
 from heisenrho.runtime.states.trotter import leading
 from heisenrho.runtime.states.trotter.following import Chain, Solution, from_infinite_temperature
 
@@ -108,6 +109,42 @@ def test_roots_that_form_strings_near_the_ferromagnet(temperature, delta, field)
     assert solution.roots.log_offsets[solution.roots.anchors >= len(solution.tangents)].real.min() < -15
     check_cases([(temperature, delta, field, np.array([0, 0.3j]))], least_compiled=0)
     assert_close(hr.expect("z1", state=state), hr.thermodynamics(state).magnetisation, atol=1e-12, rtol=0)
+
+
+@pytest.mark.parametrize(("count", "coldest"), [(12, 0.1), pytest.param(100, 0.01, marks=slow)])
+def test_one_bond_from_the_free_energy(count, coldest, monkeypatch):
+    """It needs no circuit, and refuses a `tol` that float64 may not keep."""
+    served = 0
+    for *arguments, _ in hard_thermal_cases(count, 11, [2], coldest):
+        state = hr.Thermal(*arguments)
+        at_zero, expected = state.omega_forms(module(2, state.family.name).EVALUATOR).at_zero, by_balls([0, 0], state)
+        for tol in 10.0 ** np.arange(-15, -9, 0.25):
+            assert at_zero(tol) is None or scaled_error(at_zero(tol), expected) <= tol / 4, (state, tol)
+        served += at_zero(1e-12) is not None
+    assert served > count / 2
+    monkeypatch.setattr(CompiledTiers, "fill", None)
+    assert hr.concurrence(1, 2, state=hr.Thermal(0.3, field=0.8)) > 0.3
+
+
+@pytest.mark.parametrize("state", [hr.Thermal(0.4, 1, -0.3), hr.Ground(0.5, 0.2), hr.Ring(6, delta=0)], ids=repr)
+def test_equal_lam_at_zero_take_real_arithmetic(state):
+    evaluator = module(4, state.family.name).EVALUATOR
+    omega, points = state.omega_forms(evaluator), evaluator.points(np.zeros(4))
+    only_real = omega._replace(lanes=omega.lanes._replace(kernels=omega.lanes.kernels[1:]))
+    with left_to_balls() as left:
+        found = evaluator.evaluate(points, evaluator.matrix_readout((0, 1, 2, 3)), 1e-12, 1, only_real)
+    assert left == [] and scaled_error(found, by_balls(np.zeros(4), state)) <= 1e-12
+
+
+@pytest.mark.parametrize("state", [hr.Thermal(0.4, 1, -0.3), hr.Ground(0.5), hr.Ground(7)], ids=repr)
+def test_each_component_alone_keeps_the_promise(state):
+    """All tiers then run a pruned circuit, and judge a point by that component."""
+    evaluator, lam = module(4, state.family.name).EVALUATOR, np.array([[0, 0, 0, 0], [0, 1j, 0, 0], [0.3j, 1j, -1j, 0]])
+    expected, matrices = by_balls(lam, state), evaluator.basis_matrices()
+    for matrix in matrices[1::3]:
+        found = hr.expect(matrix.T / np.abs(matrix).sum(), lam, state=state)
+        assert_close(found, (expected * matrix).sum(axis=(1, 2)) / np.abs(matrix).sum(), atol=1e-12, rtol=0)
+        assert evaluator.contexts.reading_more((1,), points=1).fields["checked"].tolist() == [1, 1]
 
 
 def test_a_state_with_the_flip_keeps_its_cheaper_module():

@@ -1,4 +1,5 @@
 """The brackets of imaginary x = it in real lanes, as S(t) = [it]/i and C(t) = cos ηt, each with its error.
+Those of a real x are the same with −η² for η².
 
 The chain enters through one number, η², which each lane may shift. All else is a power series in it, so the same code
 serves on both sides of Δ = 1, and a new Δ needs no new tables.
@@ -119,10 +120,10 @@ def _fill_brackets(
 
 
 @kernel
-def _double_brackets(sigma: Number, pairs: int, cells: Cells) -> None:
+def _double_brackets(s: int, sigma: Number, pairs: int, cells: Cells) -> None:
     for pair in range(pairs):
         halves = cells[HALF_SINH * pairs + pair], cells[HALF_COSH * pairs + pair]
-        cells[SINH * pairs + pair], cells[COSH * pairs + pair] = doubled(-1, sigma, *halves)
+        cells[SINH * pairs + pair], cells[COSH * pairs + pair] = doubled(s, sigma, *halves)
 
 
 @kernel
@@ -149,9 +150,10 @@ def fill_all_but_omegas(eta_squared_at: int, block: Block, inputs: Cells, inexac
     _bound_constants(scale_error, inputs[first_constant:], inexact[first_constant:])
 
     for pair in range(pairs):
-        _fill_brackets(eta_squared, scale, scale_error, block.differences[pair], pairs, inputs[pair:], inexact[pair:])
-    _double_brackets(sigma, pairs, inputs)
-    _double_brackets(inexact[first_constant], pairs, inexact)
+        x = block.differences[pair]
+        _fill_brackets(-block.s * eta_squared, scale, scale_error, x, pairs, inputs[pair:], inexact[pair:])
+    _double_brackets(block.s, sigma, pairs, inputs)
+    _double_brackets(block.s, inexact[first_constant], pairs, inexact)
     for phi in range(first_constant + CONSTANTS, block.input_cells):
         inputs[phi], inexact[phi] = 0.0, 0.0
     return Anisotropy(eta_squared, scale, scale_error, delta, sigma, g)

@@ -10,9 +10,9 @@ from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.numbers.balls import as_limbs, working_precision
 from heisenrho.runtime.numbers.cells import Cells, one_of
-from heisenrho.runtime.numbers.constants import record_at, wide_weights_at
+from heisenrho.runtime.numbers.constants import record_at, widest_weights_at
 from heisenrho.runtime.numbers.kinds import IMAGINARY
-from heisenrho.runtime.numbers.lanes import add_product, limbs_of, settle
+from heisenrho.runtime.numbers.lanes import MOST_LIMBS, add_product, limbs_of, settle
 from heisenrho.runtime.numbers.lanewise import where_less
 from heisenrho.runtime.numbers.running_errors import error_of, with_error
 from heisenrho.runtime.states.anisotropic import bracket_lanes
@@ -26,7 +26,7 @@ from heisenrho.runtime.states.anisotropic.bracket_lanes import (
 from heisenrho.runtime.states.anisotropic.integrals import Triple, omegas_from_sums, rule_for
 from heisenrho.runtime.states.forms import Block, InputKernels
 
-RULES = (rule_for(106), rule_for(152))  # for two and for three limbs
+RULES = (rule_for(106), rule_for(152), rule_for(198))  # for two, three and four limbs
 _TABLES = np.dtype([("eta_squared", "i8"), *((name, "i8", len(RULES)) for name in ("per_unit", "count", "weights"))])
 _tables_at = record_at(_TABLES)
 SCRATCH_A_PAIR = 6
@@ -45,7 +45,7 @@ def _add_up_nodes(address: int, chain: Anisotropy, brackets: Cells, pairs: int, 
 
     sinh, cosh = on_axis(chain, one / (2 * tables.per_unit[rule]))
     step_sinh, step_cosh = doubled(-1, sigma, sinh, cosh)
-    weights, turn = wide_weights_at(tables.weights[rule]), settle(sigma * step_sinh)
+    weights, turn = widest_weights_at(tables.weights[rule]), settle(sigma * step_sinh)
     for node in range(tables.count[rule]):
         a = settle(sinh * sinh)
         g_a, weight = settle(g * a), one * weights[2 * node]
@@ -89,14 +89,17 @@ def _fill(address: int, block: Block, inputs: Cells, inexact: Cells) -> None:
             inexact[cell] = with_error(inputs[cell], error_of(inexact[cell]) + floor)
 
 
-KERNELS = (InputKernels("the XXZ chain", IMAGINARY, _fill),)
+KERNELS = (InputKernels("the XXZ chain", IMAGINARY, _fill, (2, 3, 4)),)
 
 
 @cache
 def _weights() -> list[np.ndarray]:
     """For each rule, W and W·s at each node."""
-    with working_precision(200):
-        return [np.array([[as_limbs(w, 3), as_limbs(w * s, 3)] for s, w in rule.weighted_nodes()]) for rule in RULES]
+    with working_precision(256):
+        return [
+            np.array([[as_limbs(each, MOST_LIMBS) for each in (w, w * s)] for s, w in rule.weighted_nodes()])
+            for rule in RULES
+        ]
 
 
 def lane_tables(delta: Fraction) -> Record:

@@ -1,5 +1,6 @@
 """The bilinear form in tracked lanes, which bound its rounding. `form` has the formula and the names."""
 
+from collections.abc import Callable
 from typing import Any
 
 from heisenrho.runtime.circuit.trigonometric import (
@@ -15,9 +16,17 @@ from heisenrho.runtime.circuit.trigonometric import (
 from heisenrho.runtime.jit.kernels import kernel, out_of_line
 from heisenrho.runtime.numbers.cells import Cells, one_of
 from heisenrho.runtime.numbers.constants import integers_at
-from heisenrho.runtime.numbers.kinds import COMPLEX
+from heisenrho.runtime.numbers.kinds import COMPLEX, REAL
 from heisenrho.runtime.numbers.lanes import Number, limbs_of, settle, times_i
-from heisenrho.runtime.numbers.lanewise import imaginary_part, larger, largest_lane, real_part, square_root, where_less
+from heisenrho.runtime.numbers.lanewise import (
+    imaginary_part,
+    larger,
+    largest_lane,
+    real_part,
+    square_root,
+    where_less,
+    whole_real_part,
+)
 from heisenrho.runtime.numbers.running_errors import error_of, with_error
 from heisenrho.runtime.numbers.tracked import room_for_tracked, tracked, tracked_cells, untracked
 from heisenrho.runtime.states.anisotropic.bracket_lanes import (
@@ -25,7 +34,7 @@ from heisenrho.runtime.states.anisotropic.bracket_lanes import (
     Anisotropy,
     angle_error,
     fill_all_but_omegas,
-    on_axis,
+    sine_and_cosine,
 )
 from heisenrho.runtime.states.bethe.form import Bracket, Coupling, occupation, omegas, vector_entries
 from heisenrho.runtime.states.bethe.gaudin_lanes import complex_entry, dot, factorise, times_factors, times_table
@@ -96,14 +105,17 @@ def _omega(address: int, difference: Number, first: Cells, second: Cells) -> tup
     return untracked(omega), error_of(omega)
 
 
-# Trigonometric brackets. The λ stay on the axis, and η may be shifted.
+# Trigonometric brackets. The λ stay on one axis, and η may be shifted.
 
 
 @kernel
-def _brackets_on_axis(chain: Anisotropy, height: Number) -> Bracket:
-    (sinh, cosh), error = on_axis(chain, height), angle_error(chain.eta_squared, height)
-    sinh_error = (error + chain.scale_error) * abs(sinh) + ERROR_A_RADIAN * abs(chain.scale) * abs(height)
-    return tracked(times_i(sinh), sinh_error), tracked(cosh, error * larger(abs(cosh), 1.0))
+def _site_brackets(chain: Anisotropy, s: int, t: Number) -> Bracket:
+    """Of λ = t, or with s = −1 of λ = it."""
+    (sine, cosh), error = sine_and_cosine(-s * chain.eta_squared, t), angle_error(chain.eta_squared, t)
+    sinh = settle(chain.scale * sine)
+    sinh_error = (error + chain.scale_error) * abs(sinh) + ERROR_A_RADIAN * abs(chain.scale) * abs(t)
+    lam = tracked(sinh, sinh_error) if s > 0 else tracked(times_i(sinh), sinh_error)
+    return lam, tracked(cosh, error * larger(abs(cosh), 1.0))
 
 
 @kernel
@@ -130,11 +142,17 @@ def _solve_site(data: Any, factors: Cells, is_factorised: bool, own: Cells) -> N
 
 
 @kernel
-def _store(value: Number, is_odd: bool, cell: int, inputs: Cells, inexact: Cells) -> None:
+def _store_complex(value: Number, is_odd: bool, cell: int, inputs: Cells, inexact: Cells) -> None:
     """The circuit's bound runs in real numbers. The modulus stands in, with the sign of its usual part."""
     plain = untracked(value)
     inputs[cell], size, part = plain, abs(plain), imaginary_part(plain) if is_odd else real_part(plain)
     inexact[cell] = with_error(where_less(part, 0.0, -size, size), error_of(value) + COMPLEX_ROUNDING * size)
+
+
+@kernel
+def _store_real(value: Number, is_odd: bool, cell: int, inputs: Cells, inexact: Cells) -> None:
+    inputs[cell] = whole_real_part(untracked(value))
+    inexact[cell] = with_error(inputs[cell], error_of(value))
 
 
 @kernel
@@ -143,20 +161,20 @@ def _input(cell: int, inputs: Cells, inexact: Cells) -> Number:
 
 
 @kernel
-def _fill_pair(data: Any, at: Coupling, p: Cells, q: Cells, pairs: int, inputs: Cells, inexact: Cells) -> None:
-    """The one whose cells come first."""
+def _pair_omegas(
+    data: Any, at: Coupling, p: Cells, q: Cells, pairs: int, inputs: Cells, inexact: Cells
+) -> tuple[Number, Number]:
+    """Of the one whose cells come first."""
     x = _input(SINH * pairs, inputs, inexact), _input(COSH * pairs, inputs, inexact)
     forth = dot(data.nodes, _vector(data, p, T), _vector(data, q, G))
     back = dot(data.nodes, _vector(data, q, T), _vector(data, p, G))
-    omega, omega_prime = _omegas(data, at, x, p, q, forth - back)
-    _store(omega, False, OMEGA * pairs, inputs, inexact)
-    _store(omega_prime, True, OMEGA_PRIME * pairs, inputs, inexact)
+    return _omegas(data, at, x, p, q, forth - back)
 
 
 @kernel
-def _fill_complex_brackets(data: Any, block: Block, pairs: int, inputs: Cells, inexact: Cells) -> Anisotropy:
-    real = block.real_scratch
-    chain = fill_all_but_omegas(data.eta_squared, block, real, inexact)
+def _fill_complex_brackets(eta_squared_at: int, block: Block, inputs: Cells, inexact: Cells) -> Anisotropy:
+    real, pairs = block.real_scratch, block.sites * (block.sites - 1) // 2
+    chain = fill_all_but_omegas(eta_squared_at, block, real, inexact)
     for cell in range(PER_PAIR * pairs + CONSTANTS):
         inputs[cell] = real[cell]
     for pair in range(pairs):
@@ -165,38 +183,48 @@ def _fill_complex_brackets(data: Any, block: Block, pairs: int, inputs: Cells, i
     return chain
 
 
-@kernel
-def _fill(address: int, block: Block, inputs: Cells, inexact: Cells) -> None:
-    data, sites = data_of(address, limbs_of(block.lam[0])), block.sites
-    pairs, each = sites * (sites - 1) // 2, _tracked_a_site(data.nodes, data.sources)
-    chain, constants = _fill_complex_brackets(data, block, pairs, inputs, inexact), PER_PAIR * pairs
-    at = Coupling(_input(constants + FIRST_MULTIPLE + 2, inputs, inexact), _input(constants, inputs, inexact))
+def _filler(fill_brackets: Callable[..., Anisotropy], store: Callable[..., None]) -> Callable[..., None]:
+    """`InputKernels.fill`, for real or for complex inputs."""
 
-    own, factors = tracked_cells(block.site_scratch), tracked_cells(block.real_scratch)
-    is_shifted = largest_lane(abs(block.shifts[sites])) > 0
-    is_factorised = is_shifted or not data.inverse
-    stretch = _stretch(data, at, own) if is_shifted and data.keeps_angles else one_of(own)
-    if is_factorised:
-        factorise(data, at, stretch, factors)
-    for site in range(sites):
-        height = settle((block.lam[site] - data.centre) + block.shifts[site])
-        _fill_site(data, at, stretch, _brackets_on_axis(chain, height), own[site * each :])
-        phi, cell = _solve_site(data, factors, is_factorised, own[site * each :]), constants + CONSTANTS + site
-        if cell < block.input_cells:
-            _store(phi, False, cell, inputs, inexact)
-    pair = 0
-    for i in range(sites):
-        for j in range(i + 1, sites):
-            _fill_pair(data, at, own[i * each :], own[j * each :], pairs, inputs[pair:], inexact[pair:])
-            pair += 1
+    @kernel
+    def fill(address: int, block: Block, inputs: Cells, inexact: Cells) -> None:
+        data, sites = data_of(address, limbs_of(block.lam[0])), block.sites
+        pairs, each = sites * (sites - 1) // 2, _tracked_a_site(data.nodes, data.sources)
+        chain, constants = fill_brackets(data.eta_squared, block, inputs, inexact), PER_PAIR * pairs
+        at = Coupling(_input(constants + FIRST_MULTIPLE + 2, inputs, inexact), _input(constants, inputs, inexact))
+
+        own, factors = tracked_cells(block.site_scratch), tracked_cells(block.real_scratch)
+        is_shifted = largest_lane(abs(block.shifts[sites])) > 0
+        is_factorised = is_shifted or not data.inverse
+        stretch = _stretch(data, at, own) if is_shifted and data.keeps_angles else one_of(own)
+        if is_factorised:
+            factorise(data, at, stretch, factors)
+        for site in range(sites):
+            place = settle((block.lam[site] - data.centre) + block.shifts[site])
+            _fill_site(data, at, stretch, _site_brackets(chain, block.s, place), own[site * each :])
+            phi, cell = _solve_site(data, factors, is_factorised, own[site * each :]), constants + CONSTANTS + site
+            if cell < block.input_cells:
+                store(phi, False, cell, inputs, inexact)
+        pair = 0
+        for i in range(sites):
+            for j in range(i + 1, sites):
+                both = _pair_omegas(data, at, own[i * each :], own[j * each :], pairs, inputs[pair:], inexact[pair:])
+                store(both[0], False, OMEGA * pairs + pair, inputs, inexact)
+                store(both[1], True, OMEGA_PRIME * pairs + pair, inputs, inexact)
+                pair += 1
+
+    return fill
 
 
 RATIONAL_KERNELS = (LaneKernels("a Bethe state", COMPLEX, _prepare, _omega),)
-TRIGONOMETRIC_KERNELS = (InputKernels("a Bethe state of the XXZ chain", COMPLEX, _fill, LIMBS),)
+_NAME = "a Bethe state of the XXZ chain"
+ON_AXIS_KERNELS = InputKernels(_NAME, COMPLEX, _filler(_fill_complex_brackets, _store_complex), LIMBS)
+# For a state that `is_real`. Real arithmetic is four times as fast.
+AT_ZERO_KERNELS = InputKernels(_NAME, REAL, _filler(fill_all_but_omegas, _store_real), LIMBS)
 
 
-def site_cells(nodes: int, sources: int) -> int:
-    return room_for_tracked(_tracked_a_site(nodes, sources), parts=2)
+def site_cells(nodes: int, sources: int, parts: int) -> int:
+    return room_for_tracked(_tracked_a_site(nodes, sources), parts)
 
 
 def scratch_cells(sites: int, factorised_nodes: int) -> int:

@@ -38,6 +38,7 @@ class BetheState(NamedTuple):
     spin: int = 1  # −1 for the state with all spins flipped
     # With nodes on the line Re β = −1/2, G is real, and the filling has no pole near the λ.
     is_on_line: bool = False
+    is_real: bool = True  # whether complex conjugation only permutes the data, so that ρ is real at real λ
 
 
 def saturated(delta: Fraction, spin: int) -> BetheState:

@@ -97,4 +97,5 @@ class Roots:
 
     def state(self) -> BetheState:
         size, counts, spread = len(self.rough), tuple(self.counts.tolist()), np.ptp(self.rough)
-        return BetheState(self.delta, size, counts, self._nodes, self.spare_bits, spread, self.centre, is_on_line=True)
+        state = BetheState(self.delta, size, counts, self._nodes, self.spare_bits, spread, self.centre, is_on_line=True)
+        return state._replace(is_real=len(counts) == 1 and self.centre == 0)

@@ -29,13 +29,13 @@ class Forms:
 
     def _lanes(self, sites: int) -> LaneOmega:
         state = self._state
-        cells = lanes.site_cells(state.size, len(state.counts))
+        cells = lanes.site_cells(state.size, len(state.counts), parts=2 if self._is_rational else 1)
         if self._is_rational:
             return LaneOmega(self._data, lanes.RATIONAL_KERNELS, cells, ON_AXIS, STRIP)
         shift = reach_in_eta_squared(state.delta, sites) if state.size <= MOST_FACTORISED else 0.0
         return LaneOmega(
             self._data,
-            lanes.TRIGONOMETRIC_KERNELS,
+            (lanes.ON_AXIS_KERNELS, lanes.AT_ZERO_KERNELS) if state.is_real else (lanes.ON_AXIS_KERNELS,),
             cells,
             ON_AXIS,
             strip=min(STRIP, pole_distance(state.delta) / 2),

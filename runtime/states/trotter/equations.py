@@ -10,6 +10,7 @@ from one, its anchor. In a strong field that is some −τ, and the offset is [�
 The formulas take arrays or jets, whose last axis runs over the roots.
 """
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,8 +37,13 @@ class Roots(NamedTuple):
 
     def anchor_masks(self) -> tuple[np.ndarray, np.ndarray]:
         """For each root, whether each step is its anchor, and whether each root is its partner."""
-        mask = self.anchors[:, None] == np.arange(2 * len(self.steps))
-        return mask[:, : len(self.steps)], mask[:, len(self.steps) :]
+        return _anchor_masks(self.anchors.astype(np.int64, copy=False).tobytes())
+
+
+@lru_cache(64)
+def _anchor_masks(anchors: bytes) -> tuple[np.ndarray, np.ndarray]:
+    numbers = np.frombuffer(anchors, np.int64)
+    return numbers[:, None] == np.arange(len(numbers)), numbers[:, None] == len(numbers) + np.arange(len(numbers))
 
 
 def from_offsets(at: Parameters, steps: np.ndarray, anchors: np.ndarray, offsets: Any) -> Any:

@@ -4,12 +4,13 @@ In one dimension the leading eigenvalue is simple at every T > 0, so roots that 
 """
 
 import math
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from heisenrho.runtime.states.trotter.equations import Parameters, Roots, linearised, string_gaps
+from heisenrho.runtime.states.trotter.equations import Parameters, Roots, linearised, log_eigenvalue, string_gaps
 from heisenrho.runtime.states.trotter.steps import rough_steps
 
 # A residual below the first is far from the next branch of the logarithm. Below the second, one more step converges.
@@ -40,20 +41,25 @@ class Chain(NamedTuple):
 
     def distance(self, other: "Chain") -> float:
         """By how much a term of H/T changes, or ln T."""
-        changes = (
-            1 / self.temperature - 1 / other.temperature,
-            self.delta / self.temperature - other.delta / other.temperature,
-            self.field / self.temperature - other.field / other.temperature,
-            math.log(self.temperature / other.temperature),
+        (delta, field, own), (other_delta, other_field, others) = self, other
+        terms = (
+            abs(1 / own - 1 / others),
+            abs(delta / own - other_delta / others),
+            abs(field / own - other_field / others),
         )
-        return max(map(abs, changes))
+        return max(*terms, abs(math.log(own / others)))
 
 
-class Solution(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Solution:
     chain: Chain
     roots: Roots
 
-    @property
+    @cached_property
+    def log_z(self) -> complex:
+        return log_eigenvalue(self.chain.parameters, self.roots)[0]
+
+    @cached_property
     def tangents(self) -> np.ndarray:
         return self.chain.parameters.scale * self.roots.scaled_tangents(self.chain.parameters)
 
@@ -118,7 +124,7 @@ def _velocity(start: Chain, end: Chain, share: float, roots: Roots) -> np.ndarra
 @np.errstate(all="ignore")
 def followed(known: Solution, end: Chain, step: float = 1.0) -> Solution:
     """`step` is the share of the way to try first."""
-    (start, roots), share, velocity = known, 0.0, np.zeros(1)
+    start, roots, share, velocity = known.chain, known.roots, 0.0, np.zeros(1)
     gaps = _gaps(start, roots)
     for _ in range(MOST_STEPS):
         target = min(1.0, share + step)

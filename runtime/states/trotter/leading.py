@@ -1,12 +1,12 @@
 """The leading state of the quantum transfer matrix in float64, once it has passed its checks."""
 
 import math
+from collections import defaultdict, deque
 from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 
-from heisenrho.runtime.states.trotter.equations import log_eigenvalue
 from heisenrho.runtime.states.trotter.following import Chain, Lost, Solution, followed, from_infinite_temperature
 from heisenrho.runtime.states.trotter.steps import steps_needed
 from heisenrho.runtime.support.progress import waiting
@@ -19,7 +19,8 @@ NEIGHBOURLY, LONGEST_FIRST_STEP = 3.0, 0.75
 # With fewer Trotter steps, no solve takes long enough to be shown.
 NOTICEABLE_STEPS = 40
 
-_latest: dict[int, Solution] = {}  # by the number of steps. In a sweep it is a neighbour.
+# The latest solutions, by their number of steps. In a sweep, one of them is a neighbour.
+_latest: dict[int, deque[Solution]] = defaultdict(lambda: deque(maxlen=48))
 
 
 def is_saturated(chain: Chain, bits: float) -> bool:
@@ -30,21 +31,20 @@ def is_saturated(chain: Chain, bits: float) -> bool:
 
 def _is_leading(solution: Solution) -> bool:
     """Any other state has an eigenvalue that is not positive, or a root beyond the line Re β = −1/2."""
-    (chain, roots), at, tangents = solution, solution.chain.parameters, solution.tangents
-    is_inside = (np.abs(chain.delta * tangents + 1) > np.abs(tangents)).all()
-    return bool(is_inside and abs(np.sin(log_eigenvalue(at, roots)[0].imag / 2)) < 2.0**-CONFIRMED_BITS)
+    is_inside = (np.abs(solution.chain.delta * solution.tangents + 1) > np.abs(solution.tangents)).all()
+    return bool(is_inside and abs(np.sin(solution.log_z.imag / 2)) < 2.0**-CONFIRMED_BITS)
 
 
 def _solved(chain: Chain, count: int) -> Solution:
-    solution, latest = None, _latest.get(count)
-    if latest and (distance := latest.chain.distance(chain)) < NEIGHBOURLY:
+    solution, nearest = None, min(_latest[count].copy(), key=lambda each: each.chain.distance(chain), default=None)
+    if nearest and (distance := nearest.chain.distance(chain)) < NEIGHBOURLY:
         with suppress(Lost):
-            solution = followed(latest, chain, LONGEST_FIRST_STEP / max(distance, LONGEST_FIRST_STEP))
+            solution = followed(nearest, chain, LONGEST_FIRST_STEP / max(distance, LONGEST_FIRST_STEP))
     if not (solution and _is_leading(solution)):
         solution = from_infinite_temperature(chain, count)
         if not _is_leading(solution):
             raise Lost
-    _latest[count] = solution
+    _latest[count].append(solution)
     return solution
 
 
@@ -54,10 +54,9 @@ def _checked(chain: Chain, bits: float) -> Solution:
     fewer = min(count - 2, steps_needed(chain.delta, chain.temperature, CONFIRMED_BITS))
     for _ in range(MOST_TRIES):
         with suppress(Lost, np.linalg.LinAlgError):
-            solutions = _solved(chain, count), _solved(chain, fewer)
-            fine, coarse = (log_eigenvalue(chain.parameters, each.roots)[0].real for each in solutions)
-            if abs(fine - coarse) < 2.0**-CONFIRMED_BITS:
-                return solutions[0]
+            fine, coarse = _solved(chain, count), _solved(chain, fewer)
+            if abs(fine.log_z.real - coarse.log_z.real) < 2.0**-CONFIRMED_BITS:
+                return fine
         count, fewer = (steps + 2 * (1 + steps // 16) for steps in (count, fewer))
     raise ValueError(
         f"at delta = {chain.delta}, |field| = {chain.field} and T = {chain.temperature}, "

@@ -5,7 +5,7 @@ The roots lie all around λ = 0, where the poles of the filling must cancel thos
 
 import math
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
 from flint import acb, acb_poly, arb
@@ -19,6 +19,7 @@ from heisenrho.runtime.states.trotter.equations import Parameters, from_offsets,
 from heisenrho.runtime.states.trotter.following import Chain, Solution
 from heisenrho.runtime.states.trotter.leading import is_saturated, leading_solution
 from heisenrho.runtime.states.trotter.steps import BITS_A_ZERO, exact_steps, step_coefficients, steps_needed
+from heisenrho.runtime.states.trotter.thermodynamics import bond_matrix
 
 # Enough for every `tol`.
 FLOAT_BITS = 50
@@ -111,21 +112,16 @@ class _Roots:
             return Nodes(*exact, acb(-ball_of(self._twist)).exp().mid())
 
 
-def _bethe_state(delta: Fraction, field: Fraction, temperature: Fraction, bits: int) -> BetheState:
-    chain, spin = Chain(float(delta), float(abs(field)), float(temperature)), -1 if field < 0 else 1
-    if is_saturated(chain, bits):
-        return saturated(delta, spin)
-    if steps_needed(chain.delta, chain.temperature, bits) > MOST_STEPS:
-        raise ValueError(f"that many digits at T = {chain.temperature} need more than {MOST_STEPS} Trotter steps")
-    solution = leading_solution(chain, bits)
+def _bethe_state(delta: Fraction, field: Fraction, temperature: Fraction, solution: Solution, spin: int) -> BetheState:
     roots, sizes = solution.roots, np.abs(solution.tangents)
     # A string's offset divides entries of G, which then cancel.
     string_bits = 2 * _bits_below_one(roots.log_offsets[roots.anchors >= len(sizes)])
+    refinable = cache(partial(_Roots, delta, field, temperature, solution, string_bits))
     return BetheState(
         delta,
         size=len(sizes),
         counts=(1, -1) * len(sizes),
-        nodes=lru_cache(4)(_Roots(delta, field, temperature, solution, string_bits).nodes),
+        nodes=lru_cache(4)(lambda bits: refinable().nodes(bits)),
         spare_bits=GUARD_BITS + string_bits,
         spread=2 * sizes.max(),
         spin=spin,
@@ -137,6 +133,14 @@ def thermal_state(
     delta: Fraction, field: Fraction, temperature: Fraction, sites: int, bits: int = FLOAT_BITS
 ) -> StateOmega:
     """Its ρ of that many sites has that many correct bits."""
-    state = _bethe_state(delta, field, temperature, bits + BITS_A_SITE * sites)
-    omega = Forms(state, is_rational=delta == 1 and field == 0).omega(sites)
+    chain, spin = Chain(float(delta), float(abs(field)), float(temperature)), -1 if field < 0 else 1
+    if is_saturated(chain, own_bits := bits + BITS_A_SITE * sites):
+        omega = Forms(saturated(delta, spin), is_rational=False).omega(sites)
+    elif steps_needed(chain.delta, chain.temperature, own_bits) > MOST_STEPS:
+        raise ValueError(f"that many digits at T = {chain.temperature} need more than {MOST_STEPS} Trotter steps")
+    else:
+        solution = leading_solution(chain, own_bits)
+        state = _bethe_state(delta, field, temperature, solution, spin)
+        omega = Forms(state, is_rational=delta == 1 and field == 0).omega(sites)
+        omega = omega._replace(at_zero=partial(bond_matrix, solution, spin)) if sites == 2 else omega
     return omega._replace(correct_bits=bits, refined=partial(thermal_state, delta, field, temperature, sites))

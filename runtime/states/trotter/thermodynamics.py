@@ -1,4 +1,4 @@
-"""The free energy and its first two derivatives, from those of the leading eigenvalue.
+"""What follows from derivatives of the leading eigenvalue: the thermodynamics, and ρ of one bond at λ = 0.
 
 The roots' derivatives follow from the Bethe equations, order by order. Jets carry them through the formulas.
 """
@@ -8,32 +8,41 @@ import numpy as np
 from heisenrho.runtime.numbers.jets import Jet
 from heisenrho.runtime.states.thermodynamics import Thermodynamics, at_zero_temperature
 from heisenrho.runtime.states.trotter.equations import Parameters, linearised, log_counting, log_eigenvalue
-from heisenrho.runtime.states.trotter.following import Chain
+from heisenrho.runtime.states.trotter.following import Chain, Solution
 from heisenrho.runtime.states.trotter.leading import is_saturated, leading_solution
 
 CORRECT_BITS = 56
+# Of a bond's ρ, for each root, and as a multiple of the norm of the inverse Jacobian. It is calibrated against balls.
+ROUNDING_ERROR = 2.0**-49
 
 
-def _log_z(chain: Chain) -> Jet:
-    """Along two directions: 1/T is multiplied by 1 + ε; and ε is added to h/T."""
-    roots, at = leading_solution(chain, CORRECT_BITS).roots, chain.parameters
-    inverse, zeros = np.linalg.inv(linearised(at, roots)[1]), np.zeros((2, 1))
-    scale = Jet(at.scale, at.scale * [[1], [0]], zeros)
-    moving = Parameters(at.delta, scale, Jet(np.array([at.twist]), np.array([[at.twist], [1]]), zeros))
-
-    offsets = Jet(roots.log_offsets, *np.zeros((2, 2, len(inverse))))
+def _log_z(solution: Solution, order: int) -> tuple[Jet, float]:
+    """Along three directions: 1/T is multiplied by 1 + ε; ε is added to h/T; and to Δ. And how errors are magnified."""
+    roots, at, (cooling, turning, stretching) = solution.roots, solution.chain.parameters, np.eye(3)[..., None]
+    inverse, zeros = np.linalg.inv(linearised(at, roots)[1]), np.zeros((3, 1))
+    moving = Parameters(
+        Jet(np.array([at.delta]), stretching, zeros),
+        Jet(at.scale, at.scale * cooling, zeros),
+        Jet(np.array([at.twist]), at.twist * cooling + turning, zeros),
+    )
+    offsets = Jet(roots.log_offsets, *np.zeros((2, 3, len(inverse))))
     roots = roots._replace(log_offsets=offsets)
     offsets.first = -log_counting(moving, roots).first @ inverse.T
-    offsets.second = -log_counting(moving, roots).second @ inverse.T
-    return log_eigenvalue(moving, roots)[..., 0]
+    if order == 2:
+        offsets.second = -log_counting(moving, roots).second @ inverse.T
+    return log_eigenvalue(moving, roots)[..., 0], len(inverse) * max(1, np.linalg.norm(inverse, np.inf))
 
 
 def thermodynamics(delta: float, field: float, temperature: float) -> Thermodynamics:
     chain, spin = Chain(delta, abs(field), temperature), np.sign(field)
     if is_saturated(chain, CORRECT_BITS):
         return at_zero_temperature(delta / 4 - abs(field) / 2, spin / 2, susceptibility=0.0)
-    log_z = _log_z(chain)
-    value, (cooling, turning), (second_cooling, second_turning) = log_z.value.real, log_z.first.real, log_z.second.real
+    log_z, _ = _log_z(leading_solution(chain, CORRECT_BITS), order=2)
+    value, (cooling, turning, _), (second_cooling, second_turning, _) = (
+        log_z.value.real,
+        log_z.first.real,
+        log_z.second.real,
+    )
     return Thermodynamics(
         free_energy=-temperature * value,
         energy=-temperature * cooling,
@@ -42,3 +51,15 @@ def thermodynamics(delta: float, field: float, temperature: float) -> Thermodyna
         magnetisation=spin * min(turning, 0.5) if spin else 0.0,
         susceptibility=max(0.0, 2 * second_turning / temperature),
     )
+
+
+def bond_matrix(solution: Solution, spin: int, tol: float) -> np.ndarray | None:
+    """ρ of two neighbours; None if float64 may not keep `tol`. ⟨SzSz⟩ is ∂f/∂Δ, and the energy then gives ⟨SxSx⟩."""
+    (delta, field, temperature), (log_z, magnification) = solution.chain, _log_z(solution, order=1)
+    if not ROUNDING_ERROR * magnification * max(1, abs(delta), field) < tol:
+        return None
+    cooling, turning, stretching = log_z.first.real
+    zz, z = -temperature * stretching, spin * turning if field else 0.0
+    rho = np.diag(0.25 + np.array([zz + z, -zz, -zz, zz - z]))
+    rho[1, 2] = rho[2, 1] = -temperature * cooling - delta * zz + field * abs(z)
+    return rho

@@ -2,17 +2,17 @@
 
 MOST_SITES = 8  # the modules in generated/: compiled calls, closed forms, and `precise` at any λ
 MOST_HOMOGENEOUS_SITES = 12  # `precise`, in the homogeneous ground state
-LAST_SITE = 12  # that a call without `lam` may name
+LAST_SITE = 4096  # that a call without `lam` may name: the last of the longest ring
 # The entries of twelve sites would take several gigabytes, as Python objects.
 MOST_MATRIX_SITES = 10
 
 
-def check_available(sites: int, most: int = MOST_SITES, *, has_closed_forms: bool = False) -> None:
-    """For a state with closed forms there is a way further."""
+def check_available(sites: int, most: int = MOST_SITES, *, has_closed_forms: bool = False, way: str = "") -> None:
+    """For a state with closed forms there is a way further. Others may have a `way` of their own."""
     if sites > most:
         hint = f"; hr.precise reaches {MOST_HOMOGENEOUS_SITES} in the homogeneous ground state, as does --digits"
         has_way = has_closed_forms and sites <= MOST_HOMOGENEOUS_SITES
-        raise ValueError(f"n = {sites} is not available: this call handles 1 to {most} sites" + hint * has_way)
+        raise ValueError(f"n = {sites} is not available: this call handles 1 to {most} sites" + hint * has_way + way)
 
 
 def check_matrix_size(sites: int) -> None:

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from heisenrho._requests.entropy_arguments import EULER, check_base, check_order
@@ -28,6 +30,11 @@ class NamedMeasure(NamedTuple):
     @property
     def last_site(self) -> int:
         return max(map(max, self.parts), default=0)
+
+    def unrolled(self, unroll: Callable[[Sequence[int]], Sequence[int]]) -> "NamedMeasure":
+        """With the sites as `State.unrolled` numbers them."""
+        sites = iter(unroll(sum(self.parts, ())))
+        return self._replace(parts=tuple(tuple(islice(sites, len(part))) for part in self.parts))
 
     def call(self, namespace: Any, lam: Any, **common: Any) -> Any:
         """Call the function of this name in `heisenrho` or `heisenrho.precise`."""

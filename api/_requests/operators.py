@@ -1,6 +1,7 @@
 """What `expect` was asked for, as linear forms: ⟨O⟩ = Σ_path components[path] · tr(B_path O)."""
 
 import sys
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import lcm
 from typing import Any, NamedTuple
@@ -47,6 +48,15 @@ class Operators(NamedTuple):
     window: Window
     last_named: int  # which may lie past the window, as in z1 z2 + 0 z5
     is_complex: bool
+
+    def unrolled(self, unroll: Callable[[Sequence[int]], Sequence[int]]) -> "Operators":
+        """With the sites as `State.unrolled` numbers them. A matrix stays on the first sites."""
+        operators = [item for item in self.items if isinstance(item, Operator)]
+        sites = sorted({site for item in operators for site in algebra.acts_on(item)})
+        if len(operators) < len(self.items) or list(new := unroll(sites)) == sites:
+            return self
+        items = tuple(algebra.renumbered(item, dict(zip(sites, new))) for item in operators)
+        return self._replace(items=items, window=Window.around(tuple(new)))
 
     def forms(self, basis: OperatorBasis) -> list[Form]:
         return [self._form(item, basis) for item in self.items]

@@ -14,7 +14,7 @@ from heisenrho.states.ground import as_state
 class Request(NamedTuple):
     state: State
     chain: Points  # every λ that the caller gave, or else the state's own, perhaps from a later site on
-    kept: Sites  # those that the result is about, in the caller's order
+    kept: Sites  # those that the result is about, in the caller's order; on a ring, unrolled
     window: Window  # around them
 
     @property
@@ -27,10 +27,20 @@ class Request(NamedTuple):
         """The λ of the window, which are all that the result depends on."""
         return self.chain.window(*self.window_in_chain)
 
+    def parts(self, first_count: int) -> tuple[Sites, Sites]:
+        """The kept sites, as the two lists that the caller joined."""
+        return self.kept[:first_count], self.kept[first_count:]
+
     @property
     def places(self) -> Sites:
         """The kept sites, counted from 0 in the window."""
         return self.window.places(self.kept)
+
+
+def check_window(state: State, sites: int, most: int = MOST_SITES) -> None:
+    """Refuse more sites than the state's modules have."""
+    state.check_sites(sites)
+    check_available(sites, most, has_closed_forms=Ability.CLOSED_FORMS in state.abilities, way=state.way_further())
 
 
 def resolve(
@@ -39,27 +49,24 @@ def resolve(
     """Check the arguments of a call against each other. The values of `lam` are left to each kind of call.
 
     `sites` is the caller's list, or a window whose sites are all kept; the default is the whole chain.
+    A window is unrolled already, and `last_named` is then at least its last site on the ring.
     The chain must also reach `last_named`, and may have up to `most` sites from the first that needs a λ.
     """
     state = as_state(state)
-
-    def check_size(sites: int) -> None:
-        state.check_sites(sites)
-        check_available(sites, most, has_closed_forms=Ability.CLOSED_FORMS in state.abilities)
-
     if isinstance(sites, Window):
-        check_size(sites.sites)  # before a window of any length is listed
-        kept = tuple(range(sites.first, sites.last + 1))
+        check_window(state, sites.sites, most)  # before a window of any length is listed
+        kept, last_site = tuple(range(sites.first, sites.last + 1)), last_named or sites.last
     else:
         kept = () if sites is None else site_list(sites)
-    last_site = max((last_named, *kept))
+        last_site = max((last_named, *kept))
+        kept = state.unrolled(kept) if lam is None else kept
     # Without `lam`, the sites before the window need no λ, so z9 z10 is a bond like any other.
     is_window_only = lam is None and min(kept, default=1) > 1
     if is_window_only:
         span = Window.around(kept).sites
     else:
         span = max(last_site, lam.sites if lam else 0, int(n) if isinstance(n, Integral) else 0)
-    check_size(span)
+    check_window(state, span, most)
     length = chain_length(lam.sites if lam else None, n, last_site or None, LAST_SITE if is_window_only else most)
     kept = kept or tuple(range(1, length + 1))
     window = Window.around(kept)
@@ -69,4 +76,4 @@ def resolve(
     else:
         chain = lam or Points(state.default_lam(length))
     chain.is_complex |= state.is_complex
-    return Request(state, chain, kept, window)
+    return Request(state.in_window(window.last), chain, kept, window)

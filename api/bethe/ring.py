@@ -1,4 +1,4 @@
-"""The ground state of a finite XXZ ring."""
+"""The ground state of a finite XXZ ring, and the energy of the open chain."""
 
 import math
 from dataclasses import dataclass, field
@@ -9,27 +9,34 @@ import numpy as np
 
 from heisenrho.bethe._anisotropy import finite_delta
 from heisenrho.bethe.wave_function import Reals, bethe_vector
-from heisenrho.runtime.states.bethe.equations import Equations, ground_numbers
+from heisenrho.runtime.states.anisotropic.delta import LARGEST_DELTA
+from heisenrho.runtime.states.ring.open_chain import open_energy
+from heisenrho.runtime.states.ring.real_equations import Equations, centred_numbers
 
 # Newton's method holds dense matrices of N²/8 numbers, and the vector has 2^N.
-MAX_LENGTH = 8192
+MAX_LENGTH, MAX_OPEN_LENGTH = 8192, 4096
 MAX_VECTOR_LENGTH = 24
 
 
 @dataclass(frozen=True, eq=False)
 class GroundState:
-    """What `ground_state` returns. `energy` is the total, E = NΔ/4 + Σ_j (cos k_j − Δ)."""
+    """What `ground_state` returns. `energy` is the total; on a ring, E = NΔ/4 + Σ_j (cos k_j − Δ)."""
 
     length: int
     delta: float
     energy: float
     # k − π is what is stored: near Δ = −1 it is tiny, and adding π would round its digits away.
-    _offsets: Reals = field(repr=False)
+    _offsets: Reals | None = field(repr=False)
+
+    def _of_ring(self) -> Reals:
+        if self._offsets is None:
+            raise ValueError("of an open chain only the energy is offered")
+        return self._offsets
 
     @property
     def momenta(self) -> Reals:
         """The N/2 quasi-momenta k_j, ascending in (0, 2π) and symmetric about π."""
-        return np.pi + self._offsets
+        return np.pi + self._of_ring()
 
     def vector(self) -> Reals:
         """The normalised wave function: 2**length real amplitudes, for at most 24 sites.
@@ -39,28 +46,36 @@ class GroundState:
         """
         if self.length > MAX_VECTOR_LENGTH:
             raise ValueError(f"vector() needs a length of at most {MAX_VECTOR_LENGTH}, not {self.length}")
-        return bethe_vector(self._offsets, self.delta)
+        return bethe_vector(self._of_ring(), self.delta)
 
 
-def ground_state(length: int, delta: float = 1) -> GroundState:
-    """The ground state of H = Σ_j (SxSx + SySy + Δ SzSz), S = σ/2, on a periodic ring.
+def ground_state(length: int, delta: float = 1, *, boundary: str = "periodic") -> GroundState:
+    """The ground state of H = Σ_j (SxSx + SySy + Δ SzSz), S = σ/2, on a periodic ring or an open chain.
 
     The length is even, from 2 to 8192, and Δ > −1. The sum has `length` terms, so a ring of two sites
     counts its bond twice.
+
+    With `boundary="open"` the sum has one term fewer, the length is up to 4096, and Δ ≤ 100. It has only the energy.
     """
+    if not isinstance(boundary, str) or boundary not in ("periodic", "open"):
+        raise ValueError(f'boundary must be "periodic" or "open", not {boundary!r:.40}')
     if not isinstance(length, Integral):
         raise ValueError(f"length must be an integer, not a {type(length).__name__}")
     length, delta = int(length), finite_delta(delta)
     if length < 2:
         raise ValueError(f"length must be at least 2, not {length}")
     if length % 2:
-        raise ValueError(f"length must be even, not {length}: an odd ring has no unique ground state")
-    if length > MAX_LENGTH:
-        raise ValueError(f"length must be at most {MAX_LENGTH}, not {length}")
+        raise ValueError(f"length must be even, not {length}: an odd one has no unique ground state; hr.Ring takes it")
+    if length > (longest := MAX_OPEN_LENGTH if boundary == "open" else MAX_LENGTH):
+        raise ValueError(f"length must be at most {longest}, not {length}")
     if delta <= -1:
         raise ValueError(f"delta must be above -1, not {delta}: from -1 down the ground state is ferromagnetic")
+    if boundary == "open":
+        if delta > LARGEST_DELTA:
+            raise ValueError(f"delta must be at most {LARGEST_DELTA} for an open chain, not {delta}")
+        return GroundState(length, delta, open_energy(Fraction(delta), length), None)
     if math.isinf(length / 4 * delta):
         raise ValueError(f"delta {delta} is too large: the energy overflows double precision")
-    equations = Equations(Fraction(delta), np.zeros(1), np.array([length]), ground_numbers(length))
+    equations = Equations(Fraction(delta), np.zeros(1), np.array([length]), centred_numbers(length // 2))
     offsets = 2 * equations.half_momenta(equations.solve())
     return GroundState(length, delta, -length / 4 * delta - math.fsum(np.cos(offsets)), offsets)

@@ -5,7 +5,7 @@ import json
 import warnings
 from typing import Any
 
-from heisenrho.cli.notices import warn_of_continuation, warn_of_real_lam, warn_of_single_sites
+from heisenrho.cli.notices import warn_of_continuation, warn_of_mixture, warn_of_real_lam, warn_of_single_sites
 from heisenrho.cli.numbers import exact_numbers, nearest_floats, rational_parts
 from heisenrho.cli.states import add_state_arguments, chosen_state
 
@@ -86,6 +86,8 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
         warn_of_continuation("--lam")
     elif lam and _is_real_and_uneven(options.lam):
         warn_of_real_lam()
+    if options.ring and state.is_mixture:
+        warn_of_mixture()
     warn_of_single_sites(parsed)
     return {text: values[text] for text in texts}
 

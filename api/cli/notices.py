@@ -15,6 +15,10 @@ def warn_of_continuation(subject: str) -> None:
     )
 
 
+def warn_of_mixture() -> None:
+    warn(InputWarning("the lowest level of this ring is a pair with opposite momenta; this is their even mixture"))
+
+
 def warn_of_real_lam() -> None:
     warn(
         InputWarning(

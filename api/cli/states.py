@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from inspect import Parameter, Signature
@@ -25,10 +26,12 @@ def add_module_arguments(parser: argparse.ArgumentParser, group: Any = None, mor
 
 def add_state_arguments(parser: argparse.ArgumentParser, more: str = "") -> None:
     group = parser.add_mutually_exclusive_group()
-    group.add_argument("--ring", metavar="LENGTH", help=f"the ground state of a ring of this even length{more}")
+    group.add_argument("--ring", metavar="LENGTH", help=f"the lowest state of a ring of this length{more}")
     group.add_argument("--temperature", metavar="T", help=f"the infinite chain at this temperature{more}")
     group.add_argument("--magnetisation", metavar="M", help=f"the infinite chain's ground state with this ⟨Sz⟩{more}")
     add_module_arguments(parser, group, more)
+    parser.add_argument("--down", metavar="M", help=f"how many spins of --ring are down{more} (default: half)")
+    parser.add_argument("--twist", metavar="PHI", help=f"the flux through --ring, such as pi/2{more} (default: 0)")
     in_axes = ", or formulas in the axes" * bool(more)
     parser.add_argument("--theta", help=f"the leading rapidities of --ring, such as 0,0.7{in_axes}; the rest are 0")
 
@@ -39,6 +42,8 @@ def state_in_words(options: argparse.Namespace) -> str:
         return ", ".join([f"the state of {options.modules.strip()}", *map(str.strip, options.set)])
     if options.ring is not None:
         words = [f"ground state of a ring of {options.ring.strip()} sites"]
+        words += [f"{options.down.strip()} down"] if options.down is not None else []
+        words += [f"twist {options.twist.strip()}"] if options.twist is not None else []
     elif options.temperature is not None:
         words = [f"infinite chain at temperature {options.temperature.strip()}"]
     else:
@@ -99,6 +104,16 @@ def _real(text: str, exact: bool) -> float | Fraction:
     return real if exact else float(real)
 
 
+def _angle(text: str, exact: bool) -> float | Fraction:
+    """A number; or the nearest float to a formula such as pi/2."""
+    with suppress(ValueError):
+        return _real(text, exact)
+    (number,) = nearest_floats(exact_numbers(text), "twist")
+    if number.imag:
+        raise ValueError(text)
+    return number.real
+
+
 def _leading_theta(options: argparse.Namespace, axes: Collection[str]) -> tuple[Callable[..., list[Any]], list[str]]:
     """The numbers of `--theta` as a function of some axes, and those axes."""
     from heisenrho.operators.parser import Parser
@@ -130,6 +145,8 @@ def chosen_state(options: argparse.Namespace, axes: Collection[str] = (), exact:
     # For each argument of a state: its option, how to read its text, and what that must be.
     readers: dict[str, tuple[str, Callable[[str], Any], str]] = {
         "length": ("ring", int, "a whole number"),
+        "down": ("down", int, "a whole number"),
+        "twist": ("twist", partial(_angle, exact=exact), "a real number"),
         "T": ("temperature", partial(_real, exact=exact), "a number"),
         **{name: (name, partial(_real, exact=exact), "a real number") for name in ("delta", "field", "magnetisation")},
     }
@@ -141,6 +158,9 @@ def chosen_state(options: argparse.Namespace, axes: Collection[str] = (), exact:
             raise ValueError(f"--{name} goes with the package's own modules, and not with --modules")
     if "field" in given and "length" in given:
         raise ValueError("--field goes with the infinite chain, and not with --ring")
+    for name in ("down", "twist"):
+        if name in given and "length" not in given:
+            raise ValueError(f"--{name} belongs to a ring, so it needs --ring LENGTH")
     has_theta = getattr(options, "theta", None) is not None
     if has_theta and "length" not in given:
         raise ValueError("--theta gives the rapidities of a ring, so it needs --ring LENGTH")

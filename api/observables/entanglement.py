@@ -211,7 +211,7 @@ def mutual_information(
     """
     first, second = two_parts(a, b)
     request = float_request(lam, n, state, first + second)
-    measure = mutual_information_measure(first, second, base, order, tol)
+    measure = mutual_information_measure(*request.parts(len(first)), base, order, tol)
     return measure.of_window(request.state, request.points, tol, threads)
 
 
@@ -242,7 +242,7 @@ def negativity(
     """
     first, second = two_parts(a, b)
     request = float_request(lam, n, state, first + second)
-    measure = negativity_measure(first, second, tol)
+    measure = negativity_measure(*request.parts(len(first)), tol)
     return measure.of_window(request.state, request.points, tol, threads)
 
 
@@ -273,7 +273,7 @@ def concurrence(
     """
     first, second = two_parts(i, j)
     request = float_request(lam, n, state, first + second)
-    measure = concurrence_measure(first, second, tol)
+    measure = concurrence_measure(*request.parts(len(first)), tol)
     return measure.of_window(request.state, request.points, tol, threads)
 
 
@@ -304,4 +304,4 @@ def discord(
     """
     first, second = two_parts(i, j)
     request = float_request(lam, n, state, first + second)
-    return discord_measure(first, second, tol).of_window(request.state, request.points, tol, threads)
+    return discord_measure(*request.parts(len(first)), tol).of_window(request.state, request.points, tol, threads)

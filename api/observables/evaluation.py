@@ -51,4 +51,6 @@ def each_state(states: State, points: Points) -> Iterator[tuple[tuple[Any, ...],
     lam, leading = np.broadcast_to(points.array, (*shape, points.sites)), len(shape) - len(states.shape)
     for index in each_of(list(np.ndindex(states.shape)), "an array of states"):
         part = (*[slice(None)] * leading, *(k if size > 1 else slice(None) for k, size in zip(index, states.shape)))
-        yield part, states.at(index), Points(lam[part], points.first_site)
+        its_points = Points(lam[part], points.first_site)
+        its_points.is_complex = points.is_complex
+        yield part, states.at(index), its_points

@@ -9,21 +9,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho._modules.lookup import basis
-from heisenrho._requests.operators import counting_weights, read_operators
+from heisenrho._requests.operators import Operators, counting_weights, read_operators
 from heisenrho.observables.evaluation import evaluate, float_request
 from heisenrho.operators.algebra import Operator
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.readout import Readout
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, as_numbers
 from heisenrho.states.base import State
+from heisenrho.states.ground import as_state
 
 
 class Prepared:
     """Operators that have been read, and their weights for each family of modules that asks."""
 
-    def __init__(self, operators: Any) -> None:
-        self.asked = read_operators(operators)
-        self.readout = cache(self._readout)
+    def __init__(self, asked: Operators) -> None:
+        self.asked, self.readout = asked, cache(self._readout)
+
+    def round_ring(self, state: State) -> Prepared:
+        """For a call without `lam`."""
+        asked = self.asked.unrolled(state.unrolled) if state.has_own_lam else self.asked
+        return self if asked is self.asked else Prepared(asked)
 
     def _readout(self, family: Family) -> Readout:
         return Readout(self.asked.shape, self.asked.rounded(basis(self.asked.window.sites, family)))
@@ -32,14 +37,14 @@ class Prepared:
 @lru_cache(256)
 def _remembered(operators: Any, last_sites: tuple[int, ...]) -> Prepared:
     # Operators can be equal and still name different sites, so those are part of the key.
-    return Prepared(operators)
+    return Prepared(read_operators(operators))
 
 
 def prepare(operators: Any) -> Prepared:
     is_list = isinstance(operators, list | tuple)
     items = tuple(operators) if is_list else (operators,)
     if not all(isinstance(item, str | Operator) for item in items):
-        return Prepared(operators)
+        return Prepared(read_operators(operators))
     return _remembered(items if is_list else operators, tuple(getattr(item, "last_site", 0) for item in items))
 
 
@@ -72,7 +77,7 @@ def expect(
         >>> hr.expect(["S1.S2", "S1.S3"], [0, 1j, 0]).real.round(4)
         array([-0.2892, -0.065 ])
     """
-    prepared = prepare(operator)
+    prepared = prepare(operator).round_ring(as_state(state)) if lam is None else prepare(operator)
     request = float_request(lam, n, state, prepared.asked.window, prepared.asked.last_named)
     return evaluate(request.state, request.points, prepared.readout, tol, threads)
 

@@ -10,14 +10,17 @@ import numbers
 from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import reduce
 from math import gcd
+from operator import or_
 from typing import Any
 
 import numpy as np
 
 from heisenrho.runtime.support.arguments import whole_number
 
-LAST_OPERATOR_SITE = 12
+# The last site of the longest ring. A matrix, or a string of neighbours, has far fewer.
+LAST_OPERATOR_SITE, MOST_FILLED_SITES = 4096, 12
 # Limits on one product, far above physical operators, so that runaway input fails within a second.
 MOST_PRODUCTS = 500_000
 MOST_BITS = 2**15
@@ -51,7 +54,7 @@ class Operator:
 
     def matrix(self, n: int | None = None) -> np.ndarray:
         """The dense matrix on sites 1 to n, in the order of `np.kron`."""
-        sites = max(1, self.last_site) if n is None else check_site(n, "n")
+        sites = check_site(max(1, self.last_site) if n is None else n, "n", MOST_FILLED_SITES)
         if sites < self.last_site:
             raise ValueError(f"site {self.last_site} is missing: n = {sites}")
         result = np.zeros((2**sites,) * 2, complex)
@@ -144,11 +147,15 @@ class Operator:
         return f"parse({str(self)!r})"
 
 
+def _bits(mask: int) -> list[int]:
+    return [k for k in range(mask.bit_length()) if mask >> k & 1]
+
+
 def _spin_names(term: Term) -> list[str]:
     """Such as ["x1", "y3"]."""
     x, z = term
     letters = {(1, 0): "x", (1, 1): "y", (0, 1): "z"}
-    return [f"{letters[x >> k & 1, z >> k & 1]}{k + 1}" for k in range(LAST_OPERATOR_SITE) if (x | z) >> k & 1]
+    return [f"{letters[x >> k & 1, z >> k & 1]}{k + 1}" for k in _bits(x | z)]
 
 
 def _coefficient_of_paulis(term: Term, coefficient: Gaussian) -> Gaussian:
@@ -159,9 +166,9 @@ def _coefficient_of_paulis(term: Term, coefficient: Gaussian) -> Gaussian:
     return real, imaginary
 
 
-def check_site(site: Any, name: str = "a site") -> int:
-    if whole_number(site, f"{name} (sites count from 1)") > LAST_OPERATOR_SITE:
-        raise ValueError(f"{name} is {site}, but operators reach only as far as site {LAST_OPERATOR_SITE}")
+def check_site(site: Any, name: str = "a site", last: int = LAST_OPERATOR_SITE) -> int:
+    if whole_number(site, f"{name} (sites count from 1)") > last:
+        raise ValueError(f"{name} is {site}, but operators reach only as far as site {last}")
     return int(site)
 
 
@@ -210,7 +217,17 @@ def is_hermitian(operator: Operator) -> bool:
 
 def acts_on(operator: Operator) -> list[int]:
     """The sites on which the operator is not the identity."""
-    return [k + 1 for k in range(LAST_OPERATOR_SITE) if any((x | z) >> k & 1 for x, z in operator._terms)]
+    return [k + 1 for k in _bits(reduce(or_, (x | z for x, z in operator._terms), 0))]
+
+
+def renumbered(operator: Operator, new_sites: Mapping[int, int]) -> Operator:
+    """With each site on which it acts in its new place."""
+
+    def moved(mask: int) -> int:
+        return sum(1 << new_sites[k + 1] - 1 for k in _bits(mask))
+
+    terms = {(moved(x), moved(z)): value for (x, z), value in operator._terms.items()}
+    return Operator(terms, operator._denominator, operator.last_site)
 
 
 def denominator(operator: Operator) -> int:

@@ -2,7 +2,7 @@
 
 from math import prod
 
-from heisenrho.operators.algebra import Operator, check_site, pauli
+from heisenrho.operators.algebra import MOST_FILLED_SITES, Operator, check_site, pauli
 
 ONE = Operator({(0, 0): (1, 0)})
 Vector = tuple[Operator, Operator, Operator]
@@ -63,12 +63,12 @@ def dot(i: int, j: int) -> Operator:
 
 def emptiness(n: int) -> Operator:
     """P(n): the projector on sites 1 to n all up."""
-    return prod(map(u, range(1, check_site(n, "n") + 1)), start=ONE)
+    return prod(map(u, range(1, check_site(n, "n", MOST_FILLED_SITES) + 1)), start=ONE)
 
 
 def neel(n: int) -> Operator:
     """AP(n): the projector on the two alternating strings of n sites."""
-    sites = range(1, check_site(n, "n") + 1)
+    sites = range(1, check_site(n, "n", MOST_FILLED_SITES) + 1)
     first, second = (prod(((u, d)[(site + shift) % 2](site) for site in sites), start=ONE) for shift in (0, 1))
     return first + second
 
@@ -90,4 +90,4 @@ def scalar_chirality() -> Operator:
 
 def green(n: int) -> Operator:
     """The fermions' c_1† c_n, in the paper's form 2^(n−2) S_1⁺ S_2^z ⋯ S_{n−1}^z S_n⁻."""
-    return prod((2 * z(site) for site in range(2, check_site(n, "n"))), start=p(1)) * m(n)
+    return prod((2 * z(site) for site in range(2, check_site(n, "n", MOST_FILLED_SITES))), start=p(1)) * m(n)

@@ -122,6 +122,7 @@ def mutual_information(
     """S(a) + S(b) − S(a ∪ b), for two disjoint lists of sites."""
     (a, b), entropy_of = two_parts(a, b), Renyi(base, order)
     batch = ExactBatch(lam, n, digits, state, a + b)
+    a, b = batch.request.parts(len(a))
 
     def finish(first: Spectrum, second: Spectrum, both: Spectrum) -> list[arb]:
         return [entropy_of(first) + entropy_of(second) - entropy_of(both)]
@@ -135,6 +136,7 @@ def negativity(
     """(‖ρ^{T_a}‖₁ − 1)/2, for ρ on two disjoint lists of sites."""
     a, b = two_parts(a, b)
     batch = ExactBatch(lam, n, digits, state, a + b)
+    a, b = batch.request.parts(len(a))
     check_matrix_size(len(a + b))
     batch.check_physical()
     window = batch.request.window
@@ -152,8 +154,8 @@ def concurrence(
     i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
     """Wootters' concurrence of two sites."""
-    pair = two_sites("concurrence", i, j)
-    batch = ExactBatch(lam, n, digits, state, pair)
+    batch = ExactBatch(lam, n, digits, state, two_sites("concurrence", i, j))
+    pair = batch.request.kept
     batch.check_physical()
 
     def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
@@ -167,8 +169,8 @@ def discord(
     i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
     """The discord in bits, with site j measured. The best axis is searched for, and is not proved to be the best."""
-    pair = two_sites("discord", i, j)
-    batch = ExactBatch(lam, n, digits, state, pair)
+    batch = ExactBatch(lam, n, digits, state, two_sites("discord", i, j))
+    pair = batch.request.kept
     batch.check_physical()
 
     def read(components: np.ndarray, zeros: Zeros) -> list[arb]:

@@ -19,6 +19,7 @@ from heisenrho.precise.zeros import Zeros, height_bits
 from heisenrho.runtime.support.arguments import check_fits, spin_indices
 from heisenrho.runtime.tiers.enclosure import enclose
 from heisenrho.states.base import State
+from heisenrho.states.ground import as_state
 
 
 def _value(form: Form, components: np.ndarray) -> acb:
@@ -60,6 +61,7 @@ def expect(
         '-0.4431471805599453094172321'
     """
     asked = read_operators(operator)
+    asked = asked.unrolled(as_state(state).unrolled) if lam is None else asked
     batch = ExactBatch(lam, n, digits, state, asked.window, asked.last_named)
     forms = asked.forms(batch.basis(asked.window.sites))
     values = _evaluate(batch, forms, len(forms), batch.is_complex or asked.is_complex)

@@ -98,6 +98,18 @@ class State:
     def default_lam(self, sites: int) -> np.ndarray:
         return np.zeros(sites)
 
+    def unrolled(self, sites: Sequence[int]) -> tuple[int, ...]:
+        """On a ring, some sites may get their number on the second turn, so that all lie in the shortest window."""
+        return tuple(sites)
+
+    def in_window(self, last_site: int) -> "State":
+        """The same state, for a window that ends on this unrolled site."""
+        return self
+
+    def way_further(self) -> str:
+        """For the refusal of too many sites."""
+        return ""
+
     def check_sites(self, sites: int) -> None:
         """Refuse more λ than the state's modules take, if that is fewer than other states' do."""
 

@@ -94,5 +94,5 @@ class ChainState(State):
 
     def check_sites(self, sites: int) -> None:
         if sites > (most := self.family.most_sites) and self.family is not family_for():
-            reason = "with delta other than 1, or in a field,"
-            raise ValueError(f"n = {sites} is not available: {reason} there are 1 to {most} sites")
+            reason = "with delta other than 1, or in a field, a sector or a twist,"
+            raise ValueError(f"n = {sites} is not available: {reason} there are 1 to {most} sites{self.way_further()}")

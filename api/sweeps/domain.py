@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._requests.limits import check_available
+from heisenrho._requests.limits import MOST_SITES, check_available
 from heisenrho.runtime.support.arguments import Points, as_numbers, as_points
 from heisenrho.states.base import State
 from heisenrho.sweeps import elementwise
@@ -30,6 +30,7 @@ class Overview(NamedTuple):
     is_hermitian: bool  # at every point
     unphysical: str | None  # why the first such point is not physical
     states: SeenStates
+    has_own_lam: bool
 
 
 def check_size(count: int) -> None:
@@ -45,7 +46,7 @@ class Domain:
         self.dims: list[str] = []
         self.shape: tuple[int, ...] = ()
         self._lam_axes: list[str] = []
-        self._given_state, self._has_own_lam, self._is_list = state, points is None, grid is None and points is not None
+        self._given_state, self.has_own_lam, self._is_list = state, points is None, grid is None and points is not None
         if self._is_list:
             self._set_list(points)
         elif grid is not None:
@@ -59,10 +60,11 @@ class Domain:
 
     def set_observed(self, last_sites: list[int], coefficient_axes: list[str]) -> None:
         """From each observable's last site, or 0, and the axes that they name. An axis with no use is a mistake."""
-        if self._has_own_lam:
+        if self.has_own_lam:
             if not min(last_sites):
                 raise ValueError("without points or --lam, each observable must name its sites, as in entropy(1, 2, 3)")
-            self.sites = max(last_sites)
+            # A ring has more sites than λ are recorded for.
+            self._last_site, self.sites = max(last_sites), min(max(last_sites), MOST_SITES)
         check_available(self.sites)
         self._coefficient_axes, used = coefficient_axes, self._lam_axes + coefficient_axes
         self._state_at = StateFunction(self._given_state, list(self.coords), used)
@@ -150,7 +152,7 @@ class Domain:
 
     def lam(self, block: Block, states: ChunkStates | None = None) -> np.ndarray:
         """The λ of a block, as float64 or complex128 of shape (points, n). Its `states` save making them again."""
-        if self._has_own_lam:
+        if self.has_own_lam:
             distinct, of_row = states or self.states(block)
             lam = np.array([state.default_lam(self.sites) for state in distinct])[of_row]
         elif self._is_list:
@@ -191,6 +193,9 @@ class Domain:
     def _check(self, block: Block, state: State, lam: np.ndarray, rows: np.ndarray) -> None:
         def refusal(points: np.ndarray) -> ValueError | None:
             try:
+                if self.has_own_lam and state.has_own_lam:
+                    return state.check_length(self._last_site)  # type: ignore[func-returns-value]
+                check_available(self._last_site if self.has_own_lam else self.sites)
                 return state.check(Points(points))  # type: ignore[func-returns-value]
             except ValueError as error:
                 return error
@@ -219,7 +224,7 @@ class Domain:
                     unphysical = refused[1].format(f"λ at {self.name(block, numbers[rows][refused[0].argmax()])}")
                 is_hermitian &= not unphysical or (state.is_hermitian_on_axis and not lam.real.any())
             keep(block, lam)
-        return Overview(is_complex, is_hermitian, unphysical, states)
+        return Overview(is_complex, is_hermitian, unphysical, states, self.has_own_lam)
 
 
 def block_shape(block: Block) -> tuple[int, ...]:

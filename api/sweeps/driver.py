@@ -41,7 +41,8 @@ class _Sweep:
         coefficient_axes = [axis for item in self.weighted.values() for axis in item.axes]
         domain.set_observed(last_sites(self.observables), coefficient_axes)
         domain.warn_of_left_out_axes()
-        Observer.check(self.observables, domain.sites)
+        if not domain.has_own_lam:
+            Observer.check(self.observables, domain.sites)
         self.coords = {**domain.coords, "site": np.arange(1, domain.sites + 1)}
 
     def _cut(self, chunk: tuple[int, ...]) -> None:

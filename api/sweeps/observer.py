@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heisenrho._modules.lookup import evaluator, module_for
-from heisenrho._requests.measures import parse_measure, thermodynamic_name
+from heisenrho._requests.measures import NamedMeasure, parse_measure, thermodynamic_name
 from heisenrho._requests.operators import from_qutip, read_operators
+from heisenrho._requests.request import check_window
 from heisenrho._requests.sites import Window, chain_length
 from heisenrho.observables.entanglement import measure_named
 from heisenrho.observables.expectations import prepare
@@ -152,6 +153,7 @@ class Observer:
 
     def __init__(self, observables: dict[str, Any], sites: int, tol: float, overview: Overview) -> None:
         self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, overview.is_complex
+        self._has_own_lam = overview.has_own_lam
         # One state for each set of modules that the sweep uses.
         by_modules = {_modules_of(state): state for state in overview.states.examples.values()}
         self._states = sorted(by_modules.values(), key=lambda state: state.family.name) or [Ground()]
@@ -205,8 +207,20 @@ class Observer:
         dtype = "complex128" if np.iscomplexobj(values) else "float64"
         return Variable(dtype, values.shape[1:], "a function of ρ", tuple(sums.astype(complex).view(float).tolist()))
 
+    def _counts_round(self, state: State) -> bool:
+        """Whether the sites are those of a ring, and not the columns of `lam`."""
+        return self._has_own_lam and state.has_own_lam
+
+    def _in_window(self, state: State, lam: np.ndarray, window: Window) -> tuple[State, Points]:
+        if not self._counts_round(state):
+            return state, Points(lam).window(*window)
+        own = state.default_lam(window.last)[window.first - 1 :].astype(lam.dtype)
+        return state.in_window(window.last), Points(np.tile(own, (len(lam), 1)), window.first)
+
     def _operators(self, names: list[str], state: State) -> _Part:
         prepared = prepare([self._plain[name] for name in names])
+        prepared = prepared.round_ring(state) if self._counts_round(state) else prepared
+        check_window(state, prepared.asked.window.sites)
         readout = prepared.readout(state.family)
 
         def values(components: np.ndarray) -> Results:
@@ -236,6 +250,11 @@ class Observer:
 
         return _Part(names, Window(1, self.sites), values, self.tol, readout.needed)
 
+    def _measure_in(self, state: State, named: NamedMeasure) -> Measure | LowOrderEntropy:
+        named = named.unrolled(state.unrolled) if self._counts_round(state) else named
+        check_window(state, (measure := measure_named(named, self.sites, self.tol)).window.sites)
+        return measure
+
     def _work(self, state: State) -> _Work:
         parts, low_orders, operators, callables = [], {}, [], []
         for name, item in self._plain.items():
@@ -245,12 +264,14 @@ class Observer:
                 callables.append(name)
             elif not (isinstance(item, str) and (named := parse_measure(item))):
                 operators.append(name)
-            elif isinstance(measure := measure_named(named, self.sites, self.tol), LowOrderEntropy):
+            elif isinstance(measure := self._measure_in(state, named), LowOrderEntropy):
                 low_orders[name] = measure
             else:
                 parts.append(self._measure(name, measure, state))
-        makers = (self._operators, operators), (self._callables, callables)
-        parts += [make(names, state) for make, names in makers if names]
+        # Operators share a window, but those on a ring may be far apart.
+        groups = [[name] for name in operators] if self._counts_round(state) else [operators]
+        parts += [self._operators(names, state) for names in groups if names]
+        parts += [self._callables(callables, state)] if callables else []
         passes = defaultdict(list)
         for part in parts:
             passes[part.window].append(part)
@@ -272,14 +293,13 @@ class Observer:
         for window, parts in work.passes.items():
             names, tol = [name for part in parts for name in part.names], min(part.tol for part in parts)
             reader = _Together(parts, np.dtype([(name, *self._fields[name][:2]) for name in names]))
-            module = module_for(state, window.sites)
-            omega = _solved(partial(state.omega_forms, module))
-            values, on_pole = module.evaluate_quietly(Points(lam).window(*window), reader, tol, threads, omega)
+            (seen, points), module = self._in_window(state, lam, window), module_for(state, window.sites)
+            omega = _solved(partial(seen.omega_forms, module))
+            values, on_pole = module.evaluate_quietly(points, reader, tol, threads, omega)
             results |= {name: values[name] for name in names}
             poles.update(on_pole)
         for name, measure in work.low_orders.items():
-            points = Points(lam).window(*measure.window)
-            results[name], count = measure.with_doubts(state, points, self.tol, threads)
+            results[name], count = measure.with_doubts(*self._in_window(state, lam, measure.window), self.tol, threads)
             doubtful = max(doubtful, count)
         if self._thermodynamics:
             of_state = _solved(state.thermodynamics)._asdict()
@@ -294,10 +314,10 @@ class Observer:
         work: dict[Any, _Work] = {}
         numbers, first_poles, poles, doubtful = np.arange(len(lam)), [], 0, 0
         for state, rows in states.groups():
-            if (modules := _modules_of(state)) not in work:
-                work[modules] = self._work(state)
             try:
-                values, remarks = self._in_one_state(lam[rows], state, work[modules], threads)
+                if (kind := (_modules_of(state), getattr(state, "length", None))) not in work:
+                    work[kind] = _solved(partial(self._work, state))
+                values, remarks = self._in_one_state(lam[rows], state, work[kind], threads)
             except PointError as error:
                 raise error.renamed(int(numbers[rows][error.point]), "a point") from None
             for name in values:

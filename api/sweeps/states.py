@@ -8,6 +8,7 @@ import numpy as np
 from heisenrho.runtime.support.status import InputWarning, warn
 from heisenrho.states.base import State
 from heisenrho.states.ground import Ground, as_state
+from heisenrho.states.ring import Ring
 from heisenrho.states.thermal import Thermal
 from heisenrho.sweeps.binding import Caller, bind, whole_if_possible
 from heisenrho.sweeps.likeness import Sketch
@@ -18,8 +19,13 @@ MOST_NAMED_STATES, LEFT_OUT = 256, "…"
 _DELTA, _TEMPERATURE = ("delta", "Ground", "--delta"), ("T", "Thermal", "--temperature")
 _SUGGESTED = {"delta": _DELTA, "Delta": _DELTA, "Δ": _DELTA, "T": _TEMPERATURE, "temperature": _TEMPERATURE}
 _SUGGESTED |= {name: (name, "Ground", f"--{name}") for name in ("field", "magnetisation")}
+_SUGGESTED |= {name: (name, "Ring", f"--{name}") for name in ("down", "twist")}
 # The class takes such an axis only if nothing else does, since released programs may use the name for their λ.
-_TAKEN_LAST: dict[Any, tuple[str, ...]] = {Ground: ("field", "magnetisation"), Thermal: ("delta", "field")}
+_TAKEN_LAST: dict[Any, tuple[str, ...]] = {
+    Ground: ("field", "magnetisation"),
+    Thermal: ("delta", "field"),
+    Ring: ("down", "twist", "numbers", "roots"),
+}
 
 
 class ChunkStates(NamedTuple):

@@ -1,6 +1,6 @@
 """The points of one call: in chunks, on threads, with balls where no compiled tier will do."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -39,8 +39,12 @@ class Batch:
 
         self._circuit = contexts.circuit
         self._at_zero = omega.at_zero(tol) if points.count == 1 and not points.rows(0, 1).any() else None
-        self._compiled = CompiledTiers(contexts, omega, points, reader.needed, tol, threads)
-        self._on_balls = OnBalls(contexts, omega, points, tol, self._compiled)
+        self._seam, self._ways = omega.seam, []
+        needed = tuple(range(self._size)) if omega.seam else reader.needed
+        for each in omega.pure_states():
+            compiled = CompiledTiers(contexts, each, points, needed, tol, threads)
+            may_be_complex = points.is_complex or omega.partner is not None
+            self._ways.append((compiled, OnBalls(contexts, each, points, tol, compiled, may_be_complex)))
 
     def run(self) -> None:
         if self._at_zero is not None:
@@ -49,7 +53,8 @@ class Batch:
         elif self._points.count >= MANY_POINTS:
             starts = range(0, self._points.count, self._chunk)
             with waiting(f"{self._points.count:,} points of {self._points.sites} sites", len(starts)) as advance:
-                self._compiled.try_interpolation(lambda: self._points.rows(0, self._chunk))
+                for compiled, _ in self._ways:
+                    compiled.try_interpolation(lambda: self._points.rows(0, self._chunk))
                 for_each(self._evaluate_chunk, starts, self._threads, advance)
         elif self._points.count:
             for _ in self._evaluate_chunk(0):
@@ -65,17 +70,33 @@ class Batch:
         components = (
             results if is_in_place else np.empty((len(lam), self._size), complex if self._is_complex else float)
         )
-        status, on_pole = np.empty(len(lam), np.uint8), []
-        yield from self._compiled.fill(lam, components, status)
-        if np.count_nonzero(status):
-            yield from self._on_balls.fill(start, lam, components, status)
-            on_pole = np.flatnonzero(status == POLE).tolist()
+        on_pole = yield from self._fill(*self._ways[0], start, lam, components)
+        for way in self._ways[1:]:
+            of_partner = np.empty_like(components)
+            on_pole = sorted({*on_pole, *(yield from self._fill(*way, start, lam, of_partner))})
+            with np.errstate(all="ignore"):  # of the components that no one reads
+                components[:] = (components + of_partner) / 2
+        if self._seam:
+            components[:] = self._circuit.basis.turned(components.T, self._seam.sites_after, self._seam.rough_phase).T
+        if on_pole:
             components[on_pole] = np.eye(1, self._size) / 2**self._points.sites  # the identity harms no reader
         if not is_in_place:
             self._read(start, components if self._points.is_complex else np.ascontiguousarray(components.real), results)
         if on_pole:
             _set_nan(results, on_pole)
             self.poles += [start + point for point in on_pole]
+
+    @staticmethod
+    def _fill(
+        compiled: CompiledTiers, on_balls: OnBalls, start: int, lam: np.ndarray, components: np.ndarray
+    ) -> Generator[None, None, list[int]]:
+        """In one pure state. It returns the rows that are on poles."""
+        status = np.empty(len(lam), np.uint8)
+        yield from compiled.fill(lam, components, status)
+        if not np.count_nonzero(status):
+            return []
+        yield from on_balls.fill(start, lam, components, status)
+        return np.flatnonzero(status == POLE).tolist()
 
     def _read(self, start: int, components: np.ndarray, results: np.ndarray) -> None:
         try:

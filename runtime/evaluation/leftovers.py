@@ -18,8 +18,15 @@ class OnBalls:
     """Postponed points go back to the compiled tiers once balls have cost more than compiling would."""
 
     def __init__(
-        self, contexts: Contexts, omega: StateOmega, points: Points, tol: float, compiled: CompiledTiers
+        self,
+        contexts: Contexts,
+        omega: StateOmega,
+        points: Points,
+        tol: float,
+        compiled: CompiledTiers,
+        may_be_complex: bool,
     ) -> None:
+        self._may_be_complex = may_be_complex
         self._contexts, self._omega, self._points, self._tol, self._compiled = contexts, omega, points, tol, compiled
         self._refused, self._seconds = 0, 0.0
 
@@ -58,7 +65,7 @@ class OnBalls:
             return None
         if not (largest := np.abs(values).max()) < 1e300:
             raise PointError("ρ at {} is too large for float64", number, self._points.name(number))
-        if not self._points.is_complex and np.abs(values.imag).max() > self._tol * largest:
+        if not self._may_be_complex and np.abs(values.imag).max() > self._tol * largest:
             problem = "this state's ρ is complex at {}; pass lam as a complex array"
             raise PointError(problem, number, self._points.name(number))
         return values

@@ -60,7 +60,7 @@ def _lam_step(state: StateOmega, heights: list[fmpq], step: Fraction) -> fmpq:
 
 def _delta_step(state: StateOmega, heights: list[fmpq], step: Fraction) -> Fraction:
     """Zero if no resonance is that close. η multiplies the differences, so large ones need a smaller step."""
-    smaller = step / 4 ** int(max(_gaps(heights), default=fmpq(0)).ceil()).bit_length()
+    smaller = step / 2**state.fragile_bits / 4 ** int(max(_gaps(heights), default=fmpq(0)).ceil()).bit_length()
     # However few sites there are, ω divides by zero too: its series at Δ = 0, and a ring's at Δ = −1/2.
     own_zeros = (abs(state.delta - zero) for zero in (1, 0, Fraction(-1, 2)))
     if -smaller / 2 <= state.delta + 1 <= 0:

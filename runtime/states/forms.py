@@ -75,6 +75,14 @@ class LaneOmega(NamedTuple):
     hides_poles: bool = False  # whether ρ may have poles within those reaches, so that only convergence can be trusted
 
 
+class Seam(NamedTuple):
+    """A ring's twisted bond, if it lies among the sites of ρ. It turns those after it by the twist about z."""
+
+    sites_after: int
+    phase: Callable[[], Any]  # exp(iΦ), as a ball at flint's working precision
+    rough_phase: complex
+
+
 class StateOmega(NamedTuple):
     """The functions through which a state enters ρ, and what the tiers may assume of them."""
 
@@ -90,11 +98,22 @@ class StateOmega(NamedTuple):
     # (two sites, a radius, bits) tells whether ω has no narrow feature as they move that far. None: it never has.
     is_calm: Callable[[Moving, Moving, Any, int], bool] | None = None
     has_phi: bool = False  # such a state depends on each λ, and not only on differences
+    fragile_bits: int = 0  # by so many more bits a step in Δ must be tiny, for `on_balls` to be smooth in it
     # A state that is solved for on a grid gives ρ to so many bits. `refined` is the same state with at least so many.
     correct_bits: float = math.inf
     refined: Callable[[int], "StateOmega"] | None = None
     # ρ at λ = 0 to a given `tol`, if the state has a shorter way to it than the circuit; or else None.
     at_zero: Callable[[float], Any] = lambda tol: None
+
+    # ρ is not linear in ω. So an even mixture of two states has the other's functions beside its own.
+    partner: "StateOmega | None" = None
+    seam: Seam | None = None
+
+    def pure_states(self) -> list["StateOmega"]:
+        """Without the seam."""
+        if self.partner is None and self.seam is None:
+            return [self]
+        return [self._replace(partner=None, seam=None), *([self.partner] if self.partner else [])]
 
     def correct_to(self, bits: float) -> "StateOmega":
         return self.refined(math.ceil(bits)) if self.refined and bits > self.correct_bits else self

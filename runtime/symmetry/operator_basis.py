@@ -119,6 +119,19 @@ class OperatorBasis(ABC):
         """Of a matrix that has the symmetry."""
         return rho[self.support] @ self.support_entries / (self.support_entries**2).sum(axis=0)
 
+    def turned(self, components: np.ndarray, last_sites: int, phase: Any) -> np.ndarray:
+        """Once that many sites have been turned about z, so that each spin down in a row gives this phase."""
+        in_row, in_column = (np.bitwise_count(each % 2**last_sites).astype(int) for each in self.support)
+        entries, result = self.support_entries, components
+        for charge in set(in_row - in_column) - {0}:
+            part = entries[in_row - in_column == charge]
+            overlaps, squares = part.T.astype(float) @ part, (entries**2).sum(axis=0)
+            change = np.zeros_like(components)
+            for target, source in np.argwhere(overlaps):
+                change[target] += components[source] * int(overlaps[target, source]) / int(squares[target])
+            result = result + change * (phase ** int(charge) - 1)
+        return result
+
     def matrices(self) -> np.ndarray:
         """Every B_path, as integers of shape (path, 2ⁿ, 2ⁿ)."""
         result = np.zeros((len(self.labels), 2**self.sites, 2**self.sites), np.int64)

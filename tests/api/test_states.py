@@ -15,7 +15,7 @@ from support import SIZES, adversarial_points, assert_close, module, mp_omega, r
 
 import heisenrho as hr
 from heisenrho.cli import main
-from heisenrho.runtime.states.bethe import equations as bethe_equations
+from heisenrho.runtime.states.ring import real_equations as bethe_equations
 from heisenrho.runtime.states.thermal.balls import thermal_omega
 from heisenrho.runtime.states.thermal.equations import LARGEST_LAM, thermal_correction
 from heisenrho.states.base import State
@@ -186,7 +186,7 @@ def test_states_as_axes_of_a_sweep_and_on_the_command_line(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda: hr.Ring(7), ValueError, "even"),
+        (lambda: hr.Ring(7, down=8), ValueError, "at most"),
         (lambda: hr.Ring(10**9), ValueError, "at most"),
         (lambda: hr.Ring(theta=[0, 1j]), ValueError, "real"),
         (lambda: hr.expect("z1 z6", state=hr.Ring(4)), ValueError, "too short"),

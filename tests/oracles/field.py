@@ -1,9 +1,12 @@
 """Fields and temperatures by other means. Nothing here shares code with the product."""
 
 from functools import cache
+from itertools import combinations, permutations
+from math import comb
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import eigh
 from scipy.optimize import minimize
 from scipy.special import entr, expit
 
@@ -139,3 +142,49 @@ def hard_ground_cases(count, seed, sizes):
             [rng.uniform(0, 1), rng.uniform(0, 1), 1 - abs(_step(rng, -12, -1)), abs(_step(rng, -6, -1))]
         )
         yield delta, float(rng.choice([-1, 1]) * max(1e-6, share * (1 + delta))), _hard_lam(rng, sizes)
+
+
+def lowest_level(length, delta, down, twist=0.0):
+    """Its energy, and its one or two vectors as columns."""
+    energies, vectors = eigh(
+        hamiltonian(length, delta, down, twist), subset_by_index=[0, min(2, comb(length, down) - 1)]
+    )
+    return energies[0], vectors[:, energies < energies[0] + 1e-11]
+
+
+def on_sites(vectors, length, down, sites):
+    """ρ of the even mixture of these columns, on any sites."""
+    whole = np.zeros((2**length, vectors.shape[1]), vectors.dtype)
+    whole[sector(length, down)] = vectors
+    legs = np.moveaxis(whole.reshape(*[2] * length, -1), np.array(sites) - 1, range(len(sites))).reshape(
+        2 ** len(sites), -1
+    )
+    return legs @ legs.conj().T / vectors.shape[1]
+
+
+def twisted_transfer_matrix(theta, delta, down, twist, u):
+    """Of the six-vertex model, in that sector."""
+    eta, length, kept = np.arccosh(complex(delta)) if delta != 1 else 0, len(theta), sector(len(theta), down)
+    start, total = np.eye(2**length)[:, kept].reshape(*[2] * length, -1), 0
+    for spin, phase in zip(np.eye(2), np.exp([0.5j * twist, -0.5j * twist])):
+        state = np.multiply.outer(spin, start)
+        for site in range(length, 0, -1):
+            x = -0.5 - 1j * (u - theta[site - 1])
+            a, b, c = np.sinh(eta * np.array([x + 1, x, 1])) / np.sinh(eta) if eta else (x + 1, x, 1)
+            vertex = np.array([[a, 0, 0, 0], [0, b, c, 0], [0, c, b, 0], [0, 0, 0, a]]).reshape(2, 2, 2, 2)
+            state = np.moveaxis(np.tensordot(vertex, state, ([2, 3], [0, site])), 1, site)
+        total = total + phase * np.tensordot(spin, state, 1)
+    return total.reshape(2**length, -1)[kept]
+
+
+def bethe_vector(length, delta, rapidities):
+    """The sum over permutations, as a column, for a homogeneous ring with any twist."""
+    eta = np.arccosh(complex(delta)) if delta != 1 else 1e-30
+    z = np.sinh(eta * (1j * rapidities - 0.5)) / np.sinh(eta * (1j * rapidities + 0.5))
+    places = np.array([[j for j in range(length) if state >> length - 1 - j & 1] for state in sector(length, len(z))])
+    total = 0
+    for order in permutations(range(len(z))):
+        sign = np.prod([np.sign(b - a) for a, b in combinations(order, 2)])
+        factor = np.prod([1 + z[a] * z[b] - 2 * delta * z[a] for a, b in combinations(order, 2)])
+        total = total + sign * factor * np.prod(z[list(order)] ** places, axis=1)
+    return (total / np.linalg.norm(total))[:, None]

@@ -111,6 +111,20 @@ def test_roots_that_form_strings_near_the_ferromagnet(temperature, delta, field)
     assert_close(hr.expect("z1", state=state), hr.thermodynamics(state).magnetisation, atol=1e-12, rtol=0)
 
 
+@slow
+@pytest.mark.parametrize(
+    ("temperature", "delta", "field"), [(0.01, -(0.5**0.5), 0.2729), (0.1, -1, 0.3)]
+)
+def test_a_shift_of_delta_tears_no_string(temperature, delta, field):
+    state = hr.Thermal(temperature, delta, field)
+    assert_close(
+        hr.density_matrix(n=5, state=state).diagonal()[:16].sum() - 0.5,
+        hr.thermodynamics(state).magnetisation,
+        atol=1e-11,
+        rtol=0,
+    )
+
+
 @pytest.mark.parametrize(("count", "coldest"), [(12, 0.1), pytest.param(100, 0.01, marks=slow)])
 def test_one_bond_from_the_free_energy(count, coldest, monkeypatch):
     """It needs no circuit, and refuses a `tol` that float64 may not keep."""

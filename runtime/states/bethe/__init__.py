@@ -1,4 +1,4 @@
-"""States that are given by nodes, weights and a filling, for every Δ; and the Bethe roots of rings.
+"""States that are given by nodes, weights and a filling, for every Δ.
 
 nodes          those data
 form           the bilinear form that turns them into ω, ω′ and φ, in any arithmetic
@@ -6,6 +6,4 @@ balls, lanes   that form in the two arithmetics
 gaudin_lanes   its matrices in lanes: as tables, or factorised in each lane
 tables         the data for compiled code
 state          all that as a state
-equations      the solver for a ring's real roots, in float64, for given Bethe numbers
-roots          those roots to any number of bits, as nodes
 """

@@ -38,6 +38,9 @@ class BetheState(NamedTuple):
     spin: int = 1  # −1 for the state with all spins flipped
     # With nodes on the line Re β = −1/2, G is real, and the filling has no pole near the λ.
     is_on_line: bool = False
+    # In a string, two nodes differ by 1 to this many bits. A shift of η that is not far smaller tears it apart.
+    # ρ then jumps to another smooth function of η, which no test of convergence can tell from the right one.
+    string_bits: int = 0
     is_real: bool = True  # whether complex conjugation only permutes the data, so that ρ is real at real λ
 
 

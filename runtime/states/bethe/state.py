@@ -11,27 +11,42 @@ from heisenrho.runtime.states.forms import ON_AXIS, LaneOmega, StateOmega
 STRIP = 0.5
 # With more nodes than the first, the table of G⁻¹ takes minutes. With more than the second, its factors take 300 MB.
 MOST_TABULATED, MOST_FACTORISED = 1024, 512
+# Compiled code does not shift η in a state that has a tighter string.
+MOST_STRING_BITS = 6
 # At Δ = 1, the spread of the nodes at which the poles of G are twice as near in η².
 HALVING_SPREAD = 4.0
 
 
 class Forms:
-    """What the modules of all sizes share. `is_tabulated` suits a state with many nodes that serves many points."""
+    """What the modules of all sizes share. `is_tabulated` suits a state with many nodes that serves many points.
 
-    def __init__(self, state: BetheState, *, is_rational: bool, is_tabulated: bool = False) -> None:
+    `STRIP` is known to be free of poles only for a state that `is_leading`: one whose eigenvalue is the largest.
+    """
+
+    def __init__(
+        self, state: BetheState, *, is_rational: bool, is_tabulated: bool = False, is_leading: bool = True
+    ) -> None:
+        self._is_leading = is_leading
         self._state, self._is_rational, self._is_tabulated = state, is_rational, is_tabulated or is_rational
         self._on_balls = FormOnBalls(state)
         self._data = lazy_data(state, self._is_tabulated, is_rational)
 
     def omega(self, sites: int) -> StateOmega:
         has_lanes = self._state.size <= (MOST_TABULATED if self._is_tabulated else MOST_FACTORISED)
-        return StateOmega(self._on_balls, self._lanes(sites) if has_lanes else None, self._state.delta, has_phi=True)
+        if self._state.string_bits > MOST_STRING_BITS and not self._is_rational:
+            has_lanes &= not reach_in_eta_squared(self._state.delta, sites)
+        lanes = self._lanes(sites) if has_lanes else None
+        return StateOmega(
+            self._on_balls, lanes, self._state.delta, has_phi=True, fragile_bits=2 * self._state.string_bits
+        )
 
     def _lanes(self, sites: int) -> LaneOmega:
         state = self._state
         cells = lanes.site_cells(state.size, len(state.counts), parts=2 if self._is_rational else 1)
         if self._is_rational:
-            return LaneOmega(self._data, lanes.RATIONAL_KERNELS, cells, ON_AXIS, STRIP)
+            return LaneOmega(
+                self._data, lanes.RATIONAL_KERNELS, cells, ON_AXIS, STRIP, hides_poles=not self._is_leading
+            )
         shift = reach_in_eta_squared(state.delta, sites) if state.size <= MOST_FACTORISED else 0.0
         return LaneOmega(
             self._data,

@@ -115,14 +115,15 @@ class _Roots:
 def _bethe_state(delta: Fraction, field: Fraction, temperature: Fraction, solution: Solution, spin: int) -> BetheState:
     roots, sizes = solution.roots, np.abs(solution.tangents)
     # A string's offset divides entries of G, which then cancel.
-    string_bits = 2 * _bits_below_one(roots.log_offsets[roots.anchors >= len(sizes)])
-    refinable = cache(partial(_Roots, delta, field, temperature, solution, string_bits))
+    string_bits = _bits_below_one(roots.log_offsets[roots.anchors >= len(sizes)])
+    refinable = cache(partial(_Roots, delta, field, temperature, solution, 2 * string_bits))
     return BetheState(
         delta,
         size=len(sizes),
         counts=(1, -1) * len(sizes),
         nodes=lru_cache(4)(lambda bits: refinable().nodes(bits)),
-        spare_bits=GUARD_BITS + string_bits,
+        spare_bits=GUARD_BITS + 2 * string_bits,
+        string_bits=string_bits,
         spread=2 * sizes.max(),
         spin=spin,
     )

@@ -1,19 +1,21 @@
-"""A ring's Bethe roots as exact numbers of any accuracy, and as the nodes of the bilinear form."""
+"""A ring's real Bethe roots as exact numbers of any accuracy, and as the nodes of the bilinear form."""
 
 import math
-from collections.abc import Iterator
-from fractions import Fraction
+from collections.abc import Callable, Iterator
 
 import numpy as np
-from flint import acb, arb, arb_mat, fmpq
+from flint import acb, arb, arb_mat
 
 from heisenrho.runtime.numbers.balls import GUARD_BITS, magnitude, working_precision
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
 from heisenrho.runtime.states.anisotropic.delta import eta_size
 from heisenrho.runtime.states.bethe.balls import LEAST_GAIN_BITS, MOST_INVERTED, coupling, inverse_of
-from heisenrho.runtime.states.bethe.equations import NOT_CONVERGED, Equations
 from heisenrho.runtime.states.bethe.form import norm
 from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes
+from heisenrho.runtime.states.bethe.state import Forms
+from heisenrho.runtime.states.forms import StateOmega
+from heisenrho.runtime.states.ring.lattice import Lattice
+from heisenrho.runtime.states.ring.real_equations import Equations, NotConverged
 
 MOST_POOR_ROUNDS = 6
 
@@ -29,25 +31,26 @@ def _angle(sine: arb, cosine: arb) -> arb:
     return arb.atan2(sine.mid(), cosine.mid())
 
 
-class Roots:
-    """θ and u are measured from `centre`, so that a common offset costs no accuracy."""
+class RealRoots:
+    """Of the state with these ascending Bethe numbers. `spin` is −1 if they belong to the spins that are up."""
 
-    def __init__(self, delta: Fraction, theta: np.ndarray, numbers: np.ndarray) -> None:
-        self.delta, self.centre, self._numbers = delta, float(np.median(theta)), numbers.tolist()
-        distinct, self.counts = np.unique(theta, return_counts=True)
-        self.theta = [fmpq(*t.as_integer_ratio()) - fmpq(*self.centre.as_integer_ratio()) for t in distinct.tolist()]
-        equations = Equations(delta, distinct - self.centre, self.counts, numbers)
+    def __init__(self, lattice: Lattice, numbers: np.ndarray, spin: int = 1) -> None:
+        self.lattice, self.delta, self._numbers, self._spin = lattice, lattice.delta, numbers.tolist(), spin
+        self.theta, self.counts, delta = lattice.exact_theta, lattice.counts, lattice.delta
+        equations = Equations(delta, lattice.theta, self.counts, numbers + lattice.twist.turns)
         self.rough = equations.solve()
-        inverse = np.linalg.inv(equations.gaudin(self.rough))
+        self._half_momenta, gaudin = equations.half_momenta(self.rough), equations.gaudin(self.rough)
+        self.least_slope = np.abs(gaudin.diagonal()).min()  # which vanishes as a root goes to infinity
+        inverse = np.linalg.pinv(gaudin) if self.least_slope == 0 else np.linalg.inv(gaudin)
         self.rough_inverse = (inverse + inverse.T) / 2
         self._known_bits, self._known = 0, list(map(arb, self.rough.tolist()))
         # Without a gap, S and C grow exponentially, and cancel in those of a difference. So do the phases near Δ = −1.
-        growth = 6 * eta_size(delta) * np.abs([*self.rough, *(distinct - self.centre)]).max() * (delta < 1)
+        growth = 6 * eta_size(delta) * np.abs([*self.rough, *lattice.theta]).max() * (delta < 1)
         self.spare_bits = 4 * GUARD_BITS + math.ceil(growth) + 4 * max(0, -math.floor(math.log2(1 + delta)))
 
     def _residuals(self, brackets: Brackets, u: list[arb]) -> list[arb]:
         """They are small, so each φ is needed only modulo π."""
-        sums = np.array([-arb.pi() * number for number in self._numbers])
+        sums = np.array([-arb.pi() * number - self.lattice.twist.ball() / 2 for number in self._numbers])
         for k, (sinh, cosh) in enumerate(_rows_of_brackets(brackets, u)):
             for theta, count in zip(self.theta, self.counts.tolist()):
                 own_sinh, own_cosh = brackets.on_axis(u[k] - theta)
@@ -68,7 +71,7 @@ class Roots:
                 steps = (inverse * arb_mat([[scale * each] for each in self._residuals(brackets, u)])).entries()
                 u = [(root - step).mid() for root, step in zip(u, steps)]
                 if poor_rounds > MOST_POOR_ROUNDS or not all(root.is_finite() for root in u):
-                    raise ValueError(NOT_CONVERGED)
+                    raise NotConverged
                 # What is left after a step is smaller than the step.
                 reached = -magnitude(sum(abs(step.mid()) for step in steps) + arb(2) ** -(bits + 1))
                 poor_rounds += reached < min(bits, self._known_bits + LEAST_GAIN_BITS)
@@ -93,9 +96,30 @@ class Roots:
             tangents = [brackets.tangent(acb(-0.5, root)) for root in u]
             diagonal = self._gaudin(u).diagonal()
             weights = [((entry - 2 * at.delta) / norm(at, x)).mid() for entry, x in zip(diagonal, tangents)]
-            return Nodes(tangents, weights, [brackets.tangent(acb(0, theta)) for theta in self.theta], twist=acb(1))
+            return Nodes(tangents, weights, self.lattice.sources(brackets), self.lattice.twist.phase().mid())
 
-    def state(self) -> BetheState:
-        size, counts, spread = len(self.rough), tuple(self.counts.tolist()), np.ptp(self.rough)
-        state = BetheState(self.delta, size, counts, self._nodes, self.spare_bits, spread, self.centre, is_on_line=True)
-        return state._replace(is_real=len(counts) == 1 and self.centre == 0)
+    def rapidities(self) -> np.ndarray:
+        return self.rough + self.lattice.centre
+
+    def waves(self) -> np.ndarray:
+        """exp(ip) of each magnon in a homogeneous ring."""
+        return -np.exp(-2j * self._half_momenta)
+
+    def omega(self, is_rational: bool) -> Callable[[int], StateOmega]:
+        """From a number of sites to ω."""
+        lattice, numbers = self.lattice, np.array(self._numbers) + self.lattice.twist.half_turns / 2
+        is_mirrored = not lattice.twist.radians and np.array_equal(numbers, -numbers[::-1])
+        state = BetheState(
+            self.delta,
+            size=len(self.rough),
+            counts=tuple(self.counts.tolist()),
+            nodes=self._nodes,
+            spare_bits=self.spare_bits,
+            spread=np.ptp(self.rough),
+            centre=lattice.centre,
+            spin=self._spin,
+            is_on_line=True,
+            is_real=is_mirrored and len(self.counts) == 1 and lattice.centre == 0,
+        )
+        is_lowest = np.ptp(numbers) == len(numbers) - 1 and abs(numbers.mean()) < 1
+        return Forms(state, is_rational=is_rational, is_tabulated=True, is_leading=is_lowest).omega

@@ -1,6 +1,6 @@
-"""The Bethe equations of a ring with rapidities θ, for real roots u_1 < ... < u_M and Bethe numbers I_k:
+"""The Bethe equations of a ring with rapidities θ and the twist Φ, for real roots u_1 < ... < u_M with the numbers I_k:
 
-    Σ_j φ_{Δ+1}(u_k − θ_j) − Σ_l φ_Δ(u_k − u_l) = π I_k,      tan φ_κ(u) = κ S(u)/C(u).
+    Σ_j φ_{Δ+1}(u_k − θ_j) − Σ_l φ_Δ(u_k − u_l) = π I_k + Φ/2,      tan φ_κ(u) = κ S(u)/C(u).
 
 S(u) = [iu]/i and C(u) = cos ηu are u and 1 at Δ = 1, and φ is continuous. The ground state has I_k = k − (M + 1)/2.
 As Δ → −1, φ_Δ(u) tends to −π/2 for all u > 0, and cancels the right side. So the code adds φ_Δ + π/2 as one angle.
@@ -14,17 +14,22 @@ import numpy as np
 from heisenrho.runtime.states.anisotropic.delta import TINY_ETA, eta_size
 
 MOST_STEPS, MOST_HALVINGS, MOST_STAGES = 60, 30, 100
+LEAST_STAGE = 1e-4
 # The step after which Newton's method has converged. Where rounding stops it earlier, the second will do.
 SMALL_STEP, STALLED_STEP = 1e-9, 1e-5
-NOT_CONVERGED = "the Bethe equations of this ring did not converge; its thetas are probably too far apart"
 
 
-def ground_numbers(length: int) -> np.ndarray:
-    return np.arange(length // 2) - (length // 2 - 1) / 2
+class NotConverged(ValueError):
+    def __init__(self) -> None:
+        super().__init__("the Bethe equations of this ring did not converge; its thetas are probably too far apart")
+
+
+def centred_numbers(count: int) -> np.ndarray:
+    return np.arange(count) - (count - 1) / 2
 
 
 class Equations:
-    """`theta` has the distinct rapidities, each of which `counts` sites have. The `numbers` ascend."""
+    """`theta` has the distinct rapidities, each of which `counts` sites have. The `numbers` include Φ/2π."""
 
     def __init__(self, delta: Fraction, theta: np.ndarray, counts: np.ndarray, numbers: np.ndarray) -> None:
         self._theta, self._counts, self._numbers = theta, counts, numbers
@@ -34,7 +39,7 @@ class Equations:
         self._is_mirrored = not theta.any() and np.array_equal(numbers, -numbers[::-1])
         self._unknown = np.arange((len(numbers) + 1) // 2 * self._is_mirrored, len(numbers))
 
-    def _tangent(self, kappa: float, u: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray | float]:
+    def tangent(self, kappa: float, u: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray | float]:
         """tan φ_κ, the slope of φ_κ, and the multiple of π that keeps φ_κ continuous."""
         angle, ratio = self._eta * u, kappa / self._sinh_eta
         if self._has_gap:
@@ -46,26 +51,31 @@ class Equations:
 
     def half_momenta(self, u: np.ndarray) -> np.ndarray:
         """φ_{Δ+1}(u). In a homogeneous ring a root's momentum is π plus twice this."""
-        tangent, _, turns = self._tangent(self._delta_plus_one, u)
+        tangent, _, turns = self.tangent(self._delta_plus_one, u)
         return np.arctan(tangent) + turns
 
-    def _linearised(self, u: np.ndarray, theta: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The residuals of these equations, and their derivatives in every root."""
-        from_sites, sign = u[rows, None] - theta, np.sign(rows[:, None] - np.arange(len(u)))
-        tangent, jacobian, turns = self._tangent(self._delta, sign * (u[rows, None] - u))
+    def drive(self, u: np.ndarray, share: float) -> tuple[np.ndarray, np.ndarray]:
+        """The terms that hold one root alone, and their slopes. The θ have that share of their size."""
+        tangent, slope, turns = self.tangent(self._delta_plus_one, u[:, None] - share * self._theta)
+        return (np.arctan(tangent) + turns) @ self._counts, slope @ self._counts
+
+    def _linearised(self, u: np.ndarray, share: float, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The residuals and their derivatives in every root, that share of the way from the plain lowest state."""
+        (drive, slope), sign = self.drive(u[rows], share), np.sign(rows[:, None] - np.arange(len(u)))
+        tangent, jacobian, turns = self.tangent(self._delta, sign * (u[rows, None] - u))
         scattering = (sign * (np.arctan2(1, -tangent) + turns)).sum(axis=1)
-        excess = self._numbers[rows] - (rows - (len(u) - 1) / 2)
+        excess = self._numbers[rows] - centred_numbers(len(u))[rows]
         own = np.arange(len(rows)), rows
         jacobian[own] = 0
-        jacobian[own] = self._tangent(self._delta_plus_one, from_sites)[1] @ self._counts - jacobian.sum(axis=1)
-        return self.half_momenta(from_sites) @ self._counts - scattering - np.pi * excess, jacobian
+        jacobian[own] = slope - jacobian.sum(axis=1)
+        return drive - scattering - np.pi * share * excess, jacobian
 
     @np.errstate(all="ignore")
     def gaudin(self, u: np.ndarray) -> np.ndarray:
         """The Gaudin matrix is the Jacobian, times 2 sinh η/η."""
-        return 2 * self._sinh_eta / self._eta * self._linearised(u, self._theta, np.arange(len(u)))[1]
+        return 2 * self._sinh_eta / self._eta * self._linearised(u, 1.0, np.arange(len(u)))[1]
 
-    def _first_guess(self, theta: np.ndarray) -> np.ndarray:
+    def _first_guess(self, share: float) -> np.ndarray:
         """In a long ring each site contributes the density 1/(2 cosh π(u − θ)), and with a gap its periodic images."""
 
         def phase(u: np.ndarray) -> np.ndarray:
@@ -78,10 +88,15 @@ class Equations:
             images = (np.arctan(np.tanh(np.pi * (u - (turns + k) * period) / 2)) for k in range(-4, 5))
             return np.pi / 2 * turns + sum(images)
 
+        theta, length, centred = share * self._theta, self._counts.sum(), centred_numbers(len(self._numbers))
+        # That is for half of the spins down. With fewer, the numbers have more room.
+        numbers = (centred + share * (self._numbers - centred)) * (length / 2 + 1) / (length - len(centred) + 1)
+        if not self._has_gap:
+            numbers *= min(1, (length - 1) / 4 / max(np.abs(numbers).max(), 1e-9))
         low, high = (np.full(len(self._numbers), end) for end in (theta.min() - 9, theta.max() + 9))
         for _ in range(50):
             middle = (low + high) / 2
-            is_below = phase(middle[:, None] - theta) @ self._counts < np.pi * self._numbers
+            is_below = phase(middle[:, None] - theta) @ self._counts < np.pi * numbers
             low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
         return (middle - middle[::-1]) / 2 if self._is_mirrored else middle
 
@@ -91,9 +106,9 @@ class Equations:
         step[rows] = np.linalg.solve(folded, residual)
         return step - step[::-1] if self._is_mirrored else step
 
-    def _newton(self, u: np.ndarray, theta: np.ndarray) -> np.ndarray | None:
+    def _newton(self, u: np.ndarray, share: float) -> np.ndarray | None:
         """Each step is halved until it keeps the roots in order and lowers the residual."""
-        residual, jacobian = self._linearised(u, theta, self._unknown)
+        residual, jacobian = self._linearised(u, share, self._unknown)
         for _ in range(MOST_STEPS):
             try:
                 step = self._newton_step(residual, jacobian)
@@ -102,7 +117,7 @@ class Equations:
             if (size := np.abs(step).max() * max(1, self._eta)) < SMALL_STEP:
                 return u - step
             for trial in (u - step / 2**halvings for halvings in range(MOST_HALVINGS)):
-                new_residual, jacobian = self._linearised(trial, theta, self._unknown)
+                new_residual, jacobian = self._linearised(trial, share, self._unknown)
                 if (np.diff(trial) > 0).all() and np.linalg.norm(new_residual) < np.linalg.norm(residual):
                     break
             else:
@@ -111,17 +126,18 @@ class Equations:
         return None
 
     @np.errstate(all="ignore")
-    def solve(self) -> np.ndarray:
-        """From the first guess; or else by following the homogeneous ring's roots as the θ grow."""
-        if (u := self._newton(self._first_guess(self._theta), self._theta)) is not None:
+    def solve(self, guess: np.ndarray | None = None) -> np.ndarray:
+        """From a guess; or else by following the roots of the plain ring's lowest state, as θ and the numbers move."""
+        if (u := self._newton(self._first_guess(1.0) if guess is None else guess, 1.0)) is not None:
             return u
-        u, reached, stage = self._first_guess(0 * self._theta), 0.0, 0.5
+        u, reached, stage = self._first_guess(0.0), 0.0, 0.5
         for _ in range(MOST_STAGES):
             target = min(1.0, reached + stage)
-            if (solved := self._newton(u, target * self._theta)) is None:
-                stage /= 2
+            if (solved := self._newton(u, target)) is None:
+                if (stage := stage / 2) < LEAST_STAGE:
+                    break
             elif target == 1:
                 return solved
             else:
                 u, reached, stage = solved, target, 1.5 * stage
-        raise ValueError(NOT_CONVERGED)
+        raise NotConverged

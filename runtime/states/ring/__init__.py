@@ -1,0 +1,10 @@
+"""The Bethe states of a finite ring, and the energy of the open chain.
+
+lattice         a ring's Δ, rapidities and twist
+real_equations  the Bethe equations for real roots, solved in float64 from their Bethe numbers
+real_roots      those roots to any number of bits, as nodes
+any_equations   the same equations for any complex roots, and following them along the twist
+any_roots       those roots to any number of bits, as nodes
+choosing        the roots of the state that was asked for, with their checks
+open_chain      the real equations with the terms of two open ends
+"""

@@ -1,0 +1,176 @@
+"""The roots of the state that was asked for: the lowest of a sector, that with given Bethe numbers, or rough roots.
+
+Each has at most half as many roots as the ring has sites. A failed check raises ValueError.
+"""
+
+import cmath
+import math
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from flint import acb
+
+from heisenrho.runtime.states.anisotropic.delta import eta_size
+from heisenrho.runtime.states.ring.any_equations import AnyEquations, Lost, followed
+from heisenrho.runtime.states.ring.any_roots import AnyRoots, equations_in_floats, tangents_of
+from heisenrho.runtime.states.ring.lattice import Lattice, Twist
+from heisenrho.runtime.states.ring.real_equations import Equations, NotConverged, centred_numbers
+from heisenrho.runtime.states.ring.real_roots import RealRoots
+
+Roots = RealRoots | AnyRoots
+
+# The lowest state is followed from this share of the offset at which its last root is infinite.
+SAFE_SHARE = 0.9
+# How far each of two ways leaves the real twists, in turns. Roots collide on the real ones.
+DETOURS = (0.01, -0.004)
+# With a smaller diagonal of G a real root counts as near infinity; with one below the second, as infinite.
+LEAST_SLOPE, NO_SLOPE = 0.05, 1e-9
+# Two roots are the same within the first distance. Rough roots may move by the second, times 1 + |u|.
+SAME, FAR = 1e-9, 0.1
+
+
+def _distances(lattice: Lattice, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Between each two rapidities, modulo their period."""
+    period, gaps = math.pi / eta_size(lattice.delta) * (1 if lattice.delta > 1 else 1j), first[:, None] - second
+    return np.abs(gaps - period * np.round((gaps / period).real))
+
+
+def _gaps(lattice: Lattice, u: np.ndarray) -> np.ndarray:
+    return (_distances(lattice, u, u) + np.diag(np.full(len(u), np.inf))).min(axis=1, initial=np.inf)
+
+
+def _exact(tangents: np.ndarray) -> np.ndarray:
+    return np.array([acb(x) for x in tangents.tolist()], object)
+
+
+def _through_infinity(lattice: Lattice, count: int, start: float, end: float, spin: int) -> AnyRoots:
+    """The numbers are centred on `start`, where the roots are real, and move on to `end` as the twist grows."""
+    real = Equations(lattice.delta, lattice.theta, lattice.counts, centred_numbers(count) + start).solve()
+    equations, x = equations_in_floats(lattice), tangents_of(lattice, real).astype(complex)
+
+    def way(detour: float) -> np.ndarray:
+        def along(share: float) -> AnyEquations:
+            turns_left = (1 - share) * (end - start + 4j * share * detour)
+            return equations._replace(phase=equations.phase * cmath.exp(-1j * math.tau * turns_left))
+
+        return followed(along, x)
+
+    with suppress(Lost, np.linalg.LinAlgError):
+        first, second = map(way, DETOURS)
+        if (np.abs(first[:, None] / second - 1).min(axis=1) < 1e-6).all():
+            return AnyRoots(lattice, _exact(first), spin)
+    raise ValueError(
+        f"at delta = {float(lattice.delta)} a root of this ring passes through infinity, and could not be followed; "
+        "take a shorter or an even ring, a smaller twist, or a delta further from -1"
+    )
+
+
+def _lowest_with(lattice: Lattice, count: int, centre: float, spin: int) -> Roots:
+    """The Bethe numbers are consecutive, around this centre."""
+    offset, room = centre + lattice.twist.turns, math.inf
+    if lattice.delta < 1:
+        room = (lattice.length - 2 * count + 2) * eta_size(-lattice.delta) / math.tau
+    if abs(offset) > SAFE_SHARE * room:
+        return _through_infinity(lattice, count, math.copysign(SAFE_SHARE * room, offset), offset, spin)
+    return RealRoots(lattice, centred_numbers(count) + centre, spin)
+
+
+def lowest_centres(length: int, down: int, twist: Twist) -> list[float]:
+    """Of the Bethe numbers of the lowest level: one, or two for a pair. With Φ/2π they are as near to 0 as can be."""
+    if down in (0, length):
+        return [0.0]
+    centre = round(-twist.turns - length / 2) + length / 2
+    is_pair = not twist.radians and (twist.half_turns + length) % 2 == 1
+    return [sign / 2 - twist.turns for sign in (-1, 1)] if is_pair else [centre]
+
+
+def lowest(lattice: Lattice, down: int) -> list[Roots]:
+    """Past half of the sites, the roots are those of the spins that are up, which see the opposite twist."""
+    count, spin = min(down, lattice.length - down), 1 if 2 * down <= lattice.length else -1
+    lattice = lattice if spin > 0 else replace(lattice, twist=lattice.twist.reversed())
+    if not count:
+        return [AnyRoots(lattice, np.zeros(0, object), spin)]
+    return [
+        _lowest_with(lattice, count, centre, spin) for centre in lowest_centres(lattice.length, count, lattice.twist)
+    ]
+
+
+def with_numbers(lattice: Lattice, numbers: np.ndarray) -> Roots:
+    """They ascend."""
+    whole = (lattice.length - len(numbers)) % 2 == 1
+    if len(odd := numbers[(numbers + (0 if whole else 0.5)) % 1 != 0]):
+        kind = "whole numbers" if whole else "whole numbers plus 1/2"
+        raise ValueError(
+            f"{len(numbers)} Bethe numbers on {lattice.length} sites must be {kind}; {odd[0]} has the wrong parity"
+        )
+    if len(twice := numbers[1:][np.diff(numbers) == 0]):
+        raise ValueError(f"the Bethe number {twice[0]} repeats; they must be distinct")
+    if not len(numbers):
+        return lowest(lattice, 0)[0]
+    with suppress(NotConverged, Lost, np.linalg.LinAlgError):
+        roots = RealRoots(lattice, numbers)
+        if roots.least_slope > NO_SLOPE and _gaps(lattice, roots.rough).min() * max(1, eta_size(lattice.delta)) > 1e-6:
+            roots.refined(64)  # which fails for what only rounds to a solution
+            is_far = lattice.delta < 1 and roots.least_slope < LEAST_SLOPE
+            return AnyRoots(lattice, tangents_of(lattice, roots.rough)) if is_far else roots
+    raise ValueError(
+        f"the Bethe numbers {numbers.tolist()!s:.200} have no solution with distinct, finite and real rapidities; "
+        "a state with complex ones takes roots="
+    )
+
+
+def _has_singular_pair(lattice: Lattice, u: np.ndarray, within: float) -> bool:
+    above, below = (_distances(lattice, u, lattice.theta + height).min(axis=0) for height in (0.5j, -0.5j))
+    return bool((np.maximum(above, below) < within).any())
+
+
+def _refined(lattice: Lattice, rough: np.ndarray) -> tuple[AnyRoots, float]:
+    """With the largest move. The rough rapidities are measured from the centre."""
+    singular = "these roots form a singular pair θ ± i/2, at which the Bethe vector is 0/0; a small twist lifts that"
+    if _gaps(lattice, rough).min() < SAME:
+        raise ValueError("two of these roots coincide; a Bethe state has distinct ones")
+    if _has_singular_pair(lattice, rough, SAME):
+        raise ValueError(singular)
+    try:
+        roots = AnyRoots(lattice, tangents_of(lattice, rough))
+    except Lost:
+        lost = "these roots are not near a regular solution of the Bethe equations: they move far, or do not settle"
+        raise ValueError(singular if _has_singular_pair(lattice, rough, FAR) else lost) from None
+    found = roots.rapidities() - lattice.centre
+    if _has_singular_pair(lattice, found, SAME):
+        raise ValueError(singular)
+    if not _gaps(lattice, found).min() > SAME:
+        raise ValueError("two of these roots coincide once they are refined; a Bethe state has distinct ones")
+    moves = _distances(lattice, found, rough).diagonal()
+    if not (is_near := moves < np.minimum(FAR * (1 + np.abs(rough)), _gaps(lattice, rough) / 2)).all():
+        k = is_near.argmin()
+        given, moved = (each[k] + lattice.centre for each in (rough, found))
+        raise ValueError(f"the root {given:.6g} moves far when it is refined, to {moved:.6g}; give better roots")
+    return roots, moves.max()
+
+
+def _grown(lattice: Lattice, rough: np.ndarray) -> tuple[AnyRoots, float]:
+    """From the rough roots of the homogeneous ring, as the θ grow."""
+    plain, move = _refined(replace(lattice, theta_bytes=np.zeros(lattice.length).tobytes()), rough)
+    equations = equations_in_floats(lattice)
+    eta = cmath.acosh(complex(lattice.delta)) if abs(lattice.delta - 1) > Fraction(1, 10**20) else 1e-10
+
+    def along(share: float) -> AnyEquations:
+        return equations._replace(sources=np.tanh(1j * eta * share * lattice.theta) / cmath.sinh(eta))
+
+    return AnyRoots(lattice, _exact(followed(along, plain.tangents.astype(complex)))), move
+
+
+def near(lattice: Lattice, rough: np.ndarray) -> Roots:
+    """With θ, they may be roots of this ring or of the homogeneous one. Whichever they are nearer to is meant."""
+    if not len(rough):
+        return lowest(lattice, 0)[0]
+    found: list[tuple[AnyRoots, float]] = []
+    if lattice.theta.any() or lattice.centre:
+        with suppress(ValueError, Lost, np.linalg.LinAlgError):
+            found.append(_grown(lattice, rough))
+    with suppress(*[ValueError] * len(found)):
+        found.append(_refined(lattice, rough - lattice.centre))
+    return min(found, key=lambda each: each[1])[0]

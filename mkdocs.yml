@@ -1,5 +1,5 @@
 site_name: heisenrho
-site_description: The exact reduced density matrix of the spin-1/2 Heisenberg chain
+site_description: The exact reduced density matrix of the spin-1/2 Heisenberg and XXZ chains
 strict: true
 use_directory_urls: false
 hooks: [docs/hooks.py]
@@ -21,12 +21,12 @@ nav:
   - Tutorial:
       - tutorial.md
   - How to:
-      - formulas.md
+      - states.md
+      - fields-and-temperatures.md
+      - rings.md
       - sweeps.md
       - figures.md
-      - states.md
-      - xxz.md
-      - fields-and-temperatures.md
+      - formulas.md
       - checking-your-results.md
       - own-observables.md
       - changing-a-formula.md
@@ -38,12 +38,10 @@ nav:
       - glossary.md
       - files.md
       - long-chains.md
-      - bethe.md
   - Explanation:
       - hamiltonians.md
       - method.md
       - performance.md
-      - second-derivation.md
       - architecture.md
 
 markdown_extensions:
@@ -67,4 +65,4 @@ plugins:
             group_by_category: false
             merge_init_into_class: true
             docstring_section_style: list
-            filters: ["!^_", "!^(at|check|check_length|default_lam|numbers|omega_forms|own_error|scale_bits|unphysical|eval|fdiff)$"]
+            filters: ["!^_", "!^(at|check|check_length|default_lam|in_window|largest_lam|numbers|omega_forms|own_error|parameter_values|scale_bits|unphysical|unrolled|way_further|eval|fdiff)$"]

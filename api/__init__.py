@@ -1,4 +1,4 @@
-"""The exact reduced density matrix ρ of the spin-1/2 Heisenberg chain, H = Σ S_j·S_{j+1}.
+"""The exact reduced density matrix ρ of the spin-1/2 Heisenberg and XXZ chains, at any field and temperature.
 
 Each site may have an inhomogeneity λ. It is i times a real rapidity, and 0 in the plain chain.
 
@@ -17,7 +17,7 @@ Where to look:
 - Entanglement: `entropy`, `spectrum`, `mutual_information`, `negativity`, `concurrence`, `discord`.
 - The free energy and its derivatives: `thermodynamics`.
 - States, for `state=`: `Ground`, `Ring`, `Thermal`, `Custom`.
-- Many points: `sweep`, `export`, `as_table`.
+- Many points: `sweep`, `plot`, `export`, `as_table`.
 - Formulas and more digits: `exact`, `precise`.
 - Your own code and formulas: `compile`, `generate`, `load`.
 """
@@ -25,7 +25,7 @@ Where to look:
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from heisenrho import bethe, exact, ops, precise
@@ -51,6 +51,7 @@ if TYPE_CHECKING:
     from heisenrho.states.ring import Ring
     from heisenrho.states.thermal import Thermal
     from heisenrho.sweeps.driver import sweep
+    from heisenrho.sweeps.figure import plot
 
 _HOMES = {
     "heisenrho.observables.entanglement": (
@@ -74,6 +75,7 @@ _HOMES = {
     "heisenrho.states.ring": ("Ring",),
     "heisenrho.states.thermal": ("Thermal",),
     "heisenrho.sweeps.driver": ("sweep",),
+    "heisenrho.sweeps.figure": ("plot",),
     "heisenrho.io.export": ("as_table", "export"),
 }
 _SUBMODULES = ("bethe", "exact", "generated", "ops", "precise")
@@ -103,6 +105,7 @@ __all__ = [
     "negativity",
     "omega",
     "ops",
+    "plot",
     "precise",
     "spectrum",
     "sweep",

@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md, and draw its figure. Everything runs on one thread unless it says so."""
+"""Print the tables of docs/performance.md, and draw its figures. Everything runs on one thread unless it says so."""
 
 import argparse
 import os
@@ -11,7 +11,9 @@ import circuits
 import numba
 import numpy as np
 import peers
-from timing import best_seconds, print_table
+import states
+import tensor_networks
+from timing import best_seconds, print_table, print_times, rounded, seconds_a_point
 from waits import waits
 
 import heisenrho as hr
@@ -57,19 +59,17 @@ def workloads() -> None:
         "a staggering line, 50,000 points": (1j * t * [1, -1, 1, -1, 1, -1], 1e-12),
         "two impurities, 300 × 300": (1j * grid @ np.eye(6)[[1, 4]], 1e-12),
     }
-    times = best_seconds({name: partial(components, *case) for name, case in cases.items()})
-    each = {name: times[name] / len(lam) for name, (lam, _) in cases.items()}
-    generic = each["imaginary, spread 1"]
+    each, unit = seconds_a_point({name: (partial(components, *case), len(case[0])) for name, case in cases.items()}, 5)
     rows = [
         [
             name,
-            f"{each[name] * 1e6:.3g}",
-            f"{each[name] / generic:.3g}",
-            f"{errors(lam, components(lam, tol)).max():.0e}",
+            rounded(each[name] * 1e6),
+            rounded(each[name] / unit),
+            f"{errors(lam, components(lam, tol), 6).max():.0e}",
         ]
         for name, (lam, tol) in cases.items()
     ]
-    print_table("Six sites", ["λ", "µs a point", "over the first row", "largest error"], rows)
+    print_table("Six sites", ["λ", "µs a point", "yardsticks", "largest error"], rows, unit)
 
 
 def calls() -> None:
@@ -94,16 +94,13 @@ def calls() -> None:
 def single_points() -> None:
     lam, observable = 1j * box(1, 256), hr.compile({"zz": "z1 z6"}).zz
     in_numba = numba.njit(lambda lam: sum([observable(point).real for point in lam]))
-    times = best_seconds({
-        "batch": partial(components, lam),
+    runs = {
         '`expect("z1 z6")`': lambda: [hr.expect("z1 z6", point) for point in lam],
         "the same from `hr.compile`, inside numba": partial(in_numba, lam),
         "`density_matrix`, n = 6": lambda: [hr.density_matrix(point)[0, 0] for point in lam],
         "`density_matrix`, n = 3": lambda: [hr.density_matrix(point[:3]) for point in lam],
-    }, 15)  # fmt: skip
-    batch = times.pop("batch")
-    rows = [[name, f"{seconds / len(lam) * 1e6:.0f}", f"{seconds / batch:.1f}"] for name, seconds in times.items()]
-    print_table("One point a call", ["Call", "µs", "over a point of a six-site batch"], rows)
+    }
+    print_times("One point a call", "Call", {name: (run, len(lam)) for name, run in runs.items()}, 15)
 
 
 def longer_chains() -> None:
@@ -120,18 +117,6 @@ def longer_chains() -> None:
         times = best_seconds({str(n): partial(components, lam[:, :n]) for n in (6, 7, 8)}, 3)
         rows.append([name, *(f"{seconds / len(lam) * 1e3:.2g}" for seconds in times.values())])
     print_table("Longer chains, in milliseconds a point", ["λ", "n = 6", "n = 7", "n = 8"], rows)
-
-
-def other_states() -> None:
-    generic, line = 1j * box(1, 3000), 1j * np.linspace(0, 2, 20_000)[:, None] * IMPURITY
-    call, rows = partial(hr.element, "+-+-+-", "+-+-+-", threads=1), []
-    for state in (hr.Ring(8), hr.Ring(64), hr.Thermal(1)):
-        row = [f"`{state}`"]
-        for lam in (generic, line):
-            ground, own = best_seconds({"ground": partial(call, lam), "own": partial(call, lam, state=state)}).values()
-            row.append(f"{own / ground:.1f}")
-        rows.append(row)
-    print_table("Other states, over the ground state", ["State", "imaginary, spread 1", "an impurity line"], rows)
 
 
 def sweeps() -> None:
@@ -195,17 +180,18 @@ def against_peers() -> None:
 def share_of_peak() -> None:
     lam = box(0.45, 2048)
     runs = {"float64": circuits.bare_circuit(lam, 1), "double-double": circuits.bare_circuit(lam, 2)}
-    times = best_seconds({"peak": circuits.peak_run, **runs}, 15)
+    contenders = {"peak": (circuits.peak_run, 1)} | {name: (run, len(lam)) for name, run in runs.items()}
+    times, unit = seconds_a_point(contenders, 15)
     peak, products = circuits.PEAK_LANES * circuits.PEAK_STEPS / times["peak"], rho6.EVALUATOR.circuit.wiring.products
     # A double-double product takes four multiply-adds, and six additions beside them.
     rows = [
-        [name, f"{times[name] / len(lam) * 1e6:.2f}", f"{each * products * len(lam) / times[name] / peak:.0%}"]
+        [name, f"{times[name] * 1e6:.2f}", f"{each * products / times[name] / peak:.0%}"]
         for name, each in zip(runs, (1, 4))
     ]
     title = (
         f"The n = 6 circuit's {products:,} products, against a peak of {peak / 1e9:.0f} billion multiply-adds a second"
     )
-    print_table(title, ["Arithmetic", "µs a point", "share of the peak"], rows)
+    print_table(title, ["Arithmetic", "µs a point", "share of the peak"], rows, unit)
 
 
 def error_figure() -> Any:
@@ -221,7 +207,7 @@ def error_figure() -> Any:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--figure", type=Path, help="where to draw the error against the spread")
+    parser.add_argument("--figures", type=Path, default=Path("docs/figures"), help="the folder for the two figures")
     options = parser.parse_args()
     os.environ["HEISENRHO_ALWAYS_COMPILE"] = "1"  # so that no turn is interpreted
     for section in (
@@ -229,7 +215,9 @@ if __name__ == "__main__":
         calls,
         single_points,
         longer_chains,
-        other_states,
+        states.many_lam,
+        states.many_states,
+        states.share_on_balls,
         own_formulas,
         sweeps,
         against_peers,
@@ -237,5 +225,5 @@ if __name__ == "__main__":
         waits,
     ):
         section()
-    if options.figure:
-        write_figure(options.figure, error_figure)
+    write_figure(options.figures / "error.png", error_figure)
+    write_figure(options.figures / "tensor_networks.png", tensor_networks.error_against_time)

@@ -15,13 +15,14 @@ PROGRAMS = {
     "the entropy of six sites at equal λ": START + "hr.entropy(n=6)",
     "the same with one impurity": START + "hr.entropy([0, 0, 0.5j, 0, 0, 0])",
     "the same at equal λ and Δ = 0.5": START + "hr.entropy(n=6, state=hr.Ground(delta=0.5))",
+    "four sites at T = 0.3 and h = 0.8": START + "hr.entropy(n=4, state=hr.Thermal(0.3, field=0.8))",
     "100,000 points of six sites": START + "hr.expect('z1 z6', 1j * t[:, :6])",
     "an impurity line of 2,000 points": START + "hr.expect('z1 z6', 1j * t[:2000, :1] * [0, 0, 1, 0, 0, 0])",
     "1,000 points of eight sites": START + "hr.expect('z1 z8', 3j * t[:1000])",
     "a closed form": START + "hr.exact.expect('z1 z6')",
     "100 digits of ρ with one impurity": START + "hr.precise.density_matrix([0, 0, 0.5j, 0, 0, 0], digits=100)",
     "`heisenrho generate --check`": COMMAND.format("generate --check"),
-    "`heisenrho warm --sites 6`": COMMAND.format("warm --sites 6"),
+    "`heisenrho warm --sites 6 --delta 1`": COMMAND.format("warm --sites 6 --delta 1"),
 }
 
 

@@ -28,10 +28,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 3
 SITES = 1
-FORMULAS_DIGEST = 'b2d5e11a89e8b2d864cd'
+FORMULAS_DIGEST = 'b669b6b4fd56ec7346c8'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "field1.json", digest="69541601f3a17e6ddff9")
+TABLES = v2.load_tables(__file__, "field1.json", digest="ee8e2c95aa6c70c702d2")
 BASIS = TABLES.basis
 
 

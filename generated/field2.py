@@ -28,10 +28,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 3
 SITES = 2
-FORMULAS_DIGEST = 'b2d5e11a89e8b2d864cd'
+FORMULAS_DIGEST = 'b669b6b4fd56ec7346c8'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "field2.json", digest="081482ee26c81ae9952b")
+TABLES = v2.load_tables(__file__, "field2.json", digest="c476aafcf3614e23c0c4")
 BASIS = TABLES.basis
 
 

@@ -28,10 +28,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 3
 SITES = 3
-FORMULAS_DIGEST = 'b2d5e11a89e8b2d864cd'
+FORMULAS_DIGEST = 'b669b6b4fd56ec7346c8'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "field3.json", digest="1a9cef4fbc1808301b09")
+TABLES = v2.load_tables(__file__, "field3.json", digest="e5381eb9bd974654fbb3")
 BASIS = TABLES.basis
 
 

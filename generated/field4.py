@@ -28,10 +28,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 3
 SITES = 4
-FORMULAS_DIGEST = 'b2d5e11a89e8b2d864cd'
+FORMULAS_DIGEST = 'b669b6b4fd56ec7346c8'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "field4.json", digest="54dd689cf11dc26ac6cb")
+TABLES = v2.load_tables(__file__, "field4.json", digest="80be73cb781e584b3416")
 BASIS = TABLES.basis
 
 

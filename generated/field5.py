@@ -28,10 +28,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 3
 SITES = 5
-FORMULAS_DIGEST = 'b2d5e11a89e8b2d864cd'
+FORMULAS_DIGEST = 'b669b6b4fd56ec7346c8'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "field5.json", digest="2feba2349b00472b0d08")
+TABLES = v2.load_tables(__file__, "field5.json", digest="c23e11e6af732b9b56d9")
 BASIS = TABLES.basis
 
 

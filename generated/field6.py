@@ -28,10 +28,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 3
 SITES = 6
-FORMULAS_DIGEST = 'b2d5e11a89e8b2d864cd'
+FORMULAS_DIGEST = 'b669b6b4fd56ec7346c8'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "field6.json", digest="ba15cc8304c806161dc1")
+TABLES = v2.load_tables(__file__, "field6.json", digest="10177d262d09021ee06b")
 BASIS = TABLES.basis
 
 

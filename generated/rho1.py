@@ -21,10 +21,10 @@ from heisenrho.runtime.v2 import kernel, one_of
 
 FORMAT = 3
 SITES = 1
-FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
+FORMULAS_DIGEST = 'ccd344cb0221439230fb'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho1.json", digest="6e0ad37e5137e28e3dfa")
+TABLES = v2.load_tables(__file__, "rho1.json", digest="3c958a166e7c8c7b3f04")
 BASIS = TABLES.basis
 
 

@@ -21,10 +21,10 @@ from heisenrho.runtime.v2 import kernel, one_of
 
 FORMAT = 3
 SITES = 2
-FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
+FORMULAS_DIGEST = 'ccd344cb0221439230fb'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho2.json", digest="f20946e966710e518081")
+TABLES = v2.load_tables(__file__, "rho2.json", digest="c3aa66ef8c16fe5fa735")
 BASIS = TABLES.basis
 
 

@@ -23,10 +23,10 @@ from heisenrho.runtime.v2 import kernel, one_of
 
 FORMAT = 3
 SITES = 3
-FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
+FORMULAS_DIGEST = 'ccd344cb0221439230fb'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho3.json", digest="30da9d2a305a61b3492d")
+TABLES = v2.load_tables(__file__, "rho3.json", digest="1ef39196c186748a9488")
 BASIS = TABLES.basis
 
 

@@ -18,10 +18,10 @@ from heisenrho.runtime.v2 import kernel, one_of
 
 FORMAT = 3
 SITES = 4
-FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
+FORMULAS_DIGEST = 'ccd344cb0221439230fb'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho4.json", digest="d42810bb9dda8d2980c7")
+TABLES = v2.load_tables(__file__, "rho4.json", digest="31c4f95b9c3a543629bb")
 BASIS = TABLES.basis
 
 

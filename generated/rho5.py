@@ -22,10 +22,10 @@ from heisenrho.runtime.v2 import Chain, accumulate, apply, exchange, kernel, one
 
 FORMAT = 3
 SITES = 5
-FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
+FORMULAS_DIGEST = 'ccd344cb0221439230fb'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho5.json", digest="714c546d95f979b26030")
+TABLES = v2.load_tables(__file__, "rho5.json", digest="df54f88f430dc2a0b5fe")
 BASIS = TABLES.basis
 
 

@@ -22,10 +22,10 @@ from heisenrho.runtime.v2 import Chain, accumulate, apply, exchange, kernel, one
 
 FORMAT = 3
 SITES = 6
-FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
+FORMULAS_DIGEST = 'ccd344cb0221439230fb'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho6.json", digest="77f719ec242542019ce7")
+TABLES = v2.load_tables(__file__, "rho6.json", digest="583ddb622ad934779fca")
 BASIS = TABLES.basis
 
 

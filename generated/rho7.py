@@ -22,10 +22,10 @@ from heisenrho.runtime.v2 import Chain, accumulate, apply, exchange, kernel, one
 
 FORMAT = 3
 SITES = 7
-FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
+FORMULAS_DIGEST = 'ccd344cb0221439230fb'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho7.json", digest="9e3e4b5a0fe8e7f1b621")
+TABLES = v2.load_tables(__file__, "rho7.json", digest="269d5e1dd087b58ec4c3")
 BASIS = TABLES.basis
 
 

@@ -22,10 +22,10 @@ from heisenrho.runtime.v2 import Chain, accumulate, apply, exchange, kernel, one
 
 FORMAT = 3
 SITES = 8
-FORMULAS_DIGEST = '78bfcd3cc35614ff590c'
+FORMULAS_DIGEST = 'ccd344cb0221439230fb'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "rho8.json", digest="db3cd9e8e34c05e15a14")
+TABLES = v2.load_tables(__file__, "rho8.json", digest="ecdc6a9bde61dca06178")
 BASIS = TABLES.basis
 
 

@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import kernel, one_of
 
 FORMAT = 3
 SITES = 1
-FORMULAS_DIGEST = 'd52caf4620d0b403be99'
+FORMULAS_DIGEST = 'e577fef5133171c8c970'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz1.json", digest="c55495cb41b9aafcb4ba")
+TABLES = v2.load_tables(__file__, "xxz1.json", digest="20c6e8f22d1a040ca292")
 BASIS = TABLES.basis
 
 

@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 3
 SITES = 2
-FORMULAS_DIGEST = 'd52caf4620d0b403be99'
+FORMULAS_DIGEST = 'e577fef5133171c8c970'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz2.json", digest="cd916e4608dafc26f3c4")
+TABLES = v2.load_tables(__file__, "xxz2.json", digest="05f5d406923e66d8c93d")
 BASIS = TABLES.basis
 
 

@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 3
 SITES = 3
-FORMULAS_DIGEST = 'd52caf4620d0b403be99'
+FORMULAS_DIGEST = 'e577fef5133171c8c970'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz3.json", digest="88aafc36a873b962f003")
+TABLES = v2.load_tables(__file__, "xxz3.json", digest="5e4444dc10e0accf4308")
 BASIS = TABLES.basis
 
 

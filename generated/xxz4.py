@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 3
 SITES = 4
-FORMULAS_DIGEST = 'd52caf4620d0b403be99'
+FORMULAS_DIGEST = 'e577fef5133171c8c970'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz4.json", digest="0e903c021d5548611710")
+TABLES = v2.load_tables(__file__, "xxz4.json", digest="1be123182b2c9e42001b")
 BASIS = TABLES.basis
 
 

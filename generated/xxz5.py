@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 3
 SITES = 5
-FORMULAS_DIGEST = 'd52caf4620d0b403be99'
+FORMULAS_DIGEST = 'e577fef5133171c8c970'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz5.json", digest="763a360c1a29339a7461")
+TABLES = v2.load_tables(__file__, "xxz5.json", digest="818b175a912bd03a8e9e")
 BASIS = TABLES.basis
 
 

@@ -24,10 +24,10 @@ from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of
 
 FORMAT = 3
 SITES = 6
-FORMULAS_DIGEST = 'd52caf4620d0b403be99'
+FORMULAS_DIGEST = 'e577fef5133171c8c970'
 VERIFIED = True  # whether the formulas passed the certificate
 
-TABLES = v2.load_tables(__file__, "xxz6.json", digest="93c276bab81b1a8f7993")
+TABLES = v2.load_tables(__file__, "xxz6.json", digest="64f98ff5f082cc8b0897")
 BASIS = TABLES.basis
 
 

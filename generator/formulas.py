@@ -1,4 +1,4 @@
-"""The model: the formulas of the Heisenberg chain. Everything in generated/ is derived from this file.
+"""The model: the formulas of the Heisenberg chain. generated/rho*.py are derived from this file.
 
 The density matrix of n sites with inhomogeneities λ is a sum over sets of disjoint pairs of sites,
 

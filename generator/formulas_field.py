@@ -8,7 +8,7 @@ enters only the term without pairs. Wherever the recursion has the identity on k
 So ρ is linear in φ. The part that is even under the spin flip is that of formulas_xxz.py, and the h_j are odd.
 This form is a conjecture of Boos, Göhmann, Klümper and Suzuki, arXiv:0705.2716.
 
-After an edit, run `heisenrho generate`. See docs/fields-and-temperatures.md.
+After an edit, run `heisenrho generate`. See docs/method.md.
 """
 
 from sympy import Expr, Matrix

@@ -7,7 +7,7 @@ Read it beside formulas.py. With Δ = cosh η, each factor x there becomes the b
 which tends to x as Δ → 1. A state is then two functions of a pair of sites: ω, which is even, and ω′, which is odd.
 The formulas are those of Boos, Jimbo, Miwa, Smirnov and Takeyama, with ω and ω′ written as convolutions.
 
-After an edit, run `heisenrho generate`. See docs/xxz.md.
+After an edit, run `heisenrho generate`. See docs/method.md.
 """
 
 from sympy import Expr, I, Integral, Matrix, Rational, Symbol, cosh, oo, pi, symbols

@@ -37,7 +37,8 @@ class Loaded(State):
         omega = self.omega_forms(module)
         self.is_complex, self.is_hermitian_on_axis = omega.is_complex, omega.series is not None
         takes_both_lam = isinstance(module.tables.omega, ExpressionTables) and module.tables.omega.arguments == 2
-        self.abilities |= {Ability.FORMULAS} if takes_both_lam else {Ability.FORMULAS, Ability.OMEGA_OF_DIFFERENCE}
+        self.abilities |= {Ability.FORMULAS, Ability.COMPILING}
+        self.abilities |= set() if takes_both_lam else {Ability.OMEGA_OF_DIFFERENCE}
 
     def __repr__(self) -> str:
         values = (f", {name}={float(value)!r}" for name, value in self.values.items())

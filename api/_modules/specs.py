@@ -24,7 +24,7 @@ from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import digest, import_file, write_atomically
 from heisenrho.runtime.support.progress import Report, silent, waiting
-from heisenrho.states.abilities import WITH_FORMULAS
+from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
 from heisenrho.states.ground import as_state
 
@@ -92,8 +92,10 @@ def _stored_form(form: Form, is_complex: bool) -> LinearForm:
     return LinearForm(is_complex, weights)
 
 
-def module_source(spec: Spec, state: State, draft_for: Callable[[int], Draft], values: Mapping[str, Fraction]) -> str:
-    """`draft_for` gives the whole module for a number of sites, and `values` are those of its parameters."""
+def module_source(
+    spec: Spec, state: State, draft_for: Callable[[int], Draft], values: Mapping[str, Fraction] | None
+) -> str:
+    """`draft_for` gives the whole module for a number of sites. It keeps the `values`, or else the state."""
     from heisenrho.generator.emit.observables import Definition, observables_module
 
     if not 0 < len(spec.observables) <= MOST_OBSERVABLES:
@@ -107,18 +109,22 @@ def module_source(spec: Spec, state: State, draft_for: Callable[[int], Draft], v
     asked = read_operators(list(spec.observables.values()))
     sites = chain_length(None, spec.sites, asked.last_named)
     state.check_sites(sites)
+    state.check_length(sites)
     forms, observables = asked.forms(basis(asked.window.sites, state.family)), {}
     for (name, operator), form in zip(spec.observables.items(), forms):
         text = "a matrix" if hasattr(operator, "shape") else str(operator)
         observables[name] = Definition(text, _stored_form(form, read_operators(operator).is_complex))
     source_hash = spec.source_hash or digest(repr((sites, observables)).encode())
     draft = draft_for(asked.window.sites)
-    return observables_module(observables, sites, asked.window.first, source_hash, draft, values)
+    return observables_module(
+        observables, sites, asked.window.first, source_hash, draft, values, state.as_code() if values is None else ""
+    )
 
 
 def source_for_state(spec: Spec, state: State, certify: bool, report: Report) -> str:
-    """The module keeps the state's parameters, or its Δ."""
-    values = state.parameter_values()
+    """The module keeps the state, or just its parameters if it is the module's own."""
+    state.require("compile", Ability.COMPILING, Ability.SINGLE)
+    values = state.parameter_values() if Ability.FORMULAS in state.abilities else None
     return module_source(spec, state, partial(draft_of_state, state, certify=certify, report=report), values)
 
 
@@ -151,7 +157,7 @@ def compile(observables: Mapping[str, Any], *, n: int | None = None, state: Stat
     Args:
         observables: The operators, by the names that their functions get.
         n: The length of `lam`. The default is the last site that the operators name.
-        state: `Ground(delta=...)`, or one from `load`. The module keeps that Δ, or those parameters.
+        state: A `Ground`, `Thermal` or `Ring`, or one from `load`. The module keeps it.
 
     Examples:
         >>> print(f"{hr.compile({'zz': 'z1 z2'}).zz([0, 0]):.6f}")
@@ -159,6 +165,6 @@ def compile(observables: Mapping[str, Any], *, n: int | None = None, state: Stat
     """
     if not isinstance(observables, Mapping):
         raise ValueError('observables must map names to operators, as in {"zz": "z1 z2"}')
-    state = as_state(state, "compile", *WITH_FORMULAS)
+    state = as_state(state)
     with waiting("generating the module"):
         return _imported(source_for_state(Spec(observables, n), state, certify=True, report=silent))

@@ -1,38 +1,67 @@
 """Fill the cache, so that no later call compiles."""
 
+from collections.abc import Iterable
+from math import log2
 from pathlib import Path
 
-from heisenrho._modules.lookup import evaluator, omega_function
-from heisenrho.runtime.evaluation.ahead import compile_together, shared_routines
+from heisenrho._modules.lookup import evaluator, module_for, omega_function
+from heisenrho.runtime.evaluation.ahead import compile_together, routines_of_all_states, shared_routines
+from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.families import FAMILIES
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.linkage.links import READ_CHUNK
+from heisenrho.runtime.states.forms import InputKernels, LaneKernels
 from heisenrho.runtime.support import cache
+from heisenrho.runtime.support.arguments import SMALLEST_TOL
 from heisenrho.runtime.tiers.assembly import Contexts
 from heisenrho.runtime.tiers.context import NARROW, WITH_ERRORS
-from heisenrho.runtime.tiers.direct import wide_arithmetic
+from heisenrho.runtime.tiers.direct import LANES, wide_arithmetic
+from heisenrho.states.base import State
 
 
-def _reached(contexts: Contexts) -> list[Routine]:
-    """The arithmetics of a circuit in which some state runs it."""
-    circuit = contexts.circuit
-    kernels = circuit.family.state_kernels()
-    numbers = {wide_arithmetic(each.kind, limbs) for each in kernels for limbs in (1, *each.limbs)}
+def _reached(contexts: Contexts, kernels: Iterable[LaneKernels | InputKernels]) -> list[Routine]:
+    """What runs a circuit in the states that have these kernels."""
+    circuit, pairs = contexts.circuit, [(each, limbs) for each in kernels for limbs in each.limbs]
+    numbers = {wide_arithmetic(each.kind, count) for each, limbs in pairs for count in (1, limbs)}
     numbers |= {NARROW} if circuit.has_exchanges else set()
-    return [contexts.circuits[number] for number in sorted(numbers)] + contexts.circuits[WITH_ERRORS:]
+    surveys = [circuit.family.survey(*pair) for pair in pairs]
+    return [routines[number] for routines in (contexts.circuits, LANES) for number in sorted(numbers)] + [
+        *contexts.circuits[WITH_ERRORS:],
+        *surveys,
+    ]
 
 
-def warm(most_sites: int) -> Path:
+def _kernels_of(state: State, module: Evaluator) -> list[LaneKernels | InputKernels]:
+    omega = state.omega_forms(module)
+    return [
+        kernels
+        for each in (omega, omega.correct_to(-log2(SMALLEST_TOL)))
+        if each.lanes
+        for kernels in each.lanes.kernels
+    ]
+
+
+def _for_all_states(most_sites: int) -> tuple[list[Contexts], list[Routine]]:
+    sizes = ((family, range(min(most_sites, family.most_sites), 0, -1)) for family in FAMILIES.values())
+    modules = [evaluator(sites, family).contexts for family, each in sizes for sites in each]
+    with_omega = *modules, omega_function(evaluator(2)).evaluator.contexts
+    reached = [routine for each in with_omega for routine in _reached(each, each.circuit.family.state_kernels())]
+    return modules, [*reached, *shared_routines()]
+
+
+def _for_state(most_sites: int, state: State) -> tuple[list[Contexts], list[Routine]]:
+    modules = [module_for(state, sites) for sites in range(most_sites, 0, -1)]
+    reached = [routine for each in modules for routine in _reached(each.contexts, _kernels_of(state, each))]
+    return [each.contexts for each in modules], [*reached, *routines_of_all_states()]
+
+
+def warm(most_sites: int, state: State | None = None) -> Path:
     """Returns the cache's folder. A call with some number of sites may use the module of any fewer."""
     folder = next(cache.folders(), None)
     if folder is None or folder != cache.writable_folder():
         raise ValueError(f"the cache {folder} cannot be written; set HEISENRHO_CACHE_DIR to a folder that can")
-    sizes = ((family, range(min(most_sites, family.most_sites), 0, -1)) for family in FAMILIES.values())
-    modules = [evaluator(sites, family).contexts for family, each in sizes for sites in each]
-    circuits = [
-        routine for each in (*modules, omega_function(evaluator(2)).evaluator.contexts) for routine in _reached(each)
-    ]
-    routines = [*circuits, *shared_routines(), READ_CHUNK]
+    modules, routines = _for_state(most_sites, state) if state else _for_all_states(most_sites)
+    routines = list(dict.fromkeys([*routines, READ_CHUNK]))
     compile_together(routines, modules)
     if not all(routine.is_cached for routine in routines):
         raise ValueError(f"compiled code could not be stored in {folder}; is its disk full?")

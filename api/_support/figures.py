@@ -15,8 +15,8 @@ def new_figure(width: float, height: float) -> Any:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def write_figure(path: Path, draw: Callable[..., Any], *arguments: Any) -> None:
-    """The figure that `draw` makes of the arguments, in the format of the path's suffix."""
+def write_figure(path: Path, draw: Callable[..., Any], *arguments: Any) -> Any:
+    """The figure that `draw` makes of the arguments, in the format of the path's suffix. It is also returned."""
     require("drawing a figure", "plot", "matplotlib")
     from matplotlib import rc_context
 
@@ -24,5 +24,6 @@ def write_figure(path: Path, draw: Callable[..., Any], *arguments: Any) -> None:
     # Journals refuse matplotlib's default Type 3 fonts. Our labels are not LaTeX, and a user's must stay text.
     with rc_context({"pdf.fonttype": 42, "text.usetex": False}):
         dpi = 300 if path.suffix in (".pdf", ".svg") else 130  # in those two, only heat maps are made of dots
-        draw(*arguments).savefig(image, format=path.suffix[1:] or "png", dpi=dpi)
+        (figure := draw(*arguments)).savefig(image, format=path.suffix[1:] or "png", dpi=dpi)
     write_atomically(path, image.getvalue())
+    return figure

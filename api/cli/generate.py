@@ -5,7 +5,7 @@ from pathlib import Path
 
 from heisenrho import generated
 from heisenrho._requests.limits import MOST_SITES
-from heisenrho.cli.states import add_module_arguments, chosen_state, set_values
+from heisenrho.cli.states import add_state_arguments, chosen_state, set_values
 from heisenrho.runtime.circuit.freshness import MANIFEST, QUICK_SITES, Manifest
 from heisenrho.runtime.families import FAMILIES
 from heisenrho.runtime.support.progress import Report, reporter
@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="relations: solve the paper's ansatz, up to 5 sites, and check it against the circuit",
     )
     parser.add_argument("--no-verify", action="store_true", help="skip the functional relations")
-    add_module_arguments(parser)
+    add_state_arguments(parser)
 
 
 def _sizes(options: argparse.Namespace) -> list[int]:
@@ -130,6 +130,9 @@ def run(options: argparse.Namespace) -> int:
             raise ValueError(
                 f"here --{name} goes with --spec, and not with --formulas; {modules} take {name} in each call"
             )
+    for name in ("ring", "temperature", "magnetisation", "down", "twist", "theta"):
+        if getattr(options, name) is not None and (options.formulas or not options.spec):
+            raise ValueError(f"here --{name} chooses the state for a --spec, and does not go with --formulas")
     status, files_for = 0, _spec_files if options.spec else _users_files if options.formulas else _our_files
     for folder, files in files_for(options, reporter()).items():
         stale = stale_files(files, folder)

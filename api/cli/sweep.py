@@ -30,6 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="FILE", help=".zarr (which resumes), .csv, .nc or .npz")
     parser.add_argument("--store", type=Path, metavar="DIR", help="a store to work in, beside an exported --out")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="lines or heat maps, as .png, .pdf or .svg")
+    parser.add_argument("--together", action="store_true", help="plot the curves that share a unit in one panel")
+    parser.add_argument("--boundaries", action="store_true", help="plot the critical fields on a plane of Δ and h")
     parser.add_argument("--force", action="store_true", help="replace an existing export or plot")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a dask cluster (default: local threads)")
     parser.add_argument("--threads", type=int, help="default: every core")
@@ -137,6 +139,10 @@ def run(options: argparse.Namespace) -> int:
     grid, observables = _grid(options), _observables(options.observe)
     if target:
         export.check_target(target, options.force)
+    if (options.together or options.boundaries) and not options.plot:
+        raise ValueError("--together and --boundaries go with --plot")
+    if options.boundaries and not all((text or "").strip() in (grid or ()) for text in (options.delta, options.field)):
+        raise ValueError("--boundaries needs --delta and --field to name the two axes")
     if options.plot:
         plots.check_plot(options.plot, [len(values) for values in (grid or {}).values()])
         # A sweep that resumes draws its plot again.
@@ -156,6 +162,6 @@ def run(options: argparse.Namespace) -> int:
     if target:
         export.export(dataset, target, force=options.force)
     if options.plot:
-        plots.plot(dataset, options.plot, observables, _caption(options))
+        plots.plot(dataset, options.plot, observables, _caption(options), options.together, options.boundaries)
     print("wrote", ", ".join(str(path) for path in (store, target, options.plot) if path))
     return 0

@@ -43,6 +43,21 @@ def d(site: int) -> Operator:
     return 0.5 - z(site)
 
 
+def sigmax(site: int) -> Operator:
+    """The Pauli matrix σ^x = 2 S^x."""
+    return 2 * x(site)
+
+
+def sigmay(site: int) -> Operator:
+    """σ^y."""
+    return 2 * y(site)
+
+
+def sigmaz(site: int) -> Operator:
+    """σ^z."""
+    return 2 * z(site)
+
+
 def _spin(site: int) -> Vector:
     return x(site), y(site), z(site)
 

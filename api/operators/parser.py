@@ -6,6 +6,7 @@ signed  = ("+" | "-")* power
 power   = atom (("^" | "**") integer)?
 atom    = number | "i" | spin | "S" site "." "S" site | name "(" integer? ")" | "(" sum ")" | "{" sum "}"
 spin    = ("x" | "y" | "z" | "p" | "m" | "u" | "d" | "Sx" | "Sy" | "Sz" | "Sp" | "Sm") site
+        | ("sigmax" | "sigmay" | "sigmaz") site
 """
 
 import inspect
@@ -41,6 +42,8 @@ CALLS: Mapping[str, Callable[..., Operator]] = {
 }
 MEASURES = ("entropy", "mutual_information", "negativity", "concurrence", "discord")
 THERMODYNAMICS = Thermodynamics._fields
+# A name, and no token of its own: an axis of a sweep that is called so keeps its meaning.
+PAULI = re.compile("sigma([xyz])([0-9]+)")
 _NUMBERS = ("number", "imaginary")
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(?P<imaginary>[ijIJ](?![A-Za-z0-9_]))?
@@ -211,11 +214,15 @@ class Parser:
         if token.kind != "name":
             sites = [int(digits[:30]) for digits in re.findall("[0-9]+", token.text)]
             return named.dot(*sites) if token.kind == "dot" else _SPINS[token.text.removeprefix("S")[0]](*sites)
-        if token.text in (*MEASURES, *THERMODYNAMICS, "spectrum"):
+        if pauli := PAULI.fullmatch(token.text):
+            return 2 * _SPINS[pauli[1]](int(pauli[2][:30]))
+        if token.text in THERMODYNAMICS:
+            raise ValueError(f"{token.text} is no operator; call hr.thermodynamics, or name it alone in a sweep")
+        if token.text in (*MEASURES, "spectrum"):
             alone = "; or name it alone, in a sweep or for `heisenrho eval`" * (token.text != "spectrum")
             raise ValueError(f"{token.text} is not linear in ρ, so it is no operator; call hr.{token.text}{alone}")
         if token.text not in CALLS:
-            known = ", ".join(["x1", "y1", "z1", "p1", "m1", "u1", "d1", "Sz1", "S1.S2", *CALLS])
+            known = ", ".join(["x1", "y1", "z1", "p1", "m1", "u1", "d1", "Sz1", "sigmaz1", "S1.S2", *CALLS])
             raise ValueError(f"unknown name {token.text[:20]!r} (known: {known})")
         function = CALLS[token.text]
         result = function(*self.bracketed(lambda: [self.integer() for _ in inspect.signature(function).parameters]))

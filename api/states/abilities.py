@@ -8,6 +8,7 @@ class Ability(Enum):
 
     ANY_PRECISION = "{call} takes no temperature below 0.005: there the integral equations are solved in float64"
     FORMULAS = "{call} takes the ground state, in any field, or a state from hr.load, not {state!r:.60}"
+    COMPILING = "{call} takes the ground state, hr.Thermal, hr.Ring or a state from hr.load, not {state!r:.60}"
     SINGLE = "{call} takes one {state.axis}, not an array"
     ONE_OMEGA = "{call} needs delta = 1 and no field: otherwise a state has several functions, none in closed form"
     OMEGA_OF_DIFFERENCE = "this state's ω takes two λ; ω(a, b) is expect('2 S1.S2', [a, b])"

@@ -1,5 +1,6 @@
 """What every call asks of a state."""
 
+import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -31,6 +32,7 @@ class State:
     is_shift_invariant = True  # whether ρ depends on the differences of the λ alone
     has_limits_on_lam = False  # whether `check` refuses some imaginary λ
     has_own_lam = False  # whether only some floats are physical λ
+    largest_lam = math.inf  # in size, of those that `check` allows
     is_complex = False  # whether ρ is complex even at real λ
 
     @property
@@ -79,6 +81,10 @@ class State:
     def replaced(self, **arguments: Any) -> "State":
         """With other values for some of its `arrays`."""
         return self
+
+    def as_code(self) -> str:
+        """The call that makes it, after `heisenrho.`. Exact numbers are written with `_Fraction`."""
+        raise NotImplementedError
 
     def thermodynamics(self) -> Thermodynamics:
         raise NotImplementedError

@@ -47,6 +47,7 @@ class ChainState(State):
         """`arguments` are the state's real numbers or arrays. `repr` and stores know it by those that are not None."""
         self._arguments = {name: value for name, value in arguments.items() if value is not None}
         self.arrays = {name: value for name, value in self._arguments.items() if np.ndim(value)}
+        self.abilities |= {Ability.COMPILING}
         if self.arrays:
             try:
                 self.shape = np.broadcast_shapes(*map(np.shape, self.arrays.values()))
@@ -70,7 +71,17 @@ class ChainState(State):
         return family_named(self._family_name)
 
     def replaced(self, **arguments: Any) -> State:
-        return type(self)(**self._arguments | arguments)
+        return type(self)(**self._all_arguments() | arguments)
+
+    def _all_arguments(self) -> dict[str, Any]:
+        return self._arguments
+
+    def as_code(self) -> str:
+        literals = {
+            name: f"_{value!r}" if isinstance(value, Fraction) else repr(np.asarray(value).tolist())
+            for name, value in self._all_arguments().items()
+        }
+        return f"{type(self).__name__}({', '.join(f'{name}={text}' for name, text in literals.items())})"
 
     def _keywords(self, *left_out: str) -> list[str]:
         """For `repr`."""

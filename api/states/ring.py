@@ -157,9 +157,9 @@ class Ring(ChainState):
         level = [f"{self._kind}={_shown(self._values)}"] * bool(self._kind)
         return f"Ring({', '.join([sites, *self._keywords(), *level])})"
 
-    def replaced(self, **arguments: Any) -> State:
-        level = {self._kind: self._values} if self._kind else {}
-        return Ring(self.length, theta=self.theta if self._has_theta else None, **self._arguments | arguments | level)
+    def _all_arguments(self) -> dict[str, Any]:
+        sites = {"theta": self.theta} if self._has_theta else {"length": self.length}
+        return sites | self._arguments | ({self._kind: self._values} if self._kind else {})
 
     def _lattice(self) -> Lattice:
         from heisenrho.runtime.states.ring.lattice import Lattice, Twist

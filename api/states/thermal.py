@@ -140,6 +140,10 @@ class Thermal(ChainState):
             return LARGEST_LAM, f"each λ must be imaginary, with |λ| ≤ {LARGEST_LAM:g}"
         return math.inf, "each λ must be imaginary"
 
+    @property
+    def largest_lam(self) -> float:  # type: ignore[override]
+        return self._largest_lam()[0]
+
     def check(self, points: Points) -> None:
         self.check_sites(points.sites)
         points.check_finite()

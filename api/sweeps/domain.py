@@ -74,6 +74,10 @@ class Domain:
                 "and no observable has it as a coefficient"
             )
 
+    def state_axes(self) -> dict[str, str]:
+        """For each axis that is an argument of the state, the name of that. It is known after `overview`."""
+        return dict(reversed(self._state_at.driven))
+
     def warn_of_left_out_axes(self) -> None:
         for axis in self.coords:
             self._state_at.warn_if_left_out(axis)

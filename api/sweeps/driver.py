@@ -76,7 +76,7 @@ class _Sweep:
             "tol": self.tol,
             "version": __version__,
             "modules": json.dumps(self.observer.module_digests()),
-        }
+        } | ({"state_axes": json.dumps(axes)} if (axes := self.domain.state_axes()) else {})
 
     def _run(self, done: dict[int, Remarks], lam_of: Callable[[Block], np.ndarray], store: Any) -> Iterator[Outcome]:
         """The chunks that are not `done`, which they join."""

@@ -1,6 +1,7 @@
 """The state at each point of a sweep."""
 
 from collections.abc import Collection, Iterator, Mapping
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,11 +92,14 @@ class StateFunction:
             self._call, self.axes = bind(state.replaced, list(state.arrays))
         else:
             self._call, self.axes = bind(lambda: state, [])
+        # Each axis with the argument of the state that has been equal to it at every point so far.
+        self.driven = list(product(self.axes, ("delta", "field", "T", "magnetisation", "twist", "length")))
 
     def __call__(self, values: Mapping[str, Any]) -> State:
         state = as_state(self._call({axis: whole_if_possible(values[axis]) for axis in self.axes}))
         if state.shape:
             raise ValueError(f"a function for the state must return a single one, not an array of {state.axis}")
+        self.driven = [pair for pair in self.driven if getattr(state, pair[1], None) == values[pair[0]]]
         return state
 
     def warn_if_left_out(self, axis: str) -> None:

@@ -73,11 +73,12 @@ def observables_module(
     first_site: int,
     source_hash: str,
     whole: Draft,
-    values: Mapping[str, Fraction],
+    values: Mapping[str, Fraction] | None,
+    state: str = "",
 ) -> str:
     """The source, for points of `sites` λ that `whole` reads from `first_site` on. Names must be identifiers.
 
-    `values` are those of ω's parameters, which such a module has fixed.
+    `values` fix ω's parameters. Or `state` is the call that makes a built-in state.
     """
     forms = {name: definition.form for name, definition in observables.items()}
     draft = _pruned(whole, {component for form in forms.values() for component, _, _ in form.weights})
@@ -92,7 +93,14 @@ def observables_module(
         raise ValueError(f"the module needs the name {min(taken)!r} for itself; call that observable something else")
     # Users' text enters as ASCII string literals, and nowhere else.
     functions = (
-        fill_template("observable.py.jinja", name=name, text=ascii(definition.text), **window)
+        fill_template(
+            "observable.py.jinja",
+            name=name,
+            text=ascii(definition.text),
+            state=", state=_STATE" * bool(state),
+            **window,
+        )
         for name, definition in observables.items()
     )
-    return fill_template("observables.py.jinja", names=", ".join(forms), functions="".join(functions).rstrip(), **holes)
+    code = (fill_template("state.py.jinja", call=state) if state else "") + "".join(functions)
+    return fill_template("observables.py.jinja", names=", ".join(forms), functions=code.rstrip(), **holes)

@@ -49,6 +49,11 @@ work_as_helper(*sys.argv[1:])
 _one_team = threading.Lock()
 
 
+def routines_of_all_states() -> list[Routine]:
+    """Those that depend on neither the state nor the circuit."""
+    return [DISPATCH, EXTRAPOLATE, CIRCLE, TAYLOR, INTERPOLATE, READ_OUT, BLOCK_EIGENVALUES]
+
+
 def shared_routines() -> list[Routine]:
     """All that batches can reach, in any state, apart from the circuits."""
     from heisenrho.runtime.states.expression import lookup, rational
@@ -56,7 +61,7 @@ def shared_routines() -> list[Routine]:
     with_kernels = ((family, kernels) for family in FAMILIES.values() for kernels in family.state_kernels())
     surveys = dict.fromkeys(family.survey(each, limbs) for family, each in with_kernels for limbs in each.limbs)
     reaches = [reach_routine(state.distance_to_poles) for state in (lookup, rational)]
-    return [DISPATCH, EXTRAPOLATE, CIRCLE, TAYLOR, INTERPOLATE, *surveys, *reaches, *LANES, READ_OUT, BLOCK_EIGENVALUES]
+    return [*routines_of_all_states(), *surveys, *reaches, *LANES]
 
 
 def _kernels_for(omega: LaneOmega, lam: np.ndarray) -> LaneKernels | InputKernels:

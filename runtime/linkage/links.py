@@ -8,7 +8,7 @@ import ctypes
 import threading
 from collections.abc import Callable
 from functools import lru_cache
-from math import prod
+from math import log2, prod
 from typing import Any
 
 import numpy as np
@@ -36,11 +36,23 @@ CHUNK = MOST_ON_CIRCLE
 # Users' cached code depends on this signature and on the first field of the link: neither may change.
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
 _FIELDS = ("routine", "context", "readout", "sites", "skipped", "places", "least_parts", "may_overflow")
-_LINK = np.dtype([(name, "i8") for name in (*_FIELDS, "dispatch", "read_out", "bind")])
+_LINK = np.dtype(
+    [(name, "i8") for name in (*_FIELDS, "dispatch", "read_out", "bind", "finer", "partner")]
+    + [("least_tol", "f8"), ("largest_lam", "f8")]
+)
 _link_at, _call = record_at(_LINK), caller(_SIGNATURE)
 _all_links: list["Link"] = []  # compiled callers hold their addresses for good
 
 NO_PARAMETERS = ()
+
+
+@kernel
+def _mix(components: np.ndarray, status: np.ndarray, others: np.ndarray, other_status: np.ndarray) -> None:
+    for point in range(len(components)):
+        status[point] = other_status[point] if status[point] == ACCURATE else status[point]
+        for k in range(components.shape[1]):
+            for part in range(components.shape[2]):
+                components[point, k, part] = (components[point, k, part] + others[point, k, part]) / 2
 
 
 def read_chunk(address: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
@@ -60,9 +72,19 @@ def read_chunk(address: int, lam: np.ndarray, tol: float, out: np.ndarray, statu
         for site in range(context.sites):
             window[point, site] = lam[point, link.skipped + site]
     if link.dispatch:
-        call_dispatch(link.dispatch, link.context, window, tol, components, status)
+        call_dispatch(
+            link.dispatch, link.finer if tol < link.least_tol else link.context, window, tol, components, status
+        )
     else:
         status[: len(lam)] = NEEDS_BALLS
+    if link.dispatch and link.partner:
+        of_partner, its_status = np.zeros(components.shape), np.empty(len(lam), np.uint8)
+        call_dispatch(link.dispatch, link.partner, window, tol, of_partner, its_status)
+        _mix(components, status, of_partner, its_status)
+    for point in range(len(lam)):
+        for site in range(lam.shape[1]):
+            if status[point] == ACCURATE and abs(lam[point, site].imag) > link.largest_lam:
+                status[point] = NEEDS_BALLS  # where the call from Python says what is wrong
     if components.shape[2] > out.shape[2]:
         components = components[:, :, :1].copy()
     out[:] = 0.0
@@ -107,11 +129,21 @@ def _as_it_is(address: int, values: Any) -> int:
 
 
 class Link:
-    """One result of a module, for points of `sites` λ whose first `skipped` it does not depend on."""
+    """One result of a module, for points of `sites` λ whose first `skipped` it does not depend on.
+
+    With a built-in `state`, that takes the place of the module's own, and of its parameters.
+    """
 
     def __init__(
-        self, evaluator: Evaluator, name: str, readout: Callable[[], Readout], sites: int, skipped: int
+        self,
+        evaluator: Evaluator,
+        name: str,
+        readout: Callable[[], Readout],
+        sites: int,
+        skipped: int,
+        state: Any = None,
     ) -> None:
+        self._state, self._parameters = state, {} if state else evaluator.parameters
         self._evaluator, self._readout, self._window = evaluator, readout, {"sites": sites, "skipped": skipped}
         self._symbol = f"heisenrho.v1.{evaluator.circuit.function.__module__}.{name}"
         self._lock, self._first = threading.Lock(), list[Record]()
@@ -119,7 +151,7 @@ class Link:
         self._in_use: dict[int, Record] = {}  # by thread, since `_remembered` may forget one at any time
         self._slot, self._bind = Slot(self._first_address), Callback(self._bound_address)
         # For compiled code: from the address of the link and the values of the parameters, that of their record.
-        self.locate = with_values if evaluator.parameters else _as_it_is
+        self.locate = with_values if self._parameters else _as_it_is
         _all_links.append(self)
         binding.add_symbol(self._symbol, self._slot.address)
 
@@ -129,20 +161,28 @@ class Link:
         return self._remembered(values)
 
     def _record(self, values: tuple[Any, ...]) -> Record:
-        omega = self._evaluator.omega_with(dict(zip(self._evaluator.parameters, values, strict=True)))
+        if self._state:
+            omega = self._state.omega_forms(self._evaluator)
+        else:
+            omega = self._evaluator.omega_with(dict(zip(self._parameters, values, strict=True)))
         readout, contexts = self._readout(), self._evaluator.contexts
         plain = contexts.reading(readout.needed)
-        context = contexts.in_state(plain, omega)
+        states = omega, omega.correct_to(-log2(SMALLEST_TOL)), omega.partner or omega
+        context, finer, partner = (contexts.in_state(plain, each) for each in states)
         return Record(
             _LINK,
-            keep=(plain, context, readout),
+            keep=(plain, context, finer, partner, readout),
             routine=READ_CHUNK.slot.address,
             context=(context or plain).address,
             readout=readout.record.address,
             places=prod(readout.shape),
             least_parts=1 + (readout.is_complex or omega.is_complex),
             may_overflow=readout.may_overflow,
-            dispatch=DISPATCH.slot.address if context else 0,  # without it, every point needs balls
+            dispatch=DISPATCH.slot.address if context and finer and partner else 0,  # or every point needs balls
+            finer=(finer or plain).address,
+            least_tol=2.0**-omega.correct_bits,
+            partner=partner.address if omega.partner and partner else 0,
+            largest_lam=self._state.largest_lam if self._state else np.inf,
             read_out=READ_OUT.slot.address,
             bind=0,
             **self._window,
@@ -151,7 +191,7 @@ class Link:
     def _first_address(self) -> int:
         """What the symbol leads to, for good. With parameters it is a record that can only bind them."""
         with self._lock:
-            if not self._first and self._evaluator.parameters:
+            if not self._first and self._parameters:
                 self._evaluator.warn_if_stale()
                 unbound = dict.fromkeys(_LINK.names or (), 0) | {"routine": READ_CHUNK.slot.address}
                 self._first.append(Record(_LINK, **unbound | {"bind": self._bind.address}))

@@ -35,8 +35,13 @@ class Observable:
         return f"<observable {self.__name__}>"
 
 
-def observable(evaluator: Evaluator, name: str, text: str, *, sites: int, first_site: int) -> Observable:
-    """The function for one of the linear forms in the module's tables, on a window of `sites` λ."""
+def observable(
+    evaluator: Evaluator, name: str, text: str, *, sites: int, first_site: int, state: Any = None
+) -> Observable:
+    """The function for one of the linear forms in the module's tables, on a window of `sites` λ.
+
+    `state` is one of the package's built-in states, in the place of the module's own.
+    """
     form = evaluator.tables.observables[name]
 
     @cache
@@ -47,14 +52,26 @@ def observable(evaluator: Evaluator, name: str, text: str, *, sites: int, first_
         return Readout((), weights if form.is_complex else weights.real)
 
     def from_python(lam: Any = None, tol: float = DEFAULT_TOL, *, threads: int | None = None) -> np.ndarray:
-        points = as_points(np.zeros(sites) if lam is None else lam)
+        points = as_points(lam if lam is not None else state.default_lam(sites) if state else np.zeros(sites))
         if points.sites != sites:
             raise ValueError(f"lam has shape {points.array.shape}, but {name} needs (..., {sites})")
-        return evaluator.evaluate(points.window(first_site, first_site + evaluator.sites - 1), readout(), tol, threads)
+        if state:
+            state.check(points)
+            points.is_complex |= state.is_complex
+        window, omega = (
+            points.window(first_site, first_site + evaluator.sites - 1),
+            state and state.omega_forms(evaluator),
+        )
+        return evaluator.evaluate(window, readout(), tol, threads, omega)
 
     from_python.__name__ = from_python.__qualname__ = name
     from_python.__module__ = evaluator.circuit.function.__module__
     from_python.__doc__ = f"⟨{text}⟩ at λ of shape (..., {sites}). In numba code, NaN where that cannot be given."
     expectation = Observable(from_python)
-    compile_as_link(expectation, Link(evaluator, name, readout, sites, first_site - 1), (), form.is_complex)
+    compile_as_link(
+        expectation,
+        Link(evaluator, name, readout, sites, first_site - 1, state),
+        (),
+        form.is_complex or bool(state and state.is_complex),
+    )
     return expectation

@@ -2,6 +2,7 @@
 
 import pickle
 import shutil
+from fractions import Fraction
 
 import numba
 import numpy as np
@@ -113,3 +114,35 @@ def test_an_overflow_is_nan_in_numba_code_and_an_error_in_python():
     assert np.isnan(numba.njit(lambda: huge((0.0, 1.9999999)))())
     with pytest.raises(ValueError, match="too large"):
         huge([0, 1.9999999])
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        hr.Thermal(0.4),
+        hr.Thermal(Fraction(1, 3), 0.3, 0.5),
+        hr.Ring(7, delta=0.3),
+        pytest.param(hr.Ground(2, magnetisation=0.2), marks=pytest.mark.slow),
+        pytest.param(hr.Ring(theta=[0, 0.5, 0, 0, 0.1], twist=0.7), marks=pytest.mark.slow),
+        pytest.param(hr.Ring(8, roots=[0.95 + 0.54j, 0.95 - 0.54j], delta=1.05), marks=pytest.mark.slow),
+    ],
+    ids=repr,
+)
+def test_any_built_in_state_inside_numba(state):
+    bond = pickle.loads(pickle.dumps(hr.compile({"bond": "z2 + sigmax2 sigmax3"}, state=state))).bond
+    lam, in_numba = 1j * np.random.default_rng(0).uniform(-1, 1, (5, 3)), numba.njit(lambda lam, tol: bond(lam, tol))
+    expected = hr.precise.expect("z2 + 4 x2 x3", lam, state=state, digits=16).astype(complex)
+    for tol in (1e-12, 1e-14):
+        assert_close(in_numba(lam, tol), expected, atol=6 * tol, rtol=0)
+    assert_close(bond(), hr.expect("z2 + 4 x2 x3", state=state), atol=1e-11, rtol=0)
+
+
+def test_a_compiled_thermal_state_keeps_its_domain(tmp_path):
+    (tmp_path / "warm.toml").write_text('[observables]\nzz = "z1 z2"')
+    assert main(["generate", "--spec", str(tmp_path / "warm.toml"), "--temperature", "0.4"]) == 0
+    zz = import_file(tmp_path / "warm.py").zz
+    inside, outside = numba.njit(lambda lam: zz(lam))(np.array([[0, 2j], [0, 2.5j]]))
+    assert_close(inside, hr.expect("z1 z2", [0, 2j], state=hr.Thermal(0.4)), atol=2e-12, rtol=0)
+    assert np.isnan(outside)
+    with pytest.raises(ValueError, match="outside the domain"):
+        zz([0, 2.5j])

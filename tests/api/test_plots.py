@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from support import assert_close
 
+import heisenrho as hr
 from heisenrho.cli import main
 from heisenrho.sweeps.io import plots
 from heisenrho.sweeps.io.plot_labels import observable_label
@@ -85,3 +87,33 @@ def test_formats_and_users_text(name, start, draw, tmp_path):
 )
 def test_labels(text, label):
     assert observable_label(text) == label
+
+
+def test_curves_that_share_a_unit_share_a_panel(draw):
+    texts = ["z1 z2", "sigmax1 sigmax3", "entropy(1, 2)", "mutual_information(1, 2)"]
+    arguments = ["--lam", "0, i*t, 0", "--grid", "t=0:2:20", *(f"--observe={text}" for text in texts)]
+    correlators, entropies = draw(*arguments, "--together").axes
+    assert (correlators.get_ylabel(), entropies.get_ylabel()) == ("expectation value", "bits")
+    assert len(correlators.lines) == 2 and r"\sigma_{3}^{x}" in correlators.get_legend().get_texts()[1].get_text()
+    assert [panel.get_subplotspec().get_geometry()[:2] for panel in draw(*arguments).axes] == [(2, 2)] * 4
+
+
+def test_a_plane_with_its_phase_boundaries():
+    grid = {"a": np.linspace(0.1, 3, 10), "b": np.linspace(0.1, 4, 10)}
+    result = hr.sweep(grid=grid, observe="magnetisation", state=lambda a, b: hr.Ground(a, b))
+    panel, _ = hr.plot(result, boundaries=True).axes
+    assert (panel.get_xlabel(), panel.get_ylabel()) == (r"$\Delta$", "$h$")
+    (deltas, saturation), (_, plateau) = panel.lines[0].get_data(), panel.lines[4].get_data()
+    assert_close(saturation, 1 + deltas, atol=1e-15, rtol=0)
+    assert_close(np.interp(2, deltas, plateau), 0.3898, atol=1e-3, rtol=0)
+    with pytest.raises(ValueError, match="heat maps"):
+        hr.plot(result, together=True)
+    with pytest.raises(ValueError, match="delta and field"):
+        hr.plot(result.isel(a=0), boundaries=True)
+
+
+def test_a_figure_from_python(tmp_path):
+    observe = {"S1.S2": "S1.S2", "mine": lambda rho: rho[:, 0, 0].real}
+    figure = hr.plot(hr.sweep(lambda t: [0, 1j * t], {"t": [0, 0.5, 1.5]}, observe=observe), tmp_path / "a.svg")
+    assert [r"\mathbf{S}" in panel.get_ylabel() or panel.get_ylabel() for panel in figure.axes] == [True, "mine"]
+    assert (tmp_path / "a.svg").read_text().startswith("<?xml")

@@ -22,7 +22,7 @@ RUNNABLE = re.compile(r"^```(pycon|console)", re.MULTILINE)
 
 def run_session(text, capsys):
     """Lines that start with `$` are commands; what follows each must be its output."""
-    for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n|\n)*)", text, re.MULTILINE):
+    for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n|\n)*)", text.replace("\\\n", ""), re.MULTILINE):
         program, *arguments = shlex.split(command)
         assert program == "heisenrho" and main(arguments) == 0, command
         printed = capsys.readouterr().out
@@ -70,6 +70,20 @@ def test_the_notebook_runs_to_its_figure(tmp_path):
     assert "image/png" in cells[-1]["outputs"][-1]["data"] and (tmp_path / "impurity.pdf").exists()
 
 
+@pytest.mark.slow
+def test_the_second_notebook_fits_its_coupling(tmp_path):
+    notebook = shutil.copy(NOTEBOOK.with_name("phase_diagram.ipynb"), tmp_path)
+    python("-m", "jupyter", "execute", "--output", tmp_path / "done", notebook, cwd=tmp_path)
+    outputs = [
+        each
+        for cell in json.loads((tmp_path / "done.ipynb").read_text("utf-8"))["cells"]
+        for each in cell.get("outputs", [])
+    ]
+    assert sum("image/png" in each.get("data", ()) for each in outputs) == 2
+    (fitted,) = re.findall(r"J/k_B = ([0-9.]+)", "".join("".join(each.get("text", "")) for each in outputs))
+    assert float(fitted) == pytest.approx(10.3, abs=0.1, rel=0)
+
+
 def test_the_impurity_example():
     ours, paper = (
         float(line.split()[-1]) for line in python(ROOT / "examples/impurity_sweep.py").stdout.splitlines()[-2:]
@@ -79,7 +93,7 @@ def test_the_impurity_example():
 
 @pytest.mark.parametrize("digits", [None, pytest.param(20, marks=pytest.mark.slow)])
 def test_the_table_of_the_xxz_chain(digits):
-    text = (ROOT / "docs" / "xxz.md").read_text()
+    text = (ROOT / "docs" / "states.md").read_text()
     rows = re.findall(r"^\| (?:⟨(.*)⟩|([PS])\(6\)) \| (.*) \|$", text, re.MULTILINE)
     operators = [operator or "emptiness(6)" for operator, letter, _ in rows if letter != "S"]
     assert len(operators) == 7

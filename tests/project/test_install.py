@@ -1,5 +1,7 @@
 """What pip installs."""
 
+import re
+import shlex
 import shutil
 import subprocess
 import tarfile
@@ -38,6 +40,14 @@ def test_an_install_adds_one_name_and_runs_outside_the_checkout(source, tmp_path
     done = python("-c", f"{FIRST_RESULT}; print(hr.__file__)", cwd=tmp_path, PYTHONPATH=site)
     assert done.stdout.split() == [EXPECTED, str(site / "heisenrho" / "__init__.py")]
     python(site / "bin" / "heisenrho", "generate", "--check", "--sites", "3", cwd=tmp_path, PYTHONPATH=site)
+
+    if source == "git":  # the README's first command, and the job of `make run`
+        command = re.search(
+            r"^\$ heisenrho (.*)", (ROOT / "README.md").read_text("utf-8").replace("\\\n", ""), re.MULTILINE
+        )
+        python(site / "bin" / "heisenrho", *shlex.split(command[1]), cwd=tmp_path, PYTHONPATH=site)
+        assert (tmp_path / "phases.png").exists()
+    assert python(shutil.copy(ROOT / "examples" / "impurity_sweep.py", tmp_path), cwd=tmp_path, PYTHONPATH=site).stdout
 
     written(CASES["digamma"].text, tmp_path)
     command = ["generate", "--formulas", "mine.py", "--out", "mine", "--sites", "2"]

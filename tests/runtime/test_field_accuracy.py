@@ -112,9 +112,7 @@ def test_roots_that_form_strings_near_the_ferromagnet(temperature, delta, field)
 
 
 @slow
-@pytest.mark.parametrize(
-    ("temperature", "delta", "field"), [(0.01, -(0.5**0.5), 0.2729), (0.1, -1, 0.3)]
-)
+@pytest.mark.parametrize(("temperature", "delta", "field"), [(0.01, -(0.5**0.5), 0.2729), (0.1, -1, 0.3)])
 def test_a_shift_of_delta_tears_no_string(temperature, delta, field):
     state = hr.Thermal(temperature, delta, field)
     assert_close(

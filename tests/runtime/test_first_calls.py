@@ -139,3 +139,16 @@ print(*set(entries()) - set(before))
 def test_warm_refuses_what_it_cannot_do(sites, cache, message, monkeypatch, capsys):
     monkeypatch.setenv("HEISENRHO_CACHE_DIR", cache)
     assert main(["warm", "--sites", sites]) == 2 and message in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_warm_for_one_kind_of_state(tmp_path):
+    python("-m", "heisenrho", "warm", "--sites", "2", "--delta", "0.3", HEISENRHO_CACHE_DIR=tmp_path)
+    assert len(list(tmp_path.glob("survey_points*.bin"))) == 3
+    script = """
+os.environ["HEISENRHO_ALWAYS_COMPILE"] = "1"
+before = set(os.listdir(os.environ["HEISENRHO_CACHE_DIR"]))
+hr.entropy([[0, 0], [0, 1j]], state=hr.Ground(delta=[[0.5], [20]]), tol=1e-14)
+print(*set(os.listdir(os.environ["HEISENRHO_CACHE_DIR"])) - before)
+"""
+    assert cold(script, tmp_path) == []

@@ -6,7 +6,7 @@ from typing import Any
 
 from heisenrho._requests.entropy_arguments import EULER
 from heisenrho._requests.measures import NamedMeasure, parse_measure, thermodynamic_name
-from heisenrho.operators.parser import BRACKETS, Parser, Token
+from heisenrho.operators.parser import BRACKETS, PAULI, Parser, Token
 
 LONGEST_TYPESET = 60  # characters of the user's text
 _LETTERS = ("alpha", "beta", "gamma", "epsilon", "eta", "theta", "kappa", "mu", "nu", "pi", "tau", "phi", "chi")
@@ -14,6 +14,24 @@ _GREEK = {name: rf"\{name}" for name in _LETTERS} | {"delta": r"\Delta", "Delta"
 _SUPERSCRIPTS = {"x": "x", "y": "y", "z": "z", "p": "+", "m": "-"}
 _PROJECTORS = {"u": r"\uparrow", "d": r"\downarrow"}
 _SYMBOLS = {"*": r"\,", "{": "(", "}": ")"}
+_ARGUMENTS = {
+    "delta": r"$\Delta$",
+    "field": "$h$",
+    "T": "$T$",
+    "magnetisation": r"$\langle S^z \rangle$",
+    "twist": r"$\Phi$",
+    "length": "$L$",
+}
+_UNITS = {
+    "free_energy": "energy",
+    "energy": "energy",
+    "thermal_entropy": "in units of $k_B$",
+    "specific_heat": "in units of $k_B$",
+    "magnetisation": "expectation value",
+    "susceptibility": "susceptibility",
+    "concurrence": "entanglement",
+    "negativity": "entanglement",
+}
 _THERMODYNAMICS = {
     "free_energy": "free energy $f$",
     "energy": "energy $e$",
@@ -34,7 +52,10 @@ def _name(name: str) -> str:
     return _GREEK.get(name, name if len(name) == 1 and name != "_" else upright)
 
 
-def axis_label(name: str) -> str:
+def axis_label(name: str, argument: str | None = None) -> str:
+    """`argument` is that of the state which the axis drives, if any."""
+    if argument:
+        return _ARGUMENTS[argument]
     return f"${_name(name)}$" if name in _GREEK or (len(name) == 1 and name.isascii()) else plain(name)
 
 
@@ -46,6 +67,8 @@ def _token(token: Token) -> str:
         letter = token.text.removeprefix("S")[0]
         symbol, mark = ("P", _PROJECTORS[letter]) if letter in _PROJECTORS else ("S", _SUPERSCRIPTS[letter])
         return f"{symbol}_{{{sites[0]}}}^{{{mark}}}"
+    if pauli := PAULI.fullmatch(token.text):
+        return rf"\sigma_{{{pauli[2]}}}^{{{pauli[1]}}}"
     if token.kind == "name":
         return _name(token.text)
     return _SYMBOLS.get(token.text, rf"\mathrm{{{token.text}}}" if token.kind != "symbol" else token.text)
@@ -94,3 +117,10 @@ def observable_label(text: str) -> str:
     if measure := parse_measure(text):
         return _measure(measure)
     return _operator(text) or f"⟨{plain(text)}⟩"
+
+
+def unit_of(text: str) -> str:
+    """The label of an axis that the observable can share with others."""
+    if measure := parse_measure(text):
+        return _UNITS.get(measure.name) or _unit(measure.keywords.get("base", 2))
+    return _UNITS[thermodynamic_name(text) or "magnetisation"]

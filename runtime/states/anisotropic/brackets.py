@@ -33,7 +33,7 @@ class Brackets:
         return (sinh / cosh).mid()
 
     def with_r_matrix_terms(self, x: acb, psi: acb, psi_prime: acb) -> tuple[acb, acb]:
-        """ω and ω′, from the functions ψ and ψ′ of docs/xxz.md. Those have no poles at x = ±1."""
+        """ω and ω′, from the functions ψ and ψ′ of docs/method.md. Those have no poles at x = ±1."""
         sinh, cosh = self(x)
         pole = 1 / (2 * (1 - sinh * sinh))
         return psi - self.delta * pole, psi_prime + sinh * cosh * pole

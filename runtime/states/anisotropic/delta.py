@@ -23,7 +23,11 @@ REACH_AT_ONE = 0.25
 def exact_delta(value: Any) -> Fraction:
     """For a ground state."""
     if isinstance(value, numbers.Real) and not (value > -1 and value <= LARGEST_DELTA):
-        reason = ": from -1 down the ground state is ferromagnetic" if value <= -1 else ""
+        reason = (
+            ": from -1 down the ground state is ferromagnetic, but H = −(xx + yy + D zz) has delta = −D"
+            if value <= -1
+            else ""
+        )
         raise ValueError(f"delta must be above -1 and at most {LARGEST_DELTA}, not {value!s:.40}{reason}")
     if (exact := exact_real(value, "delta")) < LEAST_DELTA:
         raise ValueError("delta is nearer to -1 than any float, which is too near")

@@ -42,8 +42,3 @@ class BetheState(NamedTuple):
     # ρ then jumps to another smooth function of η, which no test of convergence can tell from the right one.
     string_bits: int = 0
     is_real: bool = True  # whether complex conjugation only permutes the data, so that ρ is real at real λ
-
-
-def saturated(delta: Fraction, spin: int) -> BetheState:
-    """All spins are up, or all down."""
-    return BetheState(delta, 0, (), lambda bits: Nodes((), (), (), twist=acb(0)), spin=spin)

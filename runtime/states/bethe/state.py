@@ -1,9 +1,14 @@
 """A Bethe state, in the forms that the tiers take."""
 
+from fractions import Fraction
+
+import numpy as np
+from flint import acb
+
 from heisenrho.runtime.states.anisotropic.delta import NEAR_ONE, pole_distance, reach_in_eta_squared
 from heisenrho.runtime.states.bethe import lanes
 from heisenrho.runtime.states.bethe.balls import FormOnBalls
-from heisenrho.runtime.states.bethe.nodes import BetheState
+from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes
 from heisenrho.runtime.states.bethe.tables import lazy_data
 from heisenrho.runtime.states.forms import ON_AXIS, LaneOmega, StateOmega
 
@@ -15,6 +20,13 @@ MOST_TABULATED, MOST_FACTORISED = 1024, 512
 MOST_STRING_BITS = 6
 # At Δ = 1, the spread of the nodes at which the poles of G are twice as near in η².
 HALVING_SPREAD = 4.0
+
+
+def saturated_omega(delta: Fraction, spin: int, sites: int) -> StateOmega:
+    """All spins are up, or all down."""
+    state = BetheState(delta, 0, (), lambda bits: Nodes((), (), (), twist=acb(0)), spin=spin)
+    chances = np.eye(1, 2**sites)[0, ::spin]
+    return Forms(state, is_rational=False).omega(sites)._replace(at_zero=lambda tol: np.diag(chances))
 
 
 class Forms:

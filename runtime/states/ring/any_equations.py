@@ -71,6 +71,7 @@ class AnyEquations(NamedTuple):
         That is ln A/B. But the equation of a member of a string is solved for its tiny factor, whatever that is so far.
         """
         (above, below), ratios, slopes = self.pair_factors(x), self.ratios(x), self.slopes(x)
+        ratios = np.array([ratio.mid() for ratio in ratios])  # a long product of complex balls is very wide
         is_tiny = np.abs((above / below).astype(complex)) < WIDEST_STRING
         residuals = np.array([ratio.log() for ratio in ratios])
         for sign, tiny, factors in ((-1, is_tiny.T & ~is_tiny.any(axis=1)[:, None], below), (1, is_tiny, above)):

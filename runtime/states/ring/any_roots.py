@@ -81,7 +81,7 @@ class AnyRoots:
             sides = acb_mat(residuals[:, None].tolist()).mid()
             return np.array(acb_mat(slopes.tolist()).mid().solve(sides, algorithm="approx").entries())
         # Slopes in float64 gain fewer bits a step, but are far quicker.
-        residuals = _middles(np.array([ratio.log() for ratio in equations.ratios(x)]))
+        residuals = _middles(np.array([ratio.mid().log() for ratio in equations.ratios(x)]))
         unit = arb(2) ** magnitude(sum(abs(residuals)) + arb(2) ** -(2**20))
         steps = np.linalg.solve(
             equations_in_floats(self.lattice).slopes(x.astype(complex)), (residuals / unit).astype(complex)

@@ -16,8 +16,8 @@ from heisenrho.runtime.states.anisotropic.delta import eta_size, exact_delta
 from heisenrho.runtime.states.anisotropic.ground import anisotropic_ground
 from heisenrho.runtime.states.bethe.balls import coupling
 from heisenrho.runtime.states.bethe.form import norm
-from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes, saturated
-from heisenrho.runtime.states.bethe.state import Forms
+from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes
+from heisenrho.runtime.states.bethe.state import Forms, saturated_omega
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.states.sea.edge import FLOAT_BITS, Goal, sea_of
 from heisenrho.runtime.states.sea.equations import gauss_rule, nodes_needed, on_balls
@@ -56,7 +56,7 @@ def fermi_sea(delta: Fraction, name: str, value: Fraction, sites: int, bits: int
     """With this "field" or "magnetisation", off the plateau. Its ρ of that many sites has that many correct bits."""
     goal, spin = _goal(delta, name, value), 1 if value > 0 else -1
     if goal is None:
-        return Forms(saturated(delta, spin), is_rational=False).omega(sites)
+        return saturated_omega(delta, spin, sites)
     omega = Forms(_bethe_state(goal, spin, sites, bits), is_rational=False).omega(sites)
     return omega._replace(correct_bits=bits, refined=partial(fermi_sea, delta, name, value, sites))
 

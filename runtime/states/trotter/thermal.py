@@ -12,8 +12,8 @@ from flint import acb, acb_poly, arb
 
 from heisenrho.runtime.numbers.balls import GUARD_BITS, ball_of, magnitude, working_precision
 from heisenrho.runtime.states.bethe.balls import LEAST_GAIN_BITS, coupling
-from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes, saturated
-from heisenrho.runtime.states.bethe.state import Forms
+from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes
+from heisenrho.runtime.states.bethe.state import Forms, saturated_omega
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.states.trotter.equations import Parameters, from_offsets, linearised
 from heisenrho.runtime.states.trotter.following import Chain, Solution
@@ -129,6 +129,11 @@ def _bethe_state(delta: Fraction, field: Fraction, temperature: Fraction, soluti
     )
 
 
+def _bond_or_site(solution: Solution, spin: int, sites: int, tol: float) -> np.ndarray | None:
+    bond = bond_matrix(solution, spin, tol if sites == 2 else tol / 2)
+    return bond if bond is None or sites == 2 else np.diag(bond.diagonal().reshape(2, 2).sum(axis=1))
+
+
 @lru_cache(64)
 def thermal_state(
     delta: Fraction, field: Fraction, temperature: Fraction, sites: int, bits: int = FLOAT_BITS
@@ -136,12 +141,12 @@ def thermal_state(
     """Its ρ of that many sites has that many correct bits."""
     chain, spin = Chain(float(delta), float(abs(field)), float(temperature)), -1 if field < 0 else 1
     if is_saturated(chain, own_bits := bits + BITS_A_SITE * sites):
-        omega = Forms(saturated(delta, spin), is_rational=False).omega(sites)
+        omega = saturated_omega(delta, spin, sites)
     elif steps_needed(chain.delta, chain.temperature, own_bits) > MOST_STEPS:
         raise ValueError(f"that many digits at T = {chain.temperature} need more than {MOST_STEPS} Trotter steps")
     else:
         solution = leading_solution(chain, own_bits)
         state = _bethe_state(delta, field, temperature, solution, spin)
         omega = Forms(state, is_rational=delta == 1 and field == 0).omega(sites)
-        omega = omega._replace(at_zero=partial(bond_matrix, solution, spin)) if sites == 2 else omega
+        omega = omega._replace(at_zero=partial(_bond_or_site, solution, spin, sites)) if sites <= 2 else omega
     return omega._replace(correct_bits=bits, refined=partial(thermal_state, delta, field, temperature, sites))

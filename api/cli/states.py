@@ -36,8 +36,8 @@ def add_state_arguments(parser: argparse.ArgumentParser, more: str = "") -> None
     parser.add_argument("--theta", help=f"the leading rapidities of --ring, such as 0,0.7{in_axes}; the rest are 0")
 
 
-def state_in_words(options: argparse.Namespace) -> str:
-    """For a caption."""
+def state_in_words(options: argparse.Namespace, axes: Collection[str] = ()) -> str:
+    """For a caption. Δ and h are left out where an axis is labelled with them."""
     if options.modules is not None:
         return ", ".join([f"the state of {options.modules.strip()}", *map(str.strip, options.set)])
     if options.ring is not None:
@@ -51,7 +51,7 @@ def state_in_words(options: argparse.Namespace) -> str:
     if options.theta is not None:
         words.append(f"leading rapidities {options.theta.strip()}")
     for symbol, text in (("Δ", options.delta), ("h", options.field), ("⟨Sz⟩", options.magnetisation)):
-        if text is not None:
+        if text is not None and text.strip() not in axes:
             words.append(f"{symbol} = {text.strip()}")
     return ", ".join(words)
 

@@ -104,7 +104,7 @@ def _is_real_and_uneven(lam: Any) -> bool:
     return corners.dtype == float and bool((corners != corners[..., :1]).any())
 
 
-def _caption(options: argparse.Namespace) -> str:
+def _caption(options: argparse.Namespace, dataset: Any) -> str:
     from heisenrho.sweeps.io.grid_text import with_commas
 
     if options.points:
@@ -113,7 +113,7 @@ def _caption(options: argparse.Namespace) -> str:
         lam = f"λ = ({', '.join(map(str.strip, with_commas(options.lam).split(',')))})"
     else:
         lam = "λ = 0" if options.theta is None else "λ = i × the rapidities"
-    return f"{lam}; {state_in_words(options)}"
+    return f"{lam}; {state_in_words(options, [axis for axis, size in dataset.sizes.items() if size > 1])}"
 
 
 def _client(address: str | None) -> Any:
@@ -162,6 +162,6 @@ def run(options: argparse.Namespace) -> int:
     if target:
         export.export(dataset, target, force=options.force)
     if options.plot:
-        plots.plot(dataset, options.plot, observables, _caption(options), options.together, options.boundaries)
+        plots.plot(dataset, options.plot, observables, _caption(options, dataset), options.together, options.boundaries)
     print("wrote", ", ".join(str(path) for path in (store, target, options.plot) if path))
     return 0

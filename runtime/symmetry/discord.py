@@ -26,7 +26,7 @@ def discord(chances: Sequence[Any], coherence: Any, bits: int, one: Any, functio
     """In nats, from the chances of ↑↑, ↑↓, ↓↑ and ↓↓ for (i, j), and |ρ(↑↓, ↓↑)|. Each has an entry for each point."""
     (up_up, up_down, down_up, down_down), square = chances, coherence * coherence
 
-    def kept_entropy(cosine: np.ndarray) -> np.ndarray:
+    def kept_entropy(cosine: np.ndarray) -> Any:
         along, against, total = (1 + cosine) / 2, (1 - cosine) / 2, 0
         for up, down in ((along, against), (against, along)):
             first, second = up * up_up + down * up_down, up * down_up + down * down_down

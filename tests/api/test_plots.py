@@ -103,7 +103,7 @@ def test_a_plane_with_its_phase_boundaries():
     result = hr.sweep(grid=grid, observe="magnetisation", state=lambda a, b: hr.Ground(a, b))
     panel, _ = hr.plot(result, boundaries=True).axes
     assert (panel.get_xlabel(), panel.get_ylabel()) == (r"$\Delta$", "$h$")
-    (deltas, saturation), (_, plateau) = panel.lines[0].get_data(), panel.lines[4].get_data()
+    (deltas, saturation), (_, plateau) = panel.lines[0].get_data(), panel.lines[2].get_data()
     assert_close(saturation, 1 + deltas, atol=1e-15, rtol=0)
     assert_close(np.interp(2, deltas, plateau), 0.3898, atol=1e-3, rtol=0)
     with pytest.raises(ValueError, match="heat maps"):

@@ -32,6 +32,7 @@ _UNITS = {
     "concurrence": "entanglement",
     "negativity": "entanglement",
 }
+BOUNDED_UNITS = ("entanglement", "bits", "nats")  # of what has no poles, however steep it is
 _THERMODYNAMICS = {
     "free_energy": "free energy $f$",
     "energy": "energy $e$",

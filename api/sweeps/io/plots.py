@@ -14,7 +14,7 @@ import numpy as np
 from heisenrho._support.extras import require
 from heisenrho._support.figures import new_figure, write_figure
 from heisenrho.sweeps.io import plot_scales as scales
-from heisenrho.sweeps.io.plot_labels import axis_label, observable_label, plain, unit_of
+from heisenrho.sweeps.io.plot_labels import BOUNDED_UNITS, axis_label, observable_label, plain, unit_of
 from heisenrho.sweeps.names import default_name
 
 # More than a figure can show.
@@ -142,8 +142,8 @@ def _draw_lines(
     panel.set(ylabel=label, ylim=scales.range_without_poles(curves) if scales.has_poles(curves) else None)
 
 
-def _draw_map(panel: Any, x: _Axis, values: np.ndarray, label: str, y: _Axis) -> None:
-    has_poles = scales.has_poles(values) or scales.has_poles(values.T)
+def _draw_map(panel: Any, x: _Axis, values: np.ndarray, label: str, y: _Axis, is_bounded: bool) -> None:
+    has_poles = not is_bounded and (scales.has_poles(values) or scales.has_poles(values.T))
     limits = scales.range_without_poles(values) if has_poles else None
     style: dict[str, Any] = dict(zip(("vmin", "vmax"), limits or ()))
     if scales.is_signed(values):
@@ -166,11 +166,12 @@ def _draw_boundaries(panel: Any, x: _Axis, y: _Axis) -> None:
     """The critical fields at T = 0: of saturation, and of the plateau."""
     from heisenrho.runtime.states.sea.phases import lower_critical_field
 
-    of_delta = x if x.argument == "delta" else y
-    deltas = np.linspace(*np.clip(_edges(of_delta)[[0, -1]], -1, None), 200)
+    of_delta, of_field = (x, y) if x.argument == "delta" else (y, x)
+    first, last = np.clip(_edges(of_delta)[[0, -1]], -1, None)
+    deltas = np.linspace(first, last, 200)
     lower = [float(lower_critical_field(Fraction(delta))) if delta >= 1 else np.nan for delta in deltas]
     panel.set(xlim=panel.get_xlim(), ylim=panel.get_ylim())
-    for fields, sign in product((1 + deltas, np.array(lower)), (1, -1)):
+    for fields, sign in product((1 + deltas, np.array(lower)), {*np.sign(of_field.values)} - {0}):
         places = (deltas, sign * fields) if of_delta is x else (sign * fields, deltas)
         panel.plot(*places, color="black", linewidth=2.2)
         panel.plot(*places, color="white", linewidth=1.2)
@@ -203,14 +204,14 @@ def draw(
 
     figure = new_figure(1, 1)
     for place, quantities in zip(_places(figure, len(panels)), panels.values()):
-        panel, (title, label, _, values) = figure.add_subplot(place, xlabel=x.label, xscale=x.scale), quantities[0]
+        panel, (title, label, unit, values) = figure.add_subplot(place, xlabel=x.label, xscale=x.scale), quantities[0]
         panel.set_title(title if len(quantities) == 1 else "")
         if len(quantities) > 1:
             _draw_together(panel, x, quantities, second)
         elif x.dim == "point":
             _draw_points(panel, x, values, label)
         elif y:
-            _draw_map(panel, x, values, label, y)
+            _draw_map(panel, x, values, label, y, is_bounded=unit in BOUNDED_UNITS)
         else:
             _draw_lines(panel, x, values, label, second, {})
         if boundaries and y:

@@ -22,7 +22,7 @@ REACH_AT_ONE = 0.25
 
 def exact_delta(value: Any) -> Fraction:
     """For a ground state."""
-    if isinstance(value, numbers.Real) and not (value > -1 and value <= LARGEST_DELTA):
+    if isinstance(value, numbers.Real) and (value <= -1 or not value <= LARGEST_DELTA):
         reason = (
             ": from -1 down the ground state is ferromagnetic, but H = −(xx + yy + D zz) has delta = −D"
             if value <= -1

@@ -34,8 +34,8 @@ LEAST_NORM = 1e-9
 
 
 def equations_on_balls(lattice: Lattice, delta: Fraction) -> AnyEquations:
-    sources = np.array(lattice.sources(Brackets(delta)))
-    return AnyEquations(*map(acb, coupling(delta)), sources, lattice.counts.astype(object), lattice.twist.phase())
+    at, sources = coupling(delta), np.array(lattice.sources(Brackets(delta)))
+    return AnyEquations(acb(at.delta), acb(at.sigma), sources, lattice.counts.astype(object), lattice.twist.phase())
 
 
 def equations_in_floats(lattice: Lattice) -> AnyEquations:

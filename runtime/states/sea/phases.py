@@ -34,7 +34,7 @@ def is_on_plateau(delta: Fraction, field: Fraction) -> bool:
 
 
 def check_field(delta: Fraction, field: Fraction) -> None:
-    if abs(field) < min(LEAST_FIELD, 1 + delta) and not is_on_plateau(delta, field):
+    if abs(field) < min(Fraction(LEAST_FIELD), 1 + delta) and not is_on_plateau(delta, field):
         raise ValueError(f"field must be 0 or at least {LEAST_FIELD:g} in size, not {float(field)}; round it to 0")
 
 

@@ -108,8 +108,10 @@ class _Roots:
             inverse_weights = -_Counting(self._delta, scale, roots).log_slopes() / scale
             # In this order no partial product of the counting function is very large or small.
             sources = [sign * scale * step for step in steps for sign in (1, -1)]
-            exact = ([each.mid() for each in numbers] for numbers in (scale * roots, inverse_weights, sources))
-            return Nodes(*exact, acb(-ball_of(self._twist)).exp().mid())
+            tangents, weights, places = (
+                [each.mid() for each in row] for row in (scale * roots, inverse_weights, sources)
+            )
+            return Nodes(tangents, weights, places, acb(-ball_of(self._twist)).exp().mid())
 
 
 def _bethe_state(delta: Fraction, field: Fraction, temperature: Fraction, solution: Solution, spin: int) -> BetheState:

@@ -12,8 +12,9 @@ from heisenrho.runtime.states.trotter.following import Chain, Solution
 from heisenrho.runtime.states.trotter.leading import is_saturated, leading_solution
 
 CORRECT_BITS = 56
-# Of a bond's ρ, for each root, and as a multiple of the norm of the inverse Jacobian. It is calibrated against balls.
-ROUNDING_ERROR = 2.0**-49
+# Of a bond's ρ, for each root, and as a multiple of the norm of the inverse Jacobian. It is about four times the worst
+# that comparisons with balls have shown. Forming ⟨SxSx⟩ adds the rounding of the energy's other terms.
+ROUNDING_ERROR = 2.0**-50
 
 
 def _log_z(solution: Solution, order: int) -> tuple[Jet, float]:
@@ -30,7 +31,7 @@ def _log_z(solution: Solution, order: int) -> tuple[Jet, float]:
     offsets.first = -log_counting(moving, roots).first @ inverse.T
     if order == 2:
         offsets.second = -log_counting(moving, roots).second @ inverse.T
-    return log_eigenvalue(moving, roots)[..., 0], len(inverse) * max(1, np.linalg.norm(inverse, np.inf))
+    return log_eigenvalue(moving, roots)[..., 0], len(inverse) * max(1.0, float(np.linalg.norm(inverse, np.inf)))
 
 
 def thermodynamics(delta: float, field: float, temperature: float) -> Thermodynamics:
@@ -56,7 +57,7 @@ def thermodynamics(delta: float, field: float, temperature: float) -> Thermodyna
 def bond_matrix(solution: Solution, spin: int, tol: float) -> np.ndarray | None:
     """ρ of two neighbours; None if float64 may not keep `tol`. ⟨SzSz⟩ is ∂f/∂Δ, and the energy then gives ⟨SxSx⟩."""
     (delta, field, temperature), (log_z, magnification) = solution.chain, _log_z(solution, order=1)
-    if not ROUNDING_ERROR * magnification * max(1, abs(delta), field) < tol:
+    if not ROUNDING_ERROR * (magnification + 4 * abs(delta) + 2 * field) < tol:
         return None
     cooling, turning, stretching = log_z.first.real
     zz, z = -temperature * stretching, spin * turning if field else 0.0

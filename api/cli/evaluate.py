@@ -68,7 +68,7 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
     last_site = max((item.last_site for item in parsed.values()), default=1)
     if not (lam or last_site) and options.n is None:
         raise ValueError("pass --lam, or --n for the homogeneous chain")
-    state, values = chosen_state(options, exact=options.digits is not None), {}
+    state, values = chosen_state(options, exact=options.digits is not None) or heisenrho.Ground(), {}
     if of_chain := [text for text in texts if text not in parsed]:
         if options.digits is not None:
             raise ValueError(f"--digits does not go with {of_chain[0]}, which is computed in float64")

@@ -42,7 +42,7 @@ ATTEMPTS = np.array(
 )
 # With these many nodes in triple-double, it is worth finding out whether ρ is large enough to allow their error.
 TRIALS = (12, 18)
-# Where poles may hide, the last two nodes must add next to nothing. With fewer than this they never do.
+# Where poles may hide, the last two nodes must add next to nothing. For a Bethe state, fewer than this never do.
 FEWEST_BESIDE_POLES = 6
 # By limbs: the rounding unit over that of double-double.
 FINER = np.array([0.0, *ROUNDING_UNITS.values()]) / ROUNDING_UNITS[2]
@@ -222,13 +222,10 @@ def extrapolate(
         with_room[count] = point
         count += 0 < reach < math.inf
     points, looks = with_room[:count], np.full((len(lam), NODE_COUNTS[-1] + 1), NOT_LOOKED)
+    fewest = FEWEST_BESIDE_POLES if context.hides_poles and not context.reach else 0
     for attempt in range(len(ATTEMPTS)):
         nodes, limbs = ATTEMPTS[attempt, 0], ATTEMPTS[attempt, 1]
-        if (
-            len(points)
-            and context.surveys[limbs - 1, kind]
-            and (nodes >= FEWEST_BESIDE_POLES or not context.hides_poles)
-        ):
+        if len(points) and context.surveys[limbs - 1, kind] and nodes >= fewest:
             if looks[points[0], nodes] == NOT_LOOKED:
                 _look(address, kind, nodes, lam, points, steps, tol, looks)
             _attempt(address, kind, nodes, limbs, lam, points, steps, looks, tol, out, status)

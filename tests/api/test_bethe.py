@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from heisenrho.bethe import energy_density, ground_state
-from heisenrho.runtime.states.bethe import equations
+from heisenrho.runtime.states.ring import real_equations as equations
 
 DELTAS = [-1 + 1e-15, -1 + 1e-8, -0.99, -0.5, 0, 0.5, 1 - 1e-12, 1, 1 + 1e-12, 1.1, 2, 50]
 

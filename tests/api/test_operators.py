@@ -79,7 +79,7 @@ def test_generating_function_broadcasts_kappa():
         ("z1\nz2 ]", "character 7"),
         ("z0", "count from 1"),
         ("z1 z9", "not available"),
-        ("z" + "9" * 5000, "site 12"),
+        ("z" + "9" * 5000, "site 4096"),
         ("z1/z2", "divide by an operator"),
         ("z1/0", "zero"),
         ("1/3j z1", "ambiguous"),

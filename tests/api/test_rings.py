@@ -143,6 +143,16 @@ def test_a_string_that_float64_cannot_tell_from_an_exact_one(steps):
     assert_close(hr.expect(["S1.S2", "z1"], state=state), [state.energy / 60, 0.5 - 2 / 60], atol=1e-12, rtol=0)
 
 
+@pytest.mark.parametrize("tol", [1e-12, 1e-4])
+@pytest.mark.parametrize("twist", [-0.3, -1e-2, -5e-4])
+def test_a_magnon_that_a_small_twist_keeps_from_infinity(twist, tol):
+    by_number = hr.Ring(8, numbers=[4], twist=twist)
+    for state in (by_number, hr.Ring(8, roots=by_number.roots, twist=twist)):
+        assert_close(
+            hr.expect(["z1", "p1 m2"], state=state, tol=tol), [3 / 8, np.exp(1j * twist / 8) / 8], atol=2 * tol, rtol=0
+        )
+
+
 def test_rough_roots_with_theta():
     theta, rough = np.array([0, 0.3, 0, -0.2, 0.1, 0, 0.5, 0]) + 1, STRINGS[0][3]
     state = hr.Ring(theta=theta, roots=rough)

@@ -100,12 +100,12 @@ def test_a_plot_needs_no_latex_whatever_the_settings(run, monkeypatch, tmp_path)
 
 
 def test_messages_point_the_right_way(run):
-    for state in (hr.Ring(12), hr.Thermal(1), hr.Ground(delta=0.5)):
+    for state in (hr.Ring(40), hr.Thermal(1), hr.Ground(delta=0.5)):
         with pytest.raises(ValueError, match="n = 9 is not available") as refusal:
             hr.expect("z1 z9", state=state)
         assert "precise" not in str(refusal.value)
     with pytest.raises(ValueError, match=r"1 to 8 sites$"):
-        hr.precise.expect("z1 z9", state=hr.Ring(12))
+        hr.precise.expect("z1 z9", state=hr.Ring(40))
     with pytest.raises(ValueError, match=r"hr\.precise"):
         hr.expect("z1 z9")
     status, _, (line,) = run("eval", "z1 z2", "--temperature", "0.001", "--digits", "5")

@@ -38,7 +38,7 @@ class BetheState(NamedTuple):
     spin: int = 1  # −1 for the state with all spins flipped
     # With nodes on the line Re β = −1/2, G is real, and the filling has no pole near the λ.
     is_on_line: bool = False
-    # In a string, two nodes differ by 1 to this many bits. A shift of η that is not far smaller tears it apart.
-    # ρ then jumps to another smooth function of η, which no test of convergence can tell from the right one.
-    string_bits: int = 0
+    # Two nodes may differ by 1 to this many bits, as in a string; or a far node's entry of G may be that small.
+    # Unless a shift of η is far smaller, ρ then jumps to another smooth function, which no test of convergence notices.
+    fragile_bits: int = 0
     is_real: bool = True  # whether complex conjugation only permutes the data, so that ρ is real at real λ

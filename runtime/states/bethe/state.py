@@ -16,8 +16,8 @@ from heisenrho.runtime.states.forms import ON_AXIS, LaneOmega, StateOmega
 STRIP = 0.5
 # With more nodes than the first, the table of G⁻¹ takes minutes. With more than the second, its factors take 300 MB.
 MOST_TABULATED, MOST_FACTORISED = 1024, 512
-# Compiled code does not shift η in a state that has a tighter string.
-MOST_STRING_BITS = 6
+# Compiled code does not shift η in a state that is more fragile.
+MOST_FRAGILE_BITS = 6
 # At Δ = 1, the spread of the nodes at which the poles of G are twice as near in η².
 HALVING_SPREAD = 4.0
 
@@ -45,11 +45,11 @@ class Forms:
 
     def omega(self, sites: int) -> StateOmega:
         has_lanes = self._state.size <= (MOST_TABULATED if self._is_tabulated else MOST_FACTORISED)
-        if self._state.string_bits > MOST_STRING_BITS and not self._is_rational:
+        if self._state.fragile_bits > MOST_FRAGILE_BITS and not self._is_rational:
             has_lanes &= not reach_in_eta_squared(self._state.delta, sites)
         lanes = self._lanes(sites) if has_lanes else None
         return StateOmega(
-            self._on_balls, lanes, self._state.delta, has_phi=True, fragile_bits=2 * self._state.string_bits
+            self._on_balls, lanes, self._state.delta, has_phi=True, fragile_bits=2 * self._state.fragile_bits
         )
 
     def _lanes(self, sites: int) -> LaneOmega:

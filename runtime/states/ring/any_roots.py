@@ -29,6 +29,8 @@ FIRST_BITS = 96
 LEAST_STEPS = 30
 # If the offset of a string is below this, float64 does not give the slopes.
 TIGHT_STRING = 1e-4
+# Near Δ = 1, the entry of G of a root beyond this falls as its inverse square.
+FAR_TANGENT = 3
 # A root with a smaller 1/cosh² ηβ is too near infinity for compiled code.
 LEAST_NORM = 1e-9
 
@@ -127,16 +129,17 @@ class AnyRoots:
                 + 2 * max(strings, self._string_bits)
                 + 2 * max(0, _bits_below_one(self._norms(delta, x)))
             )
+        largest = np.abs(x.astype(complex)).max(initial=1)
         return BetheState(
             delta,
             size=len(x),
             counts=tuple(self.lattice.counts.tolist()),
             nodes=lru_cache(4)(partial(self._nodes, delta, spare_bits)),
             spare_bits=spare_bits,
-            spread=2 * np.abs(x.astype(complex)).max(initial=0),
+            spread=2 * largest,
             centre=self.lattice.centre,
             spin=self._spin,
-            string_bits=strings,
+            fragile_bits=max(strings, int(4 * math.log2(largest / FAR_TANGENT))),
             is_real=False,
         )
 

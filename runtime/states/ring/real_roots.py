@@ -119,6 +119,7 @@ class RealRoots:
             centre=lattice.centre,
             spin=self._spin,
             is_on_line=True,
+            fragile_bits=max(0, -2 * math.frexp(self.least_slope)[1]),
             is_real=is_mirrored and len(self.counts) == 1 and lattice.centre == 0,
         )
         is_lowest = np.ptp(numbers) == len(numbers) - 1 and abs(numbers.mean()) < 1

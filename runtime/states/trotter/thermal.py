@@ -125,7 +125,7 @@ def _bethe_state(delta: Fraction, field: Fraction, temperature: Fraction, soluti
         counts=(1, -1) * len(sizes),
         nodes=lru_cache(4)(lambda bits: refinable().nodes(bits)),
         spare_bits=GUARD_BITS + 2 * string_bits,
-        string_bits=string_bits,
+        fragile_bits=string_bits,
         spread=2 * sizes.max(),
         spin=spin,
     )

@@ -61,6 +61,7 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
     from heisenrho._requests.measures import parse_measure, thermodynamic_name
     from heisenrho.operators.algebra import is_hermitian
     from heisenrho.operators.parser import parse
+    from heisenrho.states.abilities import Ability
 
     lam = _lam(options.lam, options.digits)
     texts = [text.strip() for text in options.observables]
@@ -69,6 +70,8 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
     if not (lam or last_site) and options.n is None:
         raise ValueError("pass --lam, or --n for the homogeneous chain")
     state, values = chosen_state(options, exact=options.digits is not None) or heisenrho.Ground(), {}
+    if options.digits is not None:
+        state.require("--digits", Ability.ANY_PRECISION)
     if of_chain := [text for text in texts if text not in parsed]:
         if options.digits is not None:
             raise ValueError(f"--digits does not go with {of_chain[0]}, which is computed in float64")

@@ -21,6 +21,8 @@ FASTEST_DECAY = 8
 
 def real_number(value: Any, name: str, exact: Callable[[Any], Fraction] | None = None) -> float | Fraction:
     """A float, or a fraction if no float has its value. `exact` may refuse more than what is not finite and real."""
+    if type(value) is float and math.isfinite(value) and not exact:
+        return value + 0.0
     value = value[()] if isinstance(value, np.ndarray) else value
     number = exact(value) if exact else exact_real(value, name)
     return float(number) if float(number) == number else number
@@ -37,6 +39,11 @@ def real_numbers(value: Any, name: str, exact: Callable[[Any], Fraction] | None 
     return values.real.astype(float)
 
 
+def is_any(values: Any) -> bool:
+    """`np.any`, which is slow for one number. A sweep makes a state for each point."""
+    return bool(values.any() if isinstance(values, np.ndarray) else values)
+
+
 class ChainState(State):
     """A state of H = Σ (SxSx + SySy + Δ SzSz) − h Σ Sz."""
 
@@ -46,7 +53,7 @@ class ChainState(State):
     def _set_up(self, has_flip: bool, **arguments: Any) -> None:
         """`arguments` are the state's real numbers or arrays. `repr` and stores know it by those that are not None."""
         self._arguments = {name: value for name, value in arguments.items() if value is not None}
-        self.arrays = {name: value for name, value in self._arguments.items() if np.ndim(value)}
+        self.arrays = {name: value for name, value in self._arguments.items() if isinstance(value, np.ndarray)}
         self.abilities |= {Ability.COMPILING}
         if self.arrays:
             try:
@@ -57,14 +64,14 @@ class ChainState(State):
             check_fits(self.shape, float)
             self.abilities -= {Ability.SINGLE}
         # An array has the family that could serve all of it.
-        other_delta = next((delta for delta in np.ravel(self.delta) if delta != 1), 1)
+        other_delta = 0 if is_any(self.delta != 1) else 1
         self._family_name = family_for(other_delta, has_flip).name
         if self.family is not family_for():
             self.abilities -= ONLY_IF_ISOTROPIC
 
     @staticmethod
     def _unless(default: float, value: Any) -> Any:
-        return None if np.ndim(value) == 0 and value == default else value
+        return None if not isinstance(value, np.ndarray) and value == default else value
 
     @property
     def family(self) -> Family:

@@ -17,7 +17,7 @@ from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.states.thermodynamics import Thermodynamics, at_zero_temperature
 from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
-from heisenrho.states.chain import ChainState, real_numbers
+from heisenrho.states.chain import ChainState, is_any, real_numbers
 
 
 class _NoField(int):
@@ -73,7 +73,7 @@ class Ground(ChainState):
             ("field", self.field) if magnetisation is None else ("magnetisation", self.magnetisation)
         )
         arguments = {"delta": self._unless(1, self.delta), self._name: self._unless(0, self._value)}
-        self.is_shift_invariant = not np.any(self._value) or self._is_on_plateau()
+        self.is_shift_invariant = not is_any(self._value) or self._is_on_plateau()
         self._set_up(has_flip=self.is_shift_invariant, **arguments)
         self._check_weak_fields()
 

@@ -21,7 +21,7 @@ from heisenrho.runtime.states.trotter.thermal import FLOAT_BITS, thermal_state
 from heisenrho.runtime.states.trotter.thermodynamics import thermodynamics
 from heisenrho.runtime.support.arguments import Points
 from heisenrho.states.abilities import OF_MOST_STATES, Ability
-from heisenrho.states.chain import ChainState, real_numbers
+from heisenrho.states.chain import ChainState, is_any, real_numbers
 
 HOTTEST = 1e3
 # The least T/max(1, |Δ|): at Δ = 1 without a field, where there are integral equations too; for Δ > −1; and below that.
@@ -99,9 +99,9 @@ class Thermal(ChainState):
         self.T = np.float64(self.T) if isinstance(self.T, float) else self.T
         self.delta, self.field = real_numbers(delta, "delta"), real_numbers(field, "field")
         others = {"delta": self._unless(1, self.delta), "field": self._unless(0, self.field)}
-        self._set_up(has_flip=not np.any(self.field), T=self.T, **others)
+        self._set_up(has_flip=not is_any(self.field), T=self.T, **others)
         _check_range(*(np.asarray(each, float)[()] for each in (self.T, self.delta, self.field)))
-        if np.any(self.T < COLDEST * (1 - SLACK)):
+        if is_any(self.T < COLDEST * (1 - SLACK)):
             self.abilities -= {Ability.ANY_PRECISION}
 
     def __repr__(self) -> str:
@@ -109,10 +109,10 @@ class Thermal(ChainState):
 
     @property
     def _is_isotropic(self) -> Any:
-        return np.logical_and(self.delta == 1, self.field == 0)
+        return (self.delta == 1) & (self.field == 0)
 
     def own_error(self, sites: int) -> float:
-        if not np.any(self._is_isotropic) or (sites < FINER_GRID_FROM and Ability.ANY_PRECISION in self.abilities):
+        if not is_any(self._is_isotropic) or (sites < FINER_GRID_FROM and Ability.ANY_PRECISION in self.abilities):
             return 0.0
         return 3e-10 if sites >= 8 else 1e-11
 
@@ -134,9 +134,9 @@ class Thermal(ChainState):
 
     def _largest_lam(self) -> tuple[float, str]:
         """With the rule in words. An array leaves to each of its states what does not hold for all."""
-        if np.all(self.delta <= -1):
+        if not is_any(self.delta > -1):
             return 0.0, "from delta = -1 down, each λ must be 0"
-        if np.all(self._is_isotropic):
+        if not is_any((self.delta != 1) | (self.field != 0)):
             return LARGEST_LAM, f"each λ must be imaginary, with |λ| ≤ {LARGEST_LAM:g}"
         return math.inf, "each λ must be imaginary"
 

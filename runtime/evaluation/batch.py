@@ -38,7 +38,7 @@ class Batch:
             raise ValueError("this state's ρ is complex at real λ; pass lam as a complex array")
 
         self._circuit = contexts.circuit
-        self._at_zero = omega.at_zero(tol) if points.count == 1 and not points.rows(0, 1).any() else None
+        self._at_zero = omega.at_zero(tol) if omega.at_zero and points.count == 1 and not points.array.any() else None
         self._seam, self._ways = omega.seam, []
         needed = tuple(range(self._size)) if omega.seam else reader.needed
         for each in omega.pure_states():

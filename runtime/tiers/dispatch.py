@@ -18,7 +18,7 @@ from heisenrho.runtime.tiers.context import COMPONENTS, NARROW, NARROW_WIDTH, co
 from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished, wide_arithmetic
 from heisenrho.runtime.tiers.poles import is_pole, may_be_large
 from heisenrho.runtime.tiers.shifts import call_tier
-from heisenrho.runtime.tiers.survey import survey
+from heisenrho.runtime.tiers.survey import ROUNDING_UNITS, survey
 
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
 call_dispatch = caller(_SIGNATURE)
@@ -28,6 +28,9 @@ SURVEY_ROWS = 256
 MOST_ON_CIRCLE = 128
 # From this tolerance on, enough points pass in float64 for a survey in float64 to pay, unless there are few in all.
 QUICK_FROM, FEWEST_QUICK = 1e-10, 48
+UNITS = np.array([0.0, *ROUNDING_UNITS.values()])  # by limbs
+# Two surveys of a point agree on its loss within the first factor. At imaginary λ, ρ is hardly ever above the second.
+SURVEYS_DIFFER, LARGE_ON_AXIS = 16, 1e3
 
 
 @kernel
@@ -62,6 +65,14 @@ def _classify(context: Any, lam: np.ndarray, point: int) -> tuple[int, int]:
 
 
 @kernel
+def _largest_allowed(context: Any, lam: np.ndarray, point: int, tol: float) -> float:
+    """The error that the promise could allow, before ρ is known."""
+    if not may_be_large(context, lam, point):
+        return tol
+    return LARGE_ON_AXIS * tol if context.domain == ON_AXIS else np.inf
+
+
+@kernel
 def _rows_within(
     context: Any,
     lam: np.ndarray,
@@ -74,7 +85,7 @@ def _rows_within(
     """The survey's rows that still wait, and whose error is within `tol`; in a trial, also if ρ may be large."""
     chosen, count = np.empty(len(points), np.intp), 0
     for row in range(len(points)):
-        limit = np.inf if is_trial and may_be_large(context, lam, points[row]) else tol
+        limit = _largest_allowed(context, lam, points[row], tol) if is_trial else tol
         chosen[count] = row
         count += status[points[row]] == PENDING and errors[row] < limit
     return chosen[:count]
@@ -97,11 +108,14 @@ def _direct_tiers(
     tol: float,
     out: np.ndarray,
     status: np.ndarray,
+    losses: np.ndarray,
 ) -> None:
-    """One survey with this many limbs, and then three chances for each point."""
+    """One survey with this many limbs, and then three chances for each point. `losses` gets its error in units."""
     context = context_at(address)
     surveyed, bounds = survey(address, kind, limbs, lam, points, lam[:0])
     arithmetic, errors = _arithmetic(context, kind, limbs, len(lam)), bounds[:, min(limbs - 1, 1)]
+    for row in range(len(points) if limbs > 1 else 0):
+        losses[points[row]] = errors[row] / UNITS[limbs]
 
     # float64. It has had its turn before a survey with three limbs, and a few points are better off in other lanes.
     rows = _rows_within(context, lam, points, bounds[:, 0], tol, False, status)
@@ -127,32 +141,32 @@ def _direct_tiers(
 
 
 @kernel
-def _without_equal_lam(lam: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """At the other points the circuit divides by zero, however many limbs it has."""
-    apart, count = np.empty(len(points), np.intp), 0
+def _worth_a_survey(context: Any, lam: np.ndarray, points: np.ndarray, errors: np.ndarray, tol: float) -> np.ndarray:
+    """Not those whose expected error is far too large, nor those with equal λ, where the circuit divides by zero."""
+    hopeful, count = np.empty(len(points), np.intp), 0
     for point in points:
-        is_apart = True
+        is_hopeful = errors[point] < SURVEYS_DIFFER * _largest_allowed(context, lam, point, tol)
         for i in range(lam.shape[1]):
             for j in range(i):
-                is_apart &= lam[point, i] != lam[point, j]
-        apart[count] = point
-        count += is_apart
-    return apart[:count]
+                is_hopeful &= lam[point, i] != lam[point, j]
+        hopeful[count] = point
+        count += is_hopeful
+    return hopeful[:count]
 
 
 @kernel
 def _evaluate_kind(
     address: int, kind: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray
 ) -> None:
-    context = context_at(address)
+    context, losses = context_at(address), np.zeros(len(lam))
     for limbs in range(1 if tol >= QUICK_FROM and len(points) >= FEWEST_QUICK else 2, MOST_LIMBS + 1):
         if limbs == 3 and context.taylor and taylor.enough_are_close(lam, points):
             taylor.call_taylor(context.taylor, context.taylor_table, lam, points, tol, out, status)
             points = unfinished(points, status)
         if context.surveys[limbs - 1, kind]:
-            apart = _without_equal_lam(lam, points)
-            for start in range(0, len(apart), SURVEY_ROWS):
-                _direct_tiers(address, kind, limbs, lam, apart[start : start + SURVEY_ROWS], tol, out, status)
+            hopeful = _worth_a_survey(context, lam, points, losses * UNITS[limbs], tol)
+            for start in range(0, len(hopeful), SURVEY_ROWS):
+                _direct_tiers(address, kind, limbs, lam, hopeful[start : start + SURVEY_ROWS], tol, out, status, losses)
             points = unfinished(points, status)
     if len(points) and (kind != COMPLEX or not context.circle):
         call_tier(context.extrapolation, address, kind, lam, points, tol, out, status)

@@ -130,6 +130,7 @@ def test_one_bond_from_the_free_energy(count, coldest, monkeypatch):
     for *arguments, _ in hard_thermal_cases(count, 11, [2], coldest):
         state = hr.Thermal(*arguments)
         at_zero, expected = state.omega_forms(module(2, state.family.name).EVALUATOR).at_zero, by_balls([0, 0], state)
+        at_zero = at_zero or (lambda tol: None)
         for tol in 10.0 ** np.arange(-15, -9, 0.25):
             assert at_zero(tol) is None or scaled_error(at_zero(tol), expected) <= tol / 3, (state, tol)
         served += at_zero(1e-12) is not None

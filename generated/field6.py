@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho.runtime import v2
-from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
+from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale, settle
 
 FORMAT = 3
 SITES = 6
@@ -1108,6 +1108,8 @@ def thread_a(chain, i, j, p, functions):
     # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
     sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
     cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    # Both cancel if p lies between i and j. Products of their large low limbs would be lost.
+    sinh_y, cosh_y = settle(sinh_y), settle(cosh_y)
     functions[0] = inverse_sigma
     functions[1] = one
     functions[2] = one * s
@@ -1132,6 +1134,8 @@ def thread_b(chain, i, j, p, functions):
     # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
     sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
     cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    # Both cancel if p lies between i and j. Products of their large low limbs would be lost.
+    sinh_y, cosh_y = settle(sinh_y), settle(cosh_y)
     functions[0] = inverse_sigma * inverse_sigma
     functions[1] = cosh_y * inverse_sigma * inverse_sigma * s
     functions[2] = inverse_sigma
@@ -1176,6 +1180,8 @@ def thread_c(chain, i, j, p, functions):
     # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
     sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
     cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    # Both cancel if p lies between i and j. Products of their large low limbs would be lost.
+    sinh_y, cosh_y = settle(sinh_y), settle(cosh_y)
     functions[0] = inverse_sigma * inverse_sigma
     functions[1] = cosh_y * inverse_sigma * inverse_sigma
     functions[2] = cosh_y * inverse_sigma * inverse_sigma * s
@@ -1222,6 +1228,8 @@ def thread_d(chain, i, j, p, functions):
     # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
     sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
     cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    # Both cancel if p lies between i and j. Products of their large low limbs would be lost.
+    sinh_y, cosh_y = settle(sinh_y), settle(cosh_y)
     functions[0] = inverse_sigma * inverse_sigma
     functions[1] = cosh_y * inverse_sigma * inverse_sigma
     functions[2] = cosh_y * inverse_sigma * inverse_sigma * s

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heisenrho.runtime import v2
-from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale
+from heisenrho.runtime.v2 import accumulate, apply, apply_recipe, kernel, one_of, scale, settle
 
 FORMAT = 3
 SITES = 4
@@ -342,6 +342,8 @@ def thread_a(chain, i, j, p, functions):
     # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
     sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
     cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    # Both cancel if p lies between i and j. Products of their large low limbs would be lost.
+    sinh_y, cosh_y = settle(sinh_y), settle(cosh_y)
     functions[0] = inverse_sigma
     functions[1] = one
     functions[2] = one * s
@@ -366,6 +368,8 @@ def thread_b(chain, i, j, p, functions):
     # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
     sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
     cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    # Both cancel if p lies between i and j. Products of their large low limbs would be lost.
+    sinh_y, cosh_y = settle(sinh_y), settle(cosh_y)
     functions[0] = inverse_sigma * inverse_sigma
     functions[1] = cosh_y * inverse_sigma * inverse_sigma
     functions[2] = cosh_y * inverse_sigma * inverse_sigma * s
@@ -411,6 +415,8 @@ def thread_c(chain, i, j, p, functions):
     # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
     sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
     cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    # Both cancel if p lies between i and j. Products of their large low limbs would be lost.
+    sinh_y, cosh_y = settle(sinh_y), settle(cosh_y)
     functions[0] = one * s
     functions[1] = cosh_y
     functions[2] = s * sinh_y * sinh_y
@@ -429,6 +435,8 @@ def thread_d(chain, i, j, p, functions):
     # y = (λ_p − λ_i)/2 + (λ_p − λ_j)/2
     sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]
     cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j] + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]
+    # Both cancel if p lies between i and j. Products of their large low limbs would be lost.
+    sinh_y, cosh_y = settle(sinh_y), settle(cosh_y)
     functions[0] = inverse_sigma
     functions[1] = cosh_y * inverse_sigma
     functions[2] = inverse_sigma * s * sinh_y

@@ -8,6 +8,7 @@ from heisenrho.runtime.linkage.fill import fillers
 from heisenrho.runtime.linkage.observable import observable
 from heisenrho.runtime.linkage.values import compiled_components
 from heisenrho.runtime.numbers.cells import one_of, square
+from heisenrho.runtime.numbers.lanes import settle
 
 __all__ = [
     "Chain",
@@ -26,5 +27,6 @@ __all__ = [
     "one_of",
     "parse_tables",
     "scale",
+    "settle",
     "square",
 ]

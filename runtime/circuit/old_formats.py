@@ -6,6 +6,9 @@ from itertools import combinations
 from typing import Any
 
 _SERIES = ("acceleration", "asymptotic", "imaginary_numerator", "imaginary_denominator")
+# An XXZ circuit of format 2 multiplies two sums that it has not settled. Where the λ are far apart, that rounds up to
+# some thousand times as much as its running errors say.
+UNSETTLED_SAFETY = 2.0**22
 
 
 def upgraded(data: dict[str, Any]) -> dict[str, Any]:
@@ -13,7 +16,10 @@ def upgraded(data: dict[str, Any]) -> dict[str, Any]:
     if data["format"] >= 3:
         return data
     data = _as_format_2(data) if data["format"] == 1 else data
-    return {"family": "xxz" if "delta" in data["omega"] else "rho", **data}
+    if "delta" not in data["omega"]:
+        return {"family": "rho", **data}
+    safety = dict.fromkeys(("ground_safety", "any_state_safety"), UNSETTLED_SAFETY)
+    return {"family": "xxz", **data, "calibration": data["calibration"] | safety}
 
 
 def _as_format_2(data: dict[str, Any]) -> dict[str, Any]:

@@ -126,3 +126,19 @@ def test_a_stored_module_still_runs(version):
     for k in (1, 20, 40):
         traced = np.einsum("aibi->ab", rho[k].reshape(8, 2, 8, 2))
         assert scaled_error(stored.density_matrix(lam[k, :3], delta=deltas[k]), traced) <= 1e-12
+
+
+@pytest.mark.parametrize(("n", "count"), [(4, 4), *(pytest.param(n, 12, marks=pytest.mark.slow) for n in (2, 3, 4, 5))])
+def test_far_sites_in_an_attractive_chain(n, count):
+    """The terms of ρ grow exponentially with the differences, up to the limit on the brackets and past it."""
+    rng = np.random.default_rng(n)
+    for delta in (-0.93, -0.6, -0.2):
+        lam = 1j * rng.uniform(-8, 8, (count, n))
+        lam[0] = 1j * (np.arange(n) % 2 * 20 + rng.normal(size=n))
+        check_against_balls(lam, (1e-12, 1e-6), least_compiled=0.5 if n < 5 else 0.2, delta=delta)
+
+
+def test_a_site_between_two_that_are_far_apart():
+    """Its bracket with their middle is a sum that cancels."""
+    lam = 1j * np.array([[7.025712854784141, 1.3122528103527333, -3.7146657553345843, 6.87639512492907]])
+    check_against_balls(lam * np.linspace(0.8, 1.2, 12)[:, None], (1e-12, 1e-8), least_compiled=1, delta=-0.93)

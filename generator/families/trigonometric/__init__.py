@@ -42,7 +42,7 @@ def _text(draft: Draft) -> FamilyText:
     names_sites = any("p1" in line for line in draft.code.body)
     opening = "{}, total = {}, components".format(*site_lists(draft.sites)) if names_sites else "total = components"
     kernels = recursion_kernels(draft.code, draft.sites, "chain", opening)
-    offered = ("accumulate", "apply", "apply_recipe", "kernel", "one_of", "scale")
+    offered = ("accumulate", "apply", "apply_recipe", "kernel", "one_of", "scale", "settle")
     return FamilyText(
         chain="XXZ",
         symmetry="U(1)",

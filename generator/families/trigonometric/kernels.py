@@ -49,6 +49,8 @@ _OFFSET = (
     "sinh_y = chain.half_sinh[p, i] * chain.half_cosh[p, j] + chain.half_cosh[p, i] * chain.half_sinh[p, j]",
     "cosh_y = chain.half_cosh[p, i] * chain.half_cosh[p, j]"
     " + s * sigma * chain.half_sinh[p, i] * chain.half_sinh[p, j]",
+    "# Both cancel if p lies between i and j. Products of their large low limbs would be lost.",
+    "sinh_y, cosh_y = settle(sinh_y), settle(cosh_y)",
 )
 _FUNCTIONS = "Each entry of this gate is a sum of these functions, times multiples of η and weights from its recipe."
 

@@ -37,7 +37,8 @@ from heisenrho.runtime.states.forms import Block
 
 TERMS_A_LIMB = 7  # of the series of sin and cos, up to an angle of 1
 # Past these, an angle has lost too many digits, and powers of a bracket could underflow in the circuit.
-LARGEST_ANGLE, LARGEST_HALF_BRACKET = 2.0**30, 1e6
+# The second limit is on the product of [x/2] over the n²/4 pairs that can be far apart at once, or four at least.
+LARGEST_ANGLE, LARGEST_PRODUCT = 2.0**30, 1e54
 # In rounding units: what the sums and recurrences cost, and what the doublings cost for each radian of an angle.
 LEAST_ERROR, ERROR_A_RADIAN = 8, 4
 
@@ -109,12 +110,13 @@ def _bound_constants(error: Number, constants: Cells, inexact: Cells) -> None:
 
 @kernel
 def _fill_brackets(
-    eta_squared: Number, scale: Number, scale_error: Number, t: Number, pairs: int, inputs: Cells, inexact: Cells
+    eta_squared: Number, scale: Number, scale_error: Number, t: Number, sites: int, inputs: Cells, inexact: Cells
 ) -> None:
     """[x/2] and cosh(ηx/2), of the pair whose cells come first."""
+    pairs, largest = sites * (sites - 1) // 2, LARGEST_PRODUCT ** (1 / max(4, sites**2 // 4))
     sine, cosine = sine_and_cosine(eta_squared, 0.5 * t)
     inputs[HALF_SINH * pairs], inputs[HALF_COSH * pairs] = settle(scale * sine), cosine
-    sine_error = where_less(abs(scale * sine), LARGEST_HALF_BRACKET, _sine_error(eta_squared, 0.5 * t, sine), np.inf)
+    sine_error = where_less(abs(scale * sine), largest, _sine_error(eta_squared, 0.5 * t, sine), np.inf)
     inexact[HALF_SINH * pairs] = off_by(scale_error + sine_error, inputs[HALF_SINH * pairs])
     inexact[HALF_COSH * pairs] = with_error(cosine, angle_error(eta_squared, 0.5 * t) * larger(abs(cosine), 1.0))
 
@@ -151,7 +153,7 @@ def fill_all_but_omegas(eta_squared_at: int, block: Block, inputs: Cells, inexac
 
     for pair in range(pairs):
         x = block.differences[pair]
-        _fill_brackets(-block.s * eta_squared, scale, scale_error, x, pairs, inputs[pair:], inexact[pair:])
+        _fill_brackets(-block.s * eta_squared, scale, scale_error, x, block.sites, inputs[pair:], inexact[pair:])
     _double_brackets(block.s, sigma, pairs, inputs)
     _double_brackets(block.s, inexact[first_constant], pairs, inexact)
     for phi in range(first_constant + CONSTANTS, block.input_cells):

@@ -89,7 +89,7 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
         warn_of_continuation("--lam")
     elif lam and _is_real_and_uneven(options.lam):
         warn_of_real_lam()
-    if options.ring and state.is_mixture:
+    if isinstance(state, heisenrho.Ring) and state.is_mixture:
         warn_of_mixture()
     warn_of_single_sites(parsed)
     return {text: values[text] for text in texts}

@@ -8,10 +8,10 @@ from numba import types
 from heisenrho.runtime.circuit.circuit import call_circuit
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.routines import Routine, caller
-from heisenrho.runtime.numbers.cells import aligned_empty, keep_alive
+from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive
 from heisenrho.runtime.numbers.constants import floats_at, indices_at
 from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY
-from heisenrho.runtime.numbers.lanes import MOST_LIMBS, Lanes
+from heisenrho.runtime.numbers.lanes import MOST_LIMBS, Lanes, settle
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers import survey
 from heisenrho.runtime.tiers.context import ARITHMETICS, COMPONENTS, context_at
@@ -46,7 +46,7 @@ def run_lanes(
 
 def _lanes_routine(lanes: Lanes) -> Routine:
     width, limbs, parts = lanes.width, lanes.limbs, lanes.parts
-    stride, stored = limbs * width, max(limbs, 2)
+    stride, stored, view = limbs * width, max(limbs, 2), cells_of(lanes)
 
     def fill_lanes(
         address: int,
@@ -81,6 +81,10 @@ def _lanes_routine(lanes: Lanes) -> Routine:
 
             wiring = context.wide_wiring if limbs > 2 else context.pruned_wiring if pruned else context.wiring
             call_circuit(context.circuits[arithmetic], memory, -1 if kind == IMAGINARY else 1, wiring)
+            if limbs > 2:  # the limbs of a component may cancel, and summing them in float64 would then round too much
+                components = view(memory)[context.input_cells :]
+                for k in range(count):
+                    components[wanted[k + 1]] = settle(components[wanted[k + 1]])
 
             for lane in range(min(width, len(rows) - start)):
                 target = floats_at(out.ctypes.data + points[rows[start + lane]] * out.strides[0])

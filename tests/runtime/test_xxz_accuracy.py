@@ -142,3 +142,11 @@ def test_a_site_between_two_that_are_far_apart():
     """Its bracket with their middle is a sum that cancels."""
     lam = 1j * np.array([[7.025712854784141, 1.3122528103527333, -3.7146657553345843, 6.87639512492907]])
     check_against_balls(lam * np.linspace(0.8, 1.2, 12)[:, None], (1e-12, 1e-8), least_compiled=1, delta=-0.93)
+
+
+@pytest.mark.slow
+def test_components_whose_four_limbs_cancel():
+    """At a resonance, a far impurity leaves limbs of size 1e4 in components that are below 1."""
+    near = [-0.6544704924061144, -1.0604386793825782, 0.3553511361663642, -0.0024242124907256813, 0]
+    lam = 1j * np.array([np.insert(near, 3, far) for far in (10.4, 10.6, 10.720024522636425)])
+    check_against_balls(lam, (1e-13, 1e-12), least_compiled=1, delta=-0.5)

@@ -65,7 +65,9 @@ def ground_state(length: int, delta: float = 1, *, boundary: str = "periodic") -
     if length < 2:
         raise ValueError(f"length must be at least 2, not {length}")
     if length % 2:
-        raise ValueError(f"length must be even, not {length}: an odd one has no unique ground state; hr.Ring takes it")
+        raise ValueError(
+            f"length must be even, not {length}: an odd one has no unique ground state. For an odd ring, use hr.Ring"
+        )
     if length > (longest := MAX_OPEN_LENGTH if boundary == "open" else MAX_LENGTH):
         raise ValueError(f"length must be at most {longest}, not {length}")
     if delta <= -1:

@@ -58,15 +58,21 @@ def _modulus(builder: ir.IRBuilder, x: list[ir.Value]) -> ir.Value:
     return call_llvm(builder, "sqrt", builder.fadd(*(builder.fmul(part, part) for part in x)))
 
 
-@intrinsic
-def whole_real_part(typing: Any, x: Lanes) -> Any:
-    """With all its limbs, where `real_part` is an estimate."""
-    result = Lanes(x.width, x.limbs, 1)
+def first_parts(count: int) -> Any:
+    """A function of compiled code that keeps this many parts of a number, with all their limbs."""
 
-    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-        return pack(builder, result, unpack(context, builder, x, values[0], x)[:1])
+    def keep_first_parts(typing: Any, x: Lanes) -> Any:
+        result = Lanes(x.width, x.limbs, count)
 
-    return result(x), lower
+        def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+            return pack(builder, result, unpack(context, builder, x, values[0], x)[:count])
+
+        return result(x), lower
+
+    return intrinsic(keep_first_parts)
+
+
+whole_real_part = first_parts(1)  # where `real_part` is an estimate
 
 
 @intrinsic

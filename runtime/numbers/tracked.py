@@ -13,6 +13,7 @@ from numba.extending import intrinsic, register_model
 from heisenrho.runtime.numbers.arithmetic import Arithmetic, Float64, Parts, Real, call_llvm, filled
 from heisenrho.runtime.numbers.cells import CellsType
 from heisenrho.runtime.numbers.lanes import Lanes, LanesModel, pack, unpack
+from heisenrho.runtime.numbers.lanewise import first_parts
 
 
 class _Tracking(Arithmetic):
@@ -92,14 +93,7 @@ def tracked(typing: Any, x: Lanes, error: Lanes) -> Any:
     return result(x, error), lower
 
 
-@intrinsic
-def untracked(typing: Any, x: Tracked) -> Any:
-    result = Lanes(x.width, x.limbs, 2)
-
-    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-        return pack(builder, result, unpack(context, builder, x, values[0], x)[:2])
-
-    return result(x), lower
+untracked = first_parts(2)  # the real and the imaginary part, without the error
 
 
 @intrinsic

@@ -18,7 +18,7 @@ from heisenrho.runtime.tiers.context import COMPONENTS, NARROW, NARROW_WIDTH, co
 from heisenrho.runtime.tiers.direct import allowance, run_lanes, unfinished, wide_arithmetic
 from heisenrho.runtime.tiers.poles import is_pole, may_be_large
 from heisenrho.runtime.tiers.shifts import call_tier
-from heisenrho.runtime.tiers.survey import ROUNDING_UNITS, survey
+from heisenrho.runtime.tiers.survey import UNITS, survey
 
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
 call_dispatch = caller(_SIGNATURE)
@@ -28,7 +28,6 @@ SURVEY_ROWS = 256
 MOST_ON_CIRCLE = 128
 # From this tolerance on, enough points pass in float64 for a survey in float64 to pay, unless there are few in all.
 QUICK_FROM, FEWEST_QUICK = 1e-10, 48
-UNITS = np.array([0.0, *ROUNDING_UNITS.values()])  # by limbs
 # Two surveys of a point agree on its loss within the first factor. At imaginary λ, ρ is hardly ever above the second.
 SURVEYS_DIFFER, LARGE_ON_AXIS = 16, 1e3
 

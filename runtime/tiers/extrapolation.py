@@ -29,7 +29,7 @@ from heisenrho.runtime.tiers.shifts import (
     truncation,
 )
 from heisenrho.runtime.tiers.stencils import MAGNIFICATION, NODES, WEIGHTS
-from heisenrho.runtime.tiers.survey import ROUNDING_UNITS, WIDTH, survey
+from heisenrho.runtime.tiers.survey import UNITS, WIDTH, survey
 
 NODE_COUNTS = np.array(stencils.NODE_COUNTS)
 NOT_LOOKED = -1.0
@@ -45,7 +45,7 @@ TRIALS = (12, 18)
 # Where poles may hide, the last two nodes must add next to nothing. For a Bethe state, fewer than this never do.
 FEWEST_BESIDE_POLES = 6
 # By limbs: the rounding unit over that of double-double.
-FINER = np.array([0.0, *ROUNDING_UNITS.values()]) / ROUNDING_UNITS[2]
+FINER = UNITS / UNITS[2]
 # Relative to the norm of a sample: for its own rounding to float64, and for that of its shifts.
 SAMPLE_ROUNDING = 2.0**-52
 # Beside a pole, the norm of ρ can be this many times what is known of its largest entry.

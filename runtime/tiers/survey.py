@@ -21,6 +21,7 @@ from heisenrho.runtime.tiers.predictor import cancelling_size, note_difference, 
 WIDTH = 16
 # By limbs. Above 2^(−53·limbs), since an operation rounds more than once, and lower limbs are left to grow.
 ROUNDING_UNITS = {1: FLOAT64_UNIT, 2: 2.0**-105, 3: 2.0**-150, 4: 2.0**-196}
+UNITS = np.array([0.0, *ROUNDING_UNITS.values()])  # the same, for compiled code to index
 
 # (context, λ, points, shifts, surveyed, bounds): row r is λ[points[r]] + shifts[r], or unshifted if there are none.
 # A shift in one more column is that of the state's parameter.

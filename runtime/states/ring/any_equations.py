@@ -12,15 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-# A residual below the first is far from the next branch of the logarithm. After a step below the second, all is well.
-TRUSTED_RESIDUAL, SMALL_RESIDUAL = 0.7, 1e-9
-MOST_ITERATIONS, QUICK_ITERATIONS, MOST_STEPS = 8, 5, 400
+from heisenrho.runtime.states.bethe.newton import QUICK_ITERATIONS, Lost, corrected, root_gaps
+
+SMALL_RESIDUAL, MOST_STEPS = 1e-9, 400
 # Two roots whose s+/s− is below this may be a string.
 WIDEST_STRING = 0.1
-
-
-class Lost(ArithmeticError):
-    """The roots could not be followed."""
 
 
 class AnyEquations(NamedTuple):
@@ -82,21 +78,8 @@ class AnyEquations(NamedTuple):
         return residuals, slopes
 
 
-def _gaps(x: np.ndarray) -> np.ndarray:
-    """From each root to the nearest other."""
-    return (np.abs(x[:, None] - x) + np.diag(np.full(len(x), np.inf))).min(axis=1)
-
-
-def _corrected(equations: AnyEquations, x: np.ndarray) -> tuple[np.ndarray, int] | None:
-    """By Newton's method: the roots, and the number of iterations. None if the guess is too far off."""
-    for iteration in range(1, 1 + MOST_ITERATIONS):
-        residual = np.log(equations.ratios(x))
-        if not (size := np.abs(residual).max()) < TRUSTED_RESIDUAL:
-            return None
-        x = x - np.linalg.solve(equations.slopes(x), residual)
-        if size < SMALL_RESIDUAL:
-            return x, iteration
-    return None
+def _corrected(equations: AnyEquations, guess: np.ndarray) -> tuple[np.ndarray, int] | None:
+    return corrected(lambda x: (np.log(equations.ratios(x)), equations.slopes(x)), guess, SMALL_RESIDUAL)
 
 
 @np.errstate(all="ignore")
@@ -108,7 +91,7 @@ def followed(along: Callable[[float], AnyEquations], x: np.ndarray) -> np.ndarra
         guess = x + velocity * (target - share)
         found = _corrected(along(target), guess)
         # A root that lands far from where it was expected may be that of another state, or fall onto its neighbour.
-        if found is None or not (np.abs(found[0] - guess) < _gaps(guess) / 8).all():
+        if found is None or not (np.abs(found[0] - guess) < root_gaps(guess) / 8).all():
             step = (target - share) / 2.5
             continue
         x, velocity, share = found[0], (found[0] - x) / (target - share), target

@@ -18,10 +18,11 @@ from heisenrho.runtime.states.anisotropic.brackets import Brackets
 from heisenrho.runtime.states.anisotropic.delta import NEAR_ONE, reach_in_eta_squared
 from heisenrho.runtime.states.bethe.balls import MOST_INVERTED, FormOnBalls, coupling
 from heisenrho.runtime.states.bethe.form import norm
+from heisenrho.runtime.states.bethe.newton import Lost
 from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes
 from heisenrho.runtime.states.bethe.state import Forms
 from heisenrho.runtime.states.forms import OfPoint, StateOmega
-from heisenrho.runtime.states.ring.any_equations import AnyEquations, Lost
+from heisenrho.runtime.states.ring.any_equations import AnyEquations
 from heisenrho.runtime.states.ring.lattice import Lattice
 
 FIRST_BITS = 96

@@ -13,7 +13,8 @@ import numpy as np
 from flint import acb
 
 from heisenrho.runtime.states.anisotropic.delta import eta_size
-from heisenrho.runtime.states.ring.any_equations import AnyEquations, Lost, followed
+from heisenrho.runtime.states.bethe.newton import Lost
+from heisenrho.runtime.states.ring.any_equations import AnyEquations, followed
 from heisenrho.runtime.states.ring.any_roots import AnyRoots, equations_in_floats, tangents_of
 from heisenrho.runtime.states.ring.lattice import Lattice, Twist
 from heisenrho.runtime.states.ring.real_equations import Equations, NotConverged, centred_numbers

@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heisenrho.runtime.states.bethe.newton import QUICK_ITERATIONS, Lost, corrected, root_gaps
 from heisenrho.runtime.states.trotter.equations import Parameters, Roots, linearised, log_eigenvalue, string_gaps
 from heisenrho.runtime.states.trotter.steps import rough_steps
 
-# A residual below the first is far from the next branch of the logarithm. Below the second, one more step converges.
-TRUSTED_RESIDUAL, SMALL_RESIDUAL = 0.7, 1e-8
-MOST_ITERATIONS, QUICK_ITERATIONS = 8, 5
+SMALL_RESIDUAL = 1e-8
 # The first step from T = ∞, in ln T; and the most steps that are tried on one way.
 FIRST_STEP, MOST_STEPS = 0.5, 500
 # Two roots whose [β − β′ − 1] is below this may be a string.
@@ -64,10 +63,6 @@ class Solution:
         return self.chain.parameters.scale * self.roots.scaled_tangents(self.chain.parameters)
 
 
-class Lost(ArithmeticError):
-    """The roots could not be followed."""
-
-
 def _anchored(at: Parameters, roots: Roots) -> Roots:
     """The same roots, each measured from its nearest pole. A partner is the inner one, so that strings have an end."""
     scaled = roots.scaled_tangents(at)
@@ -96,22 +91,14 @@ def _at_infinite_temperature(count: int) -> Roots:
 
 
 def _gaps(chain: Chain, roots: Roots) -> np.ndarray:
-    """From each root to the nearest other."""
-    places = roots.scaled_tangents(chain.parameters)
-    return (np.abs(places[:, None] - places) + np.diag(np.full(len(places), np.inf))).min(axis=1)
+    return root_gaps(roots.scaled_tangents(chain.parameters))
 
 
 def _corrected(chain: Chain, guess: Roots) -> tuple[Roots, int] | None:
-    """By Newton's method: the roots, and the number of iterations. None if the guess is too far off."""
+    """The unknowns are the logarithms of the offsets."""
     at = chain.parameters
-    for iteration in range(1, 1 + MOST_ITERATIONS):
-        residual, jacobian = linearised(at, guess)
-        if not (size := np.abs(residual).max()) < TRUSTED_RESIDUAL:
-            return None
-        guess = guess._replace(log_offsets=guess.log_offsets - np.linalg.solve(jacobian, residual))
-        if size < SMALL_RESIDUAL:
-            return guess, iteration
-    return None
+    found = corrected(lambda logs: linearised(at, guess._replace(log_offsets=logs)), guess.log_offsets, SMALL_RESIDUAL)
+    return None if found is None else (guess._replace(log_offsets=found[0]), found[1])
 
 
 def _velocity(start: Chain, end: Chain, share: float, roots: Roots) -> np.ndarray:

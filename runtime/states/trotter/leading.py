@@ -7,7 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from heisenrho.runtime.states.trotter.following import Chain, Lost, Solution, followed, from_infinite_temperature
+from heisenrho.runtime.states.bethe.newton import Lost
+from heisenrho.runtime.states.trotter.following import Chain, Solution, followed, from_infinite_temperature
 from heisenrho.runtime.states.trotter.steps import steps_needed
 from heisenrho.runtime.support.progress import waiting
 

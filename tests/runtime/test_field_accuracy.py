@@ -1,5 +1,7 @@
 """Fields and temperatures in compiled code: against the reference points, and against balls with more Trotter steps."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from oracles import by_balls as oracle
@@ -9,6 +11,7 @@ from support import DATA, assert_close, module, python, scaled_error
 
 import heisenrho as hr
 from heisenrho.runtime.evaluation.compiled_tiers import CompiledTiers
+from heisenrho.runtime.states.sea import edge, ground, rule
 from heisenrho.runtime.states.trotter import leading
 from heisenrho.runtime.states.trotter.following import Chain, Solution, from_infinite_temperature
 
@@ -98,6 +101,30 @@ def test_the_weakest_field_is_compiled(delta):
     with left_to_balls() as left:
         found = hr.density_matrix(n=3, state=hr.Ground(delta, 1e-6))
     assert left == [] and scaled_error(found, by_balls([0, 0, 0], hr.Ground(delta, 1e-6))) <= 1e-12
+
+
+def test_a_corrected_rule_agrees_with_a_plain_one(monkeypatch):
+    lam, delta = np.array([[0, 0, 0], [0, 6j, -0.4j]]), Fraction(-0.99)
+    monkeypatch.setattr(rule, "MOST_PLAIN_NODES", 0)
+    monkeypatch.setattr(ground, "fermi_sea", ground.fermi_sea.__wrapped__)
+    results = []
+    for distance, is_corrected in ((rule.NARROW_DISTANCE, True), (0, False)):
+        monkeypatch.setattr(rule, "NARROW_DISTANCE", distance)
+        for kept in (edge.sea_of, edge._rough_sea):
+            kept.cache_clear()
+        assert rule.rule_for(delta, 0.3, 53).is_corrected == is_corrected
+        results.append(hr.density_matrix(lam, state=hr.Ground(delta, 0.00625), tol=1e-14))
+    assert 0 < scaled_error(*results).max() <= 2e-14
+
+
+@pytest.mark.parametrize(
+    ("delta", "field"), [(-0.95, 1e-4), *(pytest.param(delta, 1e-6, marks=slow) for delta in (-0.999, -0.99999))]
+)
+def test_a_weak_field_near_the_ferromagnet(delta, field):
+    state = hr.Ground(delta, field)
+    from_rho = hr.expect("z1", state=state), hr.expect(f"x1 x2 + y1 y2 + ({delta}) z1 z2 - {field} z1", state=state)
+    expected = hr.thermodynamics(state)
+    assert_close(from_rho, (expected.magnetisation, expected.energy), atol=1e-12, rtol=0)
 
 
 @pytest.mark.parametrize(("temperature", "delta", "field"), [(0.0172, -0.99965, 0.18), (0.0133, -0.872, -0.217)])

@@ -46,6 +46,10 @@ def matrices(state: BetheState, nodes: Nodes, delta: Fraction) -> tuple[acb_mat,
         gaudin[k, :k], twist[k, :k] = matrix_entries(at, tangent, tangents[:k], norms[k] * norms[:k])
         gaudin[k, k] = norms[k] * nodes.inverse_weights[k] / 2 + at.delta
     half_gaudin, half_twist = (acb_mat(state.size, state.size, each.ravel().tolist()) for each in (gaudin, twist))
+    if state.corrections:
+        half_gaudin, half_twist = (
+            half + more / 2 for half, more in zip((half_gaudin, half_twist), state.corrections())
+        )
     whole_gaudin, whole_twist = (
         (half_gaudin + half_gaudin.transpose()).mid(),
         (half_twist - half_twist.transpose()).mid(),

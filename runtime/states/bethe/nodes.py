@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import acb
+from flint import acb, acb_mat
 
 from heisenrho.runtime.numbers.balls import GUARD_BITS
 
@@ -42,3 +42,5 @@ class BetheState(NamedTuple):
     # Unless a shift of η is far smaller, ρ then jumps to another smooth function, which no test of convergence notices.
     fragile_bits: int = 0
     is_real: bool = True  # whether complex conjugation only permutes the data, so that ρ is real at real λ
+    # Terms to add to G and V, which are then made symmetric and antisymmetric. Such a state allows no shift of η.
+    corrections: Callable[[], tuple[acb_mat, acb_mat]] | None = None

@@ -38,8 +38,8 @@ class Forms:
     def __init__(
         self, state: BetheState, *, is_rational: bool, is_tabulated: bool = False, is_leading: bool = True
     ) -> None:
-        self._is_leading = is_leading
-        self._state, self._is_rational, self._is_tabulated = state, is_rational, is_tabulated or is_rational
+        self._state, self._is_rational, self._is_leading = state, is_rational, is_leading
+        self._is_tabulated = is_tabulated or is_rational or state.corrections is not None
         self._on_balls = FormOnBalls(state)
         self._data = lazy_data(state, self._is_tabulated, is_rational)
 

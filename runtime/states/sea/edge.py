@@ -9,12 +9,15 @@ from flint import arb
 
 from heisenrho.runtime.numbers.balls import GUARD_BITS, ball_of, working_precision
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
-from heisenrho.runtime.states.anisotropic.delta import eta_size
-from heisenrho.runtime.states.sea.equations import Arithmetic, Sea, in_floats, nodes_needed, on_balls, sea_with_edge
+from heisenrho.runtime.states.anisotropic.delta import eta_size, pole_distance
+from heisenrho.runtime.states.sea.equations import Arithmetic, Sea, in_floats, on_balls, sea_with_edge
 from heisenrho.runtime.states.sea.phases import lower_critical_field
+from heisenrho.runtime.states.sea.rule import rule_for
 
 # Enough for every `tol`. Float64 gives them, unless the goal is near a critical point.
 FLOAT_BITS = 49
+# Or unless the edge is this many times the width of the kernel, which is about what the equations magnify errors by.
+MOST_FLOAT_WIDTHS = 100
 MOST_ITERATIONS = 200
 
 
@@ -55,7 +58,7 @@ def _newton(arithmetic: Arithmetic, goal: Goal, edge: Any, widest: Any, rule_bit
     """On the logarithm of the value, kept within a bracket. It ends where the next step would be `small`."""
     low, high, value = 0 * edge, widest, arithmetic.number(goal.value)
     for _ in range(MOST_ITERATIONS):
-        sea = sea_with_edge(arithmetic, goal.delta, edge, nodes_needed(goal.delta, float(edge), rule_bits))
+        sea = sea_with_edge(arithmetic, goal.delta, edge, rule_for(goal.delta, float(edge), rule_bits))
         found, slope = getattr(sea, goal.name), getattr(sea, f"{goal.name}_slope")
         excess = found / value - 1
         if abs(found - value) < small or not high - low > small * edge:
@@ -75,7 +78,7 @@ def _rough_sea(goal: Goal) -> Sea:
     small = 2.0**-FLOAT_BITS * float(goal.limits[1])
     sea = _newton(arithmetic, goal, _first_guess(goal, arithmetic.kappa, widest), widest, FLOAT_BITS + 4, small)
     # A rule with more nodes must agree.
-    finer = sea_with_edge(arithmetic, goal.delta, sea.edge, nodes_needed(goal.delta, sea.edge, FLOAT_BITS + 14))
+    finer = sea_with_edge(arithmetic, goal.delta, sea.edge, rule_for(goal.delta, sea.edge, FLOAT_BITS + 14))
     if not max(abs(finer.field - sea.field) / (1 + goal.delta), abs(finer.magnetisation - sea.magnetisation)) < 1e-12:
         raise ValueError(f"the Fermi sea with the {goal.name} {float(goal.value)} could not be confirmed")
     return finer
@@ -86,7 +89,8 @@ def sea_of(goal: Goal, bits: int = FLOAT_BITS) -> Sea:
     """Its edge and its slopes have that many correct bits."""
     rough = _rough_sea(goal)
     found, slope = getattr(rough, goal.name), getattr(rough, f"{goal.name}_slope")
-    if bits <= FLOAT_BITS and -slope > goal.limits[1] / 4:
+    is_well_conditioned = -slope > goal.limits[1] / 4 and rough.edge < MOST_FLOAT_WIDTHS * pole_distance(goal.delta)
+    if bits <= FLOAT_BITS and is_well_conditioned:
         return rough._replace(edge=rough.edge - (found - float(goal.value)) / slope)
     needed = bits + goal.lost_bits
     with working_precision(precision := needed + 4 * GUARD_BITS):

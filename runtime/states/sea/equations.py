@@ -15,12 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb, arb_mat
 
-from heisenrho.runtime.numbers.balls import ball_of, working_precision
+from heisenrho.runtime.numbers.balls import ball_of
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
-from heisenrho.runtime.states.anisotropic.delta import eta_size, pole_distance
-
-# With more, a point on balls takes many minutes.
-MOST_NODES = 2048
+from heisenrho.runtime.states.anisotropic.delta import eta_size
+from heisenrho.runtime.states.sea.rule import Rule, corrections, gauss_rule
 
 
 class Sea(NamedTuple):
@@ -39,30 +37,8 @@ class Arithmetic(NamedTuple):
     pi: Any
     kappa: Any
     on_axis: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]  # S(u) and C(u) = cos ηu
-    rule: Callable[[int], tuple[np.ndarray, np.ndarray]]  # the positive half of so many nodes, and their weights
+    gauss_rule: Callable[[int], tuple[np.ndarray, np.ndarray]]  # the positive half of so many nodes, and their weights
     solve: Callable[[np.ndarray, np.ndarray], np.ndarray]
-
-
-def nodes_needed(delta: Fraction, edge: float, bits: float, pole_order: int = 2) -> int:
-    """The integrands have poles of that order at Im u = ±1/2, and near Δ = −1 the kernel has simple ones nearer."""
-
-    def for_pole(distance: float, order: int) -> float:
-        return (bits * math.log(2) + 2 * order) / (2 * math.asinh(distance / edge))
-
-    nodes = 4 * math.ceil(max(for_pole(0.5, pole_order), for_pole(pole_distance(delta), 1)) / 4 + 0.5)
-    if nodes > MOST_NODES:
-        raise ValueError(
-            f"at delta = {float(delta)} this Fermi sea needs more than {MOST_NODES} nodes; "
-            "take a stronger field, a delta further from -1, or fewer digits"
-        )
-    return nodes
-
-
-@lru_cache(64)
-def gauss_rule(nodes: int, bits: int) -> tuple[np.ndarray, np.ndarray]:
-    with working_precision(bits):
-        places, weights = zip(*(arb.legendre_p_root(nodes, k, weight=True) for k in range(nodes // 2)))
-    return np.array(places), np.array(weights)
 
 
 @lru_cache(256)
@@ -93,14 +69,16 @@ def on_balls(delta: Fraction, bits: int) -> Arithmetic:
     return Arithmetic(ball_of, arb.pi(), kappa, on_axis, lambda nodes: gauss_rule(nodes, bits), solve)
 
 
-def sea_with_edge(arithmetic: Arithmetic, exact_delta: Fraction, edge: Any, nodes: int) -> Sea:
-    number, pi, kappa, on_axis, rule, solve = arithmetic
-    delta, g, (places, weights) = number(exact_delta), number(2 * (exact_delta + 1)), rule(nodes)
+def sea_with_edge(arithmetic: Arithmetic, exact_delta: Fraction, edge: Any, rule: Rule) -> Sea:
+    number, pi, kappa, on_axis, gauss, solve = arithmetic
+    delta, g, (places, weights) = number(exact_delta), number(2 * (exact_delta + 1)), gauss(rule.nodes)
     u, weights = edge * np.append(places, 1), edge * weights * kappa / (2 * pi)  # the last u is the edge itself
 
     sinh, cosh = on_axis(np.array([u[:, None] - u[:-1], u[:, None] + u[:-1]]))
     inverse = 1 / (1 + sinh * sinh)
     kernel = inverse.sum(axis=0) * (2 * delta * weights)
+    if rule.is_corrected:  # seen from the edge, the poles need no correction
+        kernel[:-1] += corrections(rule, exact_delta, arb(edge), type(delta))[0].sum(axis=0) * weights
     own_sinh, own_cosh = on_axis(u)
     bare = g / (2 * (1 + g * own_sinh * own_sinh))
     sides = np.column_stack([0 * bare + 1, bare])

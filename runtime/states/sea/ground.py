@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import lru_cache, partial
 
 import numpy as np
-from flint import acb, arb
+from flint import acb, acb_mat, arb
 
 from heisenrho.runtime.numbers.balls import GUARD_BITS, working_precision
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
@@ -20,8 +20,9 @@ from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes
 from heisenrho.runtime.states.bethe.state import Forms, saturated_omega
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.states.sea.edge import FLOAT_BITS, Goal, sea_of
-from heisenrho.runtime.states.sea.equations import gauss_rule, nodes_needed, on_balls
+from heisenrho.runtime.states.sea.equations import on_balls
 from heisenrho.runtime.states.sea.phases import check_field, is_on_plateau
+from heisenrho.runtime.states.sea.rule import Rule, corrections, gauss_rule, rule_for
 from heisenrho.runtime.states.thermodynamics import Thermodynamics, at_zero_temperature
 
 
@@ -40,15 +41,25 @@ def _nodes(delta: Fraction, edge: arb, size: int, bits: int) -> Nodes:
         return Nodes(tangents, [(unit / (weight * norm(at, x))).mid() for x, weight in both], (), twist=acb(0))
 
 
+def _corrections(rule: Rule, delta: Fraction, edge: arb) -> tuple[acb_mat, acb_mat]:
+    """Of G and V, with the nodes in the order of `_nodes`."""
+    even, odd = (np.hstack([same, opposite[:, ::-1]]) for same, opposite in corrections(rule, delta, edge, arb))
+    gaudin, twist = np.vstack([even, even[::-1, ::-1]]), np.vstack([-odd, odd[::-1, ::-1]])
+    return acb_mat(gaudin.tolist()), acb_mat(twist.tolist()) * acb(0, 1)
+
+
 def _bethe_state(goal: Goal, spin: int, sites: int, bits: int) -> BetheState:
     delta, edge = goal.delta, sea_of(goal, bits).edge
-    size = nodes_needed(delta, float(edge), bits + 4, pole_order=2 * sites)
+    rule = rule_for(delta, float(edge), bits + 4, pole_order=2 * sites)
     # Without a gap, far nodes have nearly equal tangents. So have all near Δ = −1.
     growth = 6 * eta_size(delta) * float(edge) * (delta < 1) + 4 * max(0, -math.log2(1 + delta))
     spare_bits = 2 * GUARD_BITS + math.ceil(growth)
     # Any nodes are a state, so the same serve for every number of bits.
-    nodes = _nodes(delta, arb(edge), size, 64 * math.ceil((bits + spare_bits) / 64))
-    return BetheState(delta, size, (), lambda bits: nodes, spare_bits, 2 * float(edge), spin=spin, is_on_line=True)
+    nodes = _nodes(delta, arb(edge), rule.nodes, 64 * math.ceil((bits + spare_bits) / 64))
+    state = BetheState(
+        delta, rule.nodes, (), lambda bits: nodes, spare_bits, 2 * float(edge), spin=spin, is_on_line=True
+    )
+    return state._replace(corrections=partial(_corrections, rule, delta, arb(edge))) if rule.is_corrected else state
 
 
 @lru_cache(64)

@@ -1,6 +1,7 @@
 """A generated `circuit` function, with the means to run it in any arithmetic."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from itertools import combinations
 from typing import Any
 
@@ -48,6 +49,13 @@ class Circuit:
         per_pair, others = len(family.inputs.is_odd), family.inputs.constants + family.inputs.per_site * self.sites
         self.input_cells = per_pair * self.sites * (self.sites - 1) // 2 + others
         self.memory_cells = self.input_cells + self.size + per_pair * self.sites**2 + work_cells
+        self._left_out: list[int] = []
+
+    def pruned(self, needed: Sequence[int]) -> "Circuit":
+        """One that computes these components alone. The interpreter gives zeros for the others."""
+        pruned = copy(self)
+        pruned.wiring, pruned._left_out = self.wiring.pruned(needed), sorted(set(range(self.size)).difference(needed))
+        return pruned
 
     def interpret(
         self, pairs: Sequence[Sequence[Number]], one: Number, s: int = 1, constants: Any = None
@@ -63,6 +71,7 @@ class Circuit:
         self.function(
             *inputs.arguments(self.wiring.tables, s, squares, self.sites, constants), memory, memory[self.size :]
         )
+        memory[self._left_out] = [0 * one] * len(self._left_out)
         return memory[: self.size].copy()
 
     def _runner(self, lanes: Lanes) -> Callable[..., None]:

@@ -4,10 +4,13 @@ Generated code supplies the formulas; a `wiring.PackedTable` says only which com
 Components that are known to be zero are neither written nor read.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import overload
 
 from heisenrho.runtime.circuit.wiring import PackedTable
-from heisenrho.runtime.jit.kernels import kernel, out_of_line
+from heisenrho.runtime.jit.kernels import KERNEL_OPTIONS, kernel, out_of_line
 from heisenrho.runtime.numbers.cells import Cells, Square, is_float64, one_of
 from heisenrho.runtime.numbers.lanes import Number, add_product, settle
 
@@ -47,6 +50,28 @@ def _entry(gate: PackedTable, entries: Cells, k: int) -> Number:
     return gate.weights[k] * entries[gate.entries[k + 2]] if is_float64(entries) else entries[k]
 
 
+def _apply_rows(
+    gate: PackedTable, at: int, terms: int, count: int, entries: Cells, source: Cells, target: Cells
+) -> None:
+    """So many rows of so many terms, from `at` on. The interpreter leaves the loops to numpy, which is far quicker."""
+    rows = np.array(gate.rows[at : at + count * (2 * terms + 1)]).reshape(count, -1)
+    target[rows[:, 0]] = (entries[rows[:, 1::2]] * source[rows[:, 2::2]]).sum(axis=1)
+
+
+@overload(_apply_rows, jit_options=KERNEL_OPTIONS, strict=False)
+def _compiled_apply_rows(*kinds: Any) -> Any:
+    def apply_rows(gate: Any, at: int, terms: int, count: int, entries: Cells, source: Cells, target: Cells) -> None:
+        rows = gate.rows
+        for _ in range(count):
+            total = _entry(gate, entries, rows[at + 1]) * source[rows[at + 2]]
+            for k in range(1, terms):
+                total = add_product(total, _entry(gate, entries, rows[at + 2 * k + 1]), source[rows[at + 2 * k + 2]])
+            target[rows[at]] = total
+            at += 2 * terms + 1
+
+    return apply_rows
+
+
 @kernel
 def apply(gate: PackedTable, entries: Cells, source: Cells, target: Cells) -> None:
     """target = gate · source. `entries` starts with the gate's polynomials, and the rest is scratch."""
@@ -58,13 +83,8 @@ def apply(gate: PackedTable, entries: Cells, source: Cells, target: Cells) -> No
     at = 1
     for _ in range(rows[0]):
         terms, count = rows[at], rows[at + 1]
-        at += 2
-        for _ in range(count):
-            total = _entry(gate, entries, rows[at + 1]) * source[rows[at + 2]]
-            for k in range(1, terms):
-                total = add_product(total, _entry(gate, entries, rows[at + 2 * k + 1]), source[rows[at + 2 * k + 2]])
-            target[rows[at]] = total
-            at += 2 * terms + 1
+        _apply_rows(gate, at + 2, terms, count, entries, source, target)
+        at += 2 + count * (2 * terms + 1)
 
 
 @kernel

@@ -41,10 +41,10 @@ class Batch:
         self._at_zero = omega.at_zero(tol) if omega.at_zero and points.count == 1 and not points.array.any() else None
         self._seam, self._ways = omega.seam, []
         needed = tuple(range(self._size)) if omega.seam else reader.needed
-        for each in omega.pure_states():
+        for each in omega.pure_states() if self._at_zero is None else ():
             compiled = CompiledTiers(contexts, each, points, needed, tol, threads)
             may_be_complex = points.is_complex or omega.partner is not None
-            self._ways.append((compiled, OnBalls(contexts, each, points, tol, compiled, may_be_complex)))
+            self._ways.append((compiled, OnBalls(contexts, each, points, needed, tol, compiled, may_be_complex)))
 
     def run(self) -> None:
         if self._at_zero is not None:

@@ -22,11 +22,12 @@ class OnBalls:
         contexts: Contexts,
         omega: StateOmega,
         points: Points,
+        needed: tuple[int, ...],
         tol: float,
         compiled: CompiledTiers,
         may_be_complex: bool,
     ) -> None:
-        self._may_be_complex = may_be_complex
+        self._needed, self._may_be_complex = needed, may_be_complex
         self._contexts, self._omega, self._points, self._tol, self._compiled = contexts, omega, points, tol, compiled
         self._refused, self._seconds = 0, 0.0
 
@@ -60,10 +61,10 @@ class OnBalls:
         """Of one point; None on a pole."""
         if is_in_tables(self._omega, lam):
             return self._contexts.homogeneous
-        values = components_on_balls(self._contexts.circuit, self._omega, lam)
+        values = components_on_balls(self._contexts.circuit_reading(self._needed), self._omega, lam)
         if values is None:
             return None
-        if not (largest := np.abs(values).max()) < 1e300:
+        if not (largest := np.abs(values).max(initial=2.0**-self._points.sites)) < 1e300:  # the identity's component
             raise PointError("ρ at {} is too large for float64", number, self._points.name(number))
         if not self._may_be_complex and np.abs(values.imag).max() > self._tol * largest:
             problem = "this state's ρ is complex at {}; pass lam as a complex array"

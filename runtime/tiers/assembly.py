@@ -50,6 +50,7 @@ class Contexts:
         # Some modules of format 1 stop at two.
         self._most_limbs = max(ground.lanes.kernels[0].limbs) if ground and ground.lanes else MOST_LIMBS
         self._pruned = lru_cache(64)(self._pruned_context)
+        self._pruned_circuit = lru_cache(64)(circuit.pruned)
         self._points_read = lru_cache(256)(lambda needed: [0])
 
     @cached_property
@@ -66,6 +67,11 @@ class Contexts:
         total = self._points_read(needed)
         total[0] += points
         return self.reading(needed) if total[0] >= PRUNE_FROM or self._bounds_each_component else self.whole
+
+    def circuit_reading(self, needed: tuple[int, ...]) -> Circuit:
+        """For balls. It is pruned wherever the compiled tiers are from the start."""
+        is_pruned = self._bounds_each_component and len(needed) < self.circuit.size
+        return self._pruned_circuit(needed) if is_pruned else self.circuit
 
     @property
     def _bounds_each_component(self) -> bool:
@@ -144,7 +150,7 @@ class Contexts:
         return Record(CONTEXT, **self._fields | self._whole_wiring | changes)
 
     def _pruned_context(self, needed: tuple[int, ...]) -> Record:
-        pruned = self.circuit.wiring.pruned(needed)
+        pruned = self._pruned_circuit(needed).wiring
         if self._bounds_each_component:
             return Record(CONTEXT, **self._fields | self._wiring_fields(pruned, needed))
         wiring, arrays = pruned.compiled()

@@ -28,7 +28,7 @@ from heisenrho.runtime.tiers.shifts import (
     reach_of,
     truncation,
 )
-from heisenrho.runtime.tiers.stencils import MAGNIFICATION, NODES, WEIGHTS
+from heisenrho.runtime.tiers.stencils import MAGNIFICATION, NODES, WEIGHTS, shortened
 from heisenrho.runtime.tiers.survey import UNITS, WIDTH, survey
 
 NODE_COUNTS = np.array(stencils.NODE_COUNTS)
@@ -59,7 +59,7 @@ def _shifts(steps: np.ndarray, chosen: np.ndarray, nodes: np.ndarray, fraction: 
     for k in range(len(chosen)):
         for node in range(len(nodes)):
             for site in range(steps.shape[1]):
-                shifts[k * len(nodes) + node, site] = fraction * nodes[node] * steps[chosen[k], site]
+                shifts[k * len(nodes) + node, site] = shortened(fraction) * nodes[node] * steps[chosen[k], site]
     return shifts
 
 
@@ -133,7 +133,7 @@ def _look(
         for row, point in enumerate(points, k * len(points)):
             owners[row] = point
             for site in range(steps.shape[1]):
-                shifts[row, site] = fraction * NODES[spacing, nodes, 0] * steps[point, site]
+                shifts[row, site] = shortened(fraction) * NODES[spacing, nodes, 0] * steps[point, site]
     _, bounds = survey(address, kind, 2, lam, owners, shifts)
     for row in range(rows):
         looks[owners[row], counts[row // len(points)]] = weights[row // len(points)] * bounds[row, 1]
@@ -214,7 +214,7 @@ def extrapolate(
         parting_direction(
             REAL if kind == REAL else IMAGINARY, lam[point], context.has_periodic_brackets != 0, steps[point]
         )
-        reach = reach_of(context, kind, lam[point], steps[point], 0.0)
+        reach = shortened(reach_of(context, kind, lam[point], steps[point], 0.0))
         for site in range(sites):
             steps[point, site] *= reach
         if context.parameter_reach > 0:

@@ -1,14 +1,27 @@
 """Nodes on the real line, and the weights that give the value at zero of the polynomial through them.
 
 The tables are indexed by a spacing p and a number of nodes. The nodes are −1, 1, −2^p, 2^p, −3^p, ..., scaled to a
-geometric mean of 1. Dense nodes stay further from zero, where the circuit rounds worst, but magnify all other errors.
+geometric mean just below 1. Dense nodes stay further from zero, where the circuit rounds worst, but they magnify all
+other errors.
 """
 
+import math
+
 import numpy as np
+
+from heisenrho.runtime.jit.kernels import kernel
 
 SPACINGS = (0.5, 0.75, 1.0)
 NODE_COUNTS = (2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 20, 24)
 _MOST = max(NODE_COUNTS)
+SHORT_BITS = 12
+
+
+@kernel
+def shortened(size: float) -> float:
+    """Rounded down to a few bits. A shift is a product of such numbers, so it is exact, and equal steps stay equal."""
+    mantissa, exponent = math.frexp(size)
+    return math.ldexp(np.floor(mantissa * 2**SHORT_BITS), exponent - SHORT_BITS)
 
 
 def _lagrange(nodes: np.ndarray) -> np.ndarray:
@@ -23,8 +36,8 @@ def _tables() -> tuple[np.ndarray, np.ndarray]:
     for spacing, power in enumerate(SPACINGS):
         for count in range(1, _MOST + 1):
             k = np.arange(count)
-            sizes = (1 + k // 2) ** power
-            nodes[spacing, count, :count] = np.where(k % 2, sizes, -sizes) / sizes.prod() ** (1 / count)
+            sizes = np.array([shortened(size) for size in (1 + k // 2) ** power])
+            nodes[spacing, count, :count] = np.where(k % 2, sizes, -sizes) * shortened(sizes.prod() ** (-1 / count))
             weights[spacing, count] = _lagrange(nodes[spacing, count, :count])
     return nodes, weights
 

@@ -45,9 +45,8 @@ def test_a_stencil_is_exact_for_polynomials_of_its_degree(spacing, count):
     powers = nodes ** np.arange(count + 1)[:, None]
     rounding = 1e-14 * np.abs(powers) @ np.abs(weights)
     expected = [1, *[0] * (count - 1), -np.prod(-nodes)]  # and the next power misses by the product of the nodes
-    assert (np.abs(powers @ weights - expected) <= rounding).all() and abs(expected[-1]) == pytest.approx(
-        1, abs=1e-12, rel=0
-    )
+    assert (np.abs(powers @ weights - expected) <= rounding).all()
+    assert 1 - count * 2.0 ** (1 - stencils.SHORT_BITS) < abs(expected[-1]) <= 1  # their scale is rounded down
 
 
 @pytest.mark.parametrize("n", range(3, 7))

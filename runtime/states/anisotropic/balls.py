@@ -45,8 +45,8 @@ def _by_rule(brackets: Brackets, nodes: list[tuple[arb, arb, arb, arb]], t: arb)
     linear, constant = 2 * (1 - 2 * brackets.sigma * sinh * sinh - g_x), (1 + g_x) ** 2
     plain = with_a = with_b = arb(0)
     for g_a, weight, weight_a, weight_b in nodes:
-        q = (g_a + linear) * g_a + constant
-        plain, with_a, with_b = plain + weight / q, with_a + weight_a / q, with_b + weight_b / q
+        inverse = 1 / ((g_a + linear) * g_a + constant)
+        plain, with_a, with_b = plain + weight * inverse, with_a + weight_a * inverse, with_b + weight_b * inverse
     constants = brackets.delta, brackets.sigma, brackets.g
     omega, omega_prime = omegas_from_sums(constants, sinh, cosh, (plain, with_a, with_b))
     return acb(omega), acb(0, omega_prime)

@@ -13,7 +13,7 @@ from heisenrho.runtime.numbers.cells import Cells, one_of
 from heisenrho.runtime.numbers.constants import record_at, widest_weights_at
 from heisenrho.runtime.numbers.kinds import IMAGINARY
 from heisenrho.runtime.numbers.lanes import MOST_LIMBS, add_product, limbs_of, settle
-from heisenrho.runtime.numbers.lanewise import where_less
+from heisenrho.runtime.numbers.lanewise import largest_lane, where_less
 from heisenrho.runtime.numbers.running_errors import error_of, with_error
 from heisenrho.runtime.states.anisotropic import bracket_lanes
 from heisenrho.runtime.states.anisotropic.bracket_lanes import (
@@ -33,12 +33,25 @@ SCRATCH_A_PAIR = 6
 
 
 @kernel
-def _add_up_nodes(address: int, chain: Anisotropy, brackets: Cells, pairs: int, sums: Cells) -> None:
-    """The three sums of each pair, whose S(t) is given."""
+def _distinct(block: Block, pairs: int) -> tuple[np.ndarray, np.ndarray]:
+    """A pair for each difference, and each pair's place among those. Equal λ part by equal steps, and so have few."""
+    firsts, places, count = np.empty(pairs, np.intp), np.zeros(pairs, np.intp), 0
+    for pair in range(pairs):
+        firsts[count], own = pair, block.differences[pair]
+        while places[pair] < count and largest_lane(abs(settle(own - block.differences[firsts[places[pair]]]))) != 0:
+            places[pair] += 1
+        count = max(count, places[pair] + 1)
+    return firsts[:count], places
+
+
+@kernel
+def _add_up_nodes(address: int, chain: Anisotropy, brackets: Cells, chosen: np.ndarray, sums: Cells) -> None:
+    """The three sums of each chosen pair, whose S(t) is given."""
+    pairs = len(chosen)
     tables, rule, one, sigma, g = _tables_at(address), limbs_of(chain.g) - 2, one_of(sums), chain.sigma, chain.g
     parts = sums[3 * pairs :]  # with these, Q = (1 + 2gX) + g·a · (2 − 4σX) + (gX − g·a)²
     for pair in range(pairs):
-        square = brackets[pair] * brackets[pair]
+        square = brackets[chosen[pair]] * brackets[chosen[pair]]
         parts[3 * pair], parts[3 * pair + 1] = settle(1 + 2 * g * square), settle(2 - 4 * sigma * square)
         parts[3 * pair + 2] = settle(g * square)
         sums[3 * pair] = sums[3 * pair + 1] = sums[3 * pair + 2] = 0 * one
@@ -72,13 +85,12 @@ def _fill(address: int, block: Block, inputs: Cells, inexact: Cells) -> None:
     chain, constants = fill_all_but_omegas(tables.eta_squared, block, inputs, inexact), inexact[PER_PAIR * pairs :]
     inexact_constants = constants[FIRST_MULTIPLE + 2], constants[0], off_by(2 * chain.scale_error, chain.g)
 
-    _add_up_nodes(address, chain, inputs[SINH * pairs :], pairs, sums)
+    firsts, places = _distinct(block, pairs)
+    _add_up_nodes(address, chain, inputs[SINH * pairs :], firsts, sums)
     last_node = tables.count[limbs_of(chain.g) - 2] / tables.per_unit[limbs_of(chain.g) - 2]
     for pair in range(pairs):
-        t, own = (
-            block.differences[pair],
-            (settle(sums[3 * pair]), settle(sums[3 * pair + 1]), settle(sums[3 * pair + 2])),
-        )
+        t, at = block.differences[pair], 3 * places[pair]
+        own = settle(sums[at]), settle(sums[at + 1]), settle(sums[at + 2])
         error = 2 * (chain.scale_error + angle_error(chain.eta_squared, t))
         _fill_omegas((chain.delta, chain.sigma, chain.g), own, pairs, inputs[pair:])
         inexact_sums = off_by(error, own[0]), off_by(error, own[1]), off_by(error, own[2])

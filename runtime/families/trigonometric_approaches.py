@@ -98,7 +98,7 @@ def _run(circuit: Circuit, state: StateOmega, delta: Fraction, heights: list[fmp
 
         return trigonometric.evaluate(circuit, acb(brackets.delta), of_pair, phi, acb(1))
 
-    return Run(components, 2 * omega_bits + _bits_lost_to_lam(delta, heights))
+    return Run(components, omega_bits + _bits_lost_to_lam(delta, heights))
 
 
 def approaches(circuit: Circuit, state: StateOmega, lam: Sequence[Exact], bits: int) -> Iterator[Approach]:

@@ -1,7 +1,6 @@
 """Fill the cache, so that no later call compiles."""
 
 from collections.abc import Iterable
-from math import log2
 from pathlib import Path
 
 from heisenrho._modules.lookup import evaluator, module_for, omega_function
@@ -12,7 +11,6 @@ from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.linkage.links import READ_CHUNK
 from heisenrho.runtime.states.forms import InputKernels, LaneKernels
 from heisenrho.runtime.support import cache
-from heisenrho.runtime.support.arguments import SMALLEST_TOL
 from heisenrho.runtime.tiers.assembly import Contexts
 from heisenrho.runtime.tiers.context import NARROW, WITH_ERRORS
 from heisenrho.runtime.tiers.direct import LANES, wide_arithmetic
@@ -33,12 +31,7 @@ def _reached(contexts: Contexts, kernels: Iterable[LaneKernels | InputKernels]) 
 
 def _kernels_of(state: State, module: Evaluator) -> list[LaneKernels | InputKernels]:
     omega = state.omega_forms(module)
-    return [
-        kernels
-        for each in (omega, omega.correct_to(-log2(SMALLEST_TOL)))
-        if each.lanes
-        for kernels in each.lanes.kernels
-    ]
+    return [kernels for each in (omega, omega.finest()) if each.lanes for kernels in each.lanes.kernels]
 
 
 def _for_all_states(most_sites: int) -> tuple[list[Contexts], list[Routine]]:

@@ -2,7 +2,6 @@
 
 MOST_SITES = 8  # the modules in generated/: compiled calls, closed forms, and `precise` at any λ
 MOST_HOMOGENEOUS_SITES = 12  # `precise`, in the homogeneous ground state
-LAST_SITE = 4096  # that a call without `lam` may name: the last of the longest ring
 # The entries of twelve sites would take several gigabytes, as Python objects.
 MOST_MATRIX_SITES = 10
 

@@ -3,9 +3,9 @@
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from heisenrho._requests.limits import LAST_SITE, MOST_SITES, check_available
+from heisenrho._requests.limits import MOST_SITES, check_available
 from heisenrho._requests.sites import Sites, Window, chain_length, site_list
-from heisenrho.runtime.support.arguments import Points
+from heisenrho.runtime.support.arguments import LAST_SITE, Points
 from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
 from heisenrho.states.ground import as_state

@@ -17,10 +17,10 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho.runtime.support.arguments import whole_number
+from heisenrho.runtime.support.arguments import LAST_SITE, whole_number
 
-# The last site of the longest ring. A matrix, or a string of neighbours, has far fewer.
-LAST_OPERATOR_SITE, MOST_FILLED_SITES = 4096, 12
+# Of a matrix, or of a string of neighbours.
+MOST_FILLED_SITES = 12
 # Limits on one product, far above physical operators, so that runaway input fails within a second.
 MOST_PRODUCTS = 500_000
 MOST_BITS = 2**15
@@ -171,7 +171,7 @@ def _coefficient_of_paulis(term: Term, coefficient: Gaussian) -> Gaussian:
     return real, imaginary
 
 
-def check_site(site: Any, name: str = "a site", last: int = LAST_OPERATOR_SITE) -> int:
+def check_site(site: Any, name: str = "a site", last: int = LAST_SITE) -> int:
     if whole_number(site, f"{name} (sites count from 1)") > last:
         raise ValueError(f"{name} is {site}, but operators reach only as far as site {last}")
     return int(site)

@@ -18,7 +18,7 @@ from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.states.anisotropic.delta import exact_delta
 from heisenrho.runtime.states.forms import Seam, StateOmega
 from heisenrho.runtime.states.thermodynamics import Thermodynamics, at_zero_temperature
-from heisenrho.runtime.support.arguments import as_numbers, whole_number
+from heisenrho.runtime.support.arguments import LAST_SITE, as_numbers, whole_number
 from heisenrho.runtime.support.files import digest
 from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
@@ -28,7 +28,7 @@ if TYPE_CHECKING:  # flint takes a while to import
     from heisenrho.runtime.states.ring.choosing import Roots
     from heisenrho.runtime.states.ring.lattice import Lattice
 
-LONGEST, MOST_GIVEN_ROOTS, LARGEST_TWIST = 4096, 512, 1000
+LONGEST, MOST_GIVEN_ROOTS, LARGEST_TWIST = LAST_SITE, 512, 1000
 # A longer list is shown by its digest.
 MOST_SHOWN = 64
 

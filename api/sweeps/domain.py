@@ -30,7 +30,7 @@ class Overview(NamedTuple):
     is_hermitian: bool  # at every point
     unphysical: str | None  # why the first such point is not physical
     states: SeenStates
-    has_own_lam: bool
+    takes_default_lam: bool  # of each state, since the sweep was given none
 
 
 def check_size(count: int) -> None:
@@ -46,7 +46,8 @@ class Domain:
         self.dims: list[str] = []
         self.shape: tuple[int, ...] = ()
         self._lam_axes: list[str] = []
-        self._given_state, self.has_own_lam, self._is_list = state, points is None, grid is None and points is not None
+        self._given_state, self.takes_default_lam = state, points is None
+        self._is_list = grid is None and points is not None
         if self._is_list:
             self._set_list(points)
         elif grid is not None:
@@ -60,7 +61,7 @@ class Domain:
 
     def set_observed(self, last_sites: list[int], coefficient_axes: list[str]) -> None:
         """From each observable's last site, or 0, and the axes that they name. An axis with no use is a mistake."""
-        if self.has_own_lam:
+        if self.takes_default_lam:
             if not min(last_sites):
                 raise ValueError("without points or --lam, each observable must name its sites, as in entropy(1, 2, 3)")
             # A ring has more sites than λ are recorded for.
@@ -156,7 +157,7 @@ class Domain:
 
     def lam(self, block: Block, states: ChunkStates | None = None) -> np.ndarray:
         """The λ of a block, as float64 or complex128 of shape (points, n). Its `states` save making them again."""
-        if self.has_own_lam:
+        if self.takes_default_lam:
             distinct, of_row = states or self.states(block)
             lam = np.array([state.default_lam(self.sites) for state in distinct])[of_row]
         elif self._is_list:
@@ -197,9 +198,9 @@ class Domain:
     def _check(self, block: Block, state: State, lam: np.ndarray, rows: np.ndarray) -> None:
         def refusal(points: np.ndarray) -> ValueError | None:
             try:
-                if self.has_own_lam and state.has_own_lam:
+                if self.takes_default_lam and state.has_own_lam:
                     return state.check_length(self._last_site)  # type: ignore[func-returns-value]
-                check_available(self._last_site if self.has_own_lam else self.sites)
+                check_available(self._last_site if self.takes_default_lam else self.sites)
                 return state.check(Points(points))  # type: ignore[func-returns-value]
             except ValueError as error:
                 return error
@@ -228,7 +229,7 @@ class Domain:
                     unphysical = refused[1].format(f"λ at {self.name(block, numbers[rows][refused[0].argmax()])}")
                 is_hermitian &= not unphysical or (state.is_hermitian_on_axis and not lam.real.any())
             keep(block, lam)
-        return Overview(is_complex, is_hermitian, unphysical, states, self.has_own_lam)
+        return Overview(is_complex, is_hermitian, unphysical, states, self.takes_default_lam)
 
 
 def block_shape(block: Block) -> tuple[int, ...]:

@@ -41,7 +41,7 @@ class _Sweep:
         coefficient_axes = [axis for item in self.weighted.values() for axis in item.axes]
         domain.set_observed(last_sites(self.observables), coefficient_axes)
         domain.warn_of_left_out_axes()
-        if not domain.has_own_lam:
+        if not domain.takes_default_lam:
             Observer.check(self.observables, domain.sites)
         self.coords = {**domain.coords, "site": np.arange(1, domain.sites + 1)}
 

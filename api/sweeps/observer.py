@@ -153,7 +153,7 @@ class Observer:
 
     def __init__(self, observables: dict[str, Any], sites: int, tol: float, overview: Overview) -> None:
         self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, overview.is_complex
-        self._has_own_lam = overview.has_own_lam
+        self._takes_default_lam = overview.takes_default_lam
         # One state for each set of modules that the sweep uses.
         by_modules = {_modules_of(state): state for state in overview.states.examples.values()}
         self._states = sorted(by_modules.values(), key=lambda state: state.family.name) or [Ground()]
@@ -209,7 +209,7 @@ class Observer:
 
     def _counts_round(self, state: State) -> bool:
         """Whether the sites are those of a ring, and not the columns of `lam`."""
-        return self._has_own_lam and state.has_own_lam
+        return self._takes_default_lam and state.has_own_lam
 
     def _in_window(self, state: State, lam: np.ndarray, window: Window) -> tuple[State, Points]:
         if not self._counts_round(state):

@@ -8,7 +8,7 @@ import ctypes
 import threading
 from collections.abc import Callable
 from functools import lru_cache
-from math import log2, prod
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -167,7 +167,7 @@ class Link:
             omega = self._evaluator.omega_with(dict(zip(self._parameters, values, strict=True)))
         readout, contexts = self._readout(), self._evaluator.contexts
         plain = contexts.reading(readout.needed)
-        states = omega, omega.correct_to(-log2(SMALLEST_TOL)), omega.partner or omega
+        states = omega, omega.finest(), omega.partner or omega
         context, finer, partner = (contexts.in_state(plain, each) for each in states)
         return Record(
             _LINK,

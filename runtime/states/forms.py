@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from heisenrho.runtime.jit.records import Record
+from heisenrho.runtime.support.arguments import SMALLEST_TOL
 
 # From the λ, as exact numbers, to a function of two sites counted from 0. That gives the state's part of the pair's
 # inputs at flint's working precision: ω, or with trigonometric brackets (ω, ω′). One site gives φ, if there is one.
@@ -114,6 +115,10 @@ class StateOmega(NamedTuple):
         if self.partner is None and self.seam is None:
             return [self]
         return [self._replace(partner=None, seam=None), *([self.partner] if self.partner else [])]
+
+    def finest(self) -> "StateOmega":
+        """Correct to every `tol`."""
+        return self.correct_to(-math.log2(SMALLEST_TOL))
 
     def correct_to(self, bits: float) -> "StateOmega":
         return self.refined(math.ceil(bits)) if self.refined and bits > self.correct_bits else self

@@ -17,6 +17,7 @@ DEFAULT_TOL = 1e-12
 SMALLEST_TOL = 1e-14
 _SCAN_POINTS = 2**16
 MOST_EXACT_BITS = 2**12
+LAST_SITE = 4096  # that an operator or a call may name: the last of the longest ring
 REAL_DIFFERENCE = (
     "the differences of {} have a real part, and the XXZ chain is not continued there; "
     "its physical inhomogeneities are imaginary (1j * values)"

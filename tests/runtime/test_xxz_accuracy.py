@@ -12,6 +12,7 @@ from heisenrho.runtime.evaluation.interpolation.patches import Patches
 from heisenrho.runtime.families import trigonometric_approaches
 from heisenrho.runtime.states.anisotropic import balls
 from heisenrho.runtime.support.files import import_file
+from heisenrho.runtime.tiers import extrapolation, stencils
 
 
 def xxz(lam, delta, **keywords):
@@ -107,6 +108,22 @@ def test_balls_notice_when_their_first_guess_is_too_coarse(monkeypatch):
     expected = by_balls(lam, delta=50)
     monkeypatch.setattr(trigonometric_approaches, "_bits_lost_to_delta", lambda delta, sites: -90)
     assert scaled_error(by_balls(lam, delta=50), expected).max() <= 1e-16
+
+
+def test_balls_leave_out_the_components_that_no_one_reads(monkeypatch):
+    lam, found, on_balls = 1j * np.array([0, 0, 200, 200.5]), [], leftovers.components_on_balls
+    monkeypatch.setattr(leftovers, "components_on_balls", lambda *point: found.append(on_balls(*point)) or found[-1])
+    whole = np.einsum("aibi->ab", xxz(lam, -0.7).reshape(8, 2, 8, 2))
+    value = hr.expect("z1 z2 + x1 z4 x2", lam, state=hr.Ground(-0.7))
+    assert_close(value, whole.diagonal() @ [1, 1, -1, -1, -1, -1, 1, 1] / 4, atol=1e-14, rtol=0)
+    assert np.count_nonzero(found[1]) <= 2 < np.count_nonzero(found[0])
+
+
+def test_equal_lam_part_by_exactly_equal_steps():
+    """Only then do their pairs share the sums for ω."""
+    steps = (np.arange(6)[None] - 2.5) * 1j * stencils.shortened(1 / 3)
+    shifts = extrapolation._shifts(steps, np.arange(1), stencils.NODES[1, 11, :11], 0.0123)
+    assert np.ptp(np.diff(shifts.imag), axis=1).max() == 0
 
 
 def test_the_ends_of_the_range():

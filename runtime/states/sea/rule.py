@@ -84,7 +84,9 @@ def corrections(rule: Rule, delta: Fraction, edge: arb, number: type) -> tuple[n
         of_columns = [(-1) ** k * (2 * (1 - v * v) / w).sqrt() for k, (v, w) in enumerate(zip(places, weights))]
 
         real, imaginary = np.array([[[q.real] for q in of_rows], [[q.imag] for q in of_rows]], number)
-        u, columns, d = np.array(places, number), np.array(of_columns, number), number(distance)
+        u: np.ndarray = np.array(places, number)
+        columns: np.ndarray = np.array(of_columns, number)
+        d = number(distance)
         gaps = np.array([u[:, None] - u, u[:, None] + u])
         shared = np.array([[columns], [-columns]]) / (gaps * gaps + d * d)
         return 2 * (imaginary * gaps - real * d) * shared, (real * gaps + imaginary * d) * shared

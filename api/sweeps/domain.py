@@ -129,9 +129,13 @@ class Domain:
             prod(len(values) if isinstance(values, Sized) and np.iterable(values) else 1 for values in grid.values())
         )
         for name, values in grid.items():
-            self.coords[name] = as_numbers(values, f"the axis {name}").copy()
-            if self.coords[name].ndim != 1 or not self.coords[name].size or not np.isfinite(self.coords[name]).all():
+            self.coords[name] = axis = as_numbers(values, f"the axis {name}").copy()
+            if axis.ndim != 1 or not axis.size:
                 raise ValueError(f"the axis {name} must be a list of finite numbers, with at least one")
+            if not np.isfinite(axis[index := np.isfinite(axis).argmin()]):
+                raise ValueError(
+                    f"the axis {name} must be a list of finite numbers, but {name}[{index}] is {axis[index]}"
+                )
         self.dims, self.shape = list(grid), tuple(map(len, self.coords.values()))
         if function is not None:
             self._call, self._lam_axes = bind(function, list(grid))

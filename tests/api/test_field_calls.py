@@ -180,7 +180,7 @@ def test_so_does_an_axis_delta_beside_a_temperature():
 @pytest.mark.parametrize(
     ("grid", "message"),
     [
-        ({"field": [0, np.nan], "T": [1]}, "field.*finite"),
+        ({"field": [0, np.nan], "T": [1]}, r"finite numbers, but field\[1\] is nan"),
         ({"field": [0, 1j], "T": [1]}, r"field = 1j, T = 1.*field must be.*real"),
         ({"field": [0, 0.5], "T": [1, 0.002]}, "field = 0.5, T = 0.002.*the temperature"),
     ],

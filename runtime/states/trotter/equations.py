@@ -26,6 +26,14 @@ class Parameters(NamedTuple):
     twist: Any  # h/T, which is not negative
 
 
+class _Anchoring(NamedTuple):
+    """Each has a row for each root."""
+
+    is_anchor: np.ndarray  # of each step
+    is_partner: np.ndarray  # of each root
+    powers: np.ndarray  # of each root's offset, in the counting function
+
+
 class Roots(NamedTuple):
     steps: np.ndarray
     anchors: np.ndarray  # the number of a step, or N plus that of a partner
@@ -35,15 +43,15 @@ class Roots(NamedTuple):
         """Times 4T, so that they have a limit at T = ∞."""
         return from_offsets(at, self.steps, self.anchors, exp(self.log_offsets))
 
-    def anchor_masks(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each root, whether each step is its anchor, and whether each root is its partner."""
-        return _anchor_masks(self.anchors.astype(np.int64, copy=False).tobytes())
+    def anchoring(self) -> _Anchoring:
+        return _anchoring(self.anchors.astype(np.int64, copy=False).tobytes())
 
 
 @lru_cache(64)
-def _anchor_masks(anchors: bytes) -> tuple[np.ndarray, np.ndarray]:
+def _anchoring(anchors: bytes) -> _Anchoring:
     numbers = np.frombuffer(anchors, np.int64)
-    return numbers[:, None] == np.arange(len(numbers)), numbers[:, None] == len(numbers) + np.arange(len(numbers))
+    is_anchor, is_partner = np.hsplit(numbers[:, None] == np.arange(2 * len(numbers)), 2)
+    return _Anchoring(is_anchor, is_partner, is_partner.T - np.eye(len(numbers), dtype=np.int8))
 
 
 def from_offsets(at: Parameters, steps: np.ndarray, anchors: np.ndarray, offsets: Any) -> Any:
@@ -69,6 +77,7 @@ class _Factors(NamedTuple):
     zeros_above: Any  # [β − τ + 1]
     poles: Any  # [β + τ], times 4T
     poles_below: Any  # [β + τ − 1]
+    slopes: tuple[Any, Any]  # of `_shifted`, upwards and downwards
 
 
 def _shifted(at: Parameters, x: Any, sign: int) -> tuple[Any, Any]:
@@ -82,10 +91,11 @@ def string_gaps(at: Parameters, scaled: np.ndarray) -> np.ndarray:
     return lower - lower_slope * at.scale * scaled
 
 
-def _factors(at: Parameters, roots: Roots, scaled: Any) -> _Factors:
+def _factors(at: Parameters, roots: Roots) -> _Factors:
+    scaled = roots.scaled_tangents(at)
     x, tau = at.scale * scaled, (at.scale * roots.steps)[..., None, :]
     (upper, upper_slope), (lower, lower_slope) = _shifted(at, x, 1), _shifted(at, x, -1)
-    is_anchor, is_partner = roots.anchor_masks()
+    is_anchor, is_partner, _ = roots.anchoring()
     return _Factors(
         above=(upper - upper_slope * x[..., None, :]) * ~is_partner.T - 1 * is_partner.T,
         below=(lower - lower_slope * x[..., None, :]) * ~is_partner + is_partner,
@@ -93,27 +103,23 @@ def _factors(at: Parameters, roots: Roots, scaled: Any) -> _Factors:
         zeros_above=upper - upper_slope * tau,
         poles=(scaled[..., None] + roots.steps) * ~is_anchor + is_anchor,
         poles_below=lower + lower_slope * tau,
+        slopes=(upper_slope, lower_slope),
     )
-
-
-def _powers_of_offsets(roots: Roots) -> np.ndarray:
-    """In a at each root."""
-    return roots.anchor_masks()[1].T - np.eye(len(roots.steps))
 
 
 def _log_counting(at: Parameters, roots: Roots, of: _Factors) -> Any:
     ratios = of.above * of.zeros * of.poles_below / (of.below * of.poles * of.zeros_above)
-    return (log(ratios) + roots.log_offsets[..., None, :] * _powers_of_offsets(roots)).sum(-1) - at.twist
+    return (log(ratios) + roots.log_offsets[..., None, :] * roots.anchoring().powers).sum(-1) - at.twist
 
 
 def log_counting(at: Parameters, roots: Roots) -> Any:
     """ln a at each root, which is iπ modulo 2πi at a solution."""
-    return _log_counting(at, roots, _factors(at, roots, roots.scaled_tangents(at)))
+    return _log_counting(at, roots, _factors(at, roots))
 
 
 def _in_offsets(jacobian: np.ndarray, at: Parameters, roots: Roots, upper: np.ndarray, lower: np.ndarray) -> np.ndarray:
     """From derivatives in the scaled tangents to those in the logarithms of the offsets. Partners move together."""
-    offsets, is_partner = np.exp(roots.log_offsets), roots.anchor_masks()[1]
+    offsets, is_partner = np.exp(roots.log_offsets), roots.anchoring().is_partner
     if not is_partner.any():
         return jacobian * offsets
     following = np.linalg.inv(np.eye(len(offsets)) - is_partner * lower[:, None] / upper)
@@ -122,15 +128,15 @@ def _in_offsets(jacobian: np.ndarray, at: Parameters, roots: Roots, upper: np.nd
 
 def linearised(at: Parameters, roots: Roots) -> tuple[np.ndarray, np.ndarray]:
     """ln(−a) at each root, and its derivatives in the logarithms of the offsets."""
-    scaled, (is_anchor, is_partner) = roots.scaled_tangents(at), roots.anchor_masks()
-    of, (upper, lower) = _factors(at, roots, scaled), (_shifted(at, at.scale * scaled, s)[1][:, 0] for s in (1, -1))
+    of, (is_anchor, is_partner, powers) = _factors(at, roots), roots.anchoring()
+    upper, lower = (slope[:, 0] for slope in of.slopes)
     over_above = at.scale * ~is_partner.T / of.above
     over_below, slopes = -over_above.T, at.scale * (at.delta - (at.delta**2 - 1) * at.scale * roots.steps)
     drive = (1 / of.zeros - ~is_anchor / of.poles).sum(axis=1) + (1 / of.poles_below - 1 / of.zeros_above) @ slopes
     own = np.diag(drive + over_above @ lower - over_below @ upper)
     jacobian = _in_offsets(own + lower[:, None] * over_below - upper[:, None] * over_above, at, roots, upper, lower)
     logarithm = _log_counting(at, roots, of)
-    return logarithm.real + 1j * (logarithm.imag % (2 * np.pi) - np.pi), jacobian + _powers_of_offsets(roots)
+    return logarithm.real + 1j * (logarithm.imag % (2 * np.pi) - np.pi), jacobian + powers
 
 
 def log_eigenvalue(at: Parameters, roots: Roots) -> Any:

@@ -38,15 +38,11 @@ class Chain(NamedTuple):
         temperature = self.temperature * (other.temperature / self.temperature) ** share
         return other if share == 1 else Chain(delta, field, temperature)
 
-    def distance(self, other: "Chain") -> float:
-        """By how much a term of H/T changes, or ln T."""
-        (delta, field, own), (other_delta, other_field, others) = self, other
-        terms = (
-            abs(1 / own - 1 / others),
-            abs(delta / own - other_delta / others),
-            abs(field / own - other_field / others),
-        )
-        return max(*terms, abs(math.log(own / others)))
+    @property
+    def place(self) -> tuple[float, ...]:
+        """The coefficients of H/T, and ln T. Chains whose places are near have near roots."""
+        delta, field, temperature = self
+        return 1 / temperature, delta / temperature, field / temperature, math.log(temperature)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +99,7 @@ def _corrected(chain: Chain, guess: Roots) -> tuple[Roots, int] | None:
 
 def _velocity(start: Chain, end: Chain, share: float, roots: Roots) -> np.ndarray:
     """Of the logarithms of the offsets along the way. It only predicts, so a difference will do."""
-    small = 1e-6 / max(1, start.distance(end))
+    small = 1e-6 / max(1, math.dist(start.place, end.place))
     residual, jacobian = linearised(start.towards(end, share + small).parameters, roots)
     return -np.linalg.solve(jacobian, residual) / small
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict, deque
 from contextlib import suppress
 from functools import lru_cache
+from operator import itemgetter
 
 import numpy as np
 
@@ -15,13 +16,13 @@ from heisenrho.runtime.support.progress import waiting
 # The Trotter error is confirmed at this many bits, which float64 can tell.
 CONFIRMED_BITS = 30
 MOST_TRIES = 4
-# A solution is followed to a chain within this `distance`, by steps of at most the second.
+# A solution is followed to a chain whose place is within this distance, by steps of at most the second.
 NEIGHBOURLY, LONGEST_FIRST_STEP = 3.0, 0.75
 # With fewer Trotter steps, no solve takes long enough to be shown.
 NOTICEABLE_STEPS = 40
 
-# The latest solutions, by their number of steps. In a sweep, one of them is a neighbour.
-_latest: dict[int, deque[Solution]] = defaultdict(lambda: deque(maxlen=48))
+# The latest solutions with their places, by their number of steps. In a sweep, one of them is a neighbour.
+_latest: dict[int, deque[tuple[tuple[float, ...], Solution]]] = defaultdict(lambda: deque(maxlen=48))
 
 
 def is_saturated(chain: Chain, bits: float) -> bool:
@@ -37,15 +38,17 @@ def _is_leading(solution: Solution) -> bool:
 
 
 def _solved(chain: Chain, count: int) -> Solution:
-    solution, nearest = None, min(_latest[count].copy(), key=lambda each: each.chain.distance(chain), default=None)
-    if nearest and (distance := nearest.chain.distance(chain)) < NEIGHBOURLY:
+    solution, place = None, chain.place
+    neighbours = [(math.dist(other_place, place), other) for other_place, other in _latest[count].copy()]
+    distance, nearest = min(neighbours, key=itemgetter(0), default=(math.inf, None))
+    if nearest and distance < NEIGHBOURLY:
         with suppress(Lost):
             solution = followed(nearest, chain, LONGEST_FIRST_STEP / max(distance, LONGEST_FIRST_STEP))
     if not (solution and _is_leading(solution)):
         solution = from_infinite_temperature(chain, count)
         if not _is_leading(solution):
             raise Lost
-    _latest[count].append(solution)
+    _latest[count].append((place, solution))
     return solution
 
 

@@ -17,19 +17,24 @@ CORRECT_BITS = 56
 ROUNDING_ERROR = 2.0**-50
 
 
-def _log_z(solution: Solution, order: int) -> tuple[Jet, float]:
-    """Along three directions: 1/T is multiplied by 1 + ε; ε is added to h/T; and to Δ. And how errors are magnified."""
-    roots, at, (cooling, turning, stretching) = solution.roots, solution.chain.parameters, np.eye(3)[..., None]
-    inverse, zeros = np.linalg.inv(linearised(at, roots)[1]), np.zeros((3, 1))
-    moving = Parameters(
-        Jet(np.array([at.delta]), stretching, zeros),
-        Jet(at.scale, at.scale * cooling, zeros),
-        Jet(np.array([at.twist]), at.twist * cooling + turning, zeros),
+def _moving(at: Parameters, order: int) -> Parameters:
+    """Along three directions: 1/T is multiplied by 1 + ε; ε is added to h/T; and to Δ."""
+    (cooling, turning, stretching), second = np.eye(3)[..., None], np.zeros((3, 1)) if order == 2 else None
+    return Parameters(
+        Jet(np.array([at.delta]), stretching, second),
+        Jet(at.scale, at.scale * cooling, second),
+        Jet(np.array([at.twist]), at.twist * cooling + turning, second),
     )
-    offsets = Jet(roots.log_offsets, *np.zeros((2, 3, len(inverse))))
-    roots = roots._replace(log_offsets=offsets)
+
+
+def _log_z(solution: Solution, order: int) -> tuple[Jet, float]:
+    """Along the directions of `_moving`. And how much errors are magnified."""
+    roots, at = solution.roots, solution.chain.parameters
+    inverse, offsets = np.linalg.inv(linearised(at, roots)[1]), Jet(roots.log_offsets, np.zeros((3, len(roots.steps))))
+    roots, moving = roots._replace(log_offsets=offsets), _moving(at, order=1)
     offsets.first = -log_counting(moving, roots).first @ inverse.T
     if order == 2:
+        offsets.second, moving = np.zeros_like(offsets.first), _moving(at, order)
         offsets.second = -log_counting(moving, roots).second @ inverse.T
     return log_eigenvalue(moving, roots)[..., 0], len(inverse) * max(1.0, float(np.linalg.norm(inverse, np.inf)))
 

@@ -1,5 +1,6 @@
 """The cache folder: named entries, each with a checksum."""
 
+import ast
 import os
 import sys
 import tempfile
@@ -20,9 +21,9 @@ from heisenrho.runtime.support.progress import announce
 def folders() -> Iterator[Path]:
     """Where cached files may lie, in order of preference."""
     if chosen := os.environ.get("HEISENRHO_CACHE_DIR"):
-        yield Path(chosen)
+        yield Path(chosen).expanduser()
     elif shared := os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME"):
-        yield Path(shared, "heisenrho")
+        yield Path(shared, "heisenrho").expanduser()
     else:
         with suppress(RuntimeError):  # no home folder
             yield Path.home() / ".cache" / "heisenrho"
@@ -124,10 +125,23 @@ def discard(name: str) -> None:
             (folder / name).unlink()
 
 
+def _without_words(path: Path) -> str:
+    """A file's code, without its comments and docstrings."""
+    tree = ast.parse(path.read_bytes())
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node) is not None:
+            del node.body[0]
+    return ast.dump(tree)
+
+
 @cache
 def source_digest() -> str:
-    """Of the runtime's own source."""
-    return digest(" ".join(map(file_digest, sorted(Path(__file__).parents[1].rglob("*.py")))).encode())
+    """Of the runtime's code. Parsing takes a while, so the cache keeps the result for each version of the text."""
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    name = f"source-{digest(' '.join(map(file_digest, files)).encode())}.txt"
+    if (known := load(name)) is None:
+        save(name, known := digest(" ".join(map(_without_words, files)).encode()).encode())
+    return known.decode()
 
 
 @cache

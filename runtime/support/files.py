@@ -41,7 +41,7 @@ def partial_path(final: Path) -> Iterator[Path]:
 
     What is still there afterwards is removed.
     """
-    partial = final.with_name(f".{final.name}.{secrets.token_hex(6)}.partial")
+    partial = final.with_name(f".{final.name[:40]}.{secrets.token_hex(6)}.partial")
     try:
         yield partial
     finally:
@@ -62,11 +62,35 @@ def _remove(path: Path) -> None:
             path.unlink()
 
 
-def write_atomically(path: Path, data: bytes | memoryview) -> None:
-    """Readers see the old file or the whole new one, whenever this process dies."""
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """An empty file that takes the place of `path` once it is written and flushed, with the permissions of the old one.
+
+    Readers see the old file or the whole new one, whenever this process dies. A link stays one.
+    """
+    path = path.resolve()
     with partial_path(path) as partial:
-        partial.write_bytes(data)
+        partial.touch(0o600 if path.exists() else 0o666)
+        yield partial
+        flush(partial)
+        with suppress(FileNotFoundError):
+            shutil.copymode(path, partial)
         os.replace(partial, path)
+
+
+def write_atomically(path: Path, data: bytes | memoryview) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(data)
+
+
+def flush(path: Path) -> None:
+    """Make a file's content, or the names in a folder, outlast a power failure. Windows needs none for a folder."""
+    if path.is_file() or os.name == "posix":
+        descriptor = os.open(path, os.O_RDWR if path.is_file() else os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def stale_files(files: Files, folder: Path) -> list[str]:

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from heisenrho._modules.generating import generate
     from heisenrho._modules.loaded import load
     from heisenrho._modules.specs import compile
+    from heisenrho.figures.plot import plot
     from heisenrho.io.export import as_table, export
     from heisenrho.observables.entanglement import (
         concurrence,
@@ -45,13 +46,11 @@ if TYPE_CHECKING:
     from heisenrho.observables.matrices import density_matrix, element
     from heisenrho.observables.omega import omega
     from heisenrho.observables.thermodynamics import thermodynamics
-    from heisenrho.runtime.support.status import PoleWarning, StaleWarning
+    from heisenrho.runtime.support.status import PoleWarning, StaleWarning, UnsolvedWarning
     from heisenrho.states.custom import Custom
-    from heisenrho.states.ground import Ground
+    from heisenrho.states.infinite import Ground, Thermal
     from heisenrho.states.ring import Ring
-    from heisenrho.states.thermal import Thermal
     from heisenrho.sweeps.driver import sweep
-    from heisenrho.sweeps.figure import plot
 
 _HOMES = {
     "heisenrho.observables.entanglement": (
@@ -69,13 +68,12 @@ _HOMES = {
     "heisenrho._modules.generating": ("generate",),
     "heisenrho._modules.loaded": ("load",),
     "heisenrho._modules.specs": ("compile",),
-    "heisenrho.runtime.support.status": ("PoleWarning", "StaleWarning"),
+    "heisenrho.runtime.support.status": ("PoleWarning", "StaleWarning", "UnsolvedWarning"),
     "heisenrho.states.custom": ("Custom",),
-    "heisenrho.states.ground": ("Ground",),
+    "heisenrho.states.infinite": ("Ground", "Thermal"),
     "heisenrho.states.ring": ("Ring",),
-    "heisenrho.states.thermal": ("Thermal",),
     "heisenrho.sweeps.driver": ("sweep",),
-    "heisenrho.sweeps.figure": ("plot",),
+    "heisenrho.figures.plot": ("plot",),
     "heisenrho.io.export": ("as_table", "export"),
 }
 _SUBMODULES = ("bethe", "exact", "generated", "ops", "precise")
@@ -87,6 +85,7 @@ __all__ = [
     "Ring",
     "StaleWarning",
     "Thermal",
+    "UnsolvedWarning",
     "as_table",
     "bethe",
     "compile",

@@ -16,8 +16,14 @@ rng = np.random.default_rng(0)
 
 def many_lam() -> None:
     spread, line = 1j * rng.uniform(-1, 1, (256, 6)), 1j * np.linspace(0, 2, 50_000)[:, None] * [0, 0, 1, 0, 0, 0]
-    states = [hr.Ground(), hr.Ring(64), hr.Thermal(1), *map(hr.Ground, (0.3, 2, 0.5)), hr.Ring(64, delta=0.3)]
-    states += [hr.Thermal(0.5, 0.3, 0.5), hr.Ring(64, down=20)]
+    states = [
+        hr.Ground(),
+        hr.Ring(64, continuation=True),
+        hr.Thermal(1),
+        *map(hr.Ground, (0.3, 2, 0.5)),
+        hr.Ring(64, delta=0.3, continuation=True),
+    ]
+    states += [hr.Thermal(0.5, 0.3, 0.5), hr.Ring(64, down=20, continuation=True)]
     cases = {f"`{state}`": (spread, state) for state in states} | {"Δ = 0.3, an impurity line": (line, hr.Ground(0.3))}
     calls = {
         name: (partial(hr.density_matrix, lam, sites=[1, 6], state=state, threads=1), len(lam))

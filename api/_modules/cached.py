@@ -11,7 +11,7 @@ from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.families import family_for
 from heisenrho.runtime.support.cache import remembered, source_digest
 from heisenrho.runtime.support.files import Files, digest, file_digest
-from heisenrho.states.base import State
+from heisenrho.states.rows import StateRows
 
 if TYPE_CHECKING:
     from heisenrho.generator.formula_files import Formulas
@@ -41,7 +41,7 @@ def installed_formulas(family: Family | None = None) -> "Formulas":
     return _installed(family or family_for())
 
 
-def formulas_of_state(state: State) -> "Formulas":
+def formulas_of_state(state: StateRows) -> "Formulas":
     return state.own_formulas() or installed_formulas(state.family)
 
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
@@ -17,9 +19,10 @@ from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.states.expression.parameters import parameter_values
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, Points
-from heisenrho.states.abilities import Ability
+from heisenrho.states.abilities import OF_MOST_STATES, Ability
 from heisenrho.states.base import State
 from heisenrho.states.custom import NOT_REAL, omega_scale_bits
+from heisenrho.states.rows import Broken, StateRows
 
 if TYPE_CHECKING:
     from heisenrho.generator.formula_files import Formulas
@@ -28,25 +31,33 @@ if TYPE_CHECKING:
 REAL_WITHIN = 10 * DEFAULT_TOL
 
 
-class Loaded(State):
-    """The state whose ω, and whose other formulas, are those of a folder of generated modules."""
-
-    def __init__(self, folder: Folder, parameters: Mapping[str, Any]) -> None:
-        self.folder, module = folder, folder.current
-        self.values: dict[str, Fraction] = dict(zip(module.parameters, parameter_values(module.parameters, parameters)))
-        omega = self.omega_forms(module)
-        self.is_complex, self.is_hermitian_on_axis = omega.is_complex, omega.series is not None
-        takes_both_lam = isinstance(module.tables.omega, ExpressionTables) and module.tables.omega.arguments == 2
-        self.abilities |= {Ability.FORMULAS, Ability.COMPILING}
-        self.abilities |= set() if takes_both_lam else {Ability.OMEGA_OF_DIFFERENCE}
+@dataclass(frozen=True, repr=False)
+class LoadedRows(StateRows):
+    folder: Folder
+    values: tuple[tuple[str, Fraction], ...]  # of the parameters, by name
 
     def __repr__(self) -> str:
-        values = (f", {name}={float(value)!r}" for name, value in self.values.items())
+        values = (f", {name}={float(value)!r}" for name, value in self.values)
         return f"load({self.folder.path.name!r}{''.join(values)})"
 
     def __reduce__(self) -> Any:
         """Another process reads the same folder."""
-        return _load_quietly, (self.folder.path, self.values)
+        return _reopened, (self.folder.path, self.values)
+
+    @cached_property
+    def _omega(self) -> StateOmega:
+        return self.omega_forms(self.folder.current)
+
+    @property
+    def is_complex(self) -> bool:
+        return self._omega.is_complex
+
+    @cached_property
+    def abilities(self) -> frozenset[Ability]:
+        omega = self.folder.current.tables.omega
+        takes_both_lam = isinstance(omega, ExpressionTables) and omega.arguments == 2
+        own = {Ability.FORMULAS, Ability.COMPILING} | (set() if takes_both_lam else {Ability.OMEGA_OF_DIFFERENCE})
+        return OF_MOST_STATES | own
 
     def own_module(self, sites: int) -> Evaluator:
         return self.folder.module(sites)
@@ -55,7 +66,7 @@ class Loaded(State):
         return self.folder.formulas
 
     def parameter_values(self) -> dict[str, Fraction]:
-        return self.values
+        return dict(self.values)
 
     def warn_if_stale(self) -> None:
         self.folder.warn_if_stale()
@@ -64,30 +75,32 @@ class Loaded(State):
         return self.folder.current
 
     def omega_forms(self, module: Evaluator) -> StateOmega:
-        # A stale module may have fewer parameters.
-        return module.omega_with({name: value for name, value in self.values.items() if name in module.parameters})
-
-    def numbers(self) -> np.ndarray:
-        return np.array([float(value) for value in self.values.values()])
+        return module.omega_with(self.parameter_values())
 
     def scale_bits(self, lam: Sequence[Any]) -> int:
-        omega = self.omega_forms(self.folder.current)
-        lengths = (max(value.numerator.bit_length(), value.denominator.bit_length()) for value in self.values.values())
-        from_omega = 0 if omega.series else omega_scale_bits(omega, lam)
+        lengths = (max(value.numerator.bit_length(), value.denominator.bit_length()) for _, value in self.values)
+        from_omega = 0 if self._omega.series else omega_scale_bits(self._omega, lam)
         return from_omega + 2 * len(lam) * sum(lengths)
 
-    def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:
-        rows, reason = super().unphysical(lam)
-        if rows.any() or self.is_hermitian_on_axis or lam.shape[1] < 2:
-            return rows, reason
-        function, omega = omega_function(self.folder.current), self.omega_forms(self.folder.current)
-        pairs = Points(lam[:, list(combinations(range(lam.shape[1]), 2))].astype(complex))
-        values, _ = function.evaluator.evaluate_quietly(pairs, function.readout, DEFAULT_TOL, None, omega)
-        return (np.abs(values.imag) > REAL_WITHIN * np.maximum(1, np.abs(values))).any(axis=1), NOT_REAL
+    def unphysical(self, real: np.ndarray, imaginary: np.ndarray) -> Broken:
+        yield from super().unphysical(real, imaginary)
+        if not self._omega.series and real.shape[1] > 1:
+            lam, function = real.astype(float) + 1j * imaginary.astype(float), omega_function(self.folder.current)
+            pairs = Points(lam[:, list(combinations(range(lam.shape[1]), 2))])
+            values, _ = function.evaluator.evaluate_quietly(pairs, function.readout, DEFAULT_TOL, None, self._omega)
+            yield (np.abs(values.imag) > REAL_WITHIN * np.maximum(1, np.abs(values))).any(axis=1), NOT_REAL
 
 
-def _load_quietly(folder: Any, parameters: Mapping[str, Any]) -> Loaded:
-    return Loaded(open_folder(folder), parameters)
+def _reopened(path: Any, values: tuple[tuple[str, Fraction], ...]) -> LoadedRows:
+    return LoadedRows(open_folder(path), values)
+
+
+class Loaded(State):
+    """The state whose ω, and whose other formulas, are those of a folder of generated modules."""
+
+    def __init__(self, folder: Folder, parameters: Mapping[str, Any]) -> None:
+        names = folder.current.parameters
+        super().__init__(LoadedRows(folder, tuple(zip(names, parameter_values(names, parameters)))))
 
 
 def load(folder: str | os.PathLike[str], /, **parameters: float) -> Loaded:

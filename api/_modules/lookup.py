@@ -17,8 +17,8 @@ from heisenrho.runtime.symmetry.basis import Basis
 from heisenrho.runtime.symmetry.entries import entry_values
 from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 from heisenrho.states.abilities import WITH_CLOSED_OMEGA, Ability
-from heisenrho.states.base import State
-from heisenrho.states.ground import as_state
+from heisenrho.states.infinite import as_rows
+from heisenrho.states.rows import StateRows
 
 ISOTROPIC = family_for()
 
@@ -39,18 +39,18 @@ def basis(sites: int, family: Family = ISOTROPIC) -> OperatorBasis:
     return Basis(paths(sites), coupling_table(sites))
 
 
-def module_for(state: State, sites: int) -> Evaluator:
+def module_for(state: StateRows, sites: int) -> Evaluator:
     return state.own_module(sites) or evaluator(sites, state.family)
 
 
-def singularities(state: State) -> Singularities:
+def singularities(state: StateRows) -> Singularities:
     """All modules of one model have the same, and the longest chains have no module."""
     return (state.any_module() or evaluator(2, state.family)).tables.singularities
 
 
-def module_of_omega(state: Any) -> tuple[State, Evaluator]:
+def module_of_omega(state: Any) -> tuple[StateRows, Evaluator]:
     """For the calls that give ω(x) itself: the state, and a module that has its ω."""
-    state = as_state(state, "omega", *WITH_CLOSED_OMEGA, Ability.OMEGA_OF_DIFFERENCE)
+    state = as_rows(state, "omega", *WITH_CLOSED_OMEGA, Ability.OMEGA_OF_DIFFERENCE)
     return state, state.any_module() or evaluator(2)
 
 

@@ -26,7 +26,8 @@ from heisenrho.runtime.support.files import digest, import_file, write_atomicall
 from heisenrho.runtime.support.progress import Report, silent, waiting
 from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
-from heisenrho.states.ground import as_state
+from heisenrho.states.infinite import as_rows
+from heisenrho.states.rows import StateRows
 
 if TYPE_CHECKING:
     from heisenrho.generator.emit.drafts import Draft
@@ -68,7 +69,7 @@ def read_spec(path: Path) -> Spec:
     return Spec(observables, sites, digest(text.encode()))
 
 
-def draft_of_state(state: State, sites: int, certify: bool, report: Report) -> Draft:
+def draft_of_state(state: StateRows, sites: int, certify: bool, report: Report) -> Draft:
     """If the state's module is current, its checks and its calibration need not run again."""
     from heisenrho.generator import pipeline
 
@@ -93,7 +94,7 @@ def _stored_form(form: Form, is_complex: bool) -> LinearForm:
 
 
 def module_source(
-    spec: Spec, state: State, draft_for: Callable[[int], Draft], values: Mapping[str, Fraction] | None
+    spec: Spec, state: StateRows, draft_for: Callable[[int], Draft], values: Mapping[str, Fraction] | None
 ) -> str:
     """`draft_for` gives the whole module for a number of sites. It keeps the `values`, or else the state."""
     from heisenrho.generator.emit.observables import Definition, observables_module
@@ -121,7 +122,7 @@ def module_source(
     )
 
 
-def source_for_state(spec: Spec, state: State, certify: bool, report: Report) -> str:
+def source_for_state(spec: Spec, state: StateRows, certify: bool, report: Report) -> str:
     """The module keeps the state, or just its parameters if it is the module's own."""
     state.require("compile", Ability.COMPILING, Ability.SINGLE)
     values = state.parameter_values() if Ability.FORMULAS in state.abilities else None
@@ -165,6 +166,6 @@ def compile(observables: Mapping[str, Any], *, n: int | None = None, state: Stat
     """
     if not isinstance(observables, Mapping):
         raise ValueError('observables must map names to operators, as in {"zz": "z1 z2"}')
-    state = as_state(state)
+    rows = as_rows(state)
     with waiting("generating the module"):
-        return _imported(source_for_state(Spec(observables, n), state, certify=True, report=silent))
+        return _imported(source_for_state(Spec(observables, n), rows, certify=True, report=silent))

@@ -14,7 +14,7 @@ from heisenrho.runtime.support import cache
 from heisenrho.runtime.tiers.assembly import Contexts
 from heisenrho.runtime.tiers.context import NARROW, WITH_ERRORS
 from heisenrho.runtime.tiers.direct import LANES, wide_arithmetic
-from heisenrho.states.base import State
+from heisenrho.states.rows import StateRows
 
 
 def _reached(contexts: Contexts, kernels: Iterable[LaneKernels | InputKernels]) -> list[Routine]:
@@ -29,7 +29,7 @@ def _reached(contexts: Contexts, kernels: Iterable[LaneKernels | InputKernels]) 
     ]
 
 
-def _kernels_of(state: State, module: Evaluator) -> list[LaneKernels | InputKernels]:
+def _kernels_of(state: StateRows, module: Evaluator) -> list[LaneKernels | InputKernels]:
     omega = state.omega_forms(module)
     return [kernels for each in (omega, omega.finest()) if each.lanes for kernels in each.lanes.kernels]
 
@@ -42,13 +42,13 @@ def _for_all_states(most_sites: int) -> tuple[list[Contexts], list[Routine]]:
     return modules, [*reached, *shared_routines()]
 
 
-def _for_state(most_sites: int, state: State) -> tuple[list[Contexts], list[Routine]]:
+def _for_state(most_sites: int, state: StateRows) -> tuple[list[Contexts], list[Routine]]:
     modules = [module_for(state, sites) for sites in range(most_sites, 0, -1)]
     reached = [routine for each in modules for routine in _reached(each.contexts, _kernels_of(state, each))]
     return [each.contexts for each in modules], [*reached, *routines_of_all_states()]
 
 
-def warm(most_sites: int, state: State | None = None) -> Path:
+def warm(most_sites: int, state: StateRows | None = None) -> Path:
     """Returns the cache's folder. A call with some number of sites may use the module of any fewer."""
     folder = next(cache.folders(), None)
     if folder is None or folder != cache.writable_folder():

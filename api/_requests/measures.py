@@ -32,7 +32,7 @@ class NamedMeasure(NamedTuple):
         return max(map(max, self.parts), default=0)
 
     def unrolled(self, unroll: Callable[[Sequence[int]], Sequence[int]]) -> "NamedMeasure":
-        """With the sites as `State.unrolled` numbers them."""
+        """With the sites as `StateRows.unrolled` numbers them."""
         sites = iter(unroll(sum(self.parts, ())))
         return self._replace(parts=tuple(tuple(islice(sites, len(part))) for part in self.parts))
 
@@ -68,7 +68,8 @@ def _argument(parser: Parser, name: str) -> tuple[str | None, Any]:
     if token.kind != "name":
         return None, _sites(parser)
     if token.text not in _KEYWORDS[name]:
-        parser.fail(f"{name} has no keyword {token.text[:20]!r}", token)
+        known = ", ".join(_KEYWORDS[name]) or "none"
+        parser.fail(f"{name} has no keyword {token.text[:20]!r} (it has {known})", token)
     parser.take()
     if not parser.take("="):
         parser.unexpected("'='")
@@ -90,7 +91,17 @@ def _argument(parser: Parser, name: str) -> tuple[str | None, Any]:
 
 def thermodynamic_name(item: Any) -> str | None:
     """The field of `hr.thermodynamics` that an observable is, if it is one."""
-    return item.strip() if isinstance(item, str) and item.strip() in THERMODYNAMICS else None
+    return THERMODYNAMICS.get(item.strip()) if isinstance(item, str) else None
+
+
+def check_unambiguous(text: str) -> None:
+    """Of a measure that a user gives. One that an old sweep has stored is only drawn."""
+    if found := re.match(r"\s*entropy\s*[({]\s*0*([2-9]|[1-9]\d+)\s*(?:[)}]|,\s*[a-z)}])", text):
+        site = found[1]
+        raise ValueError(
+            f"entropy({site}) may be that of site {site} alone, or of {site} sites; "
+            f"write entropy([{site}]) or entropy(n={site})"
+        )
 
 
 def parse_measure(text: str) -> NamedMeasure | None:

@@ -50,7 +50,7 @@ class Operators(NamedTuple):
     is_complex: bool
 
     def unrolled(self, unroll: Callable[[Sequence[int]], Sequence[int]]) -> "Operators":
-        """With the sites as `State.unrolled` numbers them. A matrix stays on the first sites."""
+        """With the sites as `StateRows.unrolled` numbers them. A matrix stays on the first sites."""
         operators = [item for item in self.items if isinstance(item, Operator)]
         sites = sorted({site for item in operators for site in algebra.acts_on(item)})
         if len(operators) < len(self.items) or list(new := unroll(sites)) == sites:

@@ -7,12 +7,12 @@ from heisenrho._requests.limits import MOST_SITES, check_available
 from heisenrho._requests.sites import Sites, Window, chain_length, site_list
 from heisenrho.runtime.support.arguments import LAST_SITE, Points
 from heisenrho.states.abilities import Ability
-from heisenrho.states.base import State
-from heisenrho.states.ground import as_state
+from heisenrho.states.infinite import as_rows
+from heisenrho.states.rows import StateRows
 
 
 class Request(NamedTuple):
-    state: State
+    state: StateRows
     chain: Points  # every λ that the caller gave, or else the state's own, perhaps from a later site on
     kept: Sites  # those that the result is about, in the caller's order; on a ring, unrolled
     window: Window  # around them
@@ -37,7 +37,7 @@ class Request(NamedTuple):
         return self.window.places(self.kept)
 
 
-def check_window(state: State, sites: int, most: int = MOST_SITES) -> None:
+def check_window(state: StateRows, sites: int, most: int = MOST_SITES) -> None:
     """Refuse more sites than the state's modules have."""
     state.check_sites(sites)
     check_available(sites, most, has_closed_forms=Ability.CLOSED_FORMS in state.abilities, way=state.way_further())
@@ -52,7 +52,7 @@ def resolve(
     A window is unrolled already, and `last_named` is then at least its last site on the ring.
     The chain must also reach `last_named`, and may have up to `most` sites from the first that needs a λ.
     """
-    state = as_state(state)
+    state = as_rows(state)
     if isinstance(sites, Window):
         check_window(state, sites.sites, most)  # before a window of any length is listed
         kept, last_site = tuple(range(sites.first, sites.last + 1)), last_named or sites.last
@@ -72,8 +72,8 @@ def resolve(
     window = Window.around(kept)
     if is_window_only:
         state.check_length(length)
-        chain = Points(state.default_lam(window.last)[window.first - 1 :], window.first)
+        chain = state.own_points(*window)
     else:
-        chain = lam or Points(state.default_lam(length))
+        chain = lam or state.own_points(1, length)
     chain.is_complex |= state.is_complex
     return Request(state.in_window(window.last), chain, kept, window)

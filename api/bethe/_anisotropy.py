@@ -3,9 +3,12 @@
 import math
 from numbers import Real
 
+import numpy as np
+
 
 def finite_delta(delta: float) -> float:
     """Δ as a float, or a ValueError if it is not a finite real number."""
+    delta = np.asarray(delta)[()] if hasattr(delta, "ndim") else delta
     if not isinstance(delta, Real):
         raise ValueError(f"delta must be one real number, not a {type(delta).__name__}")
     try:

@@ -7,6 +7,7 @@ import numpy as np
 from heisenrho.bethe._anisotropy import finite_delta
 
 
+@np.errstate(under="ignore")
 def energy_density(delta: float) -> float:
     """The energy per site e0 of H = Σ_j (SxSx + SySy + Δ SzSz), S = σ/2, for Δ ≥ −1.
 

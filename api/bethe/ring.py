@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from numbers import Integral
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from heisenrho.bethe.wave_function import Reals, bethe_vector
 from heisenrho.runtime.states.anisotropic.delta import LARGEST_DELTA
 from heisenrho.runtime.states.ring.open_chain import open_energy
 from heisenrho.runtime.states.ring.real_equations import Equations, centred_numbers
+from heisenrho.runtime.support.arguments import whole_number
 
 # Newton's method holds dense matrices of N²/8 numbers, and the vector has 2^N.
 MAX_LENGTH, MAX_OPEN_LENGTH = 8192, 4096
@@ -38,6 +38,7 @@ class GroundState:
         """The N/2 quasi-momenta k_j, ascending in (0, 2π) and symmetric about π."""
         return np.pi + self._of_ring()
 
+    @np.errstate(under="ignore")
     def vector(self) -> Reals:
         """The normalised wave function: 2**length real amplitudes, for at most 24 sites.
 
@@ -49,6 +50,7 @@ class GroundState:
         return bethe_vector(self._of_ring(), self.delta)
 
 
+@np.errstate(under="ignore")
 def ground_state(length: int, delta: float = 1, *, boundary: str = "periodic") -> GroundState:
     """The ground state of H = Σ_j (SxSx + SySy + Δ SzSz), S = σ/2, on a periodic ring or an open chain.
 
@@ -59,11 +61,7 @@ def ground_state(length: int, delta: float = 1, *, boundary: str = "periodic") -
     """
     if not isinstance(boundary, str) or boundary not in ("periodic", "open"):
         raise ValueError(f'boundary must be "periodic" or "open", not {boundary!r:.40}')
-    if not isinstance(length, Integral):
-        raise ValueError(f"length must be an integer, not a {type(length).__name__}")
-    length, delta = int(length), finite_delta(delta)
-    if length < 2:
-        raise ValueError(f"length must be at least 2, not {length}")
+    length, delta = whole_number(length, "length", 2), finite_delta(delta)
     if length % 2:
         raise ValueError(
             f"length must be even, not {length}: an odd one has no unique ground state. For an odd ring, use hr.Ring"

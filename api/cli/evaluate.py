@@ -5,9 +5,9 @@ import json
 import warnings
 from typing import Any
 
-from heisenrho.cli.notices import warn_of_continuation, warn_of_mixture, warn_of_real_lam, warn_of_single_sites
-from heisenrho.cli.numbers import exact_numbers, nearest_floats, rational_parts
+from heisenrho.cli.numbers import exact_numbers, nearest_floats, rational_parts, remark_on_real_lam
 from heisenrho.cli.states import add_state_arguments, chosen_state
+from heisenrho.runtime.support.status import InputWarning, warn
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,14 +41,12 @@ def _value(item: Any, lam: list[Any] | None, digits: int | None, **keywords: Any
             raise ValueError(f"--lam is on a pole: {pole._cause}") from None
 
 
-def _is_unphysical(state: Any, text: str) -> bool:
+def _is_physical(state: Any, lam: list[Any] | None) -> bool:
     import numpy as np
 
-    try:
-        lam = np.array([_lam(text, None)])
-    except ValueError:  # too large for float64, which a ring's rapidities are not
-        return True
-    return bool(state.unphysical(lam)[0].any())
+    from heisenrho.runtime.support.arguments import Points
+
+    return not (lam and state.first_broken(type(state).unphysical, Points(np.array(lam))))
 
 
 def _is_real_and_uneven(text: str) -> bool:
@@ -56,42 +54,49 @@ def _is_real_and_uneven(text: str) -> bool:
     return len(set(parts)) > 1 and not any(imaginary for _, imaginary in parts)
 
 
+def _thermodynamics(texts: list[str], state: Any, options: argparse.Namespace) -> dict[str, Any]:
+    from heisenrho._requests.measures import thermodynamic_name
+    from heisenrho.observables.thermodynamics import WITH_LAM, thermodynamics
+
+    if options.digits is not None:
+        raise ValueError(f"--digits does not go with {texts[0]}, which is computed in float64")
+    if options.lam is not None and any(any(rational_parts(number)) for number in exact_numbers(options.lam)):
+        raise ValueError(WITH_LAM.format(texts[0]))
+    values = thermodynamics(state)
+    return {text: getattr(values, thermodynamic_name(text) or "") for text in texts}
+
+
 def _values(options: argparse.Namespace) -> dict[str, Any]:
     import heisenrho
-    from heisenrho._requests.measures import parse_measure, thermodynamic_name
+    from heisenrho._requests.measures import check_unambiguous, parse_measure, thermodynamic_name
     from heisenrho.operators.algebra import is_hermitian
     from heisenrho.operators.parser import parse
     from heisenrho.states.abilities import Ability
+    from heisenrho.states.infinite import as_rows
 
     lam = _lam(options.lam, options.digits)
     texts = [text.strip() for text in options.observables]
     parsed = {text: parse_measure(text) or parse(text) for text in texts if not thermodynamic_name(text)}
+    for text in parsed:
+        check_unambiguous(text)
     last_site = max((item.last_site for item in parsed.values()), default=1)
     if not (lam or last_site) and options.n is None:
         raise ValueError("pass --lam, or --n for the homogeneous chain")
-    state, values = chosen_state(options, exact=options.digits is not None) or heisenrho.Ground(), {}
-    if options.digits is not None:
-        state.require("--digits", Ability.ANY_PRECISION)
-    if of_chain := [text for text in texts if text not in parsed]:
-        if options.digits is not None:
-            raise ValueError(f"--digits does not go with {of_chain[0]}, which is computed in float64")
-        values = heisenrho.thermodynamics(state)._asdict()
-    is_physical = not (lam and _is_unphysical(state, options.lam))
-    # The imaginary part of a Hermitian operator is then only rounding.
-    is_hermitian_rho = is_physical and options.digits is None and options.modules is None
+    state = chosen_state(options, digits=options.digits)
+    rows = as_rows(state, "--digits", *[Ability.ANY_PRECISION] * (options.digits is not None))
+    of_chain = [text for text in texts if text not in parsed]
+    values = _thermodynamics(of_chain, state, options) if of_chain else {}
     for text, item in parsed.items():
         # One that names no site, such as `entropy`, reaches as far as the others do.
         n = options.n if options.n is not None or lam else item.last_site or last_site
         values[text] = _value(item, lam, options.digits, n=n, state=state)
-        if is_hermitian_rho and isinstance(item, heisenrho.ops.Operator) and is_hermitian(item):
-            values[text] = values[text].real
-    if options.ring and not is_physical:
-        warn_of_continuation("--lam")
-    elif lam and _is_real_and_uneven(options.lam):
-        warn_of_real_lam()
+        is_hermitian_operator = isinstance(item, heisenrho.ops.Operator) and is_hermitian(item)
+        if is_hermitian_operator and options.digits is None and options.modules is None and _is_physical(rows, lam):
+            values[text] = values[text].real  # the imaginary part is only rounding
+    if lam and not options.continuation and _is_real_and_uneven(options.lam):
+        remark_on_real_lam()
     if isinstance(state, heisenrho.Ring) and state.is_mixture:
-        warn_of_mixture()
-    warn_of_single_sites(parsed)
+        warn(InputWarning("the lowest level of this ring is a pair with opposite momenta; this is their even mixture"))
     return {text: values[text] for text in texts}
 
 

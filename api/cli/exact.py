@@ -2,7 +2,7 @@
 
 import argparse
 
-from heisenrho.cli.states import add_module_arguments, chosen_state
+from heisenrho.cli.states import add_module_arguments, loaded_state
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,10 +14,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from heisenrho import exact
+    from heisenrho.cli.grid_text import with_commas
     from heisenrho.exact.from_text import expressions
-    from heisenrho.sweeps.io.grid_text import with_commas
 
-    state = chosen_state(options, exact=True)
+    state = loaded_state(options, exact=True)
     lam = None if options.lam is None else expressions(with_commas(options.lam), allows_symbols=True)
     formulas = [exact.expect(text, lam, state=state) for text in options.operators]
     print(*(exact.format(formula, options.format) for formula in formulas), sep="\n")

@@ -92,17 +92,17 @@ def _spec_source(options: argparse.Namespace, report: Report) -> str:
     from heisenrho.generator import pipeline
     from heisenrho.generator.derive.omega import closed_form
     from heisenrho.runtime.states.expression.parameters import parameter_values
-    from heisenrho.states.ground import Ground
+    from heisenrho.states.infinite import DEFAULT, as_rows
 
     spec, certify = specs.read_spec(options.spec), not options.no_verify
     if not options.formulas:
-        return specs.source_for_state(spec, chosen_state(options) or Ground(), certify, report)
+        return specs.source_for_state(spec, as_rows(chosen_state(options)), certify, report)
     formulas = users_formulas(options.formulas)
     with formulas.source.blamed():
         parameters = closed_form(formulas.model).assumptions()
     values = dict(zip(parameters, parameter_values(parameters, set_values(options.set))))
     return specs.module_source(
-        spec, Ground(), lambda n: pipeline.drafts(formulas, [n], certify=certify, report=report)[0], values
+        spec, DEFAULT, lambda n: pipeline.drafts(formulas, [n], certify=certify, report=report)[0], values
     )
 
 

@@ -1,7 +1,9 @@
-"""The lists of numbers in `--lam` and `--theta`, for one point."""
+"""The lists of numbers in `--lam` and the options of a state, for one point."""
 
 from fractions import Fraction
 from typing import Any
+
+from heisenrho.runtime.support.status import InputWarning, warn
 
 # An irrational number is rounded to twice the digits that are asked for, and this many more.
 GUARD_DIGITS = 50
@@ -10,8 +12,8 @@ FLOAT_DIGITS = 17
 
 def exact_numbers(text: str, digits: int = FLOAT_DIGITS) -> list[Any]:
     """As text or sympy numbers, which `hr.precise` takes."""
+    from heisenrho.cli.grid_text import with_commas
     from heisenrho.operators.parser import ParseError, parse_number
-    from heisenrho.sweeps.io.grid_text import with_commas
 
     text = with_commas(text)
     try:
@@ -39,3 +41,12 @@ def nearest_floats(numbers: list[Any], name: str) -> list[complex]:
         return [complex(*rational_parts(number)) for number in numbers]
     except OverflowError:
         raise ValueError(f"a {name} is too large for float64" + "; pass --digits" * (name == "λ")) from None
+
+
+def remark_on_real_lam() -> None:
+    warn(
+        InputWarning(
+            "--lam is real, so the result is an analytic continuation and not a physical state; "
+            "an impurity has an imaginary λ, as in 0.3i or i*t"
+        )
+    )

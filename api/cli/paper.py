@@ -8,6 +8,7 @@ DISAGREES = 1
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, default=Path("paper"), metavar="DIR", help="default: paper")
+    parser.add_argument("--force", action="store_true", help="also replace files that heisenrho did not write")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -16,6 +17,6 @@ def run(options: argparse.Namespace) -> int:
     require("drawing the figures", "plot", "matplotlib")
     from heisenrho.paper.report import write_report
 
-    path, agreeing, total = write_report(options.out)
+    path, agreeing, total = write_report(options.out, force=options.force)
     print(f"{agreeing} of {total} published results agree; see {path}")
     return 0 if agreeing == total else DISAGREES

@@ -1,23 +1,22 @@
 """The options that choose a state, which several commands share."""
 
 import argparse
-from collections.abc import Callable, Collection
-from contextlib import suppress
+import math
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
-from functools import partial
 from inspect import Parameter, Signature
-from typing import Any
+from typing import Any, NamedTuple
 
-from heisenrho.cli.numbers import exact_numbers, nearest_floats, rational_parts
-from heisenrho.runtime.support.status import InputWarning, warn
+from heisenrho.cli.numbers import FLOAT_DIGITS, exact_numbers, nearest_floats, rational_parts
 
-DIGITS_OF_FLOATS = 15
+# The option for each argument of a state.
+OPTIONS = {"length": "ring", "T": "temperature"} | {
+    name: name for name in ("down", "twist", "theta", "delta", "field", "magnetisation")
+}
+OF_RING = "down", "twist", "theta"
 
 
-def add_module_arguments(parser: argparse.ArgumentParser, group: Any = None, more: str = "") -> None:
-    """And `--delta` and `--field`, which choose among the package's own modules."""
-    parser.add_argument("--delta", metavar="DELTA", help=f"the XXZ chain with this anisotropy{more} (default: 1)")
-    parser.add_argument("--field", metavar="H", help=f"add -H ΣSz to the Hamiltonian{more} (default: 0)")
+def add_module_arguments(parser: argparse.ArgumentParser, group: Any = None) -> None:
     (group or parser).add_argument("--modules", metavar="DIR", help="the state of a folder from `generate --formulas`")
     parser.add_argument(
         "--set", action="append", default=[], metavar="g=2.5", help="a parameter of its ω; may be repeated"
@@ -25,41 +24,48 @@ def add_module_arguments(parser: argparse.ArgumentParser, group: Any = None, mor
 
 
 def add_state_arguments(parser: argparse.ArgumentParser, more: str = "") -> None:
+    parser.add_argument("--delta", metavar="DELTA", help=f"the XXZ chain with this anisotropy{more} (default: 1)")
+    parser.add_argument("--field", metavar="H", help=f"add -H ΣSz to the Hamiltonian{more} (default: 0)")
     group = parser.add_mutually_exclusive_group()
     group.add_argument("--ring", metavar="LENGTH", help=f"the lowest state of a ring of this length{more}")
     group.add_argument("--temperature", metavar="T", help=f"the infinite chain at this temperature{more}")
-    group.add_argument("--magnetisation", metavar="M", help=f"the infinite chain's ground state with this ⟨Sz⟩{more}")
-    add_module_arguments(parser, group, more)
+    group.add_argument(
+        "--magnetisation",
+        "--magnetization",
+        metavar="M",
+        help=f"the infinite chain's lowest state with this ⟨Sz⟩{more}",
+    )
+    add_module_arguments(parser, group)
     parser.add_argument("--down", metavar="M", help=f"how many spins of --ring are down{more} (default: half)")
     parser.add_argument("--twist", metavar="PHI", help=f"the flux through --ring, such as pi/2{more} (default: 0)")
-    in_axes = ", or formulas in the axes" * bool(more)
-    parser.add_argument("--theta", help=f"the leading rapidities of --ring, such as 0,0.7{in_axes}; the rest are 0")
+    parser.add_argument("--theta", help=f"the leading rapidities of --ring, such as 0,0.7{more}; the rest are 0")
+    parser.add_argument("--continuation", action="store_true", help="let --ring take λ that are not its own")
+
+
+def given_options(options: argparse.Namespace) -> dict[str, str]:
+    """The text for each argument of a state that has any."""
+    texts = {name: getattr(options, option, None) for name, option in OPTIONS.items()}
+    return {name: text.strip() for name, text in texts.items() if text is not None}
 
 
 def state_in_words(options: argparse.Namespace, axes: Collection[str] = ()) -> str:
     """For a caption. Δ and h are left out where an axis is labelled with them."""
     if options.modules is not None:
         return ", ".join([f"the state of {options.modules.strip()}", *map(str.strip, options.set)])
-    if options.ring is not None:
-        words = [f"ground state of a ring of {options.ring.strip()} sites"]
-        words += [f"{options.down.strip()} down"] if options.down is not None else []
-        words += [f"twist {options.twist.strip()}"] if options.twist is not None else []
-    elif options.temperature is not None:
-        words = [f"infinite chain at temperature {options.temperature.strip()}"]
-    else:
-        words = ["ground state of the infinite chain"]
-    if options.theta is not None:
-        words.append(f"leading rapidities {options.theta.strip()}")
-    for symbol, text in (("Δ", options.delta), ("h", options.field), ("⟨Sz⟩", options.magnetisation)):
-        if text is not None and text.strip() not in axes:
-            words.append(f"{symbol} = {text.strip()}")
-    return ", ".join(words)
+    given = given_options(options)
+    kind = "ground state of a ring of {length} sites" if "length" in given else "ground state of the infinite chain"
+    words = ["infinite chain at temperature {T}" if "T" in given else kind]
+    of_ring = {"down": "{down} down", "twist": "twist {twist}", "theta": "leading rapidities {theta}"}
+    words += [text for name, text in of_ring.items() if name in given]
+    symbols = {"delta": "Δ = {delta}", "field": "h = {field}", "magnetisation": "⟨Sz⟩ = {magnetisation}"}
+    words += [text for name, text in symbols.items() if name in given and given[name] not in axes]
+    return ", ".join(words).format(**given)
 
 
-def of_axes(state: Callable[..., Any], axes: list[str]) -> Callable[..., Any]:
+def of_axes(function: Callable[..., Any], axes: list[str]) -> Callable[..., Any]:
     """The function, with the signature from which a sweep learns its axes."""
-    state.__signature__ = Signature([Parameter(axis, Parameter.KEYWORD_ONLY) for axis in axes])  # type: ignore[attr-defined]
-    return state
+    function.__signature__ = Signature([Parameter(axis, Parameter.KEYWORD_ONLY) for axis in axes])  # type: ignore[attr-defined]
+    return function
 
 
 def set_values(texts: list[str], exact: bool = False) -> dict[str, Any]:
@@ -95,97 +101,93 @@ def loaded_state(options: argparse.Namespace, axes: Collection[str] = (), exact:
     return of_axes(lambda **at: Loaded(folder, values | at), swept) if swept else Loaded(folder, values)
 
 
-def _real(text: str, exact: bool) -> float | Fraction:
-    from heisenrho.operators.parser import parse_number
+class _Formula(NamedTuple):
+    """An option's list of numbers, as a function of some axes."""
 
-    real, imaginary = parse_number(text)
-    if imaginary or abs(real) > 1e308:
-        raise ValueError(text)
-    return real if exact else float(real)
+    values: Callable[..., list[Any]]
+    axes: list[str]
 
 
-def _angle(text: str, exact: bool) -> float | Fraction:
-    """A number; or the nearest float to a formula such as pi/2."""
-    with suppress(ValueError):
-        return _real(text, exact)
-    (number,) = nearest_floats(exact_numbers(text), "twist")
-    if number.imag:
-        raise ValueError(text)
-    return number.real
+def _constants(name: str, text: str, digits: int | None) -> list[Any]:
+    """The nearest floats; or with `digits`, fractions that have more than those."""
+    numbers = exact_numbers(text, digits or FLOAT_DIGITS)
+    floats, parts = nearest_floats(numbers, "number"), [rational_parts(number) for number in numbers]
+    if any(imaginary for _, imaginary in parts):
+        raise ValueError("it is not real" + "; the ring's λ are i times its rapidities" * (name == "theta"))
+    if name == "twist" and digits and "pi" in text.replace("π", "pi"):
+        # No fraction is a multiple of π, but the float that rounds one stands for it.
+        half_turns = round(floats[0].real / math.pi)
+        if rational_parts(exact_numbers(f"{half_turns}*pi", digits)[0]) == parts[0]:
+            return [half_turns * math.pi]
+    return [real for real, _ in parts] if digits else [value.real for value in floats]
 
 
-def _leading_theta(options: argparse.Namespace, axes: Collection[str]) -> tuple[Callable[..., list[Any]], list[str]]:
-    """The numbers of `--theta` as a function of some axes, and those axes."""
-    from heisenrho.operators.parser import Parser
-    from heisenrho.sweeps.io.grid_text import lam_function
+def _formula(name: str, text: str, axes: Collection[str], digits: int | None) -> _Formula:
+    from heisenrho.cli.grid_text import formulas_in_axes
 
-    if axes:
-        named = [token.text for token in Parser(options.theta).tokens if token.text in axes]
-        return lam_function(options.theta), named
-    numbers = exact_numbers(options.theta)
-    floats = nearest_floats(numbers, "rapidity")
-    is_rounded = any(rational_parts(number)[0] != value.real for number, value in zip(numbers, floats))
-    if is_rounded and (getattr(options, "digits", None) or 0) > DIGITS_OF_FLOATS:
-        warn(InputWarning("--theta is rounded to float64, and the digits are those of that ring"))
-    return lambda **at: floats, []
-
-
-def _whole_theta(leading: list[Any], length: int) -> list[float]:
-    if any(value.imag for value in leading):
-        raise ValueError("--theta takes real rapidities; the ring's λ are i times them")
-    if len(leading) > length:
-        raise ValueError(f"--theta has {len(leading)} rapidities, but the ring has only {length} sites")
-    return [float(value.real) for value in leading] + [0.0] * (length - len(leading))
+    try:
+        if axes and (formula := _Formula(*formulas_in_axes(text, axes))).axes:
+            count = len(formula.values(**dict.fromkeys(formula.axes, 1.0)))
+        else:
+            count = len(constants := _constants(name, text, digits))
+            formula = _Formula(lambda **at: constants, [])
+        if count > 1 and name != "theta":
+            raise ValueError("it is a list")
+    except ValueError as error:
+        kind = "real rapidities" if name == "theta" else "a real number"
+        raise ValueError(
+            f"--{OPTIONS[name]} takes {kind}{' or a formula in the axes' * bool(axes)}, not {text!r:.40}: {error}"
+        ) from None
+    return formula
 
 
-def chosen_state(options: argparse.Namespace, axes: Collection[str] = (), exact: bool = False) -> Any:
-    """A state; or if options name some of the `axes`, a function of those."""
+def _check_together(options: argparse.Namespace, given: Collection[str]) -> None:
+    for name in ("delta", "field", "T"):
+        if name in given and options.modules is not None:
+            raise ValueError(f"--{OPTIONS[name]} goes with the package's own modules, and not with --modules")
+    for name in ("field", "T"):
+        if name in given and "length" in given:
+            raise ValueError(f"--{OPTIONS[name]} goes with the infinite chain, and not with --ring")
+    if "T" in given and "magnetisation" in given:
+        raise ValueError("--magnetisation chooses a ground state, which has no temperature")
+    for name in [*(name for name in OF_RING if name in given), *["continuation"] * getattr(options, "continuation", 0)]:
+        if "length" not in given:
+            raise ValueError(f"--{name} belongs to a ring, so it needs --ring LENGTH")
+
+
+def _ring(length: Any, theta: list[Any] | None = None, **arguments: Any) -> Any:
+    from heisenrho.runtime.support.arguments import LAST_SITE, whole_number
+    from heisenrho.states.ring import Ring
+
+    sites = whole_number(float(length) if isinstance(length, Fraction) else length, "--ring", 2)
+    if theta and len(theta) > sites:
+        raise ValueError(f"--theta has {len(theta)} rapidities, but the ring has only {sites} sites")
+    arguments |= {"down": float(arguments["down"])} if "down" in arguments else {}
+    return Ring(sites, theta=theta + [0] * (sites - len(theta)) if theta and sites <= LAST_SITE else None, **arguments)
+
+
+def chosen_state(
+    options: argparse.Namespace,
+    axes: Collection[str] = (),
+    digits: int | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Any:
+    """A state; or if options name some of the `axes`, a function of those. So do `columns`, for the arguments."""
     import heisenrho
 
-    # For each argument of a state: its option, how to read its text, and what that must be.
-    readers: dict[str, tuple[str, Callable[[str], Any], str]] = {
-        "length": ("ring", int, "a whole number"),
-        "down": ("down", int, "a whole number"),
-        "twist": ("twist", partial(_angle, exact=exact), "a real number"),
-        "T": ("temperature", partial(_real, exact=exact), "a number"),
-        **{name: (name, partial(_real, exact=exact), "a real number") for name in ("delta", "field", "magnetisation")},
-    }
-    given = {
-        name: text for name, (option, *_) in readers.items() if (text := getattr(options, option, None)) is not None
-    }
-    for name in ("delta", "field"):
-        if name in given and options.modules is not None:
-            raise ValueError(f"--{name} goes with the package's own modules, and not with --modules")
-    if "field" in given and "length" in given:
-        raise ValueError("--field goes with the infinite chain, and not with --ring")
-    for name in ("down", "twist"):
-        if name in given and "length" not in given:
-            raise ValueError(f"--{name} belongs to a ring, so it needs --ring LENGTH")
-    has_theta = getattr(options, "theta", None) is not None
-    if has_theta and "length" not in given:
-        raise ValueError("--theta gives the rapidities of a ring, so it needs --ring LENGTH")
-    if options.set or not given:
-        return loaded_state(options, axes, exact)
-
-    values, swept = {}, {}
-    for name, text in given.items():
-        option, read, kind = readers[name]
-        if text.strip() in axes:
-            swept[name] = text.strip()
-            continue
-        try:
-            values[name] = read(text.strip())
-        except ValueError:
-            axis = " or the name of an axis" if axes else ""
-            raise ValueError(f"--{option} takes {kind}{axis}, not {text.strip()!r:.40}") from None
-
-    leading, theta_axes = _leading_theta(options, axes) if has_theta else (None, [])
+    formulas = {name: _formula(name, text, axes, digits) for name, text in given_options(options).items()}
+    for name, axis in (columns or {}).items():
+        formulas[name] = _Formula(lambda axis=axis, **at: [at[axis]], [axis])
+    _check_together(options, formulas)
+    if options.set or not formulas:
+        return loaded_state(options, axes, exact=digits is not None)
 
     def state(**at: Any) -> Any:
-        make: Any = heisenrho.Ring if "length" in given else heisenrho.Thermal if "T" in given else heisenrho.Ground
-        arguments = values | {name: at[axis] for name, axis in swept.items()}
-        plain = make(**arguments)
-        return make(**arguments, theta=_whole_theta(leading(**at), plain.length)) if leading else plain
+        lists = {name: formula.values(**at) for name, formula in formulas.items()}
+        arguments = {name: values if name == "theta" else values[0] for name, values in lists.items()}
+        if "length" in arguments:
+            return _ring(**arguments, continuation=options.continuation)
+        return heisenrho.Thermal(**arguments) if "T" in arguments else heisenrho.Ground(**arguments)
 
-    used = list(dict.fromkeys([*swept.values(), *theta_axes]))
+    used = list(dict.fromkeys(axis for formula in formulas.values() for axis in formula.axes))
     return of_axes(state, used) if used else state()

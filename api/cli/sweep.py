@@ -1,13 +1,14 @@
 """Evaluate observables on a list or a grid of points, and store, export or plot them."""
 
 import argparse
+import re
 import sys
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from heisenrho.cli.notices import warn_of_continuation, warn_of_real_lam, warn_of_single_sites
-from heisenrho.cli.states import add_state_arguments, chosen_state, state_in_words
+from heisenrho.cli.numbers import remark_on_real_lam
+from heisenrho.cli.states import add_state_arguments, chosen_state, given_options, of_axes, state_in_words
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a dask cluster (default: local threads)")
     parser.add_argument("--threads", type=int, help="default: every core")
     parser.add_argument("--tol", type=float, default=1e-12, help="default: 1e-12")
-    add_state_arguments(parser, ", or the name of an axis")
+    add_state_arguments(parser, ", or a formula in the axes")
 
 
 def _observables(texts: list[str]) -> dict[str, str]:
@@ -53,7 +54,7 @@ def _observables(texts: list[str]) -> dict[str, str]:
 
 
 def _grid(options: argparse.Namespace) -> dict[str, Any] | None:
-    from heisenrho.sweeps.io.grid_text import parse_grid
+    from heisenrho.cli.grid_text import parse_grid
 
     if options.points:
         if options.grid:
@@ -66,36 +67,41 @@ def _grid(options: argparse.Namespace) -> dict[str, Any] | None:
     return parse_grid(options.grid)
 
 
-def _read(path: Path, columns: list[str] | None) -> Any:
-    from heisenrho.io.point_files import read_points
+def _table_and_state(options: argparse.Namespace) -> tuple[Any, Any]:
+    """Each row has its own state, if the table has columns for that. An option overrides such a column."""
+    from heisenrho.io.point_files import read_table
+    from heisenrho.io.table_states import state_columns
 
-    points = read_points(path, columns)
-    count, sites = (f"{size:,} {noun}{'s' * (size != 1)}" for size, noun in zip(points.shape, ("point", "site")))
-    kind = "complex" if points.real.any() and points.imag.any() else "real" if points.real.any() else "imaginary"
-    print(f"{path}: read {count} of {sites}, with {kind} λ", file=sys.stderr)
-    return points
+    given = given_options(options)
+    table = read_table(options.points, options.columns, re.findall(r"[^\W\d]\w*", " ".join(given.values())))
+    lam = table.lam
+    count, sites = (f"{size:,} {noun}{'s' * (size != 1)}" for size, noun in zip(lam.shape, ("point", "site")))
+    kind = "complex" if lam.real.any() and lam.imag.any() else "real" if lam.real.any() else "imaginary"
+    try:
+        if table.other_state and not (given or options.modules):
+            raise ValueError(f"its points are of the state {table.other_state:.80}; choose that with the options")
+        unexplained = [
+            name
+            for name in table.columns
+            if not any(re.search(rf"\b{re.escape(name)}\b", text) for text in given.values())
+        ]
+        columns = {} if options.modules else state_columns(unexplained, given)
+    except ValueError as error:
+        raise ValueError(f"{options.points}: {error}") from None
+    # A column of zeros says nothing against a ring or a sector.
+    columns = {name: heading for name, heading in columns.items() if name == "delta" or table.columns[heading].any()}
+    taken = "".join(f", and {name} from the column {heading!r}" for name, heading in columns.items())
+    print(f"{options.points}: read {count} of {sites}, with {kind} λ{taken}", file=sys.stderr)
+    return table, chosen_state(options, table.columns, columns=columns)
 
 
-def _points(options: argparse.Namespace) -> Any:
-    """None for the state's own λ."""
-    from heisenrho.sweeps.io.grid_text import lam_function
+def _points_and_state(options: argparse.Namespace, grid: Any) -> tuple[Any, Any]:
+    """The points are None for the state's own λ."""
+    from heisenrho.cli.grid_text import formulas_in_axes
 
     if options.points:
-        return _read(options.points, options.columns)
-    return None if options.lam is None else lam_function(options.lam)
-
-
-def _leaves_ring(points: Any, grid: Any, state: Any) -> bool:
-    from heisenrho.sweeps.domain import Domain
-    from heisenrho.sweeps.driver import LOCAL_CHUNK
-
-    domain = Domain(points, grid, state)
-    domain.set_observed([], [])
-    for block in domain.blocks(domain.chunk_shape(LOCAL_CHUNK)):
-        lam = domain.lam(block)
-        if any(ring.unphysical(lam[rows])[0].any() for ring, rows in domain.states(block).groups()):
-            return True
-    return False
+        return _table_and_state(options)
+    return None if options.lam is None else of_axes(*formulas_in_axes(options.lam, grid)), chosen_state(options, grid)
 
 
 def _is_real_and_uneven(lam: Any) -> bool:
@@ -105,7 +111,7 @@ def _is_real_and_uneven(lam: Any) -> bool:
 
 
 def _caption(options: argparse.Namespace, dataset: Any) -> str:
-    from heisenrho.sweeps.io.grid_text import with_commas
+    from heisenrho.cli.grid_text import with_commas
 
     if options.points:
         lam = f"λ from {options.points.name}"
@@ -129,8 +135,9 @@ def _client(address: str | None) -> Any:
 
 def run(options: argparse.Namespace) -> int:
     import heisenrho
+    from heisenrho._support.figures import check_replaceable
+    from heisenrho.figures import panels
     from heisenrho.io import export
-    from heisenrho.sweeps.io import plots
 
     is_store = options.out is not None and options.out.suffix == ".zarr"
     store, target = (options.out, None) if is_store else (options.store, options.out)
@@ -144,24 +151,20 @@ def run(options: argparse.Namespace) -> int:
     if options.boundaries and not all((text or "").strip() in (grid or ()) for text in (options.delta, options.field)):
         raise ValueError("--boundaries needs --delta and --field to name the two axes")
     if options.plot:
-        plots.check_plot(options.plot, [len(values) for values in (grid or {}).values()])
-        # A sweep that resumes draws its plot again.
-        if options.plot.exists() and not (options.force or (store and store.exists())):
-            raise ValueError(f"{options.plot} exists; pass --force to replace it")
-
-    state = chosen_state(options, grid or ())
-    points = _points(options)
-    if options.ring and points is not None and _leaves_ring(points, grid, state):
-        warn_of_continuation("λ")
+        panels.check_plot(options.plot, [len(values) for values in (grid or {}).values()])
+        # Only a sweep that resumes draws its plot again unasked.
+        check_replaceable(options.plot, force=options.force, may_be_ours=bool(store and store.exists()))
+    points, state = _points_and_state(options, grid)
     keywords = {"observe": observables, "tol": options.tol, "threads": options.threads, "state": state}
     with _client(options.scheduler) as client:
         dataset = heisenrho.sweep(points, grid, store=store, client=client, **keywords)
-    warn_of_single_sites(observables.values())
-    if options.lam and not options.ring and _is_real_and_uneven(dataset["lam"]):
-        warn_of_real_lam()
+    if options.lam and not options.continuation and _is_real_and_uneven(dataset["lam"]):
+        remark_on_real_lam()
     if target:
         export.export(dataset, target, force=options.force)
     if options.plot:
-        plots.plot(dataset, options.plot, observables, _caption(options, dataset), options.together, options.boundaries)
+        panels.plot(
+            dataset, options.plot, observables, _caption(options, dataset), options.together, options.boundaries
+        )
     print("wrote", ", ".join(str(path) for path in (store, target, options.plot) if path))
     return 0

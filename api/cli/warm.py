@@ -24,12 +24,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from heisenrho._modules.generating import checked_sizes
     from heisenrho._modules.warming import warm
+    from heisenrho.states.infinite import as_rows
 
     most = max(checked_sizes(options.sites or MOST_SITES, "--sites"))
     if options.modules is not None:
         raise ValueError("warm covers the package's own modules, and does not go with --modules")
-    state = chosen_state(options)
-    most = min(most, state.family.most_sites, getattr(state, "length", most)) if state else most
+    state = (chosen := chosen_state(options)) and as_rows(chosen)
+    most = int(min(most, state.family.most_sites, state.length)) if state else most
     print(
         f"{warm(most, state)} has all that calls with up to {most} sites need"
         + f" in states like {state!r:.60}" * bool(state)

@@ -15,7 +15,7 @@ from heisenrho.exact.own_omega import Formula, OwnOmega
 from heisenrho.generator.derive.omega import closed_form, omega_of
 from heisenrho.generator.derive.series import Series
 from heisenrho.states.abilities import WITH_CLOSED_OMEGA, Ability
-from heisenrho.states.ground import as_state
+from heisenrho.states.infinite import as_rows
 
 
 class Moving(NamedTuple):
@@ -28,7 +28,7 @@ class Moving(NamedTuple):
 
 class Theory:
     def __init__(self, state: Any) -> None:
-        self._state = state = as_state(state, "hr.exact", *WITH_CLOSED_OMEGA)
+        self._state = state = as_rows(state, "hr.exact", *WITH_CLOSED_OMEGA)
         self.model = formulas_of_state(state).model
         # The package's modules then have closed forms in ζ_a, and ω is `hr.exact.omega`.
         self.has_closed_forms = Ability.CLOSED_FORMS in state.abilities and isinstance(omega_of(self.model), Series)

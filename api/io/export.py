@@ -16,8 +16,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from heisenrho._support.extras import require
+from heisenrho._support.results import DEFAULT_STATE, STATE_PARAMETERS, coordinate_of
 from heisenrho.io.table_headings import is_lambda
-from heisenrho.runtime.support.files import partial_path
+from heisenrho.io.table_states import parameter_suggested
+from heisenrho.runtime.support.files import replacing
 
 if TYPE_CHECKING:
     import pandas
@@ -64,6 +66,26 @@ def _with_every_axis(dataset: xarray.Dataset) -> xarray.Dataset:
     return dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in unnumbered})
 
 
+def _with_state(dataset: xarray.Dataset, *, is_file: bool) -> xarray.Dataset:
+    """With a coordinate for each parameter of the state, so that a table reads back in it.
+
+    The default state has none, unless another heading of a file could be taken for one.
+    """
+    fixed, axes, sizes = (json.loads(dataset.attrs.get(key, "{}")) for key in ("state_fixed", "state_axes", "sizes"))
+    # Sweeps that `xarray.concat` has joined have the attributes of the first alone.
+    is_joined = any(dataset.sizes[dim] > sizes.get(dim, 0) for dim in _point_dims(dataset))
+    is_ambiguous = is_file and any(parameter_suggested(str(name)) for name in dataset.variables)
+    if is_joined or (fixed == DEFAULT_STATE and not axes and not is_ambiguous):
+        return dataset
+    sources = {name: coordinate_of(name) for name in STATE_PARAMETERS} | {name: axis for axis, name in axes.items()}
+    for name, source in sources.items():
+        if name != source and (name in fixed or source in dataset.coords):
+            column = dataset[source].variable.to_base_variable() if source in dataset.coords else fixed[name]
+            heading = name if name in DEFAULT_STATE and name not in dataset.variables else coordinate_of(name)
+            dataset = dataset.drop_vars(coordinate_of(name), errors="ignore").assign_coords({heading: column})
+    return dataset
+
+
 def as_table(dataset: xarray.Dataset) -> pandas.DataFrame:
     """A sweep as a pandas table with a row for each point, and the columns of an exported CSV file.
 
@@ -77,7 +99,7 @@ def as_table(dataset: xarray.Dataset) -> pandas.DataFrame:
     """
     import pandas
 
-    return pandas.DataFrame(dict(_columns(_with_every_axis(dataset), _point_dims(dataset))))
+    return pandas.DataFrame(dict(_columns(_with_state(_with_every_axis(dataset), is_file=False), _point_dims(dataset))))
 
 
 def export(dataset: xarray.Dataset, path: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -93,36 +115,17 @@ def export(dataset: xarray.Dataset, path: str | os.PathLike[str], *, force: bool
     """
     _point_dims(dataset)
     check_target(path := Path(path).expanduser(), force)
-    # The user's own name may be too long to extend.
-    with partial_path(path.with_name("heisenrho")) as partial:
+    with replacing(path) as partial:
         _WRITERS[path.suffix.lower()](dataset, partial)
-        with partial.open("rb+") as file:
-            os.fsync(file.fileno())
-        if force:
-            os.replace(partial, path)
-        else:
-            _publish_new(partial, path)
+        if not force:
+            try:
+                path.touch(exist_ok=False)  # since another process may have taken the name meanwhile
+            except FileExistsError:
+                raise _exists(path) from None
 
 
 def _exists(path: Path) -> ValueError:
     return ValueError(f"{path} exists; choose another name, or pass --force (in Python, force=True) to replace it")
-
-
-def _publish_new(partial: Path, path: Path) -> None:
-    """Give the finished file its name, unless another process has taken that name meanwhile."""
-    try:
-        os.link(partial, path)
-    except OSError:
-        # The name is taken, or the file system has no hard links. Exclusive creation settles both.
-        try:
-            path.touch(exist_ok=False)
-        except FileExistsError:
-            raise _exists(path) from None
-        try:
-            os.replace(partial, path)
-        except BaseException:
-            path.unlink()
-            raise
 
 
 def _unique(name: str, taken: set[str]) -> str:
@@ -139,7 +142,7 @@ def _real_parts(values: Any) -> list[tuple[str, Any]]:
 def _write_csv(dataset: xarray.Dataset, path: Path) -> None:
     dims = _point_dims(dataset)
     with path.open("w", encoding="utf-8", newline="") as file:
-        for k, slab in enumerate(_slabs(_with_every_axis(dataset), dims)):
+        for k, slab in enumerate(_slabs(_with_state(_with_every_axis(dataset), is_file=True), dims)):
             columns = list(_columns(slab, dims))
             if k == 0:
                 header = [_as_text(name) for name, _ in columns]

@@ -1,13 +1,14 @@
 """Points λ from a numpy file, a text table or a workbook, one point a row. Text is parsed, never evaluated."""
 
+import json
 import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import chain, filterfalse, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,10 +25,16 @@ _SAVE = "save a real or complex array of shape (points, sites) with numpy.save"
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
-def read_points(path: Path, columns: Sequence[str] | None = None) -> np.ndarray:
-    """The points in a file, with shape (N, n): float64, or complex128 if a cell is written as complex.
+class PointTable(NamedTuple):
+    lam: np.ndarray  # of shape (N, n): float64, or complex128 if a cell is written as complex
+    columns: dict[str, np.ndarray]  # those that were asked for or may belong to the state, by their headings
+    other_state: str = ""  # the name of a state that the file has no columns for
 
-    `columns` picks the λ by header name or 1-based number. Whatever is wrong or ambiguous raises ValueError.
+
+def read_table(path: Path, columns: Sequence[str] | None = None, wanted: Collection[str] = ()) -> PointTable:
+    """The points in a file. Whatever is wrong or ambiguous raises ValueError.
+
+    `columns` picks the λ by header name or 1-based number. The columns with `wanted` headings are no λ.
     """
     try:
         if path.exists() and not path.is_file():
@@ -39,10 +46,10 @@ def read_points(path: Path, columns: Sequence[str] | None = None) -> np.ndarray:
                 members = {member.filename: member.file_size for member in archive.infolist()}
             if not all(name.endswith(".npy") for name in members):
                 check_text_size(sum(members.values()))
-                return _read_table(path, workbook_text(path), columns, "\t")
+                return _read_text(path, workbook_text(path), "\t", columns, wanted)
         elif start != b"\x93NUMPY":
-            return _read_table(path, without_brackets(file_text(path)), columns, None)
-        return _read_array(path, columns)
+            return _read_text(path, *without_brackets(file_text(path)), columns, wanted)
+        return PointTable(_read_array(path, columns), {}, _exported_state(path) if start != b"\x93NUMPY" else "")
     except (zipfile.BadZipFile, zlib.error, KeyError):
         raise ValueError(f"{path}: the archive is damaged; save it again") from None
     except OSError as error:
@@ -65,6 +72,13 @@ def _load(path: Path) -> tuple[np.ndarray, bool]:
     raise ValueError(f"it holds the arrays {', '.join(names[:20])}; name the points lam, or {_SAVE}")
 
 
+def _exported_state(path: Path) -> str:
+    """That of a sweep that was exported as .npz, unless it is the default."""
+    with np.load(path, allow_pickle=False) as arrays:
+        state = json.loads(str(arrays["attrs"])).get("state", "") if "lam" in arrays and "attrs" in arrays else ""
+    return "" if state == "Ground()" else state
+
+
 def _read_array(path: Path, columns: Sequence[str] | None) -> np.ndarray:
     points, is_named = _load(path)
     if is_named and points.ndim > 2:  # an exported grid
@@ -83,10 +97,12 @@ def _read_array(path: Path, columns: Sequence[str] | None) -> np.ndarray:
     return points
 
 
-def _read_table(path: Path, text: str, columns: Sequence[str] | None, delimiter: str | None) -> np.ndarray:
+def _read_text(
+    path: Path, text: str, delimiter: str | None, columns: Sequence[str] | None, wanted: Collection[str]
+) -> PointTable:
     lines = numbered_lines(text)
     head = list(islice(lines, _HEAD_LINES))
-    layout = find_layout(head, columns, delimiter)
+    layout = find_layout(head, columns, delimiter, wanted)
     rows = (row for row in chain(head, lines) if row[0] >= layout.first_line and not COMMENT.match(row[1]))
     reader = _RowReader(layout)
     # The first rows are read cell by cell, which settles the decimal mark for the fast reader.
@@ -97,13 +113,13 @@ def _read_table(path: Path, text: str, columns: Sequence[str] | None, delimiter:
         last_rows = last_rows[-_SUMMARY_ROWS:] + slab
     if reader.doubt:
         raise ValueError(reader.doubt)
-    points = np.concatenate(slabs)
+    points, others = np.hsplit(np.concatenate(slabs), [len(layout.lambdas)])
     if not layout.explicit:
         _refuse_counter(points, [found.used[0] for found in layout.lambdas], f"line {layout.first_line}")
     _refuse_other_rows(points, dict(head)[layout.first_line], last_rows[-_SUMMARY_ROWS:], layout)
     if layout.notice:
         print(f"{path}: {layout.notice}", file=sys.stderr)
-    return points
+    return PointTable(points, {layout.names[k]: column.real for k, column in zip(layout.others, others.T)})
 
 
 def _refuse_counter(points: np.ndarray, columns: Sequence[int], where: str) -> None:
@@ -133,8 +149,9 @@ class _RowReader:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.used = sorted({k for columns in layout.lambdas for k in columns.used})
+        self.used = sorted({k for columns in layout.lambdas for k in columns.used}.union(layout.others))
         self.parts = {k for columns in layout.lambdas if columns.imag is not None for k in columns.used}
+        self.parts.update(layout.others)
         self.mark = ""
         self.doubt = ""  # The refusal that is due unless some cell shows that commas are decimal.
 
@@ -163,7 +180,7 @@ class _RowReader:
         for real, imag in self.layout.lambdas:
             values = 0.0 if real is None else table[:, real]
             sites.append(values if imag is None else values + 1j * table[:, imag])
-        return np.column_stack(sites)
+        return np.column_stack([*sites, *table.T[self.layout.others]])
 
     def _value(self, cell: str, position: int, k: int) -> float | complex:
         value = number(cell)
@@ -171,7 +188,7 @@ class _RowReader:
         if value is None:
             problem = "is not a finite number; write it like -0.25, 1.5e-3 or 0.1+0.3j, or skip it with --columns"
         elif k in self.parts and isinstance(value, complex):
-            problem = "is complex; write a real number in a _real or _imag column"
+            problem = "is complex; a rapidity, a part of a λ and a parameter of the state are real"
         elif mark and self.mark and mark != self.mark:
             problem = f"has {mark!r} where earlier cells have {self.mark!r}; use one decimal mark and no thousands mark"
         else:

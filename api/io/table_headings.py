@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 PICK = "pick the λ columns with --columns (header names or 1-based numbers)"
 LAMBDA_WORDS = ("lam", "lambda", "λ", "l")  # in order of precedence
+RAPIDITY_WORDS = ("theta", "θ", "rapidity", "rapidities", "rap", "th")  # whose λ are i times them
 NAME_PARTS = f"head the parts of one λ as in lam1_real and lam1_imag, or {PICK}"
-_NO_PART = re.compile(r".?|lam|lambda|theta|xi|mu|nu|site|col|column|var")  # in front of a site's number
+# In front of a site's number. The letters t and u are often rapidities.
+_NO_PART = re.compile(r"[^tu]?|lam|lambda|xi|mu|nu|site|col|column|var")
 _PARTS = {"re": "real", "real": "real", "im": "imag", "imag": "imag", "imaginary": "imag"}
 _WORD = re.compile(r"(?:Re|Im)(?=λ)|[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W\d_]|\d+")
 
@@ -41,6 +43,8 @@ class Heading(NamedTuple):
 def heading(name: str) -> Heading:
     words = [word.lower() for word in _WORD.findall(unicodedata.normalize("NFKC", name[:200]))]
     parts = [_PARTS[word] for word in words if word in _PARTS]
+    if not parts and "".join(words).rstrip("0123456789") in RAPIDITY_WORDS:
+        return Heading(tuple(words), "imag")
     if len(parts) != 1:
         return Heading(tuple(words), None)
     return Heading(tuple(word for word in words if word not in (*_PARTS, "part", "of")), parts[0])
@@ -77,7 +81,9 @@ def by_headings(kept: Sequence[int], names: Sequence[str]) -> list[Columns]:
     sites = [found.site for found in headings if found.site is not None]
     if len(sites) == len(lambdas) and len({found.stem for found in headings}) == 1:
         first = min(*sites, 1)
-        if headings[0].stem in LAMBDA_WORDS and sorted(sites) != list(range(first, first + len(sites))):
+        if headings[0].stem in (*LAMBDA_WORDS, *RAPIDITY_WORDS) and sorted(sites) != list(
+            range(first, first + len(sites))
+        ):
             raise ValueError(f"the headings name the sites {sites}, which must count from 0 or 1, once each; {PICK}")
         return [lambdas[k] for k in sorted(range(len(sites)), key=sites.__getitem__)]
     return lambdas
@@ -87,14 +93,15 @@ def check_parts(lambdas: Sequence[Columns], names: Sequence[str], real_columns: 
     """Refuse a column of real numbers whose heading may mean a part of a λ, in words that are not known here."""
     taken = [heading(names[columns.used[0]]) for columns in lambdas]
     unpaired = {columns.used[0]: found for columns, found in zip(lambdas, taken) if len(columns.used) == 1}
+    are_rapidities = all(found.part and found.words[:1] and found.words[0] in RAPIDITY_WORDS for found in taken)
     are_letters = all(len("".join(found.words)) <= 1 for found in taken)
     are_sites = all(found.site is not None and found.stem == taken[0].stem for found in taken)
-    are_plain = are_letters or (are_sites and _NO_PART.fullmatch(taken[0].stem))
+    are_plain = are_letters or are_rapidities or (are_sites and _NO_PART.fullmatch(taken[0].stem))
     halves = {str(found.site) for found in unpaired.values() if found.part}
     for k in real_columns:
         is_left_out = not any(k in columns for columns in lambdas)
         if (k in unpaired and not are_plain) or (is_left_out and halves.intersection(heading(names[k]).words)):
-            raise ValueError(f"{described(k, names[k])} may be a part of a λ; {NAME_PARTS}")
+            raise ValueError(f"{described(k, names[k])} may be a part of a λ, or a rapidity; {NAME_PARTS}")
 
 
 def described(column: int, name: str | None) -> str:

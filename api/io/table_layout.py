@@ -1,14 +1,15 @@
 """Where the data of a text table start, and which of its columns are the λ."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from heisenrho.io import table_headings as headings
 from heisenrho.io.table_cells import LETTERS, find_delimiter, is_numeral, meant_as_number, number, split
-from heisenrho.io.table_headings import LAMBDA_WORDS, PICK, Columns, described, heading, is_lambda
+from heisenrho.io.table_headings import LAMBDA_WORDS, PICK, RAPIDITY_WORDS, Columns, described, heading, is_lambda
 from heisenrho.io.table_lines import COMMENT
+from heisenrho.io.table_states import parameter_suggested
 
 _INDEX = re.compile(
     r"#|i|n|(?:\w+[ _])?(?:index|idx|id|no|nr|num|number|label|name)\.?|row|point|run|notes?|comments?|unnamed: \d+",
@@ -26,11 +27,14 @@ class Layout:
     names: list[str]
     lambdas: list[Columns] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)  # Left out only because they hold no numbers.
+    others: list[int] = field(default_factory=list)  # They may belong to the state, and are read too.
     explicit: bool = True
     notice: str = ""
 
 
-def find_layout(head: Sequence[tuple[int, str]], columns: Sequence[str] | None, known: str | None) -> Layout:
+def find_layout(
+    head: Sequence[tuple[int, str]], columns: Sequence[str] | None, known: str | None, wanted: Collection[str]
+) -> Layout:
     """The layout of a table, from its first numbered lines and its delimiter, if that is `known`."""
     declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', head[0][1], re.I) if head else None
     head, known = (head[1:], declared[1]) if declared else (head, known)
@@ -56,12 +60,27 @@ def find_layout(head: Sequence[tuple[int, str]], columns: Sequence[str] | None, 
         _refuse_ambiguous(rows, None if known else delimiter)
 
     layout = Layout(delimiter, first_line, width, names)
+    headed = (
+        [k for k, name in enumerate(names) if is_lambda(name, [word])] for word in (*LAMBDA_WORDS, *RAPIDITY_WORDS)
+    )
+    ours = next(filter(None, headed), [])
     if columns:
         layout.lambdas = pick_columns(columns, names, width)
+    else:
+        kept = ours or [k for k in _without_labels(layout, rows) if not (names and _is_of_state(names, k, wanted))]
+        if not kept:
+            raise ValueError(
+                f"line {first_line}: no column holds a λ; add lam1, lam2, ... with zeros for the plain chain"
+            )
+        layout.lambdas, layout.explicit = headings.by_headings(kept, names), bool(ours)
+    used = {k for each in layout.lambdas for k in each.used}
+    layout.others = [
+        k for k, name in enumerate(names) if k not in used and (name in wanted or parameter_suggested(name))
+    ]
+    if len({names[k] for k in layout.others}) < len(layout.others):
+        raise ValueError("two columns of the state have the same heading; remove one")
+    if columns:
         return layout
-    headed = ([k for k, name in enumerate(names) if is_lambda(name, [word])] for word in LAMBDA_WORDS)
-    ours = next(filter(None, headed), [])
-    layout.lambdas, layout.explicit = headings.by_headings(ours or _without_labels(layout, rows), names), bool(ours)
     is_prose = all(COMMENT.match(line) for _, line in above) and not re.search(r"\d|\b(\w+) .*\b\1\b", " ".join(names))
     if names and not is_prose:
         by_column = zip_longest(*(cells[: len(names)] for _, cells in rows), fillvalue="")
@@ -74,13 +93,21 @@ def find_layout(head: Sequence[tuple[int, str]], columns: Sequence[str] | None, 
     return layout
 
 
+def _is_of_state(names: Sequence[str], k: int, wanted: Collection[str]) -> bool:
+    """Beside columns that are not headed as λ. The letters of a, b, c, d or A, B, C only count the sites."""
+    is_in_alphabet = k > 0 and len(names[k]) == len(names[k - 1]) == 1 and ord(names[k]) == ord(names[k - 1]) + 1
+    return names[k] in wanted or (parameter_suggested(names[k]) is not None and not is_in_alphabet)
+
+
 def _notice(layout: Layout, rows: Sequence[tuple[int, list[str]]]) -> str:
     """Names the columns that are left out, and those whose headings do not say that they are λ."""
     used = [k for columns in layout.lambdas for k in columns.used]
     names = dict(enumerate(layout.names))
     filled = {k for _, cells in rows for k, cell in enumerate(cells[: layout.width]) if cell}
-    left_out = [described(k, names.get(k)) for k in sorted(filled.difference(used))]
-    unclear = [repr(names[k]) for k in used if k in names and not is_lambda(names[k], (*LAMBDA_WORDS, ""))]
+    left_out = [described(k, names.get(k)) for k in sorted(filled.difference(used, layout.others))]
+    unclear = [
+        repr(names[k]) for k in used if k in names and not is_lambda(names[k], (*LAMBDA_WORDS, *RAPIDITY_WORDS, ""))
+    ]
     parts = [f"left out {' and '.join(left_out)}"] if left_out else []
     parts += [f"took {', '.join(unclear)} as the λ, in this order"] if unclear else []
     return "; ".join([*parts, "--columns overrides this"]) if parts else ""

@@ -1,4 +1,4 @@
-"""What the compiled calls share: λ as floats, and the way from a request to its module."""
+"""What the compiled calls and sweeps share: the way from rows of states and of λ to the results."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -10,19 +10,80 @@ from heisenrho._requests.request import Request, resolve
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.readers import Reader
 from heisenrho.runtime.support.arguments import Points, allocate, as_points, check_fits
+from heisenrho.runtime.support.gaps import UNSOLVED, Gap, renumbered, set_nan, tallies, warn_of
 from heisenrho.runtime.support.progress import each_of
-from heisenrho.states.base import State
+from heisenrho.runtime.support.status import PointError, Unsolved
+from heisenrho.states.rows import StateRows
 
-# Each family of modules has its own components, and an array of Δ may need both.
+# Each family of modules has its own components, and an array of states may need all three.
 ReaderFor = Callable[[Family], Reader]
+# Results, and the points that have none.
+Evaluated = tuple[np.ndarray, list[Gap]]
+
+
+def check_pairing(name: str, dims: tuple[Any, ...], state: StateRows) -> None:
+    """Arrays broadcast by position. That must not pair dimensions of DataArrays that have different names."""
+    if any(own != its for own, its in zip(dims[::-1], state.dims[::-1])):
+        raise ValueError(
+            f"{name} has the dimensions {dims} and the state has {state.dims}; align them with xarray.broadcast"
+        )
 
 
 def float_request(lam: Any, n: Any, state: Any, sites: Any = None, last_named: int = 0) -> Request:
-    return resolve(None if lam is None else as_points(lam), n, state, sites, last_named=last_named)
+    request = resolve(None if lam is None else as_points(lam), n, state, sites, last_named=last_named)
+    if request.state.dims and (dims := getattr(lam, "dims", ())):
+        batch = tuple(dim for dim in dims if dim != "site") if "site" in dims else dims[:-1]
+        check_pairing("lam", batch, request.state)
+    return request
+
+
+def state_by_state(
+    states: StateRows, results: np.ndarray, solve: Callable[[StateRows, np.ndarray], Evaluated]
+) -> Iterator[Gap]:
+    """Fill the rows of `results` from `solve`, which gets each distinct state with the numbers of its rows."""
+    for rows in each_of(states.distinct(), "an array of states"):
+        state = states.at(rows[0])
+        try:
+            state.check_range()
+            results[rows], gaps = solve(state, rows)
+            yield from renumbered(gaps, rows)
+        except Unsolved as refusal:
+            set_nan(results, rows)
+            yield Gap(UNSOLVED, rows, str(refusal))
+        except PointError as error:
+            raise error.renamed(int(rows[error.point]), f"the state {state!r:.80}") from None
+
+
+def evaluate_quietly(
+    state: StateRows, points: Points, reader_for: ReaderFor, tol: float, threads: int | None
+) -> Evaluated:
+    """What the reader makes of ρ on all the sites of `points`, which the state has checked."""
+    reader = reader_for(state.family)
+    if not state.shape:
+        module = module_for(state, points.sites)
+        return module.evaluate_quietly(points, reader, tol, threads, state.omega_forms(module))
+    states, points = state.paired(points)
+    results = allocate((points.count, *reader.shape), reader.dtype(points.is_complex))
+
+    def in_one_state(one: StateRows, rows: np.ndarray) -> Evaluated:
+        return evaluate_quietly(one, points.subset(rows), reader_for, tol, threads)
+
+    gaps = list(state_by_state(states, results, in_one_state))
+    return results.reshape(points.shape + reader.shape), gaps
+
+
+def warn_of_gaps(gaps: list[Gap], state: StateRows, points: Points) -> None:
+    if gaps:
+        states, paired = state.paired(points)
+
+        def name(point: int) -> str:
+            return f"{paired.name(point)} in {states.at(point)!r:.80}" if state.shape else points.name(point)
+
+        warn_of(tallies(gaps), paired.count, name)
 
 
 def evaluate(
-    state: State,
+    state: StateRows,
     points: Points,
     reader_for: ReaderFor,
     tol: float,
@@ -30,27 +91,10 @@ def evaluate(
     *,
     must_be_physical: bool = False,
 ) -> np.ndarray:
-    """What the reader makes of ρ on all the sites of `points`."""
-    reader, shape = reader_for(state.family), state.batch_shape(points) if state.shape else points.shape
-    check_fits(shape + reader.shape, reader.dtype(points.is_complex))
-    state.check(points.whole)
-    if must_be_physical:
-        state.check_physical(points.whole)
-    if state.shape:
-        out = allocate(shape + reader.shape, reader.dtype(points.is_complex))
-        for part, one_state, its_points in each_state(state, points):
-            out[part] = evaluate(one_state, its_points, reader_for, tol, threads)
-        return out
-    module = module_for(state, points.sites)
-    return module.evaluate(points, reader, tol, threads, state.omega_forms(module))
-
-
-def each_state(states: State, points: Points) -> Iterator[tuple[tuple[Any, ...], State, Points]]:
-    """An array of states broadcasts with the batch. For each: its part of the result, itself, and the points there."""
-    shape = states.batch_shape(points)
-    lam, leading = np.broadcast_to(points.array, (*shape, points.sites)), len(shape) - len(states.shape)
-    for index in each_of(list(np.ndindex(states.shape)), "an array of states"):
-        part = (*[slice(None)] * leading, *(k if size > 1 else slice(None) for k, size in zip(index, states.shape)))
-        its_points = Points(lam[part], points.first_site)
-        its_points.is_complex = points.is_complex
-        yield part, states.at(index), its_points
+    """`evaluate_quietly`, with the checks before it and the warnings after it."""
+    reader = reader_for(state.family)
+    check_fits(state.batch_shape(points) + reader.shape, reader.dtype(points.is_complex))
+    state.check(points.whole, must_be_physical=must_be_physical)
+    results, gaps = evaluate_quietly(state, points, reader_for, tol, threads)
+    warn_of_gaps(gaps, state, points)
+    return results

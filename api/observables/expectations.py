@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cache, lru_cache, partial
 from typing import Any
 
@@ -10,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from heisenrho._modules.lookup import basis
 from heisenrho._requests.operators import Operators, counting_weights, read_operators
-from heisenrho.observables.evaluation import evaluate, float_request
+from heisenrho.observables.evaluation import check_pairing, evaluate, float_request
 from heisenrho.operators.algebra import Operator
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.readout import Readout
 from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, as_numbers
 from heisenrho.states.base import State
-from heisenrho.states.ground import as_state
+from heisenrho.states.infinite import as_rows
+from heisenrho.states.rows import StateRows
 
 
 class Prepared:
@@ -25,9 +27,9 @@ class Prepared:
     def __init__(self, asked: Operators) -> None:
         self.asked, self.readout = asked, cache(self._readout)
 
-    def round_ring(self, state: State) -> Prepared:
+    def round_ring(self, state: StateRows) -> Prepared:
         """For a call without `lam`."""
-        asked = self.asked.unrolled(state.unrolled) if state.has_own_lam else self.asked
+        asked = self.asked.unrolled(state.unrolled) if state.length < math.inf else self.asked
         return self if asked is self.asked else Prepared(asked)
 
     def _readout(self, family: Family) -> Readout:
@@ -77,7 +79,7 @@ def expect(
         >>> hr.expect(["S1.S2", "S1.S3"], [0, 1j, 0]).real.round(4)
         array([-0.2892, -0.065 ])
     """
-    prepared = prepare(operator).round_ring(as_state(state)) if lam is None else prepare(operator)
+    prepared = prepare(operator).round_ring(as_rows(state)) if lam is None else prepare(operator)
     request = float_request(lam, n, state, prepared.asked.window, prepared.asked.last_named)
     return evaluate(request.state, request.points, prepared.readout, tol, threads)
 
@@ -112,6 +114,7 @@ def generating_function(
     """
     values, request = as_numbers(kappa, "kappa"), float_request(lam, n, state)
     points = request.points
+    check_pairing("kappa", getattr(kappa, "dims", ()), request.state)
     batch = request.state.batch_shape(points)
     try:
         shape = np.broadcast_shapes(values.shape, batch)

@@ -1,7 +1,7 @@
 """Rényi entropies of order between 0 and 1, which magnify the error of small eigenvalues without limit.
 
 Each value comes with a bound on its error. Where that is too large, ρ is evaluated again at the
-tightest tolerance, and then on balls. Values that are still in doubt are counted in a warning.
+tightest tolerance, and then on balls.
 """
 
 import math
@@ -9,29 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heisenrho._requests.request import Request
 from heisenrho._requests.sites import Sites, Window
 from heisenrho.observables import spectra
-from heisenrho.observables.evaluation import each_state, evaluate
+from heisenrho.observables.evaluation import Evaluated, evaluate_quietly, state_by_state, warn_of_gaps
 from heisenrho.observables.measures import Measure, allowed_error, tolerance_of_rho
 from heisenrho.observables.spectra import eigenvalue_noise, renyi_entropy, renyi_error
 from heisenrho.runtime.circuit.family import Family
-from heisenrho.runtime.support import status
-from heisenrho.runtime.support.arguments import SMALLEST_TOL, Points, allocate
-from heisenrho.states.abilities import Ability
-from heisenrho.states.base import State
+from heisenrho.runtime.support.arguments import SMALLEST_TOL, Points, check_fits
+from heisenrho.runtime.support.gaps import renumbered
+from heisenrho.states.rows import StateRows
 
 BALL_DIGITS = 15
-# How many distinct points of six sites go to balls in one batch. Each site fewer allows six times as many.
-MOST_ON_BALLS = 36
-
-
-def warn_of_doubt(count: int, total: int, tol: float) -> None:
-    status.warn(
-        status.AccuracyWarning(
-            f"at {count} of {total} points, a Rényi order below 1 may magnify the error of small eigenvalues past "
-            f"{allowed_error(tol):g}; hr.precise is accurate for any order, except at the lowest temperatures"
-        )
-    )
 
 
 class LowOrderEntropy(NamedTuple):
@@ -42,8 +31,8 @@ class LowOrderEntropy(NamedTuple):
     order: float
     unit: float
 
-    def _estimates(self, state: State, points: Points, tol: float, threads: int | None) -> np.ndarray:
-        """The value in nats and a bound on its error in bits, along a last axis."""
+    def _estimates(self, state: StateRows, points: Points, tol: float, threads: int | None) -> Evaluated:
+        """The value in nats and a bound on its error in bits, in a row for each point."""
         window = self.window
         noise = eigenvalue_noise(window.sites, tol + state.own_error(window.sites))
 
@@ -56,43 +45,40 @@ class LowOrderEntropy(NamedTuple):
                 totals[:, 1] += renyi_error(values, solve.repeats, self.order, noise) / math.log(2)
             return totals
 
-        measure = Measure(window, value_and_error, (2,))
-        return evaluate(state, points, measure.reader, tol, threads, must_be_physical=True)
+        estimates, gaps = evaluate_quietly(state, points, Measure(window, value_and_error, (2,)).reader, tol, threads)
+        return estimates.reshape(-1, 2), gaps
 
-    def _on_balls(self, lam: np.ndarray, state: State) -> np.ndarray:
-        """In nats, for rows of the window's λ."""
-        from heisenrho.precise import entropy
+    def _on_balls(self, state: StateRows, points: Points) -> Evaluated:
+        """In nats, for one state."""
+        from heisenrho.precise.batch import ExactBatch
+        from heisenrho.precise.entanglement import sum_of_entropies
+        from heisenrho.precise.renyi import Renyi
 
-        total = np.zeros(len(lam))
-        for part, sign in self.terms.items():
-            sites = [site - self.window.first + 1 for site in part]
-            nats = entropy(lam, sites=sites, base="e", order=self.order, digits=BALL_DIGITS, state=state)
-            total += sign * nats.astype(float)
-        return total
+        distinct, which = np.unique(points.array, axis=0, return_inverse=True)
+        chain = Points(distinct, self.window.first, is_own=points.is_own)
+        batch = ExactBatch(Request(state, chain, (), self.window), BALL_DIGITS)
+        return sum_of_entropies(batch, self.terms, Renyi("e", self.order)).astype(float)[which.ravel()], []
 
-    def with_doubts(self, state: State, points: Points, tol: float, threads: int | None) -> tuple[np.ndarray, int]:
-        """The values, and how many of them may be wrong by more than is allowed."""
-        if state.shape:
-            state.check(points.whole)
-            state.check_physical(points.whole)
-            values, doubts = allocate(state.batch_shape(points), float), 0
-            for part, one_state, its_points in each_state(state, points):
-                values[part], more = self.with_doubts(one_state, its_points, tol, threads)
-                doubts += more
-            return values, doubts
-        estimates = self._estimates(state, points, tolerance_of_rho(points.sites, tol), threads)
-        rows = estimates.reshape(-1, 2)
-        doubtful = np.flatnonzero(rows[:, 1] > allowed_error(tol))
-        if len(doubtful) and Ability.ANY_PRECISION in state.abilities:
-            rows[doubtful] = self._estimates(state, Points(points.take(doubtful)), SMALLEST_TOL, threads)
-            doubtful = doubtful[rows[doubtful, 1] > allowed_error(tol)]
-            distinct, which = np.unique(points.take(doubtful), axis=0, return_inverse=True)
-            if 0 < len(distinct) <= MOST_ON_BALLS * 6.0 ** (6 - points.sites):
-                rows[doubtful, 0], doubtful = self._on_balls(distinct, state)[which.ravel()], doubtful[:0]
-        return rows[:, 0].reshape(estimates.shape[:-1]) / self.unit, len(doubtful)
+    def evaluate_quietly(self, state: StateRows, points: Points, tol: float, threads: int | None) -> Evaluated:
+        estimates, gaps = self._estimates(state, points, tolerance_of_rho(points.sites, tol), threads)
+        states, points = state.paired(points)
+        if len(doubtful := np.flatnonzero(estimates[:, 1] > allowed_error(tol))):
+            tighter = self._estimates(states.at(doubtful), points.subset(doubtful), SMALLEST_TOL, threads)
+            estimates[doubtful], gaps = tighter[0], gaps + renumbered(tighter[1], doubtful)
+        nats = estimates[:, 0].copy()
+        if len(doubtful := np.flatnonzero(estimates[:, 1] > allowed_error(tol))):
+            if state.shape:
+                found, left = np.empty(len(doubtful)), points.subset(doubtful)
+                more = state_by_state(states.at(doubtful), found, lambda one, at: self._on_balls(one, left.subset(at)))
+                gaps += renumbered(more, doubtful)
+            else:
+                found, _ = self._on_balls(state, points.subset(doubtful))
+            nats[doubtful] = found
+        return nats.reshape(points.shape) / self.unit, gaps
 
-    def of_window(self, state: State, points: Points, tol: float, threads: int | None) -> np.ndarray:
-        values, doubtful = self.with_doubts(state, points, tol, threads)
-        if doubtful:
-            warn_of_doubt(doubtful, values.size, tol)
+    def of_window(self, state: StateRows, points: Points, tol: float, threads: int | None) -> np.ndarray:
+        check_fits((*state.batch_shape(points), 2), float)
+        state.check(points.whole, must_be_physical=True)
+        values, gaps = self.evaluate_quietly(state, points, tol, threads)
+        warn_of_gaps(gaps, state, points)
         return values

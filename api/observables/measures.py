@@ -14,7 +14,7 @@ from heisenrho._requests.sites import Window
 from heisenrho.observables.evaluation import evaluate
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.support.arguments import Points, tolerance
-from heisenrho.states.base import State
+from heisenrho.states.rows import StateRows
 
 LARGEST_ERROR = 1e-6
 
@@ -60,6 +60,6 @@ class Measure(NamedTuple):
         needed = tuple(range(len(basis(self.window.sites, family).labels)))
         return _MeasureReader(partial(self.function, family), self.shape, needed)
 
-    def of_window(self, state: State, points: Points, tol: float, threads: int | None) -> np.ndarray:
+    def of_window(self, state: StateRows, points: Points, tol: float, threads: int | None) -> np.ndarray:
         tol = self.tolerance_of_rho(state.family, tol)
         return evaluate(state, points, self.reader, tol, threads, must_be_physical=True)

@@ -40,11 +40,11 @@ def omega(
     check_fits((*values.shape, 2), values.dtype)
     if not np.isfinite(values).all():
         raise ValueError("x must be finite, but holds NaN or infinity")
-    state, module = module_of_omega(state)
+    rows, module = module_of_omega(state)
     module.warn_if_stale()
-    pairs = np.stack([values, np.zeros_like(values, complex if state.is_complex else None)], axis=-1)
+    pairs = np.stack([values, np.zeros_like(values, complex if rows.is_complex else None)], axis=-1)
     function, points = omega_function(module), Points(pairs)
-    return function.evaluator.evaluate(points, function.readout, tol, threads, state.omega_forms(module))
+    return function.evaluator.evaluate(points, function.readout, tol, threads, rows.omega_forms(module))
 
 
 # A caller that numba has cached imports this module when it is loaded, and then needs the link at once.

@@ -14,7 +14,7 @@ from heisenrho.runtime.support.status import PointError
 from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES, block_eigenvalues_by_numpy
 from heisenrho.runtime.symmetry.entries import entry_weights
 from heisenrho.runtime.symmetry.operator_basis import RealFunctions, Sector
-from heisenrho.states.base import NOT_POSITIVE
+from heisenrho.states.rows import NOT_POSITIVE
 
 IN_FLOATS = RealFunctions(
     larger=np.maximum,

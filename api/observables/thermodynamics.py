@@ -2,16 +2,31 @@
 
 import numpy as np
 
+from heisenrho.observables.evaluation import Evaluated, state_by_state
 from heisenrho.runtime.states.thermodynamics import Thermodynamics
 from heisenrho.runtime.support.arguments import allocate
-from heisenrho.runtime.support.progress import each_of
+from heisenrho.runtime.support.gaps import tallies, warn_of
 from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
-from heisenrho.states.ground import as_state
+from heisenrho.states.infinite import as_rows
+from heisenrho.states.rows import StateRows
+
+WITH_LAM = "{} is a number of the plain chain, and is not known with λ other than 0"
+
+
+@np.errstate(under="ignore")
+def thermodynamics_quietly(states: StateRows) -> Evaluated:
+    """Of one state or of flat columns, with the quantities along a last axis."""
+    if not states.shape:
+        return np.array(states.thermodynamics()), []
+    values = allocate((*states.shape, len(Thermodynamics._fields)), float)
+    return values, list(state_by_state(states, values, lambda state, rows: thermodynamics_quietly(state)))
 
 
 def thermodynamics(state: State | None = None) -> Thermodynamics:
-    """The thermodynamics of one site of the chain without inhomogeneities, to 1e-10, with k_B = J = 1.
+    """The thermodynamics of one site of the chain without inhomogeneities, with k_B = J = 1.
+
+    Each value is right to 1e-10·max(1, |value|).
 
     Args:
         state: `Thermal(...)`, `Ground(...)` or a `Ring` without `theta`. An array of states gives arrays.
@@ -24,8 +39,7 @@ def thermodynamics(state: State | None = None) -> Thermodynamics:
         >>> print(f"{hr.thermodynamics(hr.Thermal(0.640851)).susceptibility:.9f}")
         0.146926279
     """
-    state = as_state(state, "thermodynamics", Ability.THERMODYNAMICS)
-    values = allocate((len(Thermodynamics._fields), *state.shape), float)
-    for index in each_of(list(np.ndindex(state.shape)), "thermodynamics"):
-        values[:, *index] = state.at(index).thermodynamics()
-    return Thermodynamics(*values)
+    rows = as_rows(state, "thermodynamics", Ability.THERMODYNAMICS)
+    values, gaps = thermodynamics_quietly(flat := rows.spread(rows.shape))
+    warn_of(tallies(gaps), len(values), lambda row: f"{flat.at(row)!r:.80}")
+    return Thermodynamics(*values.T.reshape(len(Thermodynamics._fields), *rows.shape))

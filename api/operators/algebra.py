@@ -267,3 +267,9 @@ def entries(operator: Operator, first: int, last: int) -> dict[tuple[int, int], 
         for state, (real, imaginary) in enumerate(_sums_with_signs(coefficients).tolist())
         if real or imaginary
     }
+
+
+def entry_sum(operator: Operator) -> float:
+    """At least Σ |O_ij| over the sites that it acts on, which is how much ⟨O⟩ can magnify the error of ρ."""
+    total = sum(abs(a) + abs(b) for a, b in operator._terms.values()) * 2 ** min(len(acts_on(operator)), 12)
+    return float(min(Fraction(total, operator._denominator), 10**300))

@@ -9,6 +9,7 @@ spin    = ("x" | "y" | "z" | "p" | "m" | "u" | "d" | "Sx" | "Sy" | "Sz" | "Sp" |
         | ("sigmax" | "sigmay" | "sigmaz") site
 """
 
+import difflib
 import inspect
 import operator
 import re
@@ -21,7 +22,6 @@ from typing import Any, NamedTuple, NoReturn
 from heisenrho.operators import algebra, named
 from heisenrho.operators.algebra import Operator
 from heisenrho.runtime.states.thermodynamics import Thermodynamics
-from heisenrho.runtime.support.status import InputWarning, warn
 
 MOST_CHARACTERS = 200_000
 MOST_NESTING = 100
@@ -41,8 +41,8 @@ CALLS: Mapping[str, Callable[..., Operator]] = {
     "green": named.green,
 }
 MEASURES = ("entropy", "mutual_information", "negativity", "concurrence", "discord")
-THERMODYNAMICS = Thermodynamics._fields
-# A name, and no token of its own: an axis of a sweep that is called so keeps its meaning.
+# The field of `hr.thermodynamics` that each name stands for.
+THERMODYNAMICS = {name: name for name in Thermodynamics._fields} | {"magnetization": "magnetisation"}
 PAULI = re.compile("sigma([xyz])([0-9]+)")
 _NUMBERS = ("number", "imaginary")
 _TOKEN = re.compile(
@@ -63,6 +63,16 @@ class Token(NamedTuple):
 
 class ParseError(ValueError):
     """Its message is one line, which marks the offending character."""
+
+
+def _suggestion(name: str) -> str:
+    """The nearest known name, or else those of operators."""
+    site = "".join(re.findall("[0-9]+", name)[:1]) or "1"
+    spins = [word + site[:4] for word in (*_SPINS, *(f"S{k}" for k in "xyzpm"), *(f"sigma{k}" for k in "xyz"))]
+    known = {word.lower(): word for word in (*spins, *CALLS, *MEASURES, *THERMODYNAMICS)}
+    if near := difflib.get_close_matches(name[:100].lower(), known, n=1):
+        return f"; did you mean {known[near[0]]}?"
+    return f" (known: x1, y1, z1, p1, m1, u1, d1, Sz1, sigmaz1, S1.S2, {', '.join(CALLS)})"
 
 
 class Parser:
@@ -206,7 +216,13 @@ class Parser:
     def number(self, real: Fraction, imaginary: Fraction) -> Any:
         return algebra.number(real, imaginary)
 
+    def _multiplies_bracket(self) -> bool:
+        """Whether the last token does, as the I of I*(x1 y2 - y1 x2), which no one means as the identity."""
+        return self.next.text == "*" and self.tokens[self.at + 1].text in BRACKETS
+
     def name(self, token: Token) -> Any:
+        if token.text == "I" and self.what == "operator" and not self._multiplies_bracket():
+            raise ValueError("I may be the identity or √−1; write 1 for the identity, and i for √−1")
         if token.text in IMAGINARY_UNITS:
             return self.number(Fraction(0), Fraction(1))
         if self.what != "operator":
@@ -222,8 +238,7 @@ class Parser:
             alone = "; or name it alone, in a sweep or for `heisenrho eval`" * (token.text != "spectrum")
             raise ValueError(f"{token.text} is not linear in ρ, so it is no operator; call hr.{token.text}{alone}")
         if token.text not in CALLS:
-            known = ", ".join(["x1", "y1", "z1", "p1", "m1", "u1", "d1", "Sz1", "sigmaz1", "S1.S2", *CALLS])
-            raise ValueError(f"unknown name {token.text[:20]!r} (known: {known})")
+            raise ValueError(f"unknown name {token.text[:20]!r}{_suggestion(token.text)}")
         function = CALLS[token.text]
         result = function(*self.bracketed(lambda: [self.integer() for _ in inspect.signature(function).parameters]))
         self.work += 4 * algebra.work(result)
@@ -239,10 +254,7 @@ def parse(text: str) -> Operator:
     """The operator for text such as "6*(x1 z2 x3 z4 - x1 z2 z3 x4)", "S1.S2" or "dimer(3)"."""
     if not isinstance(text, str):
         raise ValueError(f"the operator must be text, not {type(text).__name__}")
-    operator = _parsed(text)
-    if re.search(r"I(?!\s*\*)", text):
-        warn(InputWarning(f"I in {text[:60]!r} is √−1, not the identity, which is 1; write i if you mean √−1"))
-    return operator
+    return _parsed(text)
 
 
 def parse_number(text: str) -> tuple[Fraction, Fraction]:

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from heisenrho import __version__, precise
-from heisenrho._support.figures import write_figure
+from heisenrho._support.figures import check_replaceable, write_figure
 from heisenrho.generator.emit.render import fill_template
 from heisenrho.paper import comparisons, figures
-from heisenrho.runtime.support.files import write_atomically
+from heisenrho.runtime.support.files import digest, write_atomically
 
 
 def _table(rows: list[comparisons.Comparison]) -> str:
@@ -17,8 +17,24 @@ def _table(rows: list[comparisons.Comparison]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def write_report(folder: Path) -> tuple[Path, int, int]:
+def _stamped(text: bytes) -> bytes:
+    """With a last line by which we know the report again, as long as no one has edited it."""
+    return text + f"<!-- heisenrho {digest(text)} -->\n".encode()
+
+
+def _check_replaceable(folder: Path) -> None:
+    if (report := folder / "report.md").exists() and (old := report.read_bytes()) != _stamped(
+        old.rpartition(b"<!--")[0]
+    ):
+        raise ValueError(f"{report} exists, and is not as heisenrho wrote it; pass --force to replace it")
+    for name in ("eigenvalues.png", "entropy.png"):
+        check_replaceable(folder / name)
+
+
+def write_report(folder: Path, *, force: bool) -> tuple[Path, int, int]:
     """The path of the report, how many results agree, and how many there are."""
+    if not force:
+        _check_replaceable(folder)
     folder.mkdir(parents=True, exist_ok=True)
     spectra = [precise.spectrum(n=n) for n in range(1, 7)]
     entropies = [precise.entropy(n=n) for n in range(1, 7)]
@@ -38,5 +54,5 @@ def write_report(folder: Path) -> tuple[Path, int, int]:
     text = fill_template("report.md.jinja", version=__version__, agreeing=sum(verdicts), total=len(verdicts), **holes)
     write_figure(folder / "eigenvalues.png", figures.eigenvalue_figure, spectra)
     write_figure(folder / "entropy.png", figures.entropy_figure, entropies)
-    write_atomically(folder / "report.md", text.encode())
+    write_atomically(folder / "report.md", _stamped(text.encode()))
     return folder / "report.md", sum(verdicts), len(verdicts)

@@ -2,28 +2,31 @@
 
 import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 import mpmath
 import numpy as np
+from flint import fmpq
 
 from heisenrho._modules.lookup import basis, module_for, singularities
 from heisenrho._requests.limits import MOST_HOMOGENEOUS_SITES, MOST_SITES, check_available
-from heisenrho._requests.request import resolve
+from heisenrho._requests.request import Request, resolve
 from heisenrho.precise.homogeneous import homogeneous_components
 from heisenrho.precise.numbers import exact_number, to_mpmath
 from heisenrho.precise.proving import GUARD_BITS, proved
 from heisenrho.precise.zeros import Zeros
 from heisenrho.runtime.numbers.balls import Exact
 from heisenrho.runtime.support.arguments import Points, whole_number
+from heisenrho.runtime.support.gaps import ON_POLE, Tally, warn_of
 from heisenrho.runtime.support.progress import each_of
-from heisenrho.runtime.support.status import PointError, warn_of_poles
+from heisenrho.runtime.support.status import PointError
 from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 from heisenrho.runtime.tiers.enclosure import enclose, exact_pole_sites
 from heisenrho.runtime.tiers.poles import pole_cause
 from heisenrho.states.abilities import Ability
-from heisenrho.states.base import NOT_PHYSICAL
+from heisenrho.states.rows import Broken, StateRows
 
 DEFAULT_DIGITS = 30
 # Past the closed forms, time and memory grow with the digits.
@@ -41,14 +44,17 @@ def _as_given(lam: Any) -> Points:
     """The caller's own objects, since a conversion to floats would round them."""
     if isinstance(lam, np.ndarray) and lam.size > MOST_NUMBERS:
         raise ValueError(f"lam has {lam.size:,} numbers; hr.precise takes up to {MOST_NUMBERS:,} in one call")
-    array = np.array(lam, object)
+    array = np.array(lam.transpose(..., "site") if "site" in getattr(lam, "dims", ()) else lam, object)
     if array.ndim == 0 or array.shape[-1] == 0:
         raise ValueError("lam must have one entry for each site; for n equal λ, pass n=")
     return Points(array)
 
 
-def _exact_points(chain: Points) -> tuple[list[Point], bool]:
+def _exact_points(chain: Points, state: StateRows) -> tuple[list[Point], bool]:
     """Each point as exact numbers, and whether the type of any λ is complex."""
+    if chain.is_own:
+        rapidities = state.rapidities(chain.first_site + chain.sites - 1)[chain.first_site - 1 :]
+        return [[Exact(fmpq(0), fmpq(*t.as_integer_ratio())) for t in rapidities]] * chain.count, chain.is_complex
     points: list[Point] = []
     is_complex = chain.is_complex
     for number, given in enumerate(chain.array.reshape(-1, chain.sites).tolist()):
@@ -62,27 +68,27 @@ def _is_homogeneous(point: Point) -> bool:
     return len(set(point)) == 1
 
 
-class ExactBatch:
+def exact_batch(lam: Any, n: Any, digits: Any, state: Any, sites: Any = None, last_named: int = 0) -> "ExactBatch":
     """The arguments are those of the call; `resolve` explains the last two."""
+    given = None if lam is None else _as_given(lam)
+    return ExactBatch(resolve(given, n, state, sites, last_named=last_named, most=MOST_HOMOGENEOUS_SITES), digits)
 
-    def __init__(self, lam: Any, n: Any, digits: Any, state: Any, sites: Any = None, last_named: int = 0) -> None:
-        given = None if lam is None else _as_given(lam)
-        self.request = resolve(given, n, state, sites, last_named=last_named, most=MOST_HOMOGENEOUS_SITES)
+
+class ExactBatch:
+    def __init__(self, request: Request, digits: Any) -> None:
+        self.request = request
         self._state, self._chain = self.request.state, self.request.chain
-        self._state.require("hr.precise", Ability.ANY_PRECISION, Ability.SINGLE)
+        self._state.require("hr.precise", Ability.SINGLE, Ability.ANY_PRECISION)
         self.family = self._state.family
         if whole_number(digits, "digits") > self.family.most_digits:
             raise ValueError(
                 f"digits={digits} is more than the limit of {self.family.most_digits} for {self._state!r:.60}"
             )
         self._bits = math.ceil(digits * math.log2(10)) + 8
-        self._points, self.is_complex = _exact_points(self._chain)
+        self._points, self.is_complex = _exact_points(self._chain, self._state)
         self._state.check_length(self._chain.sites)
-        if not self.family.takes_real_differences:
-            real_parts = np.array([[value.real for value in point] for point in self._points], object)
-            self._state.check_real_parts(real_parts.reshape(-1, self._chain.sites), self._chain)
-        if self._state.has_limits_on_lam:
-            self._state.check(self._rounded())
+        if not self._chain.is_own:
+            self._check(self._state.outside)
         if self._chain.sites > MOST_SITES:
             self._check_long_chain(digits)
 
@@ -94,27 +100,19 @@ class ExactBatch:
         if digits > MOST_MODULAR_DIGITS:
             raise ValueError(f"digits={digits} is more than the limit of {MOST_MODULAR_DIGITS} past {MOST_SITES} sites")
 
-    def _rounded(self) -> Points:
-        floats = [[complex(float(real), float(imaginary)) for real, imaginary in point] for point in self._points]
-        return Points(np.array(floats).reshape(self._chain.array.shape))
+    def _check(self, rules: Callable[[np.ndarray, np.ndarray], Broken]) -> None:
+        parts = [Fraction(int(part.p), int(part.q)) for point in self._points for value in point for part in value]
+        real, imaginary = np.moveaxis(np.array(parts, object).reshape(-1, self._chain.sites, 2), -1, 0)
+        for is_broken, words in rules(real, imaginary):
+            if is_broken.any():
+                raise ValueError(words.format(self._chain.name(int(is_broken.argmax()))))
 
     def basis(self, sites: int) -> OperatorBasis:
         return basis(sites, self.family)
 
     def check_physical(self) -> None:
         """Refuse points at which ρ is no physical state, and so has no entropy."""
-        for number, point in enumerate(self._points):
-            if len({value.real for value in point}) > 1:
-                raise ValueError(NOT_PHYSICAL.format(self._chain.name(number)))
-        if self._state.is_hermitian_on_axis:
-            return
-        # Other states have conditions of their own, which they check in floats.
-        self._state.check_physical(rounded := self._rounded())
-        if self._state.has_own_lam:
-            for number, (point, floats) in enumerate(zip(self._points, rounded.rows(0, rounded.count).tolist())):
-                if list(point) != [Exact.of(value) for value in floats]:
-                    name = self._chain.name(number)
-                    raise ValueError(f"{name} only rounds to the ring's thetas; pass the same floats")
+        self._check(self._state.unphysical)
 
     def evaluate(self, read: Read, count: int, is_complex: bool, own_bits: int = 0) -> np.ndarray:
         """The `count` results that `read` makes of each point, along a last axis.
@@ -139,6 +137,7 @@ class ExactBatch:
             return False
         return sites > MOST_SITES or module_for(self._state, sites).tables.homogeneous is not None
 
+    @np.errstate(under="ignore")
     def prove(self, attempt: Attempt, count: int, is_complex: bool, own_bits: int = 0) -> np.ndarray:
         """`evaluate`, for results that need not come from the components."""
         results, poles = np.empty((len(self._points), count), object), []
@@ -158,7 +157,7 @@ class ExactBatch:
                 name = self._chain.name(number)
                 raise ValueError(f"this state's result is complex at {name}; pass complex numbers as lam")
         if poles:
-            warn_of_poles(len(poles), len(self._points), self._chain.name(poles[0]), self._pole_cause(poles[0]))
+            warn_of({ON_POLE: Tally(len(poles), poles[0], self._pole_cause(poles[0]))}, len(results), self._chain.name)
         return results.reshape(*self._chain.shape, count)
 
     def _in_window(self, number: int) -> Point:

@@ -13,7 +13,7 @@ from flint import acb_mat, arb, ctx
 from heisenrho._modules.lookup import reduced_entries
 from heisenrho._requests.limits import check_matrix_size
 from heisenrho._requests.sites import Sites, two_parts, two_sites
-from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch
+from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch, exact_batch
 from heisenrho.precise.eigenvalues import hermitian_eigenvalues
 from heisenrho.precise.renyi import Renyi, Spectrum, checked_positive
 from heisenrho.precise.zeros import Zeros
@@ -70,6 +70,15 @@ def _evaluate(
     return batch.evaluate(read, count, False, own_bits)
 
 
+def sum_of_entropies(batch: ExactBatch, terms: dict[Sites, int], entropy_of: Renyi) -> Any:
+    """Of these sets of sites, each with its sign."""
+
+    def total(*spectra: Spectrum) -> list[arb]:
+        return [sum(sign * entropy_of(each) for sign, each in zip(terms.values(), spectra))]
+
+    return _evaluate(batch, list(terms), 1, total, entropy_of.bits)[..., 0][()]
+
+
 def spectrum(
     lam: Any = None,
     *,
@@ -80,7 +89,7 @@ def spectrum(
     state: State | None = None,
 ) -> Any:
     """The eigenvalues of ρ, descending, with repeats; with `by_spin`, {total spin: each multiplet once}."""
-    batch = ExactBatch(lam, n, digits, state, sites)
+    batch = exact_batch(lam, n, digits, state, sites)
     kept = batch.request.kept
     if not by_spin:
         values = _evaluate(batch, [kept], 2 ** len(kept), lambda pairs: [p for count, p in pairs for _ in range(count)])
@@ -104,8 +113,8 @@ def entropy(
     state: State | None = None,
 ) -> Any:
     """−tr ρ log ρ of `sites` (default: all), in bits; or Rényi's entropy of that `order`."""
-    batch, entropy_of = ExactBatch(lam, n, digits, state, sites), Renyi(base, order)
-    return _evaluate(batch, [batch.request.kept], 1, lambda pairs: [entropy_of(pairs)], entropy_of.bits)[..., 0][()]
+    batch, entropy_of = exact_batch(lam, n, digits, state, sites), Renyi(base, order)
+    return sum_of_entropies(batch, {batch.request.kept: 1}, entropy_of)
 
 
 def mutual_information(
@@ -121,13 +130,9 @@ def mutual_information(
 ) -> Any:
     """S(a) + S(b) − S(a ∪ b), for two disjoint lists of sites."""
     (a, b), entropy_of = two_parts(a, b), Renyi(base, order)
-    batch = ExactBatch(lam, n, digits, state, a + b)
+    batch = exact_batch(lam, n, digits, state, a + b)
     a, b = batch.request.parts(len(a))
-
-    def finish(first: Spectrum, second: Spectrum, both: Spectrum) -> list[arb]:
-        return [entropy_of(first) + entropy_of(second) - entropy_of(both)]
-
-    return _evaluate(batch, [a, b, a + b], 1, finish, entropy_of.bits)[..., 0][()]
+    return sum_of_entropies(batch, {a: 1, b: 1, a + b: -1}, entropy_of)
 
 
 def negativity(
@@ -135,7 +140,7 @@ def negativity(
 ) -> Any:
     """(‖ρ^{T_a}‖₁ − 1)/2, for ρ on two disjoint lists of sites."""
     a, b = two_parts(a, b)
-    batch = ExactBatch(lam, n, digits, state, a + b)
+    batch = exact_batch(lam, n, digits, state, a + b)
     a, b = batch.request.parts(len(a))
     check_matrix_size(len(a + b))
     batch.check_physical()
@@ -154,7 +159,7 @@ def concurrence(
     i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
     """Wootters' concurrence of two sites."""
-    batch = ExactBatch(lam, n, digits, state, two_sites("concurrence", i, j))
+    batch = exact_batch(lam, n, digits, state, two_sites("concurrence", i, j))
     pair = batch.request.kept
     batch.check_physical()
 
@@ -169,7 +174,7 @@ def discord(
     i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
     """The discord in bits, with site j measured. The best axis is searched for, and is not proved to be the best."""
-    batch = ExactBatch(lam, n, digits, state, two_sites("discord", i, j))
+    batch = exact_batch(lam, n, digits, state, two_sites("discord", i, j))
     pair = batch.request.kept
     batch.check_physical()
 

@@ -13,13 +13,13 @@ from heisenrho._modules.lookup import module_of_omega, omega_function, reduced_e
 from heisenrho._requests.limits import check_matrix_size
 from heisenrho._requests.operators import Form, counting_weights, element_form, read_operators
 from heisenrho._requests.sites import Window
-from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch, Point
+from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch, Point, exact_batch
 from heisenrho.precise.numbers import exact_number
 from heisenrho.precise.zeros import Zeros, height_bits
 from heisenrho.runtime.support.arguments import check_fits, spin_indices
 from heisenrho.runtime.tiers.enclosure import enclose
 from heisenrho.states.base import State
-from heisenrho.states.ground import as_state
+from heisenrho.states.infinite import as_rows
 
 
 def _value(form: Form, components: np.ndarray) -> acb:
@@ -61,8 +61,8 @@ def expect(
         '-0.4431471805599453094172321'
     """
     asked = read_operators(operator)
-    asked = asked.unrolled(as_state(state).unrolled) if lam is None else asked
-    batch = ExactBatch(lam, n, digits, state, asked.window, asked.last_named)
+    asked = asked.unrolled(as_rows(state).unrolled) if lam is None else asked
+    batch = exact_batch(lam, n, digits, state, asked.window, asked.last_named)
     forms = asked.forms(batch.basis(asked.window.sites))
     values = _evaluate(batch, forms, len(forms), batch.is_complex or asked.is_complex)
     return values.reshape(values.shape[:-1] + asked.shape)[()]
@@ -79,7 +79,7 @@ def element(
 ) -> Any:
     """The paper's P^upper_lower = ρ[lower, upper]."""
     spins, row, column = spin_indices(upper, lower)
-    batch = ExactBatch(lam, n, digits, state, Window(1, spins))
+    batch = exact_batch(lam, n, digits, state, Window(1, spins))
     form = element_form(batch.basis(spins), row, column)
     return _evaluate(batch, [form], 1, batch.is_complex)[..., 0][()]
 
@@ -93,7 +93,7 @@ def density_matrix(
     state: State | None = None,
 ) -> np.ndarray:
     """ρ on `sites` (default: all), in the order given. Every entry has its own significant digits."""
-    batch = ExactBatch(lam, n, digits, state, sites)
+    batch = exact_batch(lam, n, digits, state, sites)
     window, kept = batch.request.window, batch.request.kept
     check_matrix_size(len(kept))
     size = 2 ** len(kept)
@@ -113,7 +113,7 @@ def generating_function(
     kappa: Any, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
     """P^κ_n = ⟨∏_j (1/2 + S_j^z + κ (1/2 − S_j^z))⟩, for one number κ."""
-    (value, is_complex), batch = exact_number(kappa, "kappa"), ExactBatch(lam, n, digits, state)
+    (value, is_complex), batch = exact_number(kappa, "kappa"), exact_batch(lam, n, digits, state)
     sites = batch.request.window.sites
     forms = [Form.of_integers(row) for row in counting_weights(batch.basis(sites))]
 
@@ -128,13 +128,13 @@ def generating_function(
 def omega(x: Any, *, digits: int = DEFAULT_DIGITS, state: State | None = None) -> Any:
     """ω(x), elementwise."""
     check_fits((*getattr(x, "shape", ()), 2), object)
-    values, (state, module) = np.array(x, object), module_of_omega(state)
+    values, (rows, module) = np.array(x, object), module_of_omega(state)
     module.warn_if_stale()
-    circuit, forms = omega_function(module).evaluator.circuit, state.omega_forms(module)
+    circuit, forms = omega_function(module).evaluator.circuit, rows.omega_forms(module)
 
     def attempt(point: Point, zeros: Zeros, bits: int) -> list[acb] | None:
         components = enclose(circuit, forms, point, bits)
         return None if components is None else components[1:]
 
-    batch = ExactBatch(np.stack([values, np.zeros_like(values)], axis=-1), None, digits, state)
+    batch = exact_batch(np.stack([values, np.zeros_like(values)], axis=-1), None, digits, state)
     return batch.prove(attempt, 1, batch.is_complex)[..., 0][()]

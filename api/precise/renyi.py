@@ -12,7 +12,7 @@ from heisenrho._requests.entropy_arguments import check_base, check_order, is_eu
 from heisenrho.precise.numbers import exact_number
 from heisenrho.precise.zeros import height_bits
 from heisenrho.runtime.support.status import PointError
-from heisenrho.states.base import NOT_POSITIVE
+from heisenrho.states.rows import NOT_POSITIVE
 
 Spectrum = list[tuple[int, arb]]  # (how often it occurs, eigenvalue)
 

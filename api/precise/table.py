@@ -9,7 +9,7 @@ from flint import arb
 
 from heisenrho import ops
 from heisenrho._modules.lookup import basis
-from heisenrho.precise.batch import ExactBatch
+from heisenrho.precise.batch import exact_batch
 from heisenrho.precise.entanglement import spectrum
 from heisenrho.precise.homogeneous import homogeneous_components
 from heisenrho.precise.linear import element, expect
@@ -50,7 +50,7 @@ def _checks(sites: int, eigenvalues: np.ndarray, emptiness: Any, digits: int) ->
 
 def check_table_size(sites: int, digits: int) -> None:
     """Refuse now what the last row would refuse."""
-    ExactBatch(None, sites, whole_number(digits, "digits") + GUARD_DIGITS, None)
+    exact_batch(None, sites, whole_number(digits, "digits") + GUARD_DIGITS, None)
 
 
 def table_row(sites: int, digits: int) -> Row:

@@ -13,7 +13,7 @@ from flint import arb, fmpq
 
 from heisenrho._modules.lookup import singularities
 from heisenrho.runtime.numbers.balls import Exact, log2, magnitude
-from heisenrho.states.base import State
+from heisenrho.states.rows import StateRows
 
 
 def height_bits(numbers: Iterable[fmpq]) -> int:
@@ -24,7 +24,7 @@ def height_bits(numbers: Iterable[fmpq]) -> int:
 class Zeros:
     """For one point. `least_bits` covers the digits asked for, and the user's numbers other than λ and the state."""
 
-    def __init__(self, point: Sequence[Exact], state: State, least_bits: int) -> None:
+    def __init__(self, point: Sequence[Exact], state: StateRows, least_bits: int) -> None:
         self._point, self._state, self._least_bits = point, state, least_bits
 
     @cached_property

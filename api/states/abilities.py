@@ -7,9 +7,9 @@ class Ability(Enum):
     """Each value is the refusal."""
 
     ANY_PRECISION = "{call} takes no temperature below 0.005: there the integral equations are solved in float64"
-    FORMULAS = "{call} takes the ground state, in any field, or a state from hr.load, not {state!r:.60}"
+    FORMULAS = "{call} takes the ground state at delta = 1 without a field, or a state from hr.load, not {state!r:.60}"
     COMPILING = "{call} takes the ground state, hr.Thermal, hr.Ring or a state from hr.load, not {state!r:.60}"
-    SINGLE = "{call} takes one {state.axis}, not an array"
+    SINGLE = "{call} takes one {state.array_names}, not an array"
     ONE_OMEGA = "{call} needs delta = 1 and no field: otherwise a state has several functions, none in closed form"
     OMEGA_OF_DIFFERENCE = "this state's ω takes two λ; ω(a, b) is expect('2 S1.S2', [a, b])"
     TOTAL_SPIN = "{call} needs delta = 1 and no field: otherwise ρ does not commute with the total spin"
@@ -19,6 +19,5 @@ class Ability(Enum):
 
 OF_MOST_STATES = frozenset({Ability.ANY_PRECISION, Ability.SINGLE, Ability.ONE_OMEGA, Ability.TOTAL_SPIN})
 ONLY_IF_ISOTROPIC = frozenset({Ability.ONE_OMEGA, Ability.TOTAL_SPIN, Ability.CLOSED_FORMS})
-# For the calls that work from a formula for ω, and for those that need it in closed form.
-WITH_FORMULAS = Ability.FORMULAS, Ability.SINGLE
-WITH_CLOSED_OMEGA = *WITH_FORMULAS, Ability.ONE_OMEGA
+# For the calls that work from a formula for ω.
+WITH_CLOSED_OMEGA = Ability.FORMULAS, Ability.SINGLE, Ability.ONE_OMEGA

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
@@ -15,6 +16,7 @@ from heisenrho.runtime.numbers.balls import Exact, magnitude, working_precision
 from heisenrho.runtime.states.custom import UsersOmega
 from heisenrho.runtime.states.forms import StateOmega, of_balls
 from heisenrho.states.base import State
+from heisenrho.states.rows import Broken, StateRows
 
 _PROBE = (0.137 + 0.211j, -0.093 - 0.318j)
 NOT_REAL = "omega is not real at {}, so ρ is not Hermitian there"
@@ -34,6 +36,32 @@ def omega_scale_bits(omega: StateOmega, lam: Sequence[Exact]) -> int:
         return len(lam) * max((abs(magnitude(size)) for size in sizes), default=0)
 
 
+@dataclass(frozen=True, repr=False)
+class CustomRows(StateRows):
+    omega: Callable[[Any, Any], Any]
+    at_probe: complex
+
+    def __repr__(self) -> str:
+        return f"Custom(<an omega with the value {self.at_probe:.12g} at {_PROBE}>)"
+
+    def omega_forms(self, module: Evaluator | None = None) -> StateOmega:
+        omega = UsersOmega(self.omega)
+        return StateOmega(of_balls(omega.on_balls), is_bounded_on_axis=False, is_calm=omega.is_calm)
+
+    def scale_bits(self, lam: Sequence[Any]) -> int:
+        return omega_scale_bits(self.omega_forms(), lam)
+
+    def _is_complex_at(self, point: list[complex]) -> bool:
+        with working_precision(200):
+            values = _nearby_values(self.omega_forms(), [Exact.of(value) for value in point])
+            return any(abs(value.imag) > 1e-20 for value in values)
+
+    def unphysical(self, real: np.ndarray, imaginary: np.ndarray) -> Broken:
+        yield from super().unphysical(real, imaginary)
+        lam = real.astype(float) + 1j * imaginary.astype(float)
+        yield np.array(list(map(self._is_complex_at, lam.tolist())), bool), NOT_REAL
+
+
 class Custom(State):
     """The state that has your own ω. Every point is evaluated in arbitrary precision, which is slow.
 
@@ -47,35 +75,15 @@ class Custom(State):
         -0.75
     """
 
-    is_hermitian_on_axis = False
+    omega: Callable[[Any, Any], Any]
 
     def __init__(self, omega: Callable[[Any, Any], Any]) -> None:
         if not callable(omega):
             raise TypeError(f"omega must be a function of two mpmath numbers, not {type(omega).__name__}")
-        self.omega = omega
         # mpmath's precision is one global setting too, so it changes only under the lock of flint's.
         with working_precision(400), mpmath.workprec(400):
             checked, (a, b) = UsersOmega(omega), map(mpmath.mpc, _PROBE)
-            self._value = checked(a, b)
+            value = checked(a, b)
             checked.check_smooth(a, b)
-            checked.check_symmetric(a, b, self._value)
-
-    def __repr__(self) -> str:
-        return f"Custom(<an omega with the value {complex(self._value):.12g} at {_PROBE}>)"
-
-    def omega_forms(self, module: Evaluator | None = None) -> StateOmega:
-        omega = UsersOmega(self.omega)
-        return StateOmega(of_balls(omega.on_balls), is_bounded_on_axis=False, is_calm=omega.is_calm)
-
-    def scale_bits(self, lam: Sequence[Any]) -> int:
-        return omega_scale_bits(self.omega_forms(), lam)
-
-    def unphysical(self, lam: np.ndarray) -> tuple[np.ndarray, str]:
-        rows, reason = super().unphysical(lam)
-        if rows.any():
-            return rows, reason
-        with working_precision(200):
-            for row, point in enumerate(lam.tolist()):
-                values = _nearby_values(self.omega_forms(), [Exact.of(value) for value in point])
-                rows[row] = any(abs(value.imag) > 1e-20 for value in values)
-        return rows, NOT_REAL
+            checked.check_symmetric(a, b, value)
+        super().__init__(CustomRows(omega, complex(value)), omega=omega)

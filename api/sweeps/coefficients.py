@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from heisenrho._requests.measures import thermodynamic_name
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Operator
-from heisenrho.operators.arithmetic import Arithmetic
+from heisenrho.operators.arithmetic import FUNCTIONS, Arithmetic
 from heisenrho.operators.named import ONE
-from heisenrho.operators.parser import CALLS, IMAGINARY_UNITS, Parser, Token
-from heisenrho.runtime.support.status import InputWarning, warn
+from heisenrho.operators.parser import CALLS, IMAGINARY_UNITS, PAULI, Parser, Token
 
 MOST_TERMS = 1000
 
@@ -52,8 +52,22 @@ def _collected(terms: list[Term]) -> list[Term]:
     return [Term(coefficient, each) for (each, _), coefficient in totals.items()]
 
 
-def _is_axis(token: Token, axes: Collection[str]) -> bool:
-    return token.kind == "name" and token.text in axes and token.text not in (*CALLS, *IMAGINARY_UNITS)
+def named_axes(text: str, axes: Collection[str]) -> list[str]:
+    """Those that a formula has. It must not have one whose name means something else there, as in 2j or z1."""
+    named = []
+    for token in Parser(text).tokens:
+        name = token.text[-1] if token.kind == "imaginary" else token.text
+        if name in axes and token.kind != "number":
+            if (
+                token.kind != "name"
+                or name in (*CALLS, *IMAGINARY_UNITS, *FUNCTIONS, "pi", "π")
+                or PAULI.fullmatch(name)
+            ):
+                meaning = "√−1" if name in (*IMAGINARY_UNITS, "J") else "something else"
+                advice = f"rename the axis{f', or write {token.text[:-1]}*J' * (name == 'J')}"
+                raise ValueError(f"in {text[:60]!r}, {name} is read as {meaning}, and not as the axis; {advice}")
+            named.append(name)
+    return list(dict.fromkeys(named))
 
 
 class _WithAxes(Arithmetic):
@@ -68,7 +82,7 @@ class _WithAxes(Arithmetic):
         return [Term(getattr(np, name)(_number(argument, f"the argument of {name}")), ONE)]
 
     def name(self, token: Token) -> Value:
-        return [Term(self._axes[token.text] * 1.0, ONE)] if _is_axis(token, self._axes) else super().name(token)
+        return [Term(self._axes[token.text] * 1.0, ONE)] if token.text in self._axes else super().name(token)
 
     def negative(self, value: Value) -> Value:
         return -value if isinstance(value, Operator) else [Term(-coefficient, each) for coefficient, each in value]
@@ -125,14 +139,7 @@ class Weighted:
 
 def with_axes(item: Any, grid: Mapping[str, np.ndarray]) -> Any:
     """Text that names an axis becomes `Weighted`, and all else stays as it is."""
-    if not isinstance(item, str):
+    if not isinstance(item, str) or thermodynamic_name(item):
         return item
-    tokens = Parser(item).tokens
-    for token in tokens:
-        name = token.text[-1] if token.kind == "imaginary" else token.text
-        if name in grid and token.kind != "number" and not _is_axis(token, grid):
-            warn(
-                InputWarning(f"{token.text} in {item[:60]!r} is not read as the axis {name}; rename it to use it there")
-            )
-    named = {token.text: grid[token.text] for token in tokens if _is_axis(token, grid)}
+    named = {axis: grid[axis] for axis in named_axes(item, grid)}
     return Weighted(item, named) if named else item

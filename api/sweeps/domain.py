@@ -1,240 +1,124 @@
-"""The points of a sweep: a list, or a function on a named grid, cut into rectangular chunks."""
+"""The points of a sweep: the λ, the state and the axes of each."""
 
-from bisect import bisect
-from collections.abc import Callable, Iterable, Mapping, Sized
+from collections.abc import Mapping
 from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from heisenrho._requests.limits import MOST_SITES, check_available
-from heisenrho.runtime.support.arguments import Points, as_numbers, as_points
-from heisenrho.states.base import State
-from heisenrho.sweeps import elementwise
-from heisenrho.sweeps.binding import bind
-from heisenrho.sweeps.names import check_names
-from heisenrho.sweeps.states import ChunkStates, SeenStates, StateFunction, own_axis
+from heisenrho._support.elementwise import as_matrix
+from heisenrho.io.point_files import PointTable
+from heisenrho.runtime.support.arguments import as_numbers, as_points
+from heisenrho.sweeps.binding import Bound, bind, rows_to_check
+from heisenrho.sweeps.grid import Block, Grid, block_shape, checked_axes
+from heisenrho.sweeps.states import Group, StatesOnGrid, at_points, own_axis
 
-MOST_POINTS = 10**9
-MOST_AXES = 16
-SINGLE_CALLS = 8  # that check a call on whole columns
 # A chunk has one state, unless that would make more chunks than the first number. It never has more than the second.
 FEWEST_SHARED_CHUNKS, MOST_STATES_A_CHUNK = 256, 1024
-Block = tuple[slice, ...]
 
 
-class Overview(NamedTuple):
-    """What only a look at every point can tell."""
+class Inputs(NamedTuple):
+    """Of one chunk, with a row for each point."""
 
-    is_complex: bool
-    is_hermitian: bool  # at every point
-    unphysical: str | None  # why the first such point is not physical
-    states: SeenStates
-    takes_default_lam: bool  # of each state, since the sweep was given none
+    lam: np.ndarray
+    groups: list[Group]
+    axes: dict[str, np.ndarray]  # those that the coefficients of operators name
 
-
-def check_size(count: int) -> None:
-    if count > MOST_POINTS:
-        raise ValueError(f"the sweep has {count:,} points, which is past the limit of {MOST_POINTS:,}")
+    def at(self, points: np.ndarray) -> "Inputs":
+        axes = {name: column[points] for name, column in self.axes.items()}
+        return Inputs(self.lam[points], at_points(self.groups, points), axes)
 
 
 class Domain:
     """Without `points`, the λ are each state's own. It is ready once `set_observed` has been called."""
 
     def __init__(self, points: Any, grid: Mapping[str, Any] | None, state: Any) -> None:
-        self.coords: dict[str, np.ndarray] = {}
-        self.dims: list[str] = []
-        self.shape: tuple[int, ...] = ()
-        self._lam_axes: list[str] = []
-        self._given_state, self.takes_default_lam = state, points is None
-        self._is_list = grid is None and points is not None
-        if self._is_list:
+        self.takes_own_lam = points is None
+        self._list: np.ndarray | None = None
+        self._function: Bound | None = None
+        coords, table = {} if grid is None else checked_axes(grid), {}
+        if grid is None and points is not None:
+            points, table = points[:2] if isinstance(points, PointTable) else (points, {})
             self._set_list(points)
-        elif grid is not None:
-            self._set_grid(points, grid)
-        for axis, values in own_axis(state, self.dims).items():
-            self.coords, self.dims = {axis: values, **self.coords}, [axis, *self.dims]
-            self.shape = values.shape + self.shape
-        if not self.dims:
-            raise ValueError("a sweep needs points, a grid, or an array of states")
-        check_size(prod(self.shape))
+        elif points is not None:
+            if not callable(points):
+                raise ValueError("a grid sweep takes a function, and a dictionary of axes")
+            self._function = bind(points, list(coords), "the function", may_be_in_order=True)
+        count = None if self._list is None else len(self._list)
+        self.grid = Grid(own_axis(state, coords) | coords, count, table)
+        self.states = StatesOnGrid(state, self.grid)
+        if self._function:
+            self.sites = len(self._single(self.grid.columns(self.grid.along(self.whole, ()), coords), 0))
+
+    @property
+    def whole(self) -> Block:
+        return tuple(slice(0, size) for size in self.grid.shape)
+
+    @property
+    def is_complex_list(self) -> bool:
+        return np.iscomplexobj(self._list)
+
+    def _set_list(self, points: Any) -> None:
+        if callable(points):
+            raise ValueError('a function needs a grid, as in sweep(f, {"a": values}, observe=...)')
+        self._list = as_points(points).array
+        if self._list.ndim != 2:
+            raise ValueError(f"points must have the shape (N, n), not {self._list.shape}")
+        self.sites = self._list.shape[1]
 
     def set_observed(self, last_sites: list[int], coefficient_axes: list[str]) -> None:
         """From each observable's last site, or 0, and the axes that they name. An axis with no use is a mistake."""
-        if self.takes_default_lam:
+        if self.takes_own_lam:
             if not min(last_sites):
                 raise ValueError("without points or --lam, each observable must name its sites, as in entropy(1, 2, 3)")
             # A ring has more sites than λ are recorded for.
-            self._last_site, self.sites = max(last_sites), min(max(last_sites), MOST_SITES)
+            self.sites = min(max(last_sites), MOST_SITES)
         check_available(self.sites)
-        self._coefficient_axes, used = coefficient_axes, self._lam_axes + coefficient_axes
-        self._state_at = StateFunction(self._given_state, list(self.coords), used)
-        if unused := [axis for axis in self.coords if axis not in used + self._state_at.axes]:
+        self.last_site, self._coefficient_axes = max(last_sites), coefficient_axes
+        self.states.refuse_misleading_axes()
+        used = [*(self._function.axes if self._function else []), *coefficient_axes, *self.states.axes]
+        if unused := [axis for axis in self.grid.coords if axis not in used]:
             raise ValueError(
                 f"neither the function nor the state takes an argument for the axis {unused[0]!r}, "
                 "and no observable has it as a coefficient"
             )
 
-    def state_axes(self) -> dict[str, str]:
-        """For each axis that is an argument of the state, the name of that. It is known after `overview`."""
-        return dict(reversed(self._state_at.driven))
+    def chunk_shape(self, points: int) -> tuple[int, ...]:
+        states = min(-(-self.states.count // FEWEST_SHARED_CHUNKS), MOST_STATES_A_CHUNK)
+        return self.grid.chunk_shape(points, states, self.states.axes)
 
-    def warn_of_left_out_axes(self) -> None:
-        for axis in self.coords:
-            self._state_at.warn_if_left_out(axis)
-
-    def _columns(self, block: Block, names: Iterable[str]) -> dict[str, np.ndarray]:
-        """The value of these axes at each point of the block."""
-        indices = dict(zip(self.dims, np.ogrid[block]))
-        return {name: np.broadcast_to(self.coords[name][indices[name]], block_shape(block)).ravel() for name in names}
-
-    def axes(self, block: Block) -> dict[str, np.ndarray]:
-        """The same for the axes that observables name."""
-        return self._columns(block, self._coefficient_axes)
-
-    def states(self, block: Block) -> ChunkStates:
-        axes, whole = self._state_at.axes, block_shape(block)
-        shape = [size if dim in axes else 1 for dim, size in zip(self.dims, whole)]
-        distinct = []
-        for index in np.ndindex(*shape):
-            values = {
-                dim: self.coords[dim][part.start + k].item()
-                for dim, part, k in zip(self.dims, block, index)
-                if dim in axes
-            }
-            try:
-                distinct.append(self._state_at(values))
-            except ValueError as error:
-                where = ", ".join(f"{axis} = {value}" for axis, value in values.items())
-                raise ValueError(f"at {where}: {error}" if where else error) from error
-        return ChunkStates(distinct, np.broadcast_to(np.arange(len(distinct)).reshape(shape), whole).ravel())
-
-    def _set_list(self, points: Any) -> None:
-        if callable(points):
-            raise ValueError('a function needs a grid, as in sweep(f, {"a": values}, observe=...)')
-        self._array = as_points(points).array
-        if self._array.ndim != 2:
-            raise ValueError(f"points must have the shape (N, n), not {self._array.shape}")
-        self.dims, self.shape, self.sites = ["point"], self._array.shape[:1], self._array.shape[1]
-
-    def _set_grid(self, function: Any, grid: Mapping[str, Any]) -> None:
-        if (
-            not (callable(function) or function is None)
-            or not isinstance(grid, Mapping)
-            or not 0 < len(grid) <= MOST_AXES
-        ):
-            raise ValueError(f"a grid sweep takes a function, and a dictionary of 1 to {MOST_AXES} axes")
-        check_names(list(grid), "an axis")
-        check_size(
-            prod(len(values) if isinstance(values, Sized) and np.iterable(values) else 1 for values in grid.values())
-        )
-        for name, values in grid.items():
-            self.coords[name] = axis = as_numbers(values, f"the axis {name}").copy()
-            if axis.ndim != 1 or not axis.size:
-                raise ValueError(f"the axis {name} must be a list of finite numbers, with at least one")
-            if not np.isfinite(axis[index := np.isfinite(axis).argmin()]):
-                raise ValueError(
-                    f"the axis {name} must be a list of finite numbers, but {name}[{index}] is {axis[index]}"
-                )
-        self.dims, self.shape = list(grid), tuple(map(len, self.coords.values()))
-        if function is not None:
-            self._call, self._lam_axes = bind(function, list(grid))
-            self.sites = len(self._at({name: values[:1] for name, values in self.coords.items()}, 0))
-
-    def _at(self, values: Mapping[str, np.ndarray], point: int) -> np.ndarray:
-        lam = as_numbers(self._call({name: column[point] for name, column in values.items()}), "the function's result")
+    def _single(self, columns: Mapping[str, np.ndarray], row: int) -> np.ndarray:
+        assert self._function
+        lam = as_numbers(self._function.at(columns, row), "the function's result")
         if lam.ndim != 1 or not lam.size or lam.size != getattr(self, "sites", lam.size):
             raise ValueError(f"the function must always return one λ for each site, not an array of shape {lam.shape}")
         return lam
 
-    def _at_once(self, values: Mapping[str, np.ndarray], count: int) -> np.ndarray | None:
-        """The function on whole columns, if it can take them.
+    def _from_function(self, function: Bound, block: Block) -> np.ndarray:
+        columns, count = self.grid.columns(block, function.axes), prod(block_shape(block))
+        lam = function.at_once(columns, count, lambda entries: as_matrix(entries, count))
+        if lam is not None and lam.shape[1] == self.sites:
+            expected = [self._single(columns, row) for row in rows_to_check(count)]
+            if np.allclose(lam[rows_to_check(count)], expected, rtol=1e-15, atol=0, equal_nan=True):
+                return lam
+        return np.array([self._single(columns, row) for row in range(count)])
 
-        Some single calls must agree too, since a function may draw random numbers, or test its arguments' type.
-        """
-        lam = elementwise.at_once(self._call, values)
-        if lam is None or lam.shape[1] != self.sites:
-            return None
-        checked = [0, count - 1, *np.random.default_rng(0).integers(count, size=SINGLE_CALLS - 2).tolist()]
-        expected = np.array([self._at(values, point) for point in checked])
-        return lam if np.allclose(lam[checked], expected, rtol=1e-15, atol=0, equal_nan=True) else None
+    def _lam(self, block: Block, groups: list[Group]) -> np.ndarray:
+        count = prod(block_shape(block))
+        if self._function:
+            return self._from_function(self._function, block)
+        if self._list is not None:
+            return np.tile(rows := self._list[block[-1]], (count // max(1, len(rows)), 1))
+        own = [group.states.own_points(1, self.sites).array for group in groups]
+        lam = np.empty((count, self.sites), np.result_type(*own))
+        for group, point in zip(groups, own):
+            lam[group.points] = point
+        return lam
 
-    def lam(self, block: Block, states: ChunkStates | None = None) -> np.ndarray:
-        """The λ of a block, as float64 or complex128 of shape (points, n). Its `states` save making them again."""
-        if self.takes_default_lam:
-            distinct, of_row = states or self.states(block)
-            lam = np.array([state.default_lam(self.sites) for state in distinct])[of_row]
-        elif self._is_list:
-            lam = np.tile(rows := self._array[block[-1]], (prod(block_shape(block)) // max(1, len(rows)), 1))
-        else:
-            values, count = self._columns(block, self.coords), prod(block_shape(block))
-            together = self._at_once(values, count) if count > 4 * SINGLE_CALLS else None
-            lam = np.array([self._at(values, point) for point in range(count)]) if together is None else together
-        return np.ascontiguousarray(lam, complex if lam.dtype.kind == "c" else float)
-
-    def chunk_shape(self, points: int) -> tuple[int, ...]:
-        """About this many points, with whole trailing axes."""
-        all_states = prod(len(self.coords[axis]) for axis in self._state_at.axes)
-        states = min(-(-all_states // FEWEST_SHARED_CHUNKS), MOST_STATES_A_CHUNK)
-        shape: list[int] = []
-        for name, length in zip(self.dims[::-1], self.shape[::-1]):
-            is_of_state = name in self._state_at.axes
-            room = min(points // prod(shape), states if is_of_state else length)
-            pieces = -(-length // max(1, room))
-            shape.insert(0, -(-length // pieces) if length else 1)
-            states //= shape[0] if is_of_state else 1
-        return tuple(shape)
-
-    def blocks(self, chunk: tuple[int, ...]) -> list[Block]:
-        counts = [-(-length // size) for length, size in zip(self.shape, chunk)]
-        return [
-            tuple(slice(k * size, min((k + 1) * size, length)) for k, size, length in zip(index, chunk, self.shape))
-            for index in np.ndindex(*counts)
-        ]
-
-    def name(self, block: Block, point: int) -> str:
-        index = [part.start + k for part, k in zip(block, np.unravel_index(point, block_shape(block)))]
-        places = (
-            f"{dim} = {self.coords[dim][k]}" if dim in self.coords else f"{dim} {k}" for dim, k in zip(self.dims, index)
-        )
-        return ", ".join(places)
-
-    def _check(self, block: Block, state: State, lam: np.ndarray, rows: np.ndarray) -> None:
-        def refusal(points: np.ndarray) -> ValueError | None:
-            try:
-                if self.takes_default_lam and state.has_own_lam:
-                    return state.check_length(self._last_site)  # type: ignore[func-returns-value]
-                check_available(self._last_site if self.takes_default_lam else self.sites)
-                return state.check(Points(points))  # type: ignore[func-returns-value]
-            except ValueError as error:
-                return error
-
-        if refusal(lam):
-            first = bisect(range(len(lam)), False, key=lambda last: refusal(lam[: last + 1]) is not None)
-            raise ValueError(f"at {self.name(block, rows[first])}: {refusal(lam[first])}")
-
-    def overview(
-        self, blocks: list[Block], keep: Callable[[Block, np.ndarray], None], names_all: bool = False
-    ) -> Overview:
-        """Check every point before any work. The λ go to `keep`."""
-        is_complex, is_hermitian, unphysical = self._is_list and np.iscomplexobj(self._array), True, None
-        states = SeenStates(names_all)
-        for block in blocks:
-            lam = self.lam(block, of_block := self.states(block))
-            if not np.isfinite(lam.view(float)).all():
-                point, site = np.argwhere(~np.isfinite(lam))[0]
-                raise ValueError(f"at {self.name(block, point)}, the λ of site {site + 1} is {lam[point, site]}")
-            numbers = np.arange(len(lam))
-            for state, rows in of_block.groups():
-                self._check(block, state, lam[rows], numbers[rows])
-                states.add(state)
-                is_complex |= np.iscomplexobj(lam) or state.is_complex
-                if not unphysical and (refused := state.unphysical(lam[rows]))[0].any():
-                    unphysical = refused[1].format(f"λ at {self.name(block, numbers[rows][refused[0].argmax()])}")
-                is_hermitian &= not unphysical or (state.is_hermitian_on_axis and not lam.real.any())
-            keep(block, lam)
-        return Overview(is_complex, is_hermitian, unphysical, states, self.takes_default_lam)
-
-
-def block_shape(block: Block) -> tuple[int, ...]:
-    return tuple(part.stop - part.start for part in block)
+    def inputs(self, block: Block, lam: np.ndarray | None = None) -> Inputs:
+        """The λ are float64 or complex128. Giving them saves computing them again."""
+        groups = self.states.groups(block)
+        lam = self._lam(block, groups) if lam is None else lam
+        lam = np.ascontiguousarray(lam, complex if lam.dtype.kind == "c" else float)
+        return Inputs(lam, groups, self.grid.columns(block, self._coefficient_axes))

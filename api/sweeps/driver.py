@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Iterator, Mapping
-from itertools import product, starmap
-from math import prod
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from heisenrho import __version__
 from heisenrho._support.extras import require
-from heisenrho.observables.low_orders import warn_of_doubt
 from heisenrho.runtime.circuit.freshness import QUICK_SITES
-from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, tolerance, whole_number
+from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, check_fits, tolerance, whole_number
+from heisenrho.runtime.support.gaps import KINDS, Tally, tallies, warn_of
 from heisenrho.runtime.support.progress import waiting
-from heisenrho.runtime.support.status import warn_of_poles
 from heisenrho.runtime.support.threads import thread_count
 from heisenrho.sweeps.coefficients import Weighted
-from heisenrho.sweeps.domain import Block, Domain, Overview, block_shape
-from heisenrho.sweeps.observer import Observer, Remarks, last_sites, named_observables
-from heisenrho.sweeps.running import Outcome, Task, installation, on_cluster
-from heisenrho.sweeps.states import LEFT_OUT
+from heisenrho.sweeps.domain import Domain, Inputs
+from heisenrho.sweeps.grid import Block, block_shape
+from heisenrho.sweeps.layout import Layout
+from heisenrho.sweeps.observables import last_sites, named_observables
+from heisenrho.sweeps.observer import Observer, Results
+from heisenrho.sweeps.overview import Overview
+from heisenrho.sweeps.running import Task, installation, on_cluster
 
 if TYPE_CHECKING:
     import xarray
@@ -30,146 +29,96 @@ if TYPE_CHECKING:
 # Points in a chunk. A store's are what a crash can lose, and a cluster's what it can share out.
 STORED_CHUNK, LOCAL_CHUNK = 2**16, 2**18
 SHRINKING = 8  # for each site past six, as points cost more
-MOST_CHUNKS = 200_000
+
+Done = dict[int, dict[str, Tally]]  # the gaps of each finished chunk, by its number
 
 
 class _Sweep:
     def __init__(self, domain: Domain, observe: Any, tol: float, client: Any, threads: int | None) -> None:
         self.domain, self.tol, self.client, self.threads = domain, tolerance(tol), client, thread_count(threads)
-        self.observables = named_observables(observe, domain.dims, domain.coords)
-        self.weighted = {name: item for name, item in self.observables.items() if isinstance(item, Weighted)}
-        coefficient_axes = [axis for item in self.weighted.values() for axis in item.axes]
-        domain.set_observed(last_sites(self.observables), coefficient_axes)
-        domain.warn_of_left_out_axes()
-        if not domain.takes_default_lam:
-            Observer.check(self.observables, domain.sites)
-        self.coords = {**domain.coords, "site": np.arange(1, domain.sites + 1)}
+        self.observables = named_observables(observe, domain.grid.dims, domain.grid.axes)
+        weighted = [item for item in self.observables.values() if isinstance(item, Weighted)]
+        sites = last_sites(self.observables, None if domain.takes_own_lam else domain.sites)
+        domain.set_observed(sites, [axis for item in weighted for axis in item.axes])
 
-    def _cut(self, chunk: tuple[int, ...]) -> None:
-        count = prod(-(-length // size) for length, size in zip(self.domain.shape, chunk))
-        if count > MOST_CHUNKS:
-            raise ValueError(f"the sweep has {count:,} chunks, which is past the limit of {MOST_CHUNKS:,}")
-        self.blocks = self.domain.blocks(chunk)
-        for block, (name, item) in product(self.blocks, self.weighted.items()):
-            is_finite = np.isfinite(np.broadcast_arrays(*item.coefficients(self.domain.axes(block)))).all(axis=0)
-            if not is_finite.all():
-                where = self.domain.name(block, int(is_finite.argmin()))
-                raise ValueError(f"{name}: at {where}, a coefficient is not finite")
+    def _survey(self, chunk: tuple[int, ...], keep: Callable[[Block, Inputs], None] = lambda *_: None) -> None:
+        """Check every point before any work."""
+        self.blocks, overview = self.domain.grid.blocks(chunk), Overview(self.domain, self.observables)
+        for block in self.blocks:
+            overview.add(block, inputs := self.domain.inputs(block))
+            keep(block, inputs)
+        self.observer = Observer(self.observables, self.domain.sites, self.tol, overview)
+        self.layout = Layout(self.domain, overview, self.observer, chunk)
 
-    def _arrays(self) -> dict[str, tuple[tuple[str, ...], tuple[int, ...], str, dict[str, Any]]]:
-        """The dimensions, shape, type and attributes of each observable."""
-        return {
-            name: (
-                (*self.domain.dims, *(f"{name}_axis_{k}" for k in range(len(variable.shape)))),
-                self.domain.shape + variable.shape,
-                variable.dtype,
-                {"definition": variable.definition},
-            )
-            for name, variable in self.observer.variables.items()
-        }
-
-    def _attributes(self, overview: Overview) -> dict[str, Any]:
-        definitions = {name: variable.definition for name, variable in self.observer.variables.items()}
-        return {
-            "observables": json.dumps(definitions),
-            "state": overview.states.in_words(),
-            "tol": self.tol,
-            "version": __version__,
-            "modules": json.dumps(self.observer.module_digests()),
-        } | ({"state_axes": json.dumps(axes)} if (axes := self.domain.state_axes()) else {})
-
-    def _run(self, done: dict[int, Remarks], lam_of: Callable[[Block], np.ndarray], store: Any) -> Iterator[Outcome]:
+    def _run(self, done: Done, inputs_of: Callable[[Block], Inputs]) -> Iterator[tuple[int, Inputs, Results]]:
         """The chunks that are not `done`, which they join."""
-        dtype, ours = complex if self.observer.is_complex else float, installation(self.observer)
-        left = [(number, block) for number, block in enumerate(self.blocks) if number not in done]
+        left, open_inputs = [number for number in range(len(self.blocks)) if number not in done], {}
 
-        def task(number: int, block: Block) -> Task:
-            lam, axes = lam_of(block).astype(dtype, copy=False), self.domain.axes(block)
-            return Task(self.observer, ours, store, number, block, lam, axes, self.domain.states(block))
+        def task(number: int) -> Task:
+            open_inputs[number] = inputs_of(self.blocks[number])
+            return Task(self.observer, number, open_inputs[number])
 
-        tasks = starmap(task, left)
-        outcomes = (
-            (t.run(self.threads) for t in tasks)
-            if self.client is None
-            else on_cluster(self.client, tasks, self.threads)
-        )
+        if self.client is None:
+            outcomes: Iterator[Any] = (task(number).run(self.threads) for number in left)
+        else:
+            outcomes = on_cluster(self.client, map(task, left), installation(self.observer), self.threads)
         with waiting("sweep", len(self.blocks), len(done)) as advance:
-            for outcome in outcomes:
-                if error := outcome.refusal:
-                    raise error.renamed(error.point, self.domain.name(self.blocks[outcome.number], error.point))
-                done[outcome.number] = outcome.remarks
-                yield outcome
+            for number, results, gaps, error in outcomes:
+                if error:
+                    raise error.renamed(error.point, self.domain.grid.name(self.blocks[number], error.point))
+                done[number], inputs = gaps, open_inputs.pop(number)
+                yield number, inputs, results | self.layout.coordinate_rows(inputs)
                 advance()
-        self._warn(done, lam_of)
 
-    def _warn(self, done: dict[int, Remarks], lam_of: Callable[[Block], np.ndarray]) -> None:
-        total = prod(self.domain.shape)
-        if with_poles := sorted(number for number, remarks in done.items() if remarks.poles):
-            block, point = self.blocks[with_poles[0]], done[with_poles[0]].first_pole
-            count = sum(remarks.poles for remarks in done.values())
-            cause = self.observer.modules()[0].pole_cause(lam_of(block)[point])
-            warn_of_poles(count, total, self.domain.name(block, point), cause)
-        if doubtful := sum(remarks.doubtful for remarks in done.values()):
-            warn_of_doubt(doubtful, total, self.tol)
+    def _warn(self, done: Done) -> None:
+        for kind in KINDS:
+            if numbers := sorted(number for number, gaps in done.items() if kind in gaps):
+                block, first = self.blocks[numbers[0]], done[numbers[0]][kind]
+                if not first.cause:  # of a stored chunk
+                    _, gaps = self.observer.evaluate(self.domain.inputs(block).at(np.array([first.first])), 1)
+                    first = first._replace(cause=tallies(gaps).get(kind, first).cause)
+                total = sum(done[number][kind].total for number in numbers)
+                warn_of(
+                    {kind: first._replace(total=total)}, self.domain.grid.count, partial(self.domain.grid.name, block)
+                )
 
     def in_memory(self, chunk: int) -> xarray.Dataset:
         import xarray
 
-        domain = self.domain
-        self._cut(domain.chunk_shape(chunk))
-        lam = allocate((*domain.shape, domain.sites), complex)
+        lam: dict[tuple[int, ...], np.ndarray] = {}
+        check_fits((*self.domain.grid.shape, self.domain.sites), complex)
 
-        def keep(block: Block, values: np.ndarray) -> None:
-            lam[block] = values.reshape(*block_shape(block), -1)
+        def corner(block: Block) -> tuple[int, ...]:
+            return tuple(part.start for part in block)
 
-        overview = domain.overview(self.blocks, keep)
-        self.observer = Observer(self.observables, domain.sites, self.tol, overview)
-        recorded = lam if self.observer.is_complex else lam.real.copy()
-        variables = {
-            name: (dims, allocate(shape, dtype), attrs) for name, (dims, shape, dtype, attrs) in self._arrays().items()
-        }
-        for outcome in self._run({}, lambda block: recorded[block].reshape(-1, domain.sites), None):
-            for name, values in outcome.results.items():
-                variables[name][1][self.blocks[outcome.number]] = values
-        coords = {**self.coords, "lam": ((*domain.dims, "site"), recorded)}
-        return xarray.Dataset(variables, coords, self._attributes(overview))
+        self._survey(self.domain.chunk_shape(chunk), lambda block, inputs: lam.update({corner(block): inputs.lam}))
+        layout, done = self.layout, Done()
+        values = layout.fixed | {name: allocate(*layout.arrays[name][1:3]) for name in layout.by_point}
+        for number, _, rows in self._run(done, lambda block: self.domain.inputs(block, lam.pop(corner(block)))):
+            for name, each in rows.items():
+                values[name][self.blocks[number]] = each.reshape(block_shape(self.blocks[number]) + each.shape[1:])
+        self._warn(done)
+        variables = {name: (array.dims, values[name], array.attrs) for name, array in layout.arrays.items()}
+        return xarray.Dataset(variables, attrs=layout.attrs).set_coords(layout.coordinates)
 
     def stored(self, path: Any, chunk: int) -> xarray.Dataset:
-        from heisenrho.sweeps.description import Description, check_description
-        from heisenrho.sweeps.io.store import Array, Store
+        from heisenrho.sweeps.old_stores import OldAudit
         from heisenrho.sweeps.resuming import Audit
+        from heisenrho.sweeps.store import FORMAT, Chunk, Store
 
-        domain, store = self.domain, Store(path)
-        existing = store.attributes() or {}
-        shape = tuple(existing.get("chunk_shape", ()))
-        self._cut(shape := shape if len(shape) == len(domain.shape) else domain.chunk_shape(chunk))
-        description = Description(is_format_1=existing.get("heisenrho_format") == 1)
-        overview = domain.overview(
-            self.blocks, description.add, names_all=LEFT_OUT not in existing.get("state", LEFT_OUT)
-        )
-        self.observer = Observer(self.observables, domain.sites, self.tol, overview)
-        attrs = self._attributes(overview) | description.attributes(domain, overview, self.observer)
-        attrs["chunk_shape"] = list(shape)
-        arrays = {name: Array(*array[:3], array[3] | {"coordinates": "lam"}) for name, array in self._arrays().items()}
-        dtype = "complex128" if self.observer.is_complex else "float64"
-        arrays["lam"] = Array((*domain.dims, "site"), (*domain.shape, domain.sites), dtype, {})
-        if not existing:
-            store.create(arrays, self.coords, attrs)
-        check_description(store, attrs)
-
+        store = Store(path)
+        shape = tuple(store.attributes().get("chunk_shape", ()))
+        self._survey(shape if len(shape) == len(self.domain.grid.shape) else self.domain.chunk_shape(chunk))
         with store.claimed():
-            store.mend_metadata()
-            audit = Audit(store, domain, self.observer, attrs, self.threads)
-            audit.check_arrays(arrays)
-            damaged_axes, done = audit.damaged_axes(self.coords), audit.intact_chunks(self.blocks)
-            # Nothing was refused, so what is wrong may be replaced.
-            store.remove_leftovers()
-            for name in damaged_axes:
-                store.write_axis(name, self.coords[name])
-            for number in set(range(len(self.blocks))).difference(done):
-                store.forget(number)
-            for _ in self._run(done, domain.lam, store):
-                pass
+            if not store.attributes():
+                store.create(self.layout)
+            kind = Audit if store.attributes()["heisenrho_format"] == FORMAT else OldAudit
+            audit = kind(store, self.domain, self.observer, self.layout, self.threads)
+            done = audit.resume(self.blocks)
+            for number, inputs, rows in self._run(done, self.domain.inputs):
+                store.write(number, self.blocks[number], Chunk(rows, done[number], audit.recipe(inputs)))
+            store.flush()
+        self._warn(done)
         return store.dataset()
 
 
@@ -196,9 +145,10 @@ def sweep(
         store: A Zarr folder for the results. A second run computes only the chunks that are missing or damaged.
         client: A dask client, whose workers then compute the chunks.
         tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
-        threads: The default is every core.
+        threads: The default is every core, but one thread for your own functions.
         chunk: The number of points in a chunk.
-        state: A state, or a function from some axes to one, such as `hr.Thermal` itself with the axes T and field.
+        state: A state; or a function that gets some axes by name and returns one, such as `hr.Thermal` itself
+            with the axes T and field.
 
     Examples:
         >>> grid = {"t": [0, 0.5, 1], "g": [0, 0.5]}

@@ -5,7 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-RESERVED = ("lam", "site", "point", "progress", "zarr.json")
+from heisenrho._support.results import STATE_PARAMETERS, coordinate_of
+
+RESERVED = ("lam", "site", *map(coordinate_of, STATE_PARAMETERS), "point", "progress", "zarr.json")
 # What Windows allows in no file name, and the names of its devices.
 _FORBIDDEN = re.compile(r'[<>:"|?*]|[. ]$')
 _DEVICE = re.compile(r"^(?:con|prn|aux|nul|com[0-9]|lpt[0-9])(?= *(?:\.|$))", re.IGNORECASE)

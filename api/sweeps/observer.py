@@ -1,62 +1,75 @@
-"""What a sweep observes, and its evaluation on one chunk. Observables on the same sites share one pass."""
+"""The evaluation of a sweep's observables on one chunk. Observables on the same sites share one pass."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from heisenrho._modules.lookup import evaluator, module_for
-from heisenrho._requests.measures import NamedMeasure, parse_measure, thermodynamic_name
-from heisenrho._requests.operators import from_qutip, read_operators
+from heisenrho._requests.measures import parse_measure, thermodynamic_name
 from heisenrho._requests.request import check_window
-from heisenrho._requests.sites import Window, chain_length
+from heisenrho._requests.sites import Window
 from heisenrho.observables.entanglement import measure_named
-from heisenrho.observables.expectations import prepare
+from heisenrho.observables.evaluation import evaluate_quietly
+from heisenrho.observables.expectations import Prepared, prepare
 from heisenrho.observables.low_orders import LowOrderEntropy
 from heisenrho.observables.measures import Measure
-from heisenrho.operators import algebra
-from heisenrho.operators.algebra import Operator
-from heisenrho.runtime.evaluation.evaluator import Evaluator
-from heisenrho.runtime.support.arguments import Points, as_numbers
-from heisenrho.runtime.support.files import digest
+from heisenrho.observables.thermodynamics import thermodynamics_quietly
+from heisenrho.runtime.circuit.family import Family
+from heisenrho.runtime.evaluation.readers import Reader
+from heisenrho.runtime.states.thermodynamics import Thermodynamics
+from heisenrho.runtime.support.arguments import Points
+from heisenrho.runtime.support.gaps import Gap, renumbered, set_nan
 from heisenrho.runtime.support.status import PointError
-from heisenrho.states.abilities import Ability
-from heisenrho.states.base import State
-from heisenrho.states.ground import Ground
-from heisenrho.sweeps.coefficients import Weighted, with_axes
-from heisenrho.sweeps.domain import Overview
-from heisenrho.sweeps.names import check_names, default_name
-from heisenrho.sweeps.states import ChunkStates
+from heisenrho.runtime.support.threads import for_each
+from heisenrho.states.infinite import DEFAULT
+from heisenrho.states.rows import StateRows
+from heisenrho.sweeps.coefficients import Weighted
+from heisenrho.sweeps.domain import Inputs
+from heisenrho.sweeps.observables import Variable, called, described, is_measure
+from heisenrho.sweeps.overview import Overview
 
 Results = dict[str, np.ndarray]
+# Some observables at the points of one group, and the points that have no value.
+Pass = tuple[Results, list[Gap]]
 
-
-class Variable(NamedTuple):
-    dtype: str
-    shape: tuple[int, ...]  # for each point
-    definition: str
-    fingerprint: tuple[float, ...] = ()  # of a callable: what it makes of fixed matrices
-
-
-class Remarks(NamedTuple):
-    """What the user must be told about a chunk."""
-
-    poles: int = 0
-    first_pole: int = 0  # its row
-    doubtful: int = 0  # points whose entropy may be less accurate than promised
+# Users' functions get their matrices from so many entries at a time.
+ENTRIES_AT_ONCE = 2**22
 
 
 class _Part(NamedTuple):
-    """Some observables, as a function of a chunk of components."""
+    """Some observables of one window, whose reader gives a number for each."""
 
     names: list[str]
-    window: Window
-    values: Callable[[np.ndarray], Results]
+    reader_for: Callable[[Family], Reader]
     tol: float  # of ρ
-    needed: tuple[int, ...]  # the components that it reads
+
+
+class _SideBySide(NamedTuple):
+    """The results of several readers, along a last axis."""
+
+    readers: list[Reader]
+    needed: tuple[int, ...]
+    shape: tuple[int, ...]
+
+    @classmethod
+    def of(cls, parts: list[_Part], family: Family) -> "_SideBySide":
+        readers = [part.reader_for(family) for part in parts]
+        needed = tuple(sorted({component for reader in readers for component in reader.needed}))
+        return cls(readers, needed, (sum(len(part.names) for part in parts),))
+
+    def dtype(self, complex_lam: bool) -> Any:
+        return np.result_type(*(reader.dtype(complex_lam) for reader in self.readers))
+
+    def write(self, components: np.ndarray, out: np.ndarray) -> None:
+        columns = []
+        for reader in self.readers:
+            columns.append(np.zeros((len(out), *reader.shape), reader.dtype(np.iscomplexobj(components))))
+            reader.write(components, columns[-1])
+        out[...] = np.column_stack(columns)
 
 
 class _Work(NamedTuple):
@@ -64,266 +77,158 @@ class _Work(NamedTuple):
     low_orders: dict[str, LowOrderEntropy]  # which may need passes of their own
 
 
-class _Together(NamedTuple):
-    """A reader whose result has a field for each observable."""
-
-    parts: list[_Part]
-    fields: np.dtype
-    shape: tuple[int, ...] = ()
-
-    @property
-    def needed(self) -> tuple[int, ...]:
-        return tuple(sorted({component for part in self.parts for component in part.needed}))
-
-    def dtype(self, complex_lam: bool) -> np.dtype:
-        return self.fields
-
-    def write(self, components: np.ndarray, out: np.ndarray) -> None:
-        for part in self.parts:
-            for name, values in part.values(components).items():
-                out[name] = values
-
-
-def named_observables(observe: Any, dims: list[str], grid: Mapping[str, np.ndarray]) -> dict[str, Any]:
-    if isinstance(observe, Mapping):
-        pairs = list(observe.items())
-    else:
-        items = observe if isinstance(observe, list | tuple) else [observe]
-        if not all(isinstance(item, str | Operator) or hasattr(item, "__name__") for item in items):
-            raise ValueError('observe must name what it holds, as in {"zz": "z1 z2", "mine": matrix}')
-        pairs = [(getattr(item, "__name__", None) or default_name(str(item)), item) for item in items]
-    if not pairs:
-        raise ValueError("observe is empty")
-    check_names([name for name, _ in pairs], "an observable", dims)
-    return {name: item if _is_measure(item) else with_axes(from_qutip(item), grid) for name, item in pairs}
-
-
-def _is_measure(item: Any) -> bool:
-    return isinstance(item, str) and parse_measure(item) is not None
-
-
-def _last_site(item: Any) -> int:
-    if callable(item):
-        return 0
-    if thermodynamic_name(item):
-        return 1
-    if isinstance(item, str) and (measure := parse_measure(item)):
-        return measure.last_site
-    return read_operators(item.operators if isinstance(item, Weighted) else [item]).last_named
-
-
-def _for_each(observables: dict[str, Any], function: Callable[[Any], Any]) -> list[Any]:
-    """An error names the observable."""
-    results = []
-    for name, item in observables.items():
-        try:
-            results.append(function(item))
-        except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
-    return results
-
-
-def last_sites(observables: dict[str, Any]) -> list[int]:
-    """The last that each names; 0 if it is about all that there are."""
-    return _for_each(observables, _last_site)
-
-
-def _called(name: str, function: Callable[..., Any], rho: np.ndarray) -> np.ndarray:
-    values = as_numbers(np.asarray(function(rho)) * 1, f"the result of {name}")
-    if values.shape[:1] != rho.shape[:1]:
-        raise ValueError(f"{name} must return a value for each matrix: it turned {rho.shape} into {values.shape}")
-    return values
-
-
-def _modules_of(state: State) -> Any:
-    """The same for states that use the same modules."""
-    return state.family, state.any_module()
-
-
-def _solved(solve: Callable[[], Any]) -> Any:
-    """A state that cannot be solved for is refused at its first point."""
-    try:
-        return solve()
-    except ValueError as error:
-        raise PointError("at {}: " + str(error).replace("{", "{{").replace("}", "}}"), 0, "a point") from None
-
-
 class Observer:
     """It holds only what pickles, so that it can travel to a worker."""
 
     def __init__(self, observables: dict[str, Any], sites: int, tol: float, overview: Overview) -> None:
         self.observables, self.sites, self.tol, self.is_complex = observables, sites, tol, overview.is_complex
-        self._takes_default_lam = overview.takes_default_lam
-        # One state for each set of modules that the sweep uses.
-        by_modules = {_modules_of(state): state for state in overview.states.examples.values()}
-        self._states = sorted(by_modules.values(), key=lambda state: state.family.name) or [Ground()]
+        self._takes_own_lam = overview.takes_own_lam
         # What is evaluated: the terms of each weighted operator stand in its place. No user's name has a slash.
-        self._plain = {name: item for name, item in observables.items() if not isinstance(item, Weighted)}
         self._weighted = {name: item for name, item in observables.items() if isinstance(item, Weighted)}
+        plain = {name: item for name, item in observables.items() if name not in self._weighted}
         for name, item in self._weighted.items():
-            self._plain |= {f"{name}/{k}": term for k, term in enumerate(item.operators)}
-        self._thermodynamics = {
-            name: field for name, item in self._plain.items() if (field := thermodynamic_name(item))
-        }
-        self._fields = {name: self._describe(name, item, overview) for name, item in self._plain.items()}
+            plain |= {f"{name}/{k}": term for k, term in enumerate(item.operators)}
+        self._fields = {name: described(name, item, sites, tol, overview) for name, item in plain.items()}
         self.variables = {name: self._fields.get(name) or self._describe_weighted(name) for name in observables}
 
-    @staticmethod
-    def check(observables: dict[str, Any], sites: int) -> None:
-        """The part of the checks that needs no look at the points."""
-        _for_each(observables, lambda item: chain_length(sites, None, _last_site(item)))
+        self._functions = {name: item for name, item in plain.items() if callable(item)}
+        self._thermodynamics = {name: field for name, item in plain.items() if (field := thermodynamic_name(item))}
+        self._measures = {name: parse_measure(item) for name, item in plain.items() if is_measure(item)}
+        others = {*self._functions, *self._thermodynamics, *self._measures}
+        self._operators = {name: item for name, item in plain.items() if name not in others}
+        # One state for each set of modules that the sweep uses.
+        by_modules = {(state.family, state.any_module()): state for state in overview.examples.values()}
+        self._states = sorted(by_modules.values(), key=lambda state: state.family.name) or [DEFAULT]
 
-    def _describe(self, name: str, item: Any, overview: Overview) -> Variable:
-        if callable(item):
-            return self._describe_callable(name, item)
-        if name in self._thermodynamics:
-            for state in overview.states.examples.values():
-                state.require(self._thermodynamics[name], Ability.THERMODYNAMICS)
-            return Variable("float64", (), self._thermodynamics[name])
-        if _is_measure(item):
-            if overview.unphysical:
-                raise ValueError(f"{name}: {overview.unphysical}")
-            return Variable("float64", (), "".join(item.split()))
-        asked = read_operators(item)
-        if isinstance(operator := asked.items[0], Operator):
-            is_hermitian, definition = algebra.is_hermitian(operator), str(operator)
-        else:
-            is_hermitian = np.array_equal(operator, operator.conj().T)
-            definition = f"the matrix with digest {digest(np.ascontiguousarray(operator, complex).tobytes())}"
-        is_real = (is_hermitian and overview.is_hermitian) or not (self.is_complex or asked.is_complex)
-        return Variable("float64" if is_real else "complex128", (), definition)
+    def _terms(self, name: str) -> list[Variable]:
+        return [self._fields[f"{name}/{k}"] for k in range(len(self._weighted[name].operators))]
 
     def _describe_weighted(self, name: str) -> Variable:
         item = self._weighted[name]
-        terms = [self._fields[f"{name}/{k}"] for k in range(len(item.operators))]
-        is_real = item.has_real_coefficients and all(term.dtype == "float64" for term in terms)
+        is_real = item.has_real_coefficients and all(term.dtype == "float64" for term in self._terms(name))
         return Variable("float64" if is_real else "complex128", (), item.text)
 
-    def _describe_callable(self, name: str, function: Callable[..., Any]) -> Variable:
-        # Code cannot be compared between runs, but what it does can.
-        lam = np.sin(np.outer([1, 2, 3], np.arange(1, self.sites + 1) ** 2)) * (1j if self.is_complex else 0.4)
-        values = _called(name, function, evaluator(self.sites).density_matrix(lam, tol=1e-12, threads=1))
-        sums = np.nan_to_num(values.reshape(3, -1), posinf=0, neginf=0) @ np.cos(np.arange(values[0].size))
-        dtype = "complex128" if np.iscomplexobj(values) else "float64"
-        return Variable(dtype, values.shape[1:], "a function of ρ", tuple(sums.astype(complex).view(float).tolist()))
+    def gain(self, name: str, axes: Results) -> Any:
+        """`Variable.gain`, which may depend on the point."""
+        if name not in self._weighted:
+            return self.variables[name].gain
+        return sum(abs(c) * term.gain for c, term in zip(self._weighted[name].coefficients(axes), self._terms(name)))
 
-    def _counts_round(self, state: State) -> bool:
-        """Whether the sites are those of a ring, and not the columns of `lam`."""
-        return self._takes_default_lam and state.has_own_lam
+    def _prepared(self, names: list[str], state: StateRows) -> Prepared:
+        prepared = prepare([self._operators[name] for name in names])
+        return prepared.round_ring(state) if self._takes_own_lam else prepared
 
-    def _in_window(self, state: State, lam: np.ndarray, window: Window) -> tuple[State, Points]:
-        if not self._counts_round(state):
-            return state, Points(lam).window(*window)
-        own = state.default_lam(window.last)[window.first - 1 :].astype(lam.dtype)
-        return state.in_window(window.last), Points(np.tile(own, (len(lam), 1)), window.first)
+    def _operator_parts(self, state: StateRows) -> Iterator[tuple[Window, _Part]]:
+        """Operators share a window, unless they are too far apart."""
+        names = list(self._operators)
+        are_near = not names or self._prepared(names, state).asked.window.sites <= state.family.most_sites
+        for group in filter(None, [names] if are_near else [[name] for name in names]):
+            prepared = self._prepared(group, state)
+            yield prepared.asked.window, _Part(group, prepared.readout, self.tol)
 
-    def _operators(self, names: list[str], state: State) -> _Part:
-        prepared = prepare([self._plain[name] for name in names])
-        prepared = prepared.round_ring(state) if self._counts_round(state) else prepared
-        check_window(state, prepared.asked.window.sites)
-        readout = prepared.readout(state.family)
-
-        def values(components: np.ndarray) -> Results:
-            out: np.ndarray = np.empty((len(components), len(names)), readout.dtype(self.is_complex))
-            readout.write(components, out)
-            return {n: column.real if self._fields[n].dtype == "float64" else column for n, column in zip(names, out.T)}
-
-        return _Part(names, prepared.asked.window, values, self.tol, readout.needed)
-
-    def _measure(self, name: str, measure: Measure, state: State) -> _Part:
-        tol, reader = measure.tolerance_of_rho(state.family, self.tol), measure.reader(state.family)
-        return _Part([name], measure.window, lambda rows: {name: reader.function(rows)}, tol, reader.needed)
-
-    def _callables(self, names: list[str], state: State) -> _Part:
-        readout = module_for(state, self.sites).matrix_readout(tuple(range(self.sites)))
-
-        def values(components: np.ndarray) -> Results:
-            results = {}
-            for name in names:
-                # Each gets its own matrices, in case it changes them.
-                rho = np.zeros((len(components), *readout.shape), components.dtype)
-                readout.write(components, rho)
-                results[name], expected = _called(name, self._plain[name], rho), self._fields[name]
-                if results[name].shape[1:] != expected.shape or not np.can_cast(results[name].dtype, expected.dtype):
-                    raise ValueError(f"{name} changed the shape or the type of its result from one batch to the next")
-            return results
-
-        return _Part(names, Window(1, self.sites), values, self.tol, readout.needed)
-
-    def _measure_in(self, state: State, named: NamedMeasure) -> Measure | LowOrderEntropy:
-        named = named.unrolled(state.unrolled) if self._counts_round(state) else named
-        check_window(state, (measure := measure_named(named, self.sites, self.tol)).window.sites)
-        return measure
-
-    def _work(self, state: State) -> _Work:
-        parts, low_orders, operators, callables = [], {}, [], []
-        for name, item in self._plain.items():
-            if name in self._thermodynamics:
-                continue
-            if callable(item):
-                callables.append(name)
-            elif not (isinstance(item, str) and (named := parse_measure(item))):
-                operators.append(name)
-            elif isinstance(measure := self._measure_in(state, named), LowOrderEntropy):
-                low_orders[name] = measure
+    def _work(self, state: StateRows) -> _Work:
+        work = _Work(defaultdict(list), {})
+        for window, part in self._operator_parts(state):
+            work.passes[window].append(part)
+        for name, named in self._measures.items():
+            assert named
+            measure = measure_named(
+                named.unrolled(state.unrolled) if self._takes_own_lam else named, self.sites, self.tol
+            )
+            if isinstance(measure, Measure):
+                tol = measure.tolerance_of_rho(state.family, self.tol)
+                work.passes[measure.window].append(_Part([name], measure.reader, tol))
             else:
-                parts.append(self._measure(name, measure, state))
-        # Operators share a window, but those on a ring may be far apart.
-        groups = [[name] for name in operators] if self._counts_round(state) else [operators]
-        parts += [self._operators(names, state) for names in groups if names]
-        parts += [self._callables(callables, state)] if callables else []
-        passes = defaultdict(list)
-        for part in parts:
-            passes[part.window].append(part)
-        return _Work(passes, low_orders)
+                work.low_orders[name] = measure
+        for window in self._windows(work):
+            check_window(state, window.sites)
+        return work
 
-    def modules(self) -> list[Evaluator]:
-        """The generated modules that this process would use."""
-        passes, low_orders = self._work(self._states[0])
-        windows = [*passes, *(measure.window for measure in low_orders.values())]
-        return [module_for(state, sites) for sites in sorted({w.sites for w in windows}) for state in self._states]
+    def _windows(self, work: _Work) -> list[Window]:
+        of_functions = [Window(1, self.sites)] if self._functions else []
+        return [*work.passes, *(measure.window for measure in work.low_orders.values()), *of_functions]
 
     def module_digests(self) -> dict[str, str]:
-        by_name = groupby(self.modules(), lambda module: f"{module.tables.family}{module.sites}")
+        """Of the generated modules that this process would use."""
+        used = {
+            (window.sites, k) for k, state in enumerate(self._states) for window in self._windows(self._work(state))
+        }
+        modules = [module_for(self._states[k], sites) for sites, k in sorted(used)]
+        by_name = groupby(modules, lambda module: f"{module.tables.family}{module.sites}")
         return {name: " ".join(module.circuit.digest for module in modules) for name, modules in by_name}
 
-    def _in_one_state(self, lam: np.ndarray, state: State, work: _Work, threads: int | None) -> tuple[Results, Remarks]:
-        results: Results = {}
-        poles, doubtful = set[int](), 0
-        for window, parts in work.passes.items():
-            names, tol = [name for part in parts for name in part.names], min(part.tol for part in parts)
-            reader = _Together(parts, np.dtype([(name, *self._fields[name][:2]) for name in names]))
-            (seen, points), module = self._in_window(state, lam, window), module_for(state, window.sites)
-            omega = _solved(partial(seen.omega_forms, module))
-            values, on_pole = module.evaluate_quietly(points, reader, tol, threads, omega)
-            results |= {name: values[name] for name in names}
-            poles.update(on_pole)
-        for name, measure in work.low_orders.items():
-            results[name], count = measure.with_doubts(*self._in_window(state, lam, measure.window), self.tol, threads)
-            doubtful = max(doubtful, count)
-        if self._thermodynamics:
-            of_state = _solved(state.thermodynamics)._asdict()
-            results |= {name: np.full(len(lam), of_state[field]) for name, field in self._thermodynamics.items()}
-        return results, Remarks(len(poles), min(poles, default=0), doubtful)
+    def has_compiled_states(self) -> bool:
+        modules = [
+            (state, module_for(state, w.sites)) for state in self._states for w in self._windows(self._work(state))
+        ]
+        return all(state.omega_forms(module).lanes for state, module in modules)
 
-    def evaluate(
-        self, lam: np.ndarray, axes: Results, states: ChunkStates, threads: int | None
-    ) -> tuple[Results, Remarks]:
-        """Each observable at each row. `axes` has the values there of those that coefficients name."""
-        results = {name: np.empty((len(lam), *field.shape), field.dtype) for name, field in self._fields.items()}
-        work: dict[Any, _Work] = {}
-        numbers, first_poles, poles, doubtful = np.arange(len(lam)), [], 0, 0
-        for state, rows in states.groups():
+    def _in_window(self, states: StateRows, lam: np.ndarray, window: Window) -> tuple[StateRows, Points]:
+        if not self._takes_own_lam:
+            return states, Points(lam).window(*window)
+        points = states.own_points(*window).broadcast((len(lam),))
+        points.is_complex = self.is_complex
+        return states.in_window(window.last), points
+
+    def _of_functions(self, states: StateRows, lam: np.ndarray, threads: int | None) -> Pass:
+        """A user's function stays on the calling thread, unless `threads` asks for more."""
+        results = {
+            name: np.empty((len(lam), *self._fields[name].shape), self._fields[name].dtype) for name in self._functions
+        }
+        gaps, step, kept = [], ENTRIES_AT_ONCE // 4**self.sites, tuple(range(self.sites))
+
+        def matrices(family: Family) -> Reader:
+            return evaluator(self.sites, family).matrix_readout(kept)
+
+        def call(rho: np.ndarray, rows: np.ndarray, places: np.ndarray) -> Iterator[None]:
+            for name, function in self._functions.items():
+                values, expected = called(name, function, rho[places]), self._fields[name]  # its own copy
+                if values.shape[1:] != expected.shape or not np.can_cast(values.dtype, expected.dtype):
+                    raise ValueError(f"{name} changed the shape or the type of its result from one batch to the next")
+                results[name][rows[places]] = values
+                yield
+
+        for rows in np.split(np.arange(len(lam)), range(step, len(lam), step)):
+            rho, more = evaluate_quietly(states.at(rows), Points(lam[rows]), matrices, self.tol, threads)
+            gaps += renumbered(more, rows)
+            with_values = np.flatnonzero(~np.isnan(rho[:, 0, 0]))
+            pieces = [piece for piece in np.array_split(with_values, threads or 1) if len(piece)]
+            for_each(partial(call, rho, rows), pieces, threads or 1)
+        for values in results.values():
+            for gap in gaps:
+                set_nan(values, gap.points)
+        return results, gaps
+
+    def _passes(self, states: StateRows, lam: np.ndarray, threads: int | None) -> Iterator[Pass]:
+        work = self._work(states)
+        for window, parts in work.passes.items():
+            reader_for, tol = cache(partial(_SideBySide.of, parts)), min(part.tol for part in parts)
+            values, gaps = evaluate_quietly(*self._in_window(states, lam, window), reader_for, tol, threads)
+            yield dict(zip((name for part in parts for name in part.names), values.T)), gaps
+        for name, measure in work.low_orders.items():
+            values, gaps = measure.evaluate_quietly(*self._in_window(states, lam, measure.window), self.tol, threads)
+            yield {name: values}, gaps
+        if self._functions:
+            yield self._of_functions(states, lam, threads)
+        if self._thermodynamics:
+            values, gaps = thermodynamics_quietly(states)
+            quantities = Thermodynamics(*values.T)
+            yield {name: getattr(quantities, field) for name, field in self._thermodynamics.items()}, gaps
+
+    def evaluate(self, inputs: Inputs, threads: int | None) -> Pass:
+        count, all_gaps = len(inputs.lam), []
+        lam = inputs.lam.astype(complex if self.is_complex else float, copy=False)
+        results = {name: np.empty((count, *field.shape), field.dtype) for name, field in self._fields.items()}
+        for points, states in inputs.groups:
+            rows = slice(None) if len(points) == count else points
             try:
-                if (kind := (_modules_of(state), getattr(state, "length", None))) not in work:
-                    work[kind] = _solved(partial(self._work, state))
-                values, remarks = self._in_one_state(lam[rows], state, work[kind], threads)
+                for values, gaps in self._passes(states, lam[rows], threads):
+                    for name, column in values.items():
+                        results[name][rows] = column if np.iscomplexobj(results[name]) else column.real
+                    all_gaps += renumbered(gaps, points)
             except PointError as error:
-                raise error.renamed(int(numbers[rows][error.point]), "a point") from None
-            for name in values:
-                results[name][rows] = values[name]
-            first_poles += [int(numbers[rows][remarks.first_pole])] if remarks.poles else []
-            poles, doubtful = poles + remarks.poles, doubtful + remarks.doubtful
+                raise error.renamed(int(points[error.point]), "a point") from None
         for name, item in self._weighted.items():
-            results[name] = np.sum([c * results.pop(f"{name}/{k}") for k, c in enumerate(item.coefficients(axes))], 0)
-        return results, Remarks(poles, min(first_poles, default=0), doubtful)
+            terms = (c * results.pop(f"{name}/{k}") for k, c in enumerate(item.coefficients(inputs.axes)))
+            results[name] = np.sum(list(terms), 0)
+        return results, all_gaps

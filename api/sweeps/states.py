@@ -1,111 +1,165 @@
 """The state at each point of a sweep."""
 
-from collections.abc import Collection, Iterator, Mapping
-from itertools import product
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho.runtime.support.status import InputWarning, warn
-from heisenrho.states.base import State
-from heisenrho.states.ground import Ground, as_state
-from heisenrho.states.ring import Ring
-from heisenrho.states.thermal import Thermal
-from heisenrho.sweeps.binding import Caller, bind, whole_if_possible
-from heisenrho.sweeps.likeness import Sketch
+from heisenrho._support.results import STATE_PARAMETERS
+from heisenrho.runtime.support.status import Unsolved
+from heisenrho.states.infinite import as_rows
+from heisenrho.states.rows import StateRows
+from heisenrho.sweeps.binding import Bound, bind, rows_to_check
+from heisenrho.sweeps.grid import Block, Grid, block_shape
 
-MOST_NAMED_STATES, LEFT_OUT = 256, "…"
+# A sweep of more states builds them a second time, and does not keep them.
+MOST_KEPT_STATES = 2**17
 
 # Names of axes that suggest a state, with its argument, its class and its option.
 _DELTA, _TEMPERATURE = ("delta", "Ground", "--delta"), ("T", "Thermal", "--temperature")
+_MAGNETISATION = "magnetisation", "Ground", "--magnetisation"
 _SUGGESTED = {"delta": _DELTA, "Delta": _DELTA, "Δ": _DELTA, "T": _TEMPERATURE, "temperature": _TEMPERATURE}
-_SUGGESTED |= {name: (name, "Ground", f"--{name}") for name in ("field", "magnetisation")}
-_SUGGESTED |= {name: (name, "Ring", f"--{name}") for name in ("down", "twist")}
-# The class takes such an axis only if nothing else does, since released programs may use the name for their λ.
-_TAKEN_LAST: dict[Any, tuple[str, ...]] = {
-    Ground: ("field", "magnetisation"),
-    Thermal: ("delta", "field"),
-    Ring: ("down", "twist", "numbers", "roots"),
+_SUGGESTED |= {"magnetisation": _MAGNETISATION, "magnetization": _MAGNETISATION}
+_SUGGESTED |= {"field": ("field", "Ground", "--field")} | {
+    name: (name, "Ring", f"--{name}") for name in ("down", "twist")
 }
 
 
-class ChunkStates(NamedTuple):
-    distinct: list[State]
-    of_row: np.ndarray  # the number of each row's state
+class Group(NamedTuple):
+    """The points of a chunk whose states are of one kind."""
 
-    def at_rows(self, rows: np.ndarray) -> "ChunkStates":
-        return self._replace(of_row=self.of_row[rows])
-
-    def groups(self) -> Iterator[tuple[State, Any]]:
-        """Each state that occurs, with the index of its rows."""
-        if len(self.distinct) == 1:
-            yield self.distinct[0], slice(None)
-            return
-        order = np.argsort(self.of_row, kind="stable")
-        numbers, starts = np.unique(self.of_row[order], return_index=True)
-        yield from zip((self.distinct[number] for number in numbers), np.split(order, starts[1:]))
+    points: np.ndarray  # their numbers, ascending
+    states: StateRows  # one for all, or a row for each
 
 
-class SeenStates:
-    """What a sweep must know of its distinct states. There may be millions, so they are not kept."""
+def at_points(groups: Sequence[Group], points: np.ndarray) -> list[Group]:
+    """For a chunk of only these points, which ascend."""
+    found = []
+    for group in groups:
+        _, rows, places = np.intersect1d(group.points, points, assume_unique=True, return_indices=True)
+        found += [Group(places, group.states.at(rows))] if len(rows) else []
+    return found
 
-    def __init__(self, names_all: bool) -> None:
-        self.sketch, self._hashes, self._names_all = Sketch(), set[int](), names_all
-        self._names: list[str] = []
-        self.examples: dict[Any, State] = {}  # one for each set of modules and of abilities
 
-    def add(self, state: State) -> None:
-        if hash(name := repr(state)) not in self._hashes:
-            self._hashes.add(hash(name))
-            self._names[len(self._names) if self._names_all else MOST_NAMED_STATES :] = [name]
-            self.sketch.add(state.numbers())
-            self.examples.setdefault((state.family, state.any_module(), state.abilities), state)
+def recorded(groups: Sequence[Group]) -> dict[str, np.ndarray]:
+    """Each of `STATE_PARAMETERS` at each point. One that its state does not have is NaN."""
+    count = sum(len(group.points) for group in groups)
+    values = {name: np.full(count, np.nan) for name in STATE_PARAMETERS}
+    for points, states in groups:
+        for name, column in states.recorded().items():
+            values[name][points] = column
+    return values
 
-    def in_words(self) -> str:
-        """The sketch of their numbers tells apart lists that are too long to print."""
-        if len(self._names) > MOST_NAMED_STATES and not self._names_all:
-            return f"{self._names[0]}, {LEFT_OUT}, {self._names[-1]} ({len(self._hashes)} states)"
-        return ", ".join(self._names or ["Ground()"])
+
+def _stacked(states: Sequence[StateRows]) -> list[Group]:
+    numbers = defaultdict(list)
+    for number, state in enumerate(states):
+        numbers[state.kind()].append(number)
+    groups = []
+    for kind, points in numbers.items():
+        columns = {name: np.array([getattr(states[k], name) for k in points]) for name in kind.float_parameters()}
+        groups.append(Group(np.array(points), kind.with_columns(columns)))
+    return groups
+
+
+def _repeated(groups: Sequence[Group], shape: tuple[int, ...], whole: tuple[int, ...]) -> list[Group]:
+    """From a block of the first shape to one of the second, to which it broadcasts."""
+    group_of, row_of = np.empty((2, prod(shape)), int)
+    for number, group in enumerate(groups):
+        group_of[group.points], row_of[group.points] = number, np.arange(len(group.points))
+    source = np.broadcast_to(np.arange(prod(shape)).reshape(shape), whole).ravel()
+    by_group = np.split(np.argsort(group_of[source], kind="stable"), np.cumsum(np.bincount(group_of[source]))[:-1])
+    return [Group(points, group.states.at(row_of[source[points]])) for points, group in zip(by_group, groups)]
 
 
 def own_axis(state: Any, dims: Collection[str]) -> dict[str, np.ndarray]:
     """An array of states becomes a new axis."""
-    if callable(state) or not as_state(state).shape:
+    if callable(state) or not (rows := as_rows(state)).shape:
         return {}
-    if len(state.arrays) > 1 or len(state.shape) > 1 or state.axis in dims or not state.shape[0]:
-        hint = f"or pass state=hr.{type(state).__name__}"
-        raise ValueError(f"an array of {state.axis} becomes a new axis {state.axis}, so it must be a list; {hint}")
-    return dict(state.arrays)
+    if len(rows.arrays) > 1 or len(rows.shape) > 1 or rows.array_names in dims or not rows.shape[0]:
+        name, hint = rows.array_names, f"or pass state=hr.{type(state).__name__}"
+        raise ValueError(f"an array of {name} becomes a new axis {name}, so it must be a list; {hint}")
+    return dict(rows.arrays)
 
 
-class StateFunction:
-    """From a state, an array of them, or a function of some of the `axes`. The λ and the observables take `used`."""
+def _with_plain_numbers(function: Any, values: Mapping[str, Any]) -> Any:
+    """A whole number becomes an integer, since it may count sites."""
+    plain = {axis: value.item() if isinstance(value, np.generic) else value for axis, value in values.items()}
+    is_whole = {axis: isinstance(value, float) and value.is_integer() for axis, value in plain.items()}
+    return function({axis: int(value) if is_whole[axis] else value for axis, value in plain.items()})
 
-    def __init__(self, state: Any, axes: list[str], used: Collection[str]) -> None:
-        self._call: Caller
-        self.axes: list[str]
-        self._class = state.__name__ if isinstance(state, type) else ""
-        self._withheld = [name for name in _TAKEN_LAST.get(state, ()) if name in used] if self._class else []
-        if callable(state):
-            self._call, self.axes = bind(state, axes, self._withheld)
-        elif as_state(state).arrays:
-            self._call, self.axes = bind(state.replaced, list(state.arrays))
+
+class StatesOnGrid:
+    """From a state, an array of them, or a function of some axes."""
+
+    def __init__(self, state: Any, grid: Grid) -> None:
+        self._grid, self._kept = grid, dict[Any, list[Group]]()
+        self._rows = None if callable(state) else as_rows(state)
+        # Its code may have changed since a store was written, and a class's cannot.
+        self.is_function = callable(state) and not isinstance(state, type)
+        if self._rows is None:
+            call, self.axes = bind(state, list(grid.axes), "the state")
+            self._bound = Bound(partial(_with_plain_numbers, call), self.axes)
         else:
-            self._call, self.axes = bind(lambda: state, [])
-        # Each axis with the argument of the state that has been equal to it at every point so far.
-        self.driven = list(product(self.axes, ("delta", "field", "T", "magnetisation", "twist", "length")))
+            self.axes = list(self._rows.arrays)
+        self.count = prod(block_shape(grid.along(tuple(slice(0, size) for size in grid.shape), self.axes)))
 
-    def __call__(self, values: Mapping[str, Any]) -> State:
-        state = as_state(self._call({axis: whole_if_possible(values[axis]) for axis in self.axes}))
-        if state.shape:
-            raise ValueError(f"a function for the state must return a single one, not an array of {state.axis}")
-        self.driven = [pair for pair in self.driven if getattr(state, pair[1], None) == values[pair[0]]]
+    def refuse_misleading_axes(self) -> None:
+        for axis in self._grid.coords:
+            if axis in _SUGGESTED and axis not in self.axes:
+                argument, kind, option = _SUGGESTED[axis]
+                raise ValueError(
+                    f"the state does not change along the axis {axis}; if it should, pass state=lambda {axis}: "
+                    f"hr.{kind}({argument}={axis}), or {option} {axis}; if not, give the axis another name"
+                )
+
+    def _single(self, columns: Mapping[str, np.ndarray], row: int) -> StateRows:
+        try:
+            state = as_rows(self._bound.at(columns, row))
+            if state.shape:
+                raise ValueError(
+                    f"a function for the state must return a single one, not an array of {state.array_names}"
+                )
+        except ValueError as error:
+            if isinstance(error, Unsolved) and error.state and self.axes:
+                return error.state
+            where = ", ".join(f"{axis} = {column[row]}" for axis, column in columns.items())
+            raise ValueError(f"at {where}: {error}" if where else error) from error
         return state
 
-    def warn_if_left_out(self, axis: str) -> None:
-        if axis in _SUGGESTED and axis not in self.axes:
-            argument, kind, option = _SUGGESTED[axis]
-            others, kind = (self.axes, self._class) if axis in self._withheld else ([], kind)
-            arguments = ", ".join([*(f"{name}={name}" for name in others), f"{argument}={axis}"])
-            how = f"pass state=lambda {', '.join([*others, axis])}: hr.{kind}({arguments}), or {option} {axis}"
-            warn(InputWarning(f"the state does not change along the axis {axis}; if it should, {how}"))
+    def _at_once(self, columns: Mapping[str, np.ndarray], count: int) -> StateRows | None:
+        states = self._bound.at_once(columns, count, as_rows)
+        if states is None or states.shape != (count,):
+            return None
+        for row in rows_to_check(count):
+            ours, single = states.at(row), self._single(columns, row)
+            numbers = [list(each.float_parameters().values()) for each in (ours, single)]
+            if ours.kind() != single.kind() or not np.allclose(*numbers, rtol=1e-15, atol=0):
+                return None
+        return states
+
+    def _built(self, block: Block) -> list[Group]:
+        columns, count = self._grid.columns(block, self.axes), prod(block_shape(block))
+        if self._rows is not None:
+            return [Group(np.arange(count), self._rows.with_columns(columns))]
+        if not self.axes:
+            return [Group(np.arange(count), self._single({}, 0))]
+        if together := self._at_once(columns, count):
+            return [Group(np.arange(count), together)]
+        return _stacked([self._single(columns, row) for row in range(count)])
+
+    def distinct(self, block: Block) -> list[Group]:
+        """With one point for each value of the state's axes."""
+        block = self._grid.along(block, self.axes)
+        key = tuple((part.start, part.stop) for part in block)
+        groups = self._kept.get(key) or self._built(block)
+        if self.count <= MOST_KEPT_STATES:
+            self._kept[key] = groups
+        return groups
+
+    def groups(self, block: Block) -> list[Group]:
+        shape, whole = block_shape(self._grid.along(block, self.axes)), block_shape(block)
+        return self.distinct(block) if shape == whole else _repeated(self.distinct(block), shape, whole)

@@ -9,6 +9,7 @@ from heisenrho.runtime.evaluation.leftovers import OnBalls
 from heisenrho.runtime.evaluation.readers import AllComponents, Reader
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support.arguments import Points, allocate
+from heisenrho.runtime.support.gaps import set_nan
 from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.status import POLE, PointError
 from heisenrho.runtime.support.threads import for_each
@@ -25,7 +26,8 @@ class Batch:
         self, contexts: Contexts, omega: StateOmega, points: Points, reader: Reader, tol: float, threads: int | None
     ) -> None:
         self._family, self._points, self._reader = contexts.circuit.family, points, reader
-        self._size, self._threads = contexts.circuit.size, threads
+        # Balls take turns anyway, and may call a user's function.
+        self._size, self._threads = contexts.circuit.size, threads if omega.lanes else 1
         self._chunk = max(32, min(8192, CHUNK_COMPONENTS // self._size // 32 * 32))
         # Another state's components may be complex even at real λ.
         self._is_complex = points.is_complex or not omega.series
@@ -83,7 +85,7 @@ class Batch:
         if not is_in_place:
             self._read(start, components if self._points.is_complex else np.ascontiguousarray(components.real), results)
         if on_pole:
-            _set_nan(results, on_pole)
+            set_nan(results, on_pole)
             self.poles += [start + point for point in on_pole]
 
     @staticmethod
@@ -103,9 +105,3 @@ class Batch:
             self._reader.write(components, results)
         except PointError as error:
             raise error.renamed(start + error.point, self._points.name(start + error.point)) from None
-
-
-def _set_nan(results: np.ndarray, rows: list[int]) -> None:
-    """In both parts of a complex number, and in every field of a record."""
-    for values in [results[name] for name in results.dtype.names or ()] or [results]:
-        values[rows] = complex(np.nan, np.nan) if np.iscomplexobj(values) else np.nan

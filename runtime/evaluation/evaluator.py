@@ -18,7 +18,7 @@ from heisenrho.runtime.states.expression.parameters import parameter_values
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support import arguments
 from heisenrho.runtime.support.arguments import Points
-from heisenrho.runtime.support.status import warn_of_poles
+from heisenrho.runtime.support.gaps import ON_POLE, Gap, tallies, warn_of
 from heisenrho.runtime.support.threads import thread_count
 from heisenrho.runtime.tiers.assembly import Contexts
 from heisenrho.runtime.tiers.poles import pole_cause, pole_sites
@@ -74,25 +74,25 @@ class Evaluator:
         self, points: Points, reader: Reader, tol: float, threads: int | None, omega: StateOmega | None = None
     ) -> np.ndarray:
         """What `reader` makes of each point, in the state that has this ω. The default is the model's own."""
-        results, poles = self.evaluate_quietly(points, reader, tol, threads, omega or self.omega)
-        if poles:
-            cause = self.pole_cause(points.rows(poles[0], poles[0] + 1)[0], points.first_site)
-            warn_of_poles(len(poles), points.count, points.name(poles[0]), cause)
+        results, gaps = self.evaluate_quietly(points, reader, tol, threads, omega or self.omega)
+        warn_of(tallies(gaps), points.count, points.name)
         return results
 
+    @np.errstate(under="ignore")  # whatever the caller has set
     def evaluate_quietly(
         self, points: Points, reader: Reader, tol: float, threads: int | None, omega: StateOmega
-    ) -> tuple[np.ndarray, list[int]]:
-        """`evaluate`, with the numbers of the points on poles in the place of a warning."""
+    ) -> tuple[np.ndarray, list[Gap]]:
+        """`evaluate`, with the points on poles in the place of a warning."""
         tol, threads = arguments.tolerance(tol), thread_count(threads)
         self.warn_if_stale()
         batch = Batch(self.contexts, omega.correct_to(-math.log2(tol)), points, reader, tol, threads)
         batch.run()
-        return batch.results.reshape(points.shape + reader.shape)[()], batch.poles
+        gaps = [Gap(ON_POLE, batch.poles, self._pole_cause(points, batch.poles[0]))] if batch.poles else []
+        return batch.results.reshape(points.shape + reader.shape)[()], gaps
 
-    def pole_cause(self, lam: np.ndarray, first_site: int = 1) -> str:
-        """Why this point has no value, in words."""
-        return pole_cause(pole_sites(lam, self.tables.singularities, first_site), self.tables.singularities)
+    def _pole_cause(self, points: Points, number: int) -> str:
+        lam, singularities = points.rows(number, number + 1)[0], self.tables.singularities
+        return pole_cause(pole_sites(lam, singularities, points.first_site), singularities)
 
     def _matrix_readout(self, kept: tuple[int, ...]) -> Readout:
         return matrix_readout(self.basis, kept)

@@ -1,5 +1,6 @@
 """The families of modules. Nothing outside this package names one; `circuit.family` says what a family is."""
 
+import copyreg
 from fractions import Fraction
 
 from heisenrho.runtime.circuit.family import Family
@@ -19,3 +20,6 @@ def family_named(name: str) -> Family:
     if name not in FAMILIES:
         raise ImportError(f"this module is of the family {name!r}, which needs a newer heisenrho")
     return FAMILIES[name]
+
+
+copyreg.pickle(Family, lambda family: (family_named, (family.name,)))

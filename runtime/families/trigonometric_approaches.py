@@ -18,6 +18,7 @@ from heisenrho.runtime.numbers.balls import GUARD_BITS, Exact, log2
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
 from heisenrho.runtime.states.anisotropic.delta import eta_size, pole_distance, resonance_distance
 from heisenrho.runtime.states.forms import StateOmega
+from heisenrho.runtime.support.status import Unsolved
 from heisenrho.runtime.tiers.approach import Approach, Run
 
 # More runs allow larger steps, which cost fewer bits.
@@ -86,7 +87,7 @@ def _bits_lost_to_lam(delta: Fraction, heights: list[fmpq]) -> int:
 
 def _run(circuit: Circuit, state: StateOmega, delta: Fraction, heights: list[fmpq], bits: int) -> Run:
     if (omega_bits := bits + _bits_lost_to_delta(delta, circuit.sites)) > MOST_OMEGA_BITS:
-        raise ValueError(OUT_OF_REACH)
+        raise Unsolved(OUT_OF_REACH)
 
     def components() -> np.ndarray:
         brackets, lam = Brackets(delta), [Exact(fmpq(0), height) for height in heights]

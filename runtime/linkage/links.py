@@ -23,7 +23,7 @@ from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Callback, Routine, Slot, call_back, caller, read_slot
 from heisenrho.runtime.numbers.cells import keep_alive
-from heisenrho.runtime.numbers.constants import record_at
+from heisenrho.runtime.numbers.constants import floats_at, record_at
 from heisenrho.runtime.numbers.kinds import IMAGINARY
 from heisenrho.runtime.states.forms import ANYWHERE
 from heisenrho.runtime.support.arguments import SMALLEST_TOL
@@ -37,7 +37,10 @@ CHUNK = MOST_ON_CIRCLE
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
 _FIELDS = ("routine", "context", "readout", "sites", "skipped", "places", "least_parts", "may_overflow")
 _LINK = np.dtype(
-    [(name, "i8") for name in (*_FIELDS, "dispatch", "read_out", "bind", "finer", "partner")]
+    [
+        (name, "i8")
+        for name in (*_FIELDS, "dispatch", "read_out", "bind", "finer", "partner", "allowed", "allowed_count")
+    ]
     + [("least_tol", "f8"), ("largest_lam", "f8")]
 )
 _link_at, _call = record_at(_LINK), caller(_SIGNATURE)
@@ -53,6 +56,21 @@ def _mix(components: np.ndarray, status: np.ndarray, others: np.ndarray, other_s
         for k in range(components.shape[1]):
             for part in range(components.shape[2]):
                 components[point, k, part] = (components[point, k, part] + others[point, k, part]) / 2
+
+
+@kernel
+def _is_allowed(link: Any, lam: np.ndarray) -> bool:
+    """Whether the state takes this point, if it takes only a list of them."""
+    if link.allowed_count == 0:
+        return True
+    rapidities, sites = floats_at(link.allowed), len(lam)
+    for row in range(link.allowed_count):
+        site = 0
+        while site < sites and lam[site] == 1j * rapidities[row * sites + site]:
+            site += 1
+        if site == sites:
+            return True
+    return False
 
 
 def read_chunk(address: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
@@ -82,6 +100,8 @@ def read_chunk(address: int, lam: np.ndarray, tol: float, out: np.ndarray, statu
         call_dispatch(link.dispatch, link.partner, window, tol, of_partner, its_status)
         _mix(components, status, of_partner, its_status)
     for point in range(len(lam)):
+        if status[point] == ACCURATE and not _is_allowed(link, lam[point]):
+            status[point] = NEEDS_BALLS
         for site in range(lam.shape[1]):
             if status[point] == ACCURATE and abs(lam[point, site].imag) > link.largest_lam:
                 status[point] = NEEDS_BALLS  # where the call from Python says what is wrong
@@ -169,8 +189,11 @@ class Link:
         plain = contexts.reading(readout.needed)
         states = omega, omega.finest(), omega.partner or omega
         context, finer, partner = (contexts.in_state(plain, each) for each in states)
+        allowed = self._state.allowed_points(self._window["sites"]) if self._state else None
         return Record(
             _LINK,
+            allowed=0 if allowed is None else allowed,
+            allowed_count=0 if allowed is None else len(allowed),
             keep=(plain, context, finer, partner, readout),
             routine=READ_CHUNK.slot.address,
             context=(context or plain).address,
@@ -182,7 +205,7 @@ class Link:
             finer=(finer or plain).address,
             least_tol=2.0**-omega.correct_bits,
             partner=partner.address if omega.partner and partner else 0,
-            largest_lam=self._state.largest_lam if self._state else np.inf,
+            largest_lam=float(self._state.largest_lam) if self._state else np.inf,
             read_out=READ_OUT.slot.address,
             bind=0,
             **self._window,

@@ -42,7 +42,7 @@ def observable(
 
     `state` is one of the package's built-in states, in the place of the module's own.
     """
-    form = evaluator.tables.observables[name]
+    form, state = evaluator.tables.observables[name], state and state._rows
 
     @cache
     def readout() -> Readout:
@@ -52,7 +52,9 @@ def observable(
         return Readout((), weights if form.is_complex else weights.real)
 
     def from_python(lam: Any = None, tol: float = DEFAULT_TOL, *, threads: int | None = None) -> np.ndarray:
-        points = as_points(lam if lam is not None else state.default_lam(sites) if state else np.zeros(sites))
+        points = (
+            state.own_points(1, sites) if state and lam is None else as_points(np.zeros(sites) if lam is None else lam)
+        )
         if points.sites != sites:
             raise ValueError(f"lam has shape {points.array.shape}, but {name} needs (..., {sites})")
         if state:

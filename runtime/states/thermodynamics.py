@@ -2,6 +2,9 @@
 
 from typing import Any, NamedTuple
 
+# As a share of max(1, |value|).
+PROMISED_ERROR = 1e-10
+
 
 class Thermodynamics(NamedTuple):
     """Each value is for one site, with k_B = 1. It is an array for an array of states."""

@@ -22,28 +22,48 @@ REAL_DIFFERENCE = (
     "the differences of {} have a real part, and the XXZ chain is not continued there; "
     "its physical inhomogeneities are imaginary (1j * values)"
 )
+REAL_PART = "{} has a real part, but in this state each λ must be imaginary"
 
 
 class Points:
-    """A checked array of λ with shape (..., n). It is converted in pieces, and never changed."""
+    """A checked array of λ with shape (..., n). It is converted in pieces, and never changed.
 
-    def __init__(self, array: np.ndarray, first_site: int = 1, whole: "Points | None" = None) -> None:
-        self.array, self.first_site, self._whole = array, first_site, whole
+    Points that `is_own` are a state's own λ, which need no check.
+    """
+
+    def __init__(self, array: np.ndarray, first_site: int = 1, *, is_own: bool = False) -> None:
+        self.array, self.first_site, self.is_own = array, first_site, is_own
         self.shape, self.sites = array.shape[:-1], array.shape[-1]
         self.count, self.is_complex = prod(self.shape), array.dtype.kind == "c"
+        self._whole: Points | None = None
 
     @property
     def whole(self) -> "Points":
         """All the λ that the caller gave, of which these may be a window."""
         return self._whole or self
 
+    def _like(self, array: np.ndarray, first_site: int) -> "Points":
+        points = Points(array, first_site, is_own=self.is_own)
+        points.is_complex = self.is_complex
+        return points
+
     def window(self, first: int, last: int) -> "Points":
         """The sites from `first` to `last`. Tracing out an end site only drops its λ."""
         if last - first + 1 == self.sites:
             return self
-        window = Points(self.array[..., first - 1 : last], first, self)
-        window.is_complex = self.is_complex
+        window = self._like(self.array[..., first - 1 : last], first)
+        window._whole = self
         return window
+
+    def broadcast(self, shape: tuple[int, ...]) -> "Points":
+        if shape == self.shape:
+            return self
+        return self._like(np.broadcast_to(self.array, (*shape, self.sites)), self.first_site)
+
+    def subset(self, numbers: np.ndarray) -> "Points":
+        """A flat batch of these points."""
+        lam = self.take(numbers)
+        return self._like(lam if self.is_complex else lam.real, self.first_site)
 
     def rows(self, start: int, stop: int) -> np.ndarray:
         """A complex copy of these points, numbered as in the flattened batch."""
@@ -77,15 +97,11 @@ class Points:
 
     def check_imaginary_differences(self, allows_shift: bool) -> None:
         for start, piece in self.whole.pieces():
-            self.whole.check_equal_real_parts(piece.real, start, allows_shift)
-
-    def check_equal_real_parts(self, real: np.ndarray, start: int, allows_shift: bool) -> None:
-        """Given those of the points from `start` on, as floats or exactly."""
-        if (rows := (real != real[:, :1]).any(axis=1)).any():
-            raise ValueError(REAL_DIFFERENCE.format(self.name(start + int(rows.argmax()))))
-        if not allows_shift and (rows := real[:, 0] != 0).any():
-            name = self.name(start + int(rows.argmax()))
-            raise ValueError(f"{name} has a real part, but in this state each λ must be imaginary")
+            real = piece.real
+            if (rows := (real != real[:, :1]).any(axis=1)).any():
+                raise ValueError(REAL_DIFFERENCE.format(self.whole.name(start + int(rows.argmax()))))
+            if not allows_shift and (rows := real[:, 0] != 0).any():
+                raise ValueError(REAL_PART.format(self.whole.name(start + int(rows.argmax()))))
 
 
 def has_equal_lam(lam: np.ndarray) -> np.ndarray:
@@ -121,7 +137,7 @@ def as_numbers(values: Any, name: str) -> np.ndarray:
 
 def as_points(lam: Any) -> Points:
     """Check the type and shape of `lam`."""
-    array = as_numbers(lam, "lam")
+    array = as_numbers(lam.transpose(..., "site") if "site" in getattr(lam, "dims", ()) else lam, "lam")
     if array.ndim == 0:
         raise ValueError(f"lam must have one entry for each site, not the scalar {lam}; for n equal λ, pass n=")
     if array.shape[-1] == 0:
@@ -130,9 +146,12 @@ def as_points(lam: Any) -> Points:
 
 
 def whole_number(value: Any, name: str, least: int = 1) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+    """8.0 is one too, as an axis or a table has it."""
+    number = np.asarray(value)[()] if hasattr(value, "ndim") else value
+    is_whole = isinstance(number, int | np.integer) or (isinstance(number, float | np.floating) and number.is_integer())
+    if isinstance(number, bool) or not is_whole or number < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
-    return int(value)
+    return int(number)
 
 
 def exact_real(value: Any, name: str) -> Fraction:

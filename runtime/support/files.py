@@ -1,6 +1,5 @@
 """Small operations on files that the runtime and the generator share."""
 
-import glob
 import hashlib
 import importlib.util
 import os
@@ -45,12 +44,6 @@ def partial_path(final: Path) -> Iterator[Path]:
     try:
         yield partial
     finally:
-        _remove(partial)
-
-
-def remove_partial_paths(final: Path) -> None:
-    """Those that a crash has left beside `final`."""
-    for partial in final.parent.glob(f".{glob.escape(final.name)}.{'[0-9a-f]' * 12}.partial"):
         _remove(partial)
 
 

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from typing import Any
 
 # The first four are what `fill` returns.
 ACCURATE = 0
@@ -27,10 +28,20 @@ class PointError(ValueError):
         return PointError(self.args[0], point, name)
 
 
+class Unsolved(ValueError):
+    """A state exists, but no solver can vouch for it. Among many states it is NaN, and alone it is refused."""
+
+    state: Any = None
+
+
 class PoleWarning(RuntimeWarning):
     """Some points lie on a true pole of ρ, and their results are NaN."""
 
     _cause = ""  # of the first, for the command line
+
+
+class UnsolvedWarning(RuntimeWarning):
+    """Some states of an array or a sweep could not be solved for, and their results are NaN."""
 
 
 class AccuracyWarning(RuntimeWarning):
@@ -51,10 +62,3 @@ def warn(warning: Warning) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("heisenrho."):
         frame, level = frame.f_back, level + 1
     warnings.warn(warning, stacklevel=level)
-
-
-def warn_of_poles(count: int, total: int, first: str, cause: str) -> None:
-    """`first` names the first point on a pole."""
-    warning = PoleWarning(f"{count} of {total} points are on a pole and give NaN; at {first}, the {cause}")
-    warning._cause = cause
-    warn(warning)

@@ -14,6 +14,7 @@ from flint import acb, arb
 from heisenrho.runtime.circuit.circuit import Circuit
 from heisenrho.runtime.numbers.balls import GUARD_BITS, Exact, disc, magnitude, working_precision
 from heisenrho.runtime.states.forms import StateOmega
+from heisenrho.runtime.support.status import Unsolved
 
 ATTEMPTS = 24
 # A run that is not finite at this many precisions, each four times the last, is taken to be singular.
@@ -41,7 +42,7 @@ def _within(approach: Approach, bits: int) -> list[np.ndarray] | None:
         while missing > 0:
             if precision > approach.most_precision or failures == MOST_FAILURES:
                 if approach.out_of_reach:
-                    raise ValueError(approach.out_of_reach)
+                    raise Unsolved(approach.out_of_reach)
                 return None
             with working_precision(precision):
                 values = run.components()

@@ -108,7 +108,7 @@ def test_energy_density_against_high_precision(delta):
     [
         (lambda: ground_state(7), "even"),
         (lambda: ground_state(0), "at least 2"),
-        (lambda: ground_state(4.5), "integer"),
+        (lambda: ground_state(4.5), "whole number"),
         (lambda: ground_state(10**6), "at most 8192"),
         (lambda: ground_state(4, -1), "above -1"),
         (lambda: ground_state(4, math.nan), "finite"),

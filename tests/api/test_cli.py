@@ -97,17 +97,17 @@ def test_a_list_without_commas_is_split_as_in_a_file(text, lam, capsys):
 @pytest.mark.parametrize(
     ("arguments", "notice"),
     [
-        (["eval", "z1 z2 + 1/4 I"], "not the identity"),
+        (["eval", "z1 z2 + 1/4 I"], "identity or √−1"),
         (
             ["sweep", "--lam", "0, i*a", "--grid", "a=0,1", "--observe", "z1 z2 + I/4", "--out", "a.csv"],
-            "not the identity",
+            "identity or √−1",
         ),
         (["sweep", "--lam", "[i*a -i*a]", "--grid", "a=0:0.1:1", "--observe", "z1 z2", "--out", "a.csv"], "one point"),
     ],
 )
-def test_a_likely_slip_gets_one_notice(arguments, notice, tmp_path, monkeypatch, capsys):
+def test_a_likely_slip_is_refused(arguments, notice, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    assert main(arguments) == 0
+    assert main(arguments) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert notice in line
 

@@ -82,19 +82,6 @@ def test_theta_gives_the_ring_with_an_impurity(capsys, sweep):
         assert "warn" not in capsys.readouterr().err
 
 
-def test_leaving_the_rapidities_of_a_ring_gets_a_warning(capsys, sweep):
-    assert main(["eval", "z1 z2", "--ring", "6", "--lam", "0,0.7j"]) == 0
-    printed = capsys.readouterr()
-    assert printed.out.startswith("z1 z2 = -0.1210") and "--theta" in printed.err
-    sweep("--ring", "6", "--lam", "0, i*a", "--grid", "a=0,1", "--observe", "z1 z2")
-    assert "--theta" in capsys.readouterr().err
-    assert main(["eval", "z1 z2", "--ring", "6", "--lam", "0,0"]) == 0 and "warn" not in capsys.readouterr().err
-    assert main(["eval", "z1 z2", "--ring", "4", "--lam", "0,1e310j", "--digits", "5"]) == 0
-    assert "--theta" in capsys.readouterr().err
-    assert main(["eval", "z1 z2", "--ring", "4", "--theta", "0.1", "--digits", "20"]) == 0
-    assert "rounded" in capsys.readouterr().err
-
-
 SWEEP = ["sweep", "--observe", "z1 z2", "--out", "out.csv"]
 
 
@@ -129,3 +116,12 @@ def test_a_mistake_is_one_line(arguments, message, capsys, tmp_path, monkeypatch
     assert main(arguments) == 2
     printed = capsys.readouterr()
     assert len(printed.err.splitlines()) == 1 and message in printed.err
+
+
+def test_leaving_the_rapidities_of_a_ring_must_be_asked_for(capsys, sweep):
+    for lam in (["--lam", "0,0.7j"], ["--lam", "0,1e310j", "--digits", "5"]):
+        assert main(["eval", "z1 z2", "--ring", "6", *lam]) == 2 and "--theta" in capsys.readouterr().err
+    assert main(["eval", "z1 z2", "--ring", "6", "--lam", "0,0.7j", "--continuation"]) == 0
+    assert capsys.readouterr().out.startswith("z1 z2 = -0.1210")
+    sweep("--ring", "6", "--continuation", "--lam", "0, i*a", "--grid", "a=0,1", "--observe", "z1 z2")
+    assert main(["eval", "z1 z2", "--ring", "6", "--lam", "0,0"]) == 0 and not capsys.readouterr().err

@@ -75,8 +75,8 @@ def test_bad_coefficients(text, message):
 
 
 @pytest.mark.parametrize(("axis", "text"), [("j", "j*z1 z2"), ("J", "2J z1 z2"), ("d1", "d1*z1 z2")])
-def test_an_axis_that_is_read_as_something_else_gets_a_warning(axis, text):
-    with pytest.warns(UserWarning, match=f"not read as the axis {axis}"):
+def test_an_axis_that_is_read_as_something_else_is_refused(axis, text):
+    with pytest.raises(ValueError, match=f"{axis} is read as .* not as the axis"):
         hr.sweep(lambda **at: [0, 1j * at[axis]], {axis: [0.5]}, observe={"h": text})
 
 

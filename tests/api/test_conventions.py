@@ -98,7 +98,7 @@ def test_what_each_state_takes(row):
         else:
             with pytest.raises(ValueError, match=re.escape(name.removeprefix("hr."))):
                 call(state)
-    state.check_sites(most := int(cells["Sites"]))
+    state._rows.check_sites(most := int(cells["Sites"]))
     with pytest.raises(ValueError, match=f"1 to {most} sites"):
         hr.entropy(n=most + 1, state=state)
-    assert state.own_error(most) == float(cells["Added error"])
+    assert state._rows.own_error(most) == float(cells["Added error"])

@@ -101,14 +101,6 @@ def test_entropies_on_a_line_keep_six_digits_at_any_tolerance(order, tol):
     assert_close(hr.entropy(lam, order=order, tol=tol)[::333], expected, rtol=0, atol=1e-6)
 
 
-def test_an_entropy_that_cannot_be_made_accurate_is_counted_in_a_warning(tmp_path):
-    with pytest.warns(RuntimeWarning, match="at 1 of 2 points, a Rényi order below 1"):
-        hr.entropy(n=6, order=0.1, state=hr.Thermal([0.004, 10]))
-    for _ in range(2):  # a store remembers it
-        with pytest.warns(RuntimeWarning, match="at 1 of 1 points"):
-            hr.sweep(np.zeros((1, 6)), observe="entropy(order=0.1)", state=hr.Thermal(0.004), store=tmp_path / "run")
-
-
 def test_orders_and_bases_beyond_floats():
     assert hr.entropy(n=3, order=10**400) == hr.entropy(n=3, order=np.inf)
     assert hr.entropy(n=1, base=2**2000) == pytest.approx(1 / 2000, abs=1e-12, rel=0)

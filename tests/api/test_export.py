@@ -12,7 +12,7 @@ import xarray as xr
 from support import assert_close
 
 import heisenrho as hr
-from heisenrho.io.point_files import read_points
+from heisenrho.io.point_files import read_table
 
 xarray = pytest.importorskip("xarray")
 module = import_module("heisenrho.io.export")
@@ -49,7 +49,7 @@ def test_csv(grid, tmp_path, monkeypatch, slab):
     ]
     assert [(row[1], row[2]) for row in rows] == [(a, b) for a in ("1.0", "2.0") for b in "456"]
     assert [float(row[7]) for row in rows] == [k / -7 for k in range(6)]
-    np.testing.assert_array_equal(read_points(tmp_path / "r.csv"), grid.lam.values.reshape(6, 2))
+    np.testing.assert_array_equal(read_table(tmp_path / "r.csv").lam, grid.lam.values.reshape(6, 2))
 
 
 def test_netcdf(grid, tmp_path):
@@ -64,7 +64,7 @@ def test_netcdf(grid, tmp_path):
 def test_exports_read_back_as_points_whatever_the_other_names(grid, tmp_path):
     for name in ("r.csv", "r.npz"):
         module.export(grid.rename({"b": "lam0", "=1+1": "Lam3"}), tmp_path / name)
-        np.testing.assert_array_equal(read_points(tmp_path / name), grid.lam.values.reshape(6, 2))
+        np.testing.assert_array_equal(read_table(tmp_path / name).lam, grid.lam.values.reshape(6, 2))
 
 
 def test_npz(grid, tmp_path):
@@ -140,7 +140,9 @@ def test_export_and_a_table_from_python(tmp_path):
 def test_an_axis_from_concat_and_one_fixed_by_sel_are_columns(axis, expected, tmp_path):
     def of_ring(length):
         observe = {"e": "g*S1.S2", "diagonal": lambda rho: rho[:, [0, 1], [0, 1]].real}
-        return hr.sweep(lambda t: [0, t], {"t": [0, 0.5], "g": [1, 2]}, observe=observe, state=hr.Ring(length))
+        return hr.sweep(
+            lambda t: [0, t], {"t": [0, 0.5], "g": [1, 2]}, observe=observe, state=hr.Ring(length, continuation=True)
+        )
 
     both = xr.concat([of_ring(4), of_ring(6)], axis, coords="minimal", compat="override").sel(g=2)
     hr.export(both, tmp_path / "both.csv")

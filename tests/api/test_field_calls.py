@@ -5,7 +5,6 @@ import json
 import numba
 import numpy as np
 import pytest
-import xarray
 from oracles import field as oracles
 from oracles.xxz import wootters_concurrence
 from support import assert_close, module, on_terminal, partial_trace, product_matrix
@@ -13,7 +12,6 @@ from support import assert_close, module, on_terminal, partial_trace, product_ma
 import heisenrho as hr
 from heisenrho.cli import main
 from heisenrho.observables.spectra import IN_FLOATS
-from heisenrho.runtime.states.trotter import thermodynamics as solver
 from heisenrho.runtime.symmetry.discord import discord
 
 STATES = [hr.Thermal(0.2, field=1.1), hr.Thermal(0.6, -1.5, -0.1), hr.Ground(0.3, magnetisation=-0.3)]
@@ -147,34 +145,14 @@ def test_a_plane_needs_no_points():
 
 def test_all_axes_together():
     grid = {"t": [0, 0.5], "delta": [0.3, 1], **GRID}
-    result = hr.sweep(lambda t: [0, 1j * t], grid, observe={"a": "z1 + x1 x2", "e": "energy"}, state=hr.Thermal)
+    result = hr.sweep(lambda t: [0, 1j * t], grid, observe={"a": "z1 + x1 x2"}, state=hr.Thermal)
     point, state = result.sel(t=0.5, delta=0.3, field=0.7, T=0.2), hr.Thermal(0.2, 0.3, 0.7)
     assert_close(point.a.item(), hr.expect("z1 + x1 x2", [0, 0.5j], state=state), atol=2e-12, rtol=0)
-    assert_close(point.e.item(), hr.thermodynamics(state).energy, atol=1e-12, rtol=0)
 
 
 def test_a_magnetisation_is_an_axis_too():
     result = hr.sweep(grid={"magnetisation": [0, 0.2, 0.5]}, observe="z1", state=hr.Ground)
     assert_close(result["z1"].values, [0, 0.2, 0.5], atol=1e-12, rtol=0)
-
-
-@pytest.mark.parametrize(
-    ("points", "observe"), [(lambda field: [0, 0.5j * field], "z1 z2"), (lambda: [0, 0], "z1 z2 + field*x1 x2")]
-)
-def test_an_axis_that_a_released_program_used_stays_its_own(points, observe):
-    with pytest.warns(UserWarning, match=r"state=lambda T, field: hr.Thermal\(T=T, field=field\)"):
-        found = hr.sweep(points, GRID, observe={"a": observe}, state=hr.Thermal)
-    with pytest.warns(UserWarning, match="does not change along the axis field"):
-        expected = hr.sweep(points, GRID, observe={"a": observe}, state=lambda T: hr.Thermal(T))
-    assert_close(found.a, expected.a, atol=0, rtol=0)
-
-
-def test_so_does_an_axis_delta_beside_a_temperature():
-    with pytest.warns(UserWarning, match=r"state=lambda T, delta: hr.Thermal\(T=T, delta=delta\)"):
-        found = hr.sweep(
-            lambda delta: [0, 1j * delta], {"delta": [0.3], "T": [1]}, observe={"a": "z1 z2"}, state=hr.Thermal
-        )
-    assert_close(found.a.item(), hr.expect("z1 z2", [0, 0.3j], state=hr.Thermal(1)), atol=1e-14, rtol=0)
 
 
 @pytest.mark.parametrize(
@@ -189,33 +167,6 @@ def test_a_bad_point_is_named_before_any_work(grid, message, tmp_path):
     with pytest.raises(ValueError, match=message):
         hr.sweep(grid=grid, observe="z1", state=hr.Thermal, store=tmp_path / "run.zarr")
     assert not (tmp_path / "run.zarr").exists()
-
-
-def test_a_store_keeps_its_chunks_when_a_solver_fails(tmp_path, monkeypatch):
-    solve = solver.leading_solution
-
-    def failing(chain, bits):
-        if chain.field == 2.5:
-            raise ValueError("it could not be confirmed")
-        return solve(chain, bits)
-
-    def sweep():
-        return hr.sweep(grid=GRID, observe="energy", state=hr.Thermal, store=tmp_path / "run.zarr", chunk=2, threads=1)
-
-    monkeypatch.setattr(solver, "leading_solution", failing)
-    with pytest.raises(ValueError, match=r"field = 2.5, T = 0.2.*could not be confirmed"):
-        sweep()
-    assert np.isfinite(xarray.open_zarr(tmp_path / "run.zarr", chunks=None).energy).values.tolist() == [
-        [1, 1],
-        [1, 1],
-        [0, 0],
-    ]
-    monkeypatch.setattr(solver, "leading_solution", solve)
-    assert_close(sweep().energy, hr.sweep(grid=GRID, observe="energy", state=hr.Thermal).energy, atol=1e-13, rtol=0)
-    with pytest.raises(ValueError, match="state"):
-        hr.sweep(
-            grid=GRID, observe="energy", state=lambda T, field: hr.Thermal(T, 0.5, field), store=tmp_path / "run.zarr"
-        )
 
 
 def test_a_plane_on_a_cluster(tmp_path):

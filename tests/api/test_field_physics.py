@@ -50,6 +50,7 @@ def test_the_thermodynamics_of_their_fermi_sea(field):
     energy = -velocity / np.pi - field * magnetisation
     expected = [energy, energy, 0, 0, magnetisation, 1 / (np.pi * velocity)]
     assert_close(hr.thermodynamics(hr.Ground(0, field)), expected, atol=1e-10, rtol=0)
+    expected[:2] = [-velocity / np.pi] * 2  # a sector has no field
     assert_close(hr.thermodynamics(hr.Ground(0, magnetisation=magnetisation)), expected, atol=1e-10, rtol=1e-12)
 
 

@@ -6,16 +6,16 @@ from support import assert_close
 
 import heisenrho as hr
 from heisenrho.cli import main
-from heisenrho.sweeps.io import plots
-from heisenrho.sweeps.io.plot_labels import observable_label
-from heisenrho.sweeps.io.plot_scales import poles_between
+from heisenrho.figures import panels
+from heisenrho.figures.labels import observable_label
+from heisenrho.figures.scales import poles_between
 
 
 @pytest.fixture
 def draw(tmp_path, monkeypatch):
     """Runs the command, and returns the figure that it saved."""
-    figures, make = [], plots.draw
-    monkeypatch.setattr(plots, "draw", lambda *arguments: figures.append(make(*arguments)) or figures[-1])
+    figures, make = [], panels.draw
+    monkeypatch.setattr(panels, "draw", lambda *arguments: figures.append(make(*arguments)) or figures[-1])
 
     def run(*arguments, name="figure.png"):
         assert main(["sweep", *arguments, "--plot", str(tmp_path / name), "--force"]) == 0
@@ -40,9 +40,9 @@ def test_a_long_whole_axis_gives_lines_and_a_colour_bar(draw):
 
 @pytest.mark.parametrize(("grid", "scale"), [("a=log:0.01:100:20", "log"), ("a=0.01:100:20", "linear")])
 def test_a_log_grid_gets_a_log_axis(grid, scale, draw):
-    figure = draw("--lam", "0, i*a", "--grid", grid, "--grid", "b=3", "--observe", "entropy")
+    figure = draw("--lam", "0, i*a*b", "--grid", grid, "--grid", "b=3", "--observe", "entropy")
     assert (figure.axes[0].get_xscale(), figure.axes[0].get_ylabel()) == (scale, "$S$ (bits)")
-    assert figure.get_supxlabel() == "λ = (0, i*a); ground state of the infinite chain; b = 3"
+    assert figure.get_supxlabel() == "λ = (0, i*a*b); ground state of the infinite chain; b = 3"
 
 
 @pytest.mark.parametrize("operator", ["z1 z2", "z1 z3"])

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from heisenrho.io import table_lines
-from heisenrho.io.point_files import read_points
+from heisenrho.io.point_files import read_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 POINTS = [[0.1, -0.2], [1.5, 0.25]]
@@ -19,7 +19,7 @@ POINTS = [[0.1, -0.2], [1.5, 0.25]]
 def read(tmp_path):
     def read(text, columns=None, encoding="utf-8"):
         (tmp_path / "p.csv").write_bytes(text.encode(encoding))
-        return read_points(tmp_path / "p.csv", columns)
+        return read_table(tmp_path / "p.csv", columns).lam
 
     return read
 
@@ -139,10 +139,9 @@ def test_columns_are_read_as_their_headings_and_notation_say(read, text, point, 
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        ("T,lambda_1,lambda_2,weight\n7,0.1,-0.2,0.5\n8,1.5,0.25,0.5", ["'T'", "'weight'"]),
+        ("T,lambda_1,lambda_2,weight\n7,0.1,-0.2,0.5\n8,1.5,0.25,0.5", ["'weight'"]),
         ("lam1,lam2,lam2_error\n0.1,-0.2,0.5\n1.5,0.25,0.5", ["'lam2_error'"]),
         ("-l1,-l2\n0.1,-0.2\n1.5,0.25", ["'-l1', '-l2'"]),
-        ("theta1,theta2\n0.1,-0.2\n1.5,0.25", ["'theta1', 'theta2'"]),
         ("i,x,y\n1,0.1,-0.2\n2,1.5,0.25", ["'i'", "'x', 'y'"]),
         ("h,0.1,-0.2\ni,1.5,0.25", ["column 1"]),
     ],
@@ -164,28 +163,29 @@ def test_workbooks(tmp_path):
         return tmp_path / "p.xlsx"
 
     assert (
-        read_points(saved([["Run 3"], [], [None, "l2", "l1"], [None, -0.2, 0.1], [None, 0.25, 1.5]])).tolist() == POINTS
+        read_table(saved([["Run 3"], [], [None, "l2", "l1"], [None, -0.2, 0.1], [None, 0.25, 1.5]])).lam.tolist()
+        == POINTS
     )
-    assert read_points(saved([[0, "0.3i", "i"]])).tolist() == [[0, 0.3j, 1j]]
+    assert read_table(saved([[0, "0.3i", "i"]])).lam.tolist() == [[0, 0.3j, 1j]]
     for sheets, message in [
         ((POINTS, POINTS), "one sheet"),
         (([[0.1, 0.2, "=A1*2"]],), "no saved value"),
         (([[0.1, None, 0.2], [0.1, 0.2, 0.3]],), "line 1, column 2"),
     ]:
         with pytest.raises(ValueError, match=message):
-            read_points(saved(*sheets))
+            read_table(saved(*sheets))
     (tmp_path / "p.xlsx").write_bytes(saved(POINTS).read_bytes()[:-50])
     with pytest.raises(ValueError, match="damaged"):
-        read_points(tmp_path / "p.xlsx")
+        read_table(tmp_path / "p.xlsx")
 
 
 def test_archives_of_arrays(tmp_path):
     for arrays in ({"points": POINTS}, {"lam": [POINTS], "entropy": [[1, 2]]}):
         np.savez(tmp_path / "p.npz", **arrays)
-        assert read_points(tmp_path / "p.npz").tolist() == POINTS
+        assert read_table(tmp_path / "p.npz").lam.tolist() == POINTS
     np.savez(tmp_path / "p.npz", a=POINTS, b=POINTS)
     with pytest.raises(ValueError, match="a, b; name the points lam"):
-        read_points(tmp_path / "p.npz")
+        read_table(tmp_path / "p.npz")
 
 
 def test_columns(read):
@@ -198,14 +198,14 @@ def test_columns(read):
 def test_numpy_files(tmp_path, save, factor):
     points = np.random.default_rng(0).normal(size=(3000, 3)) * factor
     save(tmp_path / "p.npy", points)
-    np.testing.assert_array_equal(read_points(tmp_path / "p.npy"), points, strict=True)
+    np.testing.assert_array_equal(read_table(tmp_path / "p.npy").lam, points, strict=True)
 
 
 @pytest.mark.parametrize("array", [np.array([{}]), np.array(["1"]), np.zeros(2, "f8,f8"), np.array([np.nan])])
 def test_bad_arrays(tmp_path, array):
     np.save(tmp_path / "p.npy", array)
     with pytest.raises(ValueError, match=r"p\.npy"):
-        read_points(tmp_path / "p.npy")
+        read_table(tmp_path / "p.npy")
 
 
 def test_size_limit(read, monkeypatch):
@@ -318,7 +318,7 @@ def test_formulas_count_only_if_the_workbook_has_computed_them(tmp_path):
                 valued.writestr(name, re.sub(rb"<v ?/>|<v></v>", value, plain.read(name)))
         return tmp_path / "p.xlsx"
 
-    assert read_points(saved(["l1", "l2", "l3"], is_computed=True)).tolist() == [[0.1, 0.2, 0.05]]
-    assert read_points(saved(["l1", "l2", "weight"], is_computed=False)).tolist() == [[0.1, 0.2]]
+    assert read_table(saved(["l1", "l2", "l3"], is_computed=True)).lam.tolist() == [[0.1, 0.2, 0.05]]
+    assert read_table(saved(["l1", "l2", "weight"], is_computed=False)).lam.tolist() == [[0.1, 0.2]]
     with pytest.raises(ValueError, match=r"line 2, column 3.*no saved value"):
-        read_points(saved(["l1", "l2", "l3"], is_computed=False))
+        read_table(saved(["l1", "l2", "l3"], is_computed=False))

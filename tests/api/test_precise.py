@@ -153,5 +153,5 @@ def test_a_wide_ball_around_zero_is_not_a_zero():
 
 
 def test_text_that_only_rounds_to_a_rings_theta_is_refused():
-    with pytest.raises(ValueError, match="same floats"):
+    with pytest.raises(ValueError, match="consecutive thetas"):
         precise.entropy(["0.1j", 0, 0], state=hr.Ring(theta=[0.1, 0, 0, 0]))

@@ -175,7 +175,7 @@ def test_the_momentum_is_that_of_the_wave_function():
 @pytest.mark.parametrize("n", [4, pytest.param(7, marks=slow)])
 def test_a_singlet_keeps_the_modules_with_all_rotations(n):
     singlet = hr.Ring(8, roots=[-0.35 + 0.5j, -0.35 - 0.5j, 0.15, 0.56])
-    assert singlet.family.name == hr.Ring(12, down=6, twist=0).family.name == "rho"
+    assert singlet._rows.family.name == hr.Ring(12, down=6, twist=0)._rows.family.name == "rho"
     check_eigenstate(singlet, n=n)
 
 

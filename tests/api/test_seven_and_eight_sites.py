@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import sympy
 from oracles.brute_force import leading_sites, transfer_ground_state
-from oracles.by_balls import check_against_balls
+from oracles.by_balls import WithOmega, check_against_balls
 from oracles.generating import solution as generating
 from support import adversarial_points, assert_close, module, partial_trace, product_matrix, python, scaled_error
 
@@ -89,8 +89,8 @@ def test_a_homogeneous_ring_of_twelve(n):
 def test_a_finer_thermal_grid_changes_little(temperature):
     """At eight sites the rounding of the integral equations shows, whatever the grid."""
     lam = 1j * np.array([[0] * 8, [2] * 8, [-2, 0.6, 2, 0.62, -1.2, 0, 0, 1]])
-    finer, correction = hr.Thermal(temperature), thermal_correction(temperature, 3)
-    finer.omega_forms = lambda module: thermal_omega(module.omega, correction)
+    correction = thermal_correction(temperature, 3)
+    finer = WithOmega(lambda ground: thermal_omega(ground, correction))
     for n, limit in ((7, 1e-11), (8, 3e-10)):
         rho = hr.density_matrix(lam[:, :n], state=hr.Thermal(temperature))
         assert np.abs(rho - hr.density_matrix(lam[:, :n], state=finer)).max() < limit

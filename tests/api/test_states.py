@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from oracles.brute_force import hamiltonian, leading_sites, transfer_ground_state
+from oracles.by_balls import WithOmega
 from scipy.sparse.linalg import eigsh
 from support import SIZES, adversarial_points, assert_close, module, mp_omega, reference_points, scaled_error
 
@@ -18,14 +19,6 @@ from heisenrho.cli import main
 from heisenrho.runtime.states.ring import real_equations as bethe_equations
 from heisenrho.runtime.states.thermal.balls import thermal_omega
 from heisenrho.runtime.states.thermal.equations import LARGEST_LAM, thermal_correction
-from heisenrho.states.base import State
-
-
-class WithOmega(State):
-    """`forms` makes the state's ω from the ground state's."""
-
-    def __init__(self, forms):
-        self.omega_forms = lambda module: forms(module.omega)
 
 
 @pytest.mark.parametrize("length", range(6, 17, 2))
@@ -76,7 +69,13 @@ def test_the_solver_converges_for_wide_rapidities_and_any_offset(seed):
     assert np.abs(rho - shifted).max() < 2e-12 and np.linalg.eigvalsh(rho).min() > -1e-12
 
 
-STATES = [hr.Ring(8), hr.Ring(64), hr.Ring(theta=np.sin(np.arange(20)) * 2), hr.Thermal(0.01), hr.Thermal(30)]
+STATES = [
+    hr.Ring(8, continuation=True),
+    hr.Ring(64, continuation=True),
+    hr.Ring(theta=np.sin(np.arange(20)) * 2, continuation=True),
+    hr.Thermal(0.01),
+    hr.Thermal(30),
+]
 
 
 @pytest.mark.parametrize("count", [10, pytest.param(150, marks=pytest.mark.slow)])
@@ -86,7 +85,7 @@ def test_the_compiled_tiers_against_balls(state, count):
     t = t - t[:, :1] + np.random.default_rng(0).uniform(-2, 2, (len(t), 1))
     lam = 1j * t[np.abs(t).max(axis=1) <= (LARGEST_LAM if isinstance(state, hr.Thermal) else 1e4)][:count]
     line = 1j * np.linspace(-1, 1.9, 2000)[:, None] * [0, 0, 1, 0, 0, 0] + 0.1j
-    on_balls = WithOmega(lambda ground: state.omega_forms(module(6).EVALUATOR)._replace(lanes=None))
+    on_balls = WithOmega(lambda ground: state._rows.omega_forms(module(6).EVALUATOR)._replace(lanes=None))
     expected = hr.density_matrix([*lam, *line[::999]], state=on_balls)
     for tol in (1e-12, 1e-7):
         found = [*hr.density_matrix(lam, state=state, tol=tol), *hr.density_matrix(line, state=state, tol=tol)[::999]]
@@ -142,7 +141,7 @@ def test_custom_with_the_ground_states_omega(n):
 
 
 def test_each_state_has_its_own_poles():
-    assert np.isfinite(hr.density_matrix([0, 2, 0.5j], state=hr.Ring(8))).all()
+    assert np.isfinite(hr.density_matrix([0, 2, 0.5j], state=hr.Ring(8, continuation=True))).all()
     with pytest.warns(hr.PoleWarning, match="1 of 2"):
         values = hr.expect("z1 z2", [[0.25, 0.75], [0, 2]], state=hr.Custom(lambda a, b: 1 / (1 - a - b)))
     assert_close(values, [np.nan, -1 / 6], atol=1e-12, rtol=0)
@@ -191,7 +190,7 @@ def test_states_as_axes_of_a_sweep_and_on_the_command_line(tmp_path, capsys):
         (lambda: hr.Ring(theta=[0, 1j]), ValueError, "real"),
         (lambda: hr.expect("z1 z6", state=hr.Ring(4)), ValueError, "too short"),
         (lambda: hr.entropy([0, 0.1j], state=hr.Ring(8)), ValueError, "consecutive"),
-        (lambda: hr.Thermal(0), ValueError, "positive"),
+        (lambda: hr.Thermal(-0.1), ValueError, "positive"),
         (lambda: hr.Thermal([1, np.nan]), ValueError, "nan"),
         (lambda: hr.expect("z1 z2", [0, 0.1], state=hr.Thermal(1)), ValueError, "imaginary"),
         (lambda: hr.expect("z1 z2", [0, 50j], state=hr.Thermal(1)), ValueError, "domain"),

@@ -21,7 +21,7 @@ from support import DATA, assert_close, copy_package, python
 
 import heisenrho as hr
 from heisenrho.cli import main
-from heisenrho.sweeps.io.store import Store
+from heisenrho.sweeps.store import Store
 
 POINTS = 1j * np.random.default_rng(0).uniform(-1, 1, (3000, 4))
 OBSERVE = {"zz": "z1 z4", "hop": "p1 m2 z3", "S": "entropy"}
@@ -113,7 +113,7 @@ SAMPLE = lambda a, b: [0, 1j * a, 1j * b], {"a": [0.0, 0.5, 1.0], "b": [0.25, 2.
 SAMPLE_OBSERVABLES = {"hop": "p1 m2 z3", "S": "entropy"}
 
 
-@pytest.fixture(params=["format1", "format2"])
+@pytest.fixture(params=["format1", "format2", "format3"])
 def sample(request, tmp_path):
     """A store as a release left it, with two of its three chunks done."""
     return shutil.copytree(DATA / request.param / "unfinished.zarr", tmp_path / "run.zarr")
@@ -129,6 +129,7 @@ def test_a_released_store_opens_and_resumes(sample):
     before = snapshot(sample / "S")
     assert_resumes(sample)
     assert before.items() <= snapshot(sample / "S").items()
+    assert xr.open_zarr(sample).heisenrho_format == 3 and list(finished(sample)) == [0, 1, 2]
 
 
 DAMAGE = {
@@ -167,13 +168,16 @@ def test_a_resume_with_other_last_bits_is_accepted_and_other_points_are_not(samp
 
 def test_last_bits_of_states_and_operators_do_not_matter_either(tmp_path):
     def run(name, scale):
-        states = {"thermal": hr.Thermal([0.5 * scale]), "ring": hr.Ring(theta=scale * np.sin(np.arange(66)))}
+        states = {
+            "thermal": hr.Thermal([0.5 * scale]),
+            "ring": hr.Ring(theta=scale * np.sin(np.arange(66)), continuation=True),
+        }
         observe = {"matrix": np.diag([scale, 0, 0, 0.3]), "scaled": 0.3 * scale * hr.ops.dot(1, 2)}
         return hr.sweep([[0, 0.5j]], observe=observe, state=states[name], store=tmp_path / name)
 
     for name in ("thermal", "ring"):
         xr.testing.assert_identical(run(name, 1.0), run(name, 1 + 2.0**-52))
-        with pytest.raises(ValueError, match="observables and state"):
+        with pytest.raises(ValueError, match="observables"):
             run(name, 1 + 1e-9)
 
 
@@ -226,7 +230,10 @@ def test_a_stores_name_is_not_read_as_a_url(name, tmp_path):
 
 def test_any_name_gets_a_folder_that_every_system_allows(tmp_path):
     names = ["2*z1 z2", "2_z1 z2", "a:b?", "dot.", "S", "s", "Lam", "con", "nul.txt"]
-    keywords = {"observe": {name: f"{k} z1 z2" for k, name in enumerate(names)}, "state": lambda T: hr.Ring(T)}
+    keywords = {
+        "observe": {name: f"{k} z1 z2" for k, name in enumerate(names)},
+        "state": lambda T: hr.Ring(T, continuation=True),
+    }
     arguments = lambda t: [0, 1j * t], {"t": [0.5, 1], "T": [4, 6]}
     for _ in range(2):
         stored = hr.sweep(*arguments, store=tmp_path / "run.zarr", **keywords)
@@ -238,12 +245,11 @@ def test_any_name_gets_a_folder_that_every_system_allows(tmp_path):
 
 
 def test_what_a_kill_during_creation_left_is_removed(tmp_path):
-    script = "import os, zarr, heisenrho as hr; zarr.consolidate_metadata = lambda *a, **k: os.kill(os.getpid(), 9); "
+    script = "import os, heisenrho as hr; hr.expect('z1', [1j]); os.replace = lambda *a: os.kill(os.getpid(), 9); "
     python("-c", script + "hr.sweep([[0, 1j]], observe='z1 z2', store='run.zarr')", cwd=tmp_path, check=False)
-    (tmp_path / ".notes.partial").mkdir()
-    assert len(list(tmp_path.glob(".*.partial"))) == 2
+    assert list((tmp_path / "run.zarr").glob(".*.partial"))
     assert_resumes(tmp_path / "run.zarr")
-    assert {path.name for path in tmp_path.iterdir()} == {"run.zarr", ".notes.partial"}
+    assert not list(tmp_path.rglob(".*.partial"))
 
 
 @pytest.fixture(scope="module")
@@ -302,8 +308,9 @@ def test_a_worker_killed_part_way(client, tmp_path):
 def test_a_worker_with_another_installation_is_refused(client, what):
     def swap(value):
         from heisenrho.generated import rho2
+        from heisenrho.sweeps import running
 
-        holder, name = (hr, "__version__") if what == "version" else (rho2.EVALUATOR.circuit, "digest")
+        holder, name = (running, "__version__") if what == "version" else (rho2.EVALUATOR.circuit, "digest")
         before = getattr(holder, name)
         setattr(holder, name, value)
         return before
@@ -316,9 +323,10 @@ def test_a_worker_with_another_installation_is_refused(client, what):
         client.run(swap, before)
 
 
-def test_a_file_system_without_locks_or_hard_links(tmp_path, monkeypatch):
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_or_hard_links(code, tmp_path, monkeypatch):
     def missing(*_, **__):
-        raise OSError(errno.ENOSYS, "Function not implemented")
+        raise OSError(code, os.strerror(code))
 
     expected = hr.sweep(*SAMPLE, observe=SAMPLE_OBSERVABLES)
     stored = shutil.copytree(DATA / "format2" / "unfinished.zarr", tmp_path / "old.zarr")  # which has a lock's file
@@ -326,7 +334,7 @@ def test_a_file_system_without_locks_or_hard_links(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "link", missing)
     for store in (tmp_path / "new.zarr", tmp_path / "new.zarr", stored):
         assert_close(hr.sweep(*SAMPLE, observe=SAMPLE_OBSERVABLES, store=store), expected, atol=1e-12, rtol=0)
-    claim = "import fcntl, os, sys; from heisenrho.sweeps.io.store import Store\ndef flock(*_): raise OSError(38, '')\n"
+    claim = "import fcntl, os, sys; from heisenrho.sweeps.store import Store\ndef flock(*_): raise OSError(38, '')\n"
     python("-c", claim + "fcntl.flock = flock\nwith Store(sys.argv[1]).claimed(): os._exit(0)", stored)  # as if killed
     with Store(stored).claimed(), pytest.raises(ValueError, match="in use"):
         hr.sweep(*SAMPLE, observe=SAMPLE_OBSERVABLES, store=stored)

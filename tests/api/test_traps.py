@@ -28,12 +28,12 @@ def run(tmp_path, monkeypatch, capsys):
 def test_an_axis_that_is_named_like_a_state_but_does_not_drive_it(run):
     energy = ["--grid", "delta=0:2:3", "--observe", "e=2*x1 x2 + delta*z1 z2", "--force", "--out", "e.npz"]
     status, _, lines = run("sweep", *energy)
-    assert status == 0 and len(lines) == 1 and "--delta delta" in lines[0]
+    assert status == 2 and len(lines) == 1 and "--delta delta" in lines[0]
     assert run("sweep", *energy, "--delta", "delta")[::2] == (0, [])
     assert_close(np.load("e.npz")["e"][:2], [-1 / np.pi, 0.25 - np.log(2)], atol=1e-12, rtol=0)
-    with pytest.warns(UserWarning, match=r"hr.Ground\(delta=Δ\)"):
+    with pytest.raises(ValueError, match=r"hr.Ground\(delta=Δ\)"):
         hr.sweep(lambda: [0, 0], {"Δ": [0.5]}, observe={"e": "Δ*z1 z2"})
-    with pytest.warns(UserWarning, match=r"hr.Thermal\(T=T\)"):
+    with pytest.raises(ValueError, match=r"hr.Thermal\(T=T\)"):
         hr.sweep(lambda: [0, 0], {"T": [0.5]}, observe={"e": "z1 z2/T"})
 
 
@@ -43,8 +43,6 @@ def test_an_axis_that_is_named_like_a_state_but_does_not_drive_it(run):
         (["eval", "z1 z2", "--lam", "0,0.3"], "--lam is real"),
         (["eval", "z1 z2", "--lam", "0,pi/4", "--digits", "5"], "--lam is real"),
         (["sweep", "--observe", "z1 z2", "--lam", "0,t", "--grid", "t=-1:0:3", "--out", "o.csv"], "--lam is real"),
-        (["eval", "entropy(4)"], "entropy(n=4)"),
-        (["sweep", "--observe", "entropy(2, order=2)", "--lam", "0,i*t", "--grid", "t=1,2", "--out", "o.csv"], "n=2"),
         (["eval", "z1 z2", "--lam", "0.3,0.3"], None),
         (["eval", "z1 z2", "--lam", "0,0.3i"], None),
         (["eval", "entropy(1)", "entropy([4])", "entropy(2, 3)"], None),

@@ -175,10 +175,10 @@ def test_the_command_line(tmp_path, capsys):
     ("delta", "message"),
     [
         (-1, "ferromagnetic"),
-        (-np.inf, "ferromagnetic"),
+        (-np.inf, "finite"),
         (Fraction(1, 2**60) - 1, "too near"),
         (100.5, "at most 100"),
-        (10**400, "at most 100"),
+        (10**400, "finite"),
         (np.nan, "not nan"),
         (0.5 + 0j, "real number"),
         ("0.5", "real number"),
@@ -190,9 +190,8 @@ def test_a_wrong_delta_is_refused(delta, message):
     for make in (hr.Ground, lambda delta: hr.Ring(4, delta=delta)):
         with pytest.raises(ValueError, match=message):
             make(delta=delta)
-    for call in (lambda: hr.Ground(delta=[delta]), lambda: module(2, "xxz").components(delta=delta)):
-        with pytest.raises(ValueError, match="delta"):
-            call()
+    with pytest.raises(ValueError, match="delta"):
+        module(2, "xxz").components(delta=delta)
 
 
 @pytest.mark.parametrize(
@@ -214,8 +213,8 @@ def test_a_wrong_delta_is_refused(delta, message):
         (lambda: module(2, "xxz").components([0, 0.1], delta=0.5), "real part"),
         (lambda: hr.precise.expect("z1 z2", ["1", "1.00000000000000000000001"], state=HALF), "real part"),
         (lambda: hr.sweep([[0, 0.1]], observe="z1 z2", state=HALF), "real part"),
-        (lambda: hr.expect("z1 z2", [1, 1], state=hr.Ring(4, delta=2)), "must be imaginary"),
-        (lambda: hr.precise.expect("z1 z2", [1, 1], state=hr.Ring(4, delta=2)), "must be imaginary"),
+        (lambda: hr.expect("z1 z2", [1, 1], state=hr.Ring(4, delta=2, continuation=True)), "must be imaginary"),
+        (lambda: hr.precise.expect("z1 z2", [1, 1], state=hr.Ring(4, delta=2, continuation=True)), "must be imaginary"),
         (lambda: hr.entropy([0, 0.5j], state=hr.Ring(4, delta=2)), "continuation"),
         (lambda: hr.Ring(4098, delta=2), "at most 4096"),
         (lambda: hr.Ring(4, delta=[0, 2j]), "real number"),

@@ -1,6 +1,7 @@
 """The product's ball tier as a reference for its other tiers. test_accuracy.py checks it against outside points."""
 
 from contextlib import contextmanager
+from dataclasses import dataclass
 from unittest import mock
 
 import numpy as np
@@ -10,12 +11,14 @@ import heisenrho as hr
 from heisenrho.runtime.evaluation import leftovers
 from heisenrho.runtime.numbers.balls import Exact
 from heisenrho.runtime.tiers.enclosure import enclose
+from heisenrho.states.base import State
+from heisenrho.states.rows import StateRows
 
 
 def by_balls(lam, state=None, bits=80, **delta):
     state = state or hr.Ground(**delta)
-    evaluator = module(lam.shape[-1], "xxz" if delta else state.family.name).EVALUATOR
-    omega = evaluator.omega_with(delta) if delta else state.omega_forms(evaluator)
+    evaluator = module(lam.shape[-1], "xxz" if delta else state._rows.family.name).EVALUATOR
+    omega = evaluator.omega_with(delta) if delta else state._rows.omega_forms(evaluator)
     exact = ([Exact.of(complex(value)) for value in point] for point in lam)
     enclosures = [enclose(evaluator.circuit, omega, point, bits) for point in exact]
     components = np.array([[complex(ball.mid()) for ball in point] for point in enclosures])
@@ -50,3 +53,18 @@ def check_against_balls(lam, tolerances=(1e-14, 1e-12, 1e-8, 1e-4), *, least_com
     compiled = 1 - len(left) / (len(lam) * len(tolerances))
     assert compiled >= least_compiled, f"compiled code took only {compiled:.0%} of the points"
     return compiled
+
+
+@dataclass(frozen=True)
+class _WithOmega(StateRows):
+    forms: object
+
+    def omega_forms(self, module):
+        return self.forms(module.omega)
+
+
+class WithOmega(State):
+    """`forms` makes the state's ω from the ground state's."""
+
+    def __init__(self, forms):
+        super().__init__(_WithOmega(forms))

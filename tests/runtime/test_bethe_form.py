@@ -42,7 +42,7 @@ def test_continuations_against_balls(count, sizes):
         delta, n = rng.choice([*DELTAS, rng.uniform(-0.95, 1), 10 ** rng.uniform(0, 1)]), rng.choice(sizes)
         theta = rng.normal(size=2 * rng.integers(3, 12)) * rng.choice([0, 0.01, 0.5, 2])
         lam = rng.choice([*theta[:n], *rng.normal(size=2)], n) + rng.normal(size=n) * rng.choice([0, 1e-9, 1e-3, 1], n)
-        state, tol = hr.Ring(theta=theta, delta=delta), rng.choice([1e-14, 1e-12, 1e-6])
+        state, tol = hr.Ring(theta=theta, delta=delta, continuation=True), rng.choice([1e-14, 1e-12, 1e-6])
         with left_to_balls() as left:
             found = hr.density_matrix(1j * lam, state=state, tol=tol)
         assert scaled_error(found, by_balls(1j * lam, state)) <= tol, (state, lam.tolist(), tol)
@@ -52,7 +52,7 @@ def test_continuations_against_balls(count, sizes):
 
 @pytest.mark.parametrize(("length", "delta"), [(300, 1), (300, 0.3), pytest.param(1024, 1, marks=slow)])
 def test_long_rings_against_balls_and_the_infinite_chain(length, delta):
-    lam, state = 1j * np.array([[0, 0, 0], [0.3, -0.2, 0.31]]), hr.Ring(length, delta=delta)
+    lam, state = 1j * np.array([[0, 0, 0], [0.3, -0.2, 0.31]]), hr.Ring(length, delta=delta, continuation=True)
     found = compiled(lam, state)
     assert scaled_error(found, by_balls(lam, state)).max() <= 1e-12
     assert scaled_error(found, hr.density_matrix(lam, state=hr.Ground(delta))).max() <= 2 / length**2

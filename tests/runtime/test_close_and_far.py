@@ -105,7 +105,7 @@ def test_physical_adversarial_points_never_need_balls(n):
 def test_a_thermal_state_is_extrapolated_at_the_edge_of_its_domain():
     lam, state = 1j * np.array([[2, 2, 2, -2], [-2, -2, 2, 2], [2, 2, 2, 2], [0, 0, 1e-7, 2]]), hr.Thermal(0.3)
     evaluator = module(4).EVALUATOR
-    whole = evaluator.contexts.in_state(evaluator.contexts.whole, state.omega_forms(evaluator))
+    whole = evaluator.contexts.in_state(evaluator.contexts.whole, state._rows.omega_forms(evaluator))
     results = []
     for changes in ({"circle": CLOSED.address}, {"extrapolation": whole.fields["circle"]}):
         context, out, status = Record(CONTEXT, **whole.fields | changes), np.empty((4, 14), complex), np.empty(4, "u1")

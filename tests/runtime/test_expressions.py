@@ -72,7 +72,10 @@ def test_the_rational_omega_of_four_sites_gives_that_ring(tmp_path, sent_to_ball
     lam = adversarial_points(4, 60, seed=1, axes=(1j,))
     lam = [*lam[np.abs(lam).max(axis=1) < 10], [0] * 4]
     found = hr.density_matrix(lam, state=state)
-    assert not sent_to_balls and scaled_error(found, hr.density_matrix(lam, state=hr.Ring(4))).max() <= 1e-12
+    assert (
+        not sent_to_balls
+        and scaled_error(found, hr.density_matrix(lam, state=hr.Ring(4, continuation=True))).max() <= 1e-12
+    )
 
 
 def test_a_new_omega_or_value_compiles_nothing(tmp_path_factory, monkeypatch):

@@ -156,7 +156,10 @@ def test_one_bond_from_the_free_energy(count, coldest, monkeypatch):
     served = 0
     for *arguments, _ in hard_thermal_cases(count, 11, [2], coldest):
         state = hr.Thermal(*arguments)
-        at_zero, expected = state.omega_forms(module(2, state.family.name).EVALUATOR).at_zero, by_balls([0, 0], state)
+        at_zero, expected = (
+            state._rows.omega_forms(module(2, state._rows.family.name).EVALUATOR).at_zero,
+            by_balls([0, 0], state),
+        )
         at_zero = at_zero or (lambda tol: None)
         for tol in 10.0 ** np.arange(-15, -9, 0.25):
             assert at_zero(tol) is None or scaled_error(at_zero(tol), expected) <= tol / 3, (state, tol)
@@ -166,10 +169,12 @@ def test_one_bond_from_the_free_energy(count, coldest, monkeypatch):
     assert hr.concurrence(1, 2, state=hr.Thermal(0.3, field=0.8)) > 0.3
 
 
-@pytest.mark.parametrize("state", [hr.Thermal(0.4, 1, -0.3), hr.Ground(0.5, 0.2), hr.Ring(6, delta=0)], ids=repr)
+@pytest.mark.parametrize(
+    "state", [hr.Thermal(0.4, 1, -0.3), hr.Ground(0.5, 0.2), hr.Ring(6, delta=0, continuation=True)], ids=repr
+)
 def test_equal_lam_at_zero_take_real_arithmetic(state):
-    evaluator = module(4, state.family.name).EVALUATOR
-    omega, points = state.omega_forms(evaluator), evaluator.points(np.zeros(4))
+    evaluator = module(4, state._rows.family.name).EVALUATOR
+    omega, points = state._rows.omega_forms(evaluator), evaluator.points(np.zeros(4))
     only_real = omega._replace(lanes=omega.lanes._replace(kernels=omega.lanes.kernels[1:]))
     with left_to_balls() as left:
         found = evaluator.evaluate(points, evaluator.matrix_readout((0, 1, 2, 3)), 1e-12, 1, only_real)
@@ -179,7 +184,10 @@ def test_equal_lam_at_zero_take_real_arithmetic(state):
 @pytest.mark.parametrize("state", [hr.Thermal(0.4, 1, -0.3), hr.Ground(0.5), hr.Ground(7)], ids=repr)
 def test_each_component_alone_keeps_the_promise(state):
     """All tiers then run a pruned circuit, and judge a point by that component."""
-    evaluator, lam = module(4, state.family.name).EVALUATOR, np.array([[0, 0, 0, 0], [0, 1j, 0, 0], [0.3j, 1j, -1j, 0]])
+    evaluator, lam = (
+        module(4, state._rows.family.name).EVALUATOR,
+        np.array([[0, 0, 0, 0], [0, 1j, 0, 0], [0.3j, 1j, -1j, 0]]),
+    )
     expected, matrices = by_balls(lam, state), evaluator.basis_matrices()
     for matrix in matrices[1::3]:
         found = hr.expect(matrix.T / np.abs(matrix).sum(), lam, state=state)
@@ -189,8 +197,10 @@ def test_each_component_alone_keeps_the_promise(state):
 
 def test_a_state_with_the_flip_keeps_its_cheaper_module():
     with_flip = [hr.Thermal(1, 0.3), hr.Ground(3, field=0.1), hr.Ground(0.3, magnetisation=0)]
-    assert {state.family.name for state in with_flip} == {"xxz"} and hr.Thermal(1, field=0).family.name == "rho"
-    assert hr.Thermal(1, field=1e-300).family.name == "field"
+    assert {state._rows.family.name for state in with_flip} == {"xxz"} and hr.Thermal(
+        1, field=0
+    )._rows.family.name == "rho"
+    assert hr.Thermal(1, field=1e-300)._rows.family.name == "field"
     assert (len(module(4, "xxz").BASIS), len(module(4, "field").BASIS)) == (35, 70)
 
 

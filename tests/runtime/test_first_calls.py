@@ -126,7 +126,7 @@ for n in range(1, 6):
     for state in (hr.Ground(delta=0.5), hr.Ground(delta=3)):
         for points in (line, line[-1], 1j * rng.normal(size=(99, n))):
             hr.density_matrix(points, state=state, tol=1e-14), hr.density_matrix(points, state=state, tol=1e-4)
-    for state in (hr.Ring(8), hr.Thermal(1), *(own if n == 3 else [])):
+    for state in (hr.Ring(8, continuation=True), hr.Thermal(1), *(own if n == 3 else [])):
         hr.density_matrix(line[::100], state=state, tol=1e-14)
     fill = module(n).fill
     numba.njit(lambda lam, out: fill(lam, out))(line[-1], np.empty((2**n, 2**n), complex))

@@ -82,7 +82,7 @@ def test_deferred_points_are_not_offered_to_the_patches_again(interpolated):
     assert scaled_error(rho[5000:5300:100], by_balls(lam[5000:5300:100])).max() <= 1e-12
 
 
-@pytest.mark.parametrize("state", [hr.Ring(8), hr.Thermal(0.5)], ids=repr)
+@pytest.mark.parametrize("state", [hr.Ring(8, continuation=True), hr.Thermal(0.5)], ids=repr)
 def test_other_states_are_interpolated_too(state, interpolated):
     lam = 1.5j * T * [0, 1, 0, -1]
     rho, served = interpolated(hr.density_matrix, lam, state=state)
@@ -162,7 +162,7 @@ def random_flat(seed, kind):
 def worst_error_of_patches(lam, tol, state):
     """Over `tol`, at some of the points that patches serve, against the tiers; None if there are no such points."""
     evaluator = module(lam.shape[1]).EVALUATOR
-    context = evaluator.contexts.in_state(evaluator.contexts.whole, state.omega_forms(evaluator))
+    context = evaluator.contexts.in_state(evaluator.contexts.whole, state._rows.omega_forms(evaluator))
     if (patches := fit_patches(context, Points(lam), tol)) is None:
         return None
     found, status = Sampler(context, True).empty(len(lam)), np.empty(len(lam), np.uint8)
@@ -180,7 +180,7 @@ def worst_error_of_patches(lam, tol, state):
     ("kind", "state"),
     [
         ("ground", hr.Ground()),
-        ("ring", hr.Ring(theta=[0, 0.3, -0.5, 0, 1, 0.2, 0, 0])),
+        ("ring", hr.Ring(theta=[0, 0.3, -0.5, 0, 1, 0.2, 0, 0], continuation=True)),
         ("thermal", hr.Thermal(0.5)),
     ],
 )

@@ -65,7 +65,7 @@ def test_in_a_real_kernel(tmp_path, monkeypatch):
     ("lam", "state", "reason"),
     [
         ([0, 0.5j], hr.Custom(lambda a, b: -1), "has no compiled form"),
-        ([0, 0.25], hr.Ring(4), "for imaginary λ only"),
+        ([0, 0.25], hr.Ring(4, continuation=True), "for imaginary λ only"),
         ([0, 1e100j], None, "too far apart"),
     ],
 )

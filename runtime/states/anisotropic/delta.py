@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from heisenrho.runtime.support.arguments import exact_real
+from heisenrho.runtime.support.status import Unsolved
 
 LARGEST_DELTA = 100
 # The float next to −1, and what stands for any smaller η in floats.
@@ -22,15 +23,15 @@ REACH_AT_ONE = 0.25
 
 def exact_delta(value: Any) -> Fraction:
     """For a ground state."""
-    if isinstance(value, numbers.Real) and (value <= -1 or not value <= LARGEST_DELTA):
+    if isinstance(value, numbers.Real) and (value <= -1 or value > LARGEST_DELTA):
         reason = (
             ": from -1 down the ground state is ferromagnetic, but H = −(xx + yy + D zz) has delta = −D"
             if value <= -1
             else ""
         )
-        raise ValueError(f"delta must be above -1 and at most {LARGEST_DELTA}, not {value!s:.40}{reason}")
+        raise Unsolved(f"delta must be above -1 and at most {LARGEST_DELTA}, not {value!s:.40}{reason}")
     if (exact := exact_real(value, "delta")) < LEAST_DELTA:
-        raise ValueError("delta is nearer to -1 than any float, which is too near")
+        raise Unsolved("delta is nearer to -1 than any float, which is too near")
     return exact
 
 

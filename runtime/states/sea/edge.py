@@ -11,8 +11,9 @@ from heisenrho.runtime.numbers.balls import GUARD_BITS, ball_of, working_precisi
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
 from heisenrho.runtime.states.anisotropic.delta import eta_size, pole_distance
 from heisenrho.runtime.states.sea.equations import Arithmetic, Sea, in_floats, on_balls, sea_with_edge
-from heisenrho.runtime.states.sea.phases import lower_critical_field
+from heisenrho.runtime.states.sea.phases import exact_lower_critical_field
 from heisenrho.runtime.states.sea.rule import rule_for
+from heisenrho.runtime.support.status import Unsolved
 
 # Enough for every `tol`. Float64 gives them, unless the goal is near a critical point.
 FLOAT_BITS = 49
@@ -32,7 +33,7 @@ class Goal(NamedTuple):
     def limits(self) -> tuple[Fraction, Fraction]:
         """The value at the widest sea, and at saturation."""
         return (
-            (lower_critical_field(self.delta), 1 + self.delta)
+            (exact_lower_critical_field(self.delta), 1 + self.delta)
             if self.name == "field"
             else (Fraction(0), Fraction(1, 2))
         )
@@ -69,7 +70,7 @@ def _newton(arithmetic: Arithmetic, goal: Goal, edge: Any, widest: Any, rule_bit
         edge = min(edge - step / slope, 2 * edge + 1) if slope < 0 else high
         edge = edge if low < edge < high else (low + min(high, 2 * low + 2)) / 2
         edge = edge.mid() if isinstance(edge, arb) else edge
-    raise ValueError(f"the Fermi sea with the {goal.name} {float(goal.value)} was not found")
+    raise Unsolved(f"the Fermi sea with the {goal.name} {float(goal.value)} was not found")
 
 
 @lru_cache(256)
@@ -80,7 +81,7 @@ def _rough_sea(goal: Goal) -> Sea:
     # A rule with more nodes must agree.
     finer = sea_with_edge(arithmetic, goal.delta, sea.edge, rule_for(goal.delta, sea.edge, FLOAT_BITS + 14))
     if not max(abs(finer.field - sea.field) / (1 + goal.delta), abs(finer.magnetisation - sea.magnetisation)) < 1e-12:
-        raise ValueError(f"the Fermi sea with the {goal.name} {float(goal.value)} could not be confirmed")
+        raise Unsolved(f"the Fermi sea with the {goal.name} {float(goal.value)} could not be confirmed")
     return finer
 
 

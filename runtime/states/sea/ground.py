@@ -21,15 +21,14 @@ from heisenrho.runtime.states.bethe.state import Forms, saturated_omega
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.states.sea.edge import FLOAT_BITS, Goal, sea_of
 from heisenrho.runtime.states.sea.equations import on_balls
-from heisenrho.runtime.states.sea.phases import check_field, is_on_plateau
+from heisenrho.runtime.states.sea.phases import check_sea, is_on_plateau, is_saturated
 from heisenrho.runtime.states.sea.rule import Rule, corrections, gauss_rule, rule_for
 from heisenrho.runtime.states.thermodynamics import Thermodynamics, at_zero_temperature
 
 
 def _goal(delta: Fraction, name: str, value: Fraction) -> Goal | None:
     """None at saturation."""
-    goal = Goal(delta, name, abs(value))
-    return goal if goal.value < goal.limits[1] else None
+    return None if is_saturated(delta, name, value) else Goal(delta, name, abs(value))
 
 
 def _nodes(delta: Fraction, edge: arb, size: int, bits: int) -> Nodes:
@@ -73,16 +72,19 @@ def fermi_sea(delta: Fraction, name: str, value: Fraction, sites: int, bits: int
 
 
 def ground_in_field(delta: Fraction, field: Fraction, sites: int) -> StateOmega:
-    check_field(delta := exact_delta(delta), field)
-    return anisotropic_ground(delta, sites) if is_on_plateau(delta, field) else fermi_sea(delta, "field", field, sites)
+    if is_on_plateau(delta := exact_delta(delta), field):
+        return anisotropic_ground(delta, sites)
+    check_sea(delta, "field", field)
+    return fermi_sea(delta, "field", field, sites)
 
 
 def thermodynamics(delta: Fraction, name: str, value: Fraction) -> Thermodynamics:
-    """Of `fermi_sea`. The magnetisation 1/2 is taken at the least field that has it."""
-    spin = 1 if value > 0 else -1
+    """Of `fermi_sea`. A sector has no field, so its energy has no term for one."""
+    spin, field = 1 if value > 0 else -1, abs(value) * (name == "field")
     if (goal := _goal(delta, name, value)) is None:
-        field = abs(value) if name == "field" else 1 + delta
         return at_zero_temperature(float(delta / 4 - field / 2), spin / 2, susceptibility=0.0)
     sea = sea_of(goal)
-    magnetisation = float(value) if name == "magnetisation" else spin * float(sea.magnetisation)
-    return at_zero_temperature(float(sea.energy), magnetisation, float(sea.magnetisation_slope / sea.field_slope))
+    susceptibility = float(sea.magnetisation_slope / sea.field_slope)
+    if name == "field":
+        return at_zero_temperature(float(sea.energy), spin * float(sea.magnetisation), susceptibility)
+    return at_zero_temperature(float(sea.energy) + float(sea.field) * float(abs(value)), float(value), susceptibility)

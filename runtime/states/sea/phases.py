@@ -1,21 +1,38 @@
 """The critical fields. Up to the lower one the ground state is that of h = 0, and from 1 + Δ on all spins are up."""
 
+import math
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
-from flint import arb
+import numpy as np
 
-from heisenrho.runtime.numbers.balls import Exact, working_precision
-from heisenrho.runtime.states.anisotropic.brackets import Brackets
+from heisenrho.runtime.states.edges import NEAR_ZERO, ROUNDING, is_rounded
+from heisenrho.runtime.support.status import Unsolved
 
 # A weaker field or magnetisation spreads the sea too far, unless it is on the plateau.
-LEAST_FIELD, LEAST_MAGNETISATION = 1e-9, 1e-10
+LEAST = {"field": 1e-9, "magnetisation": 1e-10}
 CRITICAL_BITS = 400
 
 
-@lru_cache(256)
-def lower_critical_field(delta: Fraction) -> Fraction:
+@np.errstate(all="ignore")
+def lower_critical_field(delta: Any) -> Any:
     """(2π sinh η/η) Σ_{k≥0} 1/cosh((2k + 1)π²/2η) for Δ > 1, which is twice a spinon's gap; and otherwise 0."""
+    excess = np.maximum(np.asarray(delta, float) - 1, 0)
+    eta = 2 * np.arcsinh(np.sqrt(excess / 2))
+    odd = np.arange(1, 2 + math.ceil(8 * eta.max(initial=0)), 2)
+    total = (1 / np.cosh(np.pi**2 / (2 * eta[..., None]) * odd)).sum(axis=-1)
+    return np.where(excess > 0, 2 * np.pi * np.sqrt(excess) * np.sqrt(excess + 2) / eta * total, 0.0)[()]
+
+
+@lru_cache(256)
+def exact_lower_critical_field(delta: Fraction) -> Fraction:
+    """The same, to `CRITICAL_BITS`."""
+    from flint import arb  # which takes a while to import
+
+    from heisenrho.runtime.numbers.balls import Exact, working_precision
+    from heisenrho.runtime.states.anisotropic.brackets import Brackets
+
     if delta <= 1:
         return Fraction(0)
     with working_precision(CRITICAL_BITS):
@@ -29,18 +46,24 @@ def lower_critical_field(delta: Fraction) -> Fraction:
     return Fraction(int(field.p), int(field.q))
 
 
-def is_on_plateau(delta: Fraction, field: Fraction) -> bool:
-    return field == 0 or abs(field) <= lower_critical_field(delta)
+def is_on_plateau(delta: Any, field: Any) -> Any:
+    """Of numbers or of arrays."""
+    if not isinstance(field, np.ndarray) and field == 0:
+        return True
+    if not (is_rounded(delta, field) or np.ndim(delta) or np.ndim(field)):
+        return abs(field) <= exact_lower_critical_field(Fraction(delta))
+    edge = lower_critical_field(delta)
+    return abs(np.asarray(field, float)) <= np.maximum(NEAR_ZERO, edge + ROUNDING * np.maximum(1, edge))
 
 
-def check_field(delta: Fraction, field: Fraction) -> None:
-    if abs(field) < min(Fraction(LEAST_FIELD), 1 + delta) and not is_on_plateau(delta, field):
-        raise ValueError(f"field must be 0 or at least {LEAST_FIELD:g} in size, not {float(field)}; round it to 0")
+def is_saturated(delta: Fraction, name: str, value: Fraction) -> bool:
+    """Of a state off the plateau, with this "field" or "magnetisation"."""
+    if name == "magnetisation":
+        return 2 * abs(value) >= 1
+    return 1 + delta - abs(value) <= is_rounded(delta, value) * ROUNDING * max(1, 1 + delta)
 
 
-def check_magnetisation(magnetisation: Fraction) -> None:
-    if abs(magnetisation) > Fraction(1, 2):
-        raise ValueError(f"magnetisation is ⟨S^z⟩ of a site, from -0.5 to 0.5, not {float(magnetisation)}")
-    if 0 < abs(magnetisation) < LEAST_MAGNETISATION:
-        least = f"at least {LEAST_MAGNETISATION:g} in size"
-        raise ValueError(f"magnetisation must be 0 or {least}, not {float(magnetisation)}; round it to 0")
+def check_sea(delta: Fraction, name: str, value: Fraction) -> None:
+    """Likewise."""
+    if abs(value) < LEAST[name] and not is_saturated(delta, name, value):
+        raise Unsolved(f"{name} must be 0 or at least {LEAST[name]:g} in size, not {float(value)}; round it to 0")

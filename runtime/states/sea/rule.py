@@ -18,6 +18,7 @@ from flint import acb, arb
 from heisenrho.runtime.numbers.balls import GUARD_BITS, working_precision
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
 from heisenrho.runtime.states.anisotropic.delta import pole_distance
+from heisenrho.runtime.support.status import Unsolved
 
 # With more, a point on balls takes many minutes.
 MOST_NODES = 2048
@@ -45,7 +46,7 @@ def rule_for(delta: Fraction, edge: float, bits: int, pole_order: int = 2) -> Ru
     if distance < NARROW_DISTANCE and rule.nodes > MOST_PLAIN_NODES:
         rule = Rule(max(for_vectors, nodes_for(edge + 1j * distance, 1)), is_corrected=True, bits=bits)
     if rule.nodes > MOST_NODES:
-        raise ValueError(
+        raise Unsolved(
             f"at delta = {float(delta)} this Fermi sea needs more than {MOST_NODES} nodes; "
             "take a stronger field, a delta further from -1, or fewer digits"
         )

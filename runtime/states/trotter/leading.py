@@ -12,6 +12,7 @@ from heisenrho.runtime.states.bethe.newton import Lost
 from heisenrho.runtime.states.trotter.following import Chain, Solution, followed, from_infinite_temperature
 from heisenrho.runtime.states.trotter.steps import steps_needed
 from heisenrho.runtime.support.progress import waiting
+from heisenrho.runtime.support.status import Unsolved
 
 # The Trotter error is confirmed at this many bits, which float64 can tell.
 CONFIRMED_BITS = 30
@@ -62,7 +63,7 @@ def _checked(chain: Chain, bits: float) -> Solution:
             if abs(fine.log_z.real - coarse.log_z.real) < 2.0**-CONFIRMED_BITS:
                 return fine
         count, fewer = (steps + 2 * (1 + steps // 16) for steps in (count, fewer))
-    raise ValueError(
+    raise Unsolved(
         f"at delta = {chain.delta}, |field| = {chain.field} and T = {chain.temperature}, "
         "the leading state of the transfer matrix could not be confirmed"
     )

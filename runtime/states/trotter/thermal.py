@@ -20,6 +20,7 @@ from heisenrho.runtime.states.trotter.following import Chain, Solution
 from heisenrho.runtime.states.trotter.leading import is_saturated, leading_solution
 from heisenrho.runtime.states.trotter.steps import BITS_A_ZERO, exact_steps, step_coefficients, steps_needed
 from heisenrho.runtime.states.trotter.thermodynamics import bond_matrix
+from heisenrho.runtime.support.status import Unsolved
 
 # Enough for every `tol`.
 FLOAT_BITS = 50
@@ -95,7 +96,7 @@ class _Roots:
             # This step gains about as much as the one before did.
             gain = 0 if before is None else min(before - size, FLOAT_BITS)
             if before is not None and gain < LEAST_GAIN_BITS and -size < bits:
-                raise ValueError("the roots of the transfer matrix did not converge")
+                raise Unsolved("the roots of the transfer matrix did not converge")
             self._known_bits, before = min(bits, gain - size), size
 
     def nodes(self, bits: int) -> Nodes:
@@ -145,7 +146,7 @@ def thermal_state(
     if is_saturated(chain, own_bits := bits + BITS_A_SITE * sites):
         omega = saturated_omega(delta, spin, sites)
     elif steps_needed(chain.delta, chain.temperature, own_bits) > MOST_STEPS:
-        raise ValueError(f"that many digits at T = {chain.temperature} need more than {MOST_STEPS} Trotter steps")
+        raise Unsolved(f"that many digits at T = {chain.temperature} need more than {MOST_STEPS} Trotter steps")
     else:
         solution = leading_solution(chain, own_bits)
         state = _bethe_state(delta, field, temperature, solution, spin)

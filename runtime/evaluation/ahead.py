@@ -40,10 +40,11 @@ MOST_PROCESSES = 4
 # From this size on, a good part of any large batch with equal λ needs triple-double.
 LARGE_SITES, LARGE_BATCH = 6, 100
 # A helper's input closes when this process ends, even if that is by a signal.
+# The import comes first: on Windows numpy hangs in loading while another thread waits for input.
 _HELPER = f"""
 import os, sys, threading
-threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
 from {__name__} import work_as_helper
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
 work_as_helper(*sys.argv[1:])
 """
 _one_team = threading.Lock()

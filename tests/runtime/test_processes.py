@@ -15,6 +15,7 @@ import pytest
 from support import EXPECTED, FIRST_RESULT, adversarial_points, on_terminal, python
 
 import heisenrho as hr
+from heisenrho.runtime.evaluation import ahead
 from heisenrho.runtime.support import cache
 
 
@@ -160,6 +161,15 @@ ahead.compile_together(ahead.shared_routines(), [], processes=2)
     else:
         helper.kill()
     assert has_ended
+
+
+def test_a_compiling_helper_imports_numpy_before_it_waits_for_input():
+    """On Windows the other order hangs."""
+    script = """
+import sys, threading
+threading.Thread.start = lambda thread: print("numpy" in sys.modules)
+"""
+    assert python("-c", script + ahead._HELPER, "").stdout.split() == ["True"]
 
 
 def test_a_progress_bar_leaves_the_start_method_open():

@@ -35,12 +35,12 @@ def derive(model: Model, sites: int, report: Report) -> Draft:
 
 
 def drafts(
-    formulas: Formulas, sizes: Sequence[int], *, certify: bool, by_relations: bool = False, report: Report = silent
+    formulas: Formulas, sizes: Sequence[int], *, verify: bool, by_relations: bool = False, report: Report = silent
 ) -> list[Draft]:
     """Every stage but the rendering. A fault of the formulas is reported with its place in their file."""
-    model, origin = formulas.model, Origin(formulas.digest, is_verified=certify)
+    model, origin = formulas.model, Origin(formulas.digest, is_verified=verify)
     with formulas.source.blamed():
-        model.family.certify(model, Certifying(sizes, certify, by_relations, report))
+        model.family.certify(model, Certifying(sizes, verify, by_relations, report))
         return [derive(model, sites, report)._replace(origin=origin) for sites in sizes]
 
 
@@ -48,12 +48,10 @@ def generate(
     sizes: Iterable[int],
     formulas: Formulas | None = None,
     *,
-    certify: bool = True,
+    verify: bool = True,
     by_relations: bool = False,
     report: Report = silent,
 ) -> Files:
     """The files for each n in `sizes`, from our own formulas unless others are given. Nothing is written."""
-    made = drafts(
-        formulas or imported_formulas(), list(sizes), certify=certify, by_relations=by_relations, report=report
-    )
+    made = drafts(formulas or imported_formulas(), list(sizes), verify=verify, by_relations=by_relations, report=report)
     return {name: text for draft in made for name, text in render(draft).items()}

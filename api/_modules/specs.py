@@ -68,15 +68,15 @@ def read_spec(path: Path) -> Spec:
     return Spec(observables, sites, digest(text.encode()))
 
 
-def draft_of_state(state: State, sites: int, certify: bool, report: Report) -> Draft:
+def draft_of_state(state: State, sites: int, verify: bool, report: Report) -> Draft:
     """If the state's module is current, its checks and its calibration need not run again."""
     from heisenrho.generator import pipeline
 
     if own := state.own_module(sites):
         own.warn_if_stale()
     tables, formulas = (own or evaluator(sites, state.family)).tables, formulas_of_state(state)
-    if not own and tables.origin != Origin(formulas.digest, certify):
-        return pipeline.drafts(formulas, [sites], certify=certify, report=report)[0]
+    if not own and tables.origin != Origin(formulas.digest, verify):
+        return pipeline.drafts(formulas, [sites], verify=verify, report=report)[0]
     if not tables.origin or tables.origin.digest != formulas.digest:
         raise ValueError(f"rho{sites} is of older formulas than the rest of its folder; generate it again first")
     draft = formulas.model.family.fastest_draft(formulas.model, sites)
@@ -121,11 +121,11 @@ def module_source(
     )
 
 
-def source_for_state(spec: Spec, state: State, certify: bool, report: Report) -> str:
+def source_for_state(spec: Spec, state: State, verify: bool, report: Report) -> str:
     """The module keeps the state, or just its parameters if it is the module's own."""
     state.require("compile", Ability.COMPILING, Ability.SINGLE)
     values = state.parameter_values() if Ability.FORMULAS in state.abilities else None
-    return module_source(spec, state, partial(draft_of_state, state, certify=certify, report=report), values)
+    return module_source(spec, state, partial(draft_of_state, state, verify=verify, report=report), values)
 
 
 class _CompiledModule(ModuleType):
@@ -167,4 +167,4 @@ def compile(observables: Mapping[str, Any], *, n: int | None = None, state: Stat
         raise ValueError('observables must map names to operators, as in {"zz": "z1 z2"}')
     state = as_state(state)
     with waiting("generating the module"):
-        return _imported(source_for_state(Spec(observables, n), state, certify=True, report=silent))
+        return _imported(source_for_state(Spec(observables, n), state, verify=True, report=silent))

@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="circuit",
         help="relations: solve the paper's ansatz, up to 5 sites, and check it against the circuit",
     )
-    parser.add_argument("--no-verify", action="store_true", help="skip the functional relations")
+    parser.add_argument("--no-verify", action="store_true", help="allow the ω of any state; the rest is still checked")
     add_state_arguments(parser)
 
 
@@ -55,7 +55,7 @@ def _sizes(options: argparse.Namespace) -> list[int]:
 
 
 def _checks(options: argparse.Namespace) -> dict[str, bool]:
-    return {"certify": not options.no_verify, "by_relations": options.method == "relations"}
+    return {"verify": not options.no_verify, "by_relations": options.method == "relations"}
 
 
 def _our_files(options: argparse.Namespace, report: Report) -> Folders:
@@ -73,7 +73,7 @@ def _our_files(options: argparse.Namespace, report: Report) -> Folders:
     if folder == package:
         for name, family in FAMILIES.items():
             if name != formulas.model.family.name:
-                files |= family_files(family, sizes, folder, certify=not options.no_verify, report=report)
+                files |= family_files(family, sizes, folder, report)
         files[MANIFEST] = Manifest("../generator/formulas.py", snapshot=None).text()
     return {folder: files}
 
@@ -94,15 +94,15 @@ def _spec_source(options: argparse.Namespace, report: Report) -> str:
     from heisenrho.runtime.states.expression.parameters import parameter_values
     from heisenrho.states.ground import Ground
 
-    spec, certify = specs.read_spec(options.spec), not options.no_verify
+    spec, verify = specs.read_spec(options.spec), not options.no_verify
     if not options.formulas:
-        return specs.source_for_state(spec, chosen_state(options) or Ground(), certify, report)
+        return specs.source_for_state(spec, chosen_state(options) or Ground(), verify, report)
     formulas = users_formulas(options.formulas)
     with formulas.source.blamed():
         parameters = closed_form(formulas.model).assumptions()
     values = dict(zip(parameters, parameter_values(parameters, set_values(options.set))))
     return specs.module_source(
-        spec, Ground(), lambda n: pipeline.drafts(formulas, [n], certify=certify, report=report)[0], values
+        spec, Ground(), lambda n: pipeline.drafts(formulas, [n], verify=verify, report=report)[0], values
     )
 
 

@@ -17,7 +17,7 @@ class Check(NamedTuple):
 
 class Certifying(NamedTuple):
     sizes: Sequence[int]
-    by_certificate: bool
+    as_ground_state: bool  # whether ω must be that of the infinite chain; the structure is checked in any case
     by_second_derivation: bool
     report: Report
 

@@ -43,7 +43,8 @@ def test_only_the_window_of_the_sites_counts(calls):
 def test_omega_does_not_depend_on_the_circuit(tmp_path):
     package = copy_package(tmp_path)
     formulas = package / "generator" / "formulas.py"
-    formulas.write_text(formulas.read_text("utf-8").replace("return 2 / (x**2", "return 4 / (x**2"), "utf-8")
+    edited = formulas.read_text("utf-8").replace("return 2 / (x**2", "return 4 / (x**2")
+    formulas.write_text(edited.replace("Rational(1, 2) + Sum(", "Rational(3, 2) + Sum("), "utf-8")
     python("-m", "heisenrho", "generate", "--sites", "2", "--no-verify", cwd=tmp_path)
     script = """
 import heisenrho as hr
@@ -52,7 +53,7 @@ for x in (0, 0.3):
 """
     found = np.array(python("-c", script, cwd=tmp_path).stdout.split(), float).reshape(2, 4)
     # With twice the normalisation, ⟨S1·S2⟩ is ω, and no longer ω/2.
-    assert_close(found, [[float(mp_omega(x))] * 4 for x in (0, 0.3)], atol=1e-12, rtol=0)
+    assert_close(found, [[float(mp_omega(x)) + 1] * 4 for x in (0, 0.3)], atol=1e-12, rtol=0)
 
 
 def test_a_pole_of_a_users_special_function_is_told_from_a_mistake():

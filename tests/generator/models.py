@@ -7,7 +7,11 @@ from heisenrho.generator.formula_files import read_formulas
 OURS = (ROOT / "generator" / "formulas.py").read_text("utf-8")
 EDITS = {
     "ours": {},
-    "normalisation": {"return 2 / (x**2 - 1)": "return 4 / (x**2 - 1)"},
+    # The same ρ, in another convention.
+    "normalisation": {
+        "return 2 / (x**2 - 1)": "return 4 / (x**2 - 1)",
+        "return Rational(1, 2) + Sum((-1) ** k * 2 * k": "return Rational(1, 4) + Sum((-1) ** k * k",
+    },
     "omega": {"return Rational(1, 2) + Sum(": "return Rational(1, 4) + 3 * Sum("},
     # Every gate at 2λ, which moves the pole of R to 1/2.
     "stretched": {

@@ -1,10 +1,11 @@
 """Users' formulas files: what is accepted, what the certificate says, and how a mistake is reported."""
 
 import mpmath
+import numpy as np
 import pytest
 import sympy
 from own_formulas import CASES, written
-from support import ROOT, mp_omega
+from support import ROOT, assert_close, mp_omega
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -73,6 +74,40 @@ def test_the_certificate_tells_another_state_from_a_broken_structure(tmp_path):
             hr.generate(written(OURS + broken + omega, tmp_path), sites=2)
         assert "--no-verify" not in str(caught.value)
     assert not (tmp_path / "mine").exists()
+
+
+@pytest.mark.parametrize(
+    "broken",
+    [
+        "def R(x): return ours.R(2 * x)",
+        "def R(x): return ours.R(-x)\n" + CASES["poles"].text,
+        "def L(u): return 2 * ours.L(u)",
+        "def normalisation(x): return 4 / (x**2 - 1)",
+        "def normalisation(x): return 2 + 0 * x\n" + CASES["poles"].text,
+    ],
+)
+def test_a_broken_structure_cannot_be_waived(broken, tmp_path):
+    with pytest.raises(ValueError, match="structure is broken"):
+        hr.generate(written(OURS + broken, tmp_path), sites=2, verify=False)
+    assert not (tmp_path / "mine").exists()
+
+
+OTHER_UNITS = """
+def R(x): return ours.R(c * x)
+def casimir(x): return ours.casimir(c * x)
+def offset(p, i, j): return ours.offset(c * p, c * i, c * j)
+def denominator(p, i, j): return ours.denominator(c * p, c * i, c * j)
+def normalisation(x): return 5 * ours.normalisation(c * x)
+def omega(x): return -1 / (3 - (c * x)**2) / 5
+"""
+
+
+@pytest.mark.parametrize("c", [1, 2, -3])
+def test_other_conventions_for_lam_and_omega_are_a_sound_structure(c, tmp_path):
+    state = hr.generate(written(f"{OURS}c = {c}{OTHER_UNITS}", tmp_path), sites=3, verify=False)
+    lam = np.array([0, 0.25j, -0.5j])
+    expected = hr.density_matrix(c * lam, state=hr.Custom(lambda a, b: -1 / (3 - (a - b) ** 2)))
+    assert_close(hr.density_matrix(lam, state=state), expected, atol=1e-12, rtol=0)
 
 
 @pytest.mark.parametrize("addition", ["Rational(1, 10**30)", "(x**2 - 1) / (x**4 + 9) / 10**20", "sin(pi * x)**2"])

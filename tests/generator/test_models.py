@@ -28,7 +28,7 @@ import json, sys
 from pathlib import Path
 from heisenrho.generator import pipeline
 from heisenrho.generator.formula_files import read_formulas
-print(json.dumps([pipeline.generate([3, 5], read_formulas(Path(path)), certify=False) for path in sys.argv[1:]]))
+print(json.dumps([pipeline.generate([3, 5], read_formulas(Path(path)), verify=False) for path in sys.argv[1:]]))
 """
 
 
@@ -37,7 +37,7 @@ def kernels(source):
 
 
 def generated_module(given, n, folder):
-    write_files(pipeline.generate([n], given, certify=False), folder)
+    write_files(pipeline.generate([n], given, verify=False), folder)
     return import_file(folder / f"rho{n}.py")
 
 
@@ -54,13 +54,14 @@ def test_models_in_one_process_in_either_order_give_the_bytes_of_each_alone(tmp_
 
 
 def test_a_formula_that_is_replaced_in_a_running_process_is_noticed(monkeypatch, tmp_path):
-    ours = pipeline.generate([2], certify=False)
+    ours = pipeline.generate([2], verify=False)
     with monkeypatch.context() as patch:
         patch.setattr(formulas, "normalisation", lambda x: 4 / (x**2 - 1))
-        changed = pipeline.generate([2], certify=False)
-    from_a_file = pipeline.generate([2], edited_formulas("normalisation", tmp_path), certify=False)
+        patch.setattr(formulas, "omega", lambda x, ours=formulas.omega: ours(x) / 2)
+        changed = pipeline.generate([2], verify=False)
+    from_a_file = pipeline.generate([2], edited_formulas("normalisation", tmp_path), verify=False)
     assert kernels(ours["rho2.py"]) != kernels(changed["rho2.py"]) == kernels(from_a_file["rho2.py"])
-    assert pipeline.generate([2], certify=False) == ours
+    assert pipeline.generate([2], verify=False) == ours
 
 
 def test_a_model_is_frozen_and_equal_to_itself():
@@ -139,4 +140,4 @@ def test_poles_of_r_that_a_module_cannot_state_are_refused(argument):
     ours = imported_formulas()
     changed = ours._replace(model=replace(ours.model, R=ours.model.R.subs(x, argument)))
     with pytest.raises(FormulaError, match="one rational r"):
-        pipeline.generate([2], changed, certify=False)
+        pipeline.generate([2], changed, verify=False)

@@ -46,7 +46,7 @@ def test_a_wrong_formula_is_refused(old, new, message):
 def test_poles_that_do_not_cancel_are_refused_even_without_the_certificate():
     formulas = our_formulas(edited("return 2 / bracket(x)", "return 2 / bracket(x) ** 3").encode(), "xxz")
     with pytest.raises(ValueError, match="poles at equal λ do not cancel"):
-        generate([2], formulas, certify=False)
+        generate([2], formulas, verify=False)
 
 
 @pytest.mark.slow

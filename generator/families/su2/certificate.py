@@ -4,7 +4,7 @@
 
 Only the two recurrent relations involve ω's own values. So the certificate has two parts. The structure, which is
 all formulas but ω, must satisfy every relation with the paper's ω. The model's ω must then have the few properties
-of the paper's that were used, which `omega` checks on balls.
+of the paper's that were used, which `omega` checks on balls. Only that second part can be waived.
 """
 
 from collections.abc import Sequence
@@ -12,13 +12,13 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import sympy
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
-from sympy import ImmutableMatrix
 
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.laurent import Laurent
 from heisenrho.generator.algebra.matchings import matchings
-from heisenrho.generator.algebra.polynomials import to_rational
+from heisenrho.generator.algebra.polynomials import to_fmpq, to_rational
 from heisenrho.generator.algebra.su2 import paths
 from heisenrho.generator.checks.certifying import Certifying, Check
 from heisenrho.generator.checks.exact_matrices import (
@@ -38,18 +38,24 @@ from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.derive.omega import closed_form, omega_of
 from heisenrho.generator.derive.series import PAPERS, Series, shifted_sum
 from heisenrho.generator.emit.modules import recursion_circuit
-from heisenrho.generator.model import Model
+from heisenrho.generator.model import Model, x
 from heisenrho.runtime.circuit import rational
 from heisenrho.runtime.circuit.circuit import Circuit
 
 
 class RationalPoint(SamplePoint):
-    def r_matrix(self, model: Model, i: int, j: int) -> ImmutableMatrix:
+    def r_matrix(self, model: Model, i: int, j: int) -> sympy.ImmutableMatrix:
         return model.r_matrix_at(to_rational(self.lam[i] - self.lam[j]))
 
     def components(self, circuit: Circuit, order: Sequence[int], one: Any, sign: int = 1, shift: Any = 0) -> Any:
         lam = [one * (sign * self.lam[site] + shift) for site in order]
         return rational.at_lam(circuit, lam, lambda i, j: one * self.omega[tuple(sorted((order[i], order[j])))], one)
+
+
+def _unit(model: Model) -> fmpq:
+    """The r in R ∝ x + r·swap. It is 1, unless the formulas measure λ in other units than the paper."""
+    ratio = sympy.cancel(x * model.R[1, 2] / model.R[1, 1])
+    return to_fmpq(ratio) if ratio.is_Rational and ratio != 0 else fmpq(1)
 
 
 def _identity(matrices: Matrices, point: SamplePoint, plain: Elements) -> Verdicts:
@@ -61,10 +67,11 @@ def _identity(matrices: Matrices, point: SamplePoint, plain: Elements) -> Verdic
 
 
 def _first_recurrence(matrices: Matrices, omega: Series, point: SamplePoint, step: int) -> bool:
-    """At λ_1 = λ_2 + step, with ω(λ_1 − λ_k) following from ω(λ_2 − λ_k)."""
+    """At λ_1 = λ_2 + step units, with ω(λ_1 − λ_k) following from ω(λ_2 − λ_k)."""
+    shift = step * _unit(matrices.model)
     point.omega[0, 1] = omega.at_one
     for k in point.sites[2:]:
-        x, total = step * (point.lam[1] - point.lam[k]), point.draw()
+        x, total = (point.lam[1] - point.lam[k]) / shift, point.draw()
         point.omega[1, k] = omega.from_sum(x, total)
         point.omega[0, k] = omega.from_sum(x + 1, shifted_sum(x, total))
     shorter = matrices.at(point, point.sites[1:])
@@ -80,7 +87,7 @@ def _first_recurrence(matrices: Matrices, omega: Series, point: SamplePoint, ste
             for (upper, lower), value in shorter.items()
             for second in (1, -1)
         )
-    return matrices.limit(point, lambda small: point.lam.update({0: small + point.lam[1] + step})) == expected
+    return matrices.limit(point, lambda small: point.lam.update({0: small + point.lam[1] + shift})) == expected
 
 
 def _second_recurrence(matrices: Matrices, omega: Series, point: SamplePoint, j: int) -> bool:
@@ -112,28 +119,28 @@ def _relations(matrices: Matrices, omega: Series, sites: int) -> Verdicts:
 
 
 def _fitting_series(model: Model) -> Series:
-    """The multiple of the paper's ω that suits the normalisation: two sites at a difference of 1 are a singlet."""
+    """The multiple of the paper's ω that suits the normalisation: two sites a unit apart are a singlet."""
     # The singlet is (1 − σ1·σ2)/4.
-    q = numerators(model, ((1, 2),), [fmpq_poly([1]), fmpq_poly([0])]).get(paths(2)[1])
+    q = numerators(model, ((1, 2),), [fmpq_poly([_unit(model)]), fmpq_poly([0])]).get(paths(2)[1])
     factor = -1 / (4 * q[0] * PAPERS.at_one) if q else fmpq(1)
     return Series(PAPERS.offset * factor, PAPERS.scale * factor)
 
 
-def _has_ground_state_omega(model: Model) -> bool:
-    omega, series = omega_of(model), _fitting_series(model)
+def _has_omega_like(model: Model, series: Series) -> bool:
+    omega = omega_of(model)
     return omega == series if isinstance(omega, Series) else obeys_recurrences(omega, series)
 
 
 def check_structure(model: Model, sites: int) -> None:
     """On the code of the recursion. Some relations involve the chain with a site less."""
-    # Another normalisation is right only if ω makes up for it.
-    omega = _fitting_series(model) if _has_ground_state_omega(model) else PAPERS
+    # A constant factor in the normalisation is a convention if another ω makes up for it, and a mistake with ours.
+    omega = PAPERS if _has_omega_like(model, PAPERS) else _fitting_series(model)
     check_verdicts(_relations(Matrices(model, sites), omega, sites), sites)
 
 
 def check_ground_state_omega(model: Model) -> None:
     """Once the structure has passed."""
-    if not _has_ground_state_omega(model):
+    if _unit(model) != 1 or not _has_omega_like(model, _fitting_series(model)):
         raise FormulaError(
             "R, L and the threading are sound, but this ω does not satisfy the recurrent relations of the infinite "
             "chain's ground state; if it is the ω of another state, pass --no-verify (in Python, verify=False)",
@@ -169,6 +176,6 @@ def certify(model: Model, asked: Certifying) -> None:
     check_code_against_sympy(closed_form(model))
     structure = Check("checking the functional relations", check_structure)
     derivation = Check("solving the ansatz from the functional relations", check_second_derivation)
-    asked.at_each_size(model, [structure] * asked.by_certificate + [derivation] * asked.by_second_derivation)
-    if asked.by_certificate:
+    asked.at_each_size(model, [structure, derivation] if asked.by_second_derivation else [structure])
+    if asked.as_ground_state:
         check_ground_state_omega(model)

@@ -121,7 +121,7 @@ def check_runtime_omegas(model: Model) -> None:
 
 def certify_structure(model: Model, asked: Certifying) -> None:
     structure = Check("checking the functional relations of the XXZ chain", check_structure)
-    asked.at_each_size(model, [structure] * asked.by_certificate)
+    asked.at_each_size(model, [structure])
 
 
 def certify(model: Model, asked: Certifying) -> None:

@@ -39,7 +39,7 @@ class Model:
     singlet: ImmutableMatrix
     normalisation: Expr
     # The recursion is a different tree for each number of sites, so it stays a pair of functions.
-    density: Callable[[Sites, int], Call]
+    density: Callable[[Sites, int], Call] | None  # only `density_matrix` calls it; a stored model has none
     density_matrix: Callable[[Sites], Call]
 
     def r_matrix_at(self, difference: Expr) -> ImmutableMatrix:

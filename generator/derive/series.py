@@ -41,6 +41,12 @@ class Series(NamedTuple):
         """ω(x), given B(x)."""
         return (x * x - 1) * total * self.scale + self.offset
 
+    def as_sum(self, x: sympy.Expr) -> sympy.Expr:
+        """ω(x) as formulas.py writes it."""
+        k = sympy.Symbol("k")
+        total = sympy.Sum((-1) ** k * 2 * k / (x**2 - k**2), (k, 1, sympy.oo))
+        return to_rational(self.offset) + to_rational(self.scale) * (x**2 - 1) * total
+
     def closed_form(self, x: sympy.Expr) -> sympy.Expr:
         """ω(x) in digamma functions, in a form that is regular at 0 and ±1.
 

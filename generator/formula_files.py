@@ -10,7 +10,9 @@ from heisenrho.generator.families import FAMILIES
 from heisenrho.generator.model import Model
 from heisenrho.generator.reading.neighbours import importable, imported_files, package_of
 from heisenrho.generator.reading.source import NAMES, Source
+from heisenrho.generator.stored_models import restored_model, stored_model
 from heisenrho.runtime.circuit.freshness import Snapshot
+from heisenrho.runtime.circuit.old_manifests import Copies
 from heisenrho.runtime.families import family_for, family_named
 from heisenrho.runtime.support.files import formulas_digest
 
@@ -25,7 +27,7 @@ class Formulas(NamedTuple):
     model: Model
     source: Source
     digest: str
-    neighbours: Mapping[str, Source] = {}  # by their paths from the source's folder
+    files: Mapping[str, str] = {}  # the digest of each of a user's files, by its path from the source's folder
 
 
 def _run(source: Source) -> dict[str, Any]:
@@ -41,14 +43,14 @@ def _redefined(names: dict[str, Any]) -> dict[str, Any]:
     return {name: names[name] for name in NAMES if name in names and names[name] is not imported.get(name, names)}
 
 
-def _laid_over(own: Source, ours: Source, digest: str, neighbours: Mapping[str, Source]) -> Formulas:
+def _laid_over(own: Source, ours: Source, neighbours: Mapping[str, Source]) -> Model:
     with importable(neighbours):
         own_names = _run(own)
         redefined = _redefined(own_names)
         own.check_names([name for name in NAMES if name in own_names], list(redefined))
         names = _run(ours)
         names.update(redefined)  # in place, as our functions look each other up there
-        return Formulas(_REDEFINED.read(_REDEFINED, names, own), own, digest, neighbours)
+        return _REDEFINED.read(_REDEFINED, names, own)
 
 
 def our_source() -> Source:
@@ -62,20 +64,24 @@ def read_formulas(path: Path, text_of: Callable[[Path], str] = lambda file: file
     for file in files:
         sources[file] = Source(text_of(path.parent / file), path.parent / file)
         files += sorted(set(imported_files(sources[file], path.parent, package_of(file))).difference(files))
-    digest = formulas_digest(*((path.parent / file).read_bytes() for file in files))
-    return _laid_over(sources.pop(path.name), our_source(), digest, sources)
+    contents = {file: (path.parent / file).read_bytes() for file in files}
+    digests = {file: formulas_digest(content) for file, content in contents.items()}
+    own = sources.pop(path.name)
+    return Formulas(_laid_over(own, our_source(), sources), own, formulas_digest(*contents.values()), digests)
 
 
-def snapshot_of(formulas: Formulas) -> Snapshot:
-    neighbours = {file: source.text for file, source in formulas.neighbours.items()}
-    return Snapshot(formulas.digest, formulas.source.text, our_source().text, neighbours)
+def snapshot_of(formulas: Formulas, most_sites: int) -> Snapshot:
+    return Snapshot(formulas.digest, formulas.files, stored_model(formulas.model, most_sites))
 
 
 def stored_formulas(snapshot: Snapshot, path: Path) -> Formulas:
     """Those that were read from this path when the snapshot was made."""
-    own, ours = Source(snapshot.own, path, is_stored=True), Source(snapshot.ours, OUR_FORMULAS, is_stored=True)
-    neighbours = {file: Source(text, path.parent / file, is_stored=True) for file, text in snapshot.neighbours.items()}
-    return _laid_over(own, ours, snapshot.digest, neighbours)
+    if not isinstance(snapshot.model, Copies):
+        return Formulas(restored_model(snapshot.model, _REDEFINED), Source("", path), snapshot.digest)
+    copies = snapshot.model
+    own, ours = Source(copies.own, path, is_stored=True), Source(copies.ours, OUR_FORMULAS, is_stored=True)
+    neighbours = {file: Source(text, path.parent / file, is_stored=True) for file, text in copies.neighbours.items()}
+    return Formulas(_laid_over(own, ours, neighbours), own, snapshot.digest)
 
 
 def our_formulas(data: bytes, name: str = _REDEFINED.name) -> Formulas:

@@ -57,15 +57,14 @@ class Loaded(State):
     def parameter_values(self) -> dict[str, Fraction]:
         return self.values
 
-    def warn_if_stale(self) -> None:
-        self.folder.warn_if_stale()
+    def refuse_if_stale(self) -> None:
+        self.folder.refuse_if_stale()
 
     def any_module(self) -> Evaluator:
         return self.folder.current
 
     def omega_forms(self, module: Evaluator) -> StateOmega:
-        # A stale module may have fewer parameters.
-        return module.omega_with({name: value for name, value in self.values.items() if name in module.parameters})
+        return module.omega_with(self.values)
 
     def numbers(self) -> np.ndarray:
         return np.array([float(value) for value in self.values.values()])
@@ -104,6 +103,4 @@ def load(folder: str | os.PathLike[str], /, **parameters: float) -> Loaded:
         >>> print(hr.expect("S1.S2", state=hr.load("singlets")))
         -0.75
     """
-    opened = open_folder(folder)
-    opened.warn_if_stale()
-    return Loaded(opened, parameters)
+    return Loaded(open_folder(folder), parameters)

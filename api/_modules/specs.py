@@ -9,17 +9,20 @@ from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from fractions import Fraction
 from functools import lru_cache, partial
+from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from heisenrho._modules.cached import formulas_of_state
-from heisenrho._modules.lookup import basis, evaluator
+from heisenrho._modules.lookup import evaluator
+from heisenrho._requests.limits import check_available
 from heisenrho._requests.operators import Form, read_operators
 from heisenrho._requests.sites import chain_length
 from heisenrho._support.text import decoded
-from heisenrho.runtime.circuit.tables import LinearForm, Origin
+from heisenrho.runtime.circuit.family import Family
+from heisenrho.runtime.circuit.tables import LinearForm, Origin, Tables, parse_tables
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import digest, import_file, write_atomically
@@ -32,7 +35,6 @@ if TYPE_CHECKING:
     from heisenrho.generator.emit.drafts import Draft
 
 FORMAT = 1
-STAMP = "\nSOURCE_HASH = "
 MOST_OBSERVABLES, MOST_BYTES = 1000, 2**22
 
 
@@ -68,17 +70,20 @@ def read_spec(path: Path) -> Spec:
     return Spec(observables, sites, digest(text.encode()))
 
 
+@lru_cache(16)
+def _installed_tables(sites: int, family: Family) -> Tables:
+    """Without their module, so that a spec can be generated while that is stale."""
+    return parse_tables((files("heisenrho.generated") / f"{family.name}{sites}.json").read_text("utf-8"))
+
+
 def draft_of_state(state: State, sites: int, verify: bool, report: Report) -> Draft:
     """If the state's module is current, its checks and its calibration need not run again."""
     from heisenrho.generator import pipeline
 
-    if own := state.own_module(sites):
-        own.warn_if_stale()
-    tables, formulas = (own or evaluator(sites, state.family)).tables, formulas_of_state(state)
+    own, formulas = state.own_module(sites), formulas_of_state(state)
+    tables = own.tables if own else _installed_tables(sites, state.family)
     if not own and tables.origin != Origin(formulas.digest, verify):
         return pipeline.drafts(formulas, [sites], verify=verify, report=report)[0]
-    if not tables.origin or tables.origin.digest != formulas.digest:
-        raise ValueError(f"rho{sites} is of older formulas than the rest of its folder; generate it again first")
     draft = formulas.model.family.fastest_draft(formulas.model, sites)
     return draft._replace(homogeneous=tables.homogeneous, calibration=tables.calibration, origin=tables.origin)
 
@@ -110,7 +115,9 @@ def module_source(
     sites = chain_length(None, spec.sites, asked.last_named)
     state.check_sites(sites)
     state.check_length(sites)
-    forms, observables = asked.forms(basis(asked.window.sites, state.family)), {}
+    check_available(asked.window.sites)
+    basis = state.family.basis(_installed_tables(asked.window.sites, state.family))
+    forms, observables = asked.forms(basis), {}
     for (name, operator), form in zip(spec.observables.items(), forms):
         text = "a matrix" if hasattr(operator, "shape") else str(operator)
         observables[name] = Definition(text, _stored_form(form, read_operators(operator).is_complex))
@@ -166,5 +173,6 @@ def compile(observables: Mapping[str, Any], *, n: int | None = None, state: Stat
     if not isinstance(observables, Mapping):
         raise ValueError('observables must map names to operators, as in {"zz": "z1 z2"}')
     state = as_state(state)
+    (state.any_module() or evaluator(2, state.family)).refuse_if_stale()
     with waiting("generating the module"):
         return _imported(source_for_state(Spec(observables, n), state, verify=True, report=silent))

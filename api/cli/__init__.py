@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from heisenrho import __version__
 from heisenrho.cli import evaluate, exact, generate, paper, sweep, table, warm
-from heisenrho.runtime.support.status import AccuracyWarning, InputWarning, PoleWarning, StaleWarning
+from heisenrho.runtime.support.status import AccuracyWarning, InputWarning, PoleWarning
 
 COMMANDS = {
     "eval": evaluate,
@@ -56,7 +56,7 @@ def _warnings_as_lines() -> Iterator[None]:
     """Each distinct warning is one line, without the source code that Python would quote."""
     say_once = cache(lambda text: _say("warning", text))
     with warnings.catch_warnings():
-        for category in (AccuracyWarning, InputWarning, PoleWarning, StaleWarning):
+        for category in (AccuracyWarning, InputWarning, PoleWarning):
             warnings.simplefilter("always", category)
         warnings.showwarning = lambda message, *where, **more: say_once(str(message))
         yield

@@ -6,13 +6,14 @@ from pathlib import Path
 from heisenrho import generated
 from heisenrho._requests.limits import MOST_SITES
 from heisenrho.cli.states import add_state_arguments, chosen_state, set_values
-from heisenrho.runtime.circuit.freshness import MANIFEST, QUICK_SITES, Manifest
+from heisenrho.runtime.circuit.freshness import MANIFEST, QUICK_SITES
 from heisenrho.runtime.families import FAMILIES
+from heisenrho.runtime.support.files import Files, stale_files
 from heisenrho.runtime.support.progress import Report, reporter
 
 STALE = 1
+PACKAGE = Path(generated.__file__).parent
 _OUR_PARAMETERS = "the package's own ω cannot have parameters; put it into a file of your own, and pass --formulas"
-Folders = dict[Path, dict[str, str]]  # the text of each file, by folder and name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,31 +59,30 @@ def _checks(options: argparse.Namespace) -> dict[str, bool]:
     return {"verify": not options.no_verify, "by_relations": options.method == "relations"}
 
 
-def _our_files(options: argparse.Namespace, report: Report) -> Folders:
-    from heisenrho._modules.generating import family_files, rendered
+def _package_files(options: argparse.Namespace, report: Report) -> Files:
+    from heisenrho._modules.generating import family_files, manifest_text, rendered
     from heisenrho.generator import pipeline
     from heisenrho.generator.derive.omega import closed_form
     from heisenrho.generator.formula_files import imported_formulas
 
-    sizes, formulas, package = _sizes(options), imported_formulas(), Path(generated.__file__).parent
+    sizes, formulas = _sizes(options), imported_formulas()
     with formulas.source.blamed():
-        if not options.out and closed_form(formulas.model).parameters:
+        if closed_form(formulas.model).parameters:
             raise formulas.source.error_in("omega", _OUR_PARAMETERS)
-    folder = options.out or package
-    files = rendered(pipeline.drafts(formulas, sizes, report=report, **_checks(options)), folder)
-    if folder == package:
-        for name, family in FAMILIES.items():
-            if name != formulas.model.family.name:
-                files |= family_files(family, sizes, folder, report)
-        files[MANIFEST] = Manifest("../generator/formulas.py", snapshot=None).text()
-    return {folder: files}
+    files = rendered(pipeline.drafts(formulas, sizes, report=report, **_checks(options)), PACKAGE)
+    for name, family in FAMILIES.items():
+        if name != formulas.model.family.name:
+            files |= family_files(family, sizes, PACKAGE, report)
+    return files | {MANIFEST: manifest_text("../generator/formulas.py", snapshot=None)}
 
 
-def _users_files(options: argparse.Namespace, report: Report) -> Folders:
-    from heisenrho._modules.generating import users_files
+def _module_files(options: argparse.Namespace, report: Report) -> tuple[Path, Files]:
+    from heisenrho._modules.generating import folder_files
 
-    folder = options.out or options.formulas.with_suffix("")
-    return {folder: users_files(options.formulas, folder, _sizes(options), report=report, **_checks(options))}
+    folder = options.out or (options.formulas.with_suffix("") if options.formulas else PACKAGE)
+    if not options.formulas and folder.resolve() == PACKAGE.resolve():
+        return folder, _package_files(options, report)
+    return folder, folder_files(options.formulas, folder, _sizes(options), report=report, **_checks(options))
 
 
 def _spec_source(options: argparse.Namespace, report: Report) -> str:
@@ -106,22 +106,20 @@ def _spec_source(options: argparse.Namespace, report: Report) -> str:
     )
 
 
-def _spec_files(options: argparse.Namespace, report: Report) -> Folders:
+def _spec_files(options: argparse.Namespace, report: Report) -> tuple[Path, Files]:
     from heisenrho._modules import specs
+    from heisenrho._modules.own_files import SPEC_MARK, check_replaceable
 
     if options.sites or options.method != "circuit":
         raise ValueError("--spec takes the number of sites from its file, and goes with neither --sites nor --method")
-    folder = options.out or options.spec.parent
-    target = folder / f"{options.spec.stem}.py"
+    folder, name = options.out or options.spec.parent, f"{options.spec.stem}.py"
     specs.check_name(options.spec.stem, "the spec's file name, which becomes the module's,")
-    if target.exists() and specs.STAMP not in target.read_text("utf-8", "replace"):
-        raise ValueError(f"{target} was not generated from a spec, so it is left alone; rename one of the two")
-    return {folder: {target.name: _spec_source(options, report)}}
+    check_replaceable(folder, [name], SPEC_MARK)
+    return folder, {name: _spec_source(options, report)}
 
 
 def run(options: argparse.Namespace) -> int:
-    from heisenrho._modules.generating import warn_of_older_modules
-    from heisenrho.runtime.support.files import stale_files, write_files
+    from heisenrho._modules.generating import write_folder
 
     if ((options.modules or options.set) and not options.spec) or (options.modules and options.formulas):
         raise ValueError("here --modules and --set choose the state for a --spec, and --modules replaces --formulas")
@@ -133,17 +131,14 @@ def run(options: argparse.Namespace) -> int:
     for name in ("ring", "temperature", "magnetisation", "down", "twist", "theta"):
         if getattr(options, name) is not None and (options.formulas or not options.spec):
             raise ValueError(f"here --{name} chooses the state for a --spec, and does not go with --formulas")
-    status, files_for = 0, _spec_files if options.spec else _users_files if options.formulas else _our_files
-    for folder, files in files_for(options, reporter()).items():
-        stale = stale_files(files, folder)
-        if not stale:
-            print(f"{folder} is current")
-        elif options.check:
-            print(f"stale in {folder}: {', '.join(stale)}; run `heisenrho generate` in the same way, without --check")
-            status = STALE
-        else:
-            write_files(files, folder)
-            print(f"wrote {', '.join(stale)} to {folder}")
-        if not (options.spec or options.check):
-            warn_of_older_modules(folder)
-    return status
+    folder, files = (_spec_files if options.spec else _module_files)(options, reporter())
+    stale = ", ".join(stale_files(files, folder))
+    if not stale:
+        print(f"{folder} is current")
+    elif options.check:
+        print(f"stale in {folder}: {stale}; run `heisenrho generate` in the same way, without --check")
+        return STALE
+    else:
+        write_folder(files, folder)
+        print(f"wrote {stale} to {folder}")
+    return 0

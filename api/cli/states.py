@@ -88,7 +88,6 @@ def loaded_state(options: argparse.Namespace, axes: Collection[str] = (), exact:
             raise ValueError("--set gives a parameter of the formulas in --modules, which is missing")
         return None
     folder, values = open_folder(options.modules.strip()), set_values(options.set, exact)
-    folder.warn_if_stale()
     swept = [name for name in folder.current.parameters if name in axes]
     if both := [name for name in swept if name in values]:
         raise ValueError(f"the parameter {both[0]} is both an axis and given by --set")

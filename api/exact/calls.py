@@ -94,7 +94,7 @@ def in_zetas(polynomial: closed_forms.ZetaPolynomial) -> sympy.Expr:
 
 @waiting("hr.exact")
 def _evaluate(theory: Theory, forms: Sequence[Form], lam: Values, first_site: int = 1) -> Values:
-    theory.warn_if_stale(len(lam))
+    theory.refuse_if_stale(len(lam))
     if _is_homogeneous(lam) and theory.has_closed_forms:
         parts = closed_forms.closed_forms(len(lam), forms)
         return [cancelling(in_zetas(real) + sympy.I * in_zetas(imaginary)) for real, imaginary in parts]
@@ -139,7 +139,7 @@ def density_matrix(lam: Any = None, *, sites: Any = None, n: int | None = None, 
     request, inside = _resolve(lam, n, sites)
     theory = Theory(state)
     if _is_homogeneous(inside) and theory.has_closed_forms:
-        theory.warn_if_stale(len(inside))
+        theory.refuse_if_stale(len(inside))
         places, polynomials, which = closed_forms.closed_entries(request.window, request.kept)
         values = [cancelling(in_zetas(polynomial)) for polynomial in polynomials]
     elif len(request.kept) > MOST_EXPLICIT_MATRIX and not _is_homogeneous(inside):
@@ -182,5 +182,5 @@ def numerator(upper: str, lower: str, l: int, sigma: Sequence[int], *, state: An
         raise ValueError(f"sigma = {order} is not in T({spins}, {l}): pairs, first sites and the rest must ascend")
     lam = [sympy.Symbol(f"l{order.index(site) + 1}") for site in range(1, spins + 1)]
     theory = Theory(state)
-    theory.warn_if_stale(spins)
+    theory.refuse_if_stale(spins)
     return explicit.numerator(theory.model, element_form(basis(spins), row, column), matching, lam)

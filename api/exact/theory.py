@@ -34,10 +34,10 @@ class Theory:
         self.has_closed_forms = Ability.CLOSED_FORMS in state.abilities and isinstance(omega_of(self.model), Series)
         self._omega = closed_form(self.model)
 
-    def warn_if_stale(self, sites: int) -> None:
-        self._state.warn_if_stale()
+    def refuse_if_stale(self, sites: int) -> None:
+        self._state.refuse_if_stale()
         if not self._state.any_module() and sites <= MOST_SITES:
-            evaluator(sites).warn_if_stale()
+            evaluator(sites).refuse_if_stale()
 
     @cached_property
     def _formula(self) -> Formula:

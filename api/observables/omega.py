@@ -41,7 +41,7 @@ def omega(
     if not np.isfinite(values).all():
         raise ValueError("x must be finite, but holds NaN or infinity")
     state, module = module_of_omega(state)
-    module.warn_if_stale()
+    module.refuse_if_stale()
     pairs = np.stack([values, np.zeros_like(values, complex if state.is_complex else None)], axis=-1)
     function, points = omega_function(module), Points(pairs)
     return function.evaluator.evaluate(points, function.readout, tol, threads, state.omega_forms(module))

@@ -122,7 +122,7 @@ class ExactBatch:
         `own_bits` is how small the user's numbers in `read` could make a result.
         """
         if (sites := self.request.window.sites) <= MOST_SITES:
-            module_for(self._state, sites).warn_if_stale()
+            module_for(self._state, sites).refuse_if_stale()
         return self.prove(partial(self._from_components, read), count, is_complex, own_bits)
 
     def _from_components(self, read: Read, point: Point, zeros: Zeros, bits: int) -> Sequence[Any] | None:

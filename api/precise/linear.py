@@ -129,7 +129,7 @@ def omega(x: Any, *, digits: int = DEFAULT_DIGITS, state: State | None = None) -
     """ω(x), elementwise."""
     check_fits((*getattr(x, "shape", ()), 2), object)
     values, (state, module) = np.array(x, object), module_of_omega(state)
-    module.warn_if_stale()
+    module.refuse_if_stale()
     circuit, forms = omega_function(module).evaluator.circuit, state.omega_forms(module)
 
     def attempt(point: Point, zeros: Zeros, bits: int) -> list[acb] | None:

@@ -54,7 +54,7 @@ class State:
         """Those of its own modules."""
         return None
 
-    def warn_if_stale(self) -> None:
+    def refuse_if_stale(self) -> None:
         """If one of its own modules is."""
 
     def parameter_values(self) -> dict[str, Fraction]:

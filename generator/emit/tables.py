@@ -18,13 +18,13 @@ def _wiring(wiring: NamedWiring) -> dict[str, Any]:
     return wiring._asdict() | {"tables": {name: [words[type(table)], *table] for name, table in wiring.tables.items()}}
 
 
-def _json(value: Any, depth: int = 0) -> str:
+def json_text(value: Any, depth: int = 0) -> str:
     """With a line for each field of a record, and for each entry of a dictionary."""
     fields = value._asdict() if hasattr(value, "_asdict") else value
     if not isinstance(fields, Mapping) or not fields:
         return json.dumps(str(value) if isinstance(value, Fraction) else value, separators=(",", ":"))
     indent = " " * depth
-    lines = (f"{indent} {json.dumps(str(key))}: {_json(item, depth + 1)}" for key, item in fields.items())
+    lines = (f"{indent} {json.dumps(str(key))}: {json_text(item, depth + 1)}" for key, item in fields.items())
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
 
 
@@ -33,7 +33,7 @@ def tables_text(
 ) -> str:
     """`values` fixes the parameters of the module, which callers must otherwise give."""
     family = draft.model.family
-    return _json({
+    return json_text({
         "format": FORMAT,
         "family": family.name,
         "basis": family.labels(draft.sites),

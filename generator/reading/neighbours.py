@@ -1,6 +1,6 @@
 """A neighbour is a Python file beside a formulas file, which that file imports. It counts as part of the formulas.
 
-So it is read anew each time, whatever Python has imported before, and its text is kept with theirs.
+So it is read anew each time, whatever Python has imported before, and its digest is kept with theirs.
 """
 
 import ast

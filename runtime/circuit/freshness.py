@@ -1,4 +1,4 @@
-"""Whether a generated module is older than its formulas.
+"""Refuse a generated module that is older than its formulas.
 
 A module knows the digest of its formulas. The file `formulas.json` in its folder knows where they are.
 """
@@ -7,18 +7,18 @@ import json
 import os
 import shlex
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from heisenrho.runtime.circuit import old_manifests
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.circuit.tables import Origin, Tables
 from heisenrho.runtime.support.files import formulas_digest
-from heisenrho.runtime.support.status import StaleWarning, warn
+from heisenrho.runtime.support.status import StaleWarning
 
 MANIFEST = "formulas.json"
-MANIFEST_FORMAT = 2
+MANIFEST_FORMAT = 3
 # Modules up to this size are generated in seconds. Larger ones take minutes, and have to be asked for.
 QUICK_SITES = 6
 # The file of ours whose names a user's formulas redefine.
@@ -28,19 +28,17 @@ REDEFINED_FILE = "formulas.py"
 class Snapshot(NamedTuple):
     """A user's formulas, as they were when the folder was last written."""
 
-    digest: str
-    own: str  # the text of the user's file
-    ours: str  # that of formulas.py, which supplies the rest
-    neighbours: Mapping[str, str] = {}  # the files that it imports, by their paths from its folder; not in format 1
+    digest: str  # of all their files together, as the modules have it
+    files: Mapping[str, str]  # the digest of each, by its path from the folder of the formulas file
+    model: Mapping[str, Any] | old_manifests.Copies  # as `generator.stored_models` writes it
 
 
 class Manifest(NamedTuple):
     source: str  # the path of the formulas file, from the folder
     snapshot: Snapshot | None  # None for the package's own modules
 
-    def text(self) -> str:
-        snapshot = self.snapshot and self.snapshot._asdict()
-        return json.dumps({"format": MANIFEST_FORMAT, "source": self.source, "snapshot": snapshot}, indent=1) + "\n"
+    def source_from(self, folder: Path) -> Path:
+        return Path(os.path.normpath(folder.resolve() / self.source))
 
 
 def read_manifest(folder: Path) -> Manifest | None:
@@ -49,11 +47,14 @@ def read_manifest(folder: Path) -> Manifest | None:
         data = json.loads(path.read_text("utf-8"))
         if data["format"] > MANIFEST_FORMAT:
             raise ImportError(f"{path} has format {data['format']}, which needs a newer heisenrho")
-        return Manifest(data["source"], data["snapshot"] and Snapshot(**data["snapshot"]))
+        manifest, snapshot = Manifest(data["source"], None), data["snapshot"]
+        if snapshot and data["format"] < MANIFEST_FORMAT:
+            snapshot = old_manifests.upgraded(snapshot, manifest.source_from(folder))
+        return manifest._replace(snapshot=snapshot and Snapshot(**snapshot))
     except FileNotFoundError:
         return None
-    except (KeyError, TypeError, ValueError):
-        raise ValueError(f"{path} is damaged; generate the modules again") from None
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise ValueError(f"{path} is damaged, or is not heisenrho's; move it away, and generate again") from None
 
 
 def module_sizes(folder: Path) -> list[int]:
@@ -63,45 +64,53 @@ def module_sizes(folder: Path) -> list[int]:
 def generate_command(folder: Path, manifest: Manifest | None, is_verified: bool, sizes: list[int]) -> str:
     words = ["heisenrho", "generate"]
     if manifest is None or manifest.snapshot:
-        words += ["--formulas", os.path.normpath(folder / manifest.source)] if manifest else []
+        words += ["--formulas", str(manifest.source_from(folder))] if manifest else []
         words += ["--out", str(folder)]
     words += ["--sites", *map(str, sizes)]
     return shlex.join(words if is_verified else [*words, "--no-verify"])
 
 
 @lru_cache(64)
-def _digest_of(paths: tuple[str, ...], *stamps: tuple[int, int]) -> str:
-    return formulas_digest(*(Path(path).read_bytes() for path in paths))
+def _digest_of(paths: tuple[Path, ...], *stamps: tuple[int, int]) -> str:
+    return formulas_digest(*(path.read_bytes() for path in paths))
+
+
+def current_digest(*paths: Path) -> str | None:
+    """None if a file is not there. This costs one look at the date of each."""
+    try:
+        return _digest_of(paths, *((status.st_mtime_ns, status.st_size) for status in map(os.stat, paths)))
+    except OSError:
+        return None
 
 
 class Freshness:
-    """For one module. A check costs one look at the date of each file of the formulas."""
+    """For one module. A folder may travel without its formulas, so only the files that are there count."""
 
     def __init__(self, family: Family, sites: int, origin: Origin, folder: Path, manifest: Manifest) -> None:
-        self._family, self._sites, self._origin, self._folder, self._manifest = family, sites, origin, folder, manifest
-        source = folder / manifest.source
-        own = source if manifest.snapshot else source.with_name(family.formulas_file)
-        imported = manifest.snapshot.neighbours if manifest.snapshot else family.builds_on
-        neighbours = [source.parent / file for file in imported]
-        self._sources = tuple(os.path.normpath(path) for path in (own, *neighbours))
+        self._sites, self._origin, self._folder, self._manifest = sites, origin, folder, manifest
+        self._name, beside = f"{family.name}{sites}", manifest.source_from(folder).parent
+        self._digests: dict[tuple[Path, ...], str]
+        if manifest.snapshot:
+            self._digests = {(beside / file,): digest for file, digest in manifest.snapshot.files.items()}
+        else:
+            self._digests = {tuple(beside / file for file in (family.formulas_file, *family.builds_on)): origin.digest}
 
-    def _current_digest(self) -> str:
-        with suppress(OSError):
-            stamps = [(status.st_mtime_ns, status.st_size) for status in map(os.stat, self._sources)]
-            return _digest_of(self._sources, *stamps)
-        # A folder may travel without its formulas. Its modules must then agree with the last that were written.
-        return (self._manifest.snapshot or self._origin).digest
-
-    def is_stale(self) -> bool:
-        return self._current_digest() != self._origin.digest
+    def _command(self, verify: bool) -> str:
+        sizes = [sites for sites in module_sizes(self._folder) if sites <= QUICK_SITES or sites == self._sites]
+        return generate_command(self._folder, self._manifest, verify, sizes)
 
     def check(self) -> None:
-        if self.is_stale():
-            sizes = [sites for sites in module_sizes(self._folder) if sites <= QUICK_SITES or sites == self._sites]
-            command = generate_command(self._folder, self._manifest, self._origin.is_verified, sizes)
-            again = "load the modules again" if self._manifest.snapshot else "start Python again"
-            name, sources = f"{self._family.name}{self._sites}", " or ".join(self._sources)
-            warn(StaleWarning(f"{name} is older than {sources}; run `{command}`, and then {again}"))
+        snapshot = self._manifest.snapshot
+        for paths, digest in self._digests.items():
+            if current_digest(*paths) not in (digest, None):
+                sources, command = " or ".join(map(str, paths)), self._command(self._origin.is_verified)
+                again = "load the modules again" if snapshot else "start Python again"
+                raise StaleWarning(f"{self._name} is older than {sources}; run `{command}`, and then {again}")
+        if snapshot and snapshot.digest != self._origin.digest:
+            raise StaleWarning(
+                f"{self._name} is of other formulas than the rest of {self._folder}; "
+                f"delete {self._name}.py, or run `{self._command(verify=False)}`"
+            )
 
 
 def freshness_of(family: Family, sites: int, tables: Tables) -> Freshness | None:

@@ -47,6 +47,7 @@ class Evaluator:
         self.matrix_readout = lru_cache(64)(self._matrix_readout)
         self.element_readout = lru_cache(1024)(self._element_readout)
         self._freshness = freshness_of(self.family, self.sites, tables)
+        self.refuse_if_stale()
 
         self.parameters, own_omega = self.family.own_state(tables, ball_omega, ball_fraction)
         self._omega_at = lru_cache(REMEMBERED_VALUES)(own_omega)
@@ -55,10 +56,7 @@ class Evaluator:
             series = self.omega if tables.homogeneous else None
             self.contexts = Contexts(self.circuit, tables.calibration, tables.homogeneous, series)
 
-    def is_stale(self) -> bool:
-        return self._freshness is not None and self._freshness.is_stale()
-
-    def warn_if_stale(self) -> None:
+    def refuse_if_stale(self) -> None:
         if self._freshness:
             self._freshness.check()
 
@@ -85,7 +83,7 @@ class Evaluator:
     ) -> tuple[np.ndarray, list[int]]:
         """`evaluate`, with the numbers of the points on poles in the place of a warning."""
         tol, threads = arguments.tolerance(tol), thread_count(threads)
-        self.warn_if_stale()
+        self.refuse_if_stale()
         batch = Batch(self.contexts, omega.correct_to(-math.log2(tol)), points, reader, tol, threads)
         batch.run()
         return batch.results.reshape(points.shape + reader.shape)[()], batch.poles

@@ -157,7 +157,7 @@ class Link:
 
     def record(self, values: tuple[Any, ...] = NO_PARAMETERS) -> Record:
         """For these values of the module's parameters, in their order."""
-        self._evaluator.warn_if_stale()
+        self._evaluator.refuse_if_stale()
         return self._remembered(values)
 
     def _record(self, values: tuple[Any, ...]) -> Record:
@@ -192,7 +192,7 @@ class Link:
         """What the symbol leads to, for good. With parameters it is a record that can only bind them."""
         with self._lock:
             if not self._first and self._parameters:
-                self._evaluator.warn_if_stale()
+                self._evaluator.refuse_if_stale()
                 unbound = dict.fromkeys(_LINK.names or (), 0) | {"routine": READ_CHUNK.slot.address}
                 self._first.append(Record(_LINK, **unbound | {"bind": self._bind.address}))
             elif not self._first:
@@ -210,6 +210,8 @@ class Link:
 
         @intrinsic
         def address(typing: Any) -> Any:
+            self._evaluator.refuse_if_stale()  # now, as the running code could not tell the cause
+
             def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
                 slot = builder.module.globals.get(symbol) or ir.GlobalVariable(builder.module, cgutils.intp_t, symbol)
                 return read_slot(context, builder, builder.ptrtoint(slot, cgutils.intp_t))

@@ -37,8 +37,8 @@ class AccuracyWarning(RuntimeWarning):
     """Some results may be less accurate than is promised."""
 
 
-class StaleWarning(UserWarning):
-    """Generated modules are older than their formulas, so results are those of the formulas as they were."""
+class StaleWarning(UserWarning, ValueError):
+    """The error for generated modules that are older than their formulas. It gives the command that renews them."""
 
 
 class InputWarning(UserWarning):

@@ -1,4 +1,4 @@
-"""A folder from a user's formulas is a state that every call takes, and is never stale in silence."""
+"""A folder from a user's formulas is a state that every call takes, and is refused once it is stale."""
 
 import pickle
 import shlex
@@ -81,7 +81,7 @@ def test_a_parameter_must_be_what_its_symbol_assumes(tmp_path):
 def test_a_missing_size_is_refused_with_a_command_that_adds_it(tmp_path):
     with pytest.raises(ValueError, match="lacks; run `heisenrho") as caught:
         hr.expect("z1 z3", state=state_of("constant", [2], tmp_path))
-    assert main(shlex.split(str(caught.value).split("`")[1])[1:]) == 0
+    mend(caught)
     assert hr.expect("z1 z3", state=hr.load(tmp_path / "mine")) == pytest.approx(
         hr.expect("z1 z3", state=hr.Custom(CASES["constant"].omega)), abs=1e-12, rel=0
     )
@@ -190,47 +190,106 @@ def test_exact_results_export_and_lambdify(state):
     )
 
 
-def test_an_edited_file_makes_every_call_warn_until_its_command_is_run(tmp_path):
+def mend(refusal):
+    assert main(shlex.split(str(refusal.value).split("`")[1])[1:]) == 0
+
+
+def test_an_edited_file_makes_every_call_refuse_until_its_command_is_run(tmp_path, capsys):
     state = state_of("constant", [2, 3], tmp_path)
     rho2 = import_file(tmp_path / "mine" / "rho2.py")
     written("def omega(x): return -1", tmp_path)
     for call in (
         lambda: hr.load(tmp_path / "mine"),
+        lambda: import_file(tmp_path / "mine" / "rho3.py"),
         lambda: hr.expect("z1 z2", state=state),
+        lambda: hr.entropy(n=2, state=state),
         lambda: hr.precise.expect("z1 z2", state=state),
+        lambda: hr.precise.omega(0, state=state),
         lambda: hr.exact.expect("z1 z2", state=state),
         lambda: hr.omega(0, state=state),
         lambda: hr.compile({"zz": "z1 z2"}, state=state),
         lambda: hr.sweep([[0, 0]], observe="z1 z2", state=state),
         lambda: rho2.fill([0, 0], np.empty((4, 4))),
+        lambda: numba.njit(lambda: rho2.components((0.0, 0.5)))(),
         rho2.density_matrix,
     ):
-        with pytest.warns(hr.StaleWarning, match="mine.py") as caught:
+        with pytest.raises(hr.StaleWarning, match=r"mine\.py") as refusal:
             call()
-    assert main(shlex.split(str(caught[0].message).split("`")[1])[1:]) == 0
+    assert main(["eval", "z1 z2", "--modules", str(tmp_path / "mine")]) == 2
+    assert "error: rho2 is older" in capsys.readouterr().err
+    mend(refusal)
     assert hr.omega(0, state=hr.load(tmp_path / "mine")) == pytest.approx(-1, abs=1e-12, rel=0)
+    with pytest.raises(ValueError, match="load the modules again"):
+        hr.omega(0, state=state)
 
 
-def test_sizes_that_were_left_out_warn(tmp_path):
-    state_of("constant", [2, 3, 4], tmp_path)
-    with pytest.warns(hr.StaleWarning, match="rho4 in .* older formulas"):
-        state = hr.generate(written("def omega(x): return -1", tmp_path), sites=[2, 3], verify=False)
-    assert hr.expect("2 S1.S2", state=state) == pytest.approx(-1, abs=1e-12, rel=0)
-    with pytest.warns(hr.StaleWarning, match="rho4 is older"):
-        hr.expect("z1 z4", state=state)
+def assert_both_sizes_have(omega, folder):
+    for sites in (2, 3):
+        found = import_file(folder / f"rho{sites}.py").element("++", "++")
+        assert found == pytest.approx(1 / 4 + omega / 6, abs=1e-12, rel=0)
+
+
+def test_sizes_that_were_left_out_are_renewed_too(tmp_path):
+    state_of("constant", [2, 3], tmp_path)
+    hr.generate(written("def omega(x): return -1", tmp_path), sites=[2], verify=False)
+    assert_both_sizes_have(-1, tmp_path / "mine")
+
+
+def test_so_they_are_if_only_data_has_changed(tmp_path, monkeypatch):
+    path = written("import os\ndef omega(x): return -int(os.environ['DEPTH'])", tmp_path)
+    for depth, sites in (("2", [2, 3]), ("1", [2])):
+        monkeypatch.setenv("DEPTH", depth)
+        hr.generate(path, sites=sites, verify=False)
+    assert_both_sizes_have(-1, tmp_path / "mine")
+
+
+def test_a_new_size_leaves_current_ones_alone(tmp_path, capsys):
+    state_of("parameter", [4], tmp_path)
+    assert main(["generate", "--formulas", str(tmp_path / "mine.py"), "--sites", "2", "--no-verify"]) == 0
+    printed = capsys.readouterr()
+    assert printed.out.startswith("wrote rho2.py, rho2.json to") and "n = 4" not in printed.err
+
+
+@pytest.mark.parametrize("has_manifest", [True, False])
+def test_a_folder_of_two_sets_of_formulas_is_refused(has_manifest, tmp_path):
+    state_of("constant", [2], tmp_path)
+    for name in ("rho3.py", "rho3.json"):
+        shutil.copy(DATA / "format3" / name, tmp_path / "mine")
+    if not has_manifest:
+        (tmp_path / "mine" / "formulas.json").unlink()
+    with pytest.raises(hr.StaleWarning, match=r"(other|different) formulas") as refusal:
+        hr.load(tmp_path / "mine")
+    mend(refusal)
+    assert_both_sizes_have(-1.5 if has_manifest else hr.omega(0), tmp_path / "mine")
+
+
+OUR_CALLS = """
+import heisenrho as hr
+for call in (hr.expect, hr.precise.expect, hr.exact.expect):
+    for text in ("z1 z2", "z1 z4"):
+        try:
+            call(text)
+        except hr.StaleWarning as error:
+            print(text, "run `heisenrho generate" in str(error))
+"""
 
 
 @pytest.mark.slow
-def test_an_edit_of_our_own_formulas_warns_too(tmp_path):
+def test_an_edit_of_our_own_formulas_is_refused_too_and_generating_still_works(tmp_path):
     formulas = copy_package(tmp_path) / "generator" / "formulas.py"
     formulas.write_text(formulas.read_text("utf-8").replace("Rational(1, 2) + Sum(", "Rational(1, 4) + Sum("), "utf-8")
+    assert python("-c", OUR_CALLS, cwd=tmp_path).stdout.splitlines() == ["z1 z2 True", "z1 z4 True"] * 3
+    compiling = python("-c", "import heisenrho as hr; hr.compile({'zz': 'z1 z2'})", cwd=tmp_path, check=False)
+    assert "StaleWarning" in compiling.stderr
 
-    def warns(call):
-        return "run `heisenrho generate" in python("-c", f"import heisenrho as hr; {call}", cwd=tmp_path).stderr
-
-    assert warns("hr.precise.expect('z1 z2')") and warns("hr.exact.expect('z1 z2')")
-    assert "rho4" in python("-m", "heisenrho", "generate", "--sites", "2", "3", "--no-verify", cwd=tmp_path).stderr
-    assert warns("hr.expect('z1 z4')") and not warns("hr.expect('z1 z2')")
+    written(CASES["constant"].text, tmp_path)
+    python("-c", "import heisenrho as hr; hr.generate('mine.py', sites=2, verify=False)", cwd=tmp_path)
+    (tmp_path / "own.toml").write_text('[observables]\nzz = "z1 z2"')
+    spec = ["--spec", "own.toml"]
+    for options in ([*spec, "--formulas", "mine.py"], [*spec, "--modules", "mine"], spec, ["--sites", "2", "3"]):
+        python("-m", "heisenrho", "generate", *options, "--no-verify", cwd=tmp_path)
+    assert import_file(tmp_path / "own.py").zz() == pytest.approx(hr.expect("z1 z2") - 1 / 24, abs=1e-12, rel=0)
+    assert python("-c", OUR_CALLS, cwd=tmp_path).stdout.splitlines() == ["z1 z4 True"] * 3
 
 
 def test_a_folder_travels_without_its_formulas(folder, tmp_path):
@@ -238,12 +297,3 @@ def test_a_folder_travels_without_its_formulas(folder, tmp_path):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert hr.exact.expect("2 S1.S2", state=hr.load(moved, g=5)).doit() == -1
-
-
-def test_a_stored_folder_still_loads():
-    state = hr.load(DATA / "format2" / "folder", g=2.5)
-    expected = hr.expect("z1 z3", LAM, state=CUSTOM)
-    assert hr.expect("z1 z3", LAM, state=state) == pytest.approx(expected, abs=1e-12, rel=0)
-    assert float(hr.exact.expect("z1 z3", state=state)) == pytest.approx(
-        hr.expect("z1 z3", state=CUSTOM), abs=1e-12, rel=0
-    )

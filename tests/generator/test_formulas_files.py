@@ -1,11 +1,13 @@
 """Users' formulas files: what is accepted, what the certificate says, and how a mistake is reported."""
 
+import shutil
+
 import mpmath
 import numpy as np
 import pytest
 import sympy
 from own_formulas import CASES, written
-from support import ROOT, assert_close, mp_omega
+from support import DATA, ROOT, assert_close, mp_omega
 
 import heisenrho as hr
 from heisenrho.cli import main
@@ -181,9 +183,48 @@ def test_a_file_reads_as_editors_save_it(encoding, newline, tmp_path):
     assert hr.omega(3, state=hr.generate(path, sites=2, verify=False)) == pytest.approx(8, abs=1e-12, rel=0)
 
 
-def test_files_that_are_not_ours_are_neither_replaced_nor_run(tmp_path):
-    (tmp_path / "rho2.py").write_text("raise SystemExit('this ran')")
+@pytest.mark.parametrize("has_formulas", [True, False])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("rho2.py", "from heisenrho.generated import rho2\nEVALUATOR = rho2.EVALUATOR"),
+        ("rho2.json", '{"format": 1, "results": [0.5]}'),
+        ("rho2.json", "[1, 2]"),
+        ("formulas.json", "my notes"),
+        ("formulas.json", '{"energy": "1/4 - log(2)"}'),
+    ],
+)
+def test_a_file_that_is_not_ours_is_never_replaced(name, text, has_formulas, tmp_path, capsys):
+    (tmp_path / name).write_text(text)
+    options = ["--formulas", str(written(CASES["digamma"].text, tmp_path))] if has_formulas else []
+    before = contents(tmp_path)
+    assert main(["generate", *options, "--out", str(tmp_path), "--sites", "1", "2"]) == 2
+    assert f"{name} was not generated" in capsys.readouterr().err and contents(tmp_path) == before
+
+
+def test_nor_is_it_replaced_by_a_spec(tmp_path):
+    (tmp_path / "own.toml").write_text('[observables]\nzz = "z1 z2"')
+    (tmp_path / "own.py").write_text("# my work\nSOURCE_HASH = 1")
+    before = contents(tmp_path)
+    assert main(["generate", "--spec", str(tmp_path / "own.toml")]) == 2 and contents(tmp_path) == before
+
+
+def test_nor_is_it_run(tmp_path):
+    (tmp_path / "rho2.py").write_text("raise SystemExit('this ran')\nEVALUATOR = None")
     with pytest.raises(ValueError, match="left alone"):
         hr.generate(written(CASES["constant"].text, tmp_path), sites=2, out=tmp_path, verify=False)
     with pytest.raises(ValueError, match="not run"):
         hr.load(tmp_path)
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_our_files_of_every_format_are_replaced(version, tmp_path):
+    for name in ("rho3.py", "rho3.json"):
+        shutil.copy(DATA / f"format{version}" / name, tmp_path)
+    assert main(["generate", "--out", str(tmp_path), "--sites", "3"]) == 0
+
+
+def test_our_formulas_do_not_go_among_the_modules_of_a_users(earlier, capsys):
+    before = contents(earlier)
+    assert main(["generate", "--out", str(earlier), "--sites", "2"]) == 2
+    assert "pass --formulas" in capsys.readouterr().err and contents(earlier) == before

@@ -33,17 +33,26 @@ def test_the_command_line_finds_them(tmp_path):
     assert omega_at_zero(hr.load(tmp_path / "mine")) == pytest.approx([-1.5] * 2, abs=1e-12, rel=0)
 
 
-def test_an_edit_warns_and_then_shows_in_the_same_process(tmp_path, monkeypatch):
+def test_an_edit_is_refused_and_then_shows_in_the_same_process(tmp_path, monkeypatch):
     path = with_neighbours(tmp_path, -3)
     monkeypatch.syspath_prepend(tmp_path)
     import helper
 
     hr.generate(path, sites=2, verify=False)
     (tmp_path / "helper.py").write_text("depth = -1 ")
-    with pytest.warns(hr.StaleWarning, match="helper.py"):
-        assert omega_at_zero(hr.load(tmp_path / "mine")) == pytest.approx([-1.5] * 2, abs=1e-12, rel=0)
+    with pytest.raises(hr.StaleWarning, match=r"helper\.py"):
+        hr.load(tmp_path / "mine")
     assert omega_at_zero(hr.generate(path, sites=2, verify=False)) == pytest.approx([-0.5] * 2, abs=1e-12, rel=0)
     assert sys.modules.pop("helper") is helper and "parts" not in sys.modules
+
+
+def test_an_edit_is_noticed_when_a_neighbour_has_gone(tmp_path):
+    hr.generate(with_neighbours(tmp_path, -3), sites=2, verify=False)
+    (tmp_path / "helper.py").unlink()
+    assert omega_at_zero(hr.load(tmp_path / "mine")) == pytest.approx([-1.5] * 2, abs=1e-12, rel=0)
+    written("def omega(x): return -1", tmp_path)
+    with pytest.raises(hr.StaleWarning, match=r"mine\.py"):
+        hr.load(tmp_path / "mine")
 
 
 def test_a_stored_folder_keeps_them(tmp_path):

@@ -55,11 +55,12 @@ def test_an_edit_is_noticed_and_then_shows(tmp_path):
     script = "import heisenrho as hr; print(hr.expect('z1 z2', [0, 0.5j], state=hr.Ground(delta=0.3)).real)"
 
     def run():
-        return python("-c", script, cwd=tmp_path, HEISENRHO_ALWAYS_COMPILE="")
+        return python("-c", script, cwd=tmp_path, check=False, HEISENRHO_ALWAYS_COMPILE="")
 
-    (package / "generator" / "formulas_xxz.py").write_text(edited("2 / bracket(x)", "4 / bracket(x)"), "utf-8")
     before = run()
-    assert "xxz2 is older than" in before.stderr and "formulas_xxz.py" in before.stderr
+    (package / "generator" / "formulas_xxz.py").write_text(edited("2 / bracket(x)", "4 / bracket(x)"), "utf-8")
+    refused = run()
+    assert refused.returncode and "xxz2 is older than" in refused.stderr and "formulas_xxz.py" in refused.stderr
     python("-m", "heisenrho", "generate", "--sites", "2", "--no-verify", cwd=tmp_path)
     after = run()
     assert not after.stderr and float(after.stdout) == pytest.approx(2 * float(before.stdout), abs=1e-12, rel=0)

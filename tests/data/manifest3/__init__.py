@@ -1,0 +1,1 @@
+"""Density matrices that heisenrho generated from a formulas file."""

@@ -68,8 +68,8 @@ class LoadedRows(StateRows):
     def parameter_values(self) -> dict[str, Fraction]:
         return dict(self.values)
 
-    def warn_if_stale(self) -> None:
-        self.folder.warn_if_stale()
+    def refuse_if_stale(self) -> None:
+        self.folder.refuse_if_stale()
 
     def any_module(self) -> Evaluator:
         return self.folder.current
@@ -117,6 +117,4 @@ def load(folder: str | os.PathLike[str], /, **parameters: float) -> Loaded:
         >>> print(hr.expect("S1.S2", state=hr.load("singlets")))
         -0.75
     """
-    opened = open_folder(folder)
-    opened.warn_if_stale()
-    return Loaded(opened, parameters)
+    return Loaded(open_folder(folder), parameters)

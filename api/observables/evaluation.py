@@ -54,6 +54,7 @@ def state_by_state(
             raise error.renamed(int(rows[error.point]), f"the state {state!r:.80}") from None
 
 
+@np.errstate(under="ignore")  # whatever the caller has set
 def evaluate_quietly(
     state: StateRows, points: Points, reader_for: ReaderFor, tol: float, threads: int | None
 ) -> Evaluated:

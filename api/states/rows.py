@@ -159,7 +159,7 @@ class StateRows:
         """Those of its own modules."""
         return None
 
-    def warn_if_stale(self) -> None:
+    def refuse_if_stale(self) -> None:
         """If one of its own modules is."""
 
     def own_module(self, sites: int) -> Evaluator | None:

@@ -2,11 +2,12 @@
 
 import math
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
 
-def finite_delta(delta: float) -> float:
+def finite_delta(delta: Any) -> float:
     """Δ as a float, or a ValueError if it is not a finite real number."""
     delta = np.asarray(delta)[()] if hasattr(delta, "ndim") else delta
     if not isinstance(delta, Real):

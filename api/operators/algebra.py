@@ -272,4 +272,4 @@ def entries(operator: Operator, first: int, last: int) -> dict[tuple[int, int], 
 def entry_sum(operator: Operator) -> float:
     """At least Σ |O_ij| over the sites that it acts on, which is how much ⟨O⟩ can magnify the error of ρ."""
     total = sum(abs(a) + abs(b) for a, b in operator._terms.values()) * 2 ** min(len(acts_on(operator)), 12)
-    return float(min(Fraction(total, operator._denominator), 10**300))
+    return min(total, 10**300 * operator._denominator) / operator._denominator

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -141,11 +142,9 @@ class RingRows(ChainRows):
         return at_zero_temperature(self.energy() / self.sites, 0.5 - self.down / self.sites, np.nan)
 
     def scale_bits(self, lam: Sequence[Any]) -> int:
-        theta = sorted(set(self.theta or [0]))
-        gaps = [Fraction(gap) for gap in (*np.diff(theta), *theta) if gap]
-        from_theta = max(
-            (1 + abs(gap.numerator.bit_length() - gap.denominator.bit_length()) for gap in gaps), default=0
-        )
+        theta = sorted(Fraction(each) for each in {0, *(self.theta or ())})
+        sizes = (abs((b - a).numerator.bit_length() - (b - a).denominator.bit_length()) for a, b in pairwise(theta))
+        from_theta = 1 + max(sizes, default=0)
         # In a long ring, the chance of k neighbouring magnons falls as the power k² of their density.
         from_density = len(lam) ** 2 * self.sites.bit_length() * (2 * self.down != self.sites)
         return 2 * len(lam) * from_theta + from_density + super().scale_bits(lam)

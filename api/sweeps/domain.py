@@ -57,7 +57,7 @@ class Domain:
 
     @property
     def is_complex_list(self) -> bool:
-        return np.iscomplexobj(self._list)
+        return self._list is not None and np.iscomplexobj(self._list)
 
     def _set_list(self, points: Any) -> None:
         if callable(points):

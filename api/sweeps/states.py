@@ -136,8 +136,8 @@ class StatesOnGrid:
             return None
         for row in rows_to_check(count):
             ours, single = states.at(row), self._single(columns, row)
-            numbers = [list(each.float_parameters().values()) for each in (ours, single)]
-            if ours.kind() != single.kind() or not np.allclose(*numbers, rtol=1e-15, atol=0):
+            found, expected = [list(each.float_parameters().values()) for each in (ours, single)]
+            if ours.kind() != single.kind() or not np.allclose(found, expected, rtol=1e-15, atol=0):
                 return None
         return states
 

@@ -4,7 +4,6 @@ Only a thermal state takes Δ ≤ −1. There η is that of −Δ, which suits �
 """
 
 import math
-import numbers
 from fractions import Fraction
 from typing import Any
 
@@ -23,14 +22,14 @@ REACH_AT_ONE = 0.25
 
 def exact_delta(value: Any) -> Fraction:
     """For a ground state."""
-    if isinstance(value, numbers.Real) and (value <= -1 or value > LARGEST_DELTA):
+    if not -1 < (exact := exact_real(value, "delta")) <= LARGEST_DELTA:
         reason = (
             ": from -1 down the ground state is ferromagnetic, but H = −(xx + yy + D zz) has delta = −D"
             if value <= -1
             else ""
         )
         raise Unsolved(f"delta must be above -1 and at most {LARGEST_DELTA}, not {value!s:.40}{reason}")
-    if (exact := exact_real(value, "delta")) < LEAST_DELTA:
+    if exact < LEAST_DELTA:
         raise Unsolved("delta is nearer to -1 than any float, which is too near")
     return exact
 

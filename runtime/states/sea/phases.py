@@ -60,7 +60,7 @@ def is_saturated(delta: Fraction, name: str, value: Fraction) -> bool:
     """Of a state off the plateau, with this "field" or "magnetisation"."""
     if name == "magnetisation":
         return 2 * abs(value) >= 1
-    return 1 + delta - abs(value) <= is_rounded(delta, value) * ROUNDING * max(1, 1 + delta)
+    return 1 + delta - abs(value) <= is_rounded(delta, value) * ROUNDING * max(1, float(1 + delta))
 
 
 def check_sea(delta: Fraction, name: str, value: Fraction) -> None:

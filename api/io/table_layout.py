@@ -9,7 +9,7 @@ from heisenrho.io import table_headings as headings
 from heisenrho.io.table_cells import LETTERS, find_delimiter, is_numeral, meant_as_number, number, split
 from heisenrho.io.table_headings import LAMBDA_WORDS, PICK, RAPIDITY_WORDS, Columns, described, heading, is_lambda
 from heisenrho.io.table_lines import COMMENT
-from heisenrho.io.table_states import parameter_suggested
+from heisenrho.io.table_states import parameter_suggested, parameter_taken
 
 _INDEX = re.compile(
     r"#|i|n|(?:\w+[ _])?(?:index|idx|id|no|nr|num|number|label|name)\.?|row|point|run|notes?|comments?|unnamed: \d+",
@@ -77,6 +77,9 @@ def find_layout(
     layout.others = [
         k for k, name in enumerate(names) if k not in used and (name in wanted or parameter_suggested(name))
     ]
+    if "T" not in names and any(parameter_taken(names[k]) for k in layout.others):
+        # Beside a field or a Δ, t may well be the temperature. Alone it is most often a rapidity.
+        layout.others += [k for k, name in enumerate(names) if name == "t" and k not in (*used, *layout.others)]
     if len({names[k] for k in layout.others}) < len(layout.others):
         raise ValueError("two columns of the state have the same heading; remove one")
     if columns:

@@ -37,7 +37,7 @@ def state_columns(headings: Iterable[str], given: Collection[str]) -> dict[str, 
                 raise ValueError(f"the columns {found[name]!r} and {heading!r} both give {name}; remove one")
             found.setdefault(name, heading)
     for heading in headings:
-        name = parameter_suggested(heading)
+        name = "T" if heading == "t" else parameter_suggested(heading)
         if name and name not in (*found, *given) and (heading.startswith("state_") or not is_export):
             option = OPTIONS.get(name, f"--{name}")
             raise ValueError(

@@ -141,6 +141,12 @@ def test_an_export_reads_back_in_its_state(run, options, state):
     assert status == 2 and "of the state" in error
 
 
+def test_a_small_t_beside_a_field_is_refused(run, tmp_path):
+    (tmp_path / "p.csv").write_text("lam1_im,t,field\n0.5,0.3,0.8")
+    assert run("--points p.csv --observe z1 --out o.csv")[0] == 2
+    assert run("--points p.csv --observe z1 --out o.csv --temperature t")[0] == 0
+
+
 def test_an_export_of_a_ring_does_not_read_back_as_the_infinite_chain(run):
     assert run("--grid L=4,6 --ring L --observe z1*z2 --out a.csv")[0] == 0
     status, error = run("--points a.csv --observe z1*z2 --out b.csv")

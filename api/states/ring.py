@@ -164,7 +164,7 @@ class Ring(ChainState):
     def _lattice(self) -> Lattice:
         from heisenrho.runtime.states.ring.lattice import Lattice, Twist
 
-        return Lattice(Fraction(self.delta), self.theta.tobytes(), Twist.of(self.twist))
+        return Lattice(Fraction(self.delta), tuple(self.theta.tolist()), Twist.of(self.twist))
 
     def _level(self) -> _Solved:
         self.require("this attribute", Ability.SINGLE)

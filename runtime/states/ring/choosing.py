@@ -78,13 +78,11 @@ def _lowest_with(lattice: Lattice, count: int, centre: float, spin: int) -> Root
     return RealRoots(lattice, centred_numbers(count) + centre, spin)
 
 
-def lowest_centres(length: int, down: int, twist: Twist) -> list[float]:
+def _plain_centres(length: int, twist: Twist) -> list[float]:
     """Of the Bethe numbers of the lowest level: one, or two for a pair. With Φ/2π they are as near to 0 as can be."""
-    if down in (0, length):
-        return [0.0]
-    centre = round(-twist.turns - length / 2) + length / 2
+    centre = length / 2 - (twist.whole_half_turns + length + 1) // 2
     is_pair = not twist.radians and (twist.half_turns + length) % 2 == 1
-    return [sign / 2 - twist.turns for sign in (-1, 1)] if is_pair else [centre]
+    return [centre, centre + 1] if is_pair else [centre]
 
 
 def lowest(lattice: Lattice, down: int) -> list[Roots]:
@@ -93,9 +91,7 @@ def lowest(lattice: Lattice, down: int) -> list[Roots]:
     lattice = lattice if spin > 0 else replace(lattice, twist=lattice.twist.reversed())
     if not count:
         return [AnyRoots(lattice, np.zeros(0, object), spin)]
-    return [
-        _lowest_with(lattice, count, centre, spin) for centre in lowest_centres(lattice.length, count, lattice.twist)
-    ]
+    return [_lowest_with(lattice, count, centre, spin) for centre in _plain_centres(lattice.length, lattice.twist)]
 
 
 def with_numbers(lattice: Lattice, numbers: np.ndarray) -> Roots:
@@ -154,7 +150,7 @@ def _refined(lattice: Lattice, rough: np.ndarray) -> tuple[AnyRoots, float]:
 
 def _grown(lattice: Lattice, rough: np.ndarray) -> tuple[AnyRoots, float]:
     """From the rough roots of the homogeneous ring, as the θ grow."""
-    plain, move = _refined(replace(lattice, theta_bytes=np.zeros(lattice.length).tobytes()), rough)
+    plain, move = _refined(replace(lattice, site_theta=(0,) * lattice.length), rough)
     equations = equations_in_floats(lattice)
     eta = cmath.acosh(complex(lattice.delta)) if abs(lattice.delta - 1) > Fraction(1, 10**20) else 1e-10
 

@@ -1,6 +1,7 @@
 """What fixes a ring's Hamiltonian: Δ, a rapidity θ for each site, and the twist."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,8 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, arb, fmpq
 
-from heisenrho.runtime.numbers.balls import ball_of
+from heisenrho.runtime.numbers.balls import ball_of, working_precision
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
+
+# Just below 1e-12. The errors of np.arange add up to about this over some thousand steps.
+ROUNDING = 2.0**-40
 
 
 class Twist(NamedTuple):
@@ -21,9 +25,9 @@ class Twist(NamedTuple):
 
     @classmethod
     def of(cls, angle: float | Fraction) -> "Twist":
-        """A float that rounds a multiple of π stands for that multiple."""
+        """A float within rounding of a multiple of π stands for that multiple."""
         half_turns = round(angle / math.pi)
-        is_multiple = isinstance(angle, float) and math.isclose(angle, half_turns * math.pi, rel_tol=2.0**-51)
+        is_multiple = isinstance(angle, float) and abs(angle - half_turns * math.pi) < ROUNDING
         return cls(half_turns) if is_multiple else cls(0, Fraction(angle))
 
     def reversed(self) -> "Twist":
@@ -32,6 +36,12 @@ class Twist(NamedTuple):
     @property
     def turns(self) -> float:
         return self.half_turns / 2 + float(self.radians) / math.tau
+
+    @property
+    def whole_half_turns(self) -> int:
+        """⌊Φ/π⌋, exactly. No fraction comes nearer to π than the power −8 of its denominator."""
+        with working_precision(128 + 8 * self.radians.denominator.bit_length()):
+            return self.half_turns + int((ball_of(self.radians) / arb.pi()).floor().unique_fmpz())
 
     def ball(self) -> arb:
         return self.half_turns * arb.pi() + ball_of(self.radians)
@@ -46,34 +56,36 @@ class Lattice:
     """The θ and the roots are measured from `centre`, so that a common offset costs no accuracy."""
 
     delta: Fraction
-    theta_bytes: bytes  # of float64, which can be hashed
+    site_theta: tuple[float | Fraction, ...]  # of each site; a float stands for its binary value
     twist: Twist
 
     @cached_property
-    def _distinct(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.unique(np.frombuffer(self.theta_bytes), return_counts=True)
+    def _distinct(self) -> list[tuple[float | Fraction, int]]:
+        return sorted(Counter(self.site_theta).items())
 
     @cached_property
     def centre(self) -> float:
-        return float(np.median(np.frombuffer(self.theta_bytes)))
+        return float(np.median(np.array(self.site_theta, float)))
 
-    @property
-    def theta(self) -> np.ndarray:
-        """The distinct ones."""
-        return self._distinct[0] - self.centre
-
-    @property
+    @cached_property
     def exact_theta(self) -> list[fmpq]:
-        return [fmpq(*t.as_integer_ratio()) - fmpq(*self.centre.as_integer_ratio()) for t in self._distinct[0].tolist()]
+        """The distinct ones, ascending."""
+        centre = fmpq(*self.centre.as_integer_ratio())
+        return [fmpq(*theta.as_integer_ratio()) - centre for theta, _ in self._distinct]
 
-    @property
+    @cached_property
+    def theta(self) -> np.ndarray:
+        """Those in floats."""
+        return np.array([float(theta) for theta in self.exact_theta])
+
+    @cached_property
     def counts(self) -> np.ndarray:
         """How many sites have each."""
-        return self._distinct[1]
+        return np.array([count for _, count in self._distinct])
 
     @property
     def length(self) -> int:
-        return int(self.counts.sum())
+        return len(self.site_theta)
 
     def sources(self, brackets: Brackets) -> list[acb]:
         """The tangents of the iθ."""

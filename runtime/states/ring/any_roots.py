@@ -35,6 +35,9 @@ FAR_TANGENT = 3
 # A root with a smaller 1/cosh² ηβ is too near infinity for compiled code.
 LEAST_NORM = 1e-9
 
+# From Δ to rough tangents, and the bits that the equations lose there.
+Start = Callable[[Fraction], tuple[np.ndarray, int]]
+
 
 def equations_on_balls(lattice: Lattice, delta: Fraction) -> AnyEquations:
     at, sources = coupling(delta), np.array(lattice.sources(Brackets(delta)))
@@ -54,6 +57,10 @@ def tangents_of(lattice: Lattice, rapidities: np.ndarray) -> np.ndarray:
         return np.array([brackets.tangent(acb(0, 1) * acb(u) - 0.5) for u in rapidities.tolist()], object)
 
 
+def as_balls(tangents: np.ndarray) -> np.ndarray:
+    return np.array([acb(x) for x in tangents.tolist()], object)
+
+
 _middles = np.frompyfunc(acb.mid, 1, 1)
 
 
@@ -62,10 +69,14 @@ def _bits_below_one(numbers: np.ndarray) -> int:
 
 
 class AnyRoots:
-    """From rough tangents. `Lost` is raised if they lead to no solution. `spin` is as for `RealRoots`."""
+    """From rough tangents. `Lost` is raised if they lead to no solution. `spin` is as for `RealRoots`.
 
-    def __init__(self, lattice: Lattice, rough: np.ndarray, spin: int = 1) -> None:
+    Where the roots change too quickly with Δ to start from those, they need a `start` of their own.
+    """
+
+    def __init__(self, lattice: Lattice, rough: np.ndarray, spin: int = 1, start: Start | None = None) -> None:
         self.lattice, self._spin = lattice, spin
+        self._start = lru_cache(8)(start) if start else lambda delta: (self.tangents, 0)
         self._known: dict[Fraction, tuple[int, np.ndarray]] = {}
         with working_precision(FIRST_BITS):
             # A string that is given as exact would divide by zero.
@@ -74,12 +85,12 @@ class AnyRoots:
             sizes = np.abs(equations_on_balls(lattice, lattice.delta).site_ratios(self.tangents).astype(complex))
         self._string_bits = math.ceil(np.abs(np.log2(sizes.clip(1e-9, 1e9)) @ lattice.counts).sum() / 2)
         above, below = equations_in_floats(lattice).pair_factors(self.tangents.astype(complex))
-        self._has_strings = (np.abs(above) < TIGHT_STRING * np.abs(below)).any()
+        self._is_stiff = bool(start) or (np.abs(above) < TIGHT_STRING * np.abs(below)).any()
         self.tangents = self._refined(lattice.delta, FIRST_BITS)
         self._state = lru_cache(8)(self._state_at)
 
     def _newton_step(self, equations: AnyEquations, x: np.ndarray) -> np.ndarray:
-        if len(x) <= MOST_INVERTED or self._has_strings:
+        if len(x) <= MOST_INVERTED or self._is_stiff:
             residuals, slopes = equations.linearised(x)
             sides = acb_mat(residuals[:, None].tolist()).mid()
             return np.array(acb_mat(slopes.tolist()).mid().solve(sides, algorithm="approx").entries())
@@ -92,11 +103,12 @@ class AnyRoots:
         return np.array([acb(step) * unit for step in steps.tolist()])
 
     def _refined(self, delta: Fraction, bits: int) -> np.ndarray:
-        known_bits, x = self._known.get(delta, (0, self.tangents))
-        bits += self._string_bits
+        rough, lost_bits = self._start(delta)
+        known_bits, x = self._known.get(delta, (0, rough))
+        bits += self._string_bits + lost_bits
         if known_bits >= bits or not len(x):
             return x
-        with working_precision(bits + 2 * self._string_bits + FIRST_BITS), np.errstate(all="ignore"):
+        with working_precision(bits + 2 * self._string_bits + lost_bits + FIRST_BITS), np.errstate(all="ignore"):
             equations = equations_on_balls(self.lattice, delta)
             for _ in range(LEAST_STEPS + bits // 20):
                 try:
@@ -122,11 +134,12 @@ class AnyRoots:
     def _state_at(self, delta: Fraction) -> BetheState:
         # A root that is at infinity comes back by as much as Δ has moved.
         bits = FIRST_BITS + (delta - self.lattice.delta).denominator.bit_length()
-        x = self._refined(delta, bits)
-        with working_precision(bits + self._string_bits):
+        x, lost_bits = self._refined(delta, bits), self._start(delta)[1]
+        with working_precision(bits + self._string_bits + lost_bits):
             strings = max(0, _bits_below_one(equations_on_balls(self.lattice, delta).pair_factors(x)[0]))
             spare_bits = (
                 4 * GUARD_BITS
+                + lost_bits
                 + 2 * max(strings, self._string_bits)
                 + 2 * max(0, _bits_below_one(self._norms(delta, x)))
             )

@@ -10,22 +10,18 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from flint import acb
 
 from heisenrho.runtime.states.anisotropic.delta import eta_size
 from heisenrho.runtime.states.bethe.newton import Lost
 from heisenrho.runtime.states.ring.any_equations import AnyEquations, followed
-from heisenrho.runtime.states.ring.any_roots import AnyRoots, equations_in_floats, tangents_of
+from heisenrho.runtime.states.ring.any_roots import AnyRoots, as_balls, equations_in_floats, tangents_of
+from heisenrho.runtime.states.ring.infinity import SAFE_SHARE, passage_offset, through_infinity
 from heisenrho.runtime.states.ring.lattice import Lattice, Twist
-from heisenrho.runtime.states.ring.real_equations import Equations, NotConverged, centred_numbers
+from heisenrho.runtime.states.ring.real_equations import NotConverged, centred_numbers
 from heisenrho.runtime.states.ring.real_roots import RealRoots
 
 Roots = RealRoots | AnyRoots
 
-# The lowest state is followed from this share of the offset at which its last root is infinite.
-SAFE_SHARE = 0.9
-# How far each of two ways leaves the real twists, in turns. Roots collide on the real ones.
-DETOURS = (0.01, -0.004)
 # With a smaller diagonal of G a real root counts as near infinity; with one below the second, as infinite.
 LEAST_SLOPE, NO_SLOPE = 0.05, 1e-9
 # Two roots are the same within the first distance. Rough roots may move by the second, times 1 + |u|.
@@ -42,39 +38,10 @@ def _gaps(lattice: Lattice, u: np.ndarray) -> np.ndarray:
     return (_distances(lattice, u, u) + np.diag(np.full(len(u), np.inf))).min(axis=1, initial=np.inf)
 
 
-def _exact(tangents: np.ndarray) -> np.ndarray:
-    return np.array([acb(x) for x in tangents.tolist()], object)
-
-
-def _through_infinity(lattice: Lattice, count: int, start: float, end: float, spin: int) -> AnyRoots:
-    """The numbers are centred on `start`, where the roots are real, and move on to `end` as the twist grows."""
-    real = Equations(lattice.delta, lattice.theta, lattice.counts, centred_numbers(count) + start).solve()
-    equations, x = equations_in_floats(lattice), tangents_of(lattice, real).astype(complex)
-
-    def way(detour: float) -> np.ndarray:
-        def along(share: float) -> AnyEquations:
-            turns_left = (1 - share) * (end - start + 4j * share * detour)
-            return equations._replace(phase=equations.phase * cmath.exp(-1j * math.tau * turns_left))
-
-        return followed(along, x)
-
-    with suppress(Lost, np.linalg.LinAlgError):
-        first, second = map(way, DETOURS)
-        if (np.abs(first[:, None] / second - 1).min(axis=1) < 1e-6).all():
-            return AnyRoots(lattice, _exact(first), spin)
-    raise ValueError(
-        f"at delta = {float(lattice.delta)} a root of this ring passes through infinity, and could not be followed; "
-        "take a shorter or an even ring, a smaller twist, or a delta further from -1"
-    )
-
-
 def _lowest_with(lattice: Lattice, count: int, centre: float, spin: int) -> Roots:
     """The Bethe numbers are consecutive, around this centre."""
-    offset, room = centre + lattice.twist.turns, math.inf
-    if lattice.delta < 1:
-        room = (lattice.length - 2 * count + 2) * eta_size(-lattice.delta) / math.tau
-    if abs(offset) > SAFE_SHARE * room:
-        return _through_infinity(lattice, count, math.copysign(SAFE_SHARE * room, offset), offset, spin)
+    if lattice.delta < 1 and abs(centre + lattice.twist.turns) > SAFE_SHARE * passage_offset(lattice, count):
+        return through_infinity(lattice, count, centre, spin)
     return RealRoots(lattice, centred_numbers(count) + centre, spin)
 
 
@@ -157,7 +124,7 @@ def _grown(lattice: Lattice, rough: np.ndarray) -> tuple[AnyRoots, float]:
     def along(share: float) -> AnyEquations:
         return equations._replace(sources=np.tanh(1j * eta * share * lattice.theta) / cmath.sinh(eta))
 
-    return AnyRoots(lattice, _exact(followed(along, plain.tangents.astype(complex)))), move
+    return AnyRoots(lattice, as_balls(followed(along, plain.tangents.astype(complex)))), move
 
 
 def near(lattice: Lattice, rough: np.ndarray) -> Roots:

@@ -87,9 +87,10 @@ def test_inhomogeneous_rings_by_brute_force(n, delta):
     assert scaled_error(found, leading_sites(xxz.six_vertex_states(theta, delta)[0], n)) <= 1e-12
 
 
-def test_a_period_of_one_theta_leads_to_the_other_ordered_state():
+def test_a_period_of_one_theta_leads_the_same_numbers_to_the_other_ordered_state():
     period, delta = np.pi / np.arccosh(3), 3
-    found = hr.density_matrix(n=4, state=hr.Ring(theta=[0] * 7 + [period], delta=delta))
+    state = hr.Ring(theta=[0] * 7 + [period], delta=delta, numbers=[-1.5, -0.5, 0.5, 1.5])
+    found = hr.density_matrix(n=4, state=state)
     # The period also turns that site about z, which the first four do not see.
     assert scaled_error(found, leading_sites(xxz.six_vertex_states(np.zeros(8), delta)[1], 4)) <= 1e-12
 

@@ -5,6 +5,8 @@ real_equations  the Bethe equations for real roots, solved in float64 from their
 real_roots      those roots to any number of bits, as nodes
 any_equations   the same equations for any complex roots, and following them along the twist
 any_roots       those roots to any number of bits, as nodes
-choosing        the roots of the state that was asked for, with their checks
+infinity        states whose roots have passed through infinity
+lowest          the roots of a sector's lowest level
+choosing        those of any state that was asked for, with their checks
 open_chain      the real equations with the terms of two open ends
 """

@@ -15,12 +15,10 @@ from heisenrho.runtime.states.anisotropic.delta import eta_size
 from heisenrho.runtime.states.bethe.newton import Lost
 from heisenrho.runtime.states.ring.any_equations import AnyEquations, followed
 from heisenrho.runtime.states.ring.any_roots import AnyRoots, as_balls, equations_in_floats, tangents_of
-from heisenrho.runtime.states.ring.infinity import SAFE_SHARE, passage_offset, through_infinity
-from heisenrho.runtime.states.ring.lattice import Lattice, Twist
-from heisenrho.runtime.states.ring.real_equations import NotConverged, centred_numbers
+from heisenrho.runtime.states.ring.lattice import Lattice
+from heisenrho.runtime.states.ring.lowest import Roots, lowest
+from heisenrho.runtime.states.ring.real_equations import NotConverged
 from heisenrho.runtime.states.ring.real_roots import RealRoots
-
-Roots = RealRoots | AnyRoots
 
 # With a smaller diagonal of G a real root counts as near infinity; with one below the second, as infinite.
 LEAST_SLOPE, NO_SLOPE = 0.05, 1e-9
@@ -36,29 +34,6 @@ def _distances(lattice: Lattice, first: np.ndarray, second: np.ndarray) -> np.nd
 
 def _gaps(lattice: Lattice, u: np.ndarray) -> np.ndarray:
     return (_distances(lattice, u, u) + np.diag(np.full(len(u), np.inf))).min(axis=1, initial=np.inf)
-
-
-def _lowest_with(lattice: Lattice, count: int, centre: float, spin: int) -> Roots:
-    """The Bethe numbers are consecutive, around this centre."""
-    if lattice.delta < 1 and abs(centre + lattice.twist.turns) > SAFE_SHARE * passage_offset(lattice, count):
-        return through_infinity(lattice, count, centre, spin)
-    return RealRoots(lattice, centred_numbers(count) + centre, spin)
-
-
-def _plain_centres(length: int, twist: Twist) -> list[float]:
-    """Of the Bethe numbers of the lowest level: one, or two for a pair. With Φ/2π they are as near to 0 as can be."""
-    centre = length / 2 - (twist.whole_half_turns + length + 1) // 2
-    is_pair = not twist.radians and (twist.half_turns + length) % 2 == 1
-    return [centre, centre + 1] if is_pair else [centre]
-
-
-def lowest(lattice: Lattice, down: int) -> list[Roots]:
-    """Past half of the sites, the roots are those of the spins that are up, which see the opposite twist."""
-    count, spin = min(down, lattice.length - down), 1 if 2 * down <= lattice.length else -1
-    lattice = lattice if spin > 0 else replace(lattice, twist=lattice.twist.reversed())
-    if not count:
-        return [AnyRoots(lattice, np.zeros(0, object), spin)]
-    return [_lowest_with(lattice, count, centre, spin) for centre in _plain_centres(lattice.length, lattice.twist)]
 
 
 def with_numbers(lattice: Lattice, numbers: np.ndarray) -> Roots:

@@ -36,8 +36,17 @@ SAFE_DISTANCE = 1e-6
 
 
 def passage_offset(lattice: Lattice, count: int, infinite: int = 1) -> float:
-    """The offset at which so many of the roots are infinite, for Δ ≤ 1."""
+    """The offset at which so many of the roots are infinite, for Δ < 1."""
     return (lattice.length - 2 * count + 2 * infinite) * eta_size(-lattice.delta) / math.tau
+
+
+def is_real(lattice: Lattice, count: int, offset: float) -> bool:
+    """Whether the real equations serve."""
+    return lattice.delta >= 1 or abs(offset) <= SAFE_SHARE * passage_offset(lattice, count)
+
+
+def _real_equations(lattice: Lattice, count: int, offset: float) -> Equations:
+    return Equations(lattice.delta, lattice.theta, lattice.counts, centred_numbers(count) + offset)
 
 
 class _Passage(NamedTuple):
@@ -77,7 +86,7 @@ def _passage_beside(lattice: Lattice, count: int, centre: float) -> _Passage | N
 def _followed_to(lattice: Lattice, count: int, end: float) -> np.ndarray:
     """The tangents at that offset, in floats. They start where they are real, and move on as the twist grows."""
     start = math.copysign(SAFE_SHARE * passage_offset(lattice, count), end)
-    real = Equations(lattice.delta, lattice.theta, lattice.counts, centred_numbers(count) + start).solve()
+    real = _real_equations(lattice, count, start).solve()
     equations, x = equations_in_floats(lattice), tangents_of(lattice, real).astype(complex)
 
     def along(detour: float, share: float) -> AnyEquations:
@@ -89,6 +98,15 @@ def _followed_to(lattice: Lattice, count: int, end: float) -> np.ndarray:
     if not (np.abs(first[:, None] / second - 1).min(axis=1) < 1e-6).all():
         raise Lost
     return first
+
+
+def waves_at(lattice: Lattice, count: int, offset: float) -> np.ndarray:
+    """exp(ip) of each root in floats, at any offset, whatever the lattice's own twist."""
+    if is_real(lattice, count, offset):
+        equations = _real_equations(lattice, count, offset)
+        return -np.exp(-2j * equations.half_momenta(equations.solve()))
+    x = _followed_to(lattice, count, offset)
+    return x / (1 + x * float(lattice.delta))
 
 
 def through_infinity(lattice: Lattice, count: int, centre: float, spin: int) -> AnyRoots:

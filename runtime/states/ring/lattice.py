@@ -1,6 +1,7 @@
 """What fixes a ring's Hamiltonian: Δ, a rapidity θ for each site, and the twist."""
 
 import math
+import sys
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,6 +13,7 @@ from flint import acb, arb, fmpq
 
 from heisenrho.runtime.numbers.balls import ball_of, working_precision
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
+from heisenrho.runtime.states.anisotropic.delta import eta_size
 
 # Just below 1e-12. The errors of np.arange add up to about this over some thousand steps.
 ROUNDING = 2.0**-40
@@ -58,14 +60,21 @@ class Lattice:
     delta: Fraction
     site_theta: tuple[float | Fraction, ...]  # of each site; a float stands for its binary value
     twist: Twist
+    is_folded: bool = False  # whether Bethe numbers refer to the θ as `_folded` moves them
 
     @cached_property
     def _distinct(self) -> list[tuple[float | Fraction, int]]:
         return sorted(Counter(self.site_theta).items())
 
     @cached_property
+    def bulk(self) -> float | Fraction | None:
+        """The θ of at least half of the sites, and of more than any other. The other sites are then impurities."""
+        (theta, count), *rivals = Counter(self.site_theta).most_common(2)
+        return theta if 2 * count >= self.length and all(count > other for _, other in rivals) else None
+
+    @cached_property
     def centre(self) -> float:
-        return float(np.median(np.array(self.site_theta, float)))
+        return float(np.median(np.array(self.site_theta, float)) if self.bulk is None else self.bulk)
 
     @cached_property
     def exact_theta(self) -> list[fmpq]:
@@ -75,13 +84,36 @@ class Lattice:
 
     @cached_property
     def theta(self) -> np.ndarray:
-        """Those in floats."""
-        return np.array([float(theta) for theta in self.exact_theta])
+        """Those in floats, from which the roots are first found."""
+        theta = np.array([2 * float(theta / 2) for theta in self.exact_theta])  # which may overflow, but not raise
+        if not (self.is_folded and self.delta > 1):
+            return theta
+        period = math.pi / eta_size(self.delta)
+        return theta if np.ptp(theta) <= period / 2 else self._folded(theta, period)
+
+    def _folded(self, theta: np.ndarray, period: float) -> np.ndarray:
+        """Moved by whole periods, which keeps the Bethe equations: to the bulk, or else as near together as can be."""
+        middle = np.abs(theta).argmin()
+        with working_precision(64 + sys.float_info.max_exp):
+            per_period = Brackets(self.delta).eta.real / arb.pi()
+            periods = [((each - self.exact_theta[middle]) * per_period).mid() for each in self.exact_theta]
+            places = np.array([float(each - each.floor()) for each in periods])
+        if self.bulk is not None:
+            return theta[middle] + (places - places.round()) * period
+        # The circle is cut at its widest gap. If the gap below the least θ is as wide, it goes first.
+        ordered = np.sort((places - places[0]) % 1)
+        gaps = np.diff(ordered, prepend=ordered[-1] - 1)
+        places = ((places - places[0]) % 1 - ordered[np.argmax(gaps > gaps.max() - ROUNDING)]) % 1
+        return theta[middle] + (places - places[middle]) * period
 
     @cached_property
     def counts(self) -> np.ndarray:
         """How many sites have each."""
         return np.array([count for _, count in self._distinct])
+
+    @property
+    def impurities(self) -> int:
+        return 0 if self.bulk is None else self.length - int(self.counts.max())
 
     @property
     def length(self) -> int:

@@ -47,6 +47,7 @@ class RealRoots:
         # Without a gap, S and C grow exponentially, and cancel in those of a difference. So do the phases near Δ = −1.
         growth = 6 * eta_size(delta) * np.abs([*self.rough, *lattice.theta]).max() * (delta < 1)
         self.spare_bits = 4 * GUARD_BITS + math.ceil(growth) + 4 * max(0, -math.floor(math.log2(1 + delta)))
+        self.spare_bits += int(self.theta[-1] - self.theta[0]).bit_length()  # which whole periods take
 
     def _residuals(self, brackets: Brackets, u: list[arb]) -> list[arb]:
         """They are small, so each φ is needed only modulo π."""

@@ -184,6 +184,14 @@ def test_forty_digits_at_a_root_of_unity():
         assert abs(4 * found + 0.5 + delta / 4 / mpmath.sqrt(delta**2 / 4 + 1)) < 1e-40
 
 
+def test_a_strong_staggering_keeps_its_level_past_infinity():
+    theta, vector = np.array([0, 3.5, 0, 3.5]), oracles.lowest_level(4, -0.5, 2, 3)[1][:, 0]
+    for share in np.linspace(0, 1, 30):
+        vectors = np.linalg.eig(oracles.twisted_transfer_matrix(share * theta, -0.5, 2, 3, 0.37))[1]
+        vector = vectors[:, np.abs(vector.conj() @ vectors).argmax()]
+    check_matrix(hr.Ring(theta=theta, delta=-0.5, twist=3), vector[:, None])
+
+
 def test_an_impurity_at_a_root_of_unity():
     check_impurities([0.4], 6, -(2**-0.5), 3, np.pi)
 

@@ -94,7 +94,9 @@ def _followed_to(lattice: Lattice, count: int, end: float) -> np.ndarray:
         # The numbers are whole or half, so the offset alone gives exp(iΦ).
         return equations._replace(phase=(-1) ** lattice.length * cmath.exp(1j * math.tau * offset))
 
-    first, second = (followed(partial(along, detour), x) for detour in DETOURS)
+    # Groups of θ that are far apart hardly couple. Their levels nearly cross, and a wider way would change the level.
+    coupling = math.exp(-eta_size(lattice.delta) * np.diff(lattice.theta).max(initial=0))
+    first, second = (followed(partial(along, detour * min(1, 10 * coupling)), x) for detour in DETOURS)
     if not (np.abs(first[:, None] / second - 1).min(axis=1) < 1e-6).all():
         raise Lost
     return first

@@ -85,4 +85,6 @@ def thermodynamics(delta: Fraction, name: str, value: Fraction) -> Thermodynamic
         return at_zero_temperature(float(delta / 4 - field / 2), spin / 2, susceptibility=0.0)
     sea = sea_of(goal)
     magnetisation = float(value) if name == "magnetisation" else spin * float(sea.magnetisation)
-    return at_zero_temperature(float(sea.energy), magnetisation, float(sea.magnetisation_slope / sea.field_slope))
+    # The slopes may be balls, which would divide at whatever precision flint has just now.
+    susceptibility = float(sea.magnetisation_slope) / float(sea.field_slope)
+    return at_zero_temperature(float(sea.energy), magnetisation, susceptibility)

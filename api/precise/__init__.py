@@ -1,8 +1,8 @@
 """The calls of `heisenrho`, to any number of significant digits, which ball arithmetic proves.
 
 Results are mpmath numbers, or numpy arrays of them. `lam` may also hold text such as "1/3" or "0.1j",
-fractions and mpmath numbers, which are all taken exactly. Arithmetic on the results is rounded to
-`mpmath.mp.dps` digits, which is 15 unless you raise it.
+fractions and mpmath numbers, which are all taken exactly. Results print their digits, and keep them in arithmetic.
+mpmath's functions, such as `mpmath.log`, round to `mpmath.mp.dps` digits.
 """
 
 from heisenrho.precise.entanglement import concurrence, discord, entropy, mutual_information, negativity, spectrum

@@ -46,7 +46,7 @@ def _evaluate(
 def expect(
     operator: Any, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
-    """⟨O⟩, as an mpmath number. Arithmetic on it keeps its digits only if `mpmath.mp.dps` is as high.
+    """⟨O⟩, as an mpmath number that prints its digits, and keeps them in arithmetic.
 
     Args:
         operator: As for `heisenrho.expect`.
@@ -56,9 +56,8 @@ def expect(
         state: As for `heisenrho.expect`, but not an array of states.
 
     Examples:
-        >>> import mpmath
-        >>> mpmath.nstr(hr.precise.expect("S1.S2", digits=25), 25)
-        '-0.4431471805599453094172321'
+        >>> print(hr.precise.expect("S1.S2", digits=25))
+        -0.4431471805599453094172321
     """
     asked = read_operators(operator)
     asked = asked.unrolled(as_state(state).unrolled) if lam is None else asked

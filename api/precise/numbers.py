@@ -1,5 +1,6 @@
 """The crossings: users' numbers to exact rationals, and balls to mpmath numbers."""
 
+import math
 import numbers
 from typing import Any
 
@@ -7,6 +8,7 @@ import mpmath
 from flint import acb, arb, fmpq
 
 from heisenrho.operators.parser import parse_number
+from heisenrho.precise.results import SPARE_BITS, carrying
 from heisenrho.runtime.numbers.balls import Exact
 
 # Of a λ's numerator and denominator: about 10,000 digits.
@@ -49,6 +51,7 @@ def _real_to_mpmath(ball: arb, bits: int) -> Any:
 
 
 def to_mpmath(ball: acb, bits: int, is_complex: bool) -> Any:
-    """The midpoint, rounded to `bits` whatever mpmath's working precision. A part that may be zero is zero."""
+    """The midpoint, rounded to `bits`, and carrying the digits that those stand for. A part that may be zero is 0."""
     real = _real_to_mpmath(ball.real, bits)
-    return mpmath.mp.make_mpc((real, _real_to_mpmath(ball.imag, bits))) if is_complex else mpmath.mp.make_mpf(real)
+    value = mpmath.mp.make_mpc((real, _real_to_mpmath(ball.imag, bits))) if is_complex else mpmath.mp.make_mpf(real)
+    return carrying(value, math.floor((bits - SPARE_BITS) / math.log2(10)))

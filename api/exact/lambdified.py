@@ -1,7 +1,7 @@
 """Formulas as functions of numbers: `hr.exact.lambdify`, and what the code from `sympy.lambdify` calls."""
 
 import pickle
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 import sympy
 from flint import acb
 
+from heisenrho.exact.ball_operations import operation_of
 from heisenrho.exact.on_balls import NoValue, Program, rounded, significant_parts
 from heisenrho.precise.numbers import exact_number
 from heisenrho.runtime.support.arguments import as_numbers
@@ -124,12 +125,29 @@ def lambdify(arguments: Any, expression: Any) -> Lambdified:
     return Lambdified(symbols, expressions)
 
 
-def packed(arguments: Sequence[sympy.Basic], expression: sympy.Expr) -> bytes:
-    """The code from `sympy.lambdify` can only hold literals."""
-    return pickle.dumps((arguments, expression))
+def _inputs(node: sympy.Basic, seen: set[sympy.Basic]) -> Iterator[sympy.Basic]:
+    """Its symbols, and the calls of functions that balls do not have."""
+    if node not in seen:
+        seen.add(node)
+        try:
+            operands = operation_of(node)[1]
+        except ValueError:
+            yield node
+        else:
+            for operand in operands:
+                yield from _inputs(operand, seen)
+
+
+def code_on_balls(expression: sympy.Expr, printer: Any, method: str = "") -> str:
+    """For `sympy.lambdify`: code that hands the expression to `Lambdified`. Such code can only hold literals."""
+    inputs = list(_inputs(expression, set()))
+    stand_ins = {each: sympy.Dummy() for each in inputs if not each.is_Symbol}
+    packed = pickle.dumps(([stand_ins.get(each, each) for each in inputs], expression.xreplace(stand_ins)))
+    printer.module_imports[__name__].add(name := heisenrho_formula.__name__)
+    return f"{name}({packed!r}){method}({', '.join(map(printer._print, inputs))})"
 
 
 @lru_cache(1024)
-def heisenrho_formula(data: bytes) -> Lambdified:
-    """The inverse of `packed`, under a name that none of a user's symbols is likely to hide."""
-    return lambdify(*pickle.loads(data))
+def heisenrho_formula(packed: bytes) -> Lambdified:
+    """What that code calls, under a name that none of a user's symbols is likely to hide."""
+    return lambdify(*pickle.loads(packed))

@@ -11,6 +11,7 @@ from flint import acb, ctx
 
 from heisenrho.exact import on_balls
 from heisenrho.exact.ball_operations import UNKNOWN, Operation
+from heisenrho.exact.lambdified import code_on_balls
 from heisenrho.runtime.numbers.balls import disc, working_precision
 
 # The directions in which the arguments step. No formula is likely to be singular all along them.
@@ -149,10 +150,10 @@ class OwnOmega(sympy.Expr):
         return self._written(printer, r"\omega%s\left(%s\right)", "^{(%s)}")
 
     def _pythoncode(self, printer: Any) -> str:
-        """For lambdify."""
-        return f"({printer._print(self.evalf(17) if self.is_number else self.standard())})"
+        """For sympy's lambdify."""
+        return f"({printer._print(self.evalf(17))})" if self.is_number else code_on_balls(self, printer)
 
-    _numpycode = _scipycode = _pythoncode
+    _numpycode = _scipycode = _cmathcode = _pythoncode
 
     def _mpmathcode(self, printer: Any) -> str:
-        return f"({printer._print(self.standard())})"
+        return code_on_balls(self, printer, ".in_mpmath")

@@ -15,7 +15,7 @@ from mpmath.libmp import prec_to_dps
 
 from heisenrho.exact import on_balls
 from heisenrho.exact.functions import omega, za
-from heisenrho.exact.lambdified import heisenrho_formula, packed
+from heisenrho.exact.lambdified import code_on_balls
 from heisenrho.exact.own_omega import OwnOmega
 
 
@@ -28,9 +28,7 @@ def _staying_cancelling(operation: Callable[[Any, Any], Any]) -> Callable[[Any, 
     """sympy would merge the terms into a plain sum."""
 
     def method(total: "Add", other: Any) -> Any:
-        if isinstance(other, sympy.Expr | float | complex | mpmath.mpf | mpmath.mpc):
-            other = total.as_operand(sympy.sympify(other))
-        result = operation(total, other)
+        result = operation(total, total.as_operand(other))
         return cancelling(result) if isinstance(result, sympy.Expr) else result
 
     return method
@@ -61,9 +59,12 @@ class Add(sympy.Add):
     def __eq__(self, other: object) -> bool:
         return self.plain() == (other.plain() if isinstance(other, Add) else other)
 
-    def as_operand(self, other: sympy.Basic) -> sympy.Basic:
-        """A float would round the rational coefficients of a closed form at once, so it is taken exactly."""
-        would_round = other.has(sympy.Float) and (self.has(za) or self._is_at_equal_lam())
+    def as_operand(self, other: Any) -> Any:
+        """A float would round the rational coefficients at once, so it is taken exactly."""
+        if not isinstance(other, sympy.Expr | float | complex | mpmath.mpf | mpmath.mpc):
+            return other
+        other = sympy.sympify(other)
+        would_round = other.has(sympy.Float) and self.has(za, omega, OwnOmega)
         return without_floats(other) if would_round else other
 
     def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr:
@@ -71,6 +72,8 @@ class Add(sympy.Add):
 
     def _xreplace(self, rule: Any) -> tuple[sympy.Basic, bool]:
         """sympy's lambdify renames symbols in this way, unless their names are valid in Python."""
+        if isinstance(rule, dict):
+            rule = {old: self.as_operand(new) for old, new in rule.items()}
         result, is_changed = super()._xreplace(rule)
         return cancelling(result), is_changed
 
@@ -97,26 +100,15 @@ class Add(sympy.Add):
             terms.append(value if symbolic == 1 else value * symbolic.evalf(digits))
         return sympy.Add(*terms)
 
-    def _is_at_equal_lam(self) -> bool:
-        """Whether it has the poles of high order of such a formula, which cancel even where λ are well apart."""
-        calls = self.atoms(omega, OwnOmega)
-        has_limits = self.has(za) or any(call.is_number for call in self.atoms(OwnOmega))
-        return any(call.free_symbols for call in calls) and (has_limits or any(call.order for call in calls))
-
     def _pythoncode(self, printer: Any) -> str:
-        """For sympy's lambdify."""
-        return self._on_balls(printer, "") if self._is_at_equal_lam() else printer._print(self.evalf(17))
+        """For sympy's lambdify. Only a closed form is safe in floats, once each of its coefficients is summed."""
+        has_lam = any(call.free_symbols for call in self.atoms(omega, OwnOmega))
+        return code_on_balls(self, printer) if has_lam else printer._print(self.evalf(17))
 
     _numpycode = _scipycode = _cmathcode = _jaxcode = _pythoncode
 
     def _mpmathcode(self, printer: Any) -> str:
-        return self._on_balls(printer, ".in_mpmath")
-
-    def _on_balls(self, printer: Any, method: str) -> str:
-        """The code that hands this sum to `hr.exact.lambdify`."""
-        name, symbols = heisenrho_formula.__name__, list(sympy.ordered(self.free_symbols))
-        printer.module_imports[heisenrho_formula.__module__].add(name)
-        return f"{name}({packed(symbols, self)!r}){method}({', '.join(map(printer._print, symbols))})"
+        return code_on_balls(self, printer, ".in_mpmath")
 
 
 def cancelling(expression: sympy.Expr) -> sympy.Expr:

@@ -59,6 +59,39 @@ def test_distinct_lam_however_close_and_arrays_that_broadcast():
     assert_close(found, hr.expect(["z1 z4", "x1 y2 z4"], lam), atol=1e-12, rtol=0, strict=True)
 
 
+@pytest.mark.parametrize("modules", [None, "numpy", "cmath", "mpmath"])
+def test_sympys_lambdify_at_distinct_lam(modules):
+    symbols, lam = sympy.symbols("a:d"), [0, 1e-4j, 2e-4j, 3e-4j]
+    formulas = [
+        exact.expect("z1 z4", symbols),
+        exact.element("+-+-", "-++-", symbols),
+        exact.generating_function(0.5, symbols),
+        exact.density_matrix(symbols, sites=[1, 4])[1, 2],
+    ]
+    expected = [
+        hr.expect("z1 z4", lam),
+        hr.element("+-+-", "-++-", lam),
+        hr.generating_function(0.5, lam),
+        hr.density_matrix(lam, sites=[1, 4])[1, 2],
+    ]
+    assert_close(list(map(complex, sympy.lambdify(symbols, formulas, modules)(*lam))), expected, atol=1e-12, rtol=0)
+
+
+def test_floats_put_in_for_distinct_lam():
+    symbols, lam = sympy.symbols("a:d"), [0, 1e-4j, 2e-4j, 3e-4j]
+    formula, at = exact.expect("z1 z4", symbols), dict(zip(symbols, lam))
+    found = [formula.subs(at), formula.subs(at, simultaneous=True), formula.xreplace(at), formula.evalf(subs=at)]
+    found.append(sympy.lambdify(symbols, 0.1 * formula)(*lam) * 10)
+    assert_close(list(map(complex, found)), hr.expect("z1 z4", lam), atol=1e-12, rtol=0)
+
+
+def test_sympys_lambdify_with_functions_that_balls_do_not_have():
+    bessel, height = sympy.besselj(1, t), float(mpmath.besselj(1, 1e-4))
+    formula = exact.expect("z1 z4", [k * I * bessel for k in range(4)]) + bessel
+    expected = hr.expect("z1 z4", 1j * height * np.arange(4)) + height
+    assert_close(sympy.lambdify(t, formula)(1e-4), expected, atol=1e-12, rtol=0)
+
+
 def test_a_matrix_and_a_constant():
     rho = exact.lambdify(t, exact.density_matrix([0, I * t, 0]))([1e-9, 2])
     assert_close(rho, hr.density_matrix([[0, 1e-9j, 0], [0, 2j, 0]]), atol=1e-12, rtol=0)
@@ -77,6 +110,7 @@ def test_a_users_omega(name, tmp_path):
 def test_where_a_users_formula_is_zero_times_infinity(tmp_path):
     formula = exact.expect("2 S1.S2", [0, t], state=state_of("digamma", [2], tmp_path))
     assert_close(exact.lambdify(t, formula)([1, -1]), [-1.5, -1.5], atol=1e-15, rtol=0)
+    assert_close(sympy.lambdify(t, formula)(np.array([1, -1])), [-1.5, -1.5], atol=1e-15, rtol=0)
 
 
 def test_no_value_is_nan_with_a_warning_and_a_zero_is_zero():

@@ -7,6 +7,7 @@ from functools import cache
 import mpmath
 import numpy as np
 import pytest
+from flint import fmpq
 from oracles import field as oracles
 from support import assert_close, product_matrix
 
@@ -199,14 +200,13 @@ def test_an_impurity_at_a_root_of_unity():
 @pytest.mark.parametrize("offset", [0, Fraction(1000, 3)])
 @pytest.mark.parametrize("t", [Fraction(7, 10), 0.7])
 def test_theta_is_exact(t, offset):
-    """Two sites with the rapidities t and 0 are a singlet, and their one root is midway between them."""
+    """Two sites are a singlet, with ω = −3/2, but only where the λ are i times their θ."""
     theta = (offset + Fraction(t), offset) if offset else (t, 0.0)
-    lattice = Lattice(Fraction(1), theta, Twist())
-    (roots,) = choosing.lowest(lattice, 1)
-    with working_precision(200):
-        found = Exact.of_ball(roots.refined(150)[0]).real
-    error = Fraction(int(found.p), int(found.q)) + Fraction(lattice.centre) - offset - Fraction(t) / 2
-    assert abs(error) < 1e-40
+    (roots,) = choosing.lowest(Lattice(Fraction(1), theta, Twist()), 1)
+    lam = [Exact(fmpq(0), fmpq(*each.as_integer_ratio())) for each in theta]
+    with working_precision(300):
+        omega = roots.omega(is_rational=True)(2).on_balls(Fraction(1), 150)(lam)(0, 1)
+        assert abs(omega + 1.5) < 1e-40
 
 
 def test_thetas_that_round_to_one_float_stay_apart():

@@ -76,13 +76,14 @@ class AnyRoots:
 
     def __init__(self, lattice: Lattice, rough: np.ndarray, spin: int = 1, start: Start | None = None) -> None:
         self.lattice, self._spin = lattice, spin
-        self._start = lru_cache(8)(start) if start else lambda delta: (self.tangents, 0)
         self._known: dict[Fraction, tuple[int, np.ndarray]] = {}
         with working_precision(FIRST_BITS):
             # A string that is given as exact would divide by zero.
-            self.tangents = _middles(rough * (1 + arb(2) ** -70 * np.arange(1, len(rough) + 1, dtype=object) ** 2))
+            nudges = arb(2) ** -70 * np.arange(1, len(rough) + 1, dtype=object) ** 2
+            self.tangents: np.ndarray = _middles(rough * (1 + nudges))
             # The sites' factor in an equation is made up for by the offset of a string.
             sizes = np.abs(equations_on_balls(lattice, lattice.delta).site_ratios(self.tangents).astype(complex))
+        self._start = lru_cache(8)(start) if start else lambda delta: (self.tangents, 0)
         self._string_bits = math.ceil(np.abs(np.log2(sizes.clip(1e-9, 1e9)) @ lattice.counts).sum() / 2)
         above, below = equations_in_floats(lattice).pair_factors(self.tangents.astype(complex))
         self._is_stiff = bool(start) or (np.abs(above) < TIGHT_STRING * np.abs(below)).any()

@@ -23,7 +23,7 @@ Roots = RealRoots | AnyRoots
 
 # Float64 does not tell mean energies apart that are nearer.
 SAME_ENERGY = 1e-14
-# Within this of Δ = 1, and of the offset at which a root is infinite there, a state is that of one magnon fewer.
+# Within this of Δ = 1, and of the offset at which a root is infinite there, a state is nearly one of a higher spin.
 NEARLY_INFINITE = 1e-3
 
 
@@ -54,7 +54,10 @@ class _Sector:
         return through_infinity(self._lattice, self._count, centre, self._spin)
 
     def _rises_on_the_way(self, centre: float, best: float, energy: float) -> bool:
-        """Whether a part of the flux that leads there takes the energy above this. The first part keeps roots real."""
+        """Whether a part of the flux that leads there takes the energy above this. The first part keeps roots real.
+
+        The others avoid simple fractions, at which roots are singular.
+        """
         for share in (passage_offset(self._lattice, self._count) / (4 * self._period), 0.47, 0.97):
             offset = best + self._turns + share * (centre - best)
             with suppress(Lost, np.linalg.LinAlgError):
@@ -66,7 +69,7 @@ class _Sector:
         offset, energy = centre + self._turns, _mean_energy(self._state(best).waves())
         if 2 * abs(offset) >= 1 + self._lattice.impurities:  # each has less than half a turn of flux
             return False
-        if max(abs(self._lattice.delta - 1), self._period / 2 - abs(offset)) < NEARLY_INFINITE:
+        if abs(self._lattice.delta - 1) < NEARLY_INFINITE and abs(offset) > self._period / 2 - NEARLY_INFINITE:
             return False
         # A state past infinity is slow to find, and a higher one is often singular. So it has to be promising.
         is_hard = centre not in self._plain and not is_real(self._lattice, self._count, offset)

@@ -115,8 +115,7 @@ class RingRows(ChainRows):
     def _lattice(self) -> Lattice:
         from heisenrho.runtime.states.ring.lattice import Lattice, Twist
 
-        theta = np.array(self.rapidities(self.sites), float).tobytes()
-        return Lattice(Fraction(self.delta), theta, Twist.of(self.twist))
+        return Lattice(Fraction(self.delta), tuple(self.rapidities(self.sites)), Twist.of(self.twist))
 
     def level(self) -> Level:
         self.require("this attribute", Ability.SINGLE)
@@ -135,7 +134,8 @@ class RingRows(ChainRows):
 
     def omega_forms(self, module: Evaluator) -> StateOmega:
         first, *other = (omega(module.sites) for omega in self.level().omegas)
-        seam = Seam(self.sites_after_seam, self._lattice.twist.phase, cmath.exp(1j * self.twist))
+        twist = self._lattice.twist
+        seam = Seam(self.sites_after_seam, twist.phase, cmath.exp(1j * math.tau * twist.turns))
         return first._replace(partner=other[0] if other else None, seam=seam if self.sites_after_seam else None)
 
     def thermodynamics(self) -> Thermodynamics:

@@ -10,22 +10,17 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from flint import acb
 
 from heisenrho.runtime.states.anisotropic.delta import eta_size
 from heisenrho.runtime.states.bethe.newton import Lost
 from heisenrho.runtime.states.ring.any_equations import AnyEquations, followed
-from heisenrho.runtime.states.ring.any_roots import AnyRoots, equations_in_floats, tangents_of
-from heisenrho.runtime.states.ring.lattice import Lattice, Twist
-from heisenrho.runtime.states.ring.real_equations import Equations, NotConverged, centred_numbers
+from heisenrho.runtime.states.ring.any_roots import AnyRoots, as_balls, equations_in_floats, tangents_of
+from heisenrho.runtime.states.ring.lattice import Lattice
+from heisenrho.runtime.states.ring.lowest import Roots, lowest
+from heisenrho.runtime.states.ring.real_equations import NotConverged
 from heisenrho.runtime.states.ring.real_roots import RealRoots
+from heisenrho.runtime.support.status import Unsolved
 
-Roots = RealRoots | AnyRoots
-
-# The lowest state is followed from this share of the offset at which its last root is infinite.
-SAFE_SHARE = 0.9
-# How far each of two ways leaves the real twists, in turns. Roots collide on the real ones.
-DETOURS = (0.01, -0.004)
 # With a smaller diagonal of G a real root counts as near infinity; with one below the second, as infinite.
 LEAST_SLOPE, NO_SLOPE = 0.05, 1e-9
 # Two roots are the same within the first distance. Rough roots may move by the second, times 1 + |u|.
@@ -40,62 +35,6 @@ def _distances(lattice: Lattice, first: np.ndarray, second: np.ndarray) -> np.nd
 
 def _gaps(lattice: Lattice, u: np.ndarray) -> np.ndarray:
     return (_distances(lattice, u, u) + np.diag(np.full(len(u), np.inf))).min(axis=1, initial=np.inf)
-
-
-def _exact(tangents: np.ndarray) -> np.ndarray:
-    return np.array([acb(x) for x in tangents.tolist()], object)
-
-
-def _through_infinity(lattice: Lattice, count: int, start: float, end: float, spin: int) -> AnyRoots:
-    """The numbers are centred on `start`, where the roots are real, and move on to `end` as the twist grows."""
-    real = Equations(lattice.delta, lattice.theta, lattice.counts, centred_numbers(count) + start).solve()
-    equations, x = equations_in_floats(lattice), tangents_of(lattice, real).astype(complex)
-
-    def way(detour: float) -> np.ndarray:
-        def along(share: float) -> AnyEquations:
-            turns_left = (1 - share) * (end - start + 4j * share * detour)
-            return equations._replace(phase=equations.phase * cmath.exp(-1j * math.tau * turns_left))
-
-        return followed(along, x)
-
-    with suppress(Lost, np.linalg.LinAlgError):
-        first, second = map(way, DETOURS)
-        if (np.abs(first[:, None] / second - 1).min(axis=1) < 1e-6).all():
-            return AnyRoots(lattice, _exact(first), spin)
-    raise ValueError(
-        f"at delta = {float(lattice.delta)} a root of this ring passes through infinity, and could not be followed; "
-        "take a shorter or an even ring, a smaller twist, or a delta further from -1"
-    )
-
-
-def _lowest_with(lattice: Lattice, count: int, centre: float, spin: int) -> Roots:
-    """The Bethe numbers are consecutive, around this centre."""
-    offset, room = centre + lattice.twist.turns, math.inf
-    if lattice.delta < 1:
-        room = (lattice.length - 2 * count + 2) * eta_size(-lattice.delta) / math.tau
-    if abs(offset) > SAFE_SHARE * room:
-        return _through_infinity(lattice, count, math.copysign(SAFE_SHARE * room, offset), offset, spin)
-    return RealRoots(lattice, centred_numbers(count) + centre, spin)
-
-
-def lowest_centres(length: int, down: int, twist: Twist) -> list[float]:
-    """Of the Bethe numbers of the lowest level: one, or two for a pair. With Φ/2π they are as near to 0 as can be."""
-    if down in (0, length):
-        return [0.0]
-    centre = round(-twist.turns - length / 2) + length / 2
-    is_pair = not twist.radians and (twist.half_turns + length) % 2 == 1
-    return [sign / 2 - twist.turns for sign in (-1, 1)] if is_pair else [centre]
-
-
-def lowest(lattice: Lattice, down: int) -> list[Roots]:
-    """Past half of the sites, the roots are those of the spins that are up, which see the opposite twist."""
-    count, spin = min(down, lattice.length - down), 1 if 2 * down <= lattice.length else -1
-    lattice = lattice if spin > 0 else replace(lattice, twist=lattice.twist.reversed())
-    if not count:
-        return [AnyRoots(lattice, np.zeros(0, object), spin)]
-    return [
-        _lowest_with(lattice, count, centre, spin) for centre in lowest_centres(lattice.length, count, lattice.twist)
-    ]
 
 
 def with_numbers(lattice: Lattice, numbers: np.ndarray) -> Roots:
@@ -116,7 +55,7 @@ def with_numbers(lattice: Lattice, numbers: np.ndarray) -> Roots:
             roots.refined(64)  # which fails for what only rounds to a solution
             is_far = lattice.delta < 1 and roots.least_slope < LEAST_SLOPE
             return AnyRoots(lattice, tangents_of(lattice, roots.rough)) if is_far else roots
-    raise ValueError(
+    raise Unsolved(
         f"the Bethe numbers {numbers.tolist()!s:.200} have no solution with distinct, finite and real rapidities; "
         "a state with complex ones takes roots="
     )
@@ -138,7 +77,7 @@ def _refined(lattice: Lattice, rough: np.ndarray) -> tuple[AnyRoots, float]:
         roots = AnyRoots(lattice, tangents_of(lattice, rough))
     except Lost:
         lost = "these roots are not near a regular solution of the Bethe equations: they move far, or do not settle"
-        raise ValueError(singular if _has_singular_pair(lattice, rough, FAR) else lost) from None
+        raise Unsolved(singular if _has_singular_pair(lattice, rough, FAR) else lost) from None
     found = roots.rapidities() - lattice.centre
     if _has_singular_pair(lattice, found, SAME):
         raise ValueError(singular)
@@ -148,20 +87,20 @@ def _refined(lattice: Lattice, rough: np.ndarray) -> tuple[AnyRoots, float]:
     if not (is_near := moves < np.minimum(FAR * (1 + np.abs(rough)), _gaps(lattice, rough) / 2)).all():
         k = is_near.argmin()
         given, moved = (each[k] + lattice.centre for each in (rough, found))
-        raise ValueError(f"the root {given:.6g} moves far when it is refined, to {moved:.6g}; give better roots")
+        raise Unsolved(f"the root {given:.6g} moves far when it is refined, to {moved:.6g}; give better roots")
     return roots, moves.max()
 
 
 def _grown(lattice: Lattice, rough: np.ndarray) -> tuple[AnyRoots, float]:
     """From the rough roots of the homogeneous ring, as the θ grow."""
-    plain, move = _refined(replace(lattice, theta_bytes=np.zeros(lattice.length).tobytes()), rough)
+    plain, move = _refined(replace(lattice, site_theta=(0,) * lattice.length), rough)
     equations = equations_in_floats(lattice)
     eta = cmath.acosh(complex(lattice.delta)) if abs(lattice.delta - 1) > Fraction(1, 10**20) else 1e-10
 
     def along(share: float) -> AnyEquations:
         return equations._replace(sources=np.tanh(1j * eta * share * lattice.theta) / cmath.sinh(eta))
 
-    return AnyRoots(lattice, _exact(followed(along, plain.tangents.astype(complex)))), move
+    return AnyRoots(lattice, as_balls(followed(along, plain.tangents.astype(complex)))), move
 
 
 def near(lattice: Lattice, rough: np.ndarray) -> Roots:

@@ -12,6 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from heisenrho.runtime.states.anisotropic.delta import TINY_ETA, eta_size
+from heisenrho.runtime.support.status import Unsolved
 
 MOST_STEPS, MOST_HALVINGS, MOST_STAGES = 60, 30, 100
 LEAST_STAGE = 1e-4
@@ -19,7 +20,7 @@ LEAST_STAGE = 1e-4
 SMALL_STEP, STALLED_STEP = 1e-9, 1e-5
 
 
-class NotConverged(ValueError):
+class NotConverged(Unsolved):
     def __init__(self) -> None:
         super().__init__("the Bethe equations of this ring did not converge; its thetas are probably too far apart")
 

@@ -84,7 +84,8 @@ def thermodynamics(delta: Fraction, name: str, value: Fraction) -> Thermodynamic
     if (goal := _goal(delta, name, value)) is None:
         return at_zero_temperature(float(delta / 4 - field / 2), spin / 2, susceptibility=0.0)
     sea = sea_of(goal)
-    susceptibility = float(sea.magnetisation_slope / sea.field_slope)
+    # The slopes may be balls, which would divide at whatever precision flint has just now.
+    susceptibility = float(sea.magnetisation_slope) / float(sea.field_slope)
     if name == "field":
         return at_zero_temperature(float(sea.energy), spin * float(sea.magnetisation), susceptibility)
     return at_zero_temperature(float(sea.energy) + float(sea.field) * float(abs(value)), float(value), susceptibility)

@@ -59,7 +59,7 @@ class Ground(State):
         if magnetisation is not None and not isinstance(field, _NoField):
             raise ValueError("pass either field or magnetisation, not both: each fixes the other")
         (anisotropy, h, m), dims = paired_by_name(delta, field, magnetisation)
-        anisotropy, h = on_edges(real_numbers(anisotropy, "delta"), (-1, 100)), real_numbers(h, "field")
+        anisotropy, h = on_edges(real_numbers(anisotropy, "delta"), (100,)), real_numbers(h, "field")
         if m is not None:
             m = on_edges(on_edges(real_numbers(m, "magnetisation"), (-0.5, 0.5)), (0,), NEAR_ZERO)
             if is_any(is_bad := abs(m) > 0.5):
@@ -98,7 +98,7 @@ class Thermal(State):
         temperature = on_edges(real_numbers(temperature, "the temperature T"), (0,), NEAR_ZERO)
         if is_any(is_bad := temperature < 0):
             raise ValueError(f"the temperature T must be positive or 0, not {_first(temperature, is_bad)}")
-        anisotropy, h = on_edges(real_numbers(anisotropy, "delta"), (-100, -1, 100)), real_numbers(h, "field")
+        anisotropy, h = on_edges(real_numbers(anisotropy, "delta"), (-100, 100)), real_numbers(h, "field")
         super().__init__(InfiniteRows(anisotropy, h, temperature, dims=dims), T=temperature, delta=anisotropy, field=h)
 
 

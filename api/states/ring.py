@@ -105,7 +105,7 @@ class Ring(State):
         continuation: bool = False,
     ) -> None:
         (anisotropy, flux), dims = paired_by_name(delta, twist)
-        anisotropy = on_edges(real_numbers(anisotropy, "delta"), (-1, 100))
+        anisotropy = on_edges(real_numbers(anisotropy, "delta"), (100,))
         flux = on_edges(real_numbers(flux, "twist"), (0,), NEAR_ZERO)
         if is_any(abs(flux) > LARGEST_TWIST):
             raise ValueError(f"twist must be at most {LARGEST_TWIST} in size; it has the period 2π")

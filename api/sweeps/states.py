@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from functools import partial
 from math import prod
 from typing import Any, NamedTuple
 
@@ -85,11 +84,12 @@ def own_axis(state: Any, dims: Collection[str]) -> dict[str, np.ndarray]:
     return dict(rows.arrays)
 
 
-def _with_plain_numbers(function: Any, values: Mapping[str, Any]) -> Any:
-    """A whole number becomes an integer, since it may count sites."""
-    plain = {axis: value.item() if isinstance(value, np.generic) else value for axis, value in values.items()}
-    is_whole = {axis: isinstance(value, float) and value.is_integer() for axis, value in plain.items()}
-    return function({axis: int(value) if is_whole[axis] else value for axis, value in plain.items()})
+def _plain(value: Any) -> Any:
+    """A whole number becomes an integer, since it may count sites. A Column stays one."""
+    if not isinstance(value, np.inexact):
+        return value
+    number = value.item() if value.imag else value.real.item()
+    return int(number) if not value.imag and number.is_integer() else number
 
 
 class StatesOnGrid:
@@ -102,7 +102,7 @@ class StatesOnGrid:
         self.is_function = callable(state) and not isinstance(state, type)
         if self._rows is None:
             call, self.axes = bind(state, list(grid.axes), "the state")
-            self._bound = Bound(partial(_with_plain_numbers, call), self.axes)
+            self._bound = Bound(lambda at: call({axis: _plain(value) for axis, value in at.items()}), self.axes)
         else:
             self.axes = list(self._rows.arrays)
         self.count = prod(block_shape(grid.along(tuple(slice(0, size) for size in grid.shape), self.axes)))

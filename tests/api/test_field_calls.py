@@ -103,7 +103,7 @@ def test_modules_in_a_field():
         (lambda: hr.Ground(magnetisation=[0.1, 0.6]), "from -0.5 to 0.5, not 0.6"),
         (lambda: hr.Ground(field=1e-12), "round it to 0"),
         (lambda: hr.Ground(-1, field=1), "delta"),
-        (lambda: hr.Thermal([1, 0.002], field=0.5), "from 0.005 to 1000 at delta = 1.0 and field = 0.5, not 0.002"),
+        (lambda: hr.Thermal(0.002, field=0.5), "from 0.005 to 1000 at delta = 1.0 and field = 0.5, not 0.002"),
         (lambda: hr.Thermal(0.3, delta=-4), "from 0.4 to 1000 at delta = -4.0"),
         (lambda: hr.Thermal([1, 2], field=[1, 2, 3]), "do not broadcast"),
         (lambda: hr.entropy([0, 0.1j], state=hr.Thermal(1, -2)), "each λ must be 0"),
@@ -159,8 +159,8 @@ def test_a_magnetisation_is_an_axis_too():
     ("grid", "message"),
     [
         ({"field": [0, np.nan], "T": [1]}, r"finite numbers, but field\[1\] is nan"),
-        ({"field": [0, 1j], "T": [1]}, r"field = 1j, T = 1.*field must be.*real"),
-        ({"field": [0, 0.5], "T": [1, 0.002]}, "field = 0.5, T = 0.002.*the temperature"),
+        ({"field": [0, 1j], "T": [1]}, r"T = 1, field = 1j.*field must be.*real"),
+        ({"field": [0, 0.5], "T": [1, -0.002]}, "T = -0.002.*the temperature"),
     ],
 )
 def test_a_bad_point_is_named_before_any_work(grid, message, tmp_path):

@@ -130,11 +130,18 @@ def test_a_state_that_cannot_be_solved_is_nan_in_an_array():
         hr.Thermal([1, -0.5])
 
 
-def test_a_low_order_does_not_depend_on_the_batch():
-    state = hr.Ground(1, 1.9)
-    expected = float(hr.precise.entropy(n=6, order=0.1, digits=10, state=state))
-    lam = 1j * np.arange(40)[:, None] * 1e-9 * np.arange(6)
-    assert_close(hr.entropy(lam, order=0.1, state=state), expected, atol=1e-6, rtol=0)
+def test_every_doubtful_entropy_of_a_large_batch_is_computed():
+    lam = 1j * np.linspace(0.02, 0.03, 7)[:, None] * np.arange(7)
+    expected = hr.precise.entropy(lam[::6], order=0.01, digits=10).astype(float)
+    assert_close(hr.entropy(lam, order=0.01)[::6], expected, atol=1e-9, rtol=0)
+
+
+@pytest.mark.slow
+def test_a_low_order_near_saturation_does_not_depend_on_the_batch():
+    found = hr.entropy(np.zeros((40, 6)), order=0.1, state=hr.Ground(1, 1.9))
+    assert_close(
+        found, float(hr.precise.entropy(n=6, order=0.1, digits=10, state=hr.Ground(1, 1.9))), atol=1e-6, rtol=0
+    )
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def test_with_each_other_with_fractions_and_with_mpmath():
     assert_digits(mpmath.mpf(3) / p * mpmath.pi * mpmath.j, 3j / BOND * MP.pi)
     assert_digits(mpmath.mpc(1, 2) - z + mpmath.mpf(3), 4 + 2j - true)
     assert_digits(p % 0.25, BOND % 0.25)
-    assert {p: 1}[+p] == 1 and p < p + 1e-25 and p != "text" and mpmath.almosteq(mpmath.exp(p), MP.exp(BOND), 1e-15)
+    assert {p: 1}[+p] == 1 and p < p + 1e-25 and p != "text" and abs(mpmath.exp(p) - MP.exp(BOND)) < 1e-15
     # Here mpmath computes, and the result must not claim more digits than it has.
     for rounded, expected in ((mpmath.mpf(3) * z, 3 * true), (mpmath.pi * p, MP.pi * BOND)):
         assert_digits(rounded, expected, 15)

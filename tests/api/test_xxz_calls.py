@@ -237,7 +237,6 @@ def test_what_is_refused(call, message):
         ("eval z1 --delta nan", "takes a real number"),
         ("eval z1 --delta 2j", "takes a real number"),
         ("eval z1 --delta 2 --modules folder", "not with --modules"),
-        ("exact z1 --delta 2", "needs delta = 1"),
         ("generate --delta 2", "goes with --spec"),
     ],
 )

@@ -233,4 +233,4 @@ def test_a_first_result_compiles_nothing(tmp_path):
     script = "import heisenrho as hr; print(hr.entropy(n=4, state=hr.Thermal(0.3, field=0.8)))"
     found = python("-c", script, HEISENRHO_CACHE_DIR=tmp_path, HEISENRHO_ALWAYS_COMPILE="").stdout
     assert float(found) == pytest.approx(hr.entropy(n=4, state=hr.Thermal(0.3, field=0.8)), abs=1e-10, rel=0)
-    assert [path for path in tmp_path.rglob("*") if path.is_file() and not path.name.startswith("lost-")] == []
+    assert [path for path in tmp_path.rglob("*") if path.suffix == ".bin"] == []

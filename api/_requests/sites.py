@@ -59,14 +59,6 @@ class Window(NamedTuple):
         return tuple(site - self.first for site in sites)
 
 
-def two_sites(name: str, i: Any, j: Any) -> Sites:
-    """For the measure of this name."""
-    a, b = two_parts(i, j)
-    if len(a + b) != 2:
-        raise ValueError(f"{name} is between two single sites, not {list(a)} and {list(b)}")
-    return a + b
-
-
 def two_parts(a: Any, b: Any) -> tuple[Sites, Sites]:
     first, second = site_list(a, "the first part"), site_list(b, "the second part")
     if shared := set(first) & set(second):

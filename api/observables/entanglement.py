@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 from heisenrho._modules.lookup import basis
 from heisenrho._requests.entropy_arguments import float_logarithm, float_order
 from heisenrho._requests.measures import NamedMeasure
-from heisenrho._requests.sites import Sites, Window, two_parts, two_sites
+from heisenrho._requests.sites import Sites, Window, two_parts
+from heisenrho._requests.two_parts import FORMULAS, parts_of
 from heisenrho.observables import spectra
 from heisenrho.observables.evaluation import float_request
 from heisenrho.observables.low_orders import LowOrderEntropy
 from heisenrho.observables.measures import Measure, tolerance_of_rho
-from heisenrho.observables.spectra import IN_FLOATS, checked_positive, eigenvalue_noise, renyi_entropy
+from heisenrho.observables.spectra import eigenvalue_noise, renyi_entropy
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.support.arguments import DEFAULT_TOL
-from heisenrho.runtime.symmetry.discord import discord as discord_of
 from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
 
@@ -53,37 +53,24 @@ def mutual_information_measure(
     return _entropies({a: 1, b: 1, a + b: -1}, base, order, tol)
 
 
-def negativity_measure(a: Sites, b: Sites, tol: float) -> Measure:
-    window = Window.around(a + b)
+def _two_part_measure(name: str, a: Any, b: Any, tol: float) -> Measure:
+    first, second = parts_of(name, a, b)
+    window = Window.around(first + second)
 
-    def negative_part(family: Family, components: np.ndarray) -> np.ndarray:
-        checked_positive(spectra.of_sites(family, window, a + b)(components), _noise(window, tol))
-        solve = spectra.of_partial_transpose(family, window, a, b)
-        return (solve.repeats * np.maximum(-solve(components), 0)).sum(axis=1)
+    def formula(family: Family, components: np.ndarray) -> np.ndarray:
+        return FORMULAS[name](spectra.RhoInFloats(family, window, components, _noise(window, tol)), first, second)
 
-    return Measure(window, negative_part)
+    def takes_root(family: Family) -> bool:
+        return name == "concurrence" and basis(2, family).concurrence_has_root
 
-
-def concurrence_measure(a: Sites, b: Sites, tol: float) -> Measure:
-    window = Window.around(pair := two_sites("concurrence", a, b))
-
-    def concurrence(family: Family, components: np.ndarray) -> np.ndarray:
-        weights = checked_positive(spectra.of_sites(family, window, pair)(components), _noise(window, tol))
-        of_pair = np.einsum("kc,pc->kp", spectra.reduction_to_pair(family, window, pair), components)
-        return basis(2, family).concurrence(of_pair, list(weights.T), IN_FLOATS)
-
-    return Measure(window, concurrence, takes_root=lambda family: basis(2, family).concurrence_has_root)
+    return Measure(window, formula, takes_root=takes_root)
 
 
-def discord_measure(a: Sites, b: Sites, tol: float) -> Measure:
-    window = Window.around(pair := two_sites("discord", a, b))
-
-    def in_bits(family: Family, components: np.ndarray) -> np.ndarray:
-        checked_positive(spectra.of_sites(family, window, pair)(components), _noise(window, tol))
-        entries = np.einsum("kc,pc->kp", spectra.entries_of_pair(family, window, pair), components)
-        return discord_of(entries.real[[0, 1, 4, 5]], np.abs(entries[2]), 48, 1.0, IN_FLOATS) / np.log(2)
-
-    return Measure(window, in_bits)
+def _of_two_parts(name: str, a: Any, b: Any, lam: Any, n: Any, tol: float, threads: Any, state: Any) -> np.ndarray:
+    first, second = parts_of(name, a, b)
+    request = float_request(lam, n, state, first + second)
+    measure = _two_part_measure(name, *request.parts(len(first)), tol)
+    return measure.of_window(request.state, request.points, tol, threads)
 
 
 def measure_named(named: NamedMeasure, sites: int, tol: float) -> Measure | LowOrderEntropy:
@@ -93,8 +80,7 @@ def measure_named(named: NamedMeasure, sites: int, tol: float) -> Measure | LowO
     first, second = named.parts
     if named.name == "mutual_information":
         return mutual_information_measure(first, second, tol=tol, **named.keywords)
-    of_two_parts = {"negativity": negativity_measure, "concurrence": concurrence_measure, "discord": discord_measure}
-    return of_two_parts[named.name](first, second, tol)
+    return _two_part_measure(named.name, first, second, tol)
 
 
 def _descending(values: np.ndarray) -> np.ndarray:
@@ -240,10 +226,7 @@ def negativity(
         >>> print(f"{hr.negativity([1], [2, 3]):.6f}")
         0.215217
     """
-    first, second = two_parts(a, b)
-    request = float_request(lam, n, state, first + second)
-    measure = negativity_measure(*request.parts(len(first)), tol)
-    return measure.of_window(request.state, request.points, tol, threads)
+    return _of_two_parts("negativity", a, b, lam, n, tol, threads, state)
 
 
 def concurrence(
@@ -271,10 +254,7 @@ def concurrence(
         >>> print(f"{hr.concurrence(1, 2):.6f}")
         0.386294
     """
-    first, second = two_parts(i, j)
-    request = float_request(lam, n, state, first + second)
-    measure = concurrence_measure(*request.parts(len(first)), tol)
-    return measure.of_window(request.state, request.points, tol, threads)
+    return _of_two_parts("concurrence", i, j, lam, n, tol, threads, state)
 
 
 def discord(
@@ -302,6 +282,4 @@ def discord(
         >>> print(f"{hr.discord(1, 2):.6f}")
         0.355114
     """
-    first, second = two_parts(i, j)
-    request = float_request(lam, n, state, first + second)
-    return discord_measure(*request.parts(len(first)), tol).of_window(request.state, request.points, tol, threads)
+    return _of_two_parts("discord", i, j, lam, n, tol, threads, state)

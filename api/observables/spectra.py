@@ -49,11 +49,11 @@ def _reduction(family: Family, window: Window, kept: Sites) -> np.ndarray:
     return whole.traced(np.eye(len(whole.labels)), window.places(kept))
 
 
-reduction_to_pair = lru_cache(256)(_reduction)
+_reduction_to_pair = lru_cache(256)(_reduction)
 
 
 @lru_cache(256)
-def entries_of_pair(family: Family, window: Window, pair: Sites) -> np.ndarray:
+def _entries_of_pair(family: Family, window: Window, pair: Sites) -> np.ndarray:
     """The matrix from a window's components to the six entries of the pair's ρ that conserve S_z."""
     return entry_weights(basis(window.sites, family), window.places(pair))[1].astype(float)
 
@@ -67,7 +67,7 @@ def of_sites(family: Family, window: Window, kept: Sites) -> Eigenvalues:
 
 
 @lru_cache(256)
-def of_partial_transpose(family: Family, window: Window, first: Sites, second: Sites) -> Eigenvalues:
+def _of_partial_transpose(family: Family, window: Window, first: Sites, second: Sites) -> Eigenvalues:
     entries = entry_weights(basis(window.sites, family), window.places(first + second))
     return Eigenvalues(basis(len(first + second), family).transposed_sectors(*entries, len(first)))
 
@@ -83,6 +83,29 @@ def checked_positive(values: np.ndarray, noise: float) -> np.ndarray:
         point = int((values < -noise).any(axis=1).argmax())
         raise PointError(NOT_POSITIVE.format("{}", values[point].min()), point, "a point")
     return values
+
+
+class RhoInFloats:
+    """A `Rho` of a chunk of components. `noise` is that of its eigenvalues."""
+
+    functions, bits, one = IN_FLOATS, 48, 1.0
+
+    def __init__(self, family: Family, window: Window, components: np.ndarray, noise: float) -> None:
+        self._of, self._components, self._noise, self.pair_basis = (family, window), components, noise, basis(2, family)
+
+    def spectrum(self, part: Sites) -> list[tuple[int, np.ndarray]]:
+        solve = of_sites(*self._of, part)
+        return list(zip(solve.repeats, checked_positive(solve(self._components), self._noise).T))
+
+    def transposed_spectrum(self, first: Sites, second: Sites) -> list[tuple[int, np.ndarray]]:
+        solve = _of_partial_transpose(*self._of, first, second)
+        return list(zip(solve.repeats, solve(self._components).T))
+
+    def components(self, pair: Sites) -> np.ndarray:
+        return np.einsum("kc,pc->kp", _reduction_to_pair(*self._of, pair), self._components)
+
+    def moduli(self, pair: Sites) -> np.ndarray:
+        return np.abs(np.einsum("kc,pc->kp", _entries_of_pair(*self._of, pair), self._components))
 
 
 def renyi_entropy(values: np.ndarray, repeats: np.ndarray, order: float, noise: float) -> np.ndarray:

@@ -12,12 +12,12 @@ from flint import acb_mat, arb, ctx
 
 from heisenrho._modules.lookup import reduced_entries
 from heisenrho._requests.limits import check_matrix_size
-from heisenrho._requests.sites import Sites, two_parts, two_sites
+from heisenrho._requests.sites import Sites, two_parts
+from heisenrho._requests.two_parts import FORMULAS, parts_of
 from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch, exact_batch
 from heisenrho.precise.eigenvalues import hermitian_eigenvalues
 from heisenrho.precise.renyi import Renyi, Spectrum, checked_positive
 from heisenrho.precise.zeros import Zeros
-from heisenrho.runtime.symmetry.discord import discord as discord_of
 from heisenrho.runtime.symmetry.operator_basis import RealFunctions, Sector
 from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
@@ -55,6 +55,33 @@ def _reduced(batch: ExactBatch, components: np.ndarray, part: Sites) -> np.ndarr
 
 def _spectrum(batch: ExactBatch, components: np.ndarray, part: Sites) -> Spectrum:
     return _eigenvalues(batch.basis(len(part)).sectors(_reduced(batch, components, part), _times_root))
+
+
+class _RhoOnBalls:
+    """A `Rho` of one point."""
+
+    functions = ON_BALLS
+
+    def __init__(self, batch: ExactBatch, components: np.ndarray, zeros: Zeros) -> None:
+        self._batch, self._components, self._zeros = batch, components, zeros
+        self.pair_basis, self.bits, self.one = batch.basis(2), ctx.prec, arb(1)
+
+    def spectrum(self, part: Sites) -> Spectrum:
+        spectrum = _spectrum(self._batch, self._components, part)
+        return checked_positive([(repeats, self._zeros.settled(p)) for repeats, p in spectrum])
+
+    def _entries(self, part: Sites) -> tuple[np.ndarray, np.ndarray]:
+        return reduced_entries(self._batch.request.window, self._components, part, self._batch.family)
+
+    def transposed_spectrum(self, first: Sites, second: Sites) -> Spectrum:
+        basis = self._batch.basis(len(first + second))
+        return _eigenvalues(basis.transposed_sectors(*self._entries(first + second), len(first)))
+
+    def components(self, pair: Sites) -> np.ndarray:
+        return _reduced(self._batch, self._components, pair)
+
+    def moduli(self, pair: Sites) -> np.ndarray:
+        return abs(self._entries(pair)[1][:, None])
 
 
 def _evaluate(
@@ -135,53 +162,34 @@ def mutual_information(
     return sum_of_entropies(batch, {a: 1, b: 1, a + b: -1}, entropy_of)
 
 
+def _of_two_parts(name: str, a: Any, b: Any, lam: Any, n: Any, digits: int, state: Any) -> Any:
+    first, second = parts_of(name, a, b)
+    batch = exact_batch(lam, n, digits, state, first + second)
+    check_matrix_size(len(first + second))
+    batch.check_physical()
+
+    def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
+        return [np.ravel(FORMULAS[name](_RhoOnBalls(batch, components, zeros), *batch.request.parts(len(first))))[0]]
+
+    return batch.evaluate(read, 1, False)[..., 0][()]
+
+
 def negativity(
     a: Any, b: Any, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
     """(‖ρ^{T_a}‖₁ − 1)/2, for ρ on two disjoint lists of sites."""
-    a, b = two_parts(a, b)
-    batch = exact_batch(lam, n, digits, state, a + b)
-    a, b = batch.request.parts(len(a))
-    check_matrix_size(len(a + b))
-    batch.check_physical()
-    window = batch.request.window
-
-    def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
-        checked_positive(_spectrum(batch, components, a + b))
-        entries = reduced_entries(window, components, a + b, batch.family)
-        sectors = batch.basis(len(a + b)).transposed_sectors(*entries, len(a))
-        return [sum(repeats * (-p).max(0) for repeats, p in _eigenvalues(sectors))]
-
-    return batch.evaluate(read, 1, False)[..., 0][()]
+    return _of_two_parts("negativity", a, b, lam, n, digits, state)
 
 
 def concurrence(
     i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
     """Wootters' concurrence of two sites."""
-    batch = exact_batch(lam, n, digits, state, two_sites("concurrence", i, j))
-    pair = batch.request.kept
-    batch.check_physical()
-
-    def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
-        weights = checked_positive([(repeats, zeros.settled(p)) for repeats, p in _spectrum(batch, components, pair)])
-        return [batch.basis(2).concurrence(_reduced(batch, components, pair), [p for _, p in weights], ON_BALLS)]
-
-    return batch.evaluate(read, 1, False)[..., 0][()]
+    return _of_two_parts("concurrence", i, j, lam, n, digits, state)
 
 
 def discord(
     i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:
     """The discord in bits, with site j measured. The best axis is searched for, and is not proved to be the best."""
-    batch = exact_batch(lam, n, digits, state, two_sites("discord", i, j))
-    pair = batch.request.kept
-    batch.check_physical()
-
-    def read(components: np.ndarray, zeros: Zeros) -> list[arb]:
-        checked_positive(_spectrum(batch, components, pair))
-        entries = reduced_entries(batch.request.window, components, pair, batch.family)[1]
-        chances, coherence = [np.array([entries[k].real]) for k in (0, 1, 4, 5)], np.array([abs(entries[2])])
-        return list(discord_of(chances, coherence, ctx.prec, arb(1), ON_BALLS) / arb.const_log2())
-
-    return batch.evaluate(read, 1, False)[..., 0][()]
+    return _of_two_parts("discord", i, j, lam, n, digits, state)

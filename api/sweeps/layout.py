@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho import __version__
 from heisenrho._support.results import coordinate_of
+from heisenrho._support.version import VERSION
 from heisenrho.sweeps.domain import Domain, Inputs
 from heisenrho.sweeps.observer import Observer, Results
 from heisenrho.sweeps.overview import Overview
@@ -46,7 +46,7 @@ class Layout:
             "state_fixed": json.dumps(overview.fixed_parameters()),
             "sizes": json.dumps(dict(zip(grid.dims, grid.shape))),
             "tol": observer.tol,
-            "version": __version__,
+            "version": VERSION,
             "modules": json.dumps(observer.module_digests()),
         } | ({"state_axes": json.dumps(axes)} if (axes := overview.state_axes()) else {})
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from heisenrho import __version__
+from heisenrho._support.version import VERSION
 from heisenrho.runtime.support.gaps import Tally, tallies
 from heisenrho.runtime.support.status import PointError
 from heisenrho.sweeps.domain import Inputs
@@ -21,7 +21,7 @@ class Outcome(NamedTuple):
 def installation(observer: Observer) -> str:
     """What must be the same in every process that works on one sweep."""
     modules = ", ".join(f"{name} {digest}" for name, digest in observer.module_digests().items())
-    return f"heisenrho {__version__} with the modules {modules}"
+    return f"heisenrho {VERSION} with the modules {modules}"
 
 
 class Task(NamedTuple):

@@ -310,7 +310,7 @@ def test_a_worker_with_another_installation_is_refused(client, what):
         from heisenrho.generated import rho2
         from heisenrho.sweeps import running
 
-        holder, name = (running, "__version__") if what == "version" else (rho2.EVALUATOR.circuit, "digest")
+        holder, name = (running, "VERSION") if what == "version" else (rho2.EVALUATOR.circuit, "digest")
         before = getattr(holder, name)
         setattr(holder, name, value)
         return before

@@ -1,0 +1,33 @@
+from . import bethe as bethe
+from . import exact as exact
+from . import generated as generated
+from . import ops as ops
+from . import precise as precise
+from ._modules.generating import generate as generate
+from ._modules.loaded import load as load
+from ._modules.specs import compile as compile
+from .figures.plot import plot as plot
+from .io.export import as_table as as_table
+from .io.export import export as export
+from .observables.entanglement import concurrence as concurrence
+from .observables.entanglement import discord as discord
+from .observables.entanglement import entropy as entropy
+from .observables.entanglement import mutual_information as mutual_information
+from .observables.entanglement import negativity as negativity
+from .observables.entanglement import spectrum as spectrum
+from .observables.expectations import expect as expect
+from .observables.expectations import generating_function as generating_function
+from .observables.matrices import density_matrix as density_matrix
+from .observables.matrices import element as element
+from .observables.omega import omega as omega
+from .observables.thermodynamics import thermodynamics as thermodynamics
+from .runtime.support.status import PoleWarning as PoleWarning
+from .runtime.support.status import StaleWarning as StaleWarning
+from .runtime.support.status import UnsolvedWarning as UnsolvedWarning
+from .states.custom import Custom as Custom
+from .states.infinite import Ground as Ground
+from .states.infinite import Thermal as Thermal
+from .states.ring import Ring as Ring
+from .sweeps.driver import sweep as sweep
+
+__version__: str

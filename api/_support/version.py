@@ -1,0 +1,3 @@
+"""The version of heisenrho."""
+
+VERSION = "0.3.0"

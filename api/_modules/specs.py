@@ -147,7 +147,7 @@ class _CompiledModule(ModuleType):
 
 @lru_cache(64)
 def _imported(source: str) -> ModuleType:
-    with TemporaryDirectory() if cache.writable_folder() is None else nullcontext(cache.writable_folder()) as folder:
+    with nullcontext(cache.folder()) if cache.is_writable() else TemporaryDirectory() as folder:
         path = Path(str(folder), f"observables_{digest(source.encode())}.py")
         write_atomically(path, source.encode())
         module: Any = import_file(path)

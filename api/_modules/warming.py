@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from heisenrho._modules.lookup import evaluator, module_for, omega_function
-from heisenrho.runtime.evaluation.ahead import compile_together, routines_of_all_states, shared_routines
 from heisenrho.runtime.evaluation.evaluator import Evaluator
+from heisenrho.runtime.evaluation.needs import for_helpers, routines_of_states
 from heisenrho.runtime.families import FAMILIES
+from heisenrho.runtime.jit.ahead import compile_together, named_routines
 from heisenrho.runtime.jit.routines import Routine
-from heisenrho.runtime.linkage.links import READ_CHUNK
 from heisenrho.runtime.states.forms import InputKernels, LaneKernels
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.tiers.assembly import Contexts
@@ -39,23 +39,23 @@ def _for_all_states(most_sites: int) -> tuple[list[Contexts], list[Routine]]:
     modules = [evaluator(sites, family).contexts for family, each in sizes for sites in each]
     with_omega = *modules, omega_function(evaluator(2)).evaluator.contexts
     reached = [routine for each in with_omega for routine in _reached(each, each.circuit.family.state_kernels())]
-    return modules, [*reached, *shared_routines()]
+    return modules, [*reached, *routines_of_states(), *named_routines()]
 
 
 def _for_state(most_sites: int, state: StateRows) -> tuple[list[Contexts], list[Routine]]:
     modules = [module_for(state, sites) for sites in range(most_sites, 0, -1)]
     reached = [routine for each in modules for routine in _reached(each.contexts, _kernels_of(state, each))]
-    return [each.contexts for each in modules], [*reached, *routines_of_all_states()]
+    of_all_states = [routine for routine in named_routines() if routine not in LANES]
+    return [each.contexts for each in modules], [*reached, *of_all_states]
 
 
 def warm(most_sites: int, state: StateRows | None = None) -> Path:
     """Returns the cache's folder. A call with some number of sites may use the module of any fewer."""
-    folder = next(cache.folders(), None)
-    if folder is None or folder != cache.writable_folder():
+    folder = cache.folder()
+    if not cache.is_writable():
         raise ValueError(f"the cache {folder} cannot be written; set HEISENRHO_CACHE_DIR to a folder that can")
     modules, routines = _for_state(most_sites, state) if state else _for_all_states(most_sites)
-    routines = list(dict.fromkeys([*routines, READ_CHUNK]))
-    compile_together(routines, modules)
+    compile_together(list(dict.fromkeys(routines)), None, for_helpers(modules))
     if not all(routine.is_cached for routine in routines):
         raise ValueError(f"compiled code could not be stored in {folder}; is its disk full?")
     for each in modules:

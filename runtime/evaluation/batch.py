@@ -56,7 +56,7 @@ class Batch:
             starts = range(0, self._points.count, self._chunk)
             with waiting(f"{self._points.count:,} points of {self._points.sites} sites", len(starts)) as advance:
                 for compiled, _ in self._ways:
-                    compiled.try_interpolation(lambda: self._points.rows(0, self._chunk))
+                    compiled.try_interpolation()
                 for_each(self._evaluate_chunk, starts, self._threads, advance)
         elif self._points.count:
             for _ in self._evaluate_chunk(0):

@@ -1,26 +1,25 @@
-"""A batch's way through the compiled tiers, and the choice between compiling them and leaving points to balls."""
+"""A batch's way through the compiled tiers, and the choice between compiling them and leaving the batch to balls."""
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from heisenrho.runtime.evaluation.ahead import compile_together, likely_routines
 from heisenrho.runtime.evaluation.interpolation.batches import fit_patches
-from heisenrho.runtime.evaluation.interpolation.patches import INTERPOLATE
-from heisenrho.runtime.evaluation.on_balls import is_in_tables, seconds_on_balls, seconds_to_compile
-from heisenrho.runtime.jit.routines import Routine, borrowed
+from heisenrho.runtime.evaluation.needs import for_helpers, needs_of
+from heisenrho.runtime.evaluation.on_balls import seconds_on_balls
+from heisenrho.runtime.jit.ahead import always_compiles, compile_if_it_pays, count_as_lost
+from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support.arguments import Points
-from heisenrho.runtime.support.postponing import Postponed, charge, only_what_is_ready, seconds_lost
 from heisenrho.runtime.support.status import DEFERRED, NEEDS_BALLS, PENDING
-from heisenrho.runtime.tiers.assembly import Contexts
+from heisenrho.runtime.tiers.assembly import Contexts, up_to_two_limbs
 from heisenrho.runtime.tiers.context import as_parts
 from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE
 
 # Fewer points than this take no time to speak of in the compiled tiers, and are not worth a remark on balls.
 MANY_POINTS = 10
-# In seconds. A call that is stopped never frees its scratch memory, so large ones must not be stopped often.
-CHARGE_A_POINT = 2e-5
+# The point this far through a batch stands for it. The ends and the middle of a grid are often special.
+TYPICAL = 0.618
 
 
 class CompiledTiers:
@@ -41,19 +40,36 @@ class CompiledTiers:
         self._contexts, self._omega, self._points, self._tol, self._threads = contexts, omega, points, tol, threads
         self._context = contexts.in_state(contexts.reading_more(needed, points.count), omega)
         self._first_dispatch: Callable[..., None] = DISPATCH
-        self._postponed = ""  # the name of the work that points last went without
+        self._allowed = self._context  # or one with fewer tiers, or None, while routines are missing
+        if self._context and points.count and not always_compiles():
+            self._decide(self._context)
 
-    def try_interpolation(self, sample: Callable[[], np.ndarray]) -> None:
-        """If the batch lies on a line or a plane, patches get the first look. `sample` gives some of its λ."""
-        try:
-            only_what_is_ready(self._fit_patches)
-        except Postponed as work:
-            self._compile(work, sample(), INTERPOLATE)
-            self._fit_patches()
+    def _decide(self, context: Record) -> None:
+        count = self._points.count
+        lam = self._points.rows(int(TYPICAL * count), int(TYPICAL * count) + 1)
+        needs = needs_of(self._contexts, self._omega, lam[0].tolist(), count)
+        if all(routine.is_ready for routine in needs.likely + needs.for_stragglers):
+            return
+        self._seconds_a_point = seconds_on_balls(self._contexts.circuit, self._omega, lam)
+        self._allowed, self._missing = None, needs.likely
+        if self.compile_if_due(count) and not all(routine.is_ready for routine in needs.for_stragglers):
+            self._allowed, self._missing = up_to_two_limbs(context), needs.for_stragglers
 
-    def _fit_patches(self) -> None:
+    def compile_if_due(self, new_points: int = 0) -> bool:
+        """Whether all tiers may run from now on, if so many more points would otherwise stay PENDING."""
+        seconds = new_points * self._seconds_a_point
+        if compile_if_it_pays(self._missing, seconds, self._threads, for_helpers([self._contexts])):
+            self._allowed = self._context
+        return self._allowed is self._context
+
+    def correct_estimate(self, seconds: float) -> None:
+        """A PENDING point took this long on balls."""
+        count_as_lost(self._missing, seconds - self._seconds_a_point)
+
+    def try_interpolation(self) -> None:
+        """If the batch lies on a line or a plane, patches get the first look."""
         whole = self._contexts.in_state(self._contexts.whole, self._omega)
-        if whole and (patches := fit_patches(whole, self._points, self._tol)):
+        if self._allowed and whole and (patches := fit_patches(whole, self._points, self._tol)):
             self._first_dispatch = patches.dispatch
 
     def fill(self, lam: np.ndarray, components: np.ndarray, status: np.ndarray) -> Iterator[None]:
@@ -62,6 +78,8 @@ class CompiledTiers:
         yield
         if np.count_nonzero(status):
             yield from self.fill_again(np.flatnonzero(status == DEFERRED), lam, components, status)
+            if self._allowed and (stragglers := np.count_nonzero(status == PENDING)):
+                self.compile_if_due(stragglers)
 
     def fill_again(
         self, points: np.ndarray, lam: np.ndarray, components: np.ndarray, status: np.ndarray
@@ -74,39 +92,12 @@ class CompiledTiers:
             components[piece] = values
             yield
 
-    def is_due_after(self, seconds: float) -> bool:
-        """A PENDING point took this long on balls. Whether compiling its tier has now become the quicker way."""
-        charge(self._postponed, seconds)
-        return seconds_lost(self._postponed) > seconds_to_compile(self._contexts.circuit)
-
     def _run(self, dispatch: Callable[..., None], lam: np.ndarray, components: np.ndarray) -> np.ndarray:
         if self._context is None:
             return np.full(len(lam), NEEDS_BALLS)
         status = np.full(len(lam), PENDING, np.uint8)
-        out = as_parts(components) if len(lam) < MANY_POINTS else borrowed(as_parts(components))
-        waited_before = None
-        while True:
-            try:
-                only_what_is_ready(dispatch, self._context.address, lam, self._tol, out, status)
-                return status
-            except Postponed as work:
-                waits = lam[status == PENDING]
-                # A tier is several routines. Once one has been compiled for these points, the others must follow.
-                if len(waits) != waited_before and self._is_cheaper_without(work, waits, len(lam)):
-                    self._postponed = work.name
-                    return status
-                waited_before = len(waits)
-                self._compile(work, waits)
-
-    def _is_cheaper_without(self, work: Postponed, waits: np.ndarray, in_call: int) -> bool:
-        circuit = self._contexts.circuit
-        charge(work.name, CHARGE_A_POINT * in_call)
-        return seconds_lost(work.name) + seconds_on_balls(circuit, self._omega, waits) <= seconds_to_compile(circuit)
-
-    def _compile(self, work: Postponed, lam: np.ndarray, *more: Routine) -> None:
-        """What these points were stopped at, and beside it what they are likely to need next."""
-        assert self._omega.lanes is not None
-        if len(lam := lam[~is_in_tables(self._omega, lam)]):
-            likely = likely_routines(self._contexts, self._omega.lanes, lam, work.name, self._points.count)
-            compile_together([*likely, *more], [self._contexts], self._threads)
-        work.do()
+        if context := self._allowed:
+            dispatch(context.address, lam, self._tol, as_parts(components), status)
+            if context is not self._context:
+                status[status == NEEDS_BALLS] = PENDING
+        return status

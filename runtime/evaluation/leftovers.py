@@ -1,4 +1,4 @@
-"""The points of a batch that the compiled tiers have refused or postponed."""
+"""The points of a batch that the compiled tiers have refused, or that do not pay for compiling them."""
 
 import time
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from heisenrho.runtime.tiers.assembly import Contexts
 
 
 class OnBalls:
-    """Postponed points go back to the compiled tiers once balls have cost more than compiling would."""
+    """PENDING points go to the compiled tiers once balls have cost more than compiling would."""
 
     def __init__(
         self,
@@ -37,16 +37,18 @@ class OnBalls:
         left = np.flatnonzero(status).tolist()
         with waiting("ball arithmetic", len(left)) as advance:
             for point in left:
-                was_postponed, began = status[point] == PENDING, time.perf_counter()
+                if status[point] == PENDING and self._compiled.compile_if_due():
+                    yield from self._compiled.fill_again(np.flatnonzero(status == PENDING), lam, components, status)
                 if status[point] not in (ACCURATE, POLE):
+                    began = time.perf_counter()
                     values = self._components(lam[point], start + point)
+                    if status[point] == PENDING:
+                        self._compiled.correct_estimate(time.perf_counter() - began)
                     status[point] = POLE if values is None else ACCURATE
                     if values is not None:
                         components[point] = values if np.iscomplexobj(components) else values.real
                 advance()
                 yield
-                if was_postponed and self._compiled.is_due_after(time.perf_counter() - began):
-                    yield from self._compiled.fill_again(np.flatnonzero(status == PENDING), lam, components, status)
 
     def _remark(self, lam: np.ndarray, status: np.ndarray, start: int) -> None:
         if len(refused := np.flatnonzero(status == NEEDS_BALLS)):

@@ -8,8 +8,6 @@ from heisenrho.runtime.states.forms import ON_AXIS, StateOmega
 BALL_BITS = 64
 # Rough times, on which no accuracy depends.
 SECONDS_A_POINT, SECONDS_A_PRODUCT = 5e-4, 1.4e-6
-# A tier's routines, and its circuit.
-COMPILE_SECONDS, COMPILE_SECONDS_A_PRODUCT = 4, 2e-5
 FAR_APART = 1e6
 
 
@@ -22,10 +20,6 @@ def seconds_on_balls(circuit: Circuit, omega: StateOmega, lam: np.ndarray) -> fl
     """For all these rows of λ."""
     runs = circuit.family.runs_on_balls(lam[~is_in_tables(omega, lam)])
     return SECONDS_A_POINT * len(lam) + SECONDS_A_PRODUCT * circuit.wiring.products * float(runs)
-
-
-def seconds_to_compile(circuit: Circuit) -> float:
-    return COMPILE_SECONDS + COMPILE_SECONDS_A_PRODUCT * circuit.wiring.products
 
 
 def why_balls(omega: StateOmega, lam: np.ndarray) -> str:

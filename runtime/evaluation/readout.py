@@ -6,12 +6,12 @@ from math import prod
 import numpy as np
 from numba import types
 
+from heisenrho.runtime.jit.ahead import always_compiles
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive, one_of
 from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
 from heisenrho.runtime.numbers.lanes import Lanes, add_product
-from heisenrho.runtime.support import postponing
 from heisenrho.runtime.symmetry.entries import entry_weights
 from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
 from heisenrho.runtime.tiers.context import COMPONENTS, as_parts
@@ -67,7 +67,7 @@ READ_OUT = Routine(read_out, _SIGNATURE, "the step from components to matrices")
 
 def readers_are_compiled() -> bool:
     """Until the tiers are, numpy keeps up with the points that come."""
-    return DISPATCH.is_ready or not postponing.is_allowed()
+    return DISPATCH.is_ready or always_compiles()
 
 
 class Readout:

@@ -91,15 +91,9 @@ def _jit_enabled() -> Iterator[None]:
 
 def compiled(function: Callable[..., None], signature: Any, name: str, description: str) -> Any:
     """numba's dispatcher, for this signature alone. The caller holds numba's compiler lock."""
-    jit = numba.njit(nogil=True, **OPTIONS)
-    with _jit_enabled():
-        try:
-            dispatcher = jit(function)
-            dispatcher._cache = CompileCache(name, description)
-            with cache.one_at_a_time(name):
-                dispatcher.compile(signature)
-        except (AttributeError, ImportError, TypeError, ValueError):  # this numba has another private interface
-            dispatcher = jit(function)
-            dispatcher.compile(signature)
+    with _jit_enabled(), cache.one_at_a_time(name):
+        dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+        dispatcher._cache = CompileCache(name, description)
+        dispatcher.compile(signature)
     dispatcher.disable_compile()
     return dispatcher

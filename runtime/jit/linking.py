@@ -2,7 +2,7 @@
 
 numba optimises every function and turns it into machine code, and then does both again inside each caller.
 No kernel is ever run by itself, so here that work is left to the routine that the kernel ends up in.
-That takes numba's private names. If they have changed, kernels are compiled in the ordinary way.
+That takes numba's private names, so pyproject.toml has an upper bound on its version.
 """
 
 from functools import cache
@@ -32,26 +32,9 @@ def _unfinished(library_class: type) -> type:
 class KernelCompiler(Compiler):
     """A `pipeline_class` for numba."""
 
-    has_shortcut = True
-
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self._arguments = arguments
-
     def compile_extra(self, function: Any) -> Any:
-        if KernelCompiler.has_shortcut:
-            try:
-                return self._by_shortcut(function)
-            except AttributeError:
-                KernelCompiler.has_shortcut = False
-        return Compiler(*self._arguments).compile_extra(function)
-
-    def _by_shortcut(self, function: Any) -> Any:
         state, name = self.state, function.__qualname__
         ordinary = (codegen := state.targetctx.codegen()).create_library(name)
-        # Setting or overriding a name that numba no longer has would raise no error.
-        for private in ("_finalized", "_finalize_final_module"):
-            getattr(ordinary, private)
         state.library, state.flags = _unfinished(ordinary.__class__)(codegen, name), state.flags.copy()
         state.flags.no_compile = True
         result = super().compile_extra(function)

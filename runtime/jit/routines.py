@@ -9,7 +9,6 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -18,7 +17,6 @@ from numba.extending import intrinsic
 
 from heisenrho.runtime.jit.compiling import compiled, is_cached
 from heisenrho.runtime.support.files import digest
-from heisenrho.runtime.support.postponing import postpone
 
 _Request = ctypes.CFUNCTYPE(None)
 _failure = threading.local()
@@ -109,15 +107,6 @@ def caller(signature: Any) -> Any:
     return call
 
 
-def borrowed(array: np.ndarray) -> np.ndarray:
-    """A view of a contiguous array that does not keep it alive.
-
-    numba holds on for good to the arguments of a call that ends in an error.
-    """
-    memory = (ctypes.c_char * array.nbytes).from_address(array.ctypes.data)
-    return np.frombuffer(memoryview(memory), array.dtype).reshape(array.shape)
-
-
 class Routine:
     """A function with one signature and no result, callable from Python or through `slot`.
 
@@ -129,6 +118,7 @@ class Routine:
         self.name = function.__qualname__ = f"{function.__name__}_{digest(variant.encode())}"
         self._function, self._signature, self._description = function, signature, description
         self._dispatcher: Any = None
+        self._was_in_cache = False
         self.slot = Slot(self._address)
 
     @property
@@ -138,11 +128,12 @@ class Routine:
     @property
     def is_ready(self) -> bool:
         """Whether a call would find it compiled, in this process or in the cache."""
-        return self._dispatcher is not None or self.is_cached
+        if self._dispatcher is None and not self._was_in_cache:
+            self._was_in_cache = self.is_cached
+        return self._dispatcher is not None or self._was_in_cache
 
     def compiled(self) -> Any:
         if self._dispatcher is None:
-            postpone(self.name, lambda: self.is_ready, self.compiled)
             with global_compiler_lock:
                 if self._dispatcher is None:
                     self._dispatcher = compiled(self._function, self._signature, self.name, self._description)

@@ -11,32 +11,16 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 # Long work calls this with the name of each stage that it begins.
 Report = Callable[[str], None]
 Piece = TypeVar("Piece")
 
-NOTICEABLE_SECONDS, REFRESH_SECONDS = 2.0, 1.0
+NOTICEABLE_SECONDS = 2.0
 REPEAT_REMARKS_AFTER = 60.0
 
-
-@dataclass(eq=False)
-class _Wait:
-    work: str
-    total: int | None
-    done: int
-
-    def advance(self) -> None:
-        self.done += 1
-
-    def __str__(self) -> str:
-        return f"{self.work} {self.done}/{self.total}" if self.total else self.work
-
-
-_waits: list[_Wait] = []  # those under way. The first has the bar, which also names the last.
-_bars: list[Any] = []  # the one that is on the screen, if any
 _remarked_at: dict[str, float] = {}
 
 
@@ -44,10 +28,11 @@ class _StandardError(logging.Handler):
     """Unlike logging's own handler, it follows `sys.stderr` when a notebook or a test replaces that."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        for bar in _bars[:]:
-            bar.clear()
+        line = record.getMessage()
+        if _is_watched():  # it takes the place of any bar
+            line = "\r" + line.ljust(shutil.get_terminal_size().columns - 1)
         if sys.stderr is not None:
-            print(record.getMessage(), file=sys.stderr, flush=True)
+            print(line, file=sys.stderr, flush=True)
 
 
 _LOG = logging.getLogger("heisenrho")
@@ -86,48 +71,39 @@ def silent(stage: str) -> None:
     """The report of work that needs none."""
 
 
-def _show_bar(wait: _Wait, is_over: threading.Event) -> None:
-    """A thread of its own runs this, so the bar appears even while one piece of the work takes long."""
-    start = time.time()
-    if is_over.wait(NOTICEABLE_SECONDS):
-        return
+@cache
+def _bar_class() -> Any:
     from tqdm import tqdm
 
     class Bar(tqdm):
         monitor_interval = 0  # or a thread would outlive the bar
 
     Bar.set_lock(threading.RLock())  # tqdm's own lock would fix multiprocessing's start method
-    layout = "{desc}: {percentage:3.0f}%|{bar:10}| {elapsed}<{remaining}" if wait.total else "{desc}: {elapsed}"
-    columns, rows = shutil.get_terminal_size()  # tqdm itself shows nothing on a terminal that has no size
-    style = {"bar_format": layout + "{postfix}", "ncols": columns - 1, "nrows": rows, "leave": False}
-    with Bar(desc=f"heisenrho: {wait.work}", total=wait.total, file=sys.stderr, **style) as bar:
-        bar.start_t = start
-        _bars.append(bar)
-        try:
-            while not is_over.is_set():
-                bar.n, inner = wait.done, _waits[1:]
-                bar.set_postfix_str(str(inner[-1]) if inner else "")
-                is_over.wait(REFRESH_SECONDS)
-        finally:
-            _bars.remove(bar)
+    return Bar
 
 
 @contextmanager
 def waiting(work: str, total: int | None = None, done: int = 0) -> Iterator[Callable[[], None]]:
-    """If this takes noticeably long, whoever watches gets a bar. Yields what to call after each of `total` pieces."""
-    wait, is_over = _Wait(work, total, done), threading.Event()
-    _waits.append(wait)
-    shower = None
-    try:
-        if _waits[0] is wait and _is_watched():
-            shower = threading.Thread(target=_show_bar, args=(wait, is_over), daemon=True)
-            shower.start()
-        yield wait.advance
-    finally:
-        _waits.remove(wait)
-        is_over.set()
-        if shower and shower.is_alive():
-            shower.join()
+    """If this takes noticeably long, whoever watches is told. Yields what to call after each of `total` pieces."""
+    if not _is_watched():
+        yield lambda: None
+        return
+    # All bars share one line, as a notebook cannot move up. tqdm shows nothing on a terminal that has no size.
+    columns, rows = shutil.get_terminal_size()
+    place = {"position": 0, "ncols": columns - 1, "nrows": rows, "leave": False}
+    timing = {"delay": NOTICEABLE_SECONDS, "miniters": 0}
+    layout = "{l_bar}{bar}| {elapsed}<{remaining}" if total else "{desc} ...{bar}"
+    with _bar_class()(
+        desc=f"heisenrho: {work}", total=total, initial=done, bar_format=layout, **place, **timing
+    ) as bar:
+        # A bar appears only when it is updated, and the first piece may take long.
+        first_update = threading.Timer(NOTICEABLE_SECONDS, bar.update, [0])
+        first_update.start()
+        try:
+            yield bar.update
+        finally:
+            first_update.cancel()
+            first_update.join()
 
 
 def each_of(pieces: Sequence[Piece], work: str) -> Iterator[Piece]:

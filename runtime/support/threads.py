@@ -7,6 +7,7 @@ one call only, so nothing is shared between callers or inherited by a child proc
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
@@ -14,6 +15,8 @@ from heisenrho.runtime.support.arguments import whole_number
 
 # Each thread holds a few megabytes of scratch memory.
 MOST_THREADS = 32
+# On Windows, Ctrl-C is heard only between two waits.
+CTRL_C_SECONDS = 0.1
 
 
 def available_cores() -> int:
@@ -31,31 +34,28 @@ def for_each(
     advance: Callable[[], None] = lambda: None,
 ) -> None:
     """Exhaust work(item) for each item, and then advance. It yields wherever it may be abandoned, as after Ctrl-C."""
-    pending = iter(items)
-    failures: list[BaseException] = []
+    pending, is_abandoned = iter(items), threading.Event()
 
     def run() -> None:
-        try:
-            for item in pending:
-                for _ in work(item):
-                    if failures:
-                        return
-                advance()
-        except BaseException as error:
-            failures.append(error)
+        for item in pending:
+            for _ in work(item):
+                if is_abandoned.is_set():
+                    return
+            advance()
 
-    # The calling thread works too. It alone receives Ctrl-C, and then does not wait for the others.
-    count = min(len(items), threads or available_cores(), MOST_THREADS) if len(items) > 1 else 1
-    helpers = [threading.Thread(target=run, daemon=True) for _ in range(count - 1)]
+    if len(items) < 2 or (count := min(len(items), threads or available_cores(), MOST_THREADS)) == 1:
+        return run()
+    pool, running = ThreadPoolExecutor(count), set()
     try:
-        with suppress(RuntimeError):  # no memory for another thread: those that started do the work
-            for helper in helpers:
-                helper.start()
-        run()
-        for helper in helpers:
-            while helper.is_alive() and not failures:
-                helper.join(0.1)
-    except BaseException as error:
-        failures.append(error)
-    if failures:
-        raise failures[0]
+        with suppress(RuntimeError):  # memory is short, or Python is ending: the threads that started do the work
+            for _ in range(count):
+                running.add(pool.submit(run))
+        if not running:
+            run()
+        while running:
+            finished, running = wait(running, CTRL_C_SECONDS, FIRST_EXCEPTION)
+            for future in finished:
+                future.result()
+    finally:
+        is_abandoned.set()
+        pool.shutdown(wait=not running)

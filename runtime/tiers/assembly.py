@@ -35,6 +35,14 @@ def _counted(numbers: Any) -> np.ndarray:
     return np.array([len(numbers), *numbers], np.int32)
 
 
+def up_to_two_limbs(context: Record) -> Record:
+    """With the direct tiers in float64 and double-double alone. Any other point comes back as needing balls."""
+    surveys = np.array(context.fields["surveys"])
+    surveys[2:] = ABSENT
+    changes = {"surveys": surveys.tolist(), "extrapolation": ABSENT, "circle": ABSENT, "taylor": ABSENT}
+    return Record(CONTEXT, **context.fields | changes | {"keep": context})
+
+
 class Contexts:
     """The contexts of one circuit. Whoever uses a context's address must hold on to the context."""
 

@@ -57,7 +57,7 @@ CONTEXT = np.dtype([
     ("lanes", "i8", len(ARITHMETICS)),
     ("taylor", "i8"),  # zero if there is no Taylor table
     ("taylor_table", "i8"),
-    ("extrapolation", "i8"),
+    ("extrapolation", "i8"),  # zero if only the direct tiers may run
     ("circle", "i8"),  # zero if the λ cannot leave their axis
     ("reach", "i8"),  # zero if the poles are known: those above, or none within the strip
 ])  # fmt: skip

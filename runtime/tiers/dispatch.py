@@ -167,7 +167,7 @@ def _evaluate_kind(
             for start in range(0, len(hopeful), SURVEY_ROWS):
                 _direct_tiers(address, kind, limbs, lam, hopeful[start : start + SURVEY_ROWS], tol, out, status, losses)
             points = unfinished(points, status)
-    if len(points) and (kind != COMPLEX or not context.circle):
+    if len(points) and context.extrapolation and (kind != COMPLEX or not context.circle):
         call_tier(context.extrapolation, address, kind, lam, points, tol, out, status)
         points = unfinished(points, status)
     if not context.circle or not context.surveys[1, COMPLEX]:  # the circle needs complex arithmetic

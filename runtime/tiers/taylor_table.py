@@ -17,7 +17,6 @@ from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Slot
 from heisenrho.runtime.numbers.panels import PANEL
 from heisenrho.runtime.support import cache
-from heisenrho.runtime.support.postponing import postpone
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers.context import as_parts
 from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE
@@ -106,7 +105,6 @@ class TaylorTable:
 
     def _load_or_build(self) -> tuple[np.ndarray, np.ndarray]:
         name = f"taylor-{self._circuit.digest}-{cache.runtime_digest()}.bin"
-        postpone(name, lambda: cache.has(name), self.address)
         data = cache.remembered(name, f"building the n = {self._circuit.sites} table for close λ", self._build)
         with np.load(io.BytesIO(data)) as arrays:
             return arrays["coefficients"], arrays["tail"]

@@ -218,7 +218,5 @@ class Patches:
             DISPATCH(context, lam, tol, out, status)
         elif len(left):
             values, outcome = np.empty((len(left), *out.shape[1:])), status[left]
-            try:
-                DISPATCH(context, lam[left], tol, values, outcome)
-            finally:  # also if some tier is postponed
-                out[left], status[left] = values, outcome
+            DISPATCH(context, lam[left], tol, values, outcome)
+            out[left], status[left] = values, outcome

@@ -15,9 +15,8 @@ from heisenrho.runtime.numbers.constants import record_at
 from heisenrho.runtime.numbers.lanes import MOST_LIMBS
 from heisenrho.runtime.states.anisotropic.bracket_lanes import eta_squared_table
 from heisenrho.runtime.states.anisotropic.delta import NEAR_ONE
-from heisenrho.runtime.states.bethe.balls import MOST_INVERTED, coupling, inverse_of, matrices, rough_inverse
+from heisenrho.runtime.states.bethe.balls import coupling, inverse_of, matrices, rough_inverse
 from heisenrho.runtime.states.bethe.nodes import BetheState
-from heisenrho.runtime.support.postponing import postpone
 
 LIMBS = (2, 3, 4)
 BITS_A_LIMB = 54
@@ -112,20 +111,15 @@ def _data(state: BetheState, with_matrices: bool, is_rational: bool, limbs: int)
 
 
 def lazy_data(state: BetheState, with_matrices: bool, is_rational: bool) -> Record:
-    """For `data_of`. Large matrices take seconds, so they are made only once that is quicker than balls."""
+    """For `data_of`. Large matrices take seconds, so each number of limbs waits until it is asked for."""
     made: dict[int, Record] = {}
-
-    def make(limbs: int) -> None:
-        with working_precision(BITS_A_LIMB):  # whose lock keeps two threads from each making its own
-            if limbs not in made:
-                made[limbs] = _data(state, with_matrices, is_rational, limbs)
 
     def address(asked: int) -> int:
         # With rational brackets, nothing magnifies the errors of data whose nodes are far from the λ.
         limbs = LIMBS[0] if is_rational and state.is_on_line else asked
-        is_quick = not with_matrices or state.size <= MOST_INVERTED
-        postpone(f"gaudin_{state.size}", lambda: is_quick or limbs in made, partial(make, limbs))
-        make(limbs)
+        with working_precision(BITS_A_LIMB):  # whose lock keeps two threads from each making its own
+            if limbs not in made:
+                made[limbs] = _data(state, with_matrices, is_rational, limbs)
         return made[limbs].address
 
     slots = [Slot(partial(address, limbs)) for limbs in LIMBS]

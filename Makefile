@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 # Hundreds of tests start a new Python, so the source gets its bytecode first, even where Python writes none itself.
 PYTEST = $(BIN)/python -m compileall -q api generated generator runtime && $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
-.PHONY: run test test-slow lint docs generate bench
+.PHONY: run test test-slow test-release lint docs generate bench
 
 run: $(VENV)/installed
 	$(BIN)/python examples/impurity_sweep.py
@@ -15,6 +15,9 @@ test: $(VENV)/installed-dev
 
 test-slow: $(VENV)/installed-dev
 	$(PYTEST) -m slow
+
+test-release: $(VENV)/installed-dev
+	$(PYTEST) -m release
 
 # mypy cannot follow the editable mapping of five folders into one package, so it reads a plain install.
 lint: $(VENV)/installed-dev

@@ -50,7 +50,7 @@ def _laid_over(own: Source, ours: Source, neighbours: Mapping[str, Source]) -> M
         own.check_names([name for name in NAMES if name in own_names], list(redefined))
         names = _run(ours)
         names.update(redefined)  # in place, as our functions look each other up there
-        return _REDEFINED.read(_REDEFINED, names, own)
+        return _REDEFINED.read(_REDEFINED.name, names, own)
 
 
 def our_source() -> Source:
@@ -77,11 +77,13 @@ def snapshot_of(formulas: Formulas, most_sites: int) -> Snapshot:
 def stored_formulas(snapshot: Snapshot, path: Path) -> Formulas:
     """Those that were read from this path when the snapshot was made."""
     if not isinstance(snapshot.model, Copies):
-        return Formulas(restored_model(snapshot.model, _REDEFINED), Source("", path), snapshot.digest)
+        return Formulas(
+            restored_model(snapshot.model, _REDEFINED.name), Source("", path), snapshot.digest, snapshot.files
+        )
     copies = snapshot.model
     own, ours = Source(copies.own, path, is_stored=True), Source(copies.ours, OUR_FORMULAS, is_stored=True)
     neighbours = {file: Source(text, path.parent / file, is_stored=True) for file, text in copies.neighbours.items()}
-    return Formulas(_laid_over(own, ours, neighbours), own, snapshot.digest)
+    return Formulas(_laid_over(own, ours, neighbours), own, snapshot.digest, snapshot.files)
 
 
 def our_formulas(data: bytes, name: str = _REDEFINED.name) -> Formulas:
@@ -89,7 +91,7 @@ def our_formulas(data: bytes, name: str = _REDEFINED.name) -> Formulas:
     family, source = FAMILIES[name], Source(data.decode(), OUR_FORMULAS.with_name(family_named(name).formulas_file))
     imported = (OUR_FORMULAS.with_name(file).read_bytes() for file in family_named(name).builds_on)
     with source.blamed():
-        return Formulas(family.read(family, _run(source), source), source, formulas_digest(data, *imported))
+        return Formulas(family.read(name, _run(source), source), source, formulas_digest(data, *imported))
 
 
 def imported_formulas() -> Formulas:
@@ -97,4 +99,4 @@ def imported_formulas() -> Formulas:
     source = our_source()
     with source.blamed():
         names = vars(import_module(_OUR_MODULE))
-    return Formulas(_REDEFINED.read(_REDEFINED, names, source), source, formulas_digest(OUR_FORMULAS.read_bytes()))
+    return Formulas(_REDEFINED.read(_REDEFINED.name, names, source), source, formulas_digest(OUR_FORMULAS.read_bytes()))

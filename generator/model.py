@@ -8,7 +8,6 @@ from sympy import Expr, ImmutableMatrix, Symbol
 
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.tree import Call, Sites
-from heisenrho.generator.family import Family
 
 # The arguments at which the formulas are evaluated: a difference of two λ, the spectral parameter of a threaded
 # site, the λ of that site and of a pair, and any operator on the auxiliary space.
@@ -28,7 +27,7 @@ class Model:
     Whatever a stage remembers is keyed by this record, so models never mix, however many one process compiles.
     """
 
-    family: Family
+    family: str  # the name of its record, in the generator and in the runtime
     omega: sympy.Lambda  # of DIFFERENCE, or of FIRST and SECOND
     R: ImmutableMatrix  # divided by its first entry, since a scalar factor drops out of ρ
     spin: tuple[Symbol, Symbol, Symbol]  # S_z, S_plus and S_minus

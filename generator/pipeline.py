@@ -11,8 +11,9 @@ Past eight sites only the recursion is affordable, and `derive.limit` runs its c
 
 from collections.abc import Iterable, Sequence
 
-from heisenrho.generator.checks.certifying import Certifying
+from heisenrho.generator.certifying import Certifying
 from heisenrho.generator.emit.drafts import Draft
+from heisenrho.generator.emit.family import family_of
 from heisenrho.generator.emit.modules import recursion_circuit
 from heisenrho.generator.emit.render import render
 from heisenrho.generator.formula_files import Formulas, imported_formulas
@@ -27,8 +28,8 @@ def derive(model: Model, sites: int, report: Report) -> Draft:
     report(f"n = {sites}: deriving the gates")
     recursion = recursion_circuit(model, sites)
     report(f"n = {sites}: the recursion's gates and exchanges take {recursion.wiring.products:,} products")
-    draft = model.family.fastest_draft(model, sites)
-    for stage in model.family.stages:
+    draft = family_of(model).fastest_draft(model, sites)
+    for stage in family_of(model).stages:
         report(f"n = {sites}: {stage.words}")
         draft = stage.run(draft)
     return draft
@@ -40,7 +41,7 @@ def drafts(
     """Every stage but the rendering. A fault of the formulas is reported with its place in their file."""
     model, origin = formulas.model, Origin(formulas.digest, is_verified=verify)
     with formulas.source.blamed():
-        model.family.certify(model, Certifying(sizes, verify, by_relations, report))
+        family_of(model).certify(model, Certifying(sizes, verify, by_relations, report))
         return [derive(model, sites, report)._replace(origin=origin) for sites in sizes]
 
 

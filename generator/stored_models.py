@@ -12,7 +12,6 @@ import sympy
 from heisenrho.generator.derive.omega import omega_of
 from heisenrho.generator.derive.series import Series
 from heisenrho.generator.emit.ball_code import CONSTANTS, IN_GAMMA, METHODS
-from heisenrho.generator.family import Family
 from heisenrho.generator.model import DIFFERENCE, FIRST, SECOND, Model, W, lam_i, lam_j, lam_p, x, y
 from heisenrho.generator.stored_recursions import restored_recursion, stored_recursion
 
@@ -70,7 +69,7 @@ def stored_model(model: Model, most_sites: int) -> dict[str, Any]:
     }
 
 
-def restored_model(data: Mapping[str, Any], family: Family) -> Model:
+def restored_model(data: Mapping[str, Any], family: str) -> Model:
     return Model(
         family=family,
         omega=_restored(data["omega"]),

@@ -1,4 +1,4 @@
-"""Everything that a generated module of format 2 or 3 imports. These names keep their meaning in every release."""
+"""Everything that a generated module imports. These names keep their meaning in every release."""
 
 from heisenrho.runtime.circuit.steps import Chain, accumulate, apply, apply_recipe, exchange, scale
 from heisenrho.runtime.circuit.tables import load_tables, parse_tables

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from heisenrho._modules.cached import installed_formulas
 from heisenrho._modules.own_files import is_ours
-from heisenrho.runtime.circuit.freshness import MANIFEST, generate_command, module_sizes, read_manifest
+from heisenrho.runtime.circuit.freshness import MANIFEST, Snapshot, generate_command, module_sizes, read_manifest
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.support.files import import_file
 from heisenrho.runtime.support.status import StaleWarning
@@ -53,18 +53,22 @@ class Folder:
     @cached_property
     def formulas(self) -> Formulas:
         """Those of the modules, as the manifest has them."""
-        from heisenrho.generator.formula_files import stored_formulas
-
         if self.manifest and (snapshot := self.manifest.snapshot):
-            try:
-                return stored_formulas(snapshot, self.manifest.source_from(self.path))
-            except (LookupError, TypeError):
-                raise ValueError(f"{self.path / MANIFEST} is damaged; generate the modules again") from None
+            return kept_formulas(snapshot, self.manifest.source_from(self.path))
         if _digest(self.current) != installed_formulas().digest:
             raise ValueError(
                 f"this call needs the formulas of {self.path}, which does not keep them; generate it with --formulas"
             )
         return installed_formulas()
+
+
+def kept_formulas(snapshot: Snapshot, source: Path) -> Formulas:
+    from heisenrho.generator.formula_files import stored_formulas
+
+    try:
+        return stored_formulas(snapshot, source)
+    except (LookupError, TypeError):
+        raise ValueError(f"the {MANIFEST} made from {source} is damaged; generate again, with --formulas") from None
 
 
 def _digest(module: Evaluator) -> str | None:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import os
 import sys
+import tokenize
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from heisenrho._modules.cached import installed_formulas
-from heisenrho._modules.folders import open_folder
+from heisenrho._modules.folders import kept_formulas, open_folder
 from heisenrho._modules.loaded import Loaded
 from heisenrho._modules.own_files import check_replaceable
 from heisenrho._requests.limits import MOST_SITES, check_available
-from heisenrho._support.text import decoded
 from heisenrho.runtime.circuit import old_manifests
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.circuit.freshness import (
@@ -25,7 +25,7 @@ from heisenrho.runtime.circuit.freshness import (
     module_sizes,
     read_manifest,
 )
-from heisenrho.runtime.circuit.tables import Origin
+from heisenrho.runtime.circuit.tables import FORMAT, Origin
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import Files, stale_files, write_files
 from heisenrho.runtime.support.progress import Report, reporter, silent, waiting
@@ -58,9 +58,10 @@ def _text_of(path: Path) -> str:
     if path.stat().st_size > MOST_BYTES:
         raise ValueError(f"{path} is larger than the {MOST_BYTES // 2**20} MB that a formulas file may have")
     try:
-        return decoded(data) if (data := path.read_bytes()) else ""
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+        with tokenize.open(path) as file:
+            return file.read()
+    except (SyntaxError, UnicodeError):
+        raise ValueError(f"{path} is not text that Python can read; save it as UTF-8") from None
 
 
 def users_formulas(path: Path) -> Formulas:
@@ -85,6 +86,7 @@ def rendered(drafts: Iterable[Draft], folder: Path) -> Files:
 def family_files(family: Family, sizes: list[int], folder: Path, report: Report) -> Files:
     """Of those sizes that it has. Most edits leave it alone, so its checks run only if its code changes."""
     from heisenrho.generator import pipeline
+    from heisenrho.generator.emit.family import family_of
     from heisenrho.generator.emit.render import render
 
     formulas, sizes = installed_formulas(family), [sites for sites in sizes if sites <= family.most_sites]
@@ -92,7 +94,7 @@ def family_files(family: Family, sizes: list[int], folder: Path, report: Report)
     with formulas.source.blamed():
         for sites in sizes:
             report(f"n = {sites}: deriving the gates of {family.formulas_file}")
-            files |= render(model.family.fastest_draft(model, sites)._replace(origin=verified))
+            files |= render(family_of(model).fastest_draft(model, sites)._replace(origin=verified))
     if stale_files(files, folder):
         return rendered(pipeline.drafts(formulas, sizes, verify=True, report=report), folder)
     return files
@@ -106,8 +108,17 @@ def _other_sizes(folder: Path, sizes: list[int]) -> list[int]:
     return others
 
 
-def _is_from(formulas: Formulas, module: Path) -> bool:
-    return f"\nFORMULAS_DIGEST = {formulas.digest!r}\n" in module.read_text("utf-8")
+def _is_current(module: Path, formulas: Formulas) -> bool:
+    stamps = {f"FORMAT = {FORMAT}", f"FORMULAS_DIGEST = {formulas.digest!r}"}
+    return stamps <= set(module.read_text("utf-8").splitlines())
+
+
+def _formulas_of_folder(snapshot: Snapshot, source: Path) -> Formulas:
+    """From the user's files; or from the manifest, if some have gone and the others are as they were."""
+    digests = {file: current_digest(source.parent / file) for file in snapshot.files}
+    if None in digests.values() and all(digests[file] in (None, digest) for file, digest in snapshot.files.items()):
+        return kept_formulas(snapshot, source)
+    return users_formulas(source)
 
 
 def manifest_text(source: str, snapshot: Snapshot | None) -> str:
@@ -128,7 +139,7 @@ def _path_from(folder: Path, file: Path) -> str:
 def folder_files(
     path: Path | None, folder: Path, sizes: list[int], *, verify: bool, by_relations: bool = False, report: Report
 ) -> Files:
-    """All that the folder gets from a user's file, or else from our formulas, with any manifest last.
+    """All that the folder gets from a user's file, or else from its own formulas or ours, with any manifest last.
 
     A folder is of one set of formulas, so its modules of earlier ones are renewed too. Nothing is written.
     """
@@ -137,13 +148,18 @@ def folder_files(
 
     others, manifest = _other_sizes(folder, sizes), read_manifest(folder)
     earlier = manifest.snapshot if manifest else None
-    if earlier and not path:
-        raise ValueError(f"{folder} has the modules of a formulas file; pass --formulas, or name another folder")
-    formulas = users_formulas(path) if path else imported_formulas()
+    if path:
+        formulas = users_formulas(path)
+    elif manifest and earlier:
+        formulas = _formulas_of_folder(earlier, path := manifest.source_from(folder))
+    else:
+        formulas = imported_formulas()
     drafts = pipeline.drafts(formulas, sizes, verify=verify, by_relations=by_relations, report=report)
     snapshot = snapshot_of(formulas, MOST_SITES) if path else None
     # The same text may give another model, if it reads data.
-    if older := [sites for sites in others if snapshot != earlier or not _is_from(formulas, folder / f"rho{sites}.py")]:
+    if older := [
+        sites for sites in others if snapshot != earlier or not _is_current(folder / f"rho{sites}.py", formulas)
+    ]:
         drafts += pipeline.drafts(formulas, older, verify=verify, report=report)
     files = rendered(drafts, folder)
     if path:

@@ -20,7 +20,6 @@ from heisenrho._modules.lookup import evaluator
 from heisenrho._requests.limits import check_available
 from heisenrho._requests.operators import Form, read_operators
 from heisenrho._requests.sites import chain_length
-from heisenrho._support.text import decoded
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.circuit.tables import LinearForm, Origin, Tables, parse_tables
 from heisenrho.runtime.support import cache
@@ -51,12 +50,14 @@ def check_name(name: Any, what: str) -> None:
 
 
 def read_spec(path: Path) -> Spec:
-    with path.open("rb") as file:
-        data = file.read(MOST_BYTES + 1)
-    if len(data) > MOST_BYTES:
+    try:
+        with path.open(encoding="utf-8-sig") as file:
+            text = file.read(MOST_BYTES + 1).replace("\xa0", " ")
+    except UnicodeError:
+        raise ValueError(f"{path} is not valid TOML: save it as UTF-8") from None
+    if len(text) > MOST_BYTES:
         raise ValueError(f"{path} is larger than the {MOST_BYTES // 2**20} MB that a spec may have")
     try:
-        text = decoded(data).replace("\xa0", " ")
         content = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is not valid TOML: {error}") from None
@@ -80,12 +81,13 @@ def _installed_tables(sites: int, family: Family) -> Tables:
 def draft_of_state(state: StateRows, sites: int, verify: bool, report: Report) -> Draft:
     """If the state's module is current, its checks and its calibration need not run again."""
     from heisenrho.generator import pipeline
+    from heisenrho.generator.emit.family import family_of
 
     own, formulas = state.own_module(sites), formulas_of_state(state)
     tables = own.tables if own else _installed_tables(sites, state.family)
     if not own and tables.origin != Origin(formulas.digest, verify):
         return pipeline.drafts(formulas, [sites], verify=verify, report=report)[0]
-    draft = formulas.model.family.fastest_draft(formulas.model, sites)
+    draft = family_of(formulas.model).fastest_draft(formulas.model, sites)
     return draft._replace(homogeneous=tables.homogeneous, calibration=tables.calibration, origin=tables.origin)
 
 

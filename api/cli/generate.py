@@ -33,7 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out",
         type=Path,
         metavar="DIR",
-        help="default: the package's own generated/, the spec's folder, or the name of --formulas without .py",
+        help="default: the package's own generated/, the spec's folder, or the name of --formulas without .py. "
+        "Without --formulas, a folder that was made from a formulas file is renewed from the same formulas",
     )
     parser.add_argument("--check", action="store_true", help="write nothing; exit with 1 if a file is stale")
     parser.add_argument(
@@ -71,7 +72,7 @@ def _package_files(options: argparse.Namespace, report: Report) -> Files:
             raise formulas.source.error_in("omega", _OUR_PARAMETERS)
     files = rendered(pipeline.drafts(formulas, sizes, report=report, **_checks(options)), PACKAGE)
     for name, family in FAMILIES.items():
-        if name != formulas.model.family.name:
+        if name != formulas.model.family:
             files |= family_files(family, sizes, PACKAGE, report)
     return files | {MANIFEST: manifest_text("../generator/formulas.py", snapshot=None)}
 

@@ -14,7 +14,7 @@ from flint import fmpq
 
 from heisenrho.generator.algebra.polynomials import to_fmpq
 from heisenrho.generator.algebra.su2 import couplings, recouple, site_components, spin_before
-from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, CouplingPath
+from heisenrho.runtime.symmetry.paths import SITE_OPERATORS, CouplingPath
 
 SWAP = sympy.ImmutableMatrix([[1, 0, 0, 0], [0, 0, 1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 # An operator on two sites: {(a, m_a, b, m_b): the coefficient of that product of site operators}.

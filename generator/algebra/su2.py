@@ -15,7 +15,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, CouplingPath, steps_from
+from heisenrho.runtime.symmetry.paths import SITE_OPERATORS, CouplingPath, steps_from
 
 # An invariant operator, as its coefficient for each path. Zeros are left out.
 Components = dict[CouplingPath, Any]

@@ -17,7 +17,7 @@ from heisenrho.generator.algebra.planes import SWAP, pair_components
 from heisenrho.generator.algebra.polynomials import to_flint, to_fmpq
 from heisenrho.generator.algebra.su2 import projections, recouple, site_components, spin_before
 from heisenrho.generator.model import Model, W, lam_i, lam_j, lam_p
-from heisenrho.runtime.symmetry.basis import SITE_OPERATORS, CouplingPath
+from heisenrho.runtime.symmetry.paths import SITE_OPERATORS, CouplingPath
 
 # What a gate makes of one path: {path of the result: entry}.
 Image = dict[CouplingPath, fmpq_mpoly]

@@ -17,7 +17,7 @@ from heisenrho.generator.algebra.su2 import Components
 from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Node, Pair, Total
 from heisenrho.generator.derive.gates import Image, gates_of
 from heisenrho.generator.model import Model
-from heisenrho.runtime.symmetry.basis import CouplingPath
+from heisenrho.runtime.symmetry.paths import CouplingPath
 
 # From a matching and the λ, which are flint polynomials of any ring, to the Q of each component.
 Numerators = Callable[[Matching, Sequence[Polynomial]], Components]

@@ -13,7 +13,8 @@ from heisenrho.generator.algebra.polynomials import to_rational, to_sympy
 from heisenrho.generator.algebra.su2 import coupling_table, paths
 from heisenrho.generator.derive.numerators import Numerators
 from heisenrho.generator.emit.printer import SIGN, assignment, with_definitions
-from heisenrho.runtime.symmetry.basis import Basis, CouplingPath, spin_count
+from heisenrho.runtime.symmetry.basis import Basis
+from heisenrho.runtime.symmetry.paths import CouplingPath, spin_count
 
 Coordinates = tuple[tuple[int, int], ...]
 

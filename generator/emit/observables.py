@@ -12,6 +12,7 @@ from heisenrho.generator.algebra.su2 import Components, paths
 from heisenrho.generator.derive.numerators import numerators
 from heisenrho.generator.emit.drafts import Draft, ExplicitCode, NamedWiring, RecursionCode
 from heisenrho.generator.emit.explicit import explicit_statements
+from heisenrho.generator.emit.family import family_of
 from heisenrho.generator.emit.render import common_holes, fill_template
 from heisenrho.generator.emit.tables import tables_text
 from heisenrho.runtime.circuit.tables import LinearForm
@@ -52,7 +53,7 @@ def _pruned_recursion(code: RecursionCode, size: int, needed: set[int]) -> Recur
 def _pruned(draft: Draft, needed: set[int]) -> Draft:
     if isinstance(draft.code, ExplicitCode):
         return draft._replace(code=_pruned_formula(draft, needed))
-    return draft._replace(code=_pruned_recursion(draft.code, len(draft.model.family.labels(draft.sites)), needed))
+    return draft._replace(code=_pruned_recursion(draft.code, len(family_of(draft.model).labels(draft.sites)), needed))
 
 
 def _global_names(source: str) -> set[str]:

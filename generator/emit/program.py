@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from heisenrho.generator.algebra.tree import Call, Exchange, Identity, Node, Pair, Sites, Total
 from heisenrho.generator.emit.drafts import Kernel, NamedWiring, RecursionCode
+from heisenrho.generator.emit.family import family_of
 from heisenrho.generator.emit.names import in_words, label, site_names, variant
 from heisenrho.generator.emit.printer import call
 from heisenrho.generator.emit.step_kernels import carve
@@ -24,7 +25,7 @@ class _Program:
     """What the levels share. Each kernel and table is written once, as the recursion first asks for it."""
 
     def __init__(self, model: Model, sites: int) -> None:
-        self._labels, self.kernels = model.family.labels, model.family.kernels(model, sites)
+        self._labels, self.kernels = family_of(model).labels, family_of(model).kernels(model, sites)
         self.levels: dict[tuple[int, int], Kernel] = {}
         self.table_names: dict[StepTable, str] = {}  # by content
         self.steps: list[str] = []  # the name of each one's table

@@ -5,11 +5,12 @@ Templates have named holes and nothing else. Every choice and every repetition i
 
 from collections.abc import Iterable
 from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from heisenrho.generator.emit.drafts import Draft, Kernel, RecursionCode
+from heisenrho.generator.emit.family import family_of
 from heisenrho.generator.emit.tables import tables_text
 from heisenrho.runtime.circuit.tables import FORMAT, text_digest
 from heisenrho.runtime.support.files import Files
@@ -19,22 +20,6 @@ _TEMPLATES = Environment(
     undefined=StrictUndefined,
     keep_trailing_newline=True,
 )
-
-
-class FamilyText(NamedTuple):
-    """The holes that a family fills."""
-
-    chain: str  # this and the next four are for the docstring
-    symmetry: str
-    basis: str
-    spin: str
-    method: str
-    imports: str
-    kernels: str
-    cells: int
-    omega_code: str
-    omega_arguments: str
-    parameters: list[str]
 
 
 def fill_template(template: str, /, **holes: Any) -> str:
@@ -96,12 +81,12 @@ def site_lists(sites: int) -> tuple[str, str]:
 
 def common_holes(draft: Draft) -> dict[str, Any]:
     """Those that every kind of module has."""
-    return {"format": FORMAT, "sites": draft.sites, **draft.model.family.text(draft)._asdict()}
+    return {"format": FORMAT, "sites": draft.sites, **family_of(draft.model).text(draft)._asdict()}
 
 
 def render(draft: Draft) -> Files:
     """The module, such as rho3 or xxz3, and its tables."""
-    family, holes = draft.model.family, common_holes(draft)
+    family, holes = family_of(draft.model), common_holes(draft)
     name, tables = f"{family.name}{draft.sites}", tables_text(draft, observables={}) + "\n"
     source = fill_template(
         "module.py.jinja",

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from heisenrho.generator.emit.drafts import Draft, NamedWiring, RecursionCode
+from heisenrho.generator.emit.family import family_of
 from heisenrho.runtime.circuit.tables import (
     FORMAT,
     LinearForm,
@@ -32,7 +33,7 @@ def tables_text(
     draft: Draft, observables: Mapping[str, LinearForm], values: Mapping[str, Fraction] | None = None
 ) -> str:
     """`values` fixes the parameters of the module, which callers must otherwise give."""
-    family = draft.model.family
+    family = family_of(draft.model)
     return json_text({
         "format": FORMAT,
         "family": family.name,

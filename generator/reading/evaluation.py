@@ -7,10 +7,9 @@ from typing import Any
 import sympy
 from sympy import Expr, ImmutableMatrix
 
-from heisenrho.generator.family import Family
 from heisenrho.generator.model import DIFFERENCE, FIRST, SECOND, Model, W, lam_i, lam_j, lam_p, x, y
 from heisenrho.generator.reading.source import FUNCTIONS, Source
-from heisenrho.runtime.symmetry.basis import SITE_OPERATORS
+from heisenrho.runtime.symmetry.paths import SITE_OPERATORS
 
 _NOT_FINITE = (sympy.nan, sympy.zoo)
 
@@ -101,7 +100,7 @@ class _Formulas:
         return sympy.Lambda(arguments, self.scalar("omega", *arguments))
 
 
-def evaluated_model(family: Family, names: Mapping[str, Any], source: Source) -> Model:
+def evaluated_model(family: str, names: Mapping[str, Any], source: Source) -> Model:
     """`names` has every formula, and `source` is the file to blame."""
     for name in FUNCTIONS:
         if not callable(names[name]) or isinstance(names[name], sympy.Symbol):

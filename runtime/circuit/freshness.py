@@ -44,7 +44,7 @@ class Manifest(NamedTuple):
 def read_manifest(folder: Path) -> Manifest | None:
     path = folder / MANIFEST
     try:
-        data = json.loads(path.read_text("utf-8"))
+        data = json.loads(path.read_bytes())
         if data["format"] > MANIFEST_FORMAT:
             raise ImportError(f"{path} has format {data['format']}, which needs a newer heisenrho")
         manifest, snapshot = Manifest(data["source"], None), data["snapshot"]

@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from heisenrho.runtime.circuit import old_formats
+from heisenrho.runtime import TOO_OLD
 from heisenrho.runtime.circuit.wiring import TABLE_KINDS, ScheduledStep, Wiring
 from heisenrho.runtime.support import files
 
@@ -124,7 +124,7 @@ class Tables(NamedTuple):
     wiring: Wiring  # empty for an explicit formula
     calibration: Calibration | None  # None in the generator's drafts, which can only be interpreted
     homogeneous: Homogeneous | None  # only a series has it
-    origin: Origin | None  # format 1 has none
+    origin: Origin | None  # None in the generator's drafts
     observables: dict[str, LinearForm]
     folder: Path | None = None  # where they were read, if from a file of their own
 
@@ -159,7 +159,8 @@ def parse_tables(text: str) -> Tables:
     data = json.loads(text)
     if data["format"] > FORMAT:
         raise ImportError(f"this module has format {data['format']}, which needs a newer heisenrho")
-    data = old_formats.upgraded(data)
+    if data["format"] < FORMAT:
+        raise ImportError(TOO_OLD.format(data["format"]))
     return Tables(
         family=data["family"],
         basis=tuple(path if isinstance(path, str) else tuple(map(tuple, path)) for path in data["basis"]),

@@ -78,7 +78,7 @@ class CompiledTiers:
         yield
         if np.count_nonzero(status):
             yield from self.fill_again(np.flatnonzero(status == DEFERRED), lam, components, status)
-            if self._allowed and (stragglers := np.count_nonzero(status == PENDING)):
+            if self._allowed and (stragglers := int(np.count_nonzero(status == PENDING))):
                 self.compile_if_due(stragglers)
 
     def fill_again(

@@ -147,8 +147,6 @@ def _record(omega: SeriesTables, first_pole: int, limbs: int, wide: Record | Non
 
 def ground_omega(omega: SeriesTables, first_pole: int, on_ball: Callable[[Any], Any]) -> StateOmega:
     """Of one generated module, which has the ball form as code."""
-    most_limbs = max(omega.series)  # some modules of format 1 stop at two
-    wide = _record(omega, first_pole, 3, wide=None) if most_limbs == 3 else None
-    kernels = tuple(each._replace(limbs=tuple(k for k in each.limbs if k <= most_limbs)) for each in KERNELS)
-    lanes = LaneOmega(_record(omega, first_pole, 2, wide), kernels, site_cells=0, domain=KNOWN_POLES)
+    wide = _record(omega, first_pole, 3, wide=None)
+    lanes = LaneOmega(_record(omega, first_pole, 2, wide), KERNELS, site_cells=0, domain=KNOWN_POLES)
     return StateOmega(of_balls(lambda a, b: on_ball(a - b)), lanes, series=on_ball)

@@ -1,103 +1,48 @@
 """The SU(2)-invariant basis operators B_path as matrices, so that ρ = Σ components[path] · B_path.
 
-A path ((a_1, j_1), ..., (a_n, 0)) puts the identity (a = 0) or σ (a = 1) on each site, and couples
-the first p sites to spin j_p. Every entry of every B is an integer. See docs/conventions.md.
+Every entry of every B is an integer. See docs/conventions.md.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cache
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from heisenrho.runtime.symmetry.flip import BasisWithFlip
 from heisenrho.runtime.symmetry.operator_basis import Sector
-
-CouplingPath = tuple[tuple[int, int], ...]
-
-# (spin, weight): the identity, and the multiplet S⁺, −σ_z, −S⁻ that commutators with S⁻ make of S⁺.
-SITE_OPERATORS = {
-    (0, 0): ((1, 0), (0, 1)),
-    (1, 1): ((0, 1), (0, 0)),
-    (1, 0): ((-1, 0), (0, 1)),
-    (1, -1): ((0, 0), (-1, 0)),
-}
-
-
-def spin_count(path: CouplingPath) -> int:
-    """How many sites carry σ. At imaginary λ the component is i to this power, times a real number."""
-    return sum(a for a, _ in path)
-
-
-def steps_from(spin: int) -> list[tuple[int, int]]:
-    """The (a, j) that can follow this spin in a path, in the order of the basis."""
-    return [(0, spin), *((1, after) for after in range(abs(spin - 1), spin + 2))]
-
-
-@cache
-def endings(sites: int, spin: int) -> int:
-    """How many ways lead from this spin to 0 over that many sites."""
-    return sum(endings(sites - 1, after) for _, after in steps_from(spin)) if sites else int(spin == 0)
-
-
-class Branch(NamedTuple):
-    """One step of a path, and all the ways to finish the path after it."""
-
-    a: int
-    spin: int  # after the step
-    ways: slice  # their place among the ways to finish from before the step
+from heisenrho.runtime.symmetry.paths import CouplingPath, Steps
+from heisenrho.runtime.symmetry.spin_sectors import spin_sectors
 
 
 class Basis(BasisWithFlip):
-    """An entry of B is a product of one leg for each site, so nothing here needs the matrices themselves.
-
-    The leg `legs[a, j, j', m, row, column]` takes the path from spin j to j'. Here `row` and `column` are the site's
-    own bits, and m is by how much the sites before it raise S_z. Negative m wrap around.
-
-    `couplings` has rows (j, j', m, μ, c): σ_μ takes the vector (j, m) to spin j' with coefficient c.
-    """
+    """An entry of B is a product of one leg for each site, so nothing here needs the matrices themselves."""
 
     def __init__(self, paths: Sequence[CouplingPath], couplings: Sequence[Sequence[int]]) -> None:
         self.labels, self.sites = tuple(paths), len(paths[0])
-        self._steps = np.array(self.labels)
-        self.quarter_turns = self._steps[..., 0].sum(axis=1)
-        spins = self.sites // 2 + 1
-        self.legs = np.zeros((2, spins, spins, 2 * self.sites + 1, 2, 2), np.int64)
-        for j in range(spins):
-            self.legs[0, j, j] = SITE_OPERATORS[0, 0]
-        for j, after, m, mu, coefficient in couplings:
-            self.legs[1, j, after, m] += coefficient * np.array(SITE_OPERATORS[1, mu])
-
-    def branches(self, site: int, spin: int) -> Iterator[Branch]:
-        """The steps that a path can take at `site` (from 0), if it arrives with this spin."""
-        start = 0
-        for a, after in steps_from(spin):
-            if count := endings(self.sites - site - 1, after):
-                yield Branch(a, after, slice(start, start + count))
-                start += count
+        self._paths = np.array(self.labels)
+        self.quarter_turns = self._paths[..., 0].sum(axis=1)
+        self._steps = Steps(self.sites, couplings)
 
     def _highest_spin(self, leading: int) -> int:
         """That this many leading sites can have: they must reach it, and the others must undo it."""
         return min(leading, self.sites - leading)
 
     def sectors(self, components: np.ndarray, number: Callable[[Fraction, int], Any]) -> list[Sector]:
-        from heisenrho.runtime.symmetry.spin_sectors import spin_sectors  # which is written in terms of this class
-
-        return spin_sectors(self, components, number)
+        return spin_sectors(self._steps, components, number)
 
     def is_identity_on(self, sites: list[int]) -> np.ndarray:
-        return self._steps[:, sites, 0].sum(axis=1) == 0
+        return self._paths[:, sites, 0].sum(axis=1) == 0
 
     def entries(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         result = np.ones((len(rows), len(self.labels)), np.int64)
         spin, m = np.zeros(len(self.labels), int), np.zeros(len(rows), int)
         for site in range(self.sites):
             row, column = (index >> (self.sites - 1 - site) & 1 for index in (rows, columns))
-            a, after = self._steps[:, site].T
-            result *= self.legs[a, spin, after][:, m, row, column].T
+            a, after = self._paths[:, site].T
+            result *= self._steps.legs[a, spin, after][:, m, row, column].T
             spin, m = after, m + column - row
         return result
 
@@ -124,8 +69,8 @@ class Basis(BasisWithFlip):
         shorter, merged_into = np.unique(leading_rows * 2**site + leading_columns, return_inverse=True)
         new_sums = {}
         for spin in range(self._highest_spin(site) + 1):
-            branches = self.branches(site, spin)
-            terms = np.hstack([self.legs[a, spin, j, m, row, column][:, None] * sums[j] for a, j, _ in branches])
+            branches = self._steps.branches(site, spin)
+            terms = np.hstack([self._steps.legs[a, spin, j, m, row, column][:, None] * sums[j] for a, j, _ in branches])
             new_sums[spin] = np.zeros((len(shorter), terms.shape[1]), sums[0].dtype)
             np.add.at(new_sums[spin], merged_into, terms)
         return shorter // 2**site, shorter % 2**site, new_sums
@@ -150,9 +95,9 @@ class Basis(BasisWithFlip):
         """
         pieces: dict[tuple[int, int, int, int], Any] = defaultdict(int)  # by m, the site's two bits, and the new spin
         for (m, spin), values in sums.items():
-            for branch, row, column in product(self.branches(site, spin), (0, 1), (0, 1)):
+            for branch, row, column in product(self._steps.branches(site, spin), (0, 1), (0, 1)):
                 if abs(m + column - row) <= branch.spin:
-                    leg = int(self.legs[branch.a, spin, branch.spin, m, row, column])
+                    leg = int(self._steps.legs[branch.a, spin, branch.spin, m, row, column])
                     pieces[m, row, column, branch.spin] += values[:, branch.ways] * leg
 
         new_places, new_sums, highest = {}, {}, self._highest_spin(site + 1)

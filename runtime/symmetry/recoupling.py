@@ -10,7 +10,7 @@ from math import comb
 
 import numpy as np
 
-from heisenrho.runtime.symmetry.basis import Basis
+from heisenrho.runtime.symmetry.paths import Steps
 
 Tensor = tuple[int, int, int]  # the doubled spins of the ket and the bra, and the spin of the operator
 
@@ -63,7 +63,7 @@ def has_tensor(ket: int, bra: int, spin: int) -> bool:
 
 
 @cache
-def coefficient(basis: Basis, a: int, before: Tensor, after: Tensor) -> tuple[Fraction, int]:
+def coefficient(steps: Steps, a: int, before: Tensor, after: Tensor) -> tuple[Fraction, int]:
     """(r, m): the tensor `before`, coupled with a site operator of spin a, holds r·√m times the tensor `after`.
 
     The root accounts for normalising each multiplet.
@@ -74,7 +74,7 @@ def coefficient(basis: Basis, a: int, before: Tensor, after: Tensor) -> tuple[Fr
     total = Fraction(0)
     for weight in range(max(-spin, new_spin - a), min(spin, new_spin + a) + 1):
         # Of the site operators in the leg, only the one that completes the weight connects these two states.
-        leg = basis.legs[a, spin, new_spin, weight].astype(object)
+        leg = steps.legs[a, spin, new_spin, weight].astype(object)
         total += (left * (_tensor(ket, bra, spin, weight) @ right @ leg.T)).sum()
     growth = _norm_growth(ket, new_ket) * _norm_growth(bra, new_bra)
     return total / growth, growth

@@ -1,15 +1,14 @@
 """Users' formulas files: what is accepted, what the certificate says, and how a mistake is reported."""
 
-import shutil
-
 import mpmath
 import numpy as np
 import pytest
 import sympy
 from own_formulas import CASES, written
-from support import DATA, ROOT, assert_close, mp_omega
+from support import ROOT, assert_close, mp_omega
 
 import heisenrho as hr
+from heisenrho._modules.specs import read_spec
 from heisenrho.cli import main
 from heisenrho.generator.algebra.sums import with_sums_closed
 from heisenrho.runtime.support.files import import_file
@@ -176,11 +175,21 @@ def test_a_mistake_is_one_line_with_its_place_and_nothing_is_written(text, messa
     assert contents(earlier) == before
 
 
-@pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")])
+@pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-8", "\r")])
 def test_a_file_reads_as_editors_save_it(encoding, newline, tmp_path):
     path = tmp_path / "my ω.py"
     path.write_text("# ω of singlets\ndef omega(λ):\n    return λ**2 - 1\n", encoding, newline=newline)
     assert hr.omega(3, state=hr.generate(path, sites=2, verify=False)) == pytest.approx(8, abs=1e-12, rel=0)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_an_encoding_that_python_does_not_read_is_named(encoding, tmp_path):
+    (tmp_path / "mine.py").write_text("def omega(x):\n    return -1\n# Göhmann\n", encoding)
+    (tmp_path / "mine.toml").write_text('[observables]\nzz = "z1 z2"  # Göhmann\n', encoding)
+    with pytest.raises(ValueError, match="save it as UTF-8"):
+        hr.generate(tmp_path / "mine.py", sites=2, verify=False)
+    with pytest.raises(ValueError, match="save it as UTF-8"):
+        read_spec(tmp_path / "mine.toml")
 
 
 @pytest.mark.parametrize("has_formulas", [True, False])
@@ -217,14 +226,7 @@ def test_nor_is_it_run(tmp_path):
         hr.load(tmp_path)
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
-def test_our_files_of_every_format_are_replaced(version, tmp_path):
-    for name in ("rho3.py", "rho3.json"):
-        shutil.copy(DATA / f"format{version}" / name, tmp_path)
-    assert main(["generate", "--out", str(tmp_path), "--sites", "3"]) == 0
-
-
-def test_our_formulas_do_not_go_among_the_modules_of_a_users(earlier, capsys):
+def test_our_formulas_do_not_go_among_the_modules_of_a_users(earlier):
     before = contents(earlier)
-    assert main(["generate", "--out", str(earlier), "--sites", "2"]) == 2
-    assert "pass --formulas" in capsys.readouterr().err and contents(earlier) == before
+    assert main(["generate", "--out", str(earlier), "--sites", "2", "--no-verify"]) == 0
+    assert contents(earlier) == before

@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 import pytest
 from models import EDITS, edited_formulas, formulas_file
-from support import DATA, ROOT, assert_close, module, mp_omega, python, scaled_error
+from support import DATA, ROOT, mp_omega, python, scaled_error
 
 import heisenrho as hr
 from heisenrho.generator import formulas, pipeline
@@ -16,12 +16,9 @@ from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.derive.magnitudes import predictor_terms
 from heisenrho.generator.formula_files import imported_formulas, read_formulas
 from heisenrho.generator.model import x
-from heisenrho.runtime.circuit import old_formats
-from heisenrho.runtime.circuit.tables import PredictorTerm
 from heisenrho.runtime.numbers.balls import Exact, working_precision
 from heisenrho.runtime.support.files import import_file, write_files
 from heisenrho.runtime.tiers.enclosure import enclose
-from heisenrho.runtime.tiers.predictor import predict
 
 GENERATE = """
 import json, sys
@@ -74,18 +71,6 @@ def test_a_model_is_frozen_and_equal_to_itself():
 def test_the_released_formulas_file_still_gives_our_modules():
     files = pipeline.generate([3], read_formulas(DATA / "format1" / "formulas.py"))
     assert kernels(files["rho3.py"]) == kernels((ROOT / "generated" / "rho3.py").read_text("utf-8"))
-
-
-@pytest.mark.parametrize("n", range(1, 8))
-def test_the_derived_predictor_is_the_one_that_format_1_implies(n):
-    rng = np.random.default_rng(n)
-    differences, omegas = rng.uniform(-2, 2, (2, n * (n - 1) // 2, 20))
-    implied = [PredictorTerm(*term) for term in old_formats._Predictor(n).terms]
-    found, expected = (
-        predict(module(5).EVALUATOR.circuit, terms, differences, np.abs(omegas))
-        for terms in (predictor_terms(imported_formulas().model, n), implied)
-    )
-    assert_close(found, expected, rtol=1e-13, atol=0)
 
 
 def test_the_predictor_follows_the_models_own_order_of_pairs(tmp_path):

@@ -1,13 +1,12 @@
 """A formulas file that imports files beside it, and other ways in which it could silently be another ω."""
 
-import shutil
 import sys
 
 import mpmath
 import pytest
 import sympy
 from own_formulas import written
-from support import DATA, python
+from support import python
 
 import heisenrho as hr
 from heisenrho.generator.emit import ball_code
@@ -53,11 +52,6 @@ def test_an_edit_is_noticed_when_a_neighbour_has_gone(tmp_path):
     written("def omega(x): return -1", tmp_path)
     with pytest.raises(hr.StaleWarning, match=r"mine\.py"):
         hr.load(tmp_path / "mine")
-
-
-def test_a_stored_folder_keeps_them(tmp_path):
-    state = hr.load(shutil.copytree(DATA / "manifest2", tmp_path / "mine"))
-    assert omega_at_zero(state) == pytest.approx([-1.5] * 2, abs=1e-12, rel=0)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Regenerating: current files, edited formulas, and the certificate."""
 
+import re
 import shutil
 
 import numpy as np
@@ -8,6 +9,8 @@ from support import DATA, ROOT, assert_close, copy_package, python, reference_po
 
 import heisenrho as hr
 from heisenrho.cli import main
+from heisenrho.generator import pipeline
+from heisenrho.generator.formula_files import OUR_FORMULAS, our_formulas
 from heisenrho.runtime.support.files import import_file
 
 
@@ -76,11 +79,18 @@ def test_an_edited_formula_shows_in_a_new_process(copy):
         ("(x**2 - k**2), (k", "(x**2 + k**2), (k", "does not satisfy the recurrent relations"),
     ],
 )
-def test_a_wrong_formula_is_refused_and_nothing_is_written(copy, old, new, message):
+def test_a_wrong_formula_is_refused(old, new, message):
+    text = OUR_FORMULAS.read_text("utf-8")
+    assert text.count(old) == 1
+    with pytest.raises(ValueError, match=re.escape(message)):
+        pipeline.generate([2, 3, 4], our_formulas(text.replace(old, new).encode()))
+
+
+def test_the_command_then_writes_nothing(copy):
     before = snapshot(copy)
-    edit(copy, old, new)
+    edit(copy, "[0, c, b, 0]", "[0, -c, b, 0]")
     done = generate(copy)
-    assert done.returncode == 2 and message in done.stderr.splitlines()[-1] and "Traceback" not in done.stderr
+    assert done.returncode == 2 and "intertwining" in done.stderr.splitlines()[-1] and "Traceback" not in done.stderr
     assert snapshot(copy) == before
 
 
@@ -94,14 +104,27 @@ def test_modules_work_from_another_folder_and_notice_foreign_tables(tmp_path):
 
 
 @pytest.mark.parametrize("n", [3, 5])
-@pytest.mark.parametrize("version", [1, 2, 3])
-def test_stored_modules_of_every_format_still_run(version, n):
+def test_stored_modules_of_format_3_still_run(n):
     lam, rho, _ = reference_points(n)
-    stored = import_file(DATA / f"format{version}" / f"rho{n}.py")
-    assert version == stored.FORMAT and scaled_error(stored.density_matrix(lam), rho).max() <= 1e-12
+    stored = import_file(DATA / "format3" / f"rho{n}.py")
+    assert stored.FORMAT == 3 and scaled_error(stored.density_matrix(lam), rho).max() <= 1e-12
     # Differences this large are left to balls.
     far = np.array([0, 0, 1e70j, 0.5j, 0.5j][:n])
     assert scaled_error(stored.density_matrix(far), hr.density_matrix(far)) <= 1e-14
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_older_modules_name_the_command_that_renews_them(version, tmp_path):
+    for name in ("rho3.py", "rho3.json", "mine.py"):
+        shutil.copy(DATA / f"format{version}" / name, tmp_path)
+    for name in ("rho3.py", "mine.py"):
+        with pytest.raises(ImportError, match=f"format {version}.*generate --out FOLDER.*generate --spec FILE"):
+            import_file(tmp_path / name)
+    assert main(["generate", "--out", str(tmp_path), "--sites", "2"]) == 0
+    assert main(["generate", "--spec", shutil.copy(DATA / "format1" / "mine.toml", tmp_path)]) == 0
+    lam, rho, _ = reference_points(3)
+    assert scaled_error(hr.density_matrix(lam, state=hr.load(tmp_path)), rho).max() <= 1e-12
+    assert import_file(tmp_path / "mine.py").FORMAT == 3
 
 
 @pytest.mark.parametrize("options", [["--sites", "0"], ["--sites", "99"], ["--method", "relations", "--sites", "6"]])

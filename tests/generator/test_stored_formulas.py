@@ -92,9 +92,33 @@ def test_a_folder_works_without_its_formulas_even_at_sizes_that_it_lacks(tmp_pat
         hr.exact.expect("z1 z5", state=state)
 
 
-@pytest.mark.parametrize("folder", ["format2/folder", "release_0_3", "manifest3"])
+@pytest.mark.parametrize("folder", ["release_0_3", "manifest3"])
 def test_a_stored_folder_still_works(folder):
     assert_every_kind_of_call_works(hr.load(DATA / folder, g=2.5))
+
+
+@pytest.mark.parametrize("has_modules", [True, False])
+@pytest.mark.parametrize("sample", ["format2/folder", "manifest2", "release_0_3", "manifest3"])
+def test_one_command_rebuilds_a_folder_whose_formulas_have_gone(sample, has_modules, tmp_path):
+    """The samples have formulas.json in the formats 1, 2, 2 and 3."""
+    folder = shutil.copytree(DATA / sample, tmp_path / "mine")
+    for path in folder.glob("*.*") if not has_modules else ():
+        if path.name != "formulas.json":
+            path.unlink()
+    command = ["generate", "--out", str(folder), "--no-verify", "--sites", "2" if has_modules else "3"]
+    assert main(command) == 0 and main([*command, "--check"]) == 0
+    assert json.loads((folder / "formulas.json").read_text())["format"] == 3
+    if sample == "manifest2":
+        assert hr.omega(1, state=hr.load(folder)) == pytest.approx(-1, abs=1e-12, rel=0)
+    else:
+        assert_every_kind_of_call_works(hr.load(folder, g=2.5))
+
+
+def test_it_takes_the_formulas_file_if_that_is_there(tmp_path):
+    folder = shutil.copytree(DATA / "manifest2", tmp_path / "mine")
+    written("def omega(x): return -1 - x**2", tmp_path)
+    assert main(["generate", "--out", str(folder), "--no-verify", "--sites", "2"]) == 0
+    assert hr.omega(2, state=hr.load(folder)) == pytest.approx(-5, abs=1e-12, rel=0)
 
 
 @pytest.mark.parametrize("stored", ["open('ran', 'w')", ["exp", "open('ran', 'w')"], ["sympify", "x"], 0.5, None])

@@ -16,7 +16,7 @@ from heisenrho.generator.families.su2 import supports
 from heisenrho.generator.formula_files import imported_formulas
 from heisenrho.runtime.circuit import rational
 from heisenrho.runtime.circuit.circuit import Circuit
-from heisenrho.runtime.symmetry.basis import spin_count
+from heisenrho.runtime.symmetry.paths import spin_count
 
 GATES = gates_of(imported_formulas().model)
 X, YS = 0.7, (0.3, -1.1, 0.45, 0)

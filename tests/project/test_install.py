@@ -12,11 +12,12 @@ from support import EXPECTED, FIRST_RESULT, FOLDERS, ROOT, python
 
 import heisenrho as hr
 
+pytestmark = pytest.mark.release
 NOT_SOURCE = shutil.ignore_patterns(".git", ".venv", ".*_cache", ".hypothesis", "build", "*.egg-info", "__pycache__")
 SHIPPED = {*FOLDERS, "benchmarks", "docs", "examples", "tests", "CONTRIBUTING.md", "LICENSE", "Makefile", "mkdocs.yml"}
 
 
-@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_install_adds_one_name_and_runs_outside_the_checkout(source, tmp_path):
     checkout, site = tmp_path / "checkout", tmp_path / "site"
     shutil.copytree(ROOT, checkout, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__"))
@@ -56,7 +57,6 @@ def test_an_install_adds_one_name_and_runs_outside_the_checkout(source, tmp_path
     assert python("-c", own_result, cwd=tmp_path, PYTHONPATH=site).stdout.split() == [EXPECTED]
 
 
-@pytest.mark.slow
 def test_the_sdist_has_its_metadata_and_all_that_its_tests_need(tmp_path):
     checkout = shutil.copytree(ROOT, tmp_path / "checkout", ignore=NOT_SOURCE)
     expected = {path.relative_to(checkout) for path in checkout.rglob("*") if path.is_file()}

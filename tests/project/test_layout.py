@@ -2,6 +2,7 @@
 
 import ast
 import re
+import tomllib
 
 import jinja2
 import pytest
@@ -19,24 +20,32 @@ def test_imports_run_one_way(tmp_path):
     assert done.returncode == 0 and ", 0 broken" in done.stdout, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize(
-    ("file", "line", "complaint"),
-    [
-        ("runtime/v2.py", "from ..generator import pipeline", "runtime is not allowed to import heisenrho.generator"),
-        ("runtime/jit/records.py", "def f():\n    from ..tiers import circle", "jit is not allowed to import"),
-        ("generator/derive/gates.py", "from .. import formulas", "Illegal imports of protected"),
-        ("generated/rho2.py", "from heisenrho.runtime.tiers import circle", "generated is not allowed to import"),
-        ("states/ring.py", "from ..runtime.families import su2", "Illegal imports of protected"),
-        ("generator/pipeline.py", "from .families.su2 import kernels", "Illegal imports of protected"),
-        ("_loose.py", "", "heisenrho._loose"),
-    ],
-)
-def test_a_wrong_import_or_a_loose_module_is_noticed(file, line, complaint, tmp_path):
+# A file, a line to add to it, and the complaint.
+WRONG = [
+    ("runtime/v2.py", "from ..generator import pipeline", "runtime is not allowed to import heisenrho.generator"),
+    ("runtime/jit/records.py", "def f():\n    from ..tiers import direct", "jit is not allowed to import"),
+    ("generator/derive/gates.py", "from .. import formulas", "derive.gates -> heisenrho.generator.formulas "),
+    ("generated/rho2.py", "from heisenrho.runtime.tiers import direct", "generated is not allowed to import"),
+    ("states/ring.py", "from ..runtime.families import su2", "states.ring -> heisenrho.runtime.families.su2 "),
+    ("generator/pipeline.py", "from .families.su2 import kernels", "pipeline -> heisenrho.generator.families.su2"),
+    ("_loose.py", "", "heisenrho._loose"),
+]
+
+
+def test_each_wrong_import_and_a_loose_module_are_noticed(tmp_path):
     package = copy_package(tmp_path)
-    with (package / file).open("a") as source:
-        source.write(f"{line}\n")
+    for file, line, _ in WRONG:
+        with (package / file).open("a") as source:
+            source.write(f"{line}\n")
     done = lint(package)
-    assert done.returncode == 1 and complaint in " ".join(done.stdout.split()), done.stdout
+    assert done.returncode == 1
+    assert [complaint for *_, complaint in WRONG if complaint not in " ".join(done.stdout.split())] == [], done.stdout
+
+
+def test_every_package_is_listed_for_the_install():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["packages"]
+    folders = {path.parent.relative_to(ROOT) for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")}
+    assert {".".join(["heisenrho", *folder.parts]).replace(".api", "") for folder in folders} == set(listed)
 
 
 def test_every_module_says_what_it_is_for():

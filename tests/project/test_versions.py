@@ -9,7 +9,7 @@ import tomllib
 import pytest
 from support import ROOT
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.release
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 EXTRAS = [line for extra in ("plot", "sweep", "cluster", "xlsx") for line in PROJECT["optional-dependencies"][extra]]
 LOWEST = [line.replace(">=", "==") for line in PROJECT["dependencies"] + EXTRAS if not line.startswith("heisenrho")]

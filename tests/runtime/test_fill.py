@@ -1,7 +1,5 @@
 """`fill` and `fill_many`, from Python and inside users' numba code; `components` and ω there too."""
 
-import importlib
-
 import mpmath
 import numba
 import numpy as np
@@ -55,10 +53,10 @@ def test_an_imaginary_part_is_never_dropped_and_shapes_are_checked():
             fill(lam, np.empty((1, 32, 32), complex))
 
 
-def test_a_cached_parallel_fastmath_caller_stays_accurate(tmp_path):
+def test_cached_callers_load_in_a_new_process_and_stay_accurate_with_fastmath(tmp_path):
     (tmp_path / "caller.py").write_text("""
-import numba, numpy as np
-from heisenrho.generated import rho4
+import numba, numpy as np, heisenrho as hr
+from heisenrho.generated import rho3, rho4
 
 @numba.njit(cache=True, fastmath=True, parallel=True)
 def sweep(lam):
@@ -67,16 +65,16 @@ def sweep(lam):
         rho4.fill(lam[k], out[k])
     return out
 
+@numba.njit(cache=True)
+def both(x):
+    return hr.omega(x) + rho3.components((0.0, x, 0.5))[0]
+
+print(both(1.0), len(both.stats.cache_hits))
 lam = 1j * np.random.default_rng(0).uniform(-1e-3, 1e-3, (50, 4))
 print(abs(sweep(lam) - rho4.density_matrix(lam)).max() < 1e-12, len(sweep.stats.cache_hits))
 """)
     runs = [python("-W", "error::UserWarning", "caller.py", cwd=tmp_path).stdout.split() for _ in range(2)]
-    assert runs == [["True", "0"], ["True", "1"]]
-
-
-@pytest.mark.parametrize("name", ["fill", "links", "observable", "routines"])
-def test_the_modules_that_a_caller_cached_under_version_0_1_imports(name):
-    assert importlib.import_module(f"heisenrho.runtime.{name}").__name__.endswith(name)
+    assert runs == [["-1.375", "0", "True", "0"], ["-1.375", "1", "True", "1"]]
 
 
 def test_components_inside_numba():
@@ -108,17 +106,3 @@ def test_omega_inside_numba():
     assert np.isnan(at_pole)
     with pytest.raises(numba.TypingError, match="must be a number"):
         numba.njit(lambda: hr.omega("x"))()
-
-
-def test_a_cached_caller_of_omega_and_components_loads_in_a_new_process(tmp_path):
-    (tmp_path / "caller.py").write_text("""
-import numba, heisenrho as hr
-from heisenrho.generated import rho3
-
-@numba.njit(cache=True)
-def both(x):
-    return hr.omega(x) + rho3.components((0.0, x, 0.5))[0]
-
-print(both(1.0), len(both.stats.cache_hits))
-""")
-    assert [python("caller.py", cwd=tmp_path).stdout.split() for _ in range(2)] == [["-1.375", "0"], ["-1.375", "1"]]

@@ -1,12 +1,16 @@
 """With an empty cache: small calls are interpreted, larger ones compile, and `heisenrho warm` does it all ahead."""
 
+from collections import defaultdict
+from types import SimpleNamespace
+
 import pytest
 from support import ROOT, python
 
 from heisenrho.cli import main
+from heisenrho.runtime.jit import ahead
 
 START = """
-import os, weakref, numpy as np, heisenrho as hr
+import os, numpy as np, heisenrho as hr
 from support import reference_points, scaled_error
 def compiled():
     return sorted({name.rpartition("_")[0] for name in os.listdir(os.environ["HEISENRHO_CACHE_DIR"]) if ".bin" in name})
@@ -45,59 +49,88 @@ print(*compiled())
     assert cold(script, tmp_path) == []
 
 
+def test_routines_are_compiled_once_the_time_lost_would_have_paid_for_them(monkeypatch):
+    together = []
+    monkeypatch.setenv("HEISENRHO_ALWAYS_COMPILE", "")
+    monkeypatch.setattr(ahead, "_seconds_lost", defaultdict(float))
+    monkeypatch.setattr(ahead, "compile_together", lambda routines, *_: together.append(routines))
+    ready, first, second, third = (SimpleNamespace(name=name, is_ready=name == "ready") for name in ("ready", *"abc"))
+    unit = ahead.SECONDS_A_ROUTINE
+    assert ahead.compile_if_it_pays([ready], 0) and not together
+    assert [ahead.compile_if_it_pays([ready, first, second], 0.9 * unit) for _ in range(3)] == [False, False, True]
+    assert not ahead.compile_if_it_pays([first, third], 0.9 * unit) and ahead.compile_if_it_pays([third], 10 * unit)
+    assert together == [[first, second], [third]]
+
+
+def test_a_large_batch_compiles_with_a_helper_and_leaves_its_stragglers_to_balls(tmp_path):
+    script = """
+import subprocess
+from heisenrho.runtime.jit import ahead, compiling
+helpers, own, start = [], [], subprocess.Popen
+ahead.available_cores, compiling.announce = lambda: 2, own.append
+subprocess.Popen = lambda *arguments, **keywords: helpers.append(start(*arguments, **keywords)) or helpers[-1]
+lam, rho, _ = reference_points(3)
+lam, rho = (each[~lam.real.any(axis=1)] for each in (lam, rho))
+stragglers = [[0, 0, 0.5j], [0, 1e-12j, 2e-12j]]
+found = hr.density_matrix(np.concatenate([lam, stragglers, 1j * rng.uniform(-3, 3, (20000, 3))]))
+expected = np.concatenate([rho, hr.precise.density_matrix(stragglers).astype(complex)])
+assert scaled_error(found[: len(expected)], expected).max() <= 1e-12
+entries = sorted(name.rpartition("_")[0] for name in os.listdir(os.environ["HEISENRHO_CACHE_DIR"]) if ".bin" in name)
+assert len(own) < len(entries) and all(helper.poll() is not None for helper in helpers)
+print(*entries)
+"""
+    assert cold(script, tmp_path) == ["dispatch", "fill_lanes", "read_out", "run_circuit", "survey_points"]
+
+
+def test_a_helper_compiles_any_routine_that_the_runtime_names(tmp_path):
+    script = """
+import pickle
+from heisenrho.runtime.jit import ahead
+from heisenrho.runtime.tiers.direct import LANES
+names = {routine.name.rpartition("_")[0] for routine in ahead.named_routines()}
+assert {"dispatch", "read_chunk", "block_eigenvalues"} < names
+ahead.work_as_helper(pickle.dumps(tuple).hex(), LANES[0].name)
+print(*compiled())
+"""
+    assert cold(script, tmp_path) == ["fill_lanes"]
+
+
 @pytest.mark.slow
 def test_a_loop_ends_up_compiled_and_stragglers_wait_until_their_tier_pays(tmp_path):
     script = """
-from heisenrho.runtime.evaluation import on_balls
-on_balls.COMPILE_SECONDS = 0.05  # a hundred points of three sites
-lam, rho, _ = reference_points(3)
+from heisenrho.runtime.jit import ahead
+ahead.SECONDS_A_ROUTINE = 0.01  # five of them are a hundred points of three sites
 generic, impurity = [0, 0.4j, 1.1j], [0, 0, 0.5j]
 first = hr.density_matrix(generic)
 assert not compiled()
-assert max(abs(hr.density_matrix(generic) - first).max() for _ in range(150)) < 1e-12
+assert max(abs(hr.density_matrix(generic) - first).max() for _ in range(500)) < 1e-12
 assert {"dispatch", "run_circuit", "read_out"} <= set(compiled())
 
 batch = np.concatenate([[impurity] * 3, 1j * rng.uniform(-3, 3, (5000, 3))])
-on_balls.COMPILE_SECONDS = 1
+ahead.SECONDS_A_ROUTINE = 1
 first = hr.density_matrix(batch)
-result = weakref.ref(hr.generated.rho3.components(batch).base)
-assert "extrapolate" not in compiled() and result() is None
-assert max(abs(hr.density_matrix(batch) - first).max() for _ in range(40)) < 1e-12
-assert "extrapolate" in compiled() and "circle" not in compiled()
+assert "extrapolate" not in compiled()
+ahead.SECONDS_A_ROUTINE = 0.01
+assert max(abs(hr.density_matrix(batch) - first).max() for _ in range(100)) < 1e-12
+assert "extrapolate" in compiled()
 """
     cold(script, tmp_path)
 
 
-def test_time_that_is_really_lost_counts_and_adds_up_over_processes(tmp_path):
-    script = """
-from heisenrho.runtime.evaluation import compiled_tiers, on_balls
-from heisenrho.runtime.support import postponing
-on_balls.SECONDS_A_POINT = on_balls.SECONDS_A_PRODUCT = 0  # however wrong the forecast is
-postponing.SAVED_EVERY, on_balls.COMPILE_SECONDS = 1e-3, 100
+@pytest.mark.parametrize(("points", "way"), [(3, "balls"), (60, "compiling")])
+def test_time_that_is_really_lost_counts_within_a_batch(points, way, tmp_path):
+    script = f"""
+from heisenrho.runtime.evaluation import on_balls
+from heisenrho.runtime.jit import ahead
+on_balls.SECONDS_A_POINT = on_balls.SECONDS_A_PRODUCT = 0  # however wrong the estimate is
 clock = iter(range(10**6))
-import time; time.perf_counter = lambda: next(clock)  # so each point takes a second or more
+import time; time.perf_counter = lambda: next(clock)  # so each point takes a second
 def refuse(*_): raise SystemExit(print("compiling"))
-compiled_tiers.CompiledTiers._compile = refuse
-hr.expect("z1 z2", state=hr.Ground(delta=np.linspace(-0.9, 3, 60)))
+ahead.compile_together = refuse
+hr.expect("z1 z2", 1j * rng.random(({points}, 2)))
 print("balls")
 """
-    assert [cold(script, tmp_path) for _ in range(2)] == [["balls"], ["compiling"]]
-
-
-def test_a_helper_process_shares_the_compiling_and_is_gone_afterwards(tmp_path):
-    script = """
-import subprocess
-from heisenrho.runtime.evaluation import ahead
-from heisenrho.runtime.jit import compiling
-helpers, own, start = [], [], subprocess.Popen
-ahead.available_cores, compiling.announce = lambda: 2, own.append
-subprocess.Popen = lambda *arguments, **keywords: helpers.append(start(*arguments, **keywords)) or helpers[-1]
-lam = 1j * np.linspace(0.5, 1, 20000)[:, None] * [0, 1, 2.5, 4]
-assert abs(hr.density_matrix(lam)[-1] - hr.precise.density_matrix(lam[-1]).astype(complex)).max() < 1e-12
-assert "interpolate" in compiled() and all(helper.poll() is not None for helper in helpers)
-print(len(own) < sum(".bin" in name for name in os.listdir(os.environ["HEISENRHO_CACHE_DIR"])))
-"""
-    assert cold(script, tmp_path) == ["True"]
+    assert cold(script, tmp_path) == [way]
 
 
 @pytest.mark.slow
@@ -113,7 +146,8 @@ own = []
 for name in ("poles", "rational pair", "complex"):
     (folder := Path({str(tmp_path)!r}, name)).mkdir()
     own.append(state_of(name, [3], folder))
-os.environ["HEISENRHO_ALWAYS_COMPILE"] = "1"
+from heisenrho.runtime.jit import ahead
+ahead.SECONDS_A_ROUTINE = -1  # whatever is missing is compiled
 entries = lambda: sorted(name for name in os.listdir(os.environ["HEISENRHO_CACHE_DIR"]) if ".bin" in name)
 before = entries()
 for n in range(1, 6):
@@ -146,7 +180,8 @@ def test_warm_for_one_kind_of_state(tmp_path):
     python("-m", "heisenrho", "warm", "--sites", "2", "--delta", "0.3", HEISENRHO_CACHE_DIR=tmp_path)
     assert len(list(tmp_path.glob("survey_points*.bin"))) == 3
     script = """
-os.environ["HEISENRHO_ALWAYS_COMPILE"] = "1"
+from heisenrho.runtime.evaluation import leftovers
+leftovers.components_on_balls = None  # so a call fails if it does not find its routines
 before = set(os.listdir(os.environ["HEISENRHO_CACHE_DIR"]))
 hr.entropy([[0, 0], [0, 1j]], state=hr.Ground(delta=[[0.5], [20]]), tol=1e-14)
 print(*set(os.listdir(os.environ["HEISENRHO_CACHE_DIR"])) - before)

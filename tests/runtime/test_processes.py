@@ -3,9 +3,11 @@
 import errno
 import fcntl
 import os
+import pickle
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -15,29 +17,84 @@ import pytest
 from support import EXPECTED, FIRST_RESULT, adversarial_points, on_terminal, python
 
 import heisenrho as hr
-from heisenrho.runtime.evaluation import ahead
+from heisenrho.runtime.jit import ahead
 from heisenrho.runtime.support import cache
+from heisenrho.runtime.support.threads import for_each
 
 
-def test_first_compile_is_announced_cached_and_limited_to_its_n(tmp_path):
-    script = (
-        FIRST_RESULT + "; import sys; assert not {'sympy', 'jinja2', 'heisenrho.generated.rho6'} & set(sys.modules)"
+def test_a_first_result_imports_neither_the_generator_nor_other_sizes():
+    python(
+        "-c", FIRST_RESULT + "; import sys; assert not {'sympy', 'jinja2', 'heisenrho.generated.rho6'} & {*sys.modules}"
     )
-    cache = {"HEISENRHO_CACHE_DIR": str(tmp_path)}
-    first = on_terminal(script, **cache)
-    assert "compiling the n = 2 circuit" in first and "n = 6" not in first
-    assert "compiling" not in on_terminal(script, **cache)
 
-    damaged = next(tmp_path.glob("run_circuit*"))
+
+def test_compiling_is_announced_and_cached_for_each_of_numbas_settings(tmp_path):
+    script = "from heisenrho.generated import rho2; rho2.EVALUATOR.contexts.circuits[0].compiled()"
+
+    def compiles(**settings):
+        return "compiling the n = 2 circuit" in on_terminal(script, HEISENRHO_CACHE_DIR=str(tmp_path), **settings)
+
+    assert compiles() and not compiles(NUMBA_NUM_THREADS="1")
+    (damaged,) = tmp_path.glob("run_circuit*")
     damaged.write_bytes(damaged.read_bytes()[:-100])
-    assert on_terminal(script, **cache).count("compiling") == 1
+    assert compiles() and compiles(NUMBA_OPT="0") and compiles(NUMBA_BOUNDSCHECK="1")
 
 
-def test_nothing_needs_to_be_writable():
+def test_a_first_result_with_nothing_writable_and_numba_switched_off():
     script = f"import tempfile; tempfile.tempdir = '/dev/null/tmp'; {FIRST_RESULT}"
     blocked = dict.fromkeys(["HOME", "HEISENRHO_CACHE_DIR"], "/dev/null/home")
-    done = python("-B", "-c", script, **blocked)
+    done = python("-B", "-c", script, NUMBA_DISABLE_JIT="1", **blocked)
     assert (done.stdout.strip(), done.stderr) == (EXPECTED, "")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="each system has its own folder")
+def test_the_cache_is_the_users_unless_another_is_chosen(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    for chosen, expected in (("", tmp_path / "heisenrho"), (tmp_path / "own", tmp_path / "own")):
+        monkeypatch.setenv("HEISENRHO_CACHE_DIR", str(chosen))
+        cache.save("entry", b"data")
+        assert (expected / "entry").exists() and cache.load("entry") == b"data"
+
+
+def test_a_read_only_cache_is_still_read(tmp_path, monkeypatch):
+    monkeypatch.setenv("HEISENRHO_CACHE_DIR", str(tmp_path))
+    cache.save("old", b"kept")
+    monkeypatch.setattr(os, "access", lambda path, mode: False)  # permissions would not stop root
+    assert [cache.remembered(name, "work", lambda: b"made") for name in ("old", "new")] == [b"kept", b"made"]
+    assert [path.name for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("most_threads", [0, 1, 3])
+def test_each_piece_is_done_once_however_few_threads_can_start(most_threads, monkeypatch):
+    started, done, start = [], [], threading.Thread.start
+
+    def start_if_possible(thread):
+        if len(started) == most_threads:
+            raise RuntimeError("can't start new thread")
+        started.append(thread)
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start_if_possible)
+    for_each(lambda piece: iter([time.sleep(0.002), done.append(piece)]), range(50), 3)
+    assert sorted(done) == list(range(50)) and not any(thread.is_alive() for thread in started)
+
+
+def test_an_error_in_one_piece_stops_the_others():
+    is_stopped, is_running = threading.Event(), threading.Event()
+
+    def work(piece):
+        if piece:
+            is_running.wait()
+            raise ZeroDivisionError
+        try:
+            while True:
+                yield is_running.set()
+        finally:
+            is_stopped.set()
+
+    with pytest.raises(ZeroDivisionError):
+        for_each(work, range(2), 2)
+    assert is_stopped.wait(60)
 
 
 def test_threads_change_nothing():
@@ -92,42 +149,6 @@ except KeyboardInterrupt:
             process.kill()
 
 
-def test_numbas_debugging_settings_have_cache_entries_of_their_own(tmp_path):
-    script = "from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES as routine; routine.compiled()"
-    settings = [{}, {"NUMBA_OPT": "0"}, {"NUMBA_BOUNDSCHECK": "1"}, {"NUMBA_NUM_THREADS": "1"}]
-    compiles = ["compiling" in on_terminal(script, HEISENRHO_CACHE_DIR=str(tmp_path), **each) for each in settings]
-    assert compiles == [True, True, True, False]
-
-
-# It runs numba from a source in which these names are others.
-RENAMING = """
-import re
-from importlib.machinery import SourceFileLoader
-get_code = SourceFileLoader.get_code
-def renamed(self, name):
-    source = self.get_source(name) if name.startswith("numba.") else ""
-    source, count = re.subn(r"\\b({})\\b", r"\\1_renamed", source)
-    return compile(source, self.path, "exec") if count else get_code(self, name)
-SourceFileLoader.get_code = renamed
-"""
-PRIVATE_NAMES = ["magic_tuple", "JITCodeLibrary", "_finalize_dynamic_globals", "_finalize_final_module", "_finalized"]
-PRIVATE_NAMES += ["_optimize_functions", "_optimize_final_module", "_data_layout", "insert_user_function", "no_compile"]
-PRIVATE_NAMES += ["_rebuild", "_reduce", "has_dynamic_globals", "load_overload", "save_overload"]
-
-
-@pytest.mark.parametrize(
-    "trouble",
-    [
-        pytest.param("import os; os.environ['NUMBA_DISABLE_JIT'] = '1'", id="jit disabled"),
-        pytest.param(RENAMING.format("magic_tuple|_finalize_dynamic_globals|_rebuild|_reduce"), id="renamed"),
-        *(pytest.param(RENAMING.format(name), id=name, marks=pytest.mark.slow) for name in PRIVATE_NAMES),
-    ],
-)
-def test_a_first_result_in_spite_of_numba(trouble, tmp_path):
-    done = python("-B", "-c", f"{trouble}\n{FIRST_RESULT}", HEISENRHO_CACHE_DIR=tmp_path)
-    assert (done.stdout.strip(), done.stderr) == (EXPECTED, "")
-
-
 def test_the_cache_does_without_flock(tmp_path, monkeypatch):
     def missing(*_):
         raise OSError(errno.ENOSYS, "Function not implemented")
@@ -141,14 +162,14 @@ def test_the_cache_does_without_flock(tmp_path, monkeypatch):
 def test_a_compiling_helper_ends_with_its_parent(tmp_path):
     script = """
 import subprocess, time
-from heisenrho.runtime.evaluation import ahead
+from heisenrho.runtime.jit import ahead
 start = subprocess.Popen
 def announced(*arguments, **keywords):
     helper = start(*arguments, **keywords)
     print(helper.pid, flush=True)
     time.sleep(100)
 subprocess.Popen = announced
-ahead.compile_together(ahead.shared_routines(), [], processes=2)
+ahead.compile_together(ahead.named_routines(), 2, tuple)
 """
     environment = os.environ | {"HEISENRHO_CACHE_DIR": str(tmp_path)}
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, env=environment) as parent:
@@ -169,7 +190,7 @@ def test_a_compiling_helper_imports_numpy_before_it_waits_for_input():
 import sys, threading
 threading.Thread.start = lambda thread: print("numpy" in sys.modules)
 """
-    assert python("-c", script + ahead._HELPER, "").stdout.split() == ["True"]
+    assert python("-c", script + ahead._HELPER, pickle.dumps(tuple).hex()).stdout.split() == ["True"]
 
 
 def test_a_progress_bar_leaves_the_start_method_open():

@@ -136,10 +136,9 @@ def test_the_ends_of_the_range():
         xxz([0, 1e9j], -1 + 1e-14)
 
 
-@pytest.mark.parametrize("version", [2, 3])
-def test_a_stored_module_still_runs(version):
+def test_a_stored_module_still_runs():
     deltas, lam, rho = xxz_reference_points(4)
-    stored = import_file(DATA / f"format{version}" / "xxz3.py")
+    stored = import_file(DATA / "format3" / "xxz3.py")
     for k in (1, 20, 40):
         traced = np.einsum("aibi->ab", rho[k].reshape(8, 2, 8, 2))
         assert scaled_error(stored.density_matrix(lam[k, :3], delta=deltas[k]), traced) <= 1e-12

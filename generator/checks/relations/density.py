@@ -18,7 +18,7 @@ from heisenrho.generator.checks.relations import operator_maps, recurrence
 from heisenrho.generator.checks.relations.null_space import combine, null_space
 from heisenrho.generator.derive.omega import series_of
 from heisenrho.generator.model import Model
-from heisenrho.runtime.symmetry.basis import spin_count
+from heisenrho.runtime.symmetry.paths import spin_count
 
 MOST_SOLVED_SITES = 5
 

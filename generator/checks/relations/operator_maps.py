@@ -16,7 +16,8 @@ from heisenrho.generator.algebra.planes import SWAP
 from heisenrho.generator.algebra.polynomials import Polynomial, to_fmpq
 from heisenrho.generator.algebra.su2 import Components, coupling_table, paths
 from heisenrho.generator.model import Model, x
-from heisenrho.runtime.symmetry.basis import Basis, CouplingPath
+from heisenrho.runtime.symmetry.basis import Basis
+from heisenrho.runtime.symmetry.paths import CouplingPath
 
 # {path: {path of the image: entry}}
 LinearMap = Mapping[CouplingPath, Mapping[CouplingPath, Polynomial]]

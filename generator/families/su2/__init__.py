@@ -11,12 +11,12 @@ from heisenrho.generator.derive.omega import omega_of
 from heisenrho.generator.derive.series import Series
 from heisenrho.generator.emit.drafts import Draft, ExplicitCode
 from heisenrho.generator.emit.explicit import LARGEST_EXPLICIT, example_element, explicit_statements
+from heisenrho.generator.emit.family import Family, Stage
 from heisenrho.generator.emit.modules import circuit_of, recursion_draft
 from heisenrho.generator.families.su2.certificate import RationalPoint, certify, check_equals_recursion
 from heisenrho.generator.families.su2.kernels import RationalKernels
 from heisenrho.generator.families.su2.tables import model_tables
 from heisenrho.generator.families.su2.text import family_text
-from heisenrho.generator.family import Family, Stage
 from heisenrho.generator.model import Model
 from heisenrho.generator.reading.evaluation import evaluated_model
 

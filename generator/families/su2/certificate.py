@@ -20,7 +20,7 @@ from heisenrho.generator.algebra.laurent import Laurent
 from heisenrho.generator.algebra.matchings import matchings
 from heisenrho.generator.algebra.polynomials import to_fmpq, to_rational
 from heisenrho.generator.algebra.su2 import paths
-from heisenrho.generator.checks.certifying import Certifying, Check
+from heisenrho.generator.certifying import Certifying, Check
 from heisenrho.generator.checks.exact_matrices import (
     Elements,
     Matrices,

@@ -19,7 +19,7 @@ from heisenrho.generator.emit.printer import SIGN
 from heisenrho.generator.emit.step_kernels import PairTables
 from heisenrho.generator.emit.supports import Step, Support, layers
 from heisenrho.runtime.circuit.wiring import GateTable, PlanesTable
-from heisenrho.runtime.symmetry.basis import CouplingPath, spin_count
+from heisenrho.runtime.symmetry.paths import CouplingPath, spin_count
 
 x, y, x2, y2 = sympy.symbols("x y x2 y2")  # x2 = s·x², y2 = s·y²
 

@@ -2,8 +2,9 @@
 
 from heisenrho.generator.derive.omega import closed_form
 from heisenrho.generator.emit.drafts import Draft, ExplicitCode, Lines, RecursionCode
+from heisenrho.generator.emit.family import FamilyText
 from heisenrho.generator.emit.omega_text import omega_code
-from heisenrho.generator.emit.render import FamilyText, fill_template, joined, piece, recursion_kernels, site_lists
+from heisenrho.generator.emit.render import fill_template, joined, piece, recursion_kernels, site_lists
 
 # `Chain` holds three values for each ordered pair of sites.
 _CHAIN_SQUARES = 3

@@ -11,12 +11,12 @@ from typing import Any
 
 from heisenrho.generator.checks.exact_matrices import check_poles_cancel
 from heisenrho.generator.emit.drafts import Draft, RecursionCode
+from heisenrho.generator.emit.family import Family, FamilyText, Stage
 from heisenrho.generator.emit.modules import recursion_draft
-from heisenrho.generator.emit.render import FamilyText, piece, recursion_kernels, site_lists
+from heisenrho.generator.emit.render import piece, recursion_kernels, site_lists
 from heisenrho.generator.families.trigonometric.certificate import TrigonometricPoint, certify, certify_structure
 from heisenrho.generator.families.trigonometric.kernels import TrigonometricKernels
 from heisenrho.generator.families.trigonometric.model import evaluated_model, model_with_odd_part
-from heisenrho.generator.family import Family, Stage
 from heisenrho.runtime.circuit.tables import AnisotropicTables, Calibration, FieldTables, Singularities
 from heisenrho.runtime.symmetry.strings import even_strings, strings
 

@@ -17,7 +17,7 @@ from sympy import ImmutableMatrix
 from heisenrho.generator.algebra.brackets import bracket
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.polynomials import to_rational
-from heisenrho.generator.checks.certifying import Certifying, Check
+from heisenrho.generator.certifying import Certifying, Check
 from heisenrho.generator.checks.exact_matrices import (
     Matrices,
     SamplePoint,

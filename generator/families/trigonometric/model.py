@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Expr, ImmutableMatrix
 
-from heisenrho.generator.family import Family
 from heisenrho.generator.model import DIFFERENCE, OMEGA, OMEGA_PRIME, Model, W, lam_i, lam_j, lam_p, x, y
 from heisenrho.generator.reading.source import Source
 from heisenrho.runtime.families import family_named
@@ -31,7 +30,7 @@ class TrigonometricModel(Model):
     odd_part: OddPart | None = None
 
 
-def evaluated_model(family: Family, names: Mapping[str, Any], source: Source) -> TrigonometricModel:
+def evaluated_model(family: str, names: Mapping[str, Any], source: Source) -> TrigonometricModel:
     return TrigonometricModel(
         family=family,
         omega=sympy.Lambda(DIFFERENCE, names["omega"](DIFFERENCE)),
@@ -43,13 +42,13 @@ def evaluated_model(family: Family, names: Mapping[str, Any], source: Source) ->
         threaded=tuple(ImmutableMatrix(names["thread"](sympy.Matrix(letter) * W, y)) for letter in LETTERS.values()),
         denominator=names["denominator"](lam_p, lam_i, lam_j),
         singlet=ImmutableMatrix(names["SINGLET"]),
-        traces=tuple(names["trace"](m, x, OMEGA, OMEGA_PRIME) for m in range(family_named(family.name).most_sites)),
+        traces=tuple(names["trace"](m, x, OMEGA, OMEGA_PRIME) for m in range(family_named(family).most_sites)),
         normalisation=names["normalisation"](x),
         density=names["density"],
         density_matrix=names["density_matrix"],
     )
 
 
-def model_with_odd_part(family: Family, names: Mapping[str, Any], source: Source) -> TrigonometricModel:
+def model_with_odd_part(family: str, names: Mapping[str, Any], source: Source) -> TrigonometricModel:
     odd_part = OddPart(names["dimension"](y), ImmutableMatrix(names["site_factor"](x)), names["site_denominator"](x))
     return replace(evaluated_model(family, names, source), odd_part=odd_part)

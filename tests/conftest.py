@@ -1,8 +1,8 @@
 """Small calls would be interpreted while the cache is cold, and then would test none of the compiled tiers.
 
-runtime/test_first_calls.py tests that, in processes without this setting.
+runtime/test_first_calls.py tests the mode that users get. To run any other test in it, set this variable to "".
 """
 
 import os
 
-os.environ["HEISENRHO_ALWAYS_COMPILE"] = "1"
+os.environ.setdefault("HEISENRHO_ALWAYS_COMPILE", "1")

@@ -53,9 +53,10 @@ def for_helpers(modules: Iterable[Contexts]) -> MakeOthers:
 def _kernels_for(omega: LaneOmega, lam: list[complex]) -> LaneKernels | InputKernels:
     """Those that this point takes."""
     by_kind = {kernels.kind: kernels for kernels in omega.kernels}
-    if omega.domain == ON_AXIS and REAL in by_kind and not any(lam):
-        return by_kind[REAL]
-    kind = IMAGINARY if len({x.real for x in lam}) == 1 else REAL if len({x.imag for x in lam}) == 1 else COMPLEX
+    if omega.domain == ON_AXIS:
+        kind = REAL if REAL in by_kind and not any(lam) else IMAGINARY
+    else:
+        kind = REAL if len({x.imag for x in lam}) == 1 else IMAGINARY if len({x.real for x in lam}) == 1 else COMPLEX
     return by_kind[kind if kind in by_kind and omega.domain != ANYWHERE else COMPLEX]
 
 

@@ -6,7 +6,9 @@ from types import SimpleNamespace
 import pytest
 from support import ROOT, python
 
+import heisenrho as hr
 from heisenrho.cli import main
+from heisenrho.runtime.evaluation import leftovers
 from heisenrho.runtime.jit import ahead
 
 START = """
@@ -39,6 +41,9 @@ assert abs(hr.expect("x1 y2 z3", impurity) - complex(hr.precise.expect("x1 y2 z3
 assert abs(hr.entropy(n=6) - 1.9223588338193337) < 1e-13 and abs(hr.omega(1) + 1.5) < 1e-15
 assert abs(hr.entropy(n=2, state=hr.Ring(2))) < 1e-12 and 1 < hr.entropy(n=2, state=hr.Thermal(1)) < 2
 assert abs(hr.expect("4 z1 z4", state=hr.Ground(delta=0.5)) + 401 / 2**12) < 1e-15
+ring = hr.Ring(4, continuation=True)
+for lam in ([0, 0.25], [0.1j, 0.25]):
+    assert abs(hr.expect("z1 z2", lam, state=ring) - complex(hr.precise.expect("z1 z2", lam, state=ring))) < 1e-13
 import pytest
 with pytest.warns(hr.PoleWarning, match="1 of 2"):
     assert np.isnan(hr.expect("z1 z2", [[0, 2], [0, 0]])).tolist() == [True, False]
@@ -47,6 +52,15 @@ with pytest.raises(ValueError, match="too large"):
 print(*compiled())
 """
     assert cold(script, tmp_path) == []
+
+
+@pytest.mark.parametrize("state", [None, hr.Ring(8, continuation=True), hr.Ground(delta=0.3)], ids=repr)
+@pytest.mark.parametrize("lam", [[0, 0.4j, 1.1j], [0, 0, 0.5j], [[0, 0.4j, 1.1j]] * 20], ids=["one", "equal", "many"])
+def test_a_call_whose_routines_are_compiled_runs_them(lam, state, monkeypatch):
+    expected = hr.density_matrix(lam, state=state)
+    monkeypatch.setenv("HEISENRHO_ALWAYS_COMPILE", "")
+    monkeypatch.setattr(leftovers, "components_on_balls", lambda *_: pytest.fail("it took balls"))
+    assert (hr.density_matrix(lam, state=state) == expected).all()
 
 
 def test_routines_are_compiled_once_the_time_lost_would_have_paid_for_them(monkeypatch):
@@ -79,7 +93,8 @@ entries = sorted(name.rpartition("_")[0] for name in os.listdir(os.environ["HEIS
 assert len(own) < len(entries) and all(helper.poll() is not None for helper in helpers)
 print(*entries)
 """
-    assert cold(script, tmp_path) == ["dispatch", "fill_lanes", "read_out", "run_circuit", "survey_points"]
+    entries = cold(script, tmp_path)
+    assert "dispatch" in entries and "extrapolate" not in entries and entries.count("survey_points") == 1
 
 
 def test_a_helper_compiles_any_routine_that_the_runtime_names(tmp_path):

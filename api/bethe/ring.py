@@ -10,7 +10,7 @@ from heisenrho.bethe._anisotropy import finite_delta
 from heisenrho.bethe.wave_function import Reals, bethe_vector
 from heisenrho.runtime.states.anisotropic.delta import LARGEST_DELTA
 from heisenrho.runtime.states.ring.open_chain import open_energy
-from heisenrho.runtime.states.ring.real_equations import Equations, centred_numbers
+from heisenrho.runtime.states.ring.real_equations import RealEquations, centred_numbers
 from heisenrho.runtime.support.arguments import whole_number
 
 # Newton's method holds dense matrices of N²/8 numbers, and the vector has 2^N.
@@ -76,6 +76,6 @@ def ground_state(length: int, delta: float = 1, *, boundary: str = "periodic") -
         return GroundState(length, delta, open_energy(Fraction(delta), length), None)
     if math.isinf(length / 4 * delta):
         raise ValueError(f"delta {delta} is too large: the energy overflows double precision")
-    equations = Equations(Fraction(delta), np.zeros(1), np.array([length]), centred_numbers(length // 2))
+    equations = RealEquations(Fraction(delta), np.zeros(1), np.array([length]), centred_numbers(length // 2))
     offsets = 2 * equations.half_momenta(equations.solve())
     return GroundState(length, delta, -length / 4 * delta - math.fsum(np.cos(offsets)), offsets)

@@ -25,7 +25,7 @@ from heisenrho.states.parameters import is_any, keywords, literal, unless
 from heisenrho.states.rows import Broken, has_real_difference
 
 HOTTEST = 1e3
-# The least T/max(1, |Δ|): at Δ = 1 without a field, where there are integral equations too; for Δ > −1; and below that.
+# The least T/max(1, |Δ|): at Δ = 1 without a field, where there are integral equations too; for Δ ≥ −1; and below that.
 COLDEST_ISOTROPIC, COLDEST, COLDEST_FERROMAGNET = 1e-3, 5e-3, 0.1
 # A little slack admits the ends of a logarithmic range.
 SLACK = 1e-6
@@ -119,7 +119,7 @@ class InfiniteRows(ChainRows):
         delta, field, temperature = float(self.delta), float(self.field), float(self.T)
         if abs(delta) > LARGEST_DELTA:
             raise Unsolved(f"delta must be from -{LARGEST_DELTA} to {LARGEST_DELTA}, not {delta}")
-        share = COLDEST_FERROMAGNET if delta <= -1 else COLDEST_ISOTROPIC if self._has_integral_equations else COLDEST
+        share = COLDEST_FERROMAGNET if delta < -1 else COLDEST_ISOTROPIC if self._has_integral_equations else COLDEST
         if not (coldest := share * max(1, abs(delta))) * (1 - SLACK) <= temperature <= HOTTEST * (1 + SLACK):
             where = "" if (delta, field) == (1, 0) else f" at delta = {delta} and field = {field}"
             raise Unsolved(f"the temperature T must be 0, or from {coldest:g} to {HOTTEST:g}{where}, not {temperature}")

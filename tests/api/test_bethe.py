@@ -126,6 +126,6 @@ def test_refusals(call, cause):
 
 
 def test_an_unconverged_solution_is_refused(monkeypatch):
-    monkeypatch.setattr(equations, "MOST_STEPS", 1)
+    monkeypatch.setattr(equations, "MOST_CORRECTIONS", 1)
     with pytest.raises(ValueError, match="did not converge"):
-        ground_state(64, 2)
+        ground_state(64, 1)

@@ -209,7 +209,7 @@ def test_bad_states(call, error, message):
 
 
 def test_a_solver_that_does_not_converge_gives_no_number(monkeypatch):
-    monkeypatch.setattr(bethe_equations, "MOST_STEPS", 1)
+    monkeypatch.setattr(bethe_equations, "MOST_CORRECTIONS", 1)
     with pytest.raises(ValueError, match="did not converge"):
         hr.expect("z1 z2", state=hr.Ring(theta=[0.123, 2, -1, 0.4]))
 

@@ -41,22 +41,20 @@ def coupling(delta: Fraction) -> Coupling:
 def matrices(state: BetheState, nodes: Nodes, delta: Fraction) -> tuple[acb_mat, acb_mat]:
     """G and V, with exact entries."""
     at, tangents = coupling(delta), np.array(nodes.tangents, object)
-    norms, (gaudin, twist) = norm(at, tangents), np.zeros((2, state.size, state.size), object)
+    norms, (gaudin, odd) = norm(at, tangents), np.zeros((2, state.size, state.size), object)
     for k, tangent in enumerate(tangents):
-        gaudin[k, :k], twist[k, :k] = matrix_entries(at, tangent, tangents[:k], norms[k] * norms[:k])
+        gaudin[k, :k], odd[k, :k] = matrix_entries(at, tangent, tangents[:k], norms[k] * norms[:k])
         gaudin[k, k] = norms[k] * nodes.inverse_weights[k] / 2 + at.delta
-    half_gaudin, half_twist = (acb_mat(state.size, state.size, each.ravel().tolist()) for each in (gaudin, twist))
+    half_gaudin, half_odd = (acb_mat(state.size, state.size, each.ravel().tolist()) for each in (gaudin, odd))
     if state.corrections:
-        half_gaudin, half_twist = (
-            half + more / 2 for half, more in zip((half_gaudin, half_twist), state.corrections())
-        )
-    whole_gaudin, whole_twist = (
+        half_gaudin, half_odd = (half + more / 2 for half, more in zip((half_gaudin, half_odd), state.corrections()))
+    whole_gaudin, whole_odd = (
         (half_gaudin + half_gaudin.transpose()).mid(),
-        (half_twist - half_twist.transpose()).mid(),
+        (half_odd - half_odd.transpose()).mid(),
     )
     if state.is_on_line and delta == state.delta:  # real matrices multiply far faster
-        return acb_mat(whole_gaudin.real), acb_mat(whole_twist.imag) * acb(0, 1)
-    return whole_gaudin, whole_twist
+        return acb_mat(whole_gaudin.real), acb_mat(whole_odd.imag) * acb(0, 1)
+    return whole_gaudin, whole_odd
 
 
 def inverse_of(matrix: Any) -> Any:
@@ -96,8 +94,8 @@ def _fixed(state: BetheState, delta: Fraction, bits: int) -> tuple[Nodes, Callab
     """What does not depend on the λ: the nodes, the product with G⁻¹, and V."""
     nodes = state.nodes(bits)
     with working_precision(bits + state.spare_bits):
-        gaudin, twist = matrices(state, nodes, delta)
-        return nodes, _solver(gaudin, bits), twist
+        gaudin, odd = matrices(state, nodes, delta)
+        return nodes, _solver(gaudin, bits), odd
 
 
 # The matrices of a thousand nodes take 300 MB, so only those of one point's runs are kept.
@@ -120,21 +118,21 @@ class FormOnBalls:
             return 0
         tangents = self._state.nodes(GUARD_BITS).tangents
         closeness = max((-magnitude(abs(x * cosh - sinh)) for x in tangents for sinh, cosh in lam), default=0)
-        return 2 * len(lam) * 4 * max(0, closeness // 4 + 1)  # in steps, so that points share their data
+        return 2 * len(lam) * 4 * max(0, closeness // 4 + 1)  # in fours, so that points share their data
 
     def _of_point(self, delta: Fraction, bits: int, lam: Sequence[Exact]) -> Callable[..., Any]:
         state, size, brackets, at = self._state, self._state.size, Brackets(delta), coupling(delta)
         of_lam = [brackets(value.ball() - acb(0, state.centre)) for value in lam]
-        nodes, solve, twist = self._fixed(delta, bits + GUARD_BITS + self._bits_lost_beside_nodes(of_lam))
+        nodes, solve, odd = self._fixed(delta, bits + GUARD_BITS + self._bits_lost_beside_nodes(of_lam))
 
-        places, of_filling = [*nodes.tangents, *nodes.sources], at if state.is_on_line else coupling(state.delta)
+        tangents, of_filling = [*nodes.tangents, *nodes.sources], at if state.is_on_line else coupling(state.delta)
         sites = [
-            occupation(of_filling, own, nodes.twist, size, len(state.counts), places, state.counts) for own in of_lam
+            occupation(of_filling, own, nodes.phase, size, len(state.counts), tangents, state.counts) for own in of_lam
         ]
         entries = [vector_entries(at, own, site, x) for own, site in zip(of_lam, sites) for x in nodes.tangents]
         l, t = (acb_mat(len(lam), size, [pair[which] for pair in entries]) for which in (0, 1))  # noqa: E741
         g = solve(l.transpose())
-        even, mixed = l * g, (t if delta == 1 else t - (twist * g).transpose()) * g
+        even, mixed = l * g, (t if delta == 1 else t - (odd * g).transpose()) * g
 
         def values(i: int, j: int | None = None) -> Any:
             if j is None:

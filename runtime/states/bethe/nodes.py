@@ -15,14 +15,14 @@ from heisenrho.runtime.numbers.balls import GUARD_BITS
 class Nodes(NamedTuple):
     """Exact numbers. The filling is f = 1/(1 + a), with the counting function
 
-    a(λ) = twist · ∏_k [λ − β_k + 1]/[λ − β_k − 1] · ∏_j ([λ − ξ_j]/[λ − ξ_j ± 1])^count_j,   ± the sign of count_j.
+    a(λ) = phase · ∏_k [λ − β_k + 1]/[λ − β_k − 1] · ∏_j ([λ − ξ_j]/[λ − ξ_j ± 1])^count_j,   ± the sign of count_j.
     """
 
     tangents: Sequence[acb]  # of the nodes β
     # At a Bethe root, −d ln a/dx, where x is the tangent of λ. At a node of a contour, 2πi/dx.
     inverse_weights: Sequence[acb]
     sources: Sequence[acb]  # the tangents of the ξ
-    twist: acb
+    phase: acb  # exp(iΦ), with the twist Φ
 
 
 class BetheState(NamedTuple):

@@ -24,7 +24,7 @@ HALVING_SPREAD = 4.0
 
 def saturated_omega(delta: Fraction, spin: int, sites: int) -> StateOmega:
     """All spins are up, or all down."""
-    state = BetheState(delta, 0, (), lambda bits: Nodes((), (), (), twist=acb(0)), spin=spin)
+    state = BetheState(delta, 0, (), lambda bits: Nodes((), (), (), phase=acb(0)), spin=spin)
     chances = np.eye(1, 2**sites)[0, ::spin]
     return Forms(state, is_rational=False).omega(sites)._replace(at_zero=lambda tol: np.diag(chances))
 

@@ -103,7 +103,7 @@ def _data(state: BetheState, with_matrices: bool, is_rational: bool, limbs: int)
             is_on_line=state.is_on_line,
             keeps_angles=abs(abs(state.delta) - 1) > NEAR_ONE,
             eta_squared=eta_squared_table(state.delta),
-            constants=_complex_in_limbs([*map(acb, coupling(state.delta)), nodes.twist], limbs),
+            constants=_complex_in_limbs([*map(acb, coupling(state.delta)), nodes.phase], limbs),
             places=_complex_in_limbs([*nodes.tangents, *nodes.sources], limbs),
             counts=np.array(state.counts, np.int64),
             inverse_weights=_complex_in_limbs(weights, limbs),

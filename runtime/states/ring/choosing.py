@@ -1,6 +1,6 @@
 """The roots of the state that was asked for: the lowest of a sector, that with given Bethe numbers, or rough roots.
 
-Each has at most half as many roots as the ring has sites. A failed check raises ValueError.
+Each has at most half as many roots as the ring has sites. Roots that lead to no solution raise `Unsolved`.
 """
 
 import cmath
@@ -11,13 +11,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from heisenrho.runtime.numbers.balls import working_precision
 from heisenrho.runtime.states.anisotropic.delta import eta_size
-from heisenrho.runtime.states.bethe.newton import Lost
-from heisenrho.runtime.states.ring.any_equations import AnyEquations, followed
-from heisenrho.runtime.states.ring.any_roots import AnyRoots, as_balls, equations_in_floats, tangents_of
+from heisenrho.runtime.states.bethe.equations import Equations
+from heisenrho.runtime.states.bethe.roots import FIRST_BITS, as_balls, follow_roots
+from heisenrho.runtime.states.ring.any_roots import AnyRoots
 from heisenrho.runtime.states.ring.lattice import Lattice
 from heisenrho.runtime.states.ring.lowest import Roots, lowest
-from heisenrho.runtime.states.ring.real_equations import NotConverged
 from heisenrho.runtime.states.ring.real_roots import RealRoots
 from heisenrho.runtime.support.status import Unsolved
 
@@ -37,6 +37,11 @@ def _gaps(lattice: Lattice, u: np.ndarray) -> np.ndarray:
     return (_distances(lattice, u, u) + np.diag(np.full(len(u), np.inf))).min(axis=1, initial=np.inf)
 
 
+def _from_rapidities(lattice: Lattice, u: np.ndarray) -> AnyRoots:
+    with working_precision(FIRST_BITS):
+        return AnyRoots(lattice, lattice.tangents(u))
+
+
 def with_numbers(lattice: Lattice, numbers: np.ndarray) -> Roots:
     """They ascend."""
     whole = (lattice.length - len(numbers)) % 2 == 1
@@ -49,12 +54,12 @@ def with_numbers(lattice: Lattice, numbers: np.ndarray) -> Roots:
         raise ValueError(f"the Bethe number {twice[0]} repeats; they must be distinct")
     if not len(numbers):
         return lowest(lattice, 0)[0]
-    with suppress(NotConverged, Lost, np.linalg.LinAlgError):
+    with suppress(Unsolved):
         roots = RealRoots(lattice, numbers)
         if roots.least_slope > NO_SLOPE and _gaps(lattice, roots.rough).min() * max(1, eta_size(lattice.delta)) > 1e-6:
             roots.refined(64)  # which fails for what only rounds to a solution
             is_far = lattice.delta < 1 and roots.least_slope < LEAST_SLOPE
-            return AnyRoots(lattice, tangents_of(lattice, roots.rough)) if is_far else roots
+            return _from_rapidities(lattice, roots.rough) if is_far else roots
     raise Unsolved(
         f"the Bethe numbers {numbers.tolist()!s:.200} have no solution with distinct, finite and real rapidities; "
         "a state with complex ones takes roots="
@@ -74,8 +79,8 @@ def _refined(lattice: Lattice, rough: np.ndarray) -> tuple[AnyRoots, float]:
     if _has_singular_pair(lattice, rough, SAME):
         raise ValueError(singular)
     try:
-        roots = AnyRoots(lattice, tangents_of(lattice, rough))
-    except Lost:
+        roots = _from_rapidities(lattice, rough)
+    except Unsolved:
         lost = "these roots are not near a regular solution of the Bethe equations: they move far, or do not settle"
         raise Unsolved(singular if _has_singular_pair(lattice, rough, FAR) else lost) from None
     found = roots.rapidities() - lattice.centre
@@ -94,13 +99,14 @@ def _refined(lattice: Lattice, rough: np.ndarray) -> tuple[AnyRoots, float]:
 def _grown(lattice: Lattice, rough: np.ndarray) -> tuple[AnyRoots, float]:
     """From the rough roots of the homogeneous ring, as the θ grow."""
     plain, move = _refined(replace(lattice, site_theta=(0,) * lattice.length), rough)
-    equations = equations_in_floats(lattice)
+    with working_precision(FIRST_BITS):
+        equations = lattice.equations(lattice.delta).in_floats()
     eta = cmath.acosh(complex(lattice.delta)) if abs(lattice.delta - 1) > Fraction(1, 10**20) else 1e-10
 
-    def along(share: float) -> AnyEquations:
+    def way(share: float) -> Equations:
         return equations._replace(sources=np.tanh(1j * eta * share * lattice.theta) / cmath.sinh(eta))
 
-    return AnyRoots(lattice, as_balls(followed(along, plain.tangents.astype(complex)))), move
+    return AnyRoots(lattice, as_balls(follow_roots(way, plain.tangents.astype(complex)))), move
 
 
 def near(lattice: Lattice, rough: np.ndarray) -> Roots:
@@ -109,7 +115,7 @@ def near(lattice: Lattice, rough: np.ndarray) -> Roots:
         return lowest(lattice, 0)[0]
     found: list[tuple[AnyRoots, float]] = []
     if lattice.theta.any() or lattice.centre:
-        with suppress(ValueError, Lost, np.linalg.LinAlgError):
+        with suppress(ValueError):
             found.append(_grown(lattice, rough))
     with suppress(*[ValueError] * len(found)):
         found.append(_refined(lattice, rough - lattice.centre))

@@ -8,7 +8,6 @@ them, and Newton's method needs them to within ε. But the polynomial that has t
 but its first are proportional to ε. So the roots are followed to a safe distance, and those coefficients are scaled.
 """
 
-import cmath
 import math
 from contextlib import suppress
 from fractions import Fraction
@@ -21,11 +20,11 @@ from flint import acb, acb_poly, arb
 from heisenrho.runtime.numbers.balls import ball_of, magnitude, working_precision
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
 from heisenrho.runtime.states.anisotropic.delta import eta_size
-from heisenrho.runtime.states.bethe.newton import Lost
-from heisenrho.runtime.states.ring.any_equations import AnyEquations, followed
-from heisenrho.runtime.states.ring.any_roots import AnyRoots, as_balls, equations_in_floats, tangents_of
+from heisenrho.runtime.states.bethe.equations import Equations
+from heisenrho.runtime.states.bethe.roots import FIRST_BITS, as_balls, follow_roots
+from heisenrho.runtime.states.ring.any_roots import AnyRoots
 from heisenrho.runtime.states.ring.lattice import Lattice
-from heisenrho.runtime.states.ring.real_equations import Equations, centred_numbers
+from heisenrho.runtime.states.ring.real_equations import RealEquations, centred_numbers
 from heisenrho.runtime.support.status import Unsolved
 
 # The roots are real and moderate up to this share of the offset of the first passage.
@@ -46,8 +45,8 @@ def is_real(lattice: Lattice, count: int, offset: float) -> bool:
     return lattice.delta >= 1 or abs(offset) <= SAFE_SHARE * passage_offset(lattice, count)
 
 
-def _real_equations(lattice: Lattice, count: int, offset: float) -> Equations:
-    return Equations(lattice.delta, lattice.theta, lattice.counts, centred_numbers(count) + offset)
+def _real_equations(lattice: Lattice, count: int, offset: float) -> RealEquations:
+    return RealEquations(lattice.delta, lattice.theta, lattice.counts, centred_numbers(count) + offset)
 
 
 class _Passage(NamedTuple):
@@ -64,7 +63,7 @@ class _Passage(NamedTuple):
             angle = (lattice.length - 2 * len(safe) + 2 * self.infinite) * ball_of(-delta).acos()
             distance = (angle - self.side * twist.ball()) / (2 * arb.pi()) - self.side * self.centre
             if distance.contains(0):
-                raise Lost
+                raise Unsolved("several roots of this ring are exactly infinite")
             old_infinity, new_infinity = (-self.side / Brackets(each).sinh_eta for each in (lattice.delta, delta))
             tangents = as_balls(safe[np.argsort(np.abs(safe - complex(old_infinity)))])
             far, others = np.split(tangents, [self.infinite])
@@ -88,18 +87,19 @@ def _followed_to(lattice: Lattice, count: int, end: float) -> np.ndarray:
     """The tangents at that offset, in floats. They start where they are real, and move on as the twist grows."""
     start = math.copysign(SAFE_SHARE * passage_offset(lattice, count), end)
     real = _real_equations(lattice, count, start).solve()
-    equations, x = equations_in_floats(lattice), tangents_of(lattice, real).astype(complex)
+    with working_precision(FIRST_BITS):
+        equations, x = lattice.equations(lattice.delta).in_floats(), lattice.tangents(real).astype(complex)
 
-    def along(detour: float, share: float) -> AnyEquations:
+    def way(detour: float, share: float) -> Equations:
         offset = end - (1 - share) * (end - start + 4j * share * detour)
         # The numbers are whole or half, so the offset alone gives exp(iΦ).
-        return equations._replace(phase=(-1) ** lattice.length * cmath.exp(1j * math.tau * offset))
+        return equations._replace(log_phase=1j * math.pi * (lattice.length % 2 + 2 * offset))
 
     # Groups of θ that are far apart hardly couple. Their levels nearly cross, and a wider way would change the level.
     coupling = math.exp(-eta_size(lattice.delta) * np.diff(lattice.theta).max(initial=0))
-    first, second = (followed(partial(along, detour * min(1, 10 * coupling)), x) for detour in DETOURS)
+    first, second = (follow_roots(partial(way, detour * min(1, 10 * coupling)), x) for detour in DETOURS)
     if not (np.abs(first[:, None] / second - 1).min(axis=1) < 1e-6).all():
-        raise Lost
+        raise Unsolved("two ways lead to different roots")
     return first
 
 
@@ -107,14 +107,14 @@ def waves_at(lattice: Lattice, count: int, offset: float) -> np.ndarray:
     """exp(ip) of each root in floats, at any offset, whatever the lattice's own twist."""
     if is_real(lattice, count, offset):
         equations = _real_equations(lattice, count, offset)
-        return -np.exp(-2j * equations.half_momenta(equations.solve()))
+        return equations.waves(equations.solve())
     x = _followed_to(lattice, count, offset)
     return x / (1 + x * float(lattice.delta))
 
 
 def through_infinity(lattice: Lattice, count: int, centre: float, spin: int) -> AnyRoots:
     """The state with `count` consecutive numbers around this centre."""
-    with suppress(Lost, np.linalg.LinAlgError):
+    with suppress(Unsolved):
         if (passage := _passage_beside(lattice, count, centre)) is None:
             return AnyRoots(lattice, as_balls(_followed_to(lattice, count, centre + lattice.twist.turns)), spin)
         end = passage.side * (passage_offset(lattice, count, passage.infinite) - passage.safe_distance)

@@ -14,9 +14,10 @@ from flint import acb, arb, fmpq
 from heisenrho.runtime.numbers.balls import ball_of, working_precision
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
 from heisenrho.runtime.states.anisotropic.delta import eta_size
+from heisenrho.runtime.states.bethe.equations import Equations
 
-# Just below 1e-12. The errors of np.arange add up to about this over some thousand steps.
-ROUNDING = 2.0**-40
+# Just below 1e-12. The errors of np.arange add up to about this over some thousand values.
+SAME_ANGLE = 2.0**-40
 
 
 class Twist(NamedTuple):
@@ -29,7 +30,7 @@ class Twist(NamedTuple):
     def of(cls, angle: float | Fraction) -> "Twist":
         """A float within rounding of a multiple of π stands for that multiple."""
         half_turns = round(angle / math.pi)
-        is_multiple = isinstance(angle, float) and abs(angle - half_turns * math.pi) < ROUNDING
+        is_multiple = isinstance(angle, float) and abs(angle - half_turns * math.pi) < SAME_ANGLE
         return cls(half_turns) if is_multiple else cls(0, Fraction(angle))
 
     def reversed(self) -> "Twist":
@@ -97,14 +98,14 @@ class Lattice:
         with working_precision(64 + sys.float_info.max_exp):
             per_period = Brackets(self.delta).eta.real / arb.pi()
             periods = [((each - self.exact_theta[middle]) * per_period).mid() for each in self.exact_theta]
-            places = np.array([float(each - each.floor()) for each in periods])
+            fractions = np.array([float(each - each.floor()) for each in periods])
         if self.bulk is not None:
-            return theta[middle] + (places - places.round()) * period
+            return theta[middle] + (fractions - fractions.round()) * period
         # The circle is cut at its widest gap. If the gap below the least θ is as wide, it goes first.
-        ordered = np.sort((places - places[0]) % 1)
+        ordered = np.sort((fractions - fractions[0]) % 1)
         gaps = np.diff(ordered, prepend=ordered[-1] - 1)
-        places = ((places - places[0]) % 1 - ordered[np.argmax(gaps > gaps.max() - ROUNDING)]) % 1
-        return theta[middle] + (places - places[middle]) * period
+        fractions = ((fractions - fractions[0]) % 1 - ordered[np.argmax(gaps > gaps.max() - SAME_ANGLE)]) % 1
+        return theta[middle] + (fractions - fractions[middle]) * period
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -119,6 +120,13 @@ class Lattice:
     def length(self) -> int:
         return len(self.site_theta)
 
-    def sources(self, brackets: Brackets) -> list[acb]:
-        """The tangents of the iθ."""
-        return [brackets.tangent(acb(0, theta)) for theta in self.exact_theta]
+    def equations(self, delta: Fraction) -> Equations:
+        """On balls, at this Δ or one close to it. The sources are the iθ."""
+        brackets = Brackets(delta)
+        sources = np.array([brackets.tangent(acb(0, theta)) for theta in self.exact_theta])
+        return Equations(acb(brackets.delta), acb(brackets.sigma), sources, self.counts, acb(0, self.twist.ball()))
+
+    def tangents(self, rapidities: np.ndarray) -> np.ndarray:
+        """Of the roots β = iu − 1/2, as exact numbers at flint's working precision."""
+        brackets = Brackets(self.delta)
+        return np.array([brackets.tangent(acb(0, 1) * acb(u) - 0.5) for u in rapidities.tolist()], object)

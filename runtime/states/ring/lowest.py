@@ -12,12 +12,12 @@ from functools import cache
 
 import numpy as np
 
-from heisenrho.runtime.states.bethe.newton import Lost
 from heisenrho.runtime.states.ring.any_roots import AnyRoots
 from heisenrho.runtime.states.ring.infinity import is_real, passage_offset, through_infinity, waves_at
 from heisenrho.runtime.states.ring.lattice import Lattice, Twist
 from heisenrho.runtime.states.ring.real_equations import centred_numbers
 from heisenrho.runtime.states.ring.real_roots import RealRoots
+from heisenrho.runtime.support.status import Unsolved
 
 Roots = RealRoots | AnyRoots
 
@@ -60,7 +60,7 @@ class _Sector:
         """
         for share in (passage_offset(self._lattice, self._count) / (4 * self._period), 0.47, 0.97):
             offset = best + self._turns + share * (centre - best)
-            with suppress(Lost, np.linalg.LinAlgError):
+            with suppress(Unsolved):
                 if _mean_energy(waves_at(self._lattice, self._count, offset)) > energy + SAME_ENERGY:
                     return True
         return False
@@ -78,13 +78,13 @@ class _Sector:
         return _mean_energy(self._state(centre).waves()) < energy - SAME_ENERGY
 
     def _lowest_centres(self) -> list[float]:
-        """The search goes downhill from the plain centre, in steps that grow and then shrink."""
-        best, step = self._plain[0], 1
-        while step:
-            centres = np.array([best + step, best - step])
+        """The search goes downhill from the plain centre, in jumps that grow and then shrink."""
+        best, jump = self._plain[0], 1
+        while jump:
+            centres = np.array([best + jump, best - jump])
             centres -= self._period * np.round((centres + self._turns) / self._period)
             lower = next((centre for centre in centres.tolist() if self._is_below(centre, best)), None)
-            best, step = (best, step // 2) if lower is None else (lower, 2 * step)
+            best, jump = (best, jump // 2) if lower is None else (lower, 2 * jump)
         return [centre for centre in self._plain if not self._is_below(best, centre)] if best in self._plain else [best]
 
     def lowest(self) -> list[Roots]:

@@ -17,12 +17,13 @@ from fractions import Fraction
 import numpy as np
 
 from heisenrho.runtime.states.anisotropic.delta import eta_size
-from heisenrho.runtime.states.ring.real_equations import Equations, centred_numbers
+from heisenrho.runtime.states.ring.real_equations import RealEquations, centred_numbers
+from heisenrho.runtime.support.status import Unsolved
 
 MOST_ROUNDS, BISECTIONS = 40, 90
 
 
-class _OpenEquations(Equations):
+class _OpenEquations(RealEquations):
     """For `pairs` roots ±u. If the last root has a `q`, it is held fixed, and is not among them."""
 
     def __init__(self, delta: Fraction, length: int, pairs: int) -> None:
@@ -77,7 +78,7 @@ def _energy_with_gap(delta: Fraction, length: int) -> float:
             return energy
         slope = (found - before[1]) / (q - before[0]) if before and q != before[0] else 0.0
         before, q = (q, found), max(-a_squared, q + (found - q) / (1 - min(slope, 0.7)))
-    raise ValueError("the Bethe equations of this open chain did not converge")
+    raise Unsolved("the Bethe equations of this open chain did not converge")
 
 
 def open_energy(delta: Fraction, length: int) -> float:

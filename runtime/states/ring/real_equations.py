@@ -7,29 +7,26 @@ As Δ → −1, φ_Δ(u) tends to −π/2 for all u > 0, and cancels the right s
 """
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 
 from heisenrho.runtime.states.anisotropic.delta import TINY_ETA, eta_size
+from heisenrho.runtime.states.bethe.continuation import Corrected, follow_way
 from heisenrho.runtime.support.status import Unsolved
 
-MOST_STEPS, MOST_HALVINGS, MOST_STAGES = 60, 30, 100
-LEAST_STAGE = 1e-4
-# The step after which Newton's method has converged. Where rounding stops it earlier, the second will do.
-SMALL_STEP, STALLED_STEP = 1e-9, 1e-5
-
-
-class NotConverged(Unsolved):
-    def __init__(self) -> None:
-        super().__init__("the Bethe equations of this ring did not converge; its thetas are probably too far apart")
+MOST_CORRECTIONS, MOST_HALVINGS = 60, 30
+# The correction after which Newton's method has converged. Where rounding stops it earlier, the second will do.
+SMALL_CORRECTION, STALLED_CORRECTION = 1e-9, 1e-5
+FIRST_STRIDE, SHORTEST_STRIDE = 0.5, 1e-4
 
 
 def centred_numbers(count: int) -> np.ndarray:
     return np.arange(count) - (count - 1) / 2
 
 
-class Equations:
+class RealEquations:
     """`theta` has the distinct rapidities, each of which `counts` sites have. The `numbers` include Φ/2π."""
 
     def __init__(self, delta: Fraction, theta: np.ndarray, counts: np.ndarray, numbers: np.ndarray) -> None:
@@ -55,6 +52,10 @@ class Equations:
         tangent, _, turns = self.tangent(self._delta_plus_one, u)
         return np.arctan(tangent) + turns
 
+    def waves(self, u: np.ndarray) -> np.ndarray:
+        """exp(ip) of each magnon in a homogeneous ring."""
+        return -np.exp(-2j * self.half_momenta(u))
+
     def drive(self, u: np.ndarray, share: float) -> tuple[np.ndarray, np.ndarray]:
         """The terms that hold one root alone, and their slopes. The θ have that share of their size."""
         tangent, slope, turns = self.tangent(self._delta_plus_one, u[:, None] - share * self._theta)
@@ -72,9 +73,12 @@ class Equations:
         return drive - scattering - np.pi * share * excess, jacobian
 
     @np.errstate(all="ignore")
-    def gaudin(self, u: np.ndarray) -> np.ndarray:
-        """The Gaudin matrix is the Jacobian, times 2 sinh η/η."""
-        return 2 * self._sinh_eta / self._eta * self._linearised(u, 1.0, np.arange(len(u)))[1]
+    def jacobian(self, u: np.ndarray) -> np.ndarray:
+        return self._linearised(u, 1.0, np.arange(len(u)))[1]
+
+    def least_slope(self, u: np.ndarray) -> float:
+        """On the diagonal of G, which is the Jacobian times 2 sinh η/η. It vanishes as a root goes to infinity."""
+        return 2 * self._sinh_eta / self._eta * np.abs(self.jacobian(u).diagonal()).min()
 
     def _first_guess(self, share: float) -> np.ndarray:
         """In a long ring each site contributes the density 1/(2 cosh π(u − θ)), and with a gap its periodic images."""
@@ -101,44 +105,38 @@ class Equations:
             low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
         return (middle - middle[::-1]) / 2 if self._is_mirrored else middle
 
-    def _newton_step(self, residual: np.ndarray, jacobian: np.ndarray) -> np.ndarray:
-        step, rows = np.zeros(jacobian.shape[1]), self._unknown
-        folded = jacobian[:, rows] - jacobian[:, len(step) - 1 - rows] if self._is_mirrored else jacobian
-        step[rows] = np.linalg.solve(folded, residual)
-        return step - step[::-1] if self._is_mirrored else step
+    def _correction(self, residual: np.ndarray, jacobian: np.ndarray) -> np.ndarray:
+        correction, rows = np.zeros(jacobian.shape[1]), self._unknown
+        folded = jacobian[:, rows] - jacobian[:, len(correction) - 1 - rows] if self._is_mirrored else jacobian
+        correction[rows] = np.linalg.solve(folded, residual)
+        return correction - correction[::-1] if self._is_mirrored else correction
 
-    def _newton(self, u: np.ndarray, share: float) -> np.ndarray | None:
-        """Each step is halved until it keeps the roots in order and lowers the residual."""
+    def _corrected(self, share: float, u: np.ndarray) -> Corrected:
+        """By Newton's method. Each correction is halved until it keeps the roots in order and lowers the residual."""
         residual, jacobian = self._linearised(u, share, self._unknown)
-        for _ in range(MOST_STEPS):
+        for _ in range(MOST_CORRECTIONS):
             try:
-                step = self._newton_step(residual, jacobian)
+                correction = self._correction(residual, jacobian)
             except np.linalg.LinAlgError:
-                return None
-            if (size := np.abs(step).max() * max(1, self._eta)) < SMALL_STEP:
-                return u - step
-            for trial in (u - step / 2**halvings for halvings in range(MOST_HALVINGS)):
+                break
+            if (size := np.abs(correction).max() * max(1, self._eta)) < SMALL_CORRECTION:
+                return Corrected(u - correction, is_accepted=True, is_easy=True)
+            for trial in (u - correction / 2**halvings for halvings in range(MOST_HALVINGS)):
                 new_residual, jacobian = self._linearised(trial, share, self._unknown)
                 if (np.diff(trial) > 0).all() and np.linalg.norm(new_residual) < np.linalg.norm(residual):
                     break
             else:
-                return u if size < STALLED_STEP else None
+                return Corrected(u, is_accepted=size < STALLED_CORRECTION, is_easy=True)
             u, residual = trial, new_residual
-        return None
+        return Corrected(u, is_accepted=False)
 
     @np.errstate(all="ignore")
     def solve(self, guess: np.ndarray | None = None) -> np.ndarray:
         """From a guess; or else by following the roots of the plain ring's lowest state, as θ and the numbers move."""
-        if (u := self._newton(self._first_guess(1.0) if guess is None else guess, 1.0)) is not None:
+        u, is_accepted, _ = self._corrected(1.0, self._first_guess(1.0) if guess is None else guess)
+        if is_accepted:
             return u
-        u, reached, stage = self._first_guess(0.0), 0.0, 0.5
-        for _ in range(MOST_STAGES):
-            target = min(1.0, reached + stage)
-            if (solved := self._newton(u, target)) is None:
-                if (stage := stage / 2) < LEAST_STAGE:
-                    break
-            elif target == 1:
-                return solved
-            else:
-                u, reached, stage = solved, target, 1.5 * stage
-        raise NotConverged
+        with suppress(Unsolved):
+            plain = self._corrected(0.0, self._first_guess(0.0)).unknowns
+            return follow_way(self._corrected, plain, FIRST_STRIDE, 0.0, SHORTEST_STRIDE)
+        raise Unsolved("the Bethe equations of this ring did not converge; its thetas are probably too far apart")

@@ -37,7 +37,7 @@ def _nodes(delta: Fraction, edge: arb, size: int, bits: int) -> Nodes:
         tangents = [brackets.tangent(acb(-0.5, edge * place)) for place in np.append(-places, places[::-1])]
         unit = 2 * arb.pi() / (on_balls(delta, bits).kappa * edge)
         both = zip(tangents, np.append(weights, weights[::-1]))
-        return Nodes(tangents, [(unit / (weight * norm(at, x))).mid() for x, weight in both], (), twist=acb(0))
+        return Nodes(tangents, [(unit / (weight * norm(at, x))).mid() for x, weight in both], (), phase=acb(0))
 
 
 def _corrections(rule: Rule, delta: Fraction, edge: arb) -> tuple[acb_mat, acb_mat]:

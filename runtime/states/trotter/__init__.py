@@ -1,9 +1,8 @@
 """The infinite chain at any Δ, field and temperature, as the leading Bethe state of its quantum transfer matrix.
 
 steps           the Trotter steps, and how many a temperature needs
-equations       the Bethe equations of that matrix, and its eigenvalue
-following       their solution in float64, followed from T = ∞ or from a neighbour
-leading         that solution, with its checks
+chain           that matrix as a ring with sources and a twist, and its eigenvalue
+leading         its leading roots in float64, followed from T = ∞ and checked
 thermodynamics  the derivatives of the eigenvalue
-thermal         the roots to any number of bits, as a state
+thermal         those roots as a state
 """

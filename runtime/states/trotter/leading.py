@@ -1,78 +1,77 @@
-"""The leading state of the quantum transfer matrix in float64, once it has passed its checks."""
+"""The leading roots of the quantum transfer matrix in float64, for a field h ≥ 0.
 
-import math
-from collections import defaultdict, deque
-from contextlib import suppress
-from functools import lru_cache
-from operator import itemgetter
+In one dimension the leading eigenvalue is simple at every T > 0, so roots that move continuously stay its roots.
+"""
+
+from contextlib import nullcontext, suppress
 
 import numpy as np
 
-from heisenrho.runtime.states.bethe.newton import Lost
-from heisenrho.runtime.states.trotter.following import Chain, Solution, followed, from_infinite_temperature
-from heisenrho.runtime.states.trotter.steps import steps_needed
+from heisenrho.runtime.numbers.balls import working_precision
+from heisenrho.runtime.states.bethe.equations import Equations
+from heisenrho.runtime.states.bethe.roots import FIRST_BITS, as_balls, follow_roots
+from heisenrho.runtime.states.trotter.chain import Chain
+from heisenrho.runtime.states.trotter.steps import rough_steps, steps_needed
 from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.status import Unsolved
 
 # The Trotter error is confirmed at this many bits, which float64 can tell.
 CONFIRMED_BITS = 30
 MOST_TRIES = 4
-# A solution is followed to a chain whose place is within this distance, by steps of at most the second.
-NEIGHBOURLY, LONGEST_FIRST_STEP = 3.0, 0.75
-# With fewer Trotter steps, no solve takes long enough to be shown.
+# With fewer steps, no solve takes long enough to be shown.
 NOTICEABLE_STEPS = 40
 
-# The latest solutions with their places, by their number of steps. In a sweep, one of them is a neighbour.
-_latest: dict[int, deque[tuple[tuple[float, ...], Solution]]] = defaultdict(lambda: deque(maxlen=48))
+
+def _hot_roots(count: int) -> np.ndarray:
+    """As T → ∞, 4T times the tangents tend to imaginary numbers y, which solve ∏ (y − t)/(y + t) = −1."""
+    steps, phases = rough_steps(count), np.pi * (np.arange(count // 2) + 0.5)
+    low, high = np.zeros(count // 2), np.full(count // 2, 1.0)
+    for _ in range(60):
+        middle = (low + high) / 2
+        is_below = np.angle(steps + 1j * middle[:, None]).sum(axis=1) < phases
+        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+    return 1j * np.concatenate([low, -low])
 
 
-def is_saturated(chain: Chain, bits: float) -> bool:
-    """Whether all spins are up to that many bits. Turning any costs at least the gap."""
-    gap = chain.field - max(0, 1 + chain.delta)
-    return gap > chain.temperature * bits * math.log(2)
+def _cooled(chain: Chain, count: int) -> np.ndarray:
+    """The tangents, followed from T = ∞ as 1/T grows."""
+    with working_precision(FIRST_BITS):
+        cold = chain.equations(count).in_floats()
+
+    def way(share: float) -> Equations:
+        return cold._replace(sources=share * cold.sources, log_phase=share * cold.log_phase)
+
+    first_stride = float(chain.temperature / max(1, abs(chain.delta), chain.field)) / 4
+    velocity = _hot_roots(count) / float(4 * chain.temperature)
+    return follow_roots(way, np.zeros(count, complex), first_stride, velocity)
 
 
-def _is_leading(solution: Solution) -> bool:
+def _leading_log_z(chain: Chain, x: np.ndarray) -> float:
     """Any other state has an eigenvalue that is not positive, or a root beyond the line Re β = −1/2."""
-    is_inside = (np.abs(solution.chain.delta * solution.tangents + 1) > np.abs(solution.tangents)).all()
-    return bool(is_inside and abs(np.sin(solution.log_z.imag / 2)) < 2.0**-CONFIRMED_BITS)
+    with working_precision(FIRST_BITS):
+        log_z = complex(chain.log_z(as_balls(x)))
+    is_inside = (np.abs(float(chain.delta) * x + 1) > np.abs(x)).all()
+    if not (is_inside and abs(np.sin(log_z.imag / 2)) < 2.0**-CONFIRMED_BITS):
+        raise Unsolved("these roots are not the leading ones")
+    return log_z.real
 
 
-def _solved(chain: Chain, count: int) -> Solution:
-    solution, place = None, chain.place
-    neighbours = [(math.dist(other_place, place), other) for other_place, other in _latest[count].copy()]
-    distance, nearest = min(neighbours, key=itemgetter(0), default=(math.inf, None))
-    if nearest and distance < NEIGHBOURLY:
-        with suppress(Lost):
-            solution = followed(nearest, chain, LONGEST_FIRST_STEP / max(distance, LONGEST_FIRST_STEP))
-    if not (solution and _is_leading(solution)):
-        solution = from_infinite_temperature(chain, count)
-        if not _is_leading(solution):
-            raise Lost
-    _latest[count].append((place, solution))
-    return solution
+def leading_roots(chain: Chain, bits: float) -> np.ndarray:
+    """Their rough tangents as balls, with enough steps for ln Λ to have that many correct bits.
 
-
-def _checked(chain: Chain, bits: float) -> Solution:
-    """A second solve, with fewer steps, must be as near as the law of the Trotter error says. If not, both get more."""
-    count = steps_needed(chain.delta, chain.temperature, bits) + 2
-    fewer = min(count - 2, steps_needed(chain.delta, chain.temperature, CONFIRMED_BITS))
-    for _ in range(MOST_TRIES):
-        with suppress(Lost, np.linalg.LinAlgError):
-            fine, coarse = _solved(chain, count), _solved(chain, fewer)
-            if abs(fine.log_z.real - coarse.log_z.real) < 2.0**-CONFIRMED_BITS:
-                return fine
-        count, fewer = (steps + 2 * (1 + steps // 16) for steps in (count, fewer))
+    A second solve, with fewer steps, must be as near as the law of the Trotter error says. If not, both get more.
+    """
+    delta, field, temperature = map(float, chain)
+    count = steps_needed(delta, temperature, bits) + 2
+    fewer = min(count - 2, steps_needed(delta, temperature, CONFIRMED_BITS))
+    with waiting(f"solving for T = {temperature:g}") if count > NOTICEABLE_STEPS else nullcontext():
+        for _ in range(MOST_TRIES):
+            with suppress(Unsolved):
+                fine, coarse = _cooled(chain, count), _cooled(chain, fewer)
+                if abs(_leading_log_z(chain, fine) - _leading_log_z(chain, coarse)) < 2.0**-CONFIRMED_BITS:
+                    return as_balls(fine)
+            count, fewer = (steps + 2 * (1 + steps // 16) for steps in (count, fewer))
     raise Unsolved(
-        f"at delta = {chain.delta}, |field| = {chain.field} and T = {chain.temperature}, "
+        f"at delta = {delta}, |field| = {field} and T = {temperature}, "
         "the leading state of the transfer matrix could not be confirmed"
     )
-
-
-@lru_cache(64)
-def leading_solution(chain: Chain, bits: float) -> Solution:
-    """With enough steps for ln Λ to have that many correct bits."""
-    if steps_needed(chain.delta, chain.temperature, bits) < NOTICEABLE_STEPS:
-        return _checked(chain, bits)
-    with waiting(f"solving for T = {chain.temperature:g}"):
-        return _checked(chain, bits)

@@ -10,10 +10,8 @@ from oracles.field import hard_ground_cases, hard_thermal_cases
 from support import DATA, assert_close, module, python, scaled_error
 
 import heisenrho as hr
-from heisenrho.runtime.evaluation.compiled_tiers import CompiledTiers
 from heisenrho.runtime.states.sea import edge, ground, rule
-from heisenrho.runtime.states.trotter import leading
-from heisenrho.runtime.states.trotter.following import Chain, Solution, from_infinite_temperature
+from heisenrho.runtime.states.trotter.thermal import thermal_state
 
 slow = pytest.mark.slow
 SIZES = [3, 4, pytest.param(6, marks=slow)]
@@ -129,11 +127,8 @@ def test_a_weak_field_near_the_ferromagnet(delta, field):
 
 @pytest.mark.parametrize(("temperature", "delta", "field"), [(0.0172, -0.99965, 0.18), (0.0133, -0.872, -0.217)])
 def test_roots_that_form_strings_near_the_ferromagnet(temperature, delta, field):
-    state, solution = (
-        hr.Thermal(temperature, delta, field),
-        leading.leading_solution(Chain(delta, abs(field), temperature), 56),
-    )
-    assert solution.roots.log_offsets[solution.roots.anchors >= len(solution.tangents)].real.min() < -15
+    state = hr.Thermal(temperature, delta, field)
+    assert thermal_state(*map(Fraction, (delta, field, temperature)), 2).fragile_bits > 40  # twice those of an offset
     check_cases([(temperature, delta, field, np.array([0, 0.3j]))], least_compiled=0)
     assert_close(hr.expect("z1", state=state), hr.thermodynamics(state).magnetisation, atol=1e-12, rtol=0)
 
@@ -148,25 +143,6 @@ def test_a_shift_of_delta_tears_no_string(temperature, delta, field):
         atol=1e-11,
         rtol=0,
     )
-
-
-@pytest.mark.parametrize(("count", "coldest"), [(12, 0.1), pytest.param(100, 0.01, marks=slow)])
-def test_one_bond_from_the_free_energy(count, coldest, monkeypatch):
-    """It needs no circuit, and refuses a `tol` that float64 may not keep."""
-    served = 0
-    for *arguments, _ in hard_thermal_cases(count, 11, [2], coldest):
-        state = hr.Thermal(*arguments)
-        at_zero, expected = (
-            state._rows.omega_forms(module(2, state._rows.family.name).EVALUATOR).at_zero,
-            by_balls([0, 0], state),
-        )
-        at_zero = at_zero or (lambda tol: None)
-        for tol in 10.0 ** np.arange(-15, -9, 0.25):
-            assert at_zero(tol) is None or scaled_error(at_zero(tol), expected) <= tol / 3, (state, tol)
-        served += at_zero(1e-12) is not None
-    assert served > count / 2
-    monkeypatch.setattr(CompiledTiers, "fill", None)
-    assert hr.concurrence(1, 2, state=hr.Thermal(0.3, field=0.8)) > 0.3
 
 
 @pytest.mark.parametrize(
@@ -209,24 +185,6 @@ def test_the_two_thermal_solvers_agree(temperature):
     """Balls take the transfer matrix, and the default `tol` the integral equations."""
     lam, state = np.array([[0, 0, 0, 0], [0, 0.6j, 0, 0], [2j, -1j, 0.1j, 0]]), hr.Thermal(temperature)
     assert scaled_error(hr.density_matrix(lam, state=state), by_balls(lam, state)).max() <= 1e-12
-
-
-def test_a_state_that_is_not_the_leading_one_is_refused():
-    """Moving the outermost root through infinity leaves the Bethe equations solved."""
-    chain = Chain(delta=0.0, field=0.3, temperature=0.5)
-    good = from_infinite_temperature(chain, 8)
-    places = good.roots.scaled_tangents(chain.parameters)
-    outermost, mirrored = np.abs(places).argmax(), good.roots.log_offsets.copy()
-    beyond = -1 / (chain.parameters.scale[0] ** 2 * places[outermost])
-    mirrored[outermost] = np.log(beyond + good.roots.steps[good.roots.anchors[outermost]])
-    assert leading._is_leading(good)
-    assert not leading._is_leading(Solution(chain, good.roots._replace(log_offsets=mirrored)))
-
-
-def test_too_few_trotter_steps_are_noticed(monkeypatch):
-    monkeypatch.setattr(leading, "steps_needed", lambda *arguments: 2)
-    with pytest.raises(ValueError, match="could not be confirmed"):
-        hr.thermodynamics(hr.Thermal(0.0517, delta=0.3, field=0.2))
 
 
 def test_a_first_result_compiles_nothing(tmp_path):

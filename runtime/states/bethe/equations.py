@@ -12,7 +12,7 @@ leave nothing. So the equations of a root and of all roots that hang on it are m
 offsets between them. What is left is solved for the root's own offset.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -40,12 +40,14 @@ class Equations(NamedTuple):
 
 
 class Link(NamedTuple):
-    root: int
     column: int  # of its offset among the factors. That of a link to a root is the root's number
     unit: float  # the offset that would take it as far as the next pole
 
 
-def _anchoring_roots(links: dict[int, Link], root: int, size: int) -> Iterator[int]:
+Links = dict[int, Link]  # by their root
+
+
+def _anchoring_roots(links: Links, root: int, size: int) -> Iterator[int]:
     """The root that this one is linked to, the root that that one is linked to, and so on."""
     while root in links and (root := links[root].column) < size:
         yield root
@@ -57,8 +59,8 @@ class Counting:
     The columns are [β − β′ − 1] and [β − β′ + 1] of each root β′, and then [β − ξ] and [β − ξ ± 1] of each source ξ.
     """
 
-    def __init__(self, equations: Equations, x: np.ndarray, links: Sequence[Link] = ()) -> None:
-        self._equations, self._x, self._links = equations, x, {link.root: link for link in links}
+    def __init__(self, equations: Equations, x: np.ndarray, links: Links | None = None) -> None:
+        self._equations, self._x, self.links = equations, x, links or {}
         delta, sigma, sources, counts, _ = equations
         size, ones = len(x), np.ones(len(x), int)
 
@@ -73,11 +75,11 @@ class Counting:
         np.fill_diagonal(self._powers[:, :size], 0)
         np.fill_diagonal(self._powers[:, size : 2 * size], 0)
         self._groups = [[root] for root in range(size)]  # each root, with those that hang on it
-        for root, column, _ in links:
+        for root, (column, _) in self.links.items():
             self._powers[root, column] = 0
             if column < size:
                 self._powers[column, size + root] = 0  # the same offset, with the opposite sign
-            for anchor in _anchoring_roots(self._links, root, size):
+            for anchor in _anchoring_roots(self.links, root, size):
                 self._groups[anchor].append(root)
 
     def _rows(self) -> Iterator[np.ndarray]:
@@ -91,13 +93,13 @@ class Counting:
     def _factors(self) -> np.ndarray:
         return np.array(list(self._rows())).reshape(self._powers.shape)
 
-    def find_links(self) -> list[Link]:
-        """Those that suit these roots."""
+    def linked(self) -> "Counting":
+        """The same function, with the links that suit its roots."""
         size, sizes = len(self._x), np.abs(self._factors.astype(complex))
         slopes = np.abs(self._slopes.astype(complex))
         distances = np.where(self._powers < 0, sizes / slopes, np.inf)
         nearest, second = np.partition(distances, 1, axis=1)[:, :2].T
-        links: dict[int, Link] = {}
+        links: Links = {}
         for root in np.flatnonzero(nearest < LINKING_DISTANCE * second).tolist():
             column = int(distances[root].argmin())
             if column < size:
@@ -107,11 +109,11 @@ class Counting:
             else:
                 is_anchor = column < 2 * size + len(self._equations.sources)
             if is_anchor:
-                links[root] = Link(root, column, second[root] * slopes[column])
-        return list(links.values())
+                links[root] = Link(column, second[root] * slopes[column])
+        return Counting(self._equations, self._x, links) if links else self
 
     def _over_groups(self, rows: np.ndarray) -> np.ndarray:
-        return np.array([rows[group].sum(axis=0) for group in self._groups]) if self._links else rows
+        return np.array([rows[group].sum(axis=0) for group in self._groups]) if self.links else rows
 
     @cached_property
     def _logarithms(self) -> np.ndarray:
@@ -130,7 +132,7 @@ class Counting:
     def residuals(self) -> np.ndarray:
         """Without links, they are ln(−a)."""
         residuals = np.log(self._products)
-        for root, column, unit in self._links.values():
+        for root, (column, unit) in self.links.items():
             offset = self._slopes[column] * self._x[root] - self._intercepts[column]
             residuals[root] = (offset - self._products[root]) / unit
         return residuals
@@ -142,7 +144,7 @@ class Counting:
         # A factor of two roots falls with the second by the slope that the first has in the opposite factor.
         of_others = above[:, None] * inverses[:, :size] + below[:, None] * inverses[:, size : 2 * size]
         jacobian = self._over_groups(np.diag(inverses @ self._slopes) - of_others)
-        for root, column, unit in self._links.values():
+        for root, (column, unit) in self.links.items():
             jacobian[root] *= -self._products[root] / unit
             jacobian[root, root] += self._slopes[column] / unit
             if column < size:
@@ -152,7 +154,7 @@ class Counting:
     def smallest_factors(self) -> tuple[int, int]:
         """By how many bits they are below 1 at a solution: those of two roots, and all."""
         bits = -np.log2(np.abs(self._factors.astype(complex)).clip(1e-300))
-        for root, column, _ in self._links.values():
+        for root, (column, _) in self.links.items():
             bits[root, column] = -complex(self._logarithms[root]).real / np.log(2)
         return int(np.ceil(bits[:, : len(self._x)].max(initial=0))), int(np.ceil(bits.max(initial=0)))
 

@@ -28,9 +28,8 @@ FIRST_BITS = 96
 def _corrected(equations: Equations, guess: np.ndarray) -> Corrected:
     """By Newton's method in float64."""
     gaps = (np.abs(guess[:, None] - guess) + np.diag(np.full(len(guess), np.inf))).min(axis=1)
-    x, links = guess, Counting(equations, guess).find_links()
+    x, counting = guess, Counting(equations, guess).linked()
     for _ in range(MOST_CORRECTIONS):
-        counting = Counting(equations, x, links)
         residuals = counting.residuals()
         if not (size := np.abs(residuals).max()) < TRUSTED_RESIDUAL:
             break
@@ -42,6 +41,7 @@ def _corrected(equations: Equations, guess: np.ndarray) -> Corrected:
             break
         if size < SMALL_RESIDUAL:
             return Corrected(x, is_accepted=True, is_easy=move < EASY_MOVE)
+        counting = Counting(equations, x, counting.links)
     return Corrected(guess, is_accepted=False)
 
 
@@ -59,7 +59,7 @@ def as_balls(tangents: np.ndarray) -> np.ndarray:
 class ComplexRoots:
     """The solution near some rough tangents, which are balls. `equations` gives balls at flint's working precision.
 
-    The Jacobian of roots that are `is_stiff` is taken on balls too. `lost_bits` are what their equations cancel.
+    With `is_stiff`, the Jacobian is taken on balls too. `lost_bits` are what their equations cancel.
     """
 
     def __init__(
@@ -68,13 +68,15 @@ class ComplexRoots:
         self._equations, self._is_stiff, self._lost_bits = equations, is_stiff, lost_bits
         self._refinement = Refinement(self._linearised, rough, spare_bits=FIRST_BITS + lost_bits)
 
-    def _for_jacobian(self, equations: Equations, x: np.ndarray) -> tuple[Equations, np.ndarray]:
-        return (equations, x) if self._is_stiff else (equations.in_floats(), x.astype(complex))
+    def _for_jacobian(self, equations: Equations, x: np.ndarray) -> Counting:
+        if not self._is_stiff:
+            equations, x = equations.in_floats(), x.astype(complex)
+        return Counting(equations, x).linked()
 
     def _linearised(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         equations = self._equations()
-        links = Counting(*(rough := self._for_jacobian(equations, x))).find_links()
-        return Counting(equations, x, links).residuals(), Counting(*rough, links).jacobian()
+        rough = self._for_jacobian(equations, x)
+        return Counting(equations, x, rough.links).residuals(), rough.jacobian()
 
     def tangents(self, bits: int = FIRST_BITS) -> np.ndarray:
         """Exact numbers with that many correct bits."""
@@ -95,9 +97,7 @@ class ComplexRoots:
         x = self.tangents(bits)
         with working_precision(bits + self._lost_bits):
             equations = self._equations()
-            rough = self._for_jacobian(equations, x)
-            links = Counting(*rough).find_links()
-            string_bits, offset_bits = Counting(*rough, links).smallest_factors()
+            string_bits, offset_bits = self._for_jacobian(equations, x).smallest_factors()
             norms = norm(Coupling(equations.delta, equations.sigma), x)
             infinity_bits = max([0, *(-magnitude(abs(each).mid()) for each in norms)])
         spare_bits = 4 * GUARD_BITS + self._lost_bits + 2 * string_bits + 2 * infinity_bits

@@ -13,7 +13,7 @@ import numpy as np
 
 from heisenrho.runtime.numbers.balls import working_precision
 from heisenrho.runtime.states.anisotropic.delta import eta_size
-from heisenrho.runtime.states.bethe.equations import Equations
+from heisenrho.runtime.states.bethe.equations import Counting, Equations
 from heisenrho.runtime.states.bethe.roots import FIRST_BITS, as_balls, follow_roots
 from heisenrho.runtime.states.ring.any_roots import AnyRoots
 from heisenrho.runtime.states.ring.lattice import Lattice
@@ -37,9 +37,16 @@ def _gaps(lattice: Lattice, u: np.ndarray) -> np.ndarray:
     return (_distances(lattice, u, u) + np.diag(np.full(len(u), np.inf))).min(axis=1, initial=np.inf)
 
 
+@np.errstate(all="ignore")
 def _from_rapidities(lattice: Lattice, u: np.ndarray) -> AnyRoots:
+    """Strings are first closed, by the least move. The phase of an open one could point to a neighbouring state."""
     with working_precision(FIRST_BITS):
-        return AnyRoots(lattice, lattice.tangents(u))
+        x, equations = lattice.tangents(u), lattice.equations(lattice.delta)
+        counting = Counting(equations.in_floats(), x.astype(complex)).linked()
+        slopes, gaps = (each[list(counting.links)] for each in (counting.jacobian(), counting.residuals()))
+        if counting.links and np.isfinite(slopes).all():
+            x -= as_balls(np.linalg.lstsq(slopes, gaps)[0])
+    return AnyRoots(lattice, x)
 
 
 def with_numbers(lattice: Lattice, numbers: np.ndarray) -> Roots:

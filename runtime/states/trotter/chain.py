@@ -27,7 +27,7 @@ class Chain(NamedTuple):
 
     def is_saturated(self, bits: float) -> bool:
         """Whether all spins are up to that many bits. Turning any costs at least the gap."""
-        gap = self.field - max(0, 1 + self.delta)
+        gap = self.field - max(Fraction(0), 1 + self.delta)
         return gap > self.temperature * bits * math.log(2)
 
     def equations(self, count: int) -> Equations:

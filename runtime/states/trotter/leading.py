@@ -41,8 +41,9 @@ def _cooled(chain: Chain, count: int) -> np.ndarray:
     def way(share: float) -> Equations:
         return cold._replace(sources=share * cold.sources, log_phase=share * cold.log_phase)
 
-    first_stride = float(chain.temperature / max(1, abs(chain.delta), chain.field)) / 4
-    velocity = _hot_roots(count) / float(4 * chain.temperature)
+    delta, field, temperature = map(float, chain)
+    first_stride = temperature / max(1, abs(delta), field) / 4
+    velocity = _hot_roots(count) / (4 * temperature)
     return follow_roots(way, np.zeros(count, complex), first_stride, velocity)
 
 

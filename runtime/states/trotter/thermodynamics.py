@@ -12,7 +12,7 @@ from heisenrho.runtime.states.thermodynamics import Thermodynamics, at_zero_temp
 from heisenrho.runtime.states.trotter.chain import Chain
 from heisenrho.runtime.states.trotter.leading import leading_roots
 
-# Of the Trotter chain's ln Z. Its error is smooth, so differences do not magnify it.
+# Of the Trotter chain's ln Z. Its error goes as a power of 1/T, so two derivatives cost up to 17 of them.
 CORRECT_BITS = 56
 # T and h move by this share of T. The differences then err by 1e-24 times the square of the correlation length, and
 # they cancel 80 bits of ln Z. Roots as small as 1/NT cost up to 25 more.

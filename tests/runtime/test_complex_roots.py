@@ -1,0 +1,97 @@
+"""The continuation and the refinement on equations with known solutions, and the checks of the Trotter chain."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from flint import acb, arb
+from support import assert_close
+
+import heisenrho as hr
+from heisenrho.runtime.numbers.balls import working_precision
+from heisenrho.runtime.states.bethe.continuation import Corrected, follow_ways
+from heisenrho.runtime.states.bethe.refinement import Refinement
+from heisenrho.runtime.states.trotter import leading
+from heisenrho.runtime.states.trotter.chain import Chain
+from heisenrho.runtime.support.status import Unsolved
+
+slow = pytest.mark.slow
+
+
+def test_each_way_has_its_own_strides_and_a_lost_one_is_reported():
+    """The two square roots of exp(i·angle·share). The last way is barred beyond its middle."""
+    angles, visits = np.array([0.1, 2 * np.pi, 30, 1]), np.zeros(4, int)
+
+    def correct(rows, shares, guesses):
+        visits[rows] += 1
+        x = guesses
+        for _ in range(6):
+            x = (x + np.exp(1j * angles[rows] * shares)[:, None] / x) / 2
+        moves = np.abs(x - guesses).max(axis=1)
+        return Corrected(x, (moves < 0.1) & ((rows < 3) | (shares < 0.5)), moves < 0.03)
+
+    ends, is_lost = follow_ways(correct, np.tile([1 + 0j, -1], (4, 1)), 0.05)
+    assert is_lost.tolist() == [False, False, False, True] and visits[0] < visits[1] < visits[2]
+    assert_close(ends[:3], np.exp(0.5j * angles[:3, None]) * [1, -1], atol=1e-14, rtol=0)
+
+
+@pytest.mark.parametrize(("ball", "jacobian_type"), [(arb, float), (acb, complex), (acb, object)])
+def test_refinement_goes_far_below_the_range_of_floats(ball, jacobian_type):
+    def linearised(unknowns):
+        x, y = unknowns
+        return np.array([x * x - 2, x * y - 1]), np.array([[2 * x, ball(0)], [y, x]]).astype(jacobian_type)
+
+    x, y = Refinement(linearised, np.array([ball(1.4), ball(0.7)]), spare_bits=16).to(3000)
+    with working_precision(3100):
+        assert abs(x - arb(2).sqrt()) + abs(y - arb(0.5).sqrt()) < arb(2) ** -3000
+
+
+@pytest.mark.parametrize("start", [0, 1])
+def test_a_double_root_is_refused(start):
+    with pytest.raises(Unsolved, match="could not be refined"):
+        Refinement(lambda x: (x * x, np.diag(2 * x.astype(float))), np.array([arb(start)]), spare_bits=16).to(100)
+
+
+def test_a_state_that_is_not_the_leading_one_is_refused(monkeypatch):
+    """At Δ = 0, moving the outermost root through infinity leaves the Bethe equations solved."""
+    chain, cooled = Chain(Fraction(0), Fraction(3, 10), Fraction(1, 2)), leading._cooled
+
+    def mirrored(chain, count):
+        x = cooled(chain, count)
+        return np.where(np.abs(x) > np.abs(x).max() - 1e-9, -1 / x, x)
+
+    assert len(leading.leading_roots(chain, 30))
+    monkeypatch.setattr(leading, "_cooled", mirrored)
+    with pytest.raises(Unsolved, match="could not be confirmed"):
+        leading.leading_roots(chain, 30)
+
+
+def test_too_few_trotter_steps_are_noticed(monkeypatch):
+    monkeypatch.setattr(leading, "steps_needed", lambda *arguments: 2)
+    with pytest.raises(Unsolved, match="could not be confirmed"):
+        hr.thermodynamics(hr.Thermal(0.0517, delta=0.3, field=0.2))
+
+
+def test_a_field_whose_boltzmann_factor_is_no_float():
+    """At Δ = 0 a spin is down with the chance exp(−h/T) I_0(1/T), less terms in the square of that."""
+    found = hr.precise.density_matrix(n=1, state=hr.Thermal(100, 0, 80_000), digits=15)[1, 1]
+    with working_precision(100):
+        assert abs(arb(str(found)) / (arb(-800).exp() * (arb(1) / 100).bessel_i(0)) - 1) < 1e-14
+
+
+@pytest.mark.parametrize("temperature", [0.02, pytest.param(0.005, marks=slow)])
+def test_the_cold_heisenberg_ferromagnet(temperature):
+    """Free magnons give the first term of the free energy, and their interaction the second."""
+    found = hr.thermodynamics(hr.Thermal(temperature, -1))
+    series = -0.25 - 2.612375348685488 / np.sqrt(2 * np.pi) * temperature**1.5 + temperature**2
+    assert_close(found.free_energy, series, atol=1.5 * temperature**2.5, rtol=0)
+    xx, zz = hr.precise.expect(["x1 x2", "z1 z2"], state=hr.Thermal(temperature, -1), digits=15)
+    assert_close([-float(xx), float(zz)], [-found.energy / 3] * 2, atol=1e-12, rtol=0)
+
+
+@pytest.mark.parametrize(("temperature", "field"), [(0.03, 0.1), pytest.param(0.005, 0.002, marks=slow)])
+def test_the_cold_ferromagnet_in_a_field(temperature, field):
+    state = hr.Thermal(temperature, -1, field)
+    z, xx, zz = map(float, hr.precise.expect(["z2", "x2 x3", "z1 z2"], state=state, digits=15))
+    found = hr.thermodynamics(state)
+    assert_close([z, 2 * xx - zz - field * z], [found.magnetisation, found.energy], atol=1e-12, rtol=0)

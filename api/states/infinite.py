@@ -76,7 +76,7 @@ class Thermal(State):
 
     Args:
         T: 0 for the ground state. Otherwise up to 1,000, and at least 0.005·max(1, Δ). At Δ = 1 without a field it can
-            be 0.001. From Δ = −1 down it must be at least 0.1·|Δ|.
+            be 0.001. Below Δ = −1 it must be at least 0.1·|Δ|.
         delta: The anisotropy, from −100 to 100.
         field: h, of any size.
 

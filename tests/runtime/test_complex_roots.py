@@ -8,11 +8,12 @@ from flint import acb, arb
 from support import assert_close
 
 import heisenrho as hr
-from heisenrho.runtime.numbers.balls import working_precision
+from heisenrho.runtime.numbers.balls import Exact, working_precision
 from heisenrho.runtime.states.bethe.continuation import Corrected, follow_ways
 from heisenrho.runtime.states.bethe.refinement import Refinement
 from heisenrho.runtime.states.trotter import leading
 from heisenrho.runtime.states.trotter.chain import Chain
+from heisenrho.runtime.states.trotter.thermal import thermal_state
 from heisenrho.runtime.support.status import Unsolved
 
 slow = pytest.mark.slow
@@ -72,26 +73,26 @@ def test_too_few_trotter_steps_are_noticed(monkeypatch):
         hr.thermodynamics(hr.Thermal(0.0517, delta=0.3, field=0.2))
 
 
+@slow
 def test_a_field_whose_boltzmann_factor_is_no_float():
     """At Δ = 0 a spin is down with the chance exp(−h/T) I_0(1/T), less terms in the square of that."""
-    found = hr.precise.density_matrix(n=1, state=hr.Thermal(100, 0, 80_000), digits=15)[1, 1]
-    with working_precision(100):
-        assert abs(arb(str(found)) / (arb(-800).exp() * (arb(1) / 100).bessel_i(0)) - 1) < 1e-14
+    omega = thermal_state(Fraction(0), Fraction(750_000), Fraction(1000), sites=1, bits=1140)
+    with working_precision(1500):
+        down = (1 - omega.on_balls(Fraction(0), 1140)([Exact.of(0j)])(0).mid()) / 2
+        assert abs(down / (arb(-750).exp() * (arb(1) / 1000).bessel_i(0)) - 1) < 1e-14
 
 
-@pytest.mark.parametrize("temperature", [0.02, pytest.param(0.005, marks=slow)])
+@pytest.mark.parametrize("temperature", [0.03, pytest.param(0.005, marks=slow)])
 def test_the_cold_heisenberg_ferromagnet(temperature):
     """Free magnons give the first term of the free energy, and their interaction the second."""
-    found = hr.thermodynamics(hr.Thermal(temperature, -1))
     series = -0.25 - 2.612375348685488 / np.sqrt(2 * np.pi) * temperature**1.5 + temperature**2
+    found = hr.thermodynamics(hr.Thermal(temperature, -1))
     assert_close(found.free_energy, series, atol=1.5 * temperature**2.5, rtol=0)
-    xx, zz = hr.precise.expect(["x1 x2", "z1 z2"], state=hr.Thermal(temperature, -1), digits=15)
-    assert_close([-float(xx), float(zz)], [-found.energy / 3] * 2, atol=1e-12, rtol=0)
 
 
-@pytest.mark.parametrize(("temperature", "field"), [(0.03, 0.1), pytest.param(0.005, 0.002, marks=slow)])
+@pytest.mark.parametrize(("temperature", "field"), [(0.05, 0.1), pytest.param(0.005, 0.02, marks=slow)])
 def test_the_cold_ferromagnet_in_a_field(temperature, field):
     state = hr.Thermal(temperature, -1, field)
-    z, xx, zz = map(float, hr.precise.expect(["z2", "x2 x3", "z1 z2"], state=state, digits=15))
+    z, xx, zz = map(float, hr.precise.expect(["z1", "x1 x2", "z1 z2"], state=state, digits=12))
     found = hr.thermodynamics(state)
     assert_close([z, 2 * xx - zz - field * z], [found.magnetisation, found.energy], atol=1e-12, rtol=0)

@@ -82,16 +82,19 @@ class Counting:
             for anchor in _anchoring_roots(self.links, root, size):
                 self._groups[anchor].append(root)
 
-    def _rows(self) -> Iterator[np.ndarray]:
-        """The factors, with 1 for those that are left out. All rows of a long ring would take gigabytes on balls."""
-        for root, powers in zip(self._x, self._powers):
-            row = self._slopes * root - self._intercepts
-            row[powers == 0] = root**0
-            yield row
+    def _factors_at(self, rows: int | slice) -> np.ndarray:
+        """With 1 for those that are left out."""
+        factors = np.multiply.outer(self._x[rows], self._slopes) - self._intercepts
+        factors[self._powers[rows] == 0] = self._equations.delta**0
+        return factors
 
     @cached_property
     def _factors(self) -> np.ndarray:
-        return np.array(list(self._rows())).reshape(self._powers.shape)
+        return self._factors_at(slice(None))
+
+    def _rows(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Each root's factors and their powers. On balls, all those of a long ring would take gigabytes at once."""
+        return ((self._factors_at(root), powers) for root, powers in enumerate(self._powers))
 
     def linked(self) -> "Counting":
         """The same function, with the links that suit its roots."""
@@ -119,9 +122,10 @@ class Counting:
     def _logarithms(self) -> np.ndarray:
         """Of the product of each group's factors, with the phase."""
         if self._x.dtype == object:
-            logarithms = np.array(list(map(_log_of_product, self._rows(), self._powers)))
+            logarithms = np.array([_log_of_product(*row) for row in self._rows()])
         else:  # where the product could overflow. numpy's own complex logarithm is several times slower
-            logarithms = (self._powers * (np.log(np.abs(self._factors)) + 1j * np.angle(self._factors))).sum(axis=1)
+            sizes, angles = np.log(np.abs(self._factors)), np.angle(self._factors)
+            logarithms = np.vecdot(self._powers, sizes) + 1j * np.vecdot(self._powers, angles)
         return self._over_groups(logarithms + self._equations.log_phase)
 
     @cached_property
@@ -161,7 +165,7 @@ class Counting:
     def nodes(self) -> Nodes:
         """On balls and without links. The precision must resolve every offset."""
         delta, sigma, sources, _, log_phase = self._equations
-        slopes = np.array([(powers / row) @ self._slopes for row, powers in zip(self._rows(), self._powers)], object)
+        slopes = np.array([(powers / row) @ self._slopes for row, powers in self._rows()], object)
         with_itself = 2 * delta / norm(Coupling(delta, sigma), self._x)
         inverse_weights = midpoints(-slopes - with_itself)
         return Nodes(self._x.tolist(), inverse_weights.tolist(), sources.tolist(), log_phase.exp().mid())

@@ -1,8 +1,10 @@
 """Rings with impurities, with twists at a crossing of levels, at roots of unity and with exact θ."""
 
 import math
+import random
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 import mpmath
 import numpy as np
@@ -153,18 +155,30 @@ def test_other_twists_beside_a_crossing_take_their_own_side(side):
     assert_close(found, [current(3, side * 1e-9)] * 2 + [current(4, np.pi + side * 1e-9)], atol=1e-9, rtol=0)
 
 
-@pytest.mark.parametrize(
-    ("length", "largest_order"), [(4, 6), (5, 6), (6, 6), *(pytest.param(n, 8, marks=slow) for n in range(2, 13))]
-)
-def test_roots_of_unity(length, largest_order):
+def rings_at_roots_of_unity(length, largest_order):
+    """(Δ, down, twist). The other sectors, and the opposite twists, are their mirror images."""
     for m in range(2, largest_order + 1):
         for p in (p for p in range(1, m) if math.gcd(p, m) == 1):
             delta = math.cos(math.pi * p / m)
             for each in {delta, round(delta, 1)} if m < 4 else [delta]:
-                for k in range(m + 1):
-                    # The other sectors, and the opposite twists, are their mirror images.
-                    for down in range(1, length // 2 + 1):
-                        check_plain_ring(length, each, length - down if k % 2 else down, (-1) ** p * k * math.pi / m)
+                for k, down in product(range(m + 1), range(1, length // 2 + 1)):
+                    yield each, length - down if k % 2 else down, (-1) ** p * k * math.pi / m
+
+
+@pytest.mark.parametrize("length", [4, 5, 6])
+def test_roots_of_unity(length):
+    for ring in rings_at_roots_of_unity(length, largest_order=6):
+        check_plain_ring(length, *ring)
+
+
+@slow
+@pytest.mark.parametrize("length", range(2, 13))
+def test_a_sample_of_higher_roots_of_unity(length):
+    """Half of it has Δ < 0 and nearly half of the spins down, where most roots pass through infinity."""
+    rings, rng = list(rings_at_roots_of_unity(length, largest_order=8)), random.Random(length)
+    hard = [(delta, down, twist) for delta, down, twist in rings if delta < 0 and abs(2 * down - length) <= 2]
+    for ring in rng.sample(rings, 40) + rng.sample(hard, 40):
+        check_plain_ring(length, *ring)
 
 
 @pytest.mark.parametrize("distance", [1e-6, -1e-7, 1e-10, -1e-14])

@@ -4,7 +4,12 @@ import math
 
 import numpy as np
 
-from heisenrho.bethe._anisotropy import finite_delta
+from heisenrho.runtime.support.arguments import exact_real
+
+
+def finite_delta(delta: float) -> float:
+    """An array without axes stands for its number."""
+    return float(exact_real(np.asarray(delta)[()], "delta"))
 
 
 @np.errstate(under="ignore")
@@ -31,11 +36,11 @@ def _half_line_integral(nu: float) -> float:
 
     The trapezoidal rule in ln t converges exponentially, and resolves both scales, t ~ 1 and t ~ 1/ν.
     """
-    step = 1 / 8
-    t = np.exp(np.arange(-42, math.log(25 / nu), step))
+    spacing = 1 / 8
+    t = np.exp(np.arange(-42, math.log(25 / nu), spacing))
     decay = np.exp(-2 * nu * t)
     integrand = 2 * decay / (1 + decay) * np.expm1(-2 * (1 - nu) * t) / np.expm1(-2 * t)
-    return step * math.fsum(t * integrand)
+    return spacing * math.fsum(t * integrand)
 
 
 def _series(eta: float) -> float:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from heisenrho.bethe._anisotropy import finite_delta
+from heisenrho.bethe.infinite import finite_delta
 from heisenrho.bethe.wave_function import Reals, bethe_vector
 from heisenrho.runtime.states.anisotropic.delta import LARGEST_DELTA
 from heisenrho.runtime.states.ring.open_chain import open_energy

@@ -98,14 +98,14 @@ class Lattice:
         with working_precision(64 + sys.float_info.max_exp):
             per_period = Brackets(self.delta).eta.real / arb.pi()
             periods = [((each - self.exact_theta[middle]) * per_period).mid() for each in self.exact_theta]
-            fractions = np.array([float(each - each.floor()) for each in periods])
+            parts = np.array([float(each - each.floor()) for each in periods])
         if self.bulk is not None:
-            return theta[middle] + (fractions - fractions.round()) * period
+            return theta[middle] + (parts - parts.round()) * period
         # The circle is cut at its widest gap. If the gap below the least θ is as wide, it goes first.
-        ordered = np.sort((fractions - fractions[0]) % 1)
+        ordered = np.sort((parts - parts[0]) % 1)
         gaps = np.diff(ordered, prepend=ordered[-1] - 1)
-        fractions = ((fractions - fractions[0]) % 1 - ordered[np.argmax(gaps > gaps.max() - SAME_ANGLE)]) % 1
-        return theta[middle] + (fractions - fractions[middle]) * period
+        parts = ((parts - parts[0]) % 1 - ordered[np.argmax(gaps > gaps.max() - SAME_ANGLE)]) % 1
+        return theta[middle] + (parts - parts[middle]) * period
 
     @cached_property
     def counts(self) -> np.ndarray:

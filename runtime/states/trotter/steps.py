@@ -44,18 +44,13 @@ def rough_steps(count: int) -> np.ndarray:
     return steps
 
 
-@cache
-def step_coefficients(count: int) -> list[int]:
-    """Of a polynomial that has the steps as its zeros, from the constant term."""
-    return [(-1) ** k * math.perm(count + k, 2 * k) // math.factorial(k) * 2 ** (count - k) for k in range(count + 1)]
-
-
 @lru_cache(64)
 def exact_steps(count: int, bits: int) -> list[acb]:
     """Exact numbers with that many correct bits."""
+    bessel = [math.perm(count + k, 2 * k) // math.factorial(k) * 2 ** (count - k) for k in range(count + 1)]
     steps, correct_bits = list(map(acb, rough_steps(count).tolist())), 40
     with working_precision(bits + BITS_A_ZERO * count + GUARD_BITS):
-        polynomial = acb_poly(step_coefficients(count))
+        polynomial = acb_poly([(-1) ** k * coefficient for k, coefficient in enumerate(bessel)])
         slope = polynomial.derivative()
         while correct_bits < bits:
             steps = [(step - polynomial(step).mid() / slope(step).mid()).mid() for step in steps]

@@ -50,6 +50,7 @@ def test_every_sector(length, delta):
         (6, -0.5, 3, 2 * np.pi / 3, 4),
         (7, 0.5, 3, -np.pi, 4),
         (8, -0.99, 4, 3, 3),
+        (7, -1 + 1e-8, 3, 1, 2),
         (8, 1, 4, 2 * np.pi + 0.3, 3),
         (2, 0.3, 1, 1, 2),
         (3, 1, 1, 0, 3),
@@ -141,6 +142,12 @@ def test_a_string_that_float64_cannot_tell_from_an_exact_one(steps):
     state = hr.Ring(60, roots=[centre + 0.001 + 0.5j, centre + 0.001 - 0.5j])
     assert_close([state.momentum, state.energy], [momentum, 15 - (1 - np.cos(momentum)) / 2], atol=1e-12, rtol=0)
     assert_close(hr.expect(["S1.S2", "z1"], state=state), [state.energy / 60, 0.5 - 2 / 60], atol=1e-12, rtol=0)
+
+
+def test_an_open_string_leads_to_the_state_at_its_centre():
+    """Neighbouring states are only 0.05 apart."""
+    state = hr.Ring(60, delta=1.3, twist=0.3, roots=[-0.043 - 0.506j, -0.044 + 0.505j])
+    assert_close(state.roots, [-0.04 - 0.5j, -0.04 + 0.5j], atol=1e-3, rtol=0)
 
 
 @pytest.mark.parametrize("tol", [1e-12, 1e-4])

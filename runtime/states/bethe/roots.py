@@ -27,7 +27,8 @@ FIRST_BITS = 96
 
 def _corrected(equations: Equations, guess: np.ndarray) -> Corrected:
     """By Newton's method in float64."""
-    gaps = (np.abs(guess[:, None] - guess) + np.diag(np.full(len(guess), np.inf))).min(axis=1)
+    # A far root may have no neighbour within its own size, which then counts as its gap.
+    gaps = (np.abs(guess[:, None] - guess) + np.diag(1 + np.abs(guess))).min(axis=1)
     x, counting = guess, Counting(equations, guess).linked()
     for _ in range(MOST_CORRECTIONS):
         residuals = counting.residuals()

@@ -18,7 +18,7 @@ from heisenrho.runtime.evaluation.interpolation.patches import INTERPOLATE
 from heisenrho.runtime.evaluation.readout import READ_OUT
 from heisenrho.runtime.families import FAMILIES
 from heisenrho.runtime.jit.routines import Routine
-from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
+from heisenrho.runtime.numbers.kinds import AT_ZERO, COMPLEX, IMAGINARY, REAL
 from heisenrho.runtime.states.forms import ANYWHERE, ON_AXIS, InputKernels, LaneKernels, LaneOmega
 from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.arguments import has_equal_lam
@@ -27,7 +27,6 @@ from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.threads import available_cores
 from heisenrho.runtime.symmetry.eigenvalues import BLOCK_EIGENVALUES
 from heisenrho.runtime.tiers.assembly import Contexts
-from heisenrho.runtime.tiers.circle import CIRCLE
 from heisenrho.runtime.tiers.context import NARROW, NARROW_WIDTH, WITH_ERRORS
 from heisenrho.runtime.tiers.direct import LANES, wide_arithmetic
 from heisenrho.runtime.tiers.dispatch import DISPATCH
@@ -52,7 +51,7 @@ _one_team = threading.Lock()
 
 def routines_of_all_states() -> list[Routine]:
     """Those that depend on neither the state nor the circuit."""
-    return [DISPATCH, EXTRAPOLATE, CIRCLE, TAYLOR, INTERPOLATE, READ_OUT, BLOCK_EIGENVALUES]
+    return [DISPATCH, EXTRAPOLATE, TAYLOR, INTERPOLATE, READ_OUT, BLOCK_EIGENVALUES]
 
 
 def shared_routines() -> list[Routine]:
@@ -68,8 +67,8 @@ def shared_routines() -> list[Routine]:
 def _kernels_for(omega: LaneOmega, lam: np.ndarray) -> LaneKernels | InputKernels:
     """Those that this point is likely to take."""
     kind = IMAGINARY if (lam.real == lam.real[0]).all() else REAL if (lam.imag == lam.imag[0]).all() else COMPLEX
-    kind = REAL if omega.domain == ON_AXIS and not lam.any() and REAL in (each.kind for each in omega.kernels) else kind
     by_kind = {kernels.kind: kernels for kernels in omega.kernels}
+    kind = AT_ZERO if omega.domain == ON_AXIS and not lam.any() and AT_ZERO in by_kind else kind
     return by_kind[kind if kind in by_kind and omega.domain != ANYWHERE else COMPLEX]
 
 
@@ -87,8 +86,7 @@ def likely_routines(contexts: Contexts, omega: LaneOmega, lam: np.ndarray, missi
     if missing == survey_with(kernels, 3).name or (circuit.sites >= LARGE_SITES and with_equal >= LARGE_BATCH):
         routines += tier(3)
     if 2 * with_equal > len(lam):
-        is_on_circle = kernels.kind == COMPLEX and circuit.family.takes_real_differences
-        return [*routines, CIRCLE if is_on_circle else EXTRAPOLATE, *tier(2), READ_OUT]
+        return [*routines, EXTRAPOLATE, *tier(2), READ_OUT]
     return [*routines, *tier(2, may_be_narrow=True), READ_OUT]
 
 

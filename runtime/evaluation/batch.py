@@ -14,6 +14,7 @@ from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.status import POLE, PointError
 from heisenrho.runtime.support.threads import for_each
 from heisenrho.runtime.tiers.assembly import Contexts
+from heisenrho.runtime.tiers.taken import Tier, new_log
 
 # Components in a chunk: enough to fill the lanes of every tier, and few enough to answer Ctrl-C soon.
 CHUNK_COMPONENTS = 2**17
@@ -50,6 +51,7 @@ class Batch:
 
     def run(self) -> None:
         if self._at_zero is not None:
+            new_log(1)[0] = Tier.CLOSED_FORM
             components = self._circuit.basis.components_of(self._at_zero)
             self._read(0, components[None].astype(complex if self._points.is_complex else float), self.results)
         elif self._points.count >= MANY_POINTS:
@@ -93,8 +95,8 @@ class Batch:
         compiled: CompiledTiers, on_balls: OnBalls, start: int, lam: np.ndarray, components: np.ndarray
     ) -> Generator[None, None, list[int]]:
         """In one pure state. It returns the rows that are on poles."""
-        status = np.empty(len(lam), np.uint8)
-        yield from compiled.fill(lam, components, status)
+        status = compiled.fill(start, lam, components)
+        yield
         if not np.count_nonzero(status):
             return []
         yield from on_balls.fill(start, lam, components, status)

@@ -1,6 +1,6 @@
 """A batch's way through the compiled tiers, and the choice between compiling them and leaving points to balls."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from heisenrho.runtime.jit.routines import Routine, borrowed
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support.arguments import Points
 from heisenrho.runtime.support.postponing import Postponed, charge, only_what_is_ready, seconds_lost
-from heisenrho.runtime.support.status import DEFERRED, NEEDS_BALLS, PENDING
+from heisenrho.runtime.support.status import NEEDS_BALLS, PENDING
 from heisenrho.runtime.tiers.assembly import Contexts
 from heisenrho.runtime.tiers.context import as_parts
-from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE
+from heisenrho.runtime.tiers.dispatch import DISPATCH
+from heisenrho.runtime.tiers.taken import new_log
 
 # Fewer points than this take no time to speak of in the compiled tiers, and are not worth a remark on balls.
 MANY_POINTS = 10
@@ -42,6 +43,7 @@ class CompiledTiers:
         self._context = contexts.in_state(contexts.reading_more(needed, points.count), omega)
         self._first_dispatch: Callable[..., None] = DISPATCH
         self._postponed = ""  # the name of the work that points last went without
+        self._log = new_log(points.count)
 
     def try_interpolation(self, sample: Callable[[], np.ndarray]) -> None:
         """If the batch lies on a line or a plane, patches get the first look. `sample` gives some of its λ."""
@@ -56,30 +58,25 @@ class CompiledTiers:
         if whole and (patches := fit_patches(whole, self._points, self._tol)):
             self._first_dispatch = patches.dispatch
 
-    def fill(self, lam: np.ndarray, components: np.ndarray, status: np.ndarray) -> Iterator[None]:
-        """The components that the tiers can vouch for, and each point's status. It yields where it may be abandoned."""
-        status[:] = self._run(self._first_dispatch, lam, components)
-        yield
-        if np.count_nonzero(status):
-            yield from self.fill_again(np.flatnonzero(status == DEFERRED), lam, components, status)
+    def fill(self, start: int, lam: np.ndarray, components: np.ndarray) -> np.ndarray:
+        """The components that the tiers can vouch for, in the chunk from `start` on. It returns each point's status."""
+        return self._run(self._first_dispatch, lam, components, self._log[start : start + len(lam)])
 
-    def fill_again(
-        self, points: np.ndarray, lam: np.ndarray, components: np.ndarray, status: np.ndarray
-    ) -> Iterator[None]:
-        """`fill` for some points, in pieces so small that none is deferred."""
-        for start in range(0, len(points), MOST_ON_CIRCLE):
-            piece = points[start : start + MOST_ON_CIRCLE]
-            values = np.empty((len(piece), components.shape[1]), components.dtype)
-            status[piece] = self._run(DISPATCH, lam[piece], values)
-            components[piece] = values
-            yield
+    def fill_again(self, start: int, lam: np.ndarray, components: np.ndarray, status: np.ndarray) -> None:
+        """`fill` for the points that are still PENDING."""
+        points = np.flatnonzero(status == PENDING)
+        values, tiers = components[points], self._log[start + points]
+        status[points] = self._run(DISPATCH, lam[points], values, tiers)
+        components[points], self._log[start + points] = values, tiers
 
     def is_due_after(self, seconds: float) -> bool:
         """A PENDING point took this long on balls. Whether compiling its tier has now become the quicker way."""
         charge(self._postponed, seconds)
         return seconds_lost(self._postponed) > seconds_to_compile(self._contexts.circuit)
 
-    def _run(self, dispatch: Callable[..., None], lam: np.ndarray, components: np.ndarray) -> np.ndarray:
+    def _run(
+        self, dispatch: Callable[..., None], lam: np.ndarray, components: np.ndarray, tiers: np.ndarray
+    ) -> np.ndarray:
         if self._context is None:
             return np.full(len(lam), NEEDS_BALLS)
         status = np.full(len(lam), PENDING, np.uint8)
@@ -87,7 +84,7 @@ class CompiledTiers:
         waited_before = None
         while True:
             try:
-                only_what_is_ready(dispatch, self._context.address, lam, self._tol, out, status)
+                only_what_is_ready(dispatch, self._context.address, lam, self._tol, out, status, tiers)
                 return status
             except Postponed as work:
                 waits = lam[status == PENDING]

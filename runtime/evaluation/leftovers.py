@@ -46,7 +46,7 @@ class OnBalls:
                 advance()
                 yield
                 if was_postponed and self._compiled.is_due_after(time.perf_counter() - began):
-                    yield from self._compiled.fill_again(np.flatnonzero(status == PENDING), lam, components, status)
+                    self._compiled.fill_again(start, lam, components, status)
 
     def _remark(self, lam: np.ndarray, status: np.ndarray, start: int) -> None:
         if len(refused := np.flatnonzero(status == NEEDS_BALLS)):

@@ -1,4 +1,4 @@
-"""How balls approach a point with rational brackets: site p moves by i·p·step, far less than any feature of ω."""
+"""How balls approach a point with rational brackets: site p moves by i·p·nudge, far less than any feature of ω."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -12,7 +12,7 @@ from heisenrho.runtime.numbers.balls import GUARD_BITS, MOST_BITS, Exact, log2, 
 from heisenrho.runtime.states.forms import Moving, StateOmega
 from heisenrho.runtime.tiers.approach import Approach, Run
 
-# Each bit of ω's size costs several of working precision. A step beside a pole may add a multiple of its own bits.
+# Each bit of ω's size costs several of working precision. A nudge beside a pole may add a multiple of its own bits.
 LARGEST_OMEGA_BITS, HIGHEST_POLE_ORDER = 2**14, 16
 # The radii 2^−8, 2^−16, ..., of which the last is far below the smallest float.
 RADIUS_BITS = [2**k for k in range(3, 12)]
@@ -23,8 +23,8 @@ def _gaps(circuit: Circuit, lam: Sequence[Exact]) -> list[fmpq]:
     return [a.less(b).distance(k) for a, b in combinations(lam, 2) for k in circuit.singularities.removable]
 
 
-def _run(circuit: Circuit, state: StateOmega, lam: Sequence[Exact], step: fmpq, bits: int) -> Run:
-    moved = [Exact(value.real, value.imag + site * step) for site, value in enumerate(lam, start=1)]
+def _run(circuit: Circuit, state: StateOmega, lam: Sequence[Exact], nudge: fmpq, bits: int) -> Run:
+    moved = [Exact(value.real, value.imag + site * nudge) for site, value in enumerate(lam, start=1)]
     omega_bits = LARGEST_OMEGA_BITS + HIGHEST_POLE_ORDER * bits
 
     def components() -> np.ndarray:
@@ -54,12 +54,12 @@ def _calm_bits(state: StateOmega, a: Moving, b: Moving, bits: int) -> int:
 
 
 def approaches(circuit: Circuit, state: StateOmega, lam: Sequence[Exact], bits: int) -> Iterator[Approach]:
-    """The point itself, if the circuit is regular there; and then steps, in case ω is not."""
+    """The point itself, if the circuit is regular there; and then nudges, in case ω is not."""
     if all(_gaps(circuit, lam)):
-        yield Approach([_run(circuit, state, lam, fmpq(0), bits)], MOST_BITS, out_of_reach=None)
+        yield Approach([_run(circuit, state, lam, fmpq(0), bits)], MOST_BITS, refusal=None)
     sites = [Moving(value, speed) for speed, value in enumerate(lam, start=1)]
     calm_bits = max((_calm_bits(state, a, b, bits) for a, b in combinations(sites, 2)), default=0)
-    # Only where poles may be near must a second step confirm the first.
+    # Only where poles may be near must a second nudge confirm the first.
     count = 1 if state.is_bounded_on_axis and not any(value.real for value in lam) else 2
-    steps = (fmpq(k, 2 ** (bits + calm_bits)) for k in range(1, count + 1))
-    yield Approach([_run(circuit, state, lam, step, bits) for step in steps], MOST_BITS, out_of_reach=None)
+    nudges = (fmpq(k, 2 ** (bits + calm_bits)) for k in range(1, count + 1))
+    yield Approach([_run(circuit, state, lam, nudge, bits) for nudge in nudges], MOST_BITS, refusal=None)

@@ -1,7 +1,13 @@
-"""How balls approach a point with trigonometric brackets: the λ move apart, and Δ moves off a resonance.
+"""How balls approach a point with trigonometric brackets: the λ are nudged apart, and Δ off a resonance.
 
-Each run also has its own accuracy of ω, so that the comparison of the runs checks that too. The numbers of bits below
-are first guesses, on which only the time depends. A *height* is a λ over i; real parts are not looked at.
+Run k = 1, 2, ... takes k nudges. A *height* is a λ over i; real parts are not looked at. The bits add up in turn:
+
+    bits          that the caller asks of ρ
+    run_bits      = bits + k · GUARD_BITS, for the state's data. Each run has its own, so that comparing them checks it
+    omega_bits    = run_bits + what Δ magnifies, for ω, ω′ and φ
+    precision     = omega_bits + what the λ magnify, for the circuit
+
+They are first guesses, on which only the time depends.
 """
 
 import math
@@ -21,13 +27,13 @@ from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support.status import Unsolved
 from heisenrho.runtime.tiers.approach import Approach, Run
 
-# More runs allow larger steps, which cost fewer bits.
+# More runs allow larger nudges, which cost fewer bits.
 BITS_A_RUN = 200
 # What a gapless chain loses for each unit of |η| times a difference.
 BITS_A_RADIAN = 1.2
 # Each of these limits stands for some minutes at six sites.
 MOST_OMEGA_BITS, MOST_WORKING_BITS = 2**12, 2**17
-OUT_OF_REACH = (
+REFUSAL = (
     "ρ at this point needs more precision than the XXZ chain is given; "
     "ask for fewer digits, or bring the λ closer together, or Δ further from -1"
 )
@@ -40,7 +46,7 @@ def _bits_below_one(number: Fraction | float) -> int:
 def _drawn_together(heights: list[fmpq], state: StateOmega, bits: int) -> list[fmpq]:
     """In the gapless infinite chain, ρ converges exponentially as two groups of λ part. They need part no further."""
     if state.delta >= 1 or not state.is_infinite_chain:
-        return heights
+        return list(heights)
     decay = min(eta_size(state.delta), eta_size(-state.delta))
     widest, order = math.ceil(bits * math.log(2) / decay), sorted(range(len(heights)), key=heights.__getitem__)
     capped = {order[0]: fmpq(0)}
@@ -53,20 +59,21 @@ def _gaps(heights: list[fmpq]) -> list[fmpq]:
     return [abs(a - b) for a, b in combinations(heights, 2)]
 
 
-def _lam_step(state: StateOmega, heights: list[fmpq], step: Fraction) -> fmpq:
-    """Zero if no two λ are that close."""
-    smaller = fmpq(*step.as_integer_ratio()) / 2 ** _bits_below_one(pole_distance(state.delta))
-    return fmpq(0) if all(gap > smaller for gap in _gaps(heights)) else smaller
+def _lam_nudge(state: StateOmega, heights: list[fmpq], largest: Fraction) -> fmpq:
+    """Smaller where the poles of ω are near. Zero if no two λ are that close."""
+    nudge = fmpq(*largest.as_integer_ratio()) / 2 ** _bits_below_one(pole_distance(state.delta))
+    return fmpq(0) if all(gap > nudge for gap in _gaps(heights)) else nudge
 
 
-def _delta_step(state: StateOmega, heights: list[fmpq], step: Fraction) -> Fraction:
-    """Zero if no resonance is that close. η multiplies the differences, so large ones need a smaller step."""
-    smaller = step / 2**state.fragile_bits / 4 ** int(max(_gaps(heights), default=fmpq(0)).ceil()).bit_length()
+def _delta_nudge(state: StateOmega, heights: list[fmpq], largest: Fraction) -> Fraction:
+    """Smaller at large differences, which η multiplies. Zero if no resonance is that close."""
+    widest_gap = int(max(_gaps(heights), default=fmpq(0)).ceil())
+    nudge = largest / 2**state.fragile_bits / 4 ** widest_gap.bit_length()
+    if -nudge / 2 <= state.delta + 1 <= 0:  # the ferromagnet stays on its own side of −1
+        return -nudge
     # However few sites there are, ω divides by zero too: its series at Δ = 0, and a ring's at Δ = −1/2.
     own_zeros = (abs(state.delta - zero) for zero in (1, 0, Fraction(-1, 2)))
-    if -smaller / 2 <= state.delta + 1 <= 0:
-        return -smaller
-    return smaller if min(resonance_distance(state.delta, len(heights)), *own_zeros) <= smaller / 2 else Fraction(0)
+    return nudge if min(resonance_distance(state.delta, len(heights)), *own_zeros) <= nudge / 2 else Fraction(0)
 
 
 def _bits_lost_to_delta(delta: Fraction, sites: int) -> int:
@@ -85,13 +92,15 @@ def _bits_lost_to_lam(delta: Fraction, heights: list[fmpq]) -> int:
     return sum(closeness) + max(closeness, default=0) + int(Fraction(BITS_A_RADIAN) * radians) + lengths
 
 
-def _run(circuit: Circuit, state: StateOmega, delta: Fraction, heights: list[fmpq], bits: int) -> Run:
-    if (omega_bits := bits + _bits_lost_to_delta(delta, circuit.sites)) > MOST_OMEGA_BITS:
-        raise Unsolved(OUT_OF_REACH)
+def _run(circuit: Circuit, state: StateOmega, delta: Fraction, heights: list[fmpq], run_bits: int) -> Run:
+    omega_bits = run_bits + _bits_lost_to_delta(delta, circuit.sites)
+    precision = omega_bits + _bits_lost_to_lam(delta, heights)
+    if omega_bits > MOST_OMEGA_BITS:
+        raise Unsolved(REFUSAL)
 
     def components() -> np.ndarray:
         brackets, lam = Brackets(delta), [Exact(fmpq(0), height) for height in heights]
-        values = state.correct_to(bits).on_balls(delta, omega_bits)(lam)
+        values = state.correct_to(run_bits).on_balls(delta, omega_bits)(lam)
         phi = [values(site) if state.has_phi else acb(0) for site in range(len(lam))]
 
         def of_pair(i: int, j: int) -> trigonometric.PairValues:
@@ -99,19 +108,24 @@ def _run(circuit: Circuit, state: StateOmega, delta: Fraction, heights: list[fmp
 
         return trigonometric.evaluate(circuit, acb(brackets.delta), of_pair, phi, acb(1))
 
-    return Run(components, omega_bits + _bits_lost_to_lam(delta, heights))
+    return Run(components, precision)
 
 
 def approaches(circuit: Circuit, state: StateOmega, lam: Sequence[Exact], bits: int) -> Iterator[Approach]:
     """There is only one."""
     given, count = [value.imag for value in lam], 2 + bits // BITS_A_RUN
-    step, near = Fraction(1, 2 ** (bits // (count - 1) + GUARD_BITS)), _drawn_together(given, state, bits)
-    lam_step, delta_step, runs = _lam_step(state, near, step), _delta_step(state, near, step), []
-    for steps in range(1, (count if lam_step or delta_step else 2) + 1):
-        own_bits = bits + steps * GUARD_BITS
-        heights = _drawn_together(given, state, own_bits)
+    # The last term of the polynomial through the runs is of the size nudge^(count − 1), and must be below 2^−bits.
+    largest_nudge, near = Fraction(1, 2 ** (bits // (count - 1) + GUARD_BITS)), _drawn_together(given, state, bits)
+    lam_nudge, delta_nudge = _lam_nudge(state, near, largest_nudge), _delta_nudge(state, near, largest_nudge)
+    if not lam_nudge and not delta_nudge:
+        count = 2  # which differ only in their bits
+
+    runs = []
+    for k in range(1, count + 1):
+        run_bits = bits + k * GUARD_BITS
+        heights = _drawn_together(given, state, run_bits)
         # In the order of their heights, so that no two sites can meet.
-        ranks = {site: rank for rank, site in enumerate(sorted(range(len(heights)), key=heights.__getitem__))}
-        moved = [height + ranks[site] * steps * lam_step for site, height in enumerate(heights)]
-        runs.append(_run(circuit, state, state.delta + steps * delta_step, moved, own_bits))
-    yield Approach(runs, MOST_WORKING_BITS, OUT_OF_REACH)
+        for rank, site in enumerate(sorted(range(len(heights)), key=heights.__getitem__)):
+            heights[site] += rank * k * lam_nudge
+        runs.append(_run(circuit, state, state.delta + k * delta_nudge, heights, run_bits))
+    yield Approach(runs, MOST_WORKING_BITS, REFUSAL)

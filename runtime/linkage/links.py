@@ -30,9 +30,9 @@ from heisenrho.runtime.support.arguments import SMALLEST_TOL
 from heisenrho.runtime.support.files import digest
 from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS
 from heisenrho.runtime.tiers.context import COMPONENTS, context_at
-from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE, call_dispatch
+from heisenrho.runtime.tiers.dispatch import DISPATCH, call_dispatch
 
-CHUNK = MOST_ON_CIRCLE
+CHUNK = 128
 # Users' cached code depends on this signature and on the first field of the link: neither may change.
 _SIGNATURE = types.none(types.intp, types.complex128[:, ::1], types.float64, COMPONENTS, types.uint8[::1])
 _FIELDS = ("routine", "context", "readout", "sites", "skipped", "places", "least_parts", "may_overflow")
@@ -89,15 +89,16 @@ def read_chunk(address: int, lam: np.ndarray, tol: float, out: np.ndarray, statu
     for point in range(len(lam)):
         for site in range(context.sites):
             window[point, site] = lam[point, link.skipped + site]
+    tiers = np.empty(len(lam), np.uint8)
     if link.dispatch:
         call_dispatch(
-            link.dispatch, link.finer if tol < link.least_tol else link.context, window, tol, components, status
+            link.dispatch, link.finer if tol < link.least_tol else link.context, window, tol, components, status, tiers
         )
     else:
         status[: len(lam)] = NEEDS_BALLS
     if link.dispatch and link.partner:
         of_partner, its_status = np.zeros(components.shape), np.empty(len(lam), np.uint8)
-        call_dispatch(link.dispatch, link.partner, window, tol, of_partner, its_status)
+        call_dispatch(link.dispatch, link.partner, window, tol, of_partner, its_status, tiers)
         _mix(components, status, of_partner, its_status)
     for point in range(len(lam)):
         if status[point] == ACCURATE and not _is_allowed(link, lam[point]):

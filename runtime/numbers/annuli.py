@@ -6,14 +6,14 @@ The two parts of a number z are (outer, inner), with inner ≤ |z| ≤ outer, wh
 from llvmlite import ir
 from numba.extending import register_model
 
-from heisenrho.runtime.numbers.arithmetic import Arithmetic, Float64, Parts, Real, call_llvm, filled
+from heisenrho.runtime.numbers.arithmetic import Float64, LaneArithmetic, Parts, Real, call_llvm, filled
 from heisenrho.runtime.numbers.lanes import Lanes, LanesModel
 
 # Each result is widened by this factor, which outweighs its own rounding and that of a weight.
 WIDENING = 1 + 2.0**-48
 
 
-class TriangleInequality(Arithmetic):
+class TriangleInequality(LaneArithmetic):
     def _widened(self, outer: Real, inner: Real) -> Parts:
         up, down = ((filled(outer[0].type, factor),) for factor in (WIDENING, 1 / WIDENING))
         return self.real.multiply(outer, up), self.real.multiply(inner, down)
@@ -44,7 +44,7 @@ class Annuli(Lanes):
     def __init__(self, width: int) -> None:
         super().__init__(width, 1, 2)
 
-    def arithmetic(self, builder: ir.IRBuilder) -> Arithmetic:
+    def arithmetic(self, builder: ir.IRBuilder) -> LaneArithmetic:
         return TriangleInequality(Float64(builder))
 
     def of_scalar(self, builder: ir.IRBuilder, limbs: Real, is_weight: bool) -> Parts:

@@ -183,7 +183,7 @@ class ManyLimbs(Float64):
         return (high, *self._distilled(tuple(errors))) if errors else a
 
 
-class Arithmetic:
+class LaneArithmetic:
     """Real or complex numbers over an arithmetic of real ones."""
 
     def __init__(self, real: Float64) -> None:

@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from heisenrho.runtime.numbers.arithmetic import Arithmetic, DoubleDouble, Float64, ManyLimbs, Parts, Real, spread
+from heisenrho.runtime.numbers.arithmetic import DoubleDouble, Float64, LaneArithmetic, ManyLimbs, Parts, Real, spread
 
 # Lanes in compiled code; a rational, a ball or any other field element in the interpreter.
 Number = Any
@@ -46,10 +46,10 @@ class Lanes(types.Type):
         """Long operations are called instead, which costs little beside them, and compiles far faster."""
         return self.limbs < MOST_LIMBS
 
-    def arithmetic(self, builder: ir.IRBuilder) -> Arithmetic:
+    def arithmetic(self, builder: ir.IRBuilder) -> LaneArithmetic:
         if self.limbs > 2:
-            return Arithmetic(ManyLimbs(builder, self.limbs))
-        return Arithmetic(DoubleDouble(builder) if self.limbs == 2 else Float64(builder))
+            return LaneArithmetic(ManyLimbs(builder, self.limbs))
+        return LaneArithmetic(DoubleDouble(builder) if self.limbs == 2 else Float64(builder))
 
     def of_scalar(self, builder: ir.IRBuilder, limbs: Real, is_weight: bool) -> Parts:
         """A weight or a literal, once it has been copied to every lane."""

@@ -58,23 +58,6 @@ def _modulus(builder: ir.IRBuilder, x: list[ir.Value]) -> ir.Value:
     return call_llvm(builder, "sqrt", builder.fadd(*(builder.fmul(part, part) for part in x)))
 
 
-def first_parts(count: int) -> Any:
-    """A function of compiled code that keeps this many parts of a number, with all their limbs."""
-
-    def keep_first_parts(typing: Any, x: Lanes) -> Any:
-        result = Lanes(x.width, x.limbs, count)
-
-        def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-            return pack(builder, result, unpack(context, builder, x, values[0], x)[:count])
-
-        return result(x), lower
-
-    return intrinsic(keep_first_parts)
-
-
-whole_real_part = first_parts(1)  # where `real_part` is an estimate
-
-
 @intrinsic
 def where_less(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """`then` in the lanes where a < b, and `otherwise` in the rest."""

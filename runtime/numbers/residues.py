@@ -12,7 +12,7 @@ import numpy as np
 from llvmlite import binding, ir
 from numba.extending import register_model
 
-from heisenrho.runtime.numbers.arithmetic import Arithmetic, Float64, Parts, Real, call_llvm, filled, spread
+from heisenrho.runtime.numbers.arithmetic import Float64, LaneArithmetic, Parts, Real, call_llvm, filled, spread
 from heisenrho.runtime.numbers.lanes import Lanes, LanesModel
 
 PRIME_BITS = 50
@@ -98,8 +98,8 @@ class Residues(Lanes):
     def __init__(self, width: int) -> None:
         super().__init__(width, 1, 1)
 
-    def arithmetic(self, builder: ir.IRBuilder) -> Arithmetic:
-        return Arithmetic(Modular(builder, self.vector))
+    def arithmetic(self, builder: ir.IRBuilder) -> LaneArithmetic:
+        return LaneArithmetic(Modular(builder, self.vector))
 
     def of_scalar(self, builder: ir.IRBuilder, limbs: Real, is_weight: bool) -> Parts:
         return (limbs if is_weight else Modular(builder, self.vector).settle(limbs),)

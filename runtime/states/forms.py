@@ -42,7 +42,7 @@ class InputKernels(NamedTuple):
     """How one state makes all the inputs of a circuit that bounds its own rounding, at imaginary points."""
 
     state: str
-    kind: int  # IMAGINARY if the inputs are real there, and otherwise COMPLEX; or REAL, for real shifts from λ = 0
+    kind: int  # IMAGINARY if the inputs are real there, and otherwise COMPLEX; or AT_ZERO
     # (tables, `Block`, inputs, inexact) fills the inputs, and `inexact` with real ones of their size and error.
     fill: Callable[..., None]
     limbs: tuple[int, ...] = (2, 3)
@@ -99,7 +99,7 @@ class StateOmega(NamedTuple):
     # (two sites, a radius, bits) tells whether ω has no narrow feature as they move that far. None: it never has.
     is_calm: Callable[[Moving, Moving, Any, int], bool] | None = None
     has_phi: bool = False  # such a state depends on each λ, and not only on differences
-    fragile_bits: int = 0  # by so many more bits a step in Δ must be tiny, for `on_balls` to be smooth in it
+    fragile_bits: int = 0  # by so many more bits a nudge of Δ must be tiny, for `on_balls` to be smooth in it
     # A state that is solved for on a grid gives ρ to so many bits. `refined` is the same state with at least so many.
     correct_bits: float = math.inf
     refined: Callable[[int], "StateOmega"] | None = None

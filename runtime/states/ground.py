@@ -56,13 +56,13 @@ def _prepare(address: int, lam: Number, shift: Number, own: Cells) -> None:
 
 
 @kernel
-def _ratio(tables: Any, z: Number, first: int, step: int) -> Number:
+def _ratio(tables: Any, z: Number, first: int, stride: int) -> Number:
     numerator, denominator = wide_weights_at(tables.imaginary_numerator), wide_weights_at(tables.imaginary_denominator)
     zero = z * 0
     top, bottom = zero + numerator[first], zero + denominator[first]
     for k in range(1, tables.degree + 1):
-        top = add_product(numerator[first + step * k], top, z)
-        bottom = add_product(denominator[first + step * k], bottom, z)
+        top = add_product(numerator[first + stride * k], top, z)
+        bottom = add_product(denominator[first + stride * k], bottom, z)
     return top / bottom
 
 

@@ -10,7 +10,6 @@ POLE = 1  # the point lies on a true pole of ρ
 NEEDS_BALLS = 2  # no compiled tier can vouch for it
 NOT_FINITE = 3  # a λ is NaN or infinite
 PENDING = 4  # some compiled tier has yet to try it
-DEFERRED = 5  # it waits for the circle with too many others, and has to come again in a smaller call
 
 
 class PointError(ValueError):

@@ -1,8 +1,8 @@
 """Tier 4 for a state whose ω is known only by its values, so that no Cauchy bound is at hand.
 
-Where the circuit would divide by zero, the λ or Δ move aside by 1, 2, ... tiny steps along an `Approach`. The
-polynomial through those runs gives the value without a step. Balls bound the rounding errors. The highest difference of
-the runs shows whether the steps were small enough, and ω accurate enough. If not, all is done again with more bits.
+Where the circuit would divide by zero, the λ or Δ move aside by 1, 2, ... tiny nudges along an `Approach`. The
+polynomial through those runs gives the value without a nudge. Balls bound the rounding errors. The highest difference
+of the runs shows whether the nudges were small enough, and ω accurate enough. If not, all is redone with more bits.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -31,7 +31,7 @@ class Approach(NamedTuple):
 
     runs: Sequence[Run]
     most_precision: int
-    out_of_reach: str | None  # the error if a run has no value; or None, if that may mean a pole
+    refusal: str | None  # the error if a run has no value; or None, if that may mean a pole
 
 
 def _within(approach: Approach, bits: int) -> list[np.ndarray] | None:
@@ -41,8 +41,8 @@ def _within(approach: Approach, bits: int) -> list[np.ndarray] | None:
         precision, failures, missing = max(precision, run.first_precision), 0, 1
         while missing > 0:
             if precision > approach.most_precision or failures == MOST_FAILURES:
-                if approach.out_of_reach:
-                    raise Unsolved(approach.out_of_reach)
+                if approach.refusal:
+                    raise Unsolved(approach.refusal)
                 return None
             with working_precision(precision):
                 values = run.components()
@@ -59,7 +59,7 @@ def _size(values: Iterable[acb]) -> int:
     return max(magnitude(abs(value) + 1) for value in values)
 
 
-def _one_step_back(runs: list[np.ndarray], bits: int) -> tuple[np.ndarray, int]:
+def _without_nudge(runs: list[np.ndarray], bits: int) -> tuple[np.ndarray, int]:
     """Newton's formula, and the magnitude of its last term."""
     differences, total, last = np.array(runs), runs[0], -bits
     while len(differences) > 1:
@@ -81,11 +81,11 @@ def enclose_by_approach(circuit: Circuit, state: StateOmega, lam: Sequence[Exact
         approach, runs = found
         assert runs is not None
         with working_precision(2 * accuracy + (size := _size(runs[0]))):
-            total, last = _one_step_back(runs, accuracy)
+            total, last = _without_nudge(runs, accuracy)
             if (excess := last + len(runs) + bits) <= 0:
                 return [value + disc(arb(2) ** -bits) for value in total]
-        if not approach.out_of_reach and size_before is not None and size > size_before + 2:
-            return None  # ρ grows as the steps shrink
-        accuracy += (min(excess, accuracy) if approach.out_of_reach else excess) + GUARD_BITS
+        if not approach.refusal and size_before is not None and size > size_before + 2:
+            return None  # ρ grows as the nudges shrink
+        accuracy += (min(excess, accuracy) if approach.refusal else excess) + GUARD_BITS
         size_before = size
     raise ValueError("ρ does not settle as the λ approach this point; the state's ω may not be analytic there")

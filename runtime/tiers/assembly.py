@@ -16,7 +16,6 @@ from heisenrho.runtime.numbers.kinds import KINDS
 from heisenrho.runtime.numbers.lanes import MOST_LIMBS
 from heisenrho.runtime.states.forms import LaneOmega, StateOmega
 from heisenrho.runtime.tiers import predictor
-from heisenrho.runtime.tiers.circle import CIRCLE
 from heisenrho.runtime.tiers.context import ARITHMETICS, CONTEXT, WITH_ERRORS
 from heisenrho.runtime.tiers.direct import LANES
 from heisenrho.runtime.tiers.extrapolation import EXTRAPOLATE
@@ -114,6 +113,7 @@ class Contexts:
             "sites": circuit.sites,
             "size": circuit.size,
             "has_periodic_brackets": circuit.family.has_periodic_brackets,
+            "takes_real_differences": circuit.family.takes_real_differences,
             "input_cells": circuit.input_cells,
             "memory_cells": circuit.memory_cells,
             "safety": self._calibration.ground_safety,
@@ -130,7 +130,6 @@ class Contexts:
             "taylor": TAYLOR.slot.address if self.taylor_table.degree else ABSENT,
             "taylor_table": self.taylor_table.slot.address,
             "extrapolation": EXTRAPOLATE.slot.address,
-            "circle": CIRCLE.slot.address if circuit.family.takes_real_differences else ABSENT,
             **(self._state_fields(lanes) if lanes else dict.fromkeys(_STATE_FIELDS, ABSENT)),
         }
 

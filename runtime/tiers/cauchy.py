@@ -101,10 +101,10 @@ def enclose_by_cauchy(circuit: Circuit, omega: Omega, lam: Sequence[Exact], bits
     precision, truncation = bits + 4 * GUARD_BITS, fmpq(0)
     if any(d.distance(k) == 0 for d in differences.values() for k in circuit.singularities.removable):
         radius, size = _cauchy_bound(circuit, omega, differences)
-        step = radius / 2 ** (size + bits + 4)
-        truncation, precision = fmpq(1, 2 ** (bits + 3)), precision - 2 * log2(step)
+        nudge = radius / 2 ** (size + bits + 4)
+        truncation, precision = fmpq(1, 2 ** (bits + 3)), precision - 2 * log2(nudge)
         # Staying on the imaginary axis keeps half of every ball an exact zero, which is faster.
-        real, imag = (0, step) if all(d.real == 0 for d in differences.values()) else (step, 0)
+        real, imag = (0, nudge) if all(d.real == 0 for d in differences.values()) else (nudge, 0)
         differences = {
             (i, j): Exact(d.real + (i - j) * real, d.imag + (i - j) * imag) for (i, j), d in differences.items()
         }

@@ -30,7 +30,8 @@ CONTEXT = np.dtype([
     ("memory_cells", "i8"),
     ("safety", "f8"),  # from the generator's calibration
     ("has_exchanges", "i8"),
-    ("has_periodic_brackets", "i8"),
+    ("has_periodic_brackets", "i8"),  # with the next, from the `Family`
+    ("takes_real_differences", "i8"),
     ("domain", "i8"),  # of the state's lanes
     ("first_pole", "f8"),  # with the next, the module's `Singularities`
     ("r_matrix_pole", "f8"),
@@ -58,12 +59,11 @@ CONTEXT = np.dtype([
     ("taylor", "i8"),  # zero if there is no Taylor table
     ("taylor_table", "i8"),
     ("extrapolation", "i8"),
-    ("circle", "i8"),  # zero if the λ cannot leave their axis
     ("reach", "i8"),  # zero if the poles are known: those above, or none within the strip
 ])  # fmt: skip
 context_at = record_at(CONTEXT)
 
 
 def as_parts(values: np.ndarray) -> np.ndarray:
-    """A contiguous real or complex array, viewed as float64 with the axes (point, place, part)."""
+    """A contiguous real or complex array, viewed as float64 with the axes (point, entry, part)."""
     return values.view(np.float64).reshape(len(values), -1, values.itemsize // 8)

@@ -1,46 +1,69 @@
-"""The direction v in which extrapolation shifts the λ. Any direction is right, but a good one needs fewer nodes.
+"""The direction v in which extrapolation shifts the λ. Any direction is right, but a good one needs fewer samples."""
 
-Close sites must part fast, and the others slowly, since it is their differences that run into poles.
-"""
-
+import cmath
 import math
 
 import numpy as np
 
 from heisenrho.runtime.jit.kernels import kernel
-from heisenrho.runtime.numbers.kinds import IMAGINARY
 
 # Imaginary neighbours part more slowly from this gap on.
 CLOSE = 0.02
 # Real neighbours must also get away from a difference of 1. Past this gap, none need to part at all.
 APART = 1.5
+GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @kernel
-def parting_direction(kind: int, lam: np.ndarray, parts_all: bool, direction: np.ndarray) -> None:
-    """Sorted along their axis, the sites fall into runs that must part. Each run is centred on zero.
+def _sorted_sites(lam: np.ndarray, axis: complex) -> np.ndarray:
+    sites, along = np.empty(len(lam), np.intp), lam.imag if axis == 1j else lam.real
+    for p in range(len(lam)):
+        rank = 0
+        for other in range(len(lam)):
+            rank += along[other] < along[p] or (along[other] == along[p] and other < p)
+        sites[rank] = p
+    return sites
 
+
+@kernel
+def part_in_order(lam: np.ndarray, axis: complex, parts_all: bool, direction: np.ndarray) -> None:
+    """For a line. Close sites part fast, and the others slowly, since it is their differences that run into poles.
+
+    Sorted along the axis, 1 or i, the sites fall into runs that must part. Each run is centred on zero.
     With `parts_all` all neighbours part alike. That suits brackets, which may vanish at large differences too.
     """
-    sites, axis = len(lam), 1j if kind == IMAGINARY else 1 + 0j
-    order, along = np.empty(sites, np.intp), np.empty(sites)
-    for p in range(sites):
-        along[p] = lam[p].imag if kind == IMAGINARY else lam[p].real
-    for p in range(sites):
-        rank = 0
-        for other in range(sites):
-            rank += along[other] < along[p] or (along[other] == along[p] and other < p)
-        order[rank] = p
-
+    sites = _sorted_sites(lam, axis)
     first, speed = 0, 0.0  # where the run begins, and v of the current site
-    for rank in range(sites):
-        direction[order[rank]] = speed * axis
-        gap = along[order[rank + 1]] - along[order[rank]] if rank + 1 < sites else math.inf
-        if parts_all and rank + 1 < sites:
+    for rank in range(len(sites)):
+        direction[sites[rank]] = speed * axis
+        is_last = rank + 1 == len(sites)
+        gap = math.inf if is_last else abs(lam[sites[rank + 1]] - lam[sites[rank]])
+        if parts_all and not is_last:
             speed += 1.0
         elif gap <= APART:
-            speed += CLOSE / gap if kind == IMAGINARY and gap > CLOSE else 1.0
+            speed += CLOSE / gap if axis == 1j and gap > CLOSE else 1.0
         else:
             for member in range(first, rank + 1):
-                direction[order[member]] -= speed / 2 * axis
+                direction[sites[member]] -= speed / 2 * axis
             first, speed = rank + 1, 0.0
+
+
+@kernel
+def part_shuffled(lam: np.ndarray, axis: complex, direction: np.ndarray) -> None:
+    """For a mirrored circle: evenly spaced along the axis of the λ, which keeps the symmetry.
+
+    In the order of the λ, some z would make all of them nearly meet. So the site of rank k gets the rank that
+    k · GOLDEN has among such multiples, modulo 1, which also parts neighbours fastest.
+    """
+    for rank, site in enumerate(_sorted_sites(lam, axis)):
+        new_rank = 0
+        for k in range(len(lam)):
+            new_rank += k * GOLDEN % 1 < rank * GOLDEN % 1
+        direction[site] = (new_rank - (len(lam) - 1) / 2) * axis
+
+
+@kernel
+def part_all_round(lam: np.ndarray, direction: np.ndarray) -> None:
+    """For a whole circle: spread over the unit circle, and off both axes. That suits any λ."""
+    for p in range(len(lam)):
+        direction[p] = cmath.rect(1.0, 0.3 + 2 * math.pi * p / len(lam))

@@ -30,6 +30,15 @@ def is_pole(a: complex, b: complex, first_pole: float) -> bool:
 
 
 @kernel
+def is_on_pole(lam: np.ndarray, point: int, first_pole: float) -> bool:
+    for i in range(lam.shape[1]):
+        for j in range(i):
+            if is_pole(lam[point, i], lam[point, j], first_pole):
+                return True
+    return False
+
+
+@kernel
 def may_be_large(context: Any, lam: np.ndarray, point: int) -> bool:
     """ρ is of order 1 until real parts differ by enough to approach a true pole, if its poles are known."""
     if context.hides_poles:

@@ -11,7 +11,7 @@ from heisenrho.runtime.circuit.circuit import call_circuit
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.cells import aligned_empty, cells_of, keep_alive, one_of
 from heisenrho.runtime.numbers.constants import indices_at
-from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, KIND_NAMES, REAL
+from heisenrho.runtime.numbers.kinds import AT_ZERO, COMPLEX, IMAGINARY, KIND_NAMES, REAL
 from heisenrho.runtime.numbers.lanes import Lanes, settle
 from heisenrho.runtime.numbers.running_errors import RunningErrors, error_of
 from heisenrho.runtime.states.forms import Block, InputKernels
@@ -26,7 +26,7 @@ _with_errors, _estimates = cells_of(RUNNING_ERRORS), cells_of(Lanes(WIDTH, 1, 1)
 def running_survey_routine(kernels: InputKernels, limbs: int) -> Routine:
     """What `survey` calls, for one state and number of limbs."""
     fill, unit, parts = kernels.fill, ROUNDING_UNITS[limbs], 2 if kernels.kind == COMPLEX else 1
-    axis, s = (REAL, 1) if kernels.kind == REAL else (IMAGINARY, -1)
+    axis, s = (REAL, 1) if kernels.kind == AT_ZERO else (IMAGINARY, -1)
     lanes, cell = Lanes(WIDTH, limbs, parts), WIDTH * limbs
     view, view_inputs = cells_of(Lanes(WIDTH, limbs, 1)), cells_of(lanes)
 
@@ -54,8 +54,8 @@ def running_survey_routine(kernels: InputKernels, limbs: int) -> Routine:
 
             call_circuit(context.circuits[WITH_ERRORS], memory, s, context.wiring)
             errors, checked = 0 * one_of(_estimates(memory)), indices_at(context.checked)
-            for place in range(checked[0]):
-                errors = errors + error_of(inexact[context.input_cells + checked[place + 1]])
+            for entry in range(1, 1 + checked[0]):
+                errors = errors + error_of(inexact[context.input_cells + checked[entry]])
             results = _estimates(memory)
             results[0], results[1] = context.safety * FLOAT64_UNIT * errors, context.safety * unit * errors
             for lane in range(min(WIDTH, len(points) - start)):

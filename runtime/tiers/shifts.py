@@ -1,7 +1,4 @@
-"""Where the circuit would divide by zero, or nearly so, site p is shifted to λ_p + z·v_p, for a few nodes z.
-
-ρ is analytic in z, so its values at the nodes give the one at z = 0. This is what the tiers that do so have in common.
-"""
+"""The span of a point: the shift at which it would meet a pole. Extrapolation shifts it by fractions z of that."""
 
 import math
 from collections.abc import Callable
@@ -13,20 +10,13 @@ from numba import types
 
 from heisenrho.runtime.jit.kernels import kernel
 from heisenrho.runtime.jit.routines import Routine, caller
-from heisenrho.runtime.numbers.kinds import IMAGINARY
-from heisenrho.runtime.tiers.context import COMPONENTS
-from heisenrho.runtime.tiers.poles import from_nearest_pole, may_be_large
+from heisenrho.runtime.numbers.kinds import REAL
+from heisenrho.runtime.tiers.parting import part_all_round, part_in_order, part_shuffled
+from heisenrho.runtime.tiers.poles import from_nearest_pole
+from heisenrho.runtime.tiers.stencils import CLEARED, LINE, MIRRORED, shortened
 
-# (context, kind, λ, points, tol, components, status)
-TIER_SIGNATURE = types.none(
-    types.intp, types.intp, types.complex128[:, ::1], types.intp[::1], types.float64, COMPONENTS, types.uint8[::1]
-)
-call_tier = caller(TIER_SIGNATURE)
-
-SAMPLE_COSTS = {2: 1, 3: 3.5, 4: 10}  # by limbs
-SAMPLES_AT_ONCE = 512
-# A zero at a difference of ±1 can hide a nearby pole from the first coefficients.
-NEAR_POLE_MARGIN = 16
+# A cleared circle cancels the true poles within this distance.
+CLEARED_WITHIN = 0.3
 # The terms of ρ have their own scale, however far away the poles of ω are.
 LONGEST_REACH = 2.0
 # The spread of the λ at which the reach of the state's parameter is half of that at equal λ.
@@ -48,7 +38,7 @@ def reach_routine(reach: Callable[..., float]) -> Routine:
 
 
 @kernel
-def reach_of(context: Any, kind: int, lam: np.ndarray, direction: np.ndarray, cleared_within: float) -> float:
+def _reach(context: Any, kind: int, lam: np.ndarray, direction: np.ndarray, cleared_within: float) -> float:
     """The |z| at which λ + z·direction first meets a pole. Those within `cleared_within` of λ do not count."""
     reach = math.inf
     if context.reach:
@@ -68,7 +58,7 @@ def reach_of(context: Any, kind: int, lam: np.ndarray, direction: np.ndarray, cl
 
 
 @kernel
-def parameter_reach_of(context: Any, lam: np.ndarray) -> float:
+def _parameter_reach(context: Any, lam: np.ndarray) -> float:
     """How far η² may be shifted at these imaginary λ.
 
     Where a difference t is near a period π/η, ρ has a pole within 4η²/t of η², which is 4π²/t³ at least.
@@ -80,20 +70,33 @@ def parameter_reach_of(context: Any, lam: np.ndarray) -> float:
 
 
 @kernel
-def truncation(
-    context: Any, kind: int, nodes: int, lam: np.ndarray, points: np.ndarray, error: float
-) -> tuple[float, float, float]:
-    """What to expect of ρ's Taylor series in z at these points: (fraction, growth, margin).
+def fill_span(context: Any, kind: int, shape: int, lam: np.ndarray, span: np.ndarray) -> bool:
+    """Of each λ, and then of the state's parameter if that needs a shift. Returns whether there is room for one."""
+    axis = 1 + 0j if kind == REAL else 1j
+    if shape == LINE:
+        part_in_order(lam, axis, context.has_periodic_brackets != 0, span)
+    elif shape == MIRRORED:
+        part_shuffled(lam, axis, span)
+    else:
+        part_all_round(lam, span)
+    reach = shortened(_reach(context, kind, lam, span, CLEARED_WITHIN if shape == CLEARED else 0.0))
+    for site in range(len(lam)):
+        span[site] *= reach
+    if context.parameter_reach > 0:
+        span[len(lam)] = axis * _parameter_reach(context, lam)
+    return 0 < reach < math.inf
 
-    Nodes whose geometric mean is this fraction of the reach miss terms that add up to `error` at most.
-    Those terms fall off like (growth · z/reach)^k, and an estimate of them is to be multiplied by the margin.
-    """
-    near_poles = False
-    for point in points:
-        near_poles |= may_be_large(context, lam, point)
-    # Taylor coefficients grow like those of a pole of this order, which is lower where poles are far away.
-    order = context.sites**2 // 4 if near_poles else 2 if kind == IMAGINARY else 4
-    coefficient = margin = NEAR_POLE_MARGIN if near_poles else 1.0
-    for k in range(1, order + 1):
-        coefficient *= (nodes + k) / k
-    return (error / coefficient) ** (1 / nodes), (nodes + order) / nodes, margin
+
+@kernel
+def clear_poles(context: Any, lam: np.ndarray, span: np.ndarray, z: np.ndarray, samples: np.ndarray) -> None:
+    """Multiply the sample at each z by a polynomial that is 1 at z = 0, and vanishes at the true poles nearby."""
+    for row in range(len(z)):
+        factor = 1 + 0j
+        for i in range(len(lam)):
+            for j in range(i):
+                offset = from_nearest_pole(lam[i], lam[j], context.first_pole)
+                if abs(offset) < CLEARED_WITHIN:
+                    factor *= 1 + (z[row] * span[i] - z[row] * span[j]) / offset
+        for k in range(context.size):
+            cleared = factor * complex(samples[row, k, 0], samples[row, k, 1])
+            samples[row, k, 0], samples[row, k, 1] = cleared.real, cleared.imag

@@ -8,16 +8,16 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import types
 
 from heisenrho.runtime.jit.kernels import kernel
-from heisenrho.runtime.jit.routines import Routine, caller, slot_value
+from heisenrho.runtime.jit.routines import Routine, slot_value
 from heisenrho.runtime.numbers.cells import Cells, aligned_empty, cells_of
 from heisenrho.runtime.numbers.constants import floats_at, indices_at, record_at
 from heisenrho.runtime.numbers.lanes import Lanes
 from heisenrho.runtime.numbers.panels import PANEL, add_panel, clear_panel
-from heisenrho.runtime.support.status import ACCURATE
-from heisenrho.runtime.tiers.context import COMPONENTS
+from heisenrho.runtime.tiers.context import context_at
+from heisenrho.runtime.tiers.job import TIER_SIGNATURE, Job, accept
+from heisenrho.runtime.tiers.taken import Tier
 
 # The table serves λ within a disc of this radius.
 LARGEST_RADIUS = 0.12
@@ -38,10 +38,6 @@ TABLE = np.dtype([
     ("size", "i8"),
 ])  # fmt: skip
 _table_at, _cells = record_at(TABLE), cells_of(Lanes(WIDTH, 1, 2))
-_SIGNATURE = types.none(
-    types.intp, types.complex128[:, ::1], types.intp[::1], types.float64, COMPONENTS, types.uint8[::1]
-)
-call_taylor = caller(_SIGNATURE)
 
 
 @kernel
@@ -111,25 +107,22 @@ def _evaluate(
                         out[points[lane], layout[first + 2 + k], part] = memory[(2 * k + part) * WIDTH + lane]
 
 
-def taylor(slot: int, lam: np.ndarray, points: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
-    """Accept those of the points that the table can serve. Points that need one degree share their lanes."""
-    table = _table_at(slot_value(slot))
-    degrees, chosen, count = np.empty(len(points), np.intp), np.empty(WIDTH, np.intp), 0
+def taylor(job: Job, points: np.ndarray) -> None:
+    """Accept those of the points that the table can serve. Points that need nearly the same degree share lanes."""
+    table, degrees = _table_at(slot_value(context_at(job.address).taylor_table)), np.empty(len(points), np.intp)
     for k, point in enumerate(points):
-        radius = _radius(lam, point)
-        degrees[k] = _degree_needed(table, radius, tol) if radius <= LARGEST_RADIUS else table.degree + 1
-    memory = aligned_empty((PANEL + lam.shape[1] + indices_at(table.counts)[table.degree]) * 2 * WIDTH)
-    highest = 0
+        radius = _radius(job.lam, point)
+        degrees[k] = _degree_needed(table, radius, job.tol) if radius <= LARGEST_RADIUS else table.degree + 1
+    served, its_degrees, count = np.empty(len(points), np.intp), np.empty(len(points), np.intp), 0
     for degree in range(table.degree + 1):
         for k, point in enumerate(points):
             if degrees[k] == degree:
-                chosen[count], status[point], highest = point, ACCURATE, degree
-                count += 1
-                if count == WIDTH:
-                    _evaluate(table, highest, lam, chosen, memory, out)
-                    count = 0
-    if count:
-        _evaluate(table, highest, lam, chosen[:count], memory, out)
+                served[count], its_degrees[count], count = point, degree, count + 1
+                accept(job, point, Tier.TAYLOR)
+    memory = aligned_empty((PANEL + job.lam.shape[1] + indices_at(table.counts)[table.degree]) * 2 * WIDTH)
+    for start in range(0, count, WIDTH):
+        end = min(start + WIDTH, count)
+        _evaluate(table, its_degrees[end - 1], job.lam, served[start:end], memory, job.out)
 
 
-TAYLOR = Routine(taylor, _SIGNATURE, "the tier for λ that are all close")
+TAYLOR = Routine(taylor, TIER_SIGNATURE, "the tier for λ that are all close")

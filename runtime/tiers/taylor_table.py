@@ -20,14 +20,14 @@ from heisenrho.runtime.support import cache
 from heisenrho.runtime.support.postponing import postpone
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers.context import as_parts
-from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE
+from heisenrho.runtime.tiers.dispatch import DISPATCH
 from heisenrho.runtime.tiers.taylor import TABLE
 
 DEGREE = 12
-# With fewer sites the circle is cheap enough. With more, a table of this degree has millions of coefficients.
+# With fewer sites extrapolation is cheap enough. With more, a table of this degree has millions of coefficients.
 SITES = (5, 6)
-# With |λ| = 0.35 the series converges like 0.35^degree, so 40 nodes alias nothing that float64 sees.
-SAMPLE_RADIUS, NODES = 0.35, 40
+# With |λ| = 0.35 the series converges like 0.35^degree, so 40 samples alias nothing that float64 sees.
+SAMPLE_RADIUS, SAMPLES_A_CIRCLE = 0.35, 40
 SAMPLE_TOL = 1e-13
 # Rounding errors average out over the samples, and shrink with every degree within the disc that is served.
 TABLE_NOISE = 4e-15
@@ -62,11 +62,10 @@ class TaylorTable:
     def _by_degree(self, context: Record, directions: np.ndarray, degrees: int) -> np.ndarray:
         """[direction, degree, component]: the terms of ρ at λ = SAMPLE_RADIUS · direction."""
         # The other half of the circle follows by parity.
-        z = np.exp(2j * np.pi * np.arange(NODES // 2) / NODES)
+        z = np.exp(2j * np.pi * np.arange(SAMPLES_A_CIRCLE // 2) / SAMPLES_A_CIRCLE)
         lam = (SAMPLE_RADIUS * z[:, None] * directions[:, None]).reshape(-1, self._circuit.sites)
         values, status = np.empty((len(lam), self._circuit.size), complex), np.empty(len(lam), np.uint8)
-        for piece in (slice(start, start + MOST_ON_CIRCLE) for start in range(0, len(lam), MOST_ON_CIRCLE)):
-            DISPATCH(context.address, lam[piece], SAMPLE_TOL, as_parts(values[piece]), status[piece])
+        DISPATCH(context.address, lam, SAMPLE_TOL, as_parts(values), status, np.empty_like(status))
         values[status != ACCURATE] = np.nan
         orders = np.arange(degrees)[:, None]
         terms = z**-orders @ values.reshape(len(directions), len(z), -1) / len(z)

@@ -17,6 +17,7 @@ from heisenrho.runtime.numbers.panels import PANEL, add_panel, clear_panel
 from heisenrho.runtime.support.status import ACCURATE, PENDING
 from heisenrho.runtime.tiers.context import COMPONENTS
 from heisenrho.runtime.tiers.dispatch import DISPATCH
+from heisenrho.runtime.tiers.taken import Tier
 
 MOST_NODES = 36  # along an axis
 WIDTH = 32
@@ -210,15 +211,17 @@ class Patches:
         """Fill `out` for each point that a patch serves, and make its status ACCURATE."""
         INTERPOLATE(self._record.address, lam, out, status)
 
-    def dispatch(self, context: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray) -> None:
+    def dispatch(
+        self, context: int, lam: np.ndarray, tol: float, out: np.ndarray, status: np.ndarray, tiers: np.ndarray
+    ) -> None:
         """Like `tiers.dispatch`, which gets the points that the patches leave."""
         self.interpolate(lam, out, status)
-        left = np.flatnonzero(status == PENDING)
+        left, tiers[:] = np.flatnonzero(status == PENDING), Tier.PATCH
         if len(left) == len(lam):
-            DISPATCH(context, lam, tol, out, status)
+            DISPATCH(context, lam, tol, out, status, tiers)
         elif len(left):
-            values, outcome = np.empty((len(left), *out.shape[1:])), status[left]
+            values, outcome, by = np.empty((len(left), *out.shape[1:])), status[left], np.zeros(len(left), np.uint8)
             try:
-                DISPATCH(context, lam[left], tol, values, outcome)
+                DISPATCH(context, lam[left], tol, values, outcome, by)
             finally:  # also if some tier is postponed
-                out[left], status[left] = values, outcome
+                out[left], status[left], tiers[left] = values, outcome, by

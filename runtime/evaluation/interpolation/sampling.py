@@ -5,7 +5,10 @@ import numpy as np
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.support.status import ACCURATE
 from heisenrho.runtime.tiers.context import as_parts
-from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE
+from heisenrho.runtime.tiers.dispatch import DISPATCH
+
+# Samples are taken in pieces, since the first one that is refused makes the rest useless.
+PIECE = 128
 
 
 class Sampler:
@@ -21,9 +24,11 @@ class Sampler:
     def values(self, lam: np.ndarray, tol: float) -> np.ndarray:
         """NaN from the first point that no compiled tier can vouch for."""
         values, status = self.empty(len(lam)), np.empty(len(lam), np.uint8)
-        for start in range(0, len(lam), MOST_ON_CIRCLE):
-            piece = slice(start, start + MOST_ON_CIRCLE)
-            DISPATCH(self.context.address, lam[piece], tol, as_parts(values[piece]), status[piece])
+        for start in range(0, len(lam), PIECE):
+            piece = slice(start, start + PIECE)
+            DISPATCH(
+                self.context.address, lam[piece], tol, as_parts(values[piece]), status[piece], np.empty(PIECE, np.uint8)
+            )
             self.taken += len(status[piece])
             if len(refused := np.flatnonzero(status[piece] != ACCURATE)):
                 values[start + refused[0] :] = np.nan

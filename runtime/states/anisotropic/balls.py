@@ -1,6 +1,6 @@
 """ω and ω′ of the infinite chain on balls: by the rule of `integrals`, or by a series for sites that are far apart.
 
-The nodes and weights are exact numbers, fixed to the accuracy that is asked for. Their errors change ω and ω′ by
+The rule's s and W are exact numbers, fixed to the accuracy that is asked for. Their errors change ω and ω′ by
 analytic functions, which the poles at equal λ do not magnify. Only the sum needs the far higher working precision.
 
 For Δ < 1, the terms of ρ grow exponentially with a difference, and so does the accuracy that its ω needs.
@@ -26,25 +26,25 @@ FAR_ANGLE = 3
 
 
 @lru_cache(4)
-def _nodes(delta: Fraction, bits: int) -> list[tuple[arb, arb, arb, arb]]:
+def _terms(delta: Fraction, bits: int) -> list[tuple[arb, arb, arb, arb]]:
     """For each: g·a, W, W·a and W·s·b."""
     rule = rule_for(bits)
-    with working_precision(bits + 2 * GUARD_BITS + rule.nodes.bit_length()):
-        brackets, nodes = Brackets(delta), []
-        for s, weight in rule.weighted_nodes():
+    with working_precision(bits + 2 * GUARD_BITS + rule.length.bit_length()):
+        brackets, terms = Brackets(delta), []
+        for s, weight in rule.terms():
             sinh, cosh = brackets.on_axis(s)
             a = sinh * sinh
-            nodes.append(((brackets.g * a).mid(), weight.mid(), (weight * a).mid(), (weight * s * sinh * cosh).mid()))
-    return nodes
+            terms.append(((brackets.g * a).mid(), weight.mid(), (weight * a).mid(), (weight * s * sinh * cosh).mid()))
+    return terms
 
 
-def _by_rule(brackets: Brackets, nodes: list[tuple[arb, arb, arb, arb]], t: arb) -> tuple[acb, acb]:
+def _by_rule(brackets: Brackets, terms: list[tuple[arb, arb, arb, arb]], t: arb) -> tuple[acb, acb]:
     sinh, cosh = brackets.on_axis(t)
     # Q = (g·a + linear) · g·a + constant loses no more than the working precision has to spare.
     g_x = brackets.g * sinh * sinh
     linear, constant = 2 * (1 - 2 * brackets.sigma * sinh * sinh - g_x), (1 + g_x) ** 2
     plain = with_a = with_b = arb(0)
-    for g_a, weight, weight_a, weight_b in nodes:
+    for g_a, weight, weight_a, weight_b in terms:
         inverse = 1 / ((g_a + linear) * g_a + constant)
         plain, with_a, with_b = plain + weight * inverse, with_a + weight_a * inverse, with_b + weight_b * inverse
     constants = brackets.delta, brackets.sigma, brackets.g
@@ -87,7 +87,7 @@ def ground_on_balls(delta: Fraction, bits: int) -> OfPoint:
 
         @cache
         def of_difference(t: fmpq, is_far: bool) -> tuple[acb, acb]:
-            return _by_series(brackets, arb(t)) if is_far else _by_rule(brackets, _nodes(delta, bits), arb(t))
+            return _by_series(brackets, arb(t)) if is_far else _by_rule(brackets, _terms(delta, bits), arb(t))
 
         def of_pair(i: int, j: int) -> tuple[acb, acb]:
             t = lam[i].imag - lam[j].imag

@@ -9,7 +9,8 @@ Both are summed by the midpoint rule, with s and −s taken together. With X = S
 
     Q = D(t + s) D(t − s) = 1 + 2g (X + a (1 − 2σX)) + g² (X − a)²,
 
-in which nothing cancels. The integrals need only the three sums of W/Q, W·a/Q and W·s·b/Q, where W = step/cosh πs.
+in which nothing cancels. The integrals need only the three sums of W/Q, W·a/Q and W·s·b/Q, where W = h/cosh πs
+and h is the spacing of the rule.
 """
 
 import math
@@ -27,21 +28,21 @@ SPARE_BITS = 10
 
 
 class Rule(NamedTuple):
-    """The nodes are s = (k + 1/2)/per_unit, for k below `nodes`."""
+    """Its terms are at s = (k + 1/2)/per_unit, for k below `length`."""
 
     per_unit: int
-    nodes: int
+    length: int
 
-    def weighted_nodes(self) -> list[tuple[arb, arb]]:
+    def terms(self) -> list[tuple[arb, arb]]:
         """Each s and its W, at flint's working precision."""
-        places = (arb(2 * k + 1) / (2 * self.per_unit) for k in range(self.nodes))
-        return [(s, 1 / (self.per_unit * (arb.pi() * s).cosh())) for s in places]
+        midpoints = (arb(2 * k + 1) / (2 * self.per_unit) for k in range(self.length))
+        return [(s, 1 / (self.per_unit * (arb.pi() * s).cosh())) for s in midpoints]
 
 
 def rule_for(bits: int) -> Rule:
-    """The nearest poles lie at Im s = ±1/2 for every Δ, so a step h misses by exp(−π/h). The weight is exp(−πs)."""
-    reach = (bits + SPARE_BITS) * math.log(2) / math.pi
-    return Rule(math.ceil(reach), math.ceil(reach * math.ceil(reach)))
+    """The nearest poles lie at Im s = ±1/2 for every Δ, so a spacing h misses by exp(−π/h). The weight is exp(−πs)."""
+    extent = (bits + SPARE_BITS) * math.log(2) / math.pi
+    return Rule(math.ceil(extent), math.ceil(extent * math.ceil(extent)))
 
 
 @kernel

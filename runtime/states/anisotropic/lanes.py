@@ -34,18 +34,18 @@ SCRATCH_A_PAIR = 6
 
 @kernel
 def _distinct(block: Block, pairs: int) -> tuple[np.ndarray, np.ndarray]:
-    """A pair for each difference, and each pair's place among those. Equal λ part by equal steps, and so have few."""
-    firsts, places, count = np.empty(pairs, np.intp), np.zeros(pairs, np.intp), 0
+    """A pair for each difference, and each pair's number among those. Equal λ part by equal gaps, and so have few."""
+    firsts, numbers, count = np.empty(pairs, np.intp), np.zeros(pairs, np.intp), 0
     for pair in range(pairs):
         firsts[count], own = pair, block.differences[pair]
-        while places[pair] < count and largest_lane(abs(settle(own - block.differences[firsts[places[pair]]]))) != 0:
-            places[pair] += 1
-        count = max(count, places[pair] + 1)
-    return firsts[:count], places
+        while numbers[pair] < count and largest_lane(abs(settle(own - block.differences[firsts[numbers[pair]]]))) != 0:
+            numbers[pair] += 1
+        count = max(count, numbers[pair] + 1)
+    return firsts[:count], numbers
 
 
 @kernel
-def _add_up_nodes(address: int, chain: Anisotropy, brackets: Cells, chosen: np.ndarray, sums: Cells) -> None:
+def _integrate(address: int, chain: Anisotropy, brackets: Cells, chosen: np.ndarray, sums: Cells) -> None:
     """The three sums of each chosen pair, whose S(t) is given."""
     pairs = len(chosen)
     tables, rule, one, sigma, g = _tables_at(address), limbs_of(chain.g) - 2, one_of(sums), chain.sigma, chain.g
@@ -57,19 +57,19 @@ def _add_up_nodes(address: int, chain: Anisotropy, brackets: Cells, chosen: np.n
         sums[3 * pair] = sums[3 * pair + 1] = sums[3 * pair + 2] = 0 * one
 
     sinh, cosh = on_axis(chain, one / (2 * tables.per_unit[rule]))
-    step_sinh, step_cosh = doubled(-1, sigma, sinh, cosh)
-    weights, turn = widest_weights_at(tables.weights[rule]), settle(sigma * step_sinh)
-    for node in range(tables.count[rule]):
+    spacing_sinh, spacing_cosh = doubled(-1, sigma, sinh, cosh)
+    weights, turn = widest_weights_at(tables.weights[rule]), settle(sigma * spacing_sinh)
+    for k in range(tables.count[rule]):
         a = settle(sinh * sinh)
-        g_a, weight = settle(g * a), one * weights[2 * node]
-        weight_a, weight_b = weight * a, weights[2 * node + 1] * (sinh * cosh)
+        g_a, weight = settle(g * a), one * weights[2 * k]
+        weight_a, weight_b = weight * a, weights[2 * k + 1] * (sinh * cosh)
         for at in range(0, 3 * pairs, 3):
             gap = parts[at + 2] - g_a
             inverse = 1 / add_product(add_product(parts[at], g_a, parts[at + 1]), gap, gap)
             sums[at] = add_product(sums[at], weight, inverse)
             sums[at + 1] = add_product(sums[at + 1], weight_a, inverse)
             sums[at + 2] = add_product(sums[at + 2], weight_b, inverse)
-        sinh, cosh = settle(sinh * step_cosh + cosh * step_sinh), settle(cosh * step_cosh - sinh * turn)
+        sinh, cosh = settle(sinh * spacing_cosh + cosh * spacing_sinh), settle(cosh * spacing_cosh - sinh * turn)
 
 
 @kernel
@@ -85,18 +85,18 @@ def _fill(address: int, block: Block, inputs: Cells, inexact: Cells) -> None:
     chain, constants = fill_all_but_omegas(tables.eta_squared, block, inputs, inexact), inexact[PER_PAIR * pairs :]
     inexact_constants = constants[FIRST_MULTIPLE + 2], constants[0], off_by(2 * chain.scale_error, chain.g)
 
-    firsts, places = _distinct(block, pairs)
-    _add_up_nodes(address, chain, inputs[SINH * pairs :], firsts, sums)
-    last_node = tables.count[limbs_of(chain.g) - 2] / tables.per_unit[limbs_of(chain.g) - 2]
+    firsts, numbers = _distinct(block, pairs)
+    _integrate(address, chain, inputs[SINH * pairs :], firsts, sums)
+    last_s = tables.count[limbs_of(chain.g) - 2] / tables.per_unit[limbs_of(chain.g) - 2]
     for pair in range(pairs):
-        t, at = block.differences[pair], 3 * places[pair]
+        t, at = block.differences[pair], 3 * numbers[pair]
         own = settle(sums[at]), settle(sums[at + 1]), settle(sums[at + 2])
         error = 2 * (chain.scale_error + angle_error(chain.eta_squared, t))
         _fill_omegas((chain.delta, chain.sigma, chain.g), own, pairs, inputs[pair:])
         inexact_sums = off_by(error, own[0]), off_by(error, own[1]), off_by(error, own[2])
         _fill_omegas(inexact_constants, inexact_sums, pairs, inexact[pair:])
         # ω may be exponentially small at a large difference. There the rule's error is small only absolutely.
-        floor = where_less(2 * abs(t), last_node, 0.0, abs(chain.g))
+        floor = where_less(2 * abs(t), last_s, 0.0, abs(chain.g))
         for cell in (OMEGA * pairs + pair, OMEGA_PRIME * pairs + pair):
             inexact[cell] = with_error(inputs[cell], error_of(inexact[cell]) + floor)
 
@@ -106,11 +106,10 @@ KERNELS = (InputKernels("the XXZ chain", IMAGINARY, _fill, (2, 3, 4)),)
 
 @cache
 def _weights() -> list[np.ndarray]:
-    """For each rule, W and W·s at each node."""
+    """For each rule, W and W·s at each s."""
     with working_precision(256):
         return [
-            np.array([[as_limbs(each, MOST_LIMBS) for each in (w, w * s)] for s, w in rule.weighted_nodes()])
-            for rule in RULES
+            np.array([[as_limbs(each, MOST_LIMBS) for each in (w, w * s)] for s, w in rule.terms()]) for rule in RULES
         ]
 
 

@@ -68,12 +68,12 @@ def _times_power(result: Number, base: Number, exponent: int) -> Number:
 
 @kernel
 def occupation(
-    at: Coupling, lam: Bracket, twist: Number, nodes: int, sources: int, places: Cells, counts: Any
+    at: Coupling, lam: Bracket, twist: Number, nodes: int, sources: int, tangents: Cells, counts: Any
 ) -> Occupation:
-    """`places` has the tangents of the nodes, and then those of the sources."""
+    """The tangents are those of the nodes, and then those of the sources."""
     a = twist
     for k in range(nodes + sources):
-        z = _less(at, places[k], lam)
+        z = _less(at, tangents[k], lam)
         below, above = _neighbours(at, z)
         if k < nodes:
             a = a * below / above

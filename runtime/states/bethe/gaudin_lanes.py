@@ -10,8 +10,7 @@ from heisenrho.runtime.numbers.cells import Cells, one_of
 from heisenrho.runtime.numbers.constants import floats_at, widest_weights_at
 from heisenrho.runtime.numbers.lanes import Number, add_product, settle, times_i
 from heisenrho.runtime.numbers.lanewise import larger
-from heisenrho.runtime.numbers.running_errors import error_of
-from heisenrho.runtime.numbers.tracked import tracked, untracked
+from heisenrho.runtime.numbers.running_errors import error_of, tracked, value_of
 from heisenrho.runtime.states.bethe.form import Coupling, matrix_entries, norm
 from heisenrho.runtime.states.bethe.tables import matrix_at
 
@@ -20,7 +19,7 @@ from heisenrho.runtime.states.bethe.tables import matrix_at
 def complex_entry(table_at: int, k: int, like: Cells) -> Number:
     """Of a table, in every lane."""
     out_of_line()
-    table, zero = widest_weights_at(table_at), untracked(0 * one_of(like))
+    table, zero = widest_weights_at(table_at), value_of(0 * one_of(like))
     value = (zero + table[2 * k]) + times_i(zero + table[2 * k + 1])
     return tracked(value, abs(value))
 
@@ -37,9 +36,9 @@ def dot(count: int, first: Cells, second: Cells) -> Number:
 @kernel
 def _row_times(table_at: int, nodes: int, k: int, vector: Cells) -> Number:
     out_of_line()
-    table, total = widest_weights_at(table_at), untracked(0 * one_of(vector))
+    table, total = widest_weights_at(table_at), value_of(0 * one_of(vector))
     for other in range(nodes if table_at else 0):
-        total = add_product(total, table[k * nodes + other], untracked(vector[other]))
+        total = add_product(total, table[k * nodes + other], value_of(vector[other]))
     return total
 
 
@@ -48,7 +47,7 @@ def times_table(address: int, nodes: int, vector: Cells, out: Cells) -> None:
     """The sums are too long to be tracked term by term. Their roundings add up at random."""
     matrix, error = matrix_at(address), error_of(one_of(vector))
     for k in range(nodes):
-        error = larger(error, error_of(vector[k]) + (2 + nodes**0.5) * abs(untracked(vector[k])))
+        error = larger(error, error_of(vector[k]) + (2 + nodes**0.5) * abs(value_of(vector[k])))
     for k in range(nodes):
         value = _row_times(matrix.real, nodes, k, vector) + times_i(_row_times(matrix.imaginary, nodes, k, vector))
         out[k] = tracked(settle(value), floats_at(matrix.row_sums)[k] * error)
@@ -61,7 +60,7 @@ def factorise(data: Any, at: Coupling, stretch: Number, matrix: Cells) -> None:
     unscaled = matrix[nodes * nodes :]  # the row of L·D
     tangents, norms = unscaled[nodes:], unscaled[2 * nodes :]
     for k in range(nodes):
-        tangents[k] = stretch * complex_entry(data.places, k, matrix)
+        tangents[k] = stretch * complex_entry(data.tangents, k, matrix)
         norms[k] = norm(at, tangents[k])
         row, pivot = (
             matrix[k * nodes :],

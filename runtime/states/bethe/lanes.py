@@ -1,6 +1,5 @@
 """The bilinear form in tracked lanes, which bound its rounding. `form` has the formula and the names."""
 
-from collections.abc import Callable
 from typing import Any
 
 from heisenrho.runtime.circuit.trigonometric import (
@@ -16,7 +15,7 @@ from heisenrho.runtime.circuit.trigonometric import (
 from heisenrho.runtime.jit.kernels import kernel, out_of_line
 from heisenrho.runtime.numbers.cells import Cells, one_of
 from heisenrho.runtime.numbers.constants import integers_at
-from heisenrho.runtime.numbers.kinds import COMPLEX, REAL
+from heisenrho.runtime.numbers.kinds import AT_ZERO, COMPLEX
 from heisenrho.runtime.numbers.lanes import Number, limbs_of, settle, times_i
 from heisenrho.runtime.numbers.lanewise import (
     imaginary_part,
@@ -25,10 +24,15 @@ from heisenrho.runtime.numbers.lanewise import (
     real_part,
     square_root,
     where_less,
-    whole_real_part,
 )
-from heisenrho.runtime.numbers.running_errors import error_of, with_error
-from heisenrho.runtime.numbers.tracked import room_for_tracked, tracked, tracked_cells, untracked
+from heisenrho.runtime.numbers.running_errors import (
+    error_of,
+    room_for_tracked,
+    tracked,
+    tracked_cells,
+    value_of,
+    with_error,
+)
 from heisenrho.runtime.states.anisotropic.bracket_lanes import (
     ERROR_A_RADIAN,
     Anisotropy,
@@ -43,14 +47,14 @@ from heisenrho.runtime.states.forms import Block, InputKernels, LaneKernels
 
 # A site's cells: f and h; the vectors l, t, g and V·g; and the tangents of the nodes and of the sources.
 FILLING, HOLE, FIRST_VECTOR = range(3)
-L, T, G, TWISTED, PLACES = range(5)
+L, T, G, TWISTED, TANGENTS = range(5)
 # A complex product rounds about this many times as much as the real one that stands in for it in the circuit's bound.
 COMPLEX_ROUNDING = 4
 
 
 @kernel
 def _tracked_a_site(nodes: int, sources: int) -> int:
-    return FIRST_VECTOR + (PLACES + 1) * nodes + sources
+    return FIRST_VECTOR + (TANGENTS + 1) * nodes + sources
 
 
 @kernel
@@ -65,19 +69,20 @@ def _own_coupling(data: Any, like: Cells) -> Coupling:
 
 @kernel
 def _fill_site(data: Any, at: Coupling, stretch: Number, lam: Bracket, own: Cells) -> None:
-    """f, h, l and t. The tangents are multiplied by `stretch`, which a filling that stays fixed does not see."""
+    """f, h, l and t, at the coupling `at`, where the tangents of the nodes are multiplied by `stretch`."""
     out_of_line()
-    places, twist = _vector(data, own, PLACES), complex_entry(data.constants, 2, own)
-    one = one_of(own)
-    of_filling, seen, unseen = (at, stretch, one) if data.is_on_line else (_own_coupling(data, own), one, stretch)
+    if data.is_on_line:  # the filling follows a shift of η
+        of_filling, stretch_of_nodes, its_lam = at, stretch, lam
+    else:  # it stays fixed, so the tangent of λ is stretched back instead
+        of_filling, stretch_of_nodes, its_lam = _own_coupling(data, own), one_of(own), (lam[0], stretch * lam[1])
+    tangents, twist = _vector(data, own, TANGENTS), complex_entry(data.constants, 2, own)
     for k in range(data.nodes + data.sources):
-        places[k] = seen * complex_entry(data.places, k, own)
-    site = occupation(
-        of_filling, (lam[0], unseen * lam[1]), twist, data.nodes, data.sources, places, integers_at(data.counts)
-    )
+        tangents[k] = stretch_of_nodes * complex_entry(data.tangents, k, own)
+    site = occupation(of_filling, its_lam, twist, data.nodes, data.sources, tangents, integers_at(data.counts))
     own[FILLING], own[HOLE] = site
     for k in range(data.nodes):
-        _vector(data, own, L)[k], _vector(data, own, T)[k] = vector_entries(at, lam, site, unseen * places[k])
+        tangent = tangents[k] if data.is_on_line else stretch * tangents[k]
+        _vector(data, own, L)[k], _vector(data, own, T)[k] = vector_entries(at, lam, site, tangent)
 
 
 @kernel
@@ -92,8 +97,8 @@ def _omegas(data: Any, at: Coupling, x: Bracket, p: Cells, q: Cells, odd: Number
 @kernel
 def _prepare(address: int, lam: Number, shift: Number, cells: Cells) -> None:
     data, own = data_of(address, limbs_of(lam)), tracked_cells(cells)
-    place, one = settle((lam - times_i(one_of(cells) * data.centre)) + shift), one_of(own)
-    _fill_site(data, Coupling(one, 0 * one), one, (tracked(place, abs(place)), one), own)
+    shifted, one = settle((lam - times_i(one_of(cells) * data.centre)) + shift), one_of(own)
+    _fill_site(data, Coupling(one, 0 * one), one, (tracked(shifted, abs(shifted)), one), own)
     times_table(data.inverse, data.nodes, _vector(data, own, L), _vector(data, own, G))
 
 
@@ -102,10 +107,11 @@ def _omega(address: int, difference: Number, first: Cells, second: Cells) -> tup
     data, p, q = data_of(address, limbs_of(difference)), tracked_cells(first), tracked_cells(second)
     x, one = tracked(difference, abs(difference)), one_of(p)
     omega = (x - 1) * (x + 1) * _omegas(data, Coupling(one, 0 * one), (x, one), p, q, 0 * one)[0]
-    return untracked(omega), error_of(omega)
+    return value_of(omega), error_of(omega)
 
 
 # Trigonometric brackets. The λ stay on one axis, and η may be shifted.
+# That axis is the imaginary one, with complex inputs. Only the kind AT_ZERO has `block.s > 0`, and real inputs.
 
 
 @kernel
@@ -121,7 +127,7 @@ def _site_brackets(chain: Anisotropy, s: int, t: Number) -> Bracket:
 @kernel
 def _stretch(data: Any, at: Coupling, like: Cells) -> Number:
     """√(σ₀/σ), which keeps tanh ηβ as at the state's own σ₀. Its error is one of the data, so two limbs will do."""
-    ratio = untracked(_own_coupling(data, like).sigma / at.sigma)
+    ratio = value_of(_own_coupling(data, like).sigma / at.sigma)
     rough = square_root(real_part(ratio))
     return tracked(settle(0.5 * (rough + ratio / (0 * ratio + rough))), 0 * rough)
 
@@ -142,17 +148,13 @@ def _solve_site(data: Any, factors: Cells, is_factorised: bool, own: Cells) -> N
 
 
 @kernel
-def _store_complex(value: Number, is_odd: bool, cell: int, inputs: Cells, inexact: Cells) -> None:
-    """The circuit's bound runs in real numbers. The modulus stands in, with the sign of its usual part."""
-    plain = untracked(value)
-    inputs[cell], size, part = plain, abs(plain), imaginary_part(plain) if is_odd else real_part(plain)
-    inexact[cell] = with_error(where_less(part, 0.0, -size, size), error_of(value) + COMPLEX_ROUNDING * size)
-
-
-@kernel
-def _store_real(value: Number, is_odd: bool, cell: int, inputs: Cells, inexact: Cells) -> None:
-    inputs[cell] = whole_real_part(untracked(value))
-    inexact[cell] = with_error(inputs[cell], error_of(value))
+def _store(block: Block, value: Number, is_odd: bool, cell: int, inputs: Cells, inexact: Cells) -> None:
+    inputs[cell] = plain = value_of(value)  # real cells keep the real part
+    if block.s > 0:
+        inexact[cell] = with_error(plain, error_of(value))
+    else:  # The circuit's bound runs in real numbers. The modulus stands in, with the sign of its usual part.
+        size, part = abs(plain), imaginary_part(plain) if is_odd else real_part(plain)
+        inexact[cell] = with_error(where_less(part, 0.0, -size, size), error_of(value) + COMPLEX_ROUNDING * size)
 
 
 @kernel
@@ -161,66 +163,64 @@ def _input(cell: int, inputs: Cells, inexact: Cells) -> Number:
 
 
 @kernel
-def _pair_omegas(
-    data: Any, at: Coupling, p: Cells, q: Cells, pairs: int, inputs: Cells, inexact: Cells
-) -> tuple[Number, Number]:
-    """Of the one whose cells come first."""
-    x = _input(SINH * pairs, inputs, inexact), _input(COSH * pairs, inputs, inexact)
-    forth = dot(data.nodes, _vector(data, p, T), _vector(data, q, G))
-    back = dot(data.nodes, _vector(data, q, T), _vector(data, p, G))
-    return _omegas(data, at, x, p, q, forth - back)
-
-
-@kernel
-def _fill_complex_brackets(eta_squared_at: int, block: Block, inputs: Cells, inexact: Cells) -> Anisotropy:
+def _fill_brackets(data: Any, block: Block, inputs: Cells, inexact: Cells) -> Anisotropy:
+    """All inputs but ω, ω′ and φ. They are made in real numbers, where an odd one at imaginary λ lacks its factor i."""
     real, pairs = block.real_scratch, block.sites * (block.sites - 1) // 2
-    chain = fill_all_but_omegas(eta_squared_at, block, real, inexact)
+    chain = fill_all_but_omegas(data.eta_squared, block, real, inexact)
     for cell in range(PER_PAIR * pairs + CONSTANTS):
         inputs[cell] = real[cell]
-    for pair in range(pairs):
-        for odd in (SINH, HALF_SINH):
-            inputs[odd * pairs + pair] = times_i(real[odd * pairs + pair])
+    if block.s < 0:
+        for pair in range(pairs):
+            for odd in (SINH, HALF_SINH):
+                inputs[odd * pairs + pair] = times_i(real[odd * pairs + pair])
     return chain
 
 
-def _filler(fill_brackets: Callable[..., Anisotropy], store: Callable[..., None]) -> Callable[..., None]:
-    """`InputKernels.fill`, for real or for complex inputs."""
+@kernel
+def _fill_pair(data: Any, block: Block, at: Coupling, p: Cells, q: Cells, inputs: Cells, inexact: Cells) -> None:
+    """ω and ω′ of the sites p and q, which are the pair whose cells come first."""
+    pairs = block.sites * (block.sites - 1) // 2
+    x = _input(SINH * pairs, inputs, inexact), _input(COSH * pairs, inputs, inexact)
+    forth = dot(data.nodes, _vector(data, p, T), _vector(data, q, G))
+    back = dot(data.nodes, _vector(data, q, T), _vector(data, p, G))
+    omega, omega_prime = _omegas(data, at, x, p, q, forth - back)
+    _store(block, omega, False, OMEGA * pairs, inputs, inexact)
+    _store(block, omega_prime, True, OMEGA_PRIME * pairs, inputs, inexact)
 
-    @kernel
-    def fill(address: int, block: Block, inputs: Cells, inexact: Cells) -> None:
-        data, sites = data_of(address, limbs_of(block.lam[0])), block.sites
-        pairs, each = sites * (sites - 1) // 2, _tracked_a_site(data.nodes, data.sources)
-        chain, constants = fill_brackets(data.eta_squared, block, inputs, inexact), PER_PAIR * pairs
-        at = Coupling(_input(constants + FIRST_MULTIPLE + 2, inputs, inexact), _input(constants, inputs, inexact))
 
-        own, factors = tracked_cells(block.site_scratch), tracked_cells(block.real_scratch)
-        is_shifted = largest_lane(abs(block.shifts[sites])) > 0
-        is_factorised = is_shifted or not data.inverse
-        stretch = _stretch(data, at, own) if is_shifted and data.keeps_angles else one_of(own)
-        if is_factorised:
-            factorise(data, at, stretch, factors)
-        for site in range(sites):
-            place = settle((block.lam[site] - data.centre) + block.shifts[site])
-            _fill_site(data, at, stretch, _site_brackets(chain, block.s, place), own[site * each :])
-            phi, cell = _solve_site(data, factors, is_factorised, own[site * each :]), constants + CONSTANTS + site
-            if cell < block.input_cells:
-                store(phi, False, cell, inputs, inexact)
-        pair = 0
-        for i in range(sites):
-            for j in range(i + 1, sites):
-                both = _pair_omegas(data, at, own[i * each :], own[j * each :], pairs, inputs[pair:], inexact[pair:])
-                store(both[0], False, OMEGA * pairs + pair, inputs, inexact)
-                store(both[1], True, OMEGA_PRIME * pairs + pair, inputs, inexact)
-                pair += 1
+@kernel
+def _fill(address: int, block: Block, inputs: Cells, inexact: Cells) -> None:
+    """The brackets; G at the Δ of each lane; the vectors and φ of each site; and then each pair."""
+    data, sites = data_of(address, limbs_of(block.lam[0])), block.sites
+    chain, first_constant = _fill_brackets(data, block, inputs, inexact), PER_PAIR * sites * (sites - 1) // 2
+    at = Coupling(_input(first_constant + FIRST_MULTIPLE + 2, inputs, inexact), _input(first_constant, inputs, inexact))
 
-    return fill
+    of_sites, factors = tracked_cells(block.site_scratch), tracked_cells(block.real_scratch)
+    is_shifted = largest_lane(abs(block.shifts[sites])) > 0
+    is_factorised = is_shifted or not data.inverse
+    stretch = _stretch(data, at, of_sites) if is_shifted and data.keeps_angles else one_of(of_sites)
+    if is_factorised:
+        factorise(data, at, stretch, factors)
+
+    each = _tracked_a_site(data.nodes, data.sources)
+    for site in range(sites):
+        own, shifted = of_sites[site * each :], settle((block.lam[site] - data.centre) + block.shifts[site])
+        _fill_site(data, at, stretch, _site_brackets(chain, block.s, shifted), own)
+        phi, cell = _solve_site(data, factors, is_factorised, own), first_constant + CONSTANTS + site
+        if cell < block.input_cells:  # a circuit with the spin flip has no φ
+            _store(block, phi, False, cell, inputs, inexact)
+
+    pair = 0
+    for i in range(sites):
+        for j in range(i + 1, sites):
+            _fill_pair(data, block, at, of_sites[i * each :], of_sites[j * each :], inputs[pair:], inexact[pair:])
+            pair += 1
 
 
 RATIONAL_KERNELS = (LaneKernels("a Bethe state", COMPLEX, _prepare, _omega),)
-_NAME = "a Bethe state of the XXZ chain"
-ON_AXIS_KERNELS = InputKernels(_NAME, COMPLEX, _filler(_fill_complex_brackets, _store_complex), LIMBS)
+ON_AXIS_KERNELS = InputKernels("a Bethe state of the XXZ chain", COMPLEX, _fill, LIMBS)
 # For a state that `is_real`. Real arithmetic is four times as fast.
-AT_ZERO_KERNELS = InputKernels(_NAME, REAL, _filler(fill_all_but_omegas, _store_real), LIMBS)
+AT_ZERO_KERNELS = ON_AXIS_KERNELS._replace(kind=AT_ZERO)
 
 
 def site_cells(nodes: int, sources: int, parts: int) -> int:

@@ -39,7 +39,7 @@ _DATA = np.dtype([
     # Addresses of tables. Those of complex numbers have both parts of each in turn.
     ("eta_squared", "i8"),
     ("constants", "i8"),  # Δ, σ and the twist
-    ("places", "i8"),  # the tangents of the nodes, and then of the sources
+    ("tangents", "i8"),  # of the nodes, and then of the sources
     ("counts", "i8"),
     ("inverse_weights", "i8"),
     ("inverse", "i8"),  # with the next, G⁻¹ and V at the state's own Δ; or absent
@@ -104,7 +104,7 @@ def _data(state: BetheState, with_matrices: bool, is_rational: bool, limbs: int)
             keeps_angles=abs(abs(state.delta) - 1) > NEAR_ONE,
             eta_squared=eta_squared_table(state.delta),
             constants=_complex_in_limbs([*map(acb, coupling(state.delta)), nodes.twist], limbs),
-            places=_complex_in_limbs([*nodes.tangents, *nodes.sources], limbs),
+            tangents=_complex_in_limbs([*nodes.tangents, *nodes.sources], limbs),
             counts=np.array(state.counts, np.int64),
             inverse_weights=_complex_in_limbs(weights, limbs),
             **{name: tables[name].address if name in tables else ABSENT for name in ("inverse", "twist")},

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 import mpmath as mp
-from support import mp_omega
+import numpy as np
+from support import adversarial_points, mp_omega
 
 import heisenrho as hr
 
@@ -48,6 +49,15 @@ CASES = {
     ),
     "other pair": of_two("-1 / (cos(a) * cos(b))", lambda a, b: -1 / (mp.cos(a) * mp.cos(b))),
 }
+SIX_SITE_CASES = ["parameter", "poles", "removable", "complex", "rational pair"]
+
+
+def hard_points(n, count, seed):
+    """Without the far ones, at which some of these ω overflow; and with equal λ, and λ beside the poles of each ω."""
+    lam = adversarial_points(n, 3 * count, seed)
+    lam = lam[np.abs(lam).max(axis=1) < 100][:count]
+    beside = [pole * (1 + gap) for pole in (0.25j, 1 / 3, 5**0.5, 2**0.5, np.pi * 1j) for gap in (1e-2, 1e-5, -1e-11)]
+    return np.array([*lam, [0] * n, [0.3j] * n, *([x] + [0] * (n - 1) for x in beside)])
 
 
 def written(text, folder, name="mine"):

@@ -111,6 +111,47 @@ def adversarial_points(n, count, seed, axes=(1j, 1, None)):
     return np.array(points)
 
 
+def close_points(n, count, seed):
+    """Discs of every radius to beyond the table's 0.12, with many sites on the rim, where truncation is worst."""
+    rng = np.random.default_rng(seed)
+    radius = 0.12 * np.concatenate([rng.uniform(0, 1.2, count // 2), 10 ** rng.uniform(-9, 0, count // 2)])
+    axis = rng.choice([1, 1j, np.exp(0.7j)], (count, 1))
+    shapes = [rng.choice([-1, 1], (count, n)), rng.uniform(-1, 1, (count, n)), np.exp(7j * rng.random((count, n)))]
+    offset = rng.choice([0, 0, 3 + 1000j], (count, 1))
+    return offset + radius[:, None] * axis * np.choose(rng.integers(3, size=(count, 1)), shapes)
+
+
+def closing_gaps(n, axis):
+    """A cluster's gap goes from 1 to 0, among other sites into which some shifts will run."""
+    rng, gaps = np.random.default_rng(n), np.append(np.geomspace(1, 1e-16, 150), 0)[:, None]
+    is_in_cluster = np.arange(n) < rng.integers(2, n + 1, (len(gaps), 1))
+    others = rng.uniform(-1, 1, is_in_cluster.shape) * 10 ** rng.uniform(-3, 0.5, (len(gaps), 1))
+    return axis * rng.permuted(np.where(is_in_cluster, gaps * np.arange(n) * 0.37, others), axis=1) + 0j
+
+
+def far_points(n, count):
+    """(Δ, λ) in an attractive chain, whose terms grow exponentially: up to the limit on the brackets, and past it."""
+    rng = np.random.default_rng(n)
+    for delta in (-0.93, -0.6, -0.2):
+        lam = 1j * rng.uniform(-8, 8, (count, n))
+        lam[0] = 1j * (np.arange(n) % 2 * 20 + rng.normal(size=n))
+        yield delta, lam
+
+
+# The circuit of four sites divides by zero at Δ = 0, ±1/2 and 1.
+RING_DELTAS = [-0.8, -0.5, 0, 1e-9, 0.3, 0.5, 1 - 1e-7, 1.7, 4]
+
+
+def ring_cases(count, sizes):
+    """The keywords of a ring with impurities, and λ at and beside its θ."""
+    rng = np.random.default_rng(count)
+    for _ in range(count):
+        delta, n = rng.choice([*RING_DELTAS, rng.uniform(-0.95, 1), 10 ** rng.uniform(0, 1)]), rng.choice(sizes)
+        theta = rng.normal(size=2 * rng.integers(3, 12)) * rng.choice([0, 0.01, 0.5, 2])
+        lam = rng.choice([*theta[:n], *rng.normal(size=2)], n) + rng.normal(size=n) * rng.choice([0, 1e-9, 1e-3, 1], n)
+        yield {"theta": theta.tolist(), "delta": float(delta), "continuation": True}, 1j * lam
+
+
 def copy_package(folder):
     """The five folders as one package in this folder, where a new process finds it first."""
     package = folder / "heisenrho"

@@ -40,7 +40,6 @@ class Family:
     own_state: Callable[..., OwnState]  # from a module's tables and its code for ω
     # Its geometry. Trigonometric brackets are not continued to real differences, and also vanish at large ones.
     takes_real_differences: bool
-    has_periodic_brackets: bool
     # Its bound on rounding: from a state's kernels and a number of limbs, the survey that gives it.
     survey: Callable[[Any, int], Any]
     bounding_lanes: tuple[Lanes, ...]  # in which the survey runs the circuit itself

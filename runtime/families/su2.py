@@ -57,7 +57,6 @@ FAMILY = Family(
     inputs=rational.INPUTS,
     own_state=_own_state,
     takes_real_differences=True,
-    has_periodic_brackets=False,
     survey=survey_routine,
     bounding_lanes=(),
     state_kernels=_state_kernels,

@@ -62,7 +62,6 @@ WITH_FLIP = Family(
     inputs=trigonometric.INPUTS,
     own_state=_own_state,
     takes_real_differences=False,
-    has_periodic_brackets=True,
     survey=running_survey_routine,
     bounding_lanes=(RUNNING_ERRORS,),
     state_kernels=_state_kernels,

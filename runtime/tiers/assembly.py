@@ -112,7 +112,6 @@ class Contexts:
         return {
             "sites": circuit.sites,
             "size": circuit.size,
-            "has_periodic_brackets": circuit.family.has_periodic_brackets,
             "takes_real_differences": circuit.family.takes_real_differences,
             "input_cells": circuit.input_cells,
             "memory_cells": circuit.memory_cells,

@@ -30,8 +30,7 @@ CONTEXT = np.dtype([
     ("memory_cells", "i8"),
     ("safety", "f8"),  # from the generator's calibration
     ("has_exchanges", "i8"),
-    ("has_periodic_brackets", "i8"),  # with the next, from the `Family`
-    ("takes_real_differences", "i8"),
+    ("takes_real_differences", "i8"),  # of the `Family`
     ("domain", "i8"),  # of the state's lanes
     ("first_pole", "f8"),  # with the next, the module's `Singularities`
     ("r_matrix_pole", "f8"),
@@ -58,7 +57,7 @@ CONTEXT = np.dtype([
     ("lanes", "i8", len(ARITHMETICS)),
     ("taylor", "i8"),  # zero if there is no Taylor table
     ("taylor_table", "i8"),
-    ("extrapolation", "i8"),
+    ("extrapolation", "i8"),  # zero if only the direct tiers may run
     ("reach", "i8"),  # zero if the poles are known: those above, or none within the strip
 ])  # fmt: skip
 context_at = record_at(CONTEXT)

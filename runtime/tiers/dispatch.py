@@ -69,7 +69,7 @@ def _try_tiers(job: Job, points: np.ndarray) -> None:
         if context.surveys[limbs - 1, job.kind]:
             evaluate_directly(job, limbs, points, losses)
             points = unfinished(job, points)
-    if len(points):
+    if len(points) and context.extrapolation:
         call_tier(context.extrapolation, job, points)
 
 

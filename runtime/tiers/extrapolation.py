@@ -6,7 +6,7 @@ higher and higher orders, until the survey allows their rounding. The last two t
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,10 +19,9 @@ from heisenrho.runtime.tiers.context import context_at
 from heisenrho.runtime.tiers.direct import run_lanes, wide_arithmetic
 from heisenrho.runtime.tiers.job import TIER_SIGNATURE, Job, accept, allowance, unfinished
 from heisenrho.runtime.tiers.poles import may_be_large
-from heisenrho.runtime.tiers.shifts import clear_poles, fill_span
+from heisenrho.runtime.tiers.shifts import fill_span
 from heisenrho.runtime.tiers.stencils import (
     CIRCLE,
-    CLEARED,
     LAST_TERM,
     LINE,
     MIRRORED,
@@ -85,8 +84,9 @@ def _pole_order(job: Job, route: Route) -> int:
 @kernel
 def _stencil(job: Job, route: Route, order: int) -> Stencil:
     """The largest one whose first missing term is expected to be within `tol`."""
-    is_physical = route.shape == MIRRORED and job.kind == IMAGINARY and context_at(job.address).domain == KNOWN_POLES
-    truncation = min(job.tol, 1e-6) * (1.0 if route.shape == LINE or is_physical else CIRCLE_SHARE)
+    is_ground_on_axis = job.kind == IMAGINARY and context_at(job.address).domain == KNOWN_POLES
+    takes_all = route.shape == LINE or (route.shape == MIRRORED and is_ground_on_axis)
+    truncation = min(job.tol, 1e-6) * (1.0 if takes_all else CIRCLE_SHARE)
     coefficient = NEAR_POLE_MARGIN if route.is_near_poles else 1.0
     for k in range(1, _pole_order(job, route) + 1):
         coefficient *= (order + k) / k
@@ -95,15 +95,36 @@ def _stencil(job: Job, route: Route, order: int) -> Stencil:
 
 
 @kernel
-def _error(job: Job, route: Route, stencil: Stencil, rounding: float, last: float, before: float) -> float:
-    """Of the value, given the bound on its rounding and the norms of the last two terms."""
+def _norm(context: Any, components: np.ndarray) -> float:
+    """A bound on the largest entry that the checked components give."""
+    checked, ceiling, total = indices_at(context.checked), floats_at(context.ceiling), 0.0
+    for entry in range(1, 1 + checked[0]):
+        k = checked[entry]
+        total += ceiling[k] ** 2 * (components[k].real ** 2 + components[k].imag ** 2)
+    return math.sqrt(total)
+
+
+@kernel
+def _rounding(context: Any, route: Route, stencil: Stencil, samples: np.ndarray, value: np.ndarray) -> float:
+    """What the samples lose in float64. Near poles they can be far larger than the value, if that is near a zero."""
+    if not route.is_near_poles:
+        return SAMPLE_ROUNDING * stencil.magnification * _norm(context, value)
+    size = 0.0
+    for row in range(len(samples)):
+        size += abs(stencil.weights[row, VALUE]) * _norm(context, samples[row])
+    return SAMPLE_ROUNDING * size
+
+
+@kernel
+def _error(job: Job, route: Route, stencil: Stencil, noise: float, sums: np.ndarray) -> float:
+    """Of the value, from the noise and from the terms that are missing."""
+    context = context_at(job.address)
+    last, before = _norm(context, sums[LAST_TERM]), _norm(context, sums[TERM_BEFORE if stencil.order > 2 else VALUE])
     decay = abs(stencil.z[-1]) * (stencil.order + _pole_order(job, route)) / stencil.order
-    expected = rounding + (NEAR_POLE_MARGIN if route.is_near_poles else 1) * decay * (last + decay * before)
+    expected = noise + (NEAR_POLE_MARGIN if route.is_near_poles else 1) * decay * (last + decay * before)
     if route.shape == LINE:  # near poles, the last two terms must be negligible themselves
         return expected + (last + before if route.is_near_poles else 0.0)
-    observed = 4 * (last + before)  # on a circle they hold rounding errors like those of the value
-    if route.shape == CLEARED:  # whose factors change the decay
-        return observed
+    observed = 4 * (last + before)  # on a circle they hold as much noise as the value
     return min(observed, expected) if stencil.order >= TELLING_ORDER else expected
 
 
@@ -123,37 +144,27 @@ def _survey_shifted(job: Job, route: Route, limbs: int, points: np.ndarray, z: n
 
 
 @kernel
-def _symmetric_part(value: complex, is_imaginary: bool) -> complex:
-    return complex(0, value.imag) if is_imaginary else complex(value.real, 0)
+def _weighted_sums(job: Job, shape: int, stencil: Stencil, samples: np.ndarray) -> np.ndarray:
+    """A row of components for the value, and for each of the last two terms."""
+    context = context_at(job.address)
+    sums = np.zeros((stencil.weights.shape[1], context.size), np.complex128)
+    # The weights of a line are large. Differences from the first sample spare the value their rounding.
+    base = samples[0] if shape == LINE else np.zeros(context.size, np.complex128)
+    for row in range(len(samples)):
+        for which in range(len(sums)):
+            weight = stencil.weights[row, which]
+            for k in range(context.size):
+                sums[which, k] += weight * (samples[row, k] - base[k])
+    for k in range(context.size):
+        sums[VALUE, k] += base[k]
 
-
-@kernel
-def _combine(job: Job, shape: int, stencil: Stencil, samples: np.ndarray, point: int) -> tuple[float, float, float]:
-    """Write the point's components. Return the norms of ρ, of the last term, and of the one before."""
-    context, weights, out = context_at(job.address), stencil.weights, job.out[point]
-    checked, ceiling, turns = indices_at(context.checked), floats_at(context.ceiling), indices_at(context.turns)
-    out[:] = value_norm = last_norm = before_norm = 0.0
-    for entry in range(1, 1 + checked[0]):
-        k = checked[entry]
-        # The weights of a line are large. Differences from the first sample spare the value their rounding.
-        first = complex(samples[0, k, 0], samples[0, k, 1]) if shape == LINE else 0j
-        value = last = before = 0j
-        for row in range(len(samples)):
-            change = complex(samples[row, k, 0], samples[row, k, 1]) - first
-            value += weights[row, VALUE] * change
-            last += weights[row, LAST_TERM] * change
-            before += weights[row, TERM_BEFORE] * change
-        # On an axis, each component is real or imaginary. That also stands for the other half of a mirrored circle.
-        is_imaginary = job.kind == IMAGINARY and turns[k] % 2 == 1
-        value = first + (value if job.kind == COMPLEX else _symmetric_part(value, is_imaginary))
-        if shape == MIRRORED:
-            last, before = _symmetric_part(last, is_imaginary), _symmetric_part(before, is_imaginary)
-        out[k, -1] = value.imag  # which the real part overwrites if `out` is real
-        out[k, 0] = value.real
-        value_norm += ceiling[k] ** 2 * (value.real**2 + value.imag**2)
-        last_norm += ceiling[k] ** 2 * (last.real**2 + last.imag**2)
-        before_norm += ceiling[k] ** 2 * (before.real**2 + before.imag**2)
-    return math.sqrt(value_norm), math.sqrt(last_norm), math.sqrt(before_norm if stencil.order > 2 else value_norm)
+    # On an axis, each component is real or imaginary. That also stands for the other half of a mirrored circle.
+    if shape != LINE and job.kind != COMPLEX:
+        for k in range(context.size):
+            is_imaginary = job.kind == IMAGINARY and indices_at(context.turns)[k] % 2 == 1
+            for which in range(len(sums) if shape == MIRRORED else VALUE + 1):
+                sums[which, k] = 1j * sums[which, k].imag if is_imaginary else sums[which, k].real
+    return sums
 
 
 @kernel
@@ -170,30 +181,22 @@ def _attempt(job: Job, route: Route, stencil: Stencil, limbs: int, points: np.nd
     if not count:
         return
 
-    samples, arithmetic = np.empty((len(rows), context.size, 2)), wide_arithmetic(route.kind, limbs)
-    run_lanes(job.address, route.kind, arithmetic, False, surveyed, rows[:count], np.arange(len(rows)), samples)
+    samples, arithmetic = np.empty((len(rows), context.size), np.complex128), wide_arithmetic(route.kind, limbs)
+    as_floats = samples.view(np.float64).reshape(len(rows), context.size, 2)
+    run_lanes(job.address, route.kind, arithmetic, False, surveyed, rows[:count], np.arange(len(rows)), as_floats)
     for first in rows[:count:each]:
         point, own = points[first // each], samples[first : first + each]
-        if route.shape == CLEARED:
-            clear_poles(context, job.lam[point], route.spans[point], stencil.z, own)
-        norm, last, before = _combine(job, route.shape, stencil, own, point)
-        rounding = noises[first // each] + stencil.magnification * SAMPLE_ROUNDING * norm
-        error = _error(job, route, stencil, rounding, last, before)
-        if error < allowance(context, job.tol, job.out[point], error):
+        sums, out = _weighted_sums(job, route.shape, stencil, own), job.out[point]
+        for k in range(context.size):
+            out[k, -1] = sums[VALUE, k].imag  # which the real part overwrites if `out` is real
+            out[k, 0] = sums[VALUE, k].real
+        error = _error(job, route, stencil, noises[first // each], sums)
+        error += _rounding(context, route, stencil, own, sums[VALUE])
+        if error < allowance(context, job.tol, out, error):
             accept(job, point, Tier.LINE if route.shape == LINE else Tier.CIRCLE)
 
 
 # The choice of attempts.
-
-
-@kernel
-def _suits(job: Job, shape: int, is_near_poles: bool) -> bool:
-    context = context_at(job.address)
-    if not context.takes_real_differences:  # a circle would leave the axis. The kind COMPLEX is then on it too.
-        return shape == LINE
-    if shape == CLEARED:  # only known poles can be
-        return is_near_poles and not context.hides_poles
-    return job.kind != COMPLEX or shape not in (LINE, MIRRORED)
 
 
 @kernel
@@ -203,10 +206,8 @@ def _is_possible(job: Job, route: Route, order: int, limbs: int) -> bool:
         return False
     if route.shape == LINE:  # for a Bethe state, the last two terms of a lower order are never negligible
         return order >= LEAST_LINE_NEAR_POLES or not context.hides_poles or context.reach != 0
-    if (
-        route.shape == MIRRORED and job.kind != IMAGINARY and order > TELLING_ORDER
-    ):  # a whole circle parts real λ better
-        return False
+    if route.shape == MIRRORED and job.kind != IMAGINARY and order > TELLING_ORDER:
+        return False  # a whole circle parts real λ better
     # A low order may miss how large ρ is around the point. With two limbs, the survey then refuses it anyway.
     return order >= LEAST_CIRCLE_NEAR_POLES or limbs == 2 or not route.is_near_poles
 
@@ -262,9 +263,12 @@ def _follow(job: Job, route: Route, points: np.ndarray) -> None:
 def extrapolate(job: Job, points: np.ndarray) -> None:
     context = context_at(job.address)
     spans = np.empty((len(job.lam), context.sites + (context.parameter_reach > 0)), np.complex128)
-    for shape in (LINE, MIRRORED, CIRCLE, CLEARED):
+    first_shape, last_shape = (CIRCLE if job.kind == COMPLEX else LINE), CIRCLE
+    if not context.takes_real_differences:  # a circle would leave the axis, on which even the kind COMPLEX lies
+        first_shape = last_shape = LINE
+    for shape in range(first_shape, last_shape + 1):
         for is_near_poles in (False, True):
-            chosen, count = unfinished(job, points if _suits(job, shape, is_near_poles) else points[:0]), 0
+            chosen, count = unfinished(job, points), 0
             for point in chosen:
                 if may_be_large(context, job.lam, point) == is_near_poles:
                     chosen[count] = point

@@ -30,7 +30,7 @@ def part_in_order(lam: np.ndarray, axis: complex, parts_all: bool, direction: np
     """For a line. Close sites part fast, and the others slowly, since it is their differences that run into poles.
 
     Sorted along the axis, 1 or i, the sites fall into runs that must part. Each run is centred on zero.
-    With `parts_all` all neighbours part alike. That suits brackets, which may vanish at large differences too.
+    With `parts_all` all neighbours part alike. That suits trigonometric brackets, which have periodic zeros.
     """
     sites = _sorted_sites(lam, axis)
     first, speed = 0, 0.0  # where the run begins, and v of the current site

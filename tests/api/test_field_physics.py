@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 from oracles import field as oracles
-from support import DATA, assert_close, scaled_error
+from support import DATA, assert_close, product_matrix, scaled_error
 
 import heisenrho as hr
 
@@ -81,7 +81,9 @@ def test_the_maxima_of_the_heisenberg_chain(name, temperature, largest, digits):
     ids=["isotropic", "anisotropic", "ground"],
 )
 def test_the_density_matrix_and_the_free_energy_agree(state):
-    found, (z, xx, zz) = hr.thermodynamics(state), hr.expect(["z1", "x1 x2", "z1 z2"], state=state).T
+    """Two sites would come from the free energy itself, so ρ is that of three."""
+    found, rho = hr.thermodynamics(state), hr.density_matrix(n=3, state=state)
+    z, xx, zz = (np.einsum("pab,ba->p", rho, product_matrix(text, 3)) for text in ("z1", "x1 x2", "z1 z2"))
     assert_close(z, found.magnetisation, atol=1e-11, rtol=0)
     assert_close(2 * xx + state.delta * zz - state.field * z, found.energy, atol=1e-10, rtol=0)
 

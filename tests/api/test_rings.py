@@ -10,13 +10,13 @@ import mpmath
 import numpy as np
 import pytest
 from oracles import field as oracles
-from oracles.by_balls import left_to_balls
 from oracles.xxz import wootters_concurrence
 from scipy.sparse.linalg import eigsh
 from support import assert_close, product_matrix, scaled_error
 
 import heisenrho as hr
 from heisenrho.cli import main
+from heisenrho.runtime.tiers.taken import Tier, tiers_taken
 
 slow = pytest.mark.slow
 DELTAS = [-0.9, -0.5, 0.3, 1, 2.5]
@@ -183,9 +183,9 @@ def test_a_singlet_keeps_the_modules_with_all_rotations(n):
     "state", [hr.Ring(64, down=20), hr.Ring(33, delta=0.3), hr.Ring(20, delta=2, twist=1)], ids=repr
 )
 def test_sectors_run_in_compiled_code(state):
-    with left_to_balls() as left:
+    with tiers_taken() as taken:
         z, bond = hr.expect(["z1", f"x2 x3 + y2 y3 + {state.delta}*z2 z3"], state=state)
-    assert left == []
+    assert taken.share(Tier.BALLS) == 0
     if not state.twist:
         assert_close([z, bond], [0.5 - state.down / state.length, state.energy / state.length], atol=1e-12, rtol=0)
 

@@ -7,6 +7,7 @@ import sympy
 from oracles.brute_force import leading_sites, transfer_ground_state
 from oracles.by_balls import WithOmega, check_against_balls
 from oracles.generating import solution as generating
+from oracles.stored_balls import check_stored
 from support import adversarial_points, assert_close, module, partial_trace, product_matrix, python, scaled_error
 
 import heisenrho as hr
@@ -14,6 +15,7 @@ from heisenrho.cli import main
 from heisenrho.exact.calls import in_zetas
 from heisenrho.runtime.states.thermal.balls import thermal_omega
 from heisenrho.runtime.states.thermal.equations import thermal_correction
+from heisenrho.runtime.tiers.taken import Tier
 
 slow = pytest.mark.slow
 BOTH = [7, pytest.param(8, marks=slow)]
@@ -40,13 +42,13 @@ def test_closed_forms_are_those_of_the_generating_functions_own_relations(n):
 
 
 def test_physical_adversarial_points_against_balls():
-    check_against_balls(adversarial_points(7, 10, seed=7, axes=[1j]), (1e-12, 1e-14))
+    check_against_balls([(hr.Ground(), adversarial_points(7, 10, seed=7, axes=[1j]))], (1e-12, 1e-14), least_compiled=1)
 
 
 @slow
-@pytest.mark.parametrize(("n", "count"), [(7, 150), (8, 30)])
-def test_adversarial_points_on_every_axis(n, count):
-    check_against_balls(adversarial_points(n, count, seed=100 + n), (1e-12, 1e-8, 1e-4))
+@pytest.mark.parametrize(("n", "least_compiled"), [(7, 0.9), (8, 0.9)])
+def test_adversarial_points_on_every_axis(n, least_compiled):
+    assert Tier.CIRCLE in check_stored(f"adversarial{n}", (1e-12, 1e-8, 1e-4), least_compiled=least_compiled)
 
 
 @slow

@@ -1,16 +1,16 @@
 """The product's ball tier as a reference for its other tiers. test_accuracy.py checks it against outside points."""
 
-from contextlib import contextmanager
 from dataclasses import dataclass
-from unittest import mock
 
 import numpy as np
 from support import module, scaled_error
 
 import heisenrho as hr
-from heisenrho.runtime.evaluation import leftovers
 from heisenrho.runtime.numbers.balls import Exact
+from heisenrho.runtime.tiers.context import as_parts
+from heisenrho.runtime.tiers.dispatch import DISPATCH
 from heisenrho.runtime.tiers.enclosure import enclose
+from heisenrho.runtime.tiers.taken import Tier, tiers_taken
 from heisenrho.states.base import State
 from heisenrho.states.rows import StateRows
 
@@ -21,38 +21,44 @@ def by_balls(lam, state=None, bits=80, **delta):
     omega = evaluator.omega_with(delta) if delta else state._rows.omega_forms(evaluator)
     exact = ([Exact.of(complex(value)) for value in point] for point in lam)
     enclosures = [enclose(evaluator.circuit, omega, point, bits) for point in exact]
-    components = np.array([[complex(ball.mid()) for ball in point] for point in enclosures])
-    rho, weights = np.zeros((len(lam), *[2**evaluator.sites] * 2), complex), evaluator.basis.support_entries.T
+    return _matrices(evaluator, np.array([[complex(ball.mid()) for ball in point] for point in enclosures]))
+
+
+def _matrices(evaluator, components):
+    rho, weights = np.zeros((len(components), *[2**evaluator.sites] * 2), complex), evaluator.basis.support_entries.T
     rho[:, *evaluator.basis.support] = components.real @ weights + 1j * (components.imag @ weights)
     return rho
 
 
-@contextmanager
-def left_to_balls():
-    """A list of the points that no compiled tier takes meanwhile."""
-    points, on_balls = [], leftovers.components_on_balls
-
-    def noted(circuit, omega, lam):
-        points.append(lam)
-        return on_balls(circuit, omega, lam)
-
-    with mock.patch.object(leftovers, "components_on_balls", noted):
-        yield points
+def without_balls(lam, state, tol):
+    """ρ from the compiled tiers alone, and the tier of each point. No time is spent on those that are left to balls."""
+    evaluator = module(lam.shape[1], state._rows.family.name).EVALUATOR
+    omega = state._rows.omega_forms(evaluator).correct_to(-np.log2(tol))
+    components, (status, tiers) = np.zeros((len(lam), evaluator.circuit.size), complex), np.zeros((2, len(lam)), "u1")
+    if context := evaluator.contexts.in_state(evaluator.contexts.whole, omega):
+        DISPATCH(context.address, lam, tol, as_parts(components), status, tiers)
+    components[tiers == Tier.BALLS] = 0
+    return _matrices(evaluator, components), tiers
 
 
-def check_against_balls(lam, tolerances=(1e-14, 1e-12, 1e-8, 1e-4), *, least_compiled=0.9, **delta):
-    """A point that goes to balls is only compared with itself, so compiled code must take this share of them.
+def compiled(lam=None, **keywords):
+    """`hr.density_matrix`, which must leave no point to balls."""
+    with tiers_taken() as taken:
+        rho = hr.density_matrix(lam, **keywords)
+    assert taken.share(Tier.BALLS) == 0, (lam, keywords)
+    return rho
 
-    Returns the share that it took.
-    """
-    expected = by_balls(lam, **delta)
-    with left_to_balls() as left:
-        for tol in tolerances:
-            errors = scaled_error(hr.density_matrix(lam, tol=tol, state=hr.Ground(**delta)), expected)
-            assert errors.max() <= tol, (tol, delta, lam[errors.argmax()].tolist())
-    compiled = 1 - len(left) / (len(lam) * len(tolerances))
-    assert compiled >= least_compiled, f"compiled code took only {compiled:.0%} of the points"
-    return compiled
+
+def check_against_balls(cases, tolerances=(1e-14, 1e-12, 1e-8, 1e-4), *, least_compiled):
+    """For each state and its λ. Balls only agree with themselves, so at each `tol` other tiers must take this share."""
+    references = [(state, np.atleast_2d(lam), by_balls(np.atleast_2d(lam), state, bits=56)) for state, lam in cases]
+    for tol in tolerances:
+        with tiers_taken() as taken:
+            for state, lam, expected in references:
+                errors = scaled_error(hr.density_matrix(lam, tol=tol, state=state), expected)
+                assert errors.max() <= tol, (tol, state, lam[errors.argmax()].tolist())
+        share = 1 - taken.share(Tier.BALLS)
+        assert share >= least_compiled, f"compiled code took only {share:.0%} of the points at tol={tol}"
 
 
 @dataclass(frozen=True)

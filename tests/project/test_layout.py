@@ -23,9 +23,9 @@ def test_imports_run_one_way(tmp_path):
     ("file", "line", "complaint"),
     [
         ("runtime/v2.py", "from ..generator import pipeline", "runtime is not allowed to import heisenrho.generator"),
-        ("runtime/jit/records.py", "def f():\n    from ..tiers import circle", "jit is not allowed to import"),
+        ("runtime/jit/records.py", "def f():\n    from ..tiers import direct", "jit is not allowed to import"),
         ("generator/derive/gates.py", "from .. import formulas", "Illegal imports of protected"),
-        ("generated/rho2.py", "from heisenrho.runtime.tiers import circle", "generated is not allowed to import"),
+        ("generated/rho2.py", "from heisenrho.runtime.tiers import direct", "generated is not allowed to import"),
         ("states/ring.py", "from ..runtime.families import su2", "Illegal imports of protected"),
         ("generator/pipeline.py", "from .families.su2 import kernels", "Illegal imports of protected"),
         ("_loose.py", "", "heisenrho._loose"),

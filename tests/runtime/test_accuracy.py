@@ -4,11 +4,10 @@ import mpmath
 import numpy as np
 import pytest
 from oracles.by_balls import by_balls, check_against_balls
+from oracles.stored_balls import check_stored, stored
 from support import SIZES, adversarial_points, assert_close, module, mp_omega, reference_points, scaled_error
 
 import heisenrho as hr
-from heisenrho.runtime.evaluation.compiled_tiers import CompiledTiers
-from heisenrho.runtime.support.status import NEEDS_BALLS
 
 
 @pytest.mark.parametrize("tol", [1e-14, 1e-12, 1e-8, 1e-3])
@@ -38,36 +37,38 @@ def test_balls_match_the_reference_points(n):
 
 @pytest.mark.parametrize(("n", "count"), [(2, 200), (3, 200), (4, 150), (5, 60), (6, 30)])
 def test_adversarial_points(n, count):
-    check_against_balls(adversarial_points(n, count, seed=n))
+    check_against_balls([(hr.Ground(), adversarial_points(n, count, seed=n))], least_compiled=0.9)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("n", range(2, 7))
-def test_many_adversarial_points(n):
-    check_against_balls(adversarial_points(n, 2000, seed=100 + n))
+@pytest.mark.parametrize(("n", "least_compiled"), [(2, 1), (3, 1), (4, 0.99), (5, 0.98), (6, 0.92)])
+def test_many_adversarial_points(n, least_compiled):
+    check_stored(f"adversarial{n}", (1e-14, 1e-12, 1e-8, 1e-4), least_compiled=least_compiled)
 
 
 @pytest.mark.parametrize(
-    ("lam", "least_compiled"),
+    "lam",
     [
-        ([0, 0, 1, 1, 1.9999, 1.9999], 0),
-        ([0, 5e-324j, 1e-300j, 1e-200j, 0.5j, 0.5j], 1),
-        ([0, 1e-9j, 1e19j, 1e19j + 4096j, -1e18j, 0.3j], 1),
-        ([0, 0.1j, 0.2j, 999.95j, 1000.05j, 1000.15j], 1),
-        ([0, 1e-3, 2e-3, 31.9 + 1j, 31.985 + 1j, 31.99 + 1j], 1),
-        ([0, 0.01, 40 + 47.995j, 40.01 + 48.005j, 1e8 + 0.5, 0.02j], 0.75),
-        ([0, 3.000873971621645, 0, 4.00087397162163], 0.75),
-        ([1e-20, 2, 0.5, 0.7, -0.2, 0.25], 1),
+        [0, 5e-324j, 1e-300j, 1e-200j, 0.5j, 0.5j],
+        [0, 1e-9j, 1e19j, 1e19j + 4096j, -1e18j, 0.3j],
+        [0, 0.1j, 0.2j, 999.95j, 1000.05j, 1000.15j],
+        [0, 1e-3, 2e-3, 31.9 + 1j, 31.985 + 1j, 31.99 + 1j],
+        [0, 0.01, 40 + 47.995j, 40.01 + 48.005j, 1e8 + 0.5, 0.02j],
+        [1e-20, 2, 0.5, 0.7, -0.2, 0.25],
     ],
 )
-def test_borders_between_methods(lam, least_compiled):
-    check_against_balls(np.array([lam], complex), least_compiled=least_compiled)
+def test_borders_between_methods(lam):
+    check_against_balls([(hr.Ground(), np.array(lam, complex))], least_compiled=1)
 
 
-def test_the_comparison_with_balls_fails_if_the_compiled_tiers_refuse_everything(monkeypatch):
-    monkeypatch.setattr(CompiledTiers, "_run", lambda self, dispatch, lam, out: np.full(len(lam), NEEDS_BALLS))
+def test_the_comparison_with_balls_fails_if_the_compiled_tiers_refuse_everything():
     with pytest.raises(AssertionError, match="took only 0%"):
-        check_against_balls(adversarial_points(3, 5, seed=0, axes=[1j]))
+        check_against_balls([(hr.Ground(), np.array([0, 0, 1, 1, 1.9999, 1.9999], complex))], least_compiled=0.1)
+
+
+def test_a_stored_reference_notices_an_error():
+    (batch,) = stored("adversarial3")
+    rho = hr.density_matrix(batch.lam)
+    assert batch.errors(rho).max() <= 1e-12 < batch.errors(rho * (1 + 1e-10)).min()
 
 
 @pytest.mark.parametrize("far", [1e12j, 1e25j, 1e60j, 1e200j, -1.7e308j])

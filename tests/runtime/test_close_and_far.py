@@ -4,49 +4,56 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from oracles.by_balls import by_balls
-from support import adversarial_points, module, scaled_error
+from oracles.by_balls import by_balls, check_against_balls, compiled
+from oracles.stored_balls import check_stored
+from support import adversarial_points, closing_gaps, module, scaled_error
 
 import heisenrho as hr
 from heisenrho.runtime.circuit.wiring import Wiring
-from heisenrho.runtime.jit.records import Record
-from heisenrho.runtime.jit.routines import Slot
 from heisenrho.runtime.support.files import import_file
 from heisenrho.runtime.tiers import stencils
-from heisenrho.runtime.tiers.context import ARITHMETICS, CONTEXT, NARROW, as_parts
-from heisenrho.runtime.tiers.dispatch import DISPATCH
+from heisenrho.runtime.tiers.taken import Tier, tiers_taken
 
-
-def _refuse():
-    raise LookupError("this routine was not to be reached")
-
-
-CLOSED = Slot(_refuse)
 IMPURITY = np.array([0, 0, 1, 0, 0, 0])
+DIRECT = (Tier.FLOAT64, Tier.DOUBLE_DOUBLE, Tier.TRIPLE_DOUBLE, Tier.NARROW)
 
 
-def without(lam, tol, *tiers, arithmetics=None):
-    """ρ from the compiled tiers, which must serve every point, and fail if they reach one of those named."""
-    evaluator = module(lam.shape[1]).EVALUATOR
-    fields = evaluator.contexts.whole.fields | dict.fromkeys(tiers, CLOSED.address) | {"taylor": 0}
-    if arithmetics is not None:
-        fields["circuits"] = [slot if k in arithmetics else CLOSED.address for k, slot in enumerate(fields["circuits"])]
-    context = Record(CONTEXT, **fields)
-    out, status = np.empty((len(lam), evaluator.circuit.size), complex), np.empty(len(lam), np.uint8)
-    DISPATCH(context.address, lam.astype(complex), tol, as_parts(out), status)
-    assert not status.any()
-    return np.tensordot(out, module(lam.shape[1]).basis_matrices(), 1)
+def taken_by(tiers, lam, tol=1e-12, **keywords):
+    """ρ, where these tiers must take every point, and the first of them some."""
+    with tiers_taken() as taken:
+        rho = hr.density_matrix(lam, tol=tol, **keywords)
+    assert taken.share(*tiers) == 1 and taken.share(tiers[0]) > 0, taken.tiers
+    return rho
 
 
-@pytest.mark.parametrize("count", stencils.NODE_COUNTS)
-@pytest.mark.parametrize("spacing", range(len(stencils.SPACINGS)))
-def test_a_stencil_is_exact_for_polynomials_of_its_degree(spacing, count):
-    nodes, weights = stencils.NODES[spacing, count, :count], stencils.WEIGHTS[spacing, count, :count]
-    powers = nodes ** np.arange(count + 1)[:, None]
-    rounding = 1e-14 * np.abs(powers) @ np.abs(weights)
-    expected = [1, *[0] * (count - 1), -np.prod(-nodes)]  # and the next power misses by the product of the nodes
-    assert (np.abs(powers @ weights - expected) <= rounding).all()
-    assert 1 - count * 2.0 ** (1 - stencils.SHORT_BITS) < abs(expected[-1]) <= 1  # their scale is rounded down
+def test_the_tier_of_each_point_is_told_on_any_thread_and_only_meanwhile():
+    generic, cluster = 1j * np.array([0, 0.3, -0.4, 0.9, 0.5, -0.8]), [0, 0, 0, 0.4 + 0.7j, 0.4 + 0.7j, 0.1]
+    special = {Tier.CLOSED_FORM: [0] * 6, Tier.LINE: 1j * IMPURITY, Tier.CIRCLE: cluster, Tier.BALLS: 1e200 * generic}
+    lam = generic + 0.01j * np.random.default_rng(0).random((3000, 6))
+    lam[::800] = list(special.values())
+    with tiers_taken() as outer:
+        with tiers_taken() as inner:
+            hr.expect("z1 z6", lam, threads=2)
+        hr.density_matrix(generic)
+    hr.density_matrix(generic)
+    assert inner.tiers[::800].tolist() == list(special) and inner.share(Tier.DOUBLE_DOUBLE) == 2996 / 3000
+    assert outer.tiers.tolist() == [*inner.tiers, Tier.NARROW]
+
+
+@pytest.mark.parametrize("most_magnification", [np.inf, 100, 0])
+@pytest.mark.parametrize("shape", stencils.SHAPES)
+def test_a_stencil_is_exact_for_polynomials_of_its_degree(shape, most_magnification):
+    for order in stencils.ORDERS[shape]:
+        _, z, weights, magnification = stencils.stencil_of(shape, order, 1.0, most_magnification)
+        powers = z ** np.arange(order + 1)[:, None]
+        found, rounding = powers @ weights, 1e-14 * (np.abs(powers) @ np.abs(weights)).max(axis=1)
+        value, last, before = (found.real if shape == stencils.MIRRORED else found).T
+        assert (np.abs(value - np.eye(1, order + 1)[0])[:-1] <= rounding[:-1]).all()
+        # The next power misses by the product of the z, whose scale is rounded down.
+        assert 1 - order * 2.0 ** (1 - stencils.SHORT_BITS) < abs(value[-1]) <= 1 + rounding[-1]
+        # The last two terms see the last two powers, and none below them.
+        assert np.argmax(np.abs(last) > rounding) == order - 1 and np.argmax(np.abs(before) > rounding) == order - 2
+        assert magnification == pytest.approx(np.abs(weights[:, stencils.VALUE]).sum(), rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize("n", range(3, 7))
@@ -55,9 +62,7 @@ def test_equal_imaginary_lam_need_no_complex_arithmetic(n):
     lam = 1j * rng.uniform(-1, 1, (12, n)) * (rng.random((12, n)) < 0.4)
     expected = by_balls(lam)
     for tol in (1e-13, 1e-12, 1e-6):
-        assert scaled_error(without(lam, tol, "circle"), expected).max() <= tol
-    with pytest.raises(LookupError):
-        without(lam, 1e-12, "extrapolation")
+        assert scaled_error(taken_by([Tier.LINE, Tier.CLOSED_FORM, *DIRECT], lam, tol), expected).max() <= tol
 
 
 @pytest.mark.parametrize(
@@ -70,28 +75,34 @@ def test_equal_imaginary_lam_need_no_complex_arithmetic(n):
     ids=["a far impurity", "a real impurity", "gaps at which the parting changes"],
 )
 def test_hard_impurities_are_extrapolated(lam, tol):
-    assert scaled_error(without(lam, tol, "circle"), by_balls(lam + 0j)).max() <= tol
+    assert scaled_error(taken_by([Tier.LINE], lam, tol), by_balls(lam + 0j)).max() <= tol
+
+
+@pytest.mark.parametrize(
+    "lam",
+    [[0, 0, 0.4 + 0.7j, 0.4 + 0.7j], [0, 3.0009, 0, 4.0009], [0, 0, 1e-9j, 2 + 1e-5]],
+    ids=["complex", "real", "beside a pole"],
+)
+def test_what_no_line_serves_takes_a_circle(lam):
+    assert scaled_error(taken_by([Tier.CIRCLE], [lam]), by_balls(np.array([lam], complex))).max() <= 1e-12
 
 
 def test_noisy_staggering_takes_triple_double_directly():
     lam = 1j * (np.random.default_rng(0).uniform(-1e-4, 1e-4, (8, 6)) + [0.4, -0.4] * 3)
-    assert scaled_error(without(lam, 1e-12, "extrapolation", "circle"), by_balls(lam)).max() <= 1e-12
-    with pytest.raises(LookupError):
-        without(lam, 1e-12, arithmetics=[k for k, lanes in enumerate(ARITHMETICS) if lanes.limbs < 3])
+    assert scaled_error(taken_by([Tier.TRIPLE_DOUBLE], lam), by_balls(lam)).max() <= 1e-12
 
 
-@pytest.mark.parametrize("n", [4, pytest.param(5, marks=pytest.mark.slow), pytest.param(6, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("axis", [1j, 1])
-def test_a_gap_that_closes_crosses_every_border(n, axis):
-    """From tier 2, through triple-double and each number of nodes, to equal λ. Some shifts run into the next site."""
-    rng, gaps = np.random.default_rng(n), np.append(np.geomspace(1, 1e-16, 150), 0)[:, None]
-    is_in_cluster = np.arange(n) < rng.integers(2, n + 1, (len(gaps), 1))
-    others = rng.uniform(-1, 1, is_in_cluster.shape) * 10 ** rng.uniform(-3, 0.5, (len(gaps), 1))
-    lam = axis * rng.permuted(np.where(is_in_cluster, gaps * np.arange(n) * 0.37, others), axis=1) + 0j
-    expected = by_balls(lam)
-    for tol in (1e-14, 1e-12, 1e-9, 1e-4):
-        found = np.concatenate([hr.density_matrix(few, tol=tol) for few in np.array_split(lam, 10)])
-        assert scaled_error(found, expected).max() <= tol
+def test_a_gap_that_closes_crosses_every_border(axis):
+    """From tier 2, through triple-double and each order of the stencil, to equal λ."""
+    pieces = np.array_split(closing_gaps(4, axis), 10)
+    check_against_balls([(hr.Ground(), few) for few in pieces], (1e-14, 1e-12, 1e-9, 1e-4), least_compiled=1)
+
+
+@pytest.mark.parametrize("n", [5, 6])
+def test_a_gap_that_closes_in_a_longer_chain(n):
+    tiers = check_stored(f"gaps{n}", (1e-14, 1e-12, 1e-9, 1e-4), least_compiled=0.99, at_once=16)
+    assert {Tier.DOUBLE_DOUBLE, Tier.TRIPLE_DOUBLE, Tier.LINE} <= tiers
 
 
 @pytest.mark.slow
@@ -104,23 +115,15 @@ def test_physical_adversarial_points_never_need_balls(n):
 
 def test_a_thermal_state_is_extrapolated_at_the_edge_of_its_domain():
     lam, state = 1j * np.array([[2, 2, 2, -2], [-2, -2, 2, 2], [2, 2, 2, 2], [0, 0, 1e-7, 2]]), hr.Thermal(0.3)
-    evaluator = module(4).EVALUATOR
-    whole = evaluator.contexts.in_state(evaluator.contexts.whole, state._rows.omega_forms(evaluator))
-    results = []
-    for changes in ({"circle": CLOSED.address}, {"extrapolation": whole.fields["circle"]}):
-        context, out, status = Record(CONTEXT, **whole.fields | changes), np.empty((4, 14), complex), np.empty(4, "u1")
-        DISPATCH(context.address, lam, 1e-12, as_parts(out), status)
-        assert not status.any()
-        results.append(np.tensordot(out, module(4).basis_matrices(), 1))
-    assert scaled_error(*results).max() <= 1e-12
+    assert scaled_error(taken_by([Tier.LINE], lam, state=state), by_balls(lam, state, bits=56)).max() <= 1e-12
 
 
 @pytest.mark.parametrize("axis", [1j, 1])
 def test_a_few_points_take_the_narrow_circuit(axis):
     lam = axis * np.random.default_rng(0).uniform(-0.45, 0.45, (5, 5))
-    wide = without(lam, 1e-12, arithmetics=[1])
+    wide = taken_by([Tier.DOUBLE_DOUBLE], lam)
     for count in (1, 4):
-        assert scaled_error(without(lam[:count], 1e-12, arithmetics=[NARROW]), wide[:count]).max() < 1e-15
+        assert scaled_error(taken_by([Tier.NARROW], lam[:count]), wide[:count]).max() < 1e-15
 
 
 def test_a_loop_of_single_points_ends_up_pruned(monkeypatch):
@@ -138,5 +141,16 @@ def test_a_zero_beside_a_pole_is_not_taken_for_convergence(turn):
     far, near = 136.94297478514548, 19.788923795710808
     lam = np.array([[far, turn, near, 19.788693734958393, far, 137.94297478514534]], complex)
     expected = by_balls(lam)
-    for tol in (1e-2, 1e-4, 1e-6):
+    assert scaled_error(compiled(lam, tol=1e-2), expected).max() <= 1e-2
+    for tol in (1e-4, 1e-6):  # these are rightly left to balls, and a tier that took them would be wrong
         assert scaled_error(hr.density_matrix(lam, tol=tol), expected).max() <= tol
+
+
+def test_samples_that_are_far_larger_than_the_value_count_with_their_own_rounding():
+    """At such zeros, the last two terms of a circle can be smaller than its rounding error by chance."""
+    rng, count = np.random.default_rng(0), 400
+    gap = rng.integers(2, 5, count) + rng.choice([-1, 1], count) * 10 ** rng.uniform(-6, -1, count)
+    beside = rng.choice([0, 1e-13, 1e-7], count), gap + 1 + rng.choice([0, 1e-14, 1e-9], count)
+    lam = np.stack([0j * gap, gap, *beside], axis=1)
+    lam[0] = 0, 3.000873971621645, 0, 4.00087397162163
+    check_against_balls([(hr.Ground(), lam)], (1e-14, 1e-13, 1e-12), least_compiled=0.7)

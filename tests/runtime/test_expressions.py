@@ -6,57 +6,48 @@ import weakref
 import mpmath
 import numpy as np
 import pytest
-from oracles.by_balls import left_to_balls
-from own_formulas import CASES, state_of, written
+from oracles.by_balls import compiled
+from oracles.stored_balls import stored
+from own_formulas import CASES, SIX_SITE_CASES, hard_points, state_of, written
 from support import ROOT, adversarial_points, assert_close, product_matrix, reference_points, scaled_error
 
 import heisenrho as hr
 from heisenrho.runtime.states.expression import pieces
+from heisenrho.runtime.tiers.taken import Tier, tiers_taken
 
 slow = pytest.mark.slow
 IN_LANES = [name for name in CASES if name != "other pair"]
 
 
-@pytest.fixture
-def sent_to_balls():
-    with left_to_balls() as points:
-        yield points
-
-
-def hard_points(n, count, seed):
-    """Without the far ones, at which some of these ω overflow; and with equal λ, and λ beside the poles of each ω."""
-    lam = adversarial_points(n, 3 * count, seed)
-    lam = lam[np.abs(lam).max(axis=1) < 100][:count]
-    beside = [pole * (1 + gap) for pole in (0.25j, 1 / 3, 5**0.5, 2**0.5, np.pi * 1j) for gap in (1e-2, 1e-5, -1e-11)]
-    return np.array([*lam, [0] * n, [0.3j] * n, *([x] + [0] * (n - 1) for x in beside)])
-
-
-def check_against_custom(name, n, count, folder):
-    state, lam = state_of(name, [n], folder), hard_points(n, count, seed=n)
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "digamma")) for name in CASES])
+def test_four_sites_against_custom(name, tmp_path):
+    """An ω that has no lanes is compared on balls, where its code is still not that of `hr.Custom`."""
+    state, lam = state_of(name, [4], tmp_path), hard_points(4, 40, seed=4)
     if name in ("digamma", "cut", "gamma"):  # these are singular at integers
         lam = lam[[not np.isin(abs(point - point[:, None]), range(2, 200)).any() for point in lam]]
     expected = hr.density_matrix(lam, state=hr.Custom(CASES[name].omega))
     for tol in (1e-12, 1e-7):
-        errors = scaled_error(hr.density_matrix(lam, state=state, tol=tol), expected)
+        with tiers_taken() as taken:
+            errors = scaled_error(hr.density_matrix(lam, state=state, tol=tol), expected)
         assert errors.max() <= tol, lam[errors.argmax()].tolist()
-
-
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "digamma")) for name in CASES])
-def test_four_sites_against_custom(name, tmp_path):
-    check_against_custom(name, 4, 40, tmp_path)
+        assert taken.share(Tier.BALLS) <= (0.15 if name in IN_LANES else 1)
 
 
 @slow
-@pytest.mark.parametrize("name", ["parameter", "poles", "removable", "complex", "rational pair"])
+@pytest.mark.parametrize("name", SIX_SITE_CASES)
 def test_six_sites_against_custom(name, tmp_path):
-    check_against_custom(name, 6, 40, tmp_path)
+    state, (batch,) = state_of(name, [6], tmp_path), stored(f"custom_{name.split()[0]}")
+    for tol in (1e-12, 1e-7):
+        with tiers_taken() as taken:
+            errors = batch.errors(hr.density_matrix(batch.lam, state=state, tol=tol))
+        assert errors.max() <= tol, batch.lam[errors.argmax()].tolist()
+        assert taken.share(Tier.BALLS) <= 0.1
 
 
 @pytest.mark.parametrize("name", IN_LANES)
-def test_ordinary_points_never_reach_balls(name, tmp_path, sent_to_balls):
+def test_ordinary_points_never_reach_balls(name, tmp_path):
     t = np.random.default_rng(0).uniform(-1, 1, (50, 4))
-    hr.density_matrix([*(1j * t), *(0.1 * t), *(1j * t * [0, 1, 0, 0]), [0] * 4], state=state_of(name, [4], tmp_path))
-    assert not sent_to_balls
+    compiled([*(1j * t), *(0.1 * t), *(1j * t * [0, 1, 0, 0]), [0] * 4], state=state_of(name, [4], tmp_path))
 
 
 @pytest.mark.parametrize("sizes", [[1, 2, 3, 4], pytest.param([5, 6], marks=slow)])
@@ -67,15 +58,12 @@ def test_the_papers_omega_in_digamma_form_passes_the_certificate_and_gives_the_r
         assert scaled_error(hr.density_matrix(lam, state=state), rho).max() <= 1e-12
 
 
-def test_the_rational_omega_of_four_sites_gives_that_ring(tmp_path, sent_to_balls):
+def test_the_rational_omega_of_four_sites_gives_that_ring(tmp_path):
     state = hr.generate(ROOT / "examples" / "four_site_ring_formulas.py", sites=[4], out=tmp_path, verify=False)
     lam = adversarial_points(4, 60, seed=1, axes=(1j,))
     lam = [*lam[np.abs(lam).max(axis=1) < 10], [0] * 4]
-    found = hr.density_matrix(lam, state=state)
-    assert (
-        not sent_to_balls
-        and scaled_error(found, hr.density_matrix(lam, state=hr.Ring(4, continuation=True))).max() <= 1e-12
-    )
+    expected = hr.density_matrix(lam, state=hr.Ring(4, continuation=True))
+    assert scaled_error(compiled(lam, state=state), expected).max() <= 1e-12
 
 
 def test_a_new_omega_or_value_compiles_nothing(tmp_path_factory, monkeypatch):
@@ -184,8 +172,10 @@ def test_points_on_a_cut_take_few_squares_and_old_values_are_forgotten(tmp_path,
     assert len({id(each()) for each in made if each()}) <= 12
 
 
-def test_past_the_limit_of_squares_balls_take_over(tmp_path, monkeypatch, sent_to_balls):
+def test_past_the_limit_of_squares_balls_take_over(tmp_path, monkeypatch):
     monkeypatch.setattr(pieces, "MOST_SQUARES", 20)
     x = 1j * np.linspace(0.5, 30, 40)
-    assert_close(hr.omega(x, state=generated("x/sinh(x)", [2], tmp_path)), x / np.sinh(x), atol=1e-12, rtol=1e-12)
-    assert 0 < len(sent_to_balls) < len(x)
+    state = generated("x/sinh(x)", [2], tmp_path)
+    with tiers_taken() as taken:
+        assert_close(hr.omega(x, state=state), x / np.sinh(x), atol=1e-12, rtol=1e-12)
+    assert 0 < taken.share(Tier.BALLS) < 1

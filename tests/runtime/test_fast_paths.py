@@ -4,21 +4,23 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from oracles.by_balls import by_balls, check_against_balls
-from support import adversarial_points, assert_close, module, scaled_error
+from oracles.by_balls import by_balls
+from oracles.stored_balls import check_stored
+from support import adversarial_points, close_points, module, scaled_error
 
 import heisenrho as hr
 from heisenrho.runtime.circuit.wiring import Wiring
 from heisenrho.runtime.support.files import import_file
-from heisenrho.runtime.tiers.taylor import LARGEST_RADIUS
-from heisenrho.runtime.tiers.taylor_table import TaylorTable
+from heisenrho.runtime.tiers.taken import Tier, tiers_taken
 
 
 def check(lam, tol, against_balls):
     """All points against the tiers alone at a tight tolerance, and the most doubtful against balls."""
     n = lam.shape[1]
     matrices = module(n).basis_matrices()
-    found = module(n).components(lam, tol=tol)
+    with tiers_taken() as taken:
+        found = module(n).components(lam, tol=tol)
+    assert taken.share(Tier.TAYLOR) > 0.25 and taken.share(Tier.BALLS) == 0
     # Calls this small take no shortcut.
     sample = np.arange(len(lam))
     direct = np.concatenate(
@@ -30,16 +32,6 @@ def check(lam, tol, against_balls):
     assert scaled_error(np.tensordot(found[doubtful], matrices, 1), by_balls(lam[doubtful])).max() <= tol
 
 
-def close_points(n, count, seed):
-    """Discs of every radius to beyond the table's, with many sites on the rim, where truncation is worst."""
-    rng = np.random.default_rng(seed)
-    radius = LARGEST_RADIUS * np.concatenate([rng.uniform(0, 1.2, count // 2), 10 ** rng.uniform(-9, 0, count // 2)])
-    axis = rng.choice([1, 1j, np.exp(0.7j)], (count, 1))
-    shapes = [rng.choice([-1, 1], (count, n)), rng.uniform(-1, 1, (count, n)), np.exp(7j * rng.random((count, n)))]
-    offset = rng.choice([0, 0, 3 + 1000j], (count, 1))
-    return offset + radius[:, None] * axis * np.choose(rng.integers(3, size=(count, 1)), shapes)
-
-
 @pytest.mark.parametrize("tol", [1e-14, 1e-12, 1e-6])
 @pytest.mark.parametrize("n", [5, 6])
 def test_close_points(n, tol):
@@ -49,25 +41,8 @@ def test_close_points(n, tol):
 
 
 @pytest.mark.parametrize("n", [5, 6])
-def test_close_points_come_from_the_table(n, monkeypatch):
-    load = TaylorTable._load_or_build
-
-    def marked(self):
-        coefficients, tail = load(self)
-        coefficients[0, 0] += 1
-        return coefficients, tail
-
-    monkeypatch.setattr(TaylorTable, "_load_or_build", marked)
-    lam = 1j * np.random.default_rng(n).uniform(-1e-3, 1e-3, (100, n))
-    identity = import_file(Path(module(n).__file__)).components(lam)[:, 0]
-    assert_close(identity, 1 + 2.0**-n, atol=1e-12, rtol=0)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("n", [5, 6])
 def test_many_close_points(n):
-    lam = close_points(n, 1500, seed=10 + n)
-    check_against_balls(lam, (1e-14, 1e-12, 1e-9, 1e-5))
+    check_stored(f"close{n}", (1e-14, 1e-12, 1e-9, 1e-5), least_compiled=1, at_once=600)
 
 
 @pytest.mark.parametrize("n", [5, 6])
@@ -104,5 +79,6 @@ def test_float64_at_the_border_of_its_tolerance(n):
     lam = 1j * rng.uniform(-1, 1, (20_000, n)) * 10 ** rng.uniform(-1, 3, (20_000, 1))
     expected, entries = module(n).components(lam, tol=1e-13), module(n).EVALUATOR.basis.support_entries.T
     for tol in (1e-10, 1e-7, 1e-4):
-        error = np.abs((module(n).components(lam, tol=tol) - expected) @ entries).max()
-        assert 0 < error <= tol  # double-double would give the same floats
+        with tiers_taken() as taken:
+            error = np.abs((module(n).components(lam, tol=tol) - expected) @ entries).max()
+        assert error <= tol and taken.share(Tier.FLOAT64) > 0.1

@@ -5,15 +5,16 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from oracles import by_balls as oracle
-from oracles.by_balls import left_to_balls
+from oracles.by_balls import check_against_balls, compiled
 from oracles.field import hard_ground_cases, hard_thermal_cases
+from oracles.stored_balls import check_stored
 from support import DATA, assert_close, module, python, scaled_error
 
 import heisenrho as hr
-from heisenrho.runtime.evaluation.compiled_tiers import CompiledTiers
 from heisenrho.runtime.states.sea import edge, ground, rule
 from heisenrho.runtime.states.trotter import leading
 from heisenrho.runtime.states.trotter.following import Chain, Solution, from_infinite_temperature
+from heisenrho.runtime.tiers.taken import Tier, tiers_taken
 
 slow = pytest.mark.slow
 SIZES = [3, 4, pytest.param(6, marks=slow)]
@@ -35,10 +36,8 @@ def by_balls(lam, state):
 
 @pytest.mark.parametrize("n", SIZES)
 def test_each_reference_point_alone(n):
-    with left_to_balls() as left:
-        for *arguments, lam, expected in zip(*reference_points(n)):
-            assert scaled_error(hr.density_matrix(lam, state=state_at(*arguments)), expected) <= 1e-12, arguments
-    assert left == []
+    for *arguments, lam, expected in zip(*reference_points(n)):
+        assert scaled_error(compiled(lam, state=state_at(*arguments)), expected) <= 1e-12, arguments
 
 
 @pytest.mark.parametrize("n", SIZES)
@@ -54,53 +53,38 @@ def test_six_sites_on_balls():
     assert scaled_error(by_balls(lam, state_at(*arguments)), expected) <= 1e-14
 
 
-def check_cases(cases, least_compiled):
-    on_balls = []
-    for *arguments, lam in cases:
-        state, expected = state_at(*arguments), by_balls(lam, state_at(*arguments))
-        with left_to_balls() as left:
-            for tol in (1e-14, 1e-12, 1e-6):
-                found = hr.density_matrix(lam, state=state, tol=tol)
-                assert scaled_error(found, expected) <= tol, (state, lam.tolist(), tol)
-        on_balls.append(len(left) / 3)
-    assert 1 - np.mean(on_balls) >= least_compiled
+TOLERANCES = (1e-14, 1e-12, 1e-6)
 
 
 def test_some_hard_points():
-    check_cases(hard_thermal_cases(16, seed=0, sizes=[2, 3], coldest=0.05), least_compiled=0.9)
-    check_cases(
-        ((0, *case) for case in hard_ground_cases(10, seed=0, sizes=[2, 3]) if case[0] > -0.9), least_compiled=0.9
-    )
+    thermal = hard_thermal_cases(16, seed=0, sizes=[2, 3], coldest=0.05)
+    ground = [(0, *case) for case in hard_ground_cases(10, seed=0, sizes=[2, 3]) if case[0] > -0.9]
+    for cases in (thermal, ground):
+        check_against_balls([(state_at(*case[:3]), case[3]) for case in cases], TOLERANCES, least_compiled=0.9)
 
 
 @slow
-@pytest.mark.parametrize("seed", range(1, 11))
-def test_500_hard_thermal_points(seed):
-    check_cases(hard_thermal_cases(50, seed, sizes=[2] * 6 + [3] * 6 + [4] * 6 + [5, 6]), least_compiled=0.85)
+@pytest.mark.parametrize(("name", "least_compiled"), [("thermal", 0.85), ("sea", 0.8)])
+def test_many_hard_points(name, least_compiled):
+    check_stored(name, TOLERANCES, least_compiled=least_compiled)
 
 
-@slow
-@pytest.mark.parametrize("seed", [1, 2])
-def test_100_hard_ground_states(seed):
-    cases = hard_ground_cases(50, seed, sizes=[2] * 6 + [3] * 6 + [4] * 6 + [5, 6])
-    check_cases(((0, *case) for case in cases), least_compiled=0.8)
-
-
-@pytest.mark.parametrize("n", [4, pytest.param(5, marks=slow), pytest.param(6, marks=slow)])
 @pytest.mark.parametrize("delta", [1, 0, 0.5, -0.5])
 @pytest.mark.parametrize("temperature", [0, 0.3])
-def test_what_people_try_first_is_compiled(temperature, delta, n):
-    lam, state = np.array([[0, 0, 0, 0, 0, 0], [0, 0, 0.5j, 0, 0, 0]])[:, :n], state_at(temperature, delta, 0.3)
-    with left_to_balls() as left:
-        found = hr.density_matrix(lam, state=state)
-    assert left == [] and scaled_error(found, by_balls(lam, state)).max() <= 1e-12
+def test_what_people_try_first_is_compiled(temperature, delta):
+    lam = np.array([[0, 0, 0, 0], [0, 0, 0.5j, 0]])
+    check_against_balls([(state_at(temperature, delta, 0.3), lam)], [1e-12], least_compiled=1)
+
+
+@slow
+@pytest.mark.parametrize("n", [5, 6])
+def test_what_people_try_first_with_more_sites(n):
+    check_stored(f"tried_first{n}", [1e-12], least_compiled=1)
 
 
 @pytest.mark.parametrize("delta", [0, pytest.param(0.3, marks=slow), pytest.param(1, marks=slow)])
 def test_the_weakest_field_is_compiled(delta):
-    with left_to_balls() as left:
-        found = hr.density_matrix(n=3, state=hr.Ground(delta, 1e-6))
-    assert left == [] and scaled_error(found, by_balls([0, 0, 0], hr.Ground(delta, 1e-6))) <= 1e-12
+    check_against_balls([(hr.Ground(delta, 1e-6), np.zeros(3))], [1e-12], least_compiled=1)
 
 
 def test_a_corrected_rule_agrees_with_a_plain_one(monkeypatch):
@@ -134,8 +118,10 @@ def test_roots_that_form_strings_near_the_ferromagnet(temperature, delta, field)
         leading.leading_solution(Chain(delta, abs(field), temperature), 56),
     )
     assert solution.roots.log_offsets[solution.roots.anchors >= len(solution.tangents)].real.min() < -15
-    check_cases([(temperature, delta, field, np.array([0, 0.3j]))], least_compiled=0)
-    assert_close(hr.expect("z1", state=state), hr.thermodynamics(state).magnetisation, atol=1e-12, rtol=0)
+    check_against_balls([(state, np.array([0, 0.3j]))], TOLERANCES, least_compiled=1)
+    # At λ = 0, two sites or fewer would come from the free energy itself.
+    up_on_first = hr.density_matrix(n=3, state=state).diagonal()[:4].sum()
+    assert_close(up_on_first - 0.5, hr.thermodynamics(state).magnetisation, atol=1e-12, rtol=0)
 
 
 @slow
@@ -151,7 +137,7 @@ def test_a_shift_of_delta_tears_no_string(temperature, delta, field):
 
 
 @pytest.mark.parametrize(("count", "coldest"), [(12, 0.1), pytest.param(100, 0.01, marks=slow)])
-def test_one_bond_from_the_free_energy(count, coldest, monkeypatch):
+def test_one_bond_from_the_free_energy(count, coldest):
     """It needs no circuit, and refuses a `tol` that float64 may not keep."""
     served = 0
     for *arguments, _ in hard_thermal_cases(count, 11, [2], coldest):
@@ -165,8 +151,9 @@ def test_one_bond_from_the_free_energy(count, coldest, monkeypatch):
             assert at_zero(tol) is None or scaled_error(at_zero(tol), expected) <= tol / 3, (state, tol)
         served += at_zero(1e-12) is not None
     assert served > count / 2
-    monkeypatch.setattr(CompiledTiers, "fill", None)
-    assert hr.concurrence(1, 2, state=hr.Thermal(0.3, field=0.8)) > 0.3
+    with tiers_taken() as taken:
+        assert hr.concurrence(1, 2, state=hr.Thermal(0.3, field=0.8)) > 0.3
+    assert taken.share(Tier.CLOSED_FORM) == 1
 
 
 @pytest.mark.parametrize(
@@ -176,9 +163,9 @@ def test_equal_lam_at_zero_take_real_arithmetic(state):
     evaluator = module(4, state._rows.family.name).EVALUATOR
     omega, points = state._rows.omega_forms(evaluator), evaluator.points(np.zeros(4))
     only_real = omega._replace(lanes=omega.lanes._replace(kernels=omega.lanes.kernels[1:]))
-    with left_to_balls() as left:
+    with tiers_taken() as taken:
         found = evaluator.evaluate(points, evaluator.matrix_readout((0, 1, 2, 3)), 1e-12, 1, only_real)
-    assert left == [] and scaled_error(found, by_balls(np.zeros(4), state)) <= 1e-12
+    assert taken.share(Tier.LINE) == 1 and scaled_error(found, by_balls(np.zeros(4), state)) <= 1e-12
 
 
 @pytest.mark.parametrize("state", [hr.Thermal(0.4, 1, -0.3), hr.Ground(0.5), hr.Ground(7)], ids=repr)
@@ -190,7 +177,9 @@ def test_each_component_alone_keeps_the_promise(state):
     )
     expected, matrices = by_balls(lam, state), evaluator.basis_matrices()
     for matrix in matrices[1::3]:
-        found = hr.expect(matrix.T / np.abs(matrix).sum(), lam, state=state)
+        with tiers_taken() as taken:
+            found = hr.expect(matrix.T / np.abs(matrix).sum(), lam, state=state)
+        assert taken.share(Tier.BALLS) == 0
         assert_close(found, (expected * matrix).sum(axis=(1, 2)) / np.abs(matrix).sum(), atol=1e-12, rtol=0)
         assert evaluator.contexts.reading_more((1,), points=1).fields["checked"].tolist() == [1, 1]
 
@@ -208,7 +197,7 @@ def test_a_state_with_the_flip_keeps_its_cheaper_module():
 def test_the_two_thermal_solvers_agree(temperature):
     """Balls take the transfer matrix, and the default `tol` the integral equations."""
     lam, state = np.array([[0, 0, 0, 0], [0, 0.6j, 0, 0], [2j, -1j, 0.1j, 0]]), hr.Thermal(temperature)
-    assert scaled_error(hr.density_matrix(lam, state=state), by_balls(lam, state)).max() <= 1e-12
+    assert scaled_error(compiled(lam, state=state), by_balls(lam, state)).max() <= 1e-12
 
 
 def test_a_state_that_is_not_the_leading_one_is_refused():

@@ -10,11 +10,11 @@ from support import adversarial_points, module, scaled_error
 import heisenrho as hr
 from heisenrho.runtime.evaluation.interpolation import fitting
 from heisenrho.runtime.evaluation.interpolation.batches import fit_patches
-from heisenrho.runtime.evaluation.interpolation.patches import Patches
 from heisenrho.runtime.evaluation.interpolation.sampling import Sampler
 from heisenrho.runtime.support.arguments import Points
 from heisenrho.runtime.tiers.context import as_parts
 from heisenrho.runtime.tiers.dispatch import DISPATCH
+from heisenrho.runtime.tiers.taken import Tier, tiers_taken
 
 RNG = np.random.default_rng(1)
 T = np.linspace(0, 1, 20_000)[:, None]
@@ -35,28 +35,14 @@ FLATS = {
 }
 
 
-@pytest.fixture
-def interpolated(monkeypatch):
-    """A function that evaluates a batch on one thread, and also tells which points the patches served."""
-    served, dispatch = [], Patches.dispatch
-
-    def watched(self, context, lam, tol, out, status):
-        self.interpolate(lam, out, status)
-        by_patches, is_served = out.copy(), status == 0
-        dispatch(self, context, lam, tol, out, status)
-        served.append(is_served & (out == by_patches).all(axis=(1, 2)))
-
-    def evaluate(call, lam, **keywords):
-        served.clear()
-        values = call(lam, threads=1, **keywords)
-        return values, np.concatenate(served) if served else np.zeros(len(lam), bool)
-
-    monkeypatch.setattr(Patches, "dispatch", watched)
-    return evaluate
+def interpolated(call, lam, **keywords):
+    """The call's values, and which of the points the patches served."""
+    with tiers_taken() as taken:
+        return call(lam, **keywords), taken.tiers == Tier.PATCH
 
 
 @pytest.mark.parametrize("name", FLATS)
-def test_lines_and_planes(name, interpolated):
+def test_lines_and_planes(name):
     lam, share = FLATS[name]
     rho_n = module(lam.shape[1])
     chosen = np.random.default_rng(0).choice(len(lam), 600)
@@ -72,18 +58,17 @@ def test_lines_and_planes(name, interpolated):
         assert scaled_error(rho, by_balls(lam[doubtful])).max() <= tol
 
 
-def test_deferred_points_are_not_offered_to_the_patches_again(interpolated):
+def test_points_off_the_line_keep_their_own_tier():
     lam = 1j * T * [0, 1, 0, 0]
-    # Too many for one call of the circle, and off the line.
     lam[5000:5300] = [0, 0, 0.4 + 0.7j, 0.4 + 0.7j] + 1e-9j * RNG.random((300, 4))
-    with mock.patch("heisenrho.runtime.evaluation.interpolation.batches.CHOSEN", 16):
-        rho, served = interpolated(hr.density_matrix, lam)
-    assert len(served) == len(lam) and served.mean() > 0.98
+    with mock.patch("heisenrho.runtime.evaluation.interpolation.batches.CHOSEN", 16), tiers_taken() as taken:
+        rho = hr.density_matrix(lam)
+    assert taken.share(Tier.PATCH) > 0.98 and set(taken.tiers[5000:5300]) == {Tier.TRIPLE_DOUBLE}
     assert scaled_error(rho[5000:5300:100], by_balls(lam[5000:5300:100])).max() <= 1e-12
 
 
 @pytest.mark.parametrize("state", [hr.Ring(8, continuation=True), hr.Thermal(0.5)], ids=repr)
-def test_other_states_are_interpolated_too(state, interpolated):
+def test_other_states_are_interpolated_too(state):
     lam = 1.5j * T * [0, 1, 0, -1]
     rho, served = interpolated(hr.density_matrix, lam, state=state)
     assert served.mean() > 0.99
@@ -97,7 +82,7 @@ def test_a_line_that_runs_beside_a_pole(gap):
     assert scaled_error(hr.density_matrix(lam, tol=1e-6)[::150], by_balls(lam[::150])).max() <= 1e-6
 
 
-def test_points_off_the_line_and_poles_on_it_are_not_interpolated(interpolated):
+def test_points_off_the_line_and_poles_on_it_are_not_interpolated():
     lam = (4 * np.arange(2**14) / 2**14)[:, None] * [0, 1, 0, 0.0]
     unseen = np.setdiff1d(np.arange(1, 2**12), np.random.default_rng(0).integers(len(lam), size=2048))
     strays = unseen[::90]
@@ -111,13 +96,13 @@ def test_points_off_the_line_and_poles_on_it_are_not_interpolated(interpolated):
     np.testing.assert_array_equal(rho[0], hr.density_matrix(n=4))
 
 
-def test_scattered_points_and_the_tightest_tolerances_are_evaluated_directly(interpolated):
+def test_scattered_points_and_the_tightest_tolerances_are_evaluated_directly():
     scattered = 1j * np.random.default_rng(0).uniform(-1, 1, (9000, 4))
     for lam, tol in ((scattered, 1e-12), (2j * T * [0, 1, 0, 0], 1e-14), (np.zeros((9000, 4)), 1e-12)):
         assert not interpolated(module(4).components, lam, tol=tol)[1].any()
 
 
-def test_the_spot_checks_drop_a_patch_whose_error_was_misjudged(interpolated, monkeypatch):
+def test_the_spot_checks_drop_a_patch_whose_error_was_misjudged(monkeypatch):
     fit = fitting.Fitter._fit
 
     def spoiled(self, box, counts, clearance):
@@ -169,7 +154,7 @@ def worst_error_of_patches(lam, tol, state):
     patches.interpolate(lam, as_parts(found), status)
     chosen = np.random.default_rng(0).permutation(np.flatnonzero(status == 0))[:300]
     expected, status = np.empty_like(found[chosen]), status[chosen]
-    DISPATCH(context.address, lam[chosen], max(1e-14, tol / 100), as_parts(expected), status)
+    DISPATCH(context.address, lam[chosen], max(1e-14, tol / 100), as_parts(expected), status, np.empty_like(status))
     entries = evaluator.basis.support_entries.T
     found, expected = ((values[status == 0] @ entries)[:, None] for values in (found[chosen], expected))
     return scaled_error(found, expected).max(initial=0) / tol

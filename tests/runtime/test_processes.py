@@ -66,16 +66,17 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
 
 @pytest.mark.parametrize(
     ("centre", "tier"),
-    [("[0, 0, 0, 0.4 + 0.7j, 0.4 + 0.7j, 0.4 + 0.7j]", "circle"), ("[0, 0, 1, 1, 1.9999, 1.9999]", "balls")],
+    [("[0, 0, 0, 0.4 + 0.7j, 0.4 + 0.7j, 0.4 + 0.7j]", "CIRCLE"), ("[0, 0, 1, 1, 1.9999, 1.9999]", "BALLS")],
 )
 def test_ctrl_c_stops_a_batch_that_would_take_minutes(centre, tier):
     script = f"""
 import signal, sys, numpy as np, heisenrho as hr
-from heisenrho.runtime.tiers.circle import CIRCLE
+from heisenrho.runtime.tiers.taken import Tier, tiers_taken
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 lam = np.array({centre}) + 1e-9j * np.random.default_rng(0).random((4_000_000, 6))
-hr.element("+-+-+-", "-+-+-+", lam[:2])
-print("balls" if "flint" in sys.modules else "circle" if CIRCLE._dispatcher else "neither", flush=True)
+with tiers_taken() as taken:
+    hr.element("+-+-+-", "-+-+-+", lam[:2])
+print(Tier(taken.tiers[0]).name, flush=True)
 try:
     hr.element("+-+-+-", "-+-+-+", lam)
 except KeyboardInterrupt:

@@ -64,10 +64,10 @@ class CompiledTiers:
 
     def fill_again(self, start: int, lam: np.ndarray, components: np.ndarray, status: np.ndarray) -> None:
         """`fill` for the points that are still PENDING."""
-        points = np.flatnonzero(status == PENDING)
-        values, tiers = components[points], self._log[start + points]
-        status[points] = self._run(DISPATCH, lam[points], values, tiers)
-        components[points], self._log[start + points] = values, tiers
+        if len(points := np.flatnonzero(status == PENDING)):
+            values, tiers = components[points], self._log[start + points]
+            status[points] = self._run(DISPATCH, lam[points], values, tiers)
+            components[points], self._log[start + points] = values, tiers
 
     def is_due_after(self, seconds: float) -> bool:
         """A PENDING point took this long on balls. Whether compiling its tier has now become the quicker way."""

@@ -19,9 +19,10 @@ from heisenrho.runtime.tiers.context import context_at
 from heisenrho.runtime.tiers.direct import run_lanes, wide_arithmetic
 from heisenrho.runtime.tiers.job import TIER_SIGNATURE, Job, accept, allowance, unfinished
 from heisenrho.runtime.tiers.poles import may_be_large
-from heisenrho.runtime.tiers.shifts import fill_span
+from heisenrho.runtime.tiers.shifts import clear_poles, fill_span
 from heisenrho.runtime.tiers.stencils import (
     CIRCLE,
+    CLEARED,
     LAST_TERM,
     LINE,
     MIRRORED,
@@ -125,6 +126,8 @@ def _error(job: Job, route: Route, stencil: Stencil, noise: float, sums: np.ndar
     if route.shape == LINE:  # near poles, the last two terms must be negligible themselves
         return expected + (last + before if route.is_near_poles else 0.0)
     observed = 4 * (last + before)  # on a circle they hold as much noise as the value
+    if route.shape == CLEARED:  # whose factors change the decay
+        return observed
     return min(observed, expected) if stencil.order >= TELLING_ORDER else expected
 
 
@@ -186,6 +189,8 @@ def _attempt(job: Job, route: Route, stencil: Stencil, limbs: int, points: np.nd
     run_lanes(job.address, route.kind, arithmetic, False, surveyed, rows[:count], np.arange(len(rows)), as_floats)
     for first in rows[:count:each]:
         point, own = points[first // each], samples[first : first + each]
+        if route.shape == CLEARED:
+            clear_poles(context, job.lam[point], route.spans[point], stencil.z, own)
         sums, out = _weighted_sums(job, route.shape, stencil, own), job.out[point]
         for k in range(context.size):
             out[k, -1] = sums[VALUE, k].imag  # which the real part overwrites if `out` is real
@@ -197,6 +202,16 @@ def _attempt(job: Job, route: Route, stencil: Stencil, limbs: int, points: np.nd
 
 
 # The choice of attempts.
+
+
+@kernel
+def _suits(job: Job, shape: int, is_near_poles: bool) -> bool:
+    context = context_at(job.address)
+    if not context.takes_real_differences:  # a circle would leave the axis, on which even the kind COMPLEX lies
+        return shape == LINE
+    if shape == CLEARED:  # which must know the poles
+        return is_near_poles and not context.hides_poles
+    return shape == CIRCLE or job.kind != COMPLEX
 
 
 @kernel
@@ -263,11 +278,10 @@ def _follow(job: Job, route: Route, points: np.ndarray) -> None:
 def extrapolate(job: Job, points: np.ndarray) -> None:
     context = context_at(job.address)
     spans = np.empty((len(job.lam), context.sites + (context.parameter_reach > 0)), np.complex128)
-    first_shape, last_shape = (CIRCLE if job.kind == COMPLEX else LINE), CIRCLE
-    if not context.takes_real_differences:  # a circle would leave the axis, on which even the kind COMPLEX lies
-        first_shape = last_shape = LINE
-    for shape in range(first_shape, last_shape + 1):
+    for shape in (LINE, MIRRORED, CIRCLE, CLEARED):
         for is_near_poles in (False, True):
+            if not _suits(job, shape, is_near_poles):
+                continue
             chosen, count = unfinished(job, points), 0
             for point in chosen:
                 if may_be_large(context, job.lam, point) == is_near_poles:

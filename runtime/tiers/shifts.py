@@ -13,8 +13,10 @@ from heisenrho.runtime.jit.routines import Routine, caller
 from heisenrho.runtime.numbers.kinds import REAL
 from heisenrho.runtime.tiers.parting import part_all_round, part_in_order, part_shuffled
 from heisenrho.runtime.tiers.poles import from_nearest_pole
-from heisenrho.runtime.tiers.stencils import LINE, MIRRORED, shortened
+from heisenrho.runtime.tiers.stencils import CLEARED, LINE, MIRRORED, shortened
 
+# A cleared circle cancels the true poles within this distance.
+CLEARED_WITHIN = 0.3
 # The terms of ρ have their own scale, however far away the poles of ω are.
 LONGEST_REACH = 2.0
 # The spread of the λ at which the reach of the state's parameter is half of that at equal λ.
@@ -36,8 +38,8 @@ def reach_routine(reach: Callable[..., float]) -> Routine:
 
 
 @kernel
-def _reach(context: Any, kind: int, lam: np.ndarray, direction: np.ndarray) -> float:
-    """The |z| at which λ + z·direction first meets a pole."""
+def _reach(context: Any, kind: int, lam: np.ndarray, direction: np.ndarray, cleared_within: float) -> float:
+    """The |z| at which λ + z·direction first meets a pole. Those within `cleared_within` of λ do not count."""
     reach = math.inf
     if context.reach:
         own = np.empty(1)
@@ -49,6 +51,8 @@ def _reach(context: Any, kind: int, lam: np.ndarray, direction: np.ndarray) -> f
             distance = LONGEST_REACH
             if not context.reach:
                 distance = min(distance, abs(from_nearest_pole(lam[i], lam[j], context.first_pole)))
+            if distance < cleared_within:
+                distance = 1 - cleared_within  # to the next pole
             reach = min(reach, distance / abs(direction[i] - direction[j]))
     return reach
 
@@ -75,9 +79,23 @@ def fill_span(context: Any, kind: int, shape: int, lam: np.ndarray, span: np.nda
         part_shuffled(lam, axis, span)
     else:
         part_all_round(lam, span)
-    reach = shortened(_reach(context, kind, lam, span))
+    reach = shortened(_reach(context, kind, lam, span, CLEARED_WITHIN if shape == CLEARED else 0.0))
     for site in range(len(lam)):
         span[site] *= reach
     if context.parameter_reach > 0:
         span[len(lam)] = axis * _parameter_reach(context, lam)
     return 0 < reach < math.inf
+
+
+@kernel
+def clear_poles(context: Any, lam: np.ndarray, span: np.ndarray, z: np.ndarray, samples: np.ndarray) -> None:
+    """Multiply the sample at each z by a polynomial that is 1 at z = 0, and vanishes at the true poles nearby."""
+    for row in range(len(z)):
+        factor = 1 + 0j
+        for i in range(len(lam)):
+            for j in range(i):
+                offset = from_nearest_pole(lam[i], lam[j], context.first_pole)
+                if abs(offset) < CLEARED_WITHIN:
+                    factor *= 1 + (z[row] * span[i] - z[row] * span[j]) / offset
+        for k in range(context.size):
+            samples[row, k] *= factor

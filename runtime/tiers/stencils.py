@@ -5,6 +5,8 @@
     CIRCLE      The odd roots exp(iπ(2k + 1)/N). Their weights are 1/N, and magnify nothing. A complex sample costs
                 three or four real ones, but only a circle gets past poles of the highest orders, as of eight close λ.
     MIRRORED    Its upper half, for a function whose values on the lower half are the conjugates.
+    CLEARED     A circle, for samples that are first multiplied by factors that cancel the true poles nearby.
+                Only that serves five equal λ with a sixth beside a pole.
 
 Two more sets of weights give the last two terms of the series, which tell whether it has converged.
 """
@@ -16,12 +18,13 @@ import numpy as np
 
 from heisenrho.runtime.jit.kernels import kernel
 
-LINE, MIRRORED, CIRCLE = SHAPES = range(3)
+LINE, MIRRORED, CIRCLE, CLEARED = SHAPES = range(4)
 # By shape, the orders N: such a stencil is exact for the powers of z below N.
 ORDERS = (
     np.array([2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 20, 24]),
     np.array([2, 4, 8, 12, 16, 20, 24, 32, 48]),
     np.array([2, 4, 8, 12, 16, 32]),
+    np.array([32]),
 )
 SPACINGS = (0.5, 0.75, 1.0)
 VALUE, LAST_TERM, TERM_BEFORE = range(3)

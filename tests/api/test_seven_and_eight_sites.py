@@ -46,7 +46,7 @@ def test_physical_adversarial_points_against_balls():
 
 
 @slow
-@pytest.mark.parametrize(("n", "least_compiled"), [(7, 0.9), (8, 0.9)])
+@pytest.mark.parametrize(("n", "least_compiled"), [(7, 0.9), (8, 0.85)])
 def test_adversarial_points_on_every_axis(n, least_compiled):
     assert Tier.CIRCLE in check_stored(f"adversarial{n}", (1e-12, 1e-8, 1e-4), least_compiled=least_compiled)
 

@@ -57,7 +57,8 @@ def test_many_adversarial_points(n, least_compiled):
     ],
 )
 def test_borders_between_methods(lam):
-    check_against_balls([(hr.Ground(), np.array(lam, complex))], least_compiled=1)
+    check_against_balls([(hr.Ground(), np.array(lam, complex))], (1e-13, 1e-12, 1e-8, 1e-4), least_compiled=1)
+    assert scaled_error(hr.density_matrix([lam], tol=1e-14), by_balls(np.array([lam], complex))) <= 1e-14  # by any tier
 
 
 def test_the_comparison_with_balls_fails_if_the_compiled_tiers_refuse_everything():

@@ -30,7 +30,7 @@ def test_continuations_against_balls():
 
 @slow
 def test_many_continuations():
-    check_stored("rings", (1e-14, 1e-12, 1e-6), least_compiled=0.9)
+    check_stored("rings", (1e-14, 1e-12, 1e-6), least_compiled=0.97)
 
 
 @pytest.mark.parametrize(("length", "delta"), [(300, 1), (300, 0.3), pytest.param(1024, 1, marks=slow)])

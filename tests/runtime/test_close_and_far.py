@@ -87,6 +87,11 @@ def test_what_no_line_serves_takes_a_circle(lam):
     assert scaled_error(taken_by([Tier.CIRCLE], [lam]), by_balls(np.array([lam], complex))).max() <= 1e-12
 
 
+def test_a_real_impurity_is_compiled_however_near_a_pole():
+    lam = IMPURITY * (np.array([2, 3, -5])[:, None] + np.geomspace(1e-9, 0.1, 5)).reshape(-1, 1) + 0j
+    check_against_balls([(hr.Ground(), lam)], (1e-12, 1e-8), least_compiled=1)
+
+
 def test_noisy_staggering_takes_triple_double_directly():
     lam = 1j * (np.random.default_rng(0).uniform(-1e-4, 1e-4, (8, 6)) + [0.4, -0.4] * 3)
     assert scaled_error(taken_by([Tier.TRIPLE_DOUBLE], lam), by_balls(lam)).max() <= 1e-12

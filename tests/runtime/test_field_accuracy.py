@@ -64,7 +64,7 @@ def test_some_hard_points():
 
 
 @slow
-@pytest.mark.parametrize(("name", "least_compiled"), [("thermal", 0.85), ("sea", 0.8)])
+@pytest.mark.parametrize(("name", "least_compiled"), [("thermal", 0.95), ("sea", 0.95)])
 def test_many_hard_points(name, least_compiled):
     check_stored(name, TOLERANCES, least_compiled=least_compiled)
 

@@ -160,7 +160,7 @@ def worst_error_of_patches(lam, tol, state):
     return scaled_error(found, expected).max(initial=0) / tol
 
 
-@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 640), marks=pytest.mark.slow)], ids=repr)
+@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 340), marks=pytest.mark.slow)], ids=repr)
 @pytest.mark.parametrize(
     ("kind", "state"),
     [

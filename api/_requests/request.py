@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from heisenrho._requests.limits import MOST_SITES, check_available
 from heisenrho._requests.sites import Sites, Window, chain_length, site_list
-from heisenrho.runtime.support.arguments import LAST_SITE, Points
+from heisenrho.runtime.support.arguments import LAST_SITE
+from heisenrho.runtime.support.points import Points
 from heisenrho.states.abilities import Ability
 from heisenrho.states.infinite import as_rows
 from heisenrho.states.rows import StateRows

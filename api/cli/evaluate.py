@@ -44,7 +44,7 @@ def _value(item: Any, lam: list[Any] | None, digits: int | None, **keywords: Any
 def _is_physical(state: Any, lam: list[Any] | None) -> bool:
     import numpy as np
 
-    from heisenrho.runtime.support.arguments import Points
+    from heisenrho.runtime.support.points import Points
 
     return not (lam and state.first_broken(type(state).unphysical, Points(np.array(lam))))
 

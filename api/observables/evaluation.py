@@ -9,8 +9,9 @@ from heisenrho._modules.lookup import module_for
 from heisenrho._requests.request import Request, resolve
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.readers import Reader
-from heisenrho.runtime.support.arguments import Points, allocate, as_points, check_fits
 from heisenrho.runtime.support.gaps import UNSOLVED, Gap, renumbered, set_nan, tallies, warn_of
+from heisenrho.runtime.support.memory import allocate, check_fits
+from heisenrho.runtime.support.points import Points, as_points
 from heisenrho.runtime.support.progress import each_of
 from heisenrho.runtime.support.status import PointError, Unsolved
 from heisenrho.states.rows import StateRows

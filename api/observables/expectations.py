@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import math
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heisenrho._modules.lookup import basis
+from heisenrho._modules.lookup import basis, evaluator
+from heisenrho._requests.limits import MOST_SITES
 from heisenrho._requests.operators import Operators, counting_weights, read_operators
 from heisenrho.observables.evaluation import check_pairing, evaluate, float_request
 from heisenrho.operators.algebra import Operator
 from heisenrho.runtime.circuit.family import Family
+from heisenrho.runtime.evaluation.one_point import OnePoint
 from heisenrho.runtime.evaluation.readout import Readout
-from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, as_numbers
+from heisenrho.runtime.support.arguments import DEFAULT_TOL, as_numbers, tolerance
+from heisenrho.runtime.support.memory import allocate
 from heisenrho.states.base import State
-from heisenrho.states.infinite import as_rows
+from heisenrho.states.infinite import DEFAULT, as_rows
 from heisenrho.states.rows import StateRows
+
+# So many single points pay for pruning the tables.
+LOOP_FROM = 100
 
 
 class Prepared:
@@ -26,11 +32,29 @@ class Prepared:
 
     def __init__(self, asked: Operators) -> None:
         self.asked, self.readout = asked, cache(self._readout)
+        self._single_points = 0
 
     def round_ring(self, state: StateRows) -> Prepared:
         """For a call without `lam`."""
         asked = self.asked.unrolled(state.unrolled) if state.length < math.inf else self.asked
         return self if asked is self.asked else Prepared(asked)
+
+    @cached_property
+    def _one_point(self) -> OnePoint | None:
+        module, readout = evaluator(self.asked.window.sites), self.readout(DEFAULT.family)
+        if readout.may_overflow or not module.omega.series:
+            return None
+        return OnePoint(module, self.asked.rounded(module.basis).reshape(*readout.shape, module.circuit.size))
+
+    def at_one_point(self, lam: Any, tol: Any) -> np.ndarray | None:
+        """In the default state. None unless this is one of a loop of points that need no further checks."""
+        if not (type(lam) is np.ndarray and lam.ndim == 1 and lam.dtype == complex):
+            return None
+        (first, last), self._single_points = self.asked.window, self._single_points + 1
+        if self._single_points < LOOP_FROM or not self.asked.last_named <= len(lam) <= MOST_SITES:
+            return None
+        is_finite = len(lam) == last - first + 1 or np.isfinite(lam).all()  # within the window, the tiers tell
+        return self._one_point(lam[first - 1 : last], tolerance(tol)) if self._one_point and is_finite else None
 
     def _readout(self, family: Family) -> Readout:
         return Readout(self.asked.shape, self.asked.rounded(basis(self.asked.window.sites, family)))
@@ -80,6 +104,9 @@ def expect(
         array([-0.2892, -0.065 ])
     """
     prepared = prepare(operator).round_ring(as_rows(state)) if lam is None else prepare(operator)
+    is_plain = state is None and n is None and threads is None
+    if is_plain and (value := prepared.at_one_point(lam, tol)) is not None:
+        return value
     request = float_request(lam, n, state, prepared.asked.window, prepared.asked.last_named)
     return evaluate(request.state, request.points, prepared.readout, tol, threads)
 

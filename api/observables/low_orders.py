@@ -16,8 +16,10 @@ from heisenrho.observables.evaluation import Evaluated, evaluate_quietly, state_
 from heisenrho.observables.measures import Measure, allowed_error, tolerance_of_rho
 from heisenrho.observables.spectra import eigenvalue_noise, renyi_entropy, renyi_error
 from heisenrho.runtime.circuit.family import Family
-from heisenrho.runtime.support.arguments import SMALLEST_TOL, Points, check_fits
+from heisenrho.runtime.support.arguments import SMALLEST_TOL
 from heisenrho.runtime.support.gaps import renumbered
+from heisenrho.runtime.support.memory import check_fits
+from heisenrho.runtime.support.points import Points
 from heisenrho.states.rows import StateRows
 
 BALL_DIGITS = 15

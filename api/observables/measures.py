@@ -13,7 +13,8 @@ from heisenrho._modules.lookup import basis
 from heisenrho._requests.sites import Window
 from heisenrho.observables.evaluation import evaluate
 from heisenrho.runtime.circuit.family import Family
-from heisenrho.runtime.support.arguments import Points, tolerance
+from heisenrho.runtime.support.arguments import tolerance
+from heisenrho.runtime.support.points import Points
 from heisenrho.states.rows import StateRows
 
 LARGEST_ERROR = 1e-6

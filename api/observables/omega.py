@@ -14,7 +14,9 @@ from heisenrho._modules.lookup import evaluator, module_of_omega, omega_function
 from heisenrho.runtime.jit.kernels import OPTIONS, tell_numba
 from heisenrho.runtime.linkage.links import Link
 from heisenrho.runtime.linkage.values import compiled_function
-from heisenrho.runtime.support.arguments import DEFAULT_TOL, Points, as_numbers, check_fits
+from heisenrho.runtime.support.arguments import DEFAULT_TOL, as_numbers
+from heisenrho.runtime.support.memory import check_fits
+from heisenrho.runtime.support.points import Points
 from heisenrho.states.base import State
 
 

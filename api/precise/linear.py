@@ -16,7 +16,8 @@ from heisenrho._requests.sites import Window
 from heisenrho.precise.batch import DEFAULT_DIGITS, ExactBatch, Point, exact_batch
 from heisenrho.precise.numbers import exact_number
 from heisenrho.precise.zeros import Zeros, height_bits
-from heisenrho.runtime.support.arguments import check_fits, spin_indices
+from heisenrho.runtime.support.arguments import spin_indices
+from heisenrho.runtime.support.memory import check_fits
 from heisenrho.runtime.tiers.enclosure import enclose
 from heisenrho.states.base import State
 from heisenrho.states.infinite import as_rows

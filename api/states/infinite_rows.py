@@ -17,7 +17,7 @@ from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.states.sea import phases
 from heisenrho.runtime.states.thermal.equations import LARGEST_LAM, thermal_correction
 from heisenrho.runtime.states.thermodynamics import Thermodynamics, at_zero_temperature
-from heisenrho.runtime.support.arguments import REAL_DIFFERENCE, REAL_PART
+from heisenrho.runtime.support.points import REAL_DIFFERENCE, REAL_PART
 from heisenrho.runtime.support.status import Unsolved
 from heisenrho.states.abilities import Ability
 from heisenrho.states.chain import ChainRows

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from heisenrho._support.elementwise import Column
-from heisenrho.runtime.support.arguments import as_numbers, check_fits, exact_real
+from heisenrho.runtime.support.arguments import as_numbers, exact_real
+from heisenrho.runtime.support.memory import check_fits
 
 
 def real_number(value: Any, name: str) -> float | Fraction:

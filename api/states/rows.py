@@ -14,7 +14,8 @@ from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.families import family_for
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.states.thermodynamics import Thermodynamics
-from heisenrho.runtime.support.arguments import REAL_DIFFERENCE, REAL_PART, Points, check_fits
+from heisenrho.runtime.support.memory import check_fits
+from heisenrho.runtime.support.points import REAL_DIFFERENCE, REAL_PART, Points
 from heisenrho.states.abilities import OF_MOST_STATES, Ability
 
 NOT_PHYSICAL = (

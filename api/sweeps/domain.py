@@ -9,7 +9,8 @@ import numpy as np
 from heisenrho._requests.limits import MOST_SITES, check_available
 from heisenrho._support.elementwise import as_matrix
 from heisenrho.io.point_files import PointTable
-from heisenrho.runtime.support.arguments import as_numbers, as_points
+from heisenrho.runtime.support.arguments import as_numbers
+from heisenrho.runtime.support.points import as_points
 from heisenrho.sweeps.binding import Bound, bind, rows_to_check
 from heisenrho.sweeps.grid import Block, Grid, block_shape, checked_axes
 from heisenrho.sweeps.states import Group, StatesOnGrid, at_points, own_axis

@@ -10,8 +10,9 @@ import numpy as np
 
 from heisenrho._support.extras import require
 from heisenrho.runtime.circuit.freshness import QUICK_SITES
-from heisenrho.runtime.support.arguments import DEFAULT_TOL, allocate, check_fits, tolerance, whole_number
+from heisenrho.runtime.support.arguments import DEFAULT_TOL, tolerance, whole_number
 from heisenrho.runtime.support.gaps import KINDS, Tally, tallies, warn_of
+from heisenrho.runtime.support.memory import allocate, check_fits
 from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.threads import thread_count
 from heisenrho.sweeps.coefficients import Weighted

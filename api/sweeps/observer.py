@@ -21,8 +21,8 @@ from heisenrho.observables.thermodynamics import thermodynamics_quietly
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.readers import Reader
 from heisenrho.runtime.states.thermodynamics import Thermodynamics
-from heisenrho.runtime.support.arguments import Points
 from heisenrho.runtime.support.gaps import Gap, renumbered, set_nan
+from heisenrho.runtime.support.points import Points
 from heisenrho.runtime.support.status import PointError
 from heisenrho.runtime.support.threads import for_each
 from heisenrho.states.infinite import DEFAULT

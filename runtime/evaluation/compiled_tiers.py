@@ -1,6 +1,6 @@
 """A batch's way through the compiled tiers, and the choice between compiling them and leaving the batch to balls."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from heisenrho.runtime.evaluation.on_balls import seconds_on_balls
 from heisenrho.runtime.jit.ahead import always_compiles, compile_if_it_pays, count_as_lost
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.states.forms import StateOmega
-from heisenrho.runtime.support.arguments import Points
-from heisenrho.runtime.support.status import DEFERRED, NEEDS_BALLS, PENDING
+from heisenrho.runtime.support.points import Points
+from heisenrho.runtime.support.status import NEEDS_BALLS, PENDING
 from heisenrho.runtime.tiers.assembly import Contexts, up_to_two_limbs
 from heisenrho.runtime.tiers.context import as_parts
-from heisenrho.runtime.tiers.dispatch import DISPATCH, MOST_ON_CIRCLE
+from heisenrho.runtime.tiers.dispatch import DISPATCH
+from heisenrho.runtime.tiers.taken import new_log
 
 # Fewer points than this take no time to speak of in the compiled tiers, and are not worth a remark on balls.
 MANY_POINTS = 10
@@ -40,6 +41,7 @@ class CompiledTiers:
         self._contexts, self._omega, self._points, self._tol, self._threads = contexts, omega, points, tol, threads
         self._context = contexts.in_state(contexts.reading_more(needed, points.count), omega)
         self._first_dispatch: Callable[..., None] = DISPATCH
+        self._log = new_log(points.count)
         self._allowed = self._context  # or one with fewer tiers, or None, while routines are missing
         if self._context and points.count and not always_compiles():
             self._decide(self._context)
@@ -72,32 +74,28 @@ class CompiledTiers:
         if self._allowed and whole and (patches := fit_patches(whole, self._points, self._tol)):
             self._first_dispatch = patches.dispatch
 
-    def fill(self, lam: np.ndarray, components: np.ndarray, status: np.ndarray) -> Iterator[None]:
-        """The components that the tiers can vouch for, and each point's status. It yields where it may be abandoned."""
-        status[:] = self._run(self._first_dispatch, lam, components)
-        yield
-        if np.count_nonzero(status):
-            yield from self.fill_again(np.flatnonzero(status == DEFERRED), lam, components, status)
-            if self._allowed and (stragglers := int(np.count_nonzero(status == PENDING))):
-                self.compile_if_due(stragglers)
+    def fill(self, start: int, lam: np.ndarray, components: np.ndarray) -> np.ndarray:
+        """The components that the tiers can vouch for, in the chunk from `start` on. It returns each point's status."""
+        status = self._run(self._first_dispatch, lam, components, self._log[start : start + len(lam)])
+        if self._allowed and self._allowed is not self._context and PENDING in status:
+            self.compile_if_due(int(np.count_nonzero(status == PENDING)))
+        return status
 
-    def fill_again(
-        self, points: np.ndarray, lam: np.ndarray, components: np.ndarray, status: np.ndarray
-    ) -> Iterator[None]:
-        """`fill` for some points, in pieces so small that none is deferred."""
-        for start in range(0, len(points), MOST_ON_CIRCLE):
-            piece = points[start : start + MOST_ON_CIRCLE]
-            values = np.empty((len(piece), components.shape[1]), components.dtype)
-            status[piece] = self._run(DISPATCH, lam[piece], values)
-            components[piece] = values
-            yield
+    def fill_again(self, start: int, lam: np.ndarray, components: np.ndarray, status: np.ndarray) -> None:
+        """`fill` for the points that are still PENDING."""
+        if len(points := np.flatnonzero(status == PENDING)):
+            values, tiers = components[points], self._log[start + points]
+            status[points] = self._run(DISPATCH, lam[points], values, tiers)
+            components[points], self._log[start + points] = values, tiers
 
-    def _run(self, dispatch: Callable[..., None], lam: np.ndarray, components: np.ndarray) -> np.ndarray:
+    def _run(
+        self, dispatch: Callable[..., None], lam: np.ndarray, components: np.ndarray, tiers: np.ndarray
+    ) -> np.ndarray:
         if self._context is None:
             return np.full(len(lam), NEEDS_BALLS)
         status = np.full(len(lam), PENDING, np.uint8)
         if context := self._allowed:
-            dispatch(context.address, lam, self._tol, as_parts(components), status)
+            dispatch(context.address, lam, self._tol, as_parts(components), status, tiers)
             if context is not self._context:
                 status[status == NEEDS_BALLS] = PENDING
         return status

@@ -13,7 +13,6 @@ from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
 from heisenrho.runtime.states.forms import ANYWHERE, ON_AXIS, InputKernels, LaneKernels, LaneOmega, StateOmega
 from heisenrho.runtime.support.files import import_file
 from heisenrho.runtime.tiers.assembly import Contexts
-from heisenrho.runtime.tiers.circle import CIRCLE
 from heisenrho.runtime.tiers.context import NARROW, NARROW_WIDTH, WITH_ERRORS
 from heisenrho.runtime.tiers.direct import LANES, wide_arithmetic
 from heisenrho.runtime.tiers.dispatch import DISPATCH
@@ -54,7 +53,7 @@ def _kernels_for(omega: LaneOmega, lam: list[complex]) -> LaneKernels | InputKer
     """Those that this point takes."""
     by_kind = {kernels.kind: kernels for kernels in omega.kernels}
     if omega.domain == ON_AXIS:
-        kind = REAL if REAL in by_kind and not any(lam) else IMAGINARY
+        kind = AT_ZERO if AT_ZERO in by_kind and not any(lam) else IMAGINARY
     else:
         kind = REAL if len({x.imag for x in lam}) == 1 else IMAGINARY if len({x.real for x in lam}) == 1 else COMPLEX
     return by_kind[kind if kind in by_kind and omega.domain != ANYWHERE else COMPLEX]
@@ -74,8 +73,7 @@ def _needs(
     if not has_equal_lam:
         is_narrow = is_tiny and kernels.kind != COMPLEX and circuit.has_exchanges
         return Needs((*first, *tier(2, is_narrow), READ_OUT), for_stragglers=triple)
-    limit = CIRCLE if kernels.kind == COMPLEX and circuit.family.takes_real_differences else EXTRAPOLATE
-    return Needs((*first, *(triple if circuit.sites >= LARGE_SITES else ()), limit, *tier(2), READ_OUT))
+    return Needs((*first, *(triple if circuit.sites >= LARGE_SITES else ()), EXTRAPOLATE, *tier(2), READ_OUT))
 
 
 def needs_of(contexts: Contexts, omega: StateOmega, lam: list[complex], count: int) -> Needs:

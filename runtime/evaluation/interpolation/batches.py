@@ -9,7 +9,8 @@ from heisenrho.runtime.evaluation.interpolation.sampling import Sampler
 from heisenrho.runtime.evaluation.interpolation.spot_checks import spot_checked
 from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.states.forms import KNOWN_POLES
-from heisenrho.runtime.support.arguments import SMALLEST_TOL, Points
+from heisenrho.runtime.support.arguments import SMALLEST_TOL
+from heisenrho.runtime.support.points import Points
 
 # With fewer sites, or fewer components in the whole batch, evaluating every point is as fast.
 FEWEST_SITES, FEWEST_COMPONENTS = 4, 2**15

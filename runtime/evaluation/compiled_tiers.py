@@ -21,6 +21,8 @@ from heisenrho.runtime.tiers.taken import new_log
 MANY_POINTS = 10
 # The point this far through a batch stands for it. The ends and the middle of a grid are often special.
 TYPICAL = 0.618
+# A batch this large is seldom the only one of its kind, and a few points on balls would take most of its time.
+SWEEP_POINTS, LIKELY_REPEATS = 2000, 20
 
 
 class CompiledTiers:
@@ -78,7 +80,8 @@ class CompiledTiers:
         """The components that the tiers can vouch for, in the chunk from `start` on. It returns each point's status."""
         status = self._run(self._first_dispatch, lam, components, self._log[start : start + len(lam)])
         if self._allowed and self._allowed is not self._context and PENDING in status:
-            self.compile_if_due(int(np.count_nonzero(status == PENDING)))
+            repeats = LIKELY_REPEATS if self._points.count >= SWEEP_POINTS else 1
+            self.compile_if_due(repeats * int(np.count_nonzero(status == PENDING)))
         return status
 
     def fill_again(self, start: int, lam: np.ndarray, components: np.ndarray, status: np.ndarray) -> None:

@@ -9,7 +9,7 @@ from heisenrho.runtime.evaluation.readout import READ_OUT
 from heisenrho.runtime.families import FAMILIES
 from heisenrho.runtime.jit.ahead import MakeOthers
 from heisenrho.runtime.jit.routines import Routine
-from heisenrho.runtime.numbers.kinds import COMPLEX, IMAGINARY, REAL
+from heisenrho.runtime.numbers.kinds import AT_ZERO, COMPLEX, IMAGINARY, REAL
 from heisenrho.runtime.states.forms import ANYWHERE, ON_AXIS, InputKernels, LaneKernels, LaneOmega, StateOmega
 from heisenrho.runtime.support.files import import_file
 from heisenrho.runtime.tiers.assembly import Contexts

@@ -116,8 +116,10 @@ def test_an_overflow_is_nan_in_numba_code_and_an_error_in_python():
         hr.Thermal(Fraction(1, 3), 0.3, 0.5),
         hr.Ring(7, delta=0.3, continuation=True),
         pytest.param(hr.Ground(2, magnetisation=0.2), marks=pytest.mark.slow),
-        pytest.param(hr.Ring(theta=[0, 0.5, 0, 0, 0.1], twist=0.7), marks=pytest.mark.slow),
-        pytest.param(hr.Ring(8, roots=[0.95 + 0.54j, 0.95 - 0.54j], delta=1.05), marks=pytest.mark.slow),
+        pytest.param(hr.Ring(theta=[0, 0.5, 0, 0, 0.1], twist=0.7, continuation=True), marks=pytest.mark.slow),
+        pytest.param(
+            hr.Ring(8, roots=[0.95 + 0.54j, 0.95 - 0.54j], delta=1.05, continuation=True), marks=pytest.mark.slow
+        ),
     ],
     ids=repr,
 )

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
 from flint import acb, arb, ctx, fmpq
 
 GUARD_BITS = 16
@@ -14,6 +15,7 @@ GUARD_BITS = 16
 MOST_BITS = 2**22
 
 _lock = threading.RLock()
+midpoints = np.frompyfunc(lambda ball: ball.mid(), 1, 1)
 
 
 def _renew_lock() -> None:

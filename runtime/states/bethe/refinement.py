@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from flint import acb_mat, arb
 
-from heisenrho.runtime.numbers.balls import magnitude, working_precision
+from heisenrho.runtime.numbers.balls import magnitude, midpoints, working_precision
 from heisenrho.runtime.support.status import Unsolved
 
 # Rough unknowns get this many corrections to settle. From there on, each must gain so many bits.
@@ -15,7 +15,6 @@ SETTLING_CORRECTIONS, BITS_A_CORRECTION = 30, 20
 # bits a correction. A Jacobian of complex balls doubles the bits, and serves where float64 would find it singular.
 Linearised = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
-midpoints = np.frompyfunc(lambda ball: ball.mid(), 1, 1)
 
 
 def _corrections(residuals: np.ndarray, jacobian: np.ndarray) -> np.ndarray:

@@ -1,0 +1,116 @@
+"""Kernels that work on rows of numbers, such as the parameters and the nodes of many states.
+
+Compiled, each lane takes a row, in one to four limbs. While compiling does not pay, the same kernel runs in the
+interpreter: on float64 for one limb, and on balls for more.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from flint import arb
+from numba import types
+from numba.extending import overload
+
+from heisenrho.runtime.jit.ahead import compile_if_it_pays
+from heisenrho.runtime.jit.kernels import KERNEL_OPTIONS
+from heisenrho.runtime.jit.routines import Routine
+from heisenrho.runtime.numbers.balls import GUARD_BITS, as_limbs, midpoints, working_precision
+from heisenrho.runtime.numbers.cells import Cells, aligned_empty, cells_of
+from heisenrho.runtime.numbers.lanes import MOST_LIMBS, Lanes, Number
+
+WIDTH = 8
+BITS_A_LIMB = 53
+# (size, option, shared, own, scratch). The first two are integers for the kernel to interpret. `shared` has the
+# constants of all rows, and `own` is one row, which the kernel changes.
+RowKernel = Callable[[int, int, Cells, Cells, Cells], None]
+_SIGNATURE = types.none(types.intp, types.intp, types.float64[::1], types.float64[:, ::1], types.float64[::1])
+
+
+def at_once(count: int) -> Iterable[Any]:
+    """`range` for a loop whose turns are independent. The interpreter takes them all in one, with an array."""
+    return [np.arange(count)]
+
+
+def summed(x: Number) -> Number:
+    """Within a loop `at_once`, what this turn adds to a sum."""
+    return x.sum()
+
+
+overload(at_once, jit_options=KERNEL_OPTIONS, strict=False)(lambda count: lambda count: range(count))
+overload(summed, jit_options=KERNEL_OPTIONS, strict=False)(lambda x: lambda x: x)
+
+
+def with_limbs(numbers: np.ndarray, limbs: int) -> np.ndarray:
+    """Numbers have their limbs along the last axis. These have the lowest ones cut off, or zeros added."""
+    result = np.zeros((*numbers.shape[:-1], limbs))
+    result[..., : numbers.shape[-1]] = numbers[..., :limbs]
+    return result
+
+
+def balls_of(numbers: np.ndarray) -> np.ndarray:
+    """From limbs, at flint's working precision."""
+    return midpoints(np.frompyfunc(arb, 1, 1)(numbers).sum(axis=-1))
+
+
+def limbs_of_balls(balls: np.ndarray, limbs: int) -> np.ndarray:
+    return np.reshape([as_limbs(arb(ball), limbs) for ball in balls.flat], (*balls.shape, limbs))
+
+
+def _routine(function: RowKernel, limbs: int, description: str) -> Routine:
+    lanes = Lanes(WIDTH, limbs, 1)
+    cells = cells_of(lanes)
+
+    def run_rows(size: int, option: int, shared: np.ndarray, blocks: np.ndarray, scratch: np.ndarray) -> None:
+        for block in range(len(blocks)):
+            function(size, option, cells(shared), cells(blocks[block]), cells(scratch))
+
+    variant = f"{function.__module__} {function.__name__} {limbs}"
+    return Routine(run_rows, _SIGNATURE, f"{description} in {lanes.description}", variant)
+
+
+class Rowwise:
+    """`scratch` gives the number of such cells from the size and the option, and `seconds` the time of a row on balls."""
+
+    def __init__(
+        self,
+        function: RowKernel,
+        description: str,
+        scratch: Callable[[int, int], int],
+        seconds: Callable[[int, int], float],
+    ) -> None:
+        self._function, self._scratch, self.seconds = function, scratch, seconds
+        self.routines = {limbs: _routine(function, limbs, description) for limbs in range(1, MOST_LIMBS + 1)}
+
+    def __call__(self, size: int, option: int, shared: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """The changed rows. They have the shape (row, cell, limb), and `shared` has (cell, limb)."""
+        limbs = rows.shape[-1]
+        shared, seconds = with_limbs(shared, limbs), len(rows) * self.seconds(size, option)
+        if not len(rows):
+            return rows
+        if compile_if_it_pays([self.routines[limbs]], seconds if limbs > 1 else seconds / 10):
+            return self._in_lanes(size, option, shared, rows)
+        if limbs == 1:
+            return np.array([self._interpreted(size, option, shared[:, 0], row[:, 0]) for row in rows])[..., None]
+        with working_precision(BITS_A_LIMB * limbs + GUARD_BITS):
+            results = [self.on_balls(size, option, balls_of(shared), row) for row in balls_of(rows)]
+            return limbs_of_balls(np.array(results), limbs)
+
+    def on_balls(self, size: int, option: int, shared: np.ndarray, row: np.ndarray) -> np.ndarray:
+        """One row, at flint's working precision. Only the midpoints count."""
+        return midpoints(self._interpreted(size, option, shared, row))
+
+    @np.errstate(all="ignore")
+    def _interpreted(self, size: int, option: int, shared: np.ndarray, row: np.ndarray) -> np.ndarray:
+        row = row.copy()
+        self._function(size, option, shared, row, np.full(self._scratch(size, option), 0 * row[0], row.dtype))
+        return row
+
+    def _in_lanes(self, size: int, option: int, shared: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        count, cells, limbs = rows.shape
+        filled = rows.take(range(count + -count % WIDTH), axis=0, mode="clip") if count % WIDTH else rows
+        blocks = aligned_empty(filled.size).reshape(-1, cells * limbs, WIDTH)
+        blocks[:] = filled.reshape(-1, WIDTH, cells * limbs).transpose(0, 2, 1)
+        scratch = aligned_empty(self._scratch(size, option) * limbs * WIDTH)
+        self.routines[limbs](size, option, shared.repeat(WIDTH), blocks.reshape(len(blocks), -1), scratch)
+        return blocks.transpose(0, 2, 1).reshape(-1, cells, limbs)[:count]

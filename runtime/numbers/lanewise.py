@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic, lower_builtin, overload, type_callable
 
 from heisenrho.runtime.jit.kernels import KERNEL_OPTIONS
 from heisenrho.runtime.numbers.arithmetic import call_llvm, filled
@@ -75,19 +75,22 @@ def first_parts(count: int) -> Any:
 whole_real_part = first_parts(1)  # where `real_part` is an estimate
 
 
-@intrinsic
-def where_less(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    """`then` in the lanes where a < b, and `otherwise` in the rest."""
-    result = common_lanes(then, otherwise) or a
+def where_less(a: Number, b: Number, then: Number, otherwise: Number) -> Number:
+    """`then` in the lanes where a < b, and `otherwise` in the rest. The interpreter takes single numbers."""
+    return then if a < b else otherwise
 
-    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
-        left, right, *options = (unpack(context, builder, *pair, result) for pair in zip(signature.args, values))
-        less = builder.fcmp_ordered("<", left[0][0], right[0][0])
-        first, second = (unpack(context, builder, result, pack(builder, result, option), result) for option in options)
-        chosen = (tuple(builder.select(less, *limbs) for limbs in zip(*parts)) for parts in zip(first, second))
-        return pack(builder, result, tuple(chosen))
 
-    return result(a, b, then, otherwise), lower
+type_callable(where_less)(lambda context: lambda a, b, then, otherwise: common_lanes(then, otherwise) or a)
+
+
+@lower_builtin(where_less, *[types.Any] * 4)
+def _lower_where_less(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+    result = signature.return_type
+    left, right, *options = (unpack(context, builder, *pair, result) for pair in zip(signature.args, values))
+    less = builder.fcmp_ordered("<", left[0][0], right[0][0])
+    first, second = (unpack(context, builder, result, pack(builder, result, option), result) for option in options)
+    chosen = (tuple(builder.select(less, *limbs) for limbs in zip(*parts)) for parts in zip(first, second))
+    return pack(builder, result, tuple(chosen))
 
 
 @intrinsic

@@ -5,7 +5,7 @@ interpreter: on float64 for one limb, and on balls for more.
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
@@ -21,6 +21,7 @@ from heisenrho.runtime.numbers.lanes import MOST_LIMBS, Lanes, Number
 
 WIDTH = 8
 BITS_A_LIMB = 53
+FLOATS_ARE_FASTER = 10  # than balls, in the interpreter
 # (size, option, shared, own, scratch). The first two are integers for the kernel to interpret. `shared` has the
 # constants of all rows, and `own` is one row, which the kernel changes.
 RowKernel = Callable[[int, int, Cells, Cells, Cells], None]
@@ -57,6 +58,29 @@ def limbs_of_balls(balls: np.ndarray, limbs: int) -> np.ndarray:
     return np.reshape([as_limbs(arb(ball), limbs) for ball in balls.flat], (*balls.shape, limbs))
 
 
+def estimates(numbers: np.ndarray) -> np.ndarray:
+    """Floats, from limbs or from balls."""
+    return numbers.astype(float) if numbers.dtype == object else numbers[..., 0]
+
+
+def binary_sizes(numbers: np.ndarray) -> np.ndarray:
+    """log₂|x|, from limbs or from balls, which can be too small for a float."""
+    if numbers.dtype != object:
+        return np.log2(np.abs(numbers[..., 0]))
+    return np.array([-np.inf if x.is_zero() else float(abs(x).log() / arb.const_log2()) for x in numbers])
+
+
+class Constants(NamedTuple):
+    """Exact numbers that all rows share."""
+
+    balls: np.ndarray
+    limbs: np.ndarray
+
+
+def constants_of(balls: np.ndarray) -> Constants:
+    return Constants(midpoints(balls), limbs_of_balls(balls, MOST_LIMBS))
+
+
 def _routine(function: RowKernel, limbs: int, description: str) -> Routine:
     lanes = Lanes(WIDTH, limbs, 1)
     cells = cells_of(lanes)
@@ -82,29 +106,26 @@ class Rowwise:
         self._function, self._scratch, self.seconds = function, scratch, seconds
         self.routines = {limbs: _routine(function, limbs, description) for limbs in range(1, MOST_LIMBS + 1)}
 
-    def __call__(self, size: int, option: int, shared: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """The changed rows. They have the shape (row, cell, limb), and `shared` has (cell, limb)."""
-        limbs = rows.shape[-1]
-        shared, seconds = with_limbs(shared, limbs), len(rows) * self.seconds(size, option)
+    def __call__(self, size: int, option: int, shared: Constants, rows: np.ndarray) -> np.ndarray:
+        """The changed rows. They are floats by row, cell and limb; or balls, which take flint's working precision."""
         if not len(rows):
             return rows
-        if compile_if_it_pays([self.routines[limbs]], seconds if limbs > 1 else seconds / 10):
-            return self._in_lanes(size, option, shared, rows)
-        if limbs == 1:
-            return np.array([self._interpreted(size, option, shared[:, 0], row[:, 0]) for row in rows])[..., None]
-        with working_precision(BITS_A_LIMB * limbs + GUARD_BITS):
-            results = [self.on_balls(size, option, balls_of(shared), row) for row in balls_of(rows)]
-            return limbs_of_balls(np.array(results), limbs)
-
-    def on_balls(self, size: int, option: int, shared: np.ndarray, row: np.ndarray) -> np.ndarray:
-        """One row, at flint's working precision. Only the midpoints count."""
-        return midpoints(self._interpreted(size, option, shared, row))
+        if rows.dtype != object:
+            limbs, seconds = rows.shape[-1], len(rows) * self.seconds(size, option)
+            if compile_if_it_pays([self.routines[limbs]], seconds if limbs > 1 else seconds / FLOATS_ARE_FASTER):
+                return self._in_lanes(size, option, shared.limbs[:, :limbs], rows)
+        return self.interpreted(size, option, shared.balls, rows)
 
     @np.errstate(all="ignore")
-    def _interpreted(self, size: int, option: int, shared: np.ndarray, row: np.ndarray) -> np.ndarray:
-        row = row.copy()
-        self._function(size, option, shared, row, np.full(self._scratch(size, option), 0 * row[0], row.dtype))
-        return row
+    def interpreted(self, size: int, option: int, shared: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """Of balls, only the midpoints count."""
+        if rows.dtype != object and (limbs := rows.shape[-1]) > 1:
+            with working_precision(BITS_A_LIMB * limbs + GUARD_BITS):
+                return limbs_of_balls(self.interpreted(size, option, shared, balls_of(rows)), limbs)
+        changed, shared = rows.copy(), shared.astype(rows.dtype)
+        for row in changed.reshape(rows.shape[:2]):
+            self._function(size, option, shared, row, np.full(self._scratch(size, option), 0 * row[0], row.dtype))
+        return midpoints(changed) if rows.dtype == object else changed
 
     def _in_lanes(self, size: int, option: int, shared: np.ndarray, rows: np.ndarray) -> np.ndarray:
         count, cells, limbs = rows.shape

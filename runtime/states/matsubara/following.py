@@ -5,10 +5,10 @@ A *chain* is a row (Δ, h, T), with h ≥ 0. The nodes of a chain that was lost 
 
 import numpy as np
 
-from heisenrho.runtime.numbers.rowwise import WIDTH
+from heisenrho.runtime.numbers.rowwise import WIDTH, Constants
 from heisenrho.runtime.states.bethe.continuation import Corrected, follow_ways
 from heisenrho.runtime.states.matsubara.equations import DELTA, FIELD, NEWTON_STEP, NODES, SQUARED_STEP, TEMPERATURE
-from heisenrho.runtime.states.matsubara.rules import Rule
+from heisenrho.runtime.states.matsubara.rules import pairs_of
 
 # Of the steps of Newton's method: from the first size on the guess was too far off. After the second a stride is done,
 # and after the third the way. What is left is about its square.
@@ -32,17 +32,17 @@ def is_in_strip(chains: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     return (np.abs(scaled + 1) > size).all(axis=1)
 
 
-def _free_nodes(chains: np.ndarray, rule: Rule) -> np.ndarray:
+def _free_nodes(chains: np.ndarray, rule: Constants) -> np.ndarray:
     """Those of spins that do not interact."""
     return -0.5 / (chains[:, [FIELD]] + 1j * chains[:, [TEMPERATURE]] * rule.limbs[::2, 0])
 
 
-def _corrected(chains: np.ndarray, guesses: np.ndarray, rule: Rule, small: np.ndarray) -> Corrected:
+def _corrected(chains: np.ndarray, guesses: np.ndarray, rule: Constants, small: np.ndarray) -> Corrected:
     rows, iterations = rows_of(chains, guesses), np.zeros(len(chains), int)
     steps, active = np.zeros(len(chains)), np.arange(len(chains))
     for _ in range(MOST_ITERATIONS):
-        rows[active] = NEWTON_STEP(rule.size, 0, rule.limbs, rows[active])
-        steps[active] = np.sqrt(rows[active, SQUARED_STEP, 0] / rule.size)
+        rows[active] = NEWTON_STEP(pairs_of(rule), 0, rule, rows[active])
+        steps[active] = np.sqrt(rows[active, SQUARED_STEP, 0] / pairs_of(rule))
         iterations[active] += 1
         if not len(active := np.flatnonzero((steps > small) & (steps < WILD_STEP))):
             break
@@ -50,7 +50,7 @@ def _corrected(chains: np.ndarray, guesses: np.ndarray, rule: Rule, small: np.nd
     return Corrected(nodes, (steps <= small) & is_in_strip(chains, nodes), iterations <= EASY_ITERATIONS)
 
 
-def _followed(starts: np.ndarray, nodes: np.ndarray, ends: np.ndarray, rule: Rule, strides: np.ndarray) -> np.ndarray:
+def _followed(starts: np.ndarray, nodes: np.ndarray, ends: np.ndarray, rule: Constants, strides: np.ndarray) -> np.ndarray:
     """Along straight lines in Δ, h and ln T. The unknowns are the logarithms of the nodes over the free ones."""
 
     def correct(rows: np.ndarray, shares: np.ndarray, logs: np.ndarray) -> Corrected:
@@ -65,7 +65,7 @@ def _followed(starts: np.ndarray, nodes: np.ndarray, ends: np.ndarray, rule: Rul
     return np.where(is_lost[:, None], np.nan, _free_nodes(ends, rule) * np.exp(logs))
 
 
-def _from_hot(chains: np.ndarray, rule: Rule) -> np.ndarray:
+def _from_hot(chains: np.ndarray, rule: Constants) -> np.ndarray:
     hot = chains.copy()
     hot[:, TEMPERATURE] = np.maximum(chains[:, TEMPERATURE], HOT * np.maximum(1, np.abs(chains[:, DELTA])))
     strides = FIRST_STRIDE / np.log(hot[:, TEMPERATURE] / chains[:, TEMPERATURE])
@@ -79,9 +79,9 @@ def _places(chains: np.ndarray) -> np.ndarray:
 
 
 @np.errstate(all="ignore")
-def rough_nodes(chains: np.ndarray, rule: Rule) -> np.ndarray:
+def rough_nodes(chains: np.ndarray, rule: Constants) -> np.ndarray:
     """The tangents, with a row for each chain. Nothing is remembered from one call to the next."""
-    nodes = np.full((len(chains), rule.size), np.nan, complex)
+    nodes = np.full((len(chains), pairs_of(rule)), np.nan, complex)
     is_first = np.zeros(len(chains), bool)
     if len(chains) > 2 * WIDTH:
         firsts = np.lexsort(chains.T)[THINNING // 2 :: THINNING]

@@ -17,7 +17,7 @@ from flint import acb, acb_poly, arb, arb_poly
 
 from heisenrho.runtime.numbers.balls import GUARD_BITS, midpoints, working_precision
 from heisenrho.runtime.numbers.lanes import MOST_LIMBS
-from heisenrho.runtime.numbers.rowwise import BITS_A_LIMB, balls_of, limbs_of_balls
+from heisenrho.runtime.numbers.rowwise import BITS_A_LIMB, Constants, balls_of, constants_of, limbs_of_balls
 from heisenrho.runtime.support.status import Unsolved
 
 # The rule that serves float64 results, and the larger one that checks it.
@@ -28,17 +28,6 @@ TABLE_FILE, TABLE_OCTAVES, TABLE_LIMBS = "matsubara.json", range(2, 19), 2
 MOST_PAIRS = 400
 # What the polynomials lose, for each pair of poles.
 BITS_A_PAIR = 8
-
-
-class Rule(NamedTuple):
-    """z and r of each pair of poles in turn. The rule is defined by these exact numbers."""
-
-    balls: np.ndarray
-    limbs: np.ndarray  # the first four of each
-
-    @property
-    def size(self) -> int:
-        return len(self.balls) // 2
 
 
 def _periods(largest: float, bits: int) -> tuple[arb, arb]:
@@ -72,7 +61,7 @@ def _interpolant(points: list[arb]) -> tuple[arb_poly, arb_poly]:
 
 
 def derived_rule(octave: int, bits: int) -> np.ndarray:
-    """`Rule.balls`. Its error is below 2^−bits between all its points of interpolation."""
+    """z and r of each pair of poles in turn. Its error is below 2^−bits between all its points of interpolation."""
     largest = 2.0**octave
     with working_precision(64):
         across, along = _periods(largest, bits)
@@ -106,8 +95,11 @@ def _table() -> dict[str, list[list[float]]]:
 
 
 @lru_cache(128)
-def rule_for(octave: int, bits: int) -> Rule:
+def rule_for(octave: int, bits: int) -> Constants:
     with working_precision(2 * MOST_LIMBS * BITS_A_LIMB):
         stored = _table().get(f"{octave} {bits}")
-        balls = balls_of(np.array(stored)) if stored else derived_rule(octave, bits)
-        return Rule(balls, limbs_of_balls(balls, MOST_LIMBS))
+        return constants_of(balls_of(np.array(stored)) if stored else derived_rule(octave, bits))
+
+
+def pairs_of(rule: Constants) -> int:
+    return len(rule.balls) // 2

@@ -10,13 +10,13 @@ import cmath
 import math
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb, arb
 
 from heisenrho.runtime.numbers.balls import GUARD_BITS, working_precision
-from heisenrho.runtime.states.anisotropic.brackets import Brackets
+from heisenrho.runtime.numbers.rowwise import Constants, constants_of
 from heisenrho.runtime.states.anisotropic.delta import pole_distance
 from heisenrho.runtime.support.status import Unsolved
 
@@ -29,28 +29,25 @@ NARROW_DISTANCE = 0.2
 
 
 class Rule(NamedTuple):
-    nodes: int
-    is_corrected: bool
-    bits: int  # that it integrates to
+    """Each field may be an array."""
+
+    nodes: Any
+    is_corrected: Any
+    bits: Any  # that it integrates to
 
 
-def rule_for(delta: Fraction, edge: float, bits: int, pole_order: int = 2) -> Rule:
+def rule_for(delta: Any, edge: Any, bits: Any, pole_order: int = 2) -> Rule:
     """The integrands have poles of that order at Im u = ±1/2, beside the simple ones of the kernels."""
 
-    def nodes_for(singularity: complex, order: int) -> int:
-        decay = 2 * cmath.acosh(singularity / edge).real
-        return 4 * math.ceil((bits * math.log(2) + 2 * order) / decay / 4 + 0.5)
+    def nodes_for(singularity: Any, order: int) -> Any:
+        decay = 2 * np.arccosh(singularity / edge).real
+        return 4 * np.ceil((bits * math.log(2) + 2 * order) / decay / 4 + 0.5)
 
-    distance, for_vectors = pole_distance(delta), nodes_for(0.5j, pole_order)
-    rule = Rule(max(for_vectors, nodes_for(1j * distance, 1)), is_corrected=False, bits=bits)
-    if distance < NARROW_DISTANCE and rule.nodes > MOST_PLAIN_NODES:
-        rule = Rule(max(for_vectors, nodes_for(edge + 1j * distance, 1)), is_corrected=True, bits=bits)
-    if rule.nodes > MOST_NODES:
-        raise Unsolved(
-            f"at delta = {float(delta)} this Fermi sea needs more than {MOST_NODES} nodes; "
-            "take a stronger field, a delta further from -1, or fewer digits"
-        )
-    return rule
+    gapless = np.minimum(delta, 0.5)  # as in `delta.pole_distance`, which is 2 from there on
+    distance, for_vectors = np.arccos(-gapless) / np.arccos(gapless), nodes_for(0.5j, pole_order)
+    plain, corrected = (np.maximum(for_vectors, nodes_for(place + 1j * distance, 1)) for place in (0, edge))
+    is_corrected = (distance < NARROW_DISTANCE) & (plain > MOST_PLAIN_NODES)
+    return Rule(np.where(is_corrected, corrected, plain), is_corrected, bits)
 
 
 @lru_cache(64)
@@ -59,6 +56,18 @@ def gauss_rule(nodes: int, bits: int) -> tuple[np.ndarray, np.ndarray]:
     with working_precision(bits):
         places, weights = zip(*(arb.legendre_p_root(nodes, k, weight=True) for k in range(nodes // 2)))
     return np.array(places), np.array(weights)
+
+
+def gauss_constants(nodes: int, bits: int) -> Constants:
+    """For kernels: each positive node with its weight over 2π, and then the edge with 1/2π."""
+    return _gauss_constants(nodes, 256 * math.ceil((bits + 4 * GUARD_BITS) / 256))
+
+
+@lru_cache(128)
+def _gauss_constants(nodes: int, bits: int) -> Constants:
+    with working_precision(bits):
+        places, weights = (np.append(each, arb(1)) for each in gauss_rule(nodes, bits))
+        return constants_of(np.column_stack([places, weights / (2 * arb.pi())]).ravel())
 
 
 def _legendre_q(rule: Rule, z: acb) -> acb:
@@ -72,15 +81,14 @@ def _legendre_q(rule: Rule, z: acb) -> acb:
     return (factor * small**degree * (small / (2 * root)).sqrt() * total).mid()
 
 
-def corrections(rule: Rule, delta: Fraction, edge: arb, number: type) -> tuple[np.ndarray, np.ndarray]:
+def corrections(rule: Rule, delta: arb, edge: arb, number: type) -> tuple[np.ndarray, np.ndarray]:
     """What a corrected rule adds to the kernels 2Δ/(1 + S²) and SC/(1 + S²), as floats or as balls.
 
     Each has two square matrices: at u − v and at u + v, for the positive nodes u and v.
     """
     with working_precision(bits := rule.bits + 4 * GUARD_BITS):
-        (places, weights), brackets = gauss_rule(rule.nodes, bits), Brackets(delta)
-        gamma = brackets.eta.imag
-        distance, residue = (arb.pi() / gamma - 1) / edge, brackets.sinh_eta.imag / (gamma * edge)
+        (places, weights), gamma = gauss_rule(rule.nodes, bits), delta.acos()
+        distance, residue = (arb.pi() / gamma - 1) / edge, gamma.sin() / (gamma * edge)
         of_rows = [residue * _legendre_q(rule, acb(u, distance)) for u in places]
         of_columns = [(-1) ** k * (2 * (1 - v * v) / w).sqrt() for k, (v, w) in enumerate(zip(places, weights))]
 

@@ -63,11 +63,23 @@ def estimates(numbers: np.ndarray) -> np.ndarray:
     return numbers.astype(float) if numbers.dtype == object else numbers[..., 0]
 
 
+_ball_sizes = np.frompyfunc(lambda x: -np.inf if x.is_zero() else float(abs(x).mid().log() / arb.const_log2()), 1, 1)
+
+
+@np.errstate(divide="ignore")
 def binary_sizes(numbers: np.ndarray) -> np.ndarray:
     """log₂|x|, from limbs or from balls, which can be too small for a float."""
-    if numbers.dtype != object:
-        return np.log2(np.abs(numbers[..., 0]))
-    return np.array([-np.inf if x.is_zero() else float(abs(x).log() / arb.const_log2()) for x in numbers])
+    return _ball_sizes(numbers).astype(float) if numbers.dtype == object else np.log2(np.abs(numbers[..., 0]))
+
+
+def joined(rows: np.ndarray, floats: np.ndarray) -> np.ndarray:
+    """With these floats as further cells of each row."""
+    more = balls_of(floats[..., None]) if rows.dtype == object else with_limbs(floats[..., None], rows.shape[-1])
+    return np.concatenate([rows, more], axis=1)
+
+
+def with_room(rows: np.ndarray, cells: int) -> np.ndarray:
+    return joined(rows, np.zeros((len(rows), cells)))
 
 
 class Constants(NamedTuple):

@@ -18,7 +18,8 @@ from heisenrho.runtime.circuit.tables import ExpressionTables
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.states.expression.parameters import parameter_values
 from heisenrho.runtime.states.forms import StateOmega
-from heisenrho.runtime.support.arguments import DEFAULT_TOL, Points
+from heisenrho.runtime.support.arguments import DEFAULT_TOL
+from heisenrho.runtime.support.points import Points
 from heisenrho.states.abilities import OF_MOST_STATES, Ability
 from heisenrho.states.base import State
 from heisenrho.states.custom import NOT_REAL, omega_scale_bits

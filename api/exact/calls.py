@@ -23,7 +23,8 @@ from heisenrho.exact.sums import cancelling, without_floats
 from heisenrho.exact.theory import Theory
 from heisenrho.generator.algebra.polynomials import to_rational
 from heisenrho.operators.parser import parse_number
-from heisenrho.runtime.support.arguments import Points, spin_indices, whole_number
+from heisenrho.runtime.support.arguments import spin_indices, whole_number
+from heisenrho.runtime.support.points import Points
 from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.symmetry.entries import entry_weights
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from heisenrho.observables.evaluation import Evaluated, state_by_state
 from heisenrho.runtime.states.thermodynamics import Thermodynamics
-from heisenrho.runtime.support.arguments import allocate
 from heisenrho.runtime.support.gaps import tallies, warn_of
+from heisenrho.runtime.support.memory import allocate
 from heisenrho.states.abilities import Ability
 from heisenrho.states.base import State
 from heisenrho.states.infinite import as_rows

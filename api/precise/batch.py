@@ -18,8 +18,9 @@ from heisenrho.precise.numbers import exact_number, to_mpmath
 from heisenrho.precise.proving import GUARD_BITS, proved
 from heisenrho.precise.zeros import Zeros
 from heisenrho.runtime.numbers.balls import Exact
-from heisenrho.runtime.support.arguments import Points, whole_number
+from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.gaps import ON_POLE, Tally, warn_of
+from heisenrho.runtime.support.points import Points
 from heisenrho.runtime.support.progress import each_of
 from heisenrho.runtime.support.status import PointError
 from heisenrho.runtime.symmetry.operator_basis import OperatorBasis

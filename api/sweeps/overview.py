@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from heisenrho._support.results import STATE_PARAMETERS
-from heisenrho.runtime.support.arguments import Points
+from heisenrho.runtime.support.points import Points
 from heisenrho.states.infinite import DEFAULT
 from heisenrho.states.rows import StateRows
 from heisenrho.sweeps.coefficients import Weighted

@@ -17,8 +17,8 @@ from heisenrho.runtime.families import family_named
 from heisenrho.runtime.states.expression.parameters import parameter_values
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support import arguments
-from heisenrho.runtime.support.arguments import Points
 from heisenrho.runtime.support.gaps import ON_POLE, Gap, tallies, warn_of
+from heisenrho.runtime.support.points import Points, as_points
 from heisenrho.runtime.support.threads import thread_count
 from heisenrho.runtime.tiers.assembly import Contexts
 from heisenrho.runtime.tiers.poles import pole_cause, pole_sites
@@ -101,7 +101,7 @@ class Evaluator:
         return Readout((), entries.sum(axis=0, keepdims=True))
 
     def points(self, lam: Any) -> Points:
-        points = arguments.as_points(np.zeros(self.sites) if lam is None else lam)
+        points = as_points(np.zeros(self.sites) if lam is None else lam)
         if points.sites != self.sites:
             raise ValueError(f"lam has shape {points.array.shape}, but this module needs (..., {self.sites})")
         return points

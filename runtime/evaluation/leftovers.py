@@ -8,7 +8,7 @@ import numpy as np
 from heisenrho.runtime.evaluation.compiled_tiers import MANY_POINTS, CompiledTiers
 from heisenrho.runtime.evaluation.on_balls import components_on_balls, is_in_tables, seconds_on_balls, why_balls
 from heisenrho.runtime.states.forms import StateOmega
-from heisenrho.runtime.support.arguments import Points
+from heisenrho.runtime.support.points import Points
 from heisenrho.runtime.support.progress import NOTICEABLE_SECONDS, remark, waiting
 from heisenrho.runtime.support.status import ACCURATE, NEEDS_BALLS, PENDING, POLE, PointError
 from heisenrho.runtime.tiers.assembly import Contexts
@@ -38,7 +38,7 @@ class OnBalls:
         with waiting("ball arithmetic", len(left)) as advance:
             for point in left:
                 if status[point] == PENDING and self._compiled.compile_if_due():
-                    yield from self._compiled.fill_again(np.flatnonzero(status == PENDING), lam, components, status)
+                    self._compiled.fill_again(start, lam, components, status)
                 if status[point] not in (ACCURATE, POLE):
                     began = time.perf_counter()
                     values = self._components(lam[point], start + point)

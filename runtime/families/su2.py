@@ -11,7 +11,7 @@ from heisenrho.runtime.circuit.family import Family, OwnState
 from heisenrho.runtime.circuit.tables import ExpressionTables, SeriesTables, Tables
 from heisenrho.runtime.states import ground
 from heisenrho.runtime.states.forms import LaneKernels, StateOmega
-from heisenrho.runtime.support.arguments import has_equal_lam
+from heisenrho.runtime.support.points import has_equal_lam
 from heisenrho.runtime.symmetry.basis import Basis
 from heisenrho.runtime.tiers.survey import survey_routine
 
@@ -57,7 +57,6 @@ FAMILY = Family(
     inputs=rational.INPUTS,
     own_state=_own_state,
     takes_real_differences=True,
-    has_periodic_brackets=False,
     survey=survey_routine,
     bounding_lanes=(),
     state_kernels=_state_kernels,

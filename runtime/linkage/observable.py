@@ -12,7 +12,8 @@ from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.evaluation.readout import Readout
 from heisenrho.runtime.linkage.links import Link
 from heisenrho.runtime.linkage.values import compile_as_link
-from heisenrho.runtime.support.arguments import DEFAULT_TOL, as_points
+from heisenrho.runtime.support.arguments import DEFAULT_TOL
+from heisenrho.runtime.support.points import as_points
 
 
 class Observable:

@@ -16,7 +16,6 @@ from heisenrho.runtime.numbers.kinds import KINDS
 from heisenrho.runtime.numbers.lanes import MOST_LIMBS
 from heisenrho.runtime.states.forms import LaneOmega, StateOmega
 from heisenrho.runtime.tiers import predictor
-from heisenrho.runtime.tiers.circle import CIRCLE
 from heisenrho.runtime.tiers.context import ARITHMETICS, CONTEXT, WITH_ERRORS
 from heisenrho.runtime.tiers.direct import LANES
 from heisenrho.runtime.tiers.extrapolation import EXTRAPOLATE
@@ -39,7 +38,7 @@ def up_to_two_limbs(context: Record) -> Record:
     """With the direct tiers in float64 and double-double alone. Any other point comes back as needing balls."""
     surveys = np.array(context.fields["surveys"])
     surveys[2:] = ABSENT
-    changes = {"surveys": surveys.tolist(), "extrapolation": ABSENT, "circle": ABSENT, "taylor": ABSENT}
+    changes = {"surveys": surveys.tolist(), "extrapolation": ABSENT, "taylor": ABSENT}
     return Record(CONTEXT, **context.fields | changes | {"keep": context})
 
 
@@ -55,8 +54,6 @@ class Contexts:
         self.circuits = [circuit.compiled(lanes) for lanes in (*ARITHMETICS, *circuit.family.bounding_lanes)]
         self._routines: set[Routine] = set()  # of states: every one whose address a context holds
         self.taylor_table = TaylorTable(circuit, lambda: self._context(taylor=ABSENT))
-        # Some modules of format 1 stop at two.
-        self._most_limbs = max(ground.lanes.kernels[0].limbs) if ground and ground.lanes else MOST_LIMBS
         self._pruned = lru_cache(64)(self._pruned_context)
         self._pruned_circuit = lru_cache(64)(circuit.pruned)
         self._points_read = lru_cache(256)(lambda needed: [0])
@@ -101,8 +98,7 @@ class Contexts:
         surveys = np.full((MOST_LIMBS, len(KINDS)), ABSENT)
         for kernels in omega.kernels:
             for limbs in kernels.limbs:
-                if limbs <= self._most_limbs:
-                    surveys[limbs - 1, kernels.kind] = self._slot(self.circuit.family.survey(kernels, limbs))
+                surveys[limbs - 1, kernels.kind] = self._slot(self.circuit.family.survey(kernels, limbs))
         return {name: getattr(omega, name) for name in _NUMBERS_OF_STATE} | {
             "omega": omega.tables.address,
             "surveys": surveys.tolist(),
@@ -121,7 +117,7 @@ class Contexts:
         return {
             "sites": circuit.sites,
             "size": circuit.size,
-            "has_periodic_brackets": circuit.family.has_periodic_brackets,
+            "takes_real_differences": circuit.family.takes_real_differences,
             "input_cells": circuit.input_cells,
             "memory_cells": circuit.memory_cells,
             "safety": self._calibration.ground_safety,
@@ -138,15 +134,12 @@ class Contexts:
             "taylor": TAYLOR.slot.address if self.taylor_table.degree else ABSENT,
             "taylor_table": self.taylor_table.slot.address,
             "extrapolation": EXTRAPOLATE.slot.address,
-            "circle": CIRCLE.slot.address if circuit.family.takes_real_differences else ABSENT,
             **(self._state_fields(lanes) if lanes else dict.fromkeys(_STATE_FIELDS, ABSENT)),
         }
 
     def _wiring_fields(self, wiring: Wiring, components: Sequence[int]) -> dict[str, Any]:
         (narrow, arrays), counted = wiring.compiled(), _counted(components)
-        wide, wide_arrays = (
-            wiring.compiled(partial(split, limbs=MOST_LIMBS)) if self._most_limbs > 2 else (ABSENT, None)
-        )
+        wide, wide_arrays = wiring.compiled(partial(split, limbs=MOST_LIMBS))
         tables = {"wiring": narrow, "pruned_wiring": narrow, "wide_wiring": wide}
         return tables | {"wanted": counted, "checked": counted, "keep": (arrays, wide_arrays)}
 

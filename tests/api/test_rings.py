@@ -10,13 +10,13 @@ import mpmath
 import numpy as np
 import pytest
 from oracles import field as oracles
-from oracles.by_balls import left_to_balls
 from oracles.xxz import wootters_concurrence
 from scipy.sparse.linalg import eigsh
 from support import assert_close, product_matrix, scaled_error
 
 import heisenrho as hr
 from heisenrho.cli import main
+from heisenrho.runtime.tiers.taken import Tier, tiers_taken
 
 slow = pytest.mark.slow
 DELTAS = [-0.9, -0.5, 0.3, 1, 2.5]
@@ -50,6 +50,7 @@ def test_every_sector(length, delta):
         (6, -0.5, 3, 2 * np.pi / 3, 4),
         (7, 0.5, 3, -np.pi, 4),
         (8, -0.99, 4, 3, 3),
+        (7, -1 + 1e-8, 3, 1, 2),
         (8, 1, 4, 2 * np.pi + 0.3, 3),
         (2, 0.3, 1, 1, 2),
         (3, 1, 1, 0, 3),
@@ -143,6 +144,12 @@ def test_a_string_that_float64_cannot_tell_from_an_exact_one(steps):
     assert_close(hr.expect(["S1.S2", "z1"], state=state), [state.energy / 60, 0.5 - 2 / 60], atol=1e-12, rtol=0)
 
 
+def test_an_open_string_leads_to_the_state_at_its_centre():
+    """Neighbouring states are only 0.05 apart."""
+    state = hr.Ring(60, delta=1.3, twist=0.3, roots=[-0.043 - 0.506j, -0.044 + 0.505j])
+    assert_close(state.roots, [-0.04 - 0.5j, -0.04 + 0.5j], atol=1e-3, rtol=0)
+
+
 @pytest.mark.parametrize("tol", [1e-12, 1e-4])
 @pytest.mark.parametrize("twist", [-0.3, -1e-2, -5e-4])
 def test_a_magnon_that_a_small_twist_keeps_from_infinity(twist, tol):
@@ -183,9 +190,9 @@ def test_a_singlet_keeps_the_modules_with_all_rotations(n):
     "state", [hr.Ring(64, down=20), hr.Ring(33, delta=0.3), hr.Ring(20, delta=2, twist=1)], ids=repr
 )
 def test_sectors_run_in_compiled_code(state):
-    with left_to_balls() as left:
+    with tiers_taken() as taken:
         z, bond = hr.expect(["z1", f"x2 x3 + y2 y3 + {state.delta}*z2 z3"], state=state)
-    assert left == []
+    assert taken.share(Tier.BALLS) == 0
     if not state.twist:
         assert_close([z, bond], [0.5 - state.down / state.length, state.energy / state.length], atol=1e-12, rtol=0)
 

@@ -1,9 +1,8 @@
 """The ground-state energy per site of the infinite XXZ chain."""
 
-import math
-
 import numpy as np
 
+from heisenrho.runtime.states.anisotropic.energy import ground_energy
 from heisenrho.runtime.support.arguments import exact_real
 
 
@@ -12,7 +11,6 @@ def finite_delta(delta: float) -> float:
     return float(exact_real(np.asarray(delta)[()], "delta"))
 
 
-@np.errstate(under="ignore")
 def energy_density(delta: float) -> float:
     """The energy per site e0 of H = Σ_j (SxSx + SySy + Δ SzSz), S = σ/2, for Δ ≥ −1.
 
@@ -23,30 +21,4 @@ def energy_density(delta: float) -> float:
     delta = finite_delta(delta)
     if delta < -1:
         raise ValueError(f"delta must be at least -1, not {delta}: below it the ground state is ferromagnetic")
-    if delta == 1:
-        return 0.25 - math.log(2)
-    sine = math.sqrt(abs(1 - delta)) * math.sqrt(1 + delta)
-    if delta < 1:
-        return delta / 4 - sine / math.pi * _half_line_integral(math.acos(delta) / math.pi)
-    return delta / 4 - sine * _series(math.acosh(delta))
-
-
-def _half_line_integral(nu: float) -> float:
-    """∫ sinh((1 − ν)t)/(sinh t cosh νt) dt over t > 0.
-
-    The trapezoidal rule in ln t converges exponentially, and resolves both scales, t ~ 1 and t ~ 1/ν.
-    """
-    spacing = 1 / 8
-    t = np.exp(np.arange(-42, math.log(25 / nu), spacing))
-    decay = np.exp(-2 * nu * t)
-    integrand = 2 * decay / (1 + decay) * np.expm1(-2 * (1 - nu) * t) / np.expm1(-2 * t)
-    return spacing * math.fsum(t * integrand)
-
-
-def _series(eta: float) -> float:
-    """1/2 + 2 Σ_{n≥1} 1/(1 + e^{2nη})."""
-    if eta < 0.01:
-        # The sum needs 20/η terms; its Euler-Maclaurin expansion is exact to rounding here.
-        return math.log(2) / eta + eta / 12 + eta**3 / 360 + eta**5 / 1890
-    decay = np.exp(-2 * eta * np.arange(1, 1 + int(20 / eta)))
-    return 0.5 + 2 * math.fsum(decay / (1 + decay))
+    return ground_energy(delta)

@@ -71,7 +71,6 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
     from heisenrho._requests.measures import check_unambiguous, parse_measure, thermodynamic_name
     from heisenrho.operators.algebra import is_hermitian
     from heisenrho.operators.parser import parse
-    from heisenrho.states.abilities import Ability
     from heisenrho.states.infinite import as_rows
 
     lam = _lam(options.lam, options.digits)
@@ -83,7 +82,7 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
     if not (lam or last_site) and options.n is None:
         raise ValueError("pass --lam, or --n for the homogeneous chain")
     state = chosen_state(options, digits=options.digits)
-    rows = as_rows(state, "--digits", *[Ability.ANY_PRECISION] * (options.digits is not None))
+    rows = as_rows(state)
     of_chain = [text for text in texts if text not in parsed]
     values = _thermodynamics(of_chain, state, options) if of_chain else {}
     for text, item in parsed.items():

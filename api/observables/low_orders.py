@@ -36,7 +36,7 @@ class LowOrderEntropy(NamedTuple):
     def _estimates(self, state: StateRows, points: Points, tol: float, threads: int | None) -> Evaluated:
         """The value in nats and a bound on its error in bits, in a row for each point."""
         window = self.window
-        noise = eigenvalue_noise(window.sites, tol + state.own_error(window.sites))
+        noise = eigenvalue_noise(window.sites, tol)
 
         def value_and_error(family: Family, components: np.ndarray) -> np.ndarray:
             totals = np.zeros((len(components), 2))

@@ -79,7 +79,7 @@ class ExactBatch:
     def __init__(self, request: Request, digits: Any) -> None:
         self.request = request
         self._state, self._chain = self.request.state, self.request.chain
-        self._state.require("hr.precise", Ability.SINGLE, Ability.ANY_PRECISION)
+        self._state.require("hr.precise", Ability.SINGLE)
         self.family = self._state.family
         if whole_number(digits, "digits") > self.family.most_digits:
             raise ValueError(

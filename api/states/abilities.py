@@ -6,7 +6,6 @@ from enum import Enum
 class Ability(Enum):
     """Each value is the refusal."""
 
-    ANY_PRECISION = "{call} takes no temperature below 0.005: there the integral equations are solved in float64"
     FORMULAS = "{call} takes the ground state at delta = 1 without a field, or a state from hr.load, not {state!r:.60}"
     COMPILING = "{call} takes the ground state, hr.Thermal, hr.Ring or a state from hr.load, not {state!r:.60}"
     SINGLE = "{call} takes one {state.array_names}, not an array"
@@ -17,7 +16,7 @@ class Ability(Enum):
     THERMODYNAMICS = "{call} takes hr.Thermal, hr.Ground, or hr.Ring without theta, not {state!r:.60}"
 
 
-OF_MOST_STATES = frozenset({Ability.ANY_PRECISION, Ability.SINGLE, Ability.ONE_OMEGA, Ability.TOTAL_SPIN})
+OF_MOST_STATES = frozenset({Ability.SINGLE, Ability.ONE_OMEGA, Ability.TOTAL_SPIN})
 ONLY_IF_ISOTROPIC = frozenset({Ability.ONE_OMEGA, Ability.TOTAL_SPIN, Ability.CLOSED_FORMS})
 # For the calls that work from a formula for ω.
 WITH_CLOSED_OMEGA = Ability.FORMULAS, Ability.SINGLE, Ability.ONE_OMEGA

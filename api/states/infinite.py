@@ -29,11 +29,12 @@ def _first(values: Any, is_chosen: Any) -> float:
 class Ground(State):
     """The ground state of the infinite chain H = Σ (SxSx + SySy + Δ SzSz) − h Σ Sz.
 
-    For Δ > 1 and a field below the gap, it is the even mixture of the two ordered states. Each argument may be an
-    array, which broadcasts with the others and with the batch of `lam`.
+    For Δ > 1 and a field below the gap, it is the even mixture of the two ordered states. From Δ = −1 down, any field
+    saturates it, and each λ must be 0. Without a field it is there the even mixture of all up and all down, and Δ = −1
+    itself is refused. Each argument may be an array, which broadcasts with the others and with the batch of `lam`.
 
     Args:
-        delta: The anisotropy, with −1 < Δ ≤ 100.
+        delta: The anisotropy, from −100 to 100.
         field: h. From |h| = 1 + Δ on, all spins are parallel.
         magnetisation: ⟨S^z⟩ of a site, from −1/2 to 1/2, in the place of `field`. This is the lowest state of that
             sector of the chain without a field.
@@ -59,7 +60,8 @@ class Ground(State):
         if magnetisation is not None and not isinstance(field, _NoField):
             raise ValueError("pass either field or magnetisation, not both: each fixes the other")
         (anisotropy, h, m), dims = paired_by_name(delta, field, magnetisation)
-        anisotropy, h = on_edges(real_numbers(anisotropy, "delta"), (100,)), real_numbers(h, "field")
+        anisotropy, h = on_edges(real_numbers(anisotropy, "delta"), (-100, 100)), real_numbers(h, "field")
+        anisotropy = on_edges(anisotropy, (-1,), from_below=True)  # the float above −1 is an antiferromagnet
         if m is not None:
             m = on_edges(on_edges(real_numbers(m, "magnetisation"), (-0.5, 0.5)), (0,), NEAR_ZERO)
             if is_any(is_bad := abs(m) > 0.5):
@@ -71,12 +73,12 @@ class Ground(State):
 class Thermal(State):
     """The infinite chain H = Σ (SxSx + SySy + Δ SzSz) − h Σ Sz at a temperature, with k_B = 1.
 
-    Each λ must be imaginary. At Δ = 1 without a field it can be up to 2 in size, and from Δ = −1 down it must be 0.
+    Each λ must be imaginary, and from Δ = −1 down it must be 0.
     Each argument may be an array, which broadcasts with the others and with the batch of `lam`.
 
     Args:
-        T: 0 for the ground state. Otherwise up to 1,000, and at least 0.005·max(1, Δ). At Δ = 1 without a field it can
-            be 0.001. Below Δ = −1 it must be at least 0.1·|Δ|.
+        T: 0 for the ground state. Every T is solved from 1e-4·max(1, Δ) up for Δ ≥ −0.4, from 0.005 up for Δ ≥ −1, and
+            from 0.05·|Δ| up below that. A lower T is answered if the solver's checks hold, and otherwise refused.
         delta: The anisotropy, from −100 to 100.
         field: h, of any size.
 

@@ -17,7 +17,7 @@ from heisenrho.bethe.ring import MAX_VECTOR_LENGTH
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.states.anisotropic.delta import exact_delta
 from heisenrho.runtime.states.forms import Seam, StateOmega
-from heisenrho.runtime.states.thermodynamics import Thermodynamics, at_zero_temperature
+from heisenrho.runtime.states.thermodynamics import Thermodynamics
 from heisenrho.runtime.support.files import digest
 from heisenrho.states.abilities import Ability
 from heisenrho.states.chain import ChainRows
@@ -139,7 +139,8 @@ class RingRows(ChainRows):
         return first._replace(partner=other[0] if other else None, seam=seam if self.sites_after_seam else None)
 
     def thermodynamics(self) -> Thermodynamics:
-        return at_zero_temperature(self.energy() / self.sites, 0.5 - self.down / self.sites, np.nan)
+        energy = self.energy() / self.sites
+        return Thermodynamics(energy, energy, 0.0, 0.0, 0.5 - self.down / self.sites, np.nan)
 
     def scale_bits(self, lam: Sequence[Any]) -> int:
         theta = sorted(Fraction(each) for each in {0, *(self.theta or ())})

@@ -40,6 +40,8 @@ class StateRows:
 
     # The fields that are real numbers or arrays of them, which broadcast. All others are the same in every row.
     PARAMETERS: ClassVar[tuple[str, ...]] = ()
+    # At λ = 0, so many rows are solved together far faster than one by one.
+    SOLVED_TOGETHER: ClassVar[int] = 1
     # The names of the dimensions of its shape, if it was made of DataArrays.
     dims: tuple[Any, ...] = field(default=(), kw_only=True, compare=False)
 
@@ -137,12 +139,13 @@ class StateRows:
         """Of a single state: its ω for the tiers, as accurate as this module needs."""
         return module.omega
 
-    def thermodynamics(self) -> Thermodynamics:
-        raise NotImplementedError
+    def thermodynamics_together(self, threads: int | None) -> np.ndarray:
+        """Of one state or of flat columns: a row of `Thermodynamics` for each. Rows of NaN are left to the next."""
+        return np.full((math.prod(self.shape), len(Thermodynamics._fields)), np.nan)
 
-    def own_error(self, sites: int) -> float:
-        """Of the entries of ρ, whatever `tol` is."""
-        return 0.0
+    def thermodynamics(self) -> Thermodynamics:
+        """Of a single state."""
+        raise NotImplementedError
 
     def scale_bits(self, lam: Sequence[Any]) -> int:
         """How small the state's own numbers could make a result at these λ, which are exact, in bits."""
@@ -218,10 +221,6 @@ class StateRows:
     def allowed_points(self, sites: int) -> np.ndarray | None:
         """For compiled callers: the rapidities of the only points that it takes, in rows; None if it takes any."""
         return None
-
-    @property
-    def largest_lam(self) -> Any:
-        return math.inf
 
     def outside(self, real: np.ndarray, imaginary: np.ndarray) -> Broken:
         """The `Rules` of its domain."""

@@ -15,7 +15,8 @@ from heisenrho.sweeps.binding import Bound, bind, rows_to_check
 from heisenrho.sweeps.grid import Block, Grid, block_shape, checked_axes
 from heisenrho.sweeps.states import Group, StatesOnGrid, at_points, own_axis
 
-# A chunk has one state, unless that would make more chunks than the first number. It never has more than the second.
+# A chunk has one state, unless that would make more chunks than the first number. It never has more than the second,
+# unless its states are solved together.
 FEWEST_SHARED_CHUNKS, MOST_STATES_A_CHUNK = 256, 1024
 
 
@@ -87,6 +88,9 @@ class Domain:
 
     def chunk_shape(self, points: int) -> tuple[int, ...]:
         states = min(-(-self.states.count // FEWEST_SHARED_CHUNKS), MOST_STATES_A_CHUNK)
+        if self.takes_own_lam and self.states.count > 1:
+            (first,) = self.states.distinct(tuple(slice(0, 1) for _ in self.grid.shape))
+            states = max(states, first.states.SOLVED_TOGETHER)
         return self.grid.chunk_shape(points, states, self.states.axes)
 
     def _single(self, columns: Mapping[str, np.ndarray], row: int) -> np.ndarray:

@@ -211,7 +211,7 @@ class Observer:
         if self._functions:
             yield self._of_functions(states, lam, threads)
         if self._thermodynamics:
-            values, gaps = thermodynamics_quietly(states)
+            values, gaps = thermodynamics_quietly(states, threads)
             quantities = Thermodynamics(*values.T)
             yield {name: getattr(quantities, field) for name, field in self._thermodynamics.items()}, gaps
 

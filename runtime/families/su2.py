@@ -38,9 +38,8 @@ def _state_kernels() -> Sequence[LaneKernels]:
     from heisenrho.runtime.states.bethe import lanes as ring
     from heisenrho.runtime.states.expression import lookup
     from heisenrho.runtime.states.expression import rational as ratio
-    from heisenrho.runtime.states.thermal import lanes as thermal
 
-    return [*ground.KERNELS, *ring.RATIONAL_KERNELS, *thermal.KERNELS, *lookup.KERNELS, *ratio.KERNELS]
+    return [*ground.KERNELS, *ring.RATIONAL_KERNELS, *lookup.KERNELS, *ratio.KERNELS]
 
 
 def _approaches(*arguments: Any) -> Any:

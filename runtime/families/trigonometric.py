@@ -8,7 +8,9 @@ from typing import Any
 from heisenrho.runtime.circuit import trigonometric
 from heisenrho.runtime.circuit.family import Family, OwnState
 from heisenrho.runtime.circuit.tables import AnisotropicTables, FieldTables, Tables
+from heisenrho.runtime.states.anisotropic.delta import exact_delta
 from heisenrho.runtime.states.forms import InputKernels, StateOmega
+from heisenrho.runtime.states.infinite.regimes import States
 from heisenrho.runtime.symmetry.strings import EvenStringBasis, StringBasis
 from heisenrho.runtime.tiers.running_survey import RUNNING_ERRORS, running_survey_routine
 
@@ -33,10 +35,10 @@ def _own_state_in_field(tables: Tables, *code_for_omega: Any) -> OwnState:
     fixed = tuple(map(Fraction, tables.omega.delta_and_field or ()))
 
     def at(values: tuple[Fraction, ...]) -> StateOmega:
-        from heisenrho.runtime.states.sea.ground import ground_in_field
+        from heisenrho.runtime.states.infinite.omega import infinite_omega
 
         delta, field = fixed or values
-        return ground_in_field(delta, field, len(tables.basis[0]))
+        return infinite_omega(States(exact_delta(delta), field, Fraction(0)), len(tables.basis[0]))
 
     return OwnState({} if fixed else {"delta": (), "field": ()}, at)
 

@@ -41,7 +41,7 @@ _LINK = np.dtype(
         (name, "i8")
         for name in (*_FIELDS, "dispatch", "read_out", "bind", "finer", "partner", "allowed", "allowed_count")
     ]
-    + [("least_tol", "f8"), ("largest_lam", "f8")]
+    + [("least_tol", "f8")]
 )
 _link_at, _call = record_at(_LINK), caller(_SIGNATURE)
 _all_links: list["Link"] = []  # compiled callers hold their addresses for good
@@ -102,10 +102,7 @@ def read_chunk(address: int, lam: np.ndarray, tol: float, out: np.ndarray, statu
         _mix(components, status, of_partner, its_status)
     for point in range(len(lam)):
         if status[point] == ACCURATE and not _is_allowed(link, lam[point]):
-            status[point] = NEEDS_BALLS
-        for site in range(lam.shape[1]):
-            if status[point] == ACCURATE and abs(lam[point, site].imag) > link.largest_lam:
-                status[point] = NEEDS_BALLS  # where the call from Python says what is wrong
+            status[point] = NEEDS_BALLS  # where the call from Python says what is wrong
     if components.shape[2] > out.shape[2]:
         components = components[:, :, :1].copy()
     out[:] = 0.0
@@ -207,7 +204,6 @@ class Link:
             finer=(finer or plain).address,
             least_tol=2.0**-omega.correct_bits,
             partner=partner.address if omega.partner and partner else 0,
-            largest_lam=float(self._state.largest_lam) if self._state else np.inf,
             read_out=READ_OUT.slot.address,
             bind=0,
             **self._window,

@@ -14,9 +14,11 @@ from heisenrho.runtime.numbers.constants import widest_weights_at
 from heisenrho.runtime.numbers.lanes import MOST_LIMBS, Lanes, Number, add_product, limbs_of, pack, settle, unpack
 from heisenrho.runtime.numbers.lanewise import imaginary_part, nearest_integer, real_part, where_less
 from heisenrho.runtime.numbers.parts import complex_of, conjugate, imaginary_of, is_ball, real_of, squared_modulus
+from heisenrho.runtime.numbers.running_errors import RunningErrors, error_of, tracked, value_of
 
 # Both series have arguments below 0.172, so each term gains five bits.
 TERMS_A_LIMB = 11
+ROUNDINGS = 8  # that a logarithm costs
 # Where the constants lie: ln 2, π/4, atan(1/3) and atan(2/3), and then 1/(2k + 1).
 LOG_2, EIGHTH_TURN, ARCTANGENTS, INVERSE_ODDS = 0, 1, 2, 4
 with working_precision(256):
@@ -39,11 +41,15 @@ def log_change(z: Number, change: Number) -> Number:
 @intrinsic
 def _binary_exponent(typing: Any, x: Lanes) -> Any:
     """For a positive estimate: the largest integer e with 2^e ≤ x, and 2^e."""
+
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
         integers = ir.VectorType(ir.IntType(64), x.width)
         shift, bias = (ir.Constant(integers, [value] * x.width) for value in (52, 1023))
         biased = builder.lshr(builder.bitcast(unpack(context, builder, x, values[0], x)[0][0], integers), shift)
-        both = builder.sitofp(builder.sub(biased, bias), x.vector), builder.bitcast(builder.shl(biased, shift), x.vector)
+        both = (
+            builder.sitofp(builder.sub(biased, bias), x.vector),
+            builder.bitcast(builder.shl(biased, shift), x.vector),
+        )
         return context.make_tuple(builder, signature.return_type, [pack(builder, x, ((each,),)) for each in both])
 
     return types.UniTuple(x, 2)(x), lower
@@ -91,4 +97,10 @@ def _log_change_in_lanes(z: Any, change: Any) -> Any:
         angle = settle((zero + 8 * turns) * constants[EIGHTH_TURN] + known)
         return complex_of((zero + 0.5 * doublings) * constants[LOG_2] + u * atanh, angle + v * atan)
 
-    return in_lanes
+    def with_running_error(z: Number, change: Number) -> Number:
+        base, step = value_of(z), value_of(change)
+        value, after = settle(log_change(base, step)), abs(base + step)
+        inherited = (error_of(change) + error_of(z) * abs(step) / abs(base)) / after
+        return tracked(value, inherited + ROUNDINGS * (abs(value) + abs(step) / after))
+
+    return with_running_error if isinstance(z, RunningErrors) else in_lanes

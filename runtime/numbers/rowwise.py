@@ -106,7 +106,7 @@ def _routine(function: RowKernel, limbs: int, description: str) -> Routine:
 
 
 class Rowwise:
-    """`scratch` gives the number of such cells from the size and the option, and `seconds` the time of a row on balls."""
+    """From the size and the option, `scratch` gives its number of cells, and `seconds` a row's time on balls."""
 
     def __init__(
         self,

@@ -12,10 +12,10 @@ ROUNDING = 2.0**-49
 NEAR_ZERO = 2.0**-44
 
 
-def on_edges(values: Any, edges: Iterable[float], within: float = ROUNDING) -> Any:
+def on_edges(values: Any, edges: Iterable[float], within: float = ROUNDING, *, from_below: bool = False) -> Any:
     """A float or an array of them. A fraction is exact, and stays."""
     for edge in () if isinstance(values, Fraction) else edges:
-        is_near = abs(values - edge) <= within * max(1, abs(edge))
+        is_near = (abs(values - edge) <= within * max(1, abs(edge))) & ((values < edge) | (not from_below))
         if not isinstance(values, np.ndarray):
             values = float(edge) if is_near else values
         elif is_near.any():

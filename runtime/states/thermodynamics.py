@@ -15,7 +15,3 @@ class Thermodynamics(NamedTuple):
     specific_heat: Any
     magnetisation: Any  # ⟨S^z⟩
     susceptibility: Any  # ∂⟨S^z⟩/∂h
-
-
-def at_zero_temperature(energy: float, magnetisation: float, susceptibility: float) -> Thermodynamics:
-    return Thermodynamics(energy, energy, 0.0, 0.0, magnetisation, susceptibility)

@@ -42,7 +42,10 @@ def on_axis(axis: Axis, t: Number) -> tuple[Number, Number]:
     if is_ball(t):
         eta = acb(axis.eta_squared.mid()).sqrt()
         return np.frompyfunc(lambda each: _on_axis_on_balls(eta, axis.scale, each), 1, 2)(t)
-    size, (sine, cosine) = np.sqrt(abs(axis.eta_squared)), (np.sin, np.cos) if axis.eta_squared > 0 else (np.sinh, np.cosh)
+    size, (sine, cosine) = (
+        np.sqrt(abs(axis.eta_squared)),
+        (np.sin, np.cos) if axis.eta_squared > 0 else (np.sinh, np.cosh),
+    )
     return axis.scale * sine(size * t) / size, cosine(size * t)
 
 

@@ -1,6 +1,6 @@
 """The anisotropy Δ = cosh η. Below Δ = 1, η is imaginary, and the chain has no gap.
 
-Only a thermal state takes Δ ≤ −1. There η is that of −Δ, which suits λ = 0 as well as any other would.
+For Δ ≤ −1 all λ must be 0. There η is that of −Δ, which suits λ = 0 as well as any other would.
 """
 
 import math
@@ -21,7 +21,7 @@ REACH_AT_ONE = 0.25
 
 
 def exact_delta(value: Any) -> Fraction:
-    """For a ground state."""
+    """For a ring, or the ground state of an antiferromagnet."""
     if not -1 < (exact := exact_real(value, "delta")) <= LARGEST_DELTA:
         reason = (
             ": from -1 down the ground state is ferromagnetic, but H = −(xx + yy + D zz) has delta = −D"

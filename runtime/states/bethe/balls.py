@@ -25,6 +25,7 @@ from heisenrho.runtime.states.bethe.form import (
     vector_entries,
 )
 from heisenrho.runtime.states.bethe.nodes import BetheState, Nodes
+from heisenrho.runtime.states.bethe.thermal_filling import thermal_occupation
 from heisenrho.runtime.states.forms import OfPoint
 
 # Up to this many nodes the Gaudin matrix is inverted on balls. With more, the inverse in float64 is used over and over.
@@ -127,7 +128,10 @@ class FormOnBalls:
 
         tangents, of_filling = [*nodes.tangents, *nodes.sources], at if state.is_on_line else coupling(state.delta)
         sites = [
-            occupation(of_filling, own, nodes.phase, size, len(state.counts), tangents, state.counts) for own in of_lam
+            thermal_occupation(of_filling, own, size, tangents)
+            if state.has_rule
+            else occupation(of_filling, own, nodes.phase, size, len(state.counts), tangents, state.counts)
+            for own in of_lam
         ]
         entries = [vector_entries(at, own, site, x) for own, site in zip(of_lam, sites) for x in nodes.tangents]
         l, t = (acb_mat(len(lam), size, [pair[which] for pair in entries]) for which in (0, 1))  # noqa: E741

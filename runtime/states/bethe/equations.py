@@ -19,9 +19,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import acb
 
+from heisenrho.runtime.numbers.balls import midpoints
 from heisenrho.runtime.states.bethe.form import Coupling, norm
 from heisenrho.runtime.states.bethe.nodes import Nodes
-from heisenrho.runtime.states.bethe.refinement import midpoints
 
 # A root is linked to a pole that is nearer than this share of its distance from the next.
 LINKING_DISTANCE = 0.25

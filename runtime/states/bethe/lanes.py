@@ -43,6 +43,7 @@ from heisenrho.runtime.states.anisotropic.bracket_lanes import (
 from heisenrho.runtime.states.bethe.form import Bracket, Coupling, occupation, omegas, vector_entries
 from heisenrho.runtime.states.bethe.gaudin_lanes import complex_entry, dot, factorise, times_factors, times_table
 from heisenrho.runtime.states.bethe.tables import LIMBS, data_of
+from heisenrho.runtime.states.bethe.thermal_filling import thermal_occupation
 from heisenrho.runtime.states.forms import Block, InputKernels, LaneKernels
 
 # A site's cells: f and h; the vectors l, t, g and V·g; and the tangents of the nodes and of the sources.
@@ -78,7 +79,10 @@ def _fill_site(data: Any, at: Coupling, stretch: Number, lam: Bracket, own: Cell
     tangents, twist = _vector(data, own, TANGENTS), complex_entry(data.constants, 2, own)
     for k in range(data.nodes + data.sources):
         tangents[k] = stretch_of_nodes * complex_entry(data.tangents, k, own)
-    site = occupation(of_filling, its_lam, twist, data.nodes, data.sources, tangents, integers_at(data.counts))
+    if data.has_rule:
+        site = thermal_occupation(of_filling, its_lam, data.nodes, tangents)
+    else:
+        site = occupation(of_filling, its_lam, twist, data.nodes, data.sources, tangents, integers_at(data.counts))
     own[FILLING], own[HOLE] = site
     for k in range(data.nodes):
         tangent = tangents[k] if data.is_on_line else stretch * tangents[k]

@@ -21,7 +21,7 @@ class Nodes(NamedTuple):
     tangents: Sequence[acb]  # of the nodes β
     # At a Bethe root, −d ln a/dx, where x is the tangent of λ. At a node of a contour, 2πi/dx.
     inverse_weights: Sequence[acb]
-    sources: Sequence[acb]  # the tangents of the ξ
+    sources: Sequence[acb]  # the tangents of the ξ; or with a rule, the constants of `thermal_filling`
     phase: acb  # exp(iΦ), with the twist Φ
 
 
@@ -42,5 +42,6 @@ class BetheState(NamedTuple):
     # Unless a shift of η is far smaller, ρ then jumps to another smooth function, which no test of convergence notices.
     fragile_bits: int = 0
     is_real: bool = True  # whether complex conjugation only permutes the data, so that ρ is real at real λ
+    has_rule: bool = False  # whether these are Matsubara nodes, whose filling has no counting function
     # Terms to add to G and V, which are then made symmetric and antisymmetric. Such a state allows no shift of η.
     corrections: Callable[[], tuple[acb_mat, acb_mat]] | None = None

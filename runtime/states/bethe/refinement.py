@@ -16,7 +16,6 @@ SETTLING_CORRECTIONS, BITS_A_CORRECTION = 30, 20
 Linearised = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
-
 def _corrections(residuals: np.ndarray, jacobian: np.ndarray) -> np.ndarray:
     if jacobian.dtype == object:
         sides = acb_mat(residuals[:, None].tolist())

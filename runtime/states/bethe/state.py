@@ -23,9 +23,10 @@ HALVING_SPREAD = 4.0
 
 
 def saturated_omega(delta: Fraction, spin: int, sites: int) -> StateOmega:
-    """All spins are up, or all down."""
+    """All spins are up, or all down. With the spin 0 it is the even mixture of those, for which φ vanishes."""
     state = BetheState(delta, 0, (), lambda bits: Nodes((), (), (), phase=acb(0)), spin=spin)
-    chances = np.eye(1, 2**sites)[0, ::spin]
+    all_up = np.eye(1, 2**sites)[0]
+    chances = (all_up * (1 + spin) + all_up[::-1] * (1 - spin)) / 2
     return Forms(state, is_rational=False).omega(sites)._replace(at_zero=lambda tol: np.diag(chances))
 
 
@@ -54,7 +55,8 @@ class Forms:
 
     def _lanes(self, sites: int) -> LaneOmega:
         state = self._state
-        cells = lanes.site_cells(state.size, len(state.counts), parts=2 if self._is_rational else 1)
+        sources = 2 + state.size if state.has_rule else len(state.counts)
+        cells = lanes.site_cells(state.size, sources, parts=2 if self._is_rational else 1)
         if self._is_rational:
             return LaneOmega(
                 self._data, lanes.RATIONAL_KERNELS, cells, ON_AXIS, STRIP, hides_poles=not self._is_leading

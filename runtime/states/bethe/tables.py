@@ -33,6 +33,7 @@ _DATA = np.dtype([
     ("nodes", "i8"),
     ("sources", "i8"),
     ("is_on_line", "i8"),
+    ("has_rule", "i8"),
     # Whether a shift of η leaves ηβ as it is, and not the tangent. Far nodes need that, but near Δ = ±1 it is singular.
     ("keeps_angles", "i8"),
     # Addresses of tables. Those of complex numbers have both parts of each in turn.
@@ -98,7 +99,8 @@ def _data(state: BetheState, with_matrices: bool, is_rational: bool, limbs: int)
             centre=state.centre,
             spin=state.spin,
             nodes=state.size,
-            sources=len(state.counts),
+            sources=len(nodes.sources),
+            has_rule=state.has_rule,
             is_on_line=state.is_on_line,
             keeps_angles=abs(abs(state.delta) - 1) > NEAR_ONE,
             eta_squared=eta_squared_table(state.delta),

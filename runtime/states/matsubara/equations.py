@@ -13,7 +13,6 @@ from typing import NamedTuple
 from heisenrho.runtime.jit.kernels import kernel, out_of_line
 from heisenrho.runtime.numbers.cells import Cells
 from heisenrho.runtime.numbers.lanes import Number, add_product, settle
-from heisenrho.runtime.numbers.logarithm import log_change
 from heisenrho.runtime.numbers.parts import complex_of, load, squared_modulus, store
 from heisenrho.runtime.numbers.rowwise import Rowwise, at_once, summed
 from heisenrho.runtime.states.bethe.form import Coupling, norm
@@ -25,9 +24,12 @@ from heisenrho.runtime.states.bethe.pairs import (
     shifted_coth,
     solve_gaudin,
 )
+from heisenrho.runtime.states.bethe.thermal_filling import pair_term
 
 # A state's row. The field is not negative. After the nodes, each kernel has room for its own results.
 DELTA, FIELD, TEMPERATURE, SQUARED_STEP, NODES = range(5)
+# The option with which Newton's step leaves the weights there, as they were before the step.
+WITH_WEIGHTS = 1
 
 
 class Equations(NamedTuple):
@@ -62,21 +64,15 @@ def bare_slope(above: Number, below: Number, here: Number) -> Number:
 
 
 @kernel
-def pair_term(real: Number, imaginary: Number, above: Number, below: Number) -> Number:
-    """ln P(λ + 1) − ln P(λ − 1) for the node with these parts. The nodes of the largest r are tiny."""
-    square = real * real + imaginary * imaginary
-    change = (above - below) * (square * (above + below) - 2 * real)
-    return log_change(settle(1 + below * (square * below - 2 * real)), settle(change))
-
-
-@kernel
 def exponent(state: Equations, tangent: Number) -> Number:
     """x."""
     out_of_line()
     above, below, here = coths(state.at, tangent)
     x = state.coldness * (bare_energy(above, below, here) - state.field)
     for k in range(state.size):
-        x = add_product(x, pair_term(state.nodes[2 * k], state.nodes[2 * k + 1], above, below), state.rule[2 * k + 1])
+        real, imaginary = state.nodes[2 * k], state.nodes[2 * k + 1]
+        term = pair_term(2 * real, real * real + imaginary * imaginary, above, below)
+        x = add_product(x, term, state.rule[2 * k + 1])
     return x
 
 
@@ -96,10 +92,10 @@ def linearise(state: Equations, weights: Cells, matrix: Cells) -> None:
 
 
 @kernel
-def _newton_step(size: int, _: int, rule: Cells, row: Cells, scratch: Cells) -> None:
+def _newton_step(size: int, option: int, rule: Cells, row: Cells, scratch: Cells) -> None:
     """It also leaves the size of the step: relative for a node near λ = 0, and in ηλ for a far one."""
     state, nodes = equations_of(size, rule, row), row[NODES:]
-    weights, moves, matrix = scratch, scratch[2 * size :], scratch[4 * size :]
+    weights, moves, matrix = nodes[2 * size :] if option else scratch, scratch[2 * size :], scratch[4 * size :]
     for k in at_once(size):
         store(moves, k, exponent(state, load(nodes, k)) - complex_of(0 * rule[2 * k], rule[2 * k]))
     linearise(state, weights, matrix)

@@ -50,7 +50,9 @@ def _corrected(chains: np.ndarray, guesses: np.ndarray, rule: Constants, small: 
     return Corrected(nodes, (steps <= small) & is_in_strip(chains, nodes), iterations <= EASY_ITERATIONS)
 
 
-def _followed(starts: np.ndarray, nodes: np.ndarray, ends: np.ndarray, rule: Constants, strides: np.ndarray) -> np.ndarray:
+def _followed(
+    starts: np.ndarray, nodes: np.ndarray, ends: np.ndarray, rule: Constants, strides: np.ndarray
+) -> np.ndarray:
     """Along straight lines in Δ, h and ln T. The unknowns are the logarithms of the nodes over the free ones."""
 
     def correct(rows: np.ndarray, shares: np.ndarray, logs: np.ndarray) -> Corrected:

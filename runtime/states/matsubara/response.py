@@ -6,9 +6,10 @@ vᵃ = gᵃ/r, where G gᵃ is the derivative of x at fixed nodes: E or −1. Th
 
     ∂ln Z/∂a = 2 Σ E gᵃ + [a = β] R/β,      ∂²ln Z/∂a∂b = 2 Σ (r E′ vᵃ vᵇ + gᵝ Qᵃᵇ) − [a = b = β] R/β²,
 
-where Q is the second derivative of x at a node that moves, as all do, at those constant speeds. With K = c(λ + 1) − c(λ − 1),
+where Q is the second derivative of x at a node, as all move at those constant speeds. Let K = c(λ + 1) − c(λ − 1):
 
-    Q_k = (βE″ − R K′(λ_k)) v_kᵃ v_kᵇ + E′ ([a = β] v_kᵇ + [b = β] v_kᵃ) + Σ_l r_l K′(λ_k − λ_l) (v_k − v_l)ᵃ (v_k − v_l)ᵇ.
+    Q_k = (βE″ − R K′(λ_k)) v_kᵃ v_kᵇ + E′ ([a = β] v_kᵇ + [b = β] v_kᵃ)
+        + Σ_l r_l K′(λ_k − λ_l) (v_k − v_l)ᵃ (v_k − v_l)ᵇ.
 """
 
 from typing import Any
@@ -68,7 +69,10 @@ def _bending(state: Equations, k: Any, cooling: Cells, turning: Cells) -> tuple[
         scattering, twist = matrix_entries(at, node, second, settle(norm(at, node)) * settle(norm(at, second)))
         bend = 2 * state.rule[2 * other + 1] * scattering * twist
         cooled, turned = load(cooling, k) - cooled, load(turning, k) - turned
-        twice_cooled, mixed = add_product(twice_cooled, bend * cooled, cooled), add_product(mixed, bend * cooled, turned)
+        twice_cooled, mixed = (
+            add_product(twice_cooled, bend * cooled, cooled),
+            add_product(mixed, bend * cooled, turned),
+        )
         twice_turned = add_product(twice_turned, bend * turned, turned)
     return twice_cooled, mixed, twice_turned
 

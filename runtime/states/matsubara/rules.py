@@ -10,7 +10,6 @@ import json
 import math
 from functools import cache, lru_cache
 from importlib.resources import files
-from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_poly, arb, arb_poly
@@ -76,7 +75,9 @@ def derived_rule(octave: int, bits: int) -> np.ndarray:
                 small = arb(2) ** -(bits + 2 * BITS_A_LIMB + GUARD_BITS)
                 poles = acb_poly(list(midpoints(bottom.coeffs()))).roots(tol=small, maxprec=4 * precision)
                 squares, slope = sorted(-pole.real.mid() for pole in poles), bottom.derivative()
-                return midpoints([each for square in squares for each in (square.sqrt(), top(-square) / slope(-square))])
+                return midpoints(
+                    [each for square in squares for each in (square.sqrt(), top(-square) / slope(-square))]
+                )
         size = math.ceil(size * bits / reached)
     raise Unsolved(f"that many digits at so low a temperature need more than {2 * MOST_PAIRS} nodes")
 

@@ -44,7 +44,9 @@ def chunks_of(chains: np.ndarray) -> list[np.ndarray]:
     order = np.lexsort([*chains.T[::-1], -octaves])[np.isinf(octaves).sum() :]
     falling, chunks, start = -octaves[order], [], 0
     while start < len(order):
-        most = np.clip(CHUNK_WORK // pairs_of(rule_for(int(-falling[start]), USUAL_BITS)) ** 2, FEWEST_STATES, MOST_STATES)
+        most = np.clip(
+            CHUNK_WORK // pairs_of(rule_for(int(-falling[start]), USUAL_BITS)) ** 2, FEWEST_STATES, MOST_STATES
+        )
         alike = np.searchsorted(falling, falling[start], "right") - start
         count = max(FEWEST_STATES, math.ceil(alike / math.ceil(alike / most)))
         chunks.append(order[start : (start := start + count)])

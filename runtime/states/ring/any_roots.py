@@ -12,12 +12,11 @@ from functools import lru_cache, partial
 import numpy as np
 from flint import acb, arb
 
-from heisenrho.runtime.numbers.balls import ball_of, working_precision
+from heisenrho.runtime.numbers.balls import ball_of, midpoints, working_precision
 from heisenrho.runtime.states.anisotropic.brackets import Brackets
 from heisenrho.runtime.states.anisotropic.delta import NEAR_ONE, reach_in_eta_squared
 from heisenrho.runtime.states.bethe.balls import MOST_INVERTED, FormOnBalls
 from heisenrho.runtime.states.bethe.nodes import BetheState
-from heisenrho.runtime.states.bethe.refinement import midpoints
 from heisenrho.runtime.states.bethe.roots import FIRST_BITS, ComplexRoots
 from heisenrho.runtime.states.bethe.state import Forms
 from heisenrho.runtime.states.forms import OfPoint, StateOmega

@@ -2,7 +2,7 @@
 
 phases      the critical fields
 rule        the nodes that integrate over a sea
-equations   the integral equations of a sea with a given edge, in float64 or on balls
-edge        the edge that has a given field or magnetisation
-ground      the sea as a Bethe state, and its thermodynamics
+equations   the integral equations of a sea with a given edge, as a kernel
+edge        the edges that have given fields or magnetisations
+ground      the sea as a Bethe state
 """

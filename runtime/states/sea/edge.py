@@ -90,7 +90,7 @@ def _tried(rows: np.ndarray, option: int, bits: np.ndarray) -> np.ndarray:
 
 
 def _searched(rows: np.ndarray, name: str, bits: np.ndarray, bits_at_first: float = -math.inf) -> np.ndarray:
-    """Until each meets its goal to so many bits of the value at saturation. Its first edge must meet it to the second."""
+    """Until each meets its goal to so many bits of the value at saturation, and its first edge to the second."""
     option, active = cell.GOAL_IS_MAGNETISATION * (name != "field"), np.arange(len(rows))
     highest = Goal(estimates(rows[:, cell.DELTA]), name, None).highest
     for iteration in range(MOST_ITERATIONS):

@@ -46,7 +46,9 @@ def _solve_sea(size: int, is_corrected: int, rule: Cells, delta: Number, axis: A
         for k in at_once(other + 1):
             near = on_axis(axis, at.places[k] - at.places[other])[0]  # whose addition theorem would cancel
             far = at.sinhs[k] * at.coshs[other] + at.coshs[k] * at.sinhs[other]
-            matrix[k * size + other] = matrix[other * size + k] = 2 * delta * (1 / (1 + near * near) + 1 / (1 + far * far))
+            matrix[k * size + other] = matrix[other * size + k] = (
+                2 * delta * (1 / (1 + near * near) + 1 / (1 + far * far))
+            )
     for other in range(size):
         for k in at_once(size):
             cell = k * size + other
@@ -84,7 +86,9 @@ def _try_edge(size: int, option: int, rule: Cells, row: Cells, scratch: Cells) -
     """`rule` has the place of each node and its weight over 2π, and then any corrections. The edge's is 1/2π."""
     delta, edge, last = row[DELTA], row[NEXT_EDGE], size - 1
     axis = axis_of(delta, row[ETA_SQUARED])
-    at = Sums(scratch, scratch[size:], scratch[2 * size :], scratch[3 * size :], scratch[4 * size :], scratch[5 * size :])
+    at = Sums(
+        scratch, scratch[size:], scratch[2 * size :], scratch[3 * size :], scratch[4 * size :], scratch[5 * size :]
+    )
     for k in at_once(size):
         at.places[k], at.weights[k] = settle(edge * rule[2 * k]), settle(edge * axis.scale * rule[2 * k + 1])
     at.weights[last] = 0 * edge
@@ -97,7 +101,9 @@ def _try_edge(size: int, option: int, rule: Cells, row: Cells, scratch: Cells) -
         density = 4 * at.weights[k] * at.responses[k]
         down, energy = down + summed(density), energy - summed(0.5 * g * density / (1 + g * at.sinhs[k] * at.sinhs[k]))
         bend = _kernel_slope(axis, edge - at.places[k]) + _kernel_slope(axis, edge + at.places[k])
-        energy_slope = energy_slope + summed(4 * delta * at.weights[k] * bend * (field * at.charges[k] - at.responses[k]))
+        energy_slope = energy_slope + summed(
+            4 * delta * at.weights[k] * bend * (field * at.charges[k] - at.responses[k])
+        )
     # Both are slopes in the edge.
     field_slope = -axis.scale * energy_slope / charge
     magnetisation_slope = -4 * axis.scale * rule[2 * last + 1] * at.responses[last] * charge

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from heisenrho.runtime.states.edges import NEAR_ZERO, ROUNDING, is_rounded
-from heisenrho.runtime.support.status import Unsolved
 
 # A weaker field or magnetisation spreads the sea too far, unless it is on the plateau.
 LEAST = {"field": 1e-9, "magnetisation": 1e-10}
@@ -56,14 +55,8 @@ def is_on_plateau(delta: Any, field: Any) -> Any:
     return abs(np.asarray(field, float)) <= np.maximum(NEAR_ZERO, edge + ROUNDING * np.maximum(1, edge))
 
 
-def is_saturated(delta: Fraction, name: str, value: Fraction) -> bool:
-    """Of a state off the plateau, with this "field" or "magnetisation"."""
+def is_saturated(delta: Any, name: str, value: Any) -> Any:
+    """Of states off the plateau, with this "field" or "magnetisation"."""
     if name == "magnetisation":
         return 2 * abs(value) >= 1
-    return 1 + delta - abs(value) <= is_rounded(delta, value) * ROUNDING * max(1, float(1 + delta))
-
-
-def check_sea(delta: Fraction, name: str, value: Fraction) -> None:
-    """Likewise."""
-    if abs(value) < LEAST[name] and not is_saturated(delta, name, value):
-        raise Unsolved(f"{name} must be 0 or at least {LEAST[name]:g} in size, not {float(value)}; round it to 0")
+    return 1 + delta - abs(value) <= is_rounded(delta, value) * ROUNDING * np.maximum(1, np.asarray(1 + delta, float))

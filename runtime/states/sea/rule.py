@@ -6,9 +6,7 @@ through its N nodes v exactly, and needs some √(B/d). On (−1, 1), with the L
 each term w f(v)/(z − v) by 1 + 2 Q_N(z)/(w P_N′(v)).
 """
 
-import cmath
 import math
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -17,8 +15,6 @@ from flint import acb, arb
 
 from heisenrho.runtime.numbers.balls import GUARD_BITS, working_precision
 from heisenrho.runtime.numbers.rowwise import Constants, constants_of
-from heisenrho.runtime.states.anisotropic.delta import pole_distance
-from heisenrho.runtime.support.status import Unsolved
 
 # With more, a point on balls takes many minutes.
 MOST_NODES = 2048

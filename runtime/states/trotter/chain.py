@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import acb, ctx
 
-from heisenrho.runtime.numbers.balls import ball_of
+from heisenrho.runtime.numbers.balls import ball_of, midpoints
 from heisenrho.runtime.states.bethe.balls import coupling
 from heisenrho.runtime.states.bethe.equations import Equations
-from heisenrho.runtime.states.bethe.refinement import midpoints
 from heisenrho.runtime.states.trotter.steps import exact_steps
+
+# A little slack admits the end of a logarithmic range.
+LARGEST_DELTA, COLDEST = -0.4, 0.005 * (1 - 1e-6)
 
 
 class Chain(NamedTuple):
@@ -25,10 +27,10 @@ class Chain(NamedTuple):
     field: Fraction
     temperature: Fraction
 
-    def is_saturated(self, bits: float) -> bool:
-        """Whether all spins are up to that many bits. Turning any costs at least the gap."""
-        gap = self.field - max(Fraction(0), 1 + self.delta)
-        return gap > self.temperature * bits * math.log(2)
+    @property
+    def may_have_strings(self) -> bool:
+        """Whether it lies in the corner where Matsubara nodes can fail, and this matrix is known to serve."""
+        return -1 <= self.delta < LARGEST_DELTA and self.temperature >= COLDEST
 
     def equations(self, count: int) -> Equations:
         """With that many steps, on balls."""

@@ -8,7 +8,7 @@ from flint import arb
 
 from heisenrho.runtime.numbers.balls import ball_of, working_precision
 from heisenrho.runtime.states.bethe.roots import ComplexRoots
-from heisenrho.runtime.states.thermodynamics import Thermodynamics, at_zero_temperature
+from heisenrho.runtime.states.thermodynamics import Thermodynamics
 from heisenrho.runtime.states.trotter.chain import Chain
 from heisenrho.runtime.states.trotter.leading import leading_roots
 
@@ -24,10 +24,8 @@ def _free_energy(chain: Chain, rough: np.ndarray) -> arb:
     return -ball_of(chain.temperature) * chain.log_z(x).real
 
 
-def thermodynamics(delta: float, field: float, temperature: float) -> Thermodynamics:
-    chain, spin = Chain(Fraction(delta), Fraction(abs(field)), Fraction(temperature)), np.sign(field)
-    if chain.is_saturated(CORRECT_BITS):
-        return at_zero_temperature(delta / 4 - abs(field) / 2, spin / 2, susceptibility=0.0)
+def trotter_thermodynamics(chain: Chain) -> Thermodynamics:
+    temperature = float(chain.temperature)
     rough, shift = leading_roots(chain, CORRECT_BITS), SHIFT * chain.temperature
 
     def derivatives(name: str) -> tuple[float, float]:
@@ -44,8 +42,8 @@ def thermodynamics(delta: float, field: float, temperature: float) -> Thermodyna
     return Thermodynamics(
         free_energy=float(here),
         energy=float(here) + temperature * entropy,
-        thermal_entropy=max(0.0, entropy),
-        specific_heat=max(0.0, temperature * entropy_slope),
-        magnetisation=spin * min(magnetisation, 0.5) if spin else 0.0,
-        susceptibility=max(0.0, susceptibility),
+        thermal_entropy=entropy,
+        specific_heat=temperature * entropy_slope,
+        magnetisation=magnetisation,
+        susceptibility=susceptibility,
     )

@@ -15,7 +15,7 @@ from tenpy.networks.purification_mps import PurificationMPS
 import heisenrho as hr
 from heisenrho._support.figures import new_figure
 from heisenrho.runtime.states.anisotropic.ground import anisotropic_ground
-from heisenrho.runtime.states.trotter import thermal
+from heisenrho.runtime.states.infinite.omega import infinite_omega
 
 DELTA_AT_ZERO, TEMPERATURE, FIELD = 0.3, 0.3, 0.8
 LEAST_SHOWN = 1e-17
@@ -49,7 +49,7 @@ def by_purification(steps: int) -> float:
 
 def _ours(state: Any, tol: float) -> float:
     """From nothing but compiled code: the solved states are forgotten."""
-    for solver in (thermal.thermal_state, anisotropic_ground):
+    for solver in (infinite_omega, anisotropic_ground):
         solver.cache_clear()
     return hr.expect("z1 z2", state=state, tol=tol, threads=1)
 

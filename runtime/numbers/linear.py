@@ -17,21 +17,22 @@ from heisenrho.runtime.numbers.parts import is_ball
 
 
 def factorise(size: int, matrix: Cells) -> None:
-    """Replace a matrix by what `solve` needs. A singular one gives NaN."""
-    square = matrix[: size * size].reshape(size, size)
-    try:
-        if is_ball(matrix):
-            balls = arb_mat(square.tolist())
-            square[:] = balls.solve(balls**0, algorithm="approx").tolist()
-        else:
-            square[:] = np.linalg.inv(square)
-    except (ZeroDivisionError, np.linalg.LinAlgError):
-        square *= np.nan
+    """Replace a matrix by what `solve` needs. In the interpreter that is the matrix itself."""
 
 
 def solve(size: int, factors: Cells, vector: Cells) -> None:
-    """In place."""
-    vector[:size] = factors[: size * size].reshape(size, size) @ vector[:size]
+    """In place. A singular matrix gives NaN."""
+    try:
+        if is_ball(factors):
+            matrix, side = (
+                arb_mat(size, size, factors[: size * size].tolist()),
+                arb_mat(size, 1, vector[:size].tolist()),
+            )
+            vector[:size] = matrix.solve(side, algorithm="approx").entries()
+        else:
+            vector[:size] = np.linalg.solve(factors[: size * size].reshape(size, size), vector[:size])
+    except (ZeroDivisionError, np.linalg.LinAlgError):
+        vector[:size] *= np.nan
 
 
 @overload(factorise, jit_options=KERNEL_OPTIONS, strict=False)

@@ -101,4 +101,3 @@ def test_what_each_state_takes(row):
     state._rows.check_sites(most := int(cells["Sites"]))
     with pytest.raises(ValueError, match=f"1 to {most} sites"):
         hr.entropy(n=most + 1, state=state)
-    assert state._rows.own_error(most) == float(cells["Added error"])

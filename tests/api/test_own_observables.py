@@ -130,12 +130,12 @@ def test_any_built_in_state_inside_numba(state):
     assert_close(bond(), hr.expect("z2 + 4 x2 x3", state=state), atol=1e-11, rtol=0)
 
 
-def test_a_compiled_thermal_state_keeps_its_domain(tmp_path):
+def test_a_compiled_ferromagnet_keeps_its_domain(tmp_path):
     (tmp_path / "warm.toml").write_text('[observables]\nzz = "z1 z2"')
-    assert main(["generate", "--spec", str(tmp_path / "warm.toml"), "--temperature", "0.4"]) == 0
+    assert main(["generate", "--spec", str(tmp_path / "warm.toml"), "--temperature", "0.4", "--delta", "-2"]) == 0
     zz = import_file(tmp_path / "warm.py").zz
-    inside, outside = numba.njit(lambda lam: zz(lam))(np.array([[0, 2j], [0, 2.5j]]))
-    assert_close(inside, hr.expect("z1 z2", [0, 2j], state=hr.Thermal(0.4)), atol=2e-12, rtol=0)
+    inside, outside = numba.njit(lambda lam: zz(lam))(np.array([[0, 0], [0, 2.5j]]))
+    assert_close(inside, hr.expect("z1 z2", state=hr.Thermal(0.4, -2)), atol=2e-12, rtol=0)
     assert np.isnan(outside)
     with pytest.raises(ValueError, match="outside the domain"):
         zz([0, 2.5j])

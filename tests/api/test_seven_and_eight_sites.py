@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import sympy
 from oracles.brute_force import leading_sites, transfer_ground_state
-from oracles.by_balls import WithOmega, check_against_balls
+from oracles.by_balls import by_balls, check_against_balls
 from oracles.generating import solution as generating
 from oracles.stored_balls import check_stored
 from support import adversarial_points, assert_close, module, partial_trace, product_matrix, python, scaled_error
@@ -13,8 +13,6 @@ from support import adversarial_points, assert_close, module, partial_trace, pro
 import heisenrho as hr
 from heisenrho.cli import main
 from heisenrho.exact.calls import in_zetas
-from heisenrho.runtime.states.thermal.balls import thermal_omega
-from heisenrho.runtime.states.thermal.equations import thermal_correction
 from heisenrho.runtime.tiers.taken import Tier
 
 slow = pytest.mark.slow
@@ -88,15 +86,14 @@ def test_a_homogeneous_ring_of_twelve(n):
 
 @slow
 @pytest.mark.parametrize("temperature", [1e-3, 1, 1e3])
-def test_a_finer_thermal_grid_changes_little(temperature):
-    """At eight sites the rounding of the integral equations shows, whatever the grid."""
-    lam = 1j * np.array([[0] * 8, [2] * 8, [-2, 0.6, 2, 0.62, -1.2, 0, 0, 1]])
-    correction = thermal_correction(temperature, 3)
-    finer = WithOmega(lambda ground: thermal_omega(ground, correction))
-    for n, limit in ((7, 1e-11), (8, 3e-10)):
-        rho = hr.density_matrix(lam[:, :n], state=hr.Thermal(temperature))
-        assert np.abs(rho - hr.density_matrix(lam[:, :n], state=finer)).max() < limit
-        assert np.linalg.eigvalsh(rho).min() > -limit
+def test_a_temperature_keeps_the_promise(temperature):
+    """Balls take a larger rule."""
+    lam, state = 1j * np.array([[0] * 8, [-2, 0.6, 7, 0.62, -1.2, 0, 0, 1]]), hr.Thermal(temperature)
+    rho = hr.density_matrix(lam, state=state)
+    assert scaled_error(rho, by_balls(lam, state, bits=64)).max() <= 1e-12
+    assert_close(
+        rho[0].reshape(2, 128, 2, 128).trace(axis1=0, axis2=2), hr.density_matrix(n=7, state=state), atol=3e-12, rtol=0
+    )
 
 
 @pytest.mark.parametrize("n", BOTH)

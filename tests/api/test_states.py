@@ -3,7 +3,7 @@
 import math
 import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from functools import cache
 
 import mpmath
 import numpy as np
@@ -17,8 +17,6 @@ from support import SIZES, adversarial_points, assert_close, module, mp_omega, r
 import heisenrho as hr
 from heisenrho.cli import main
 from heisenrho.runtime.states.ring import real_equations as bethe_equations
-from heisenrho.runtime.states.thermal.balls import thermal_omega
-from heisenrho.runtime.states.thermal.equations import LARGEST_LAM, thermal_correction
 
 
 @pytest.mark.parametrize("length", range(6, 17, 2))
@@ -83,7 +81,7 @@ STATES = [
 def test_the_compiled_tiers_against_balls(state, count):
     t = adversarial_points(6, 4 * count, seed=count, axes=[1j]).imag
     t = t - t[:, :1] + np.random.default_rng(0).uniform(-2, 2, (len(t), 1))
-    lam = 1j * t[np.abs(t).max(axis=1) <= (LARGEST_LAM if isinstance(state, hr.Thermal) else 1e4)][:count]
+    lam = 1j * t[np.abs(t).max(axis=1) <= 1e4][:count]
     line = 1j * np.linspace(-1, 1.9, 2000)[:, None] * [0, 0, 1, 0, 0, 0] + 0.1j
     on_balls = WithOmega(lambda ground: state._rows.omega_forms(module(6).EVALUATOR)._replace(lanes=None))
     expected = hr.density_matrix([*lam, *line[::999]], state=on_balls)
@@ -110,19 +108,6 @@ def test_high_temperatures_against_diagonalisation(n, temperature):
         weighted[rows] = vectors * np.exp(-energies / temperature / 2)
         expected += weighted.reshape(2**n, -1) @ weighted.reshape(2**n, -1).T
     assert np.abs(hr.density_matrix(n=n, state=hr.Thermal(temperature)) - expected / expected.trace()).max() < 1e-10
-
-
-@pytest.mark.parametrize("temperature", [1e-3, 0.05, 1, 1e3])
-def test_a_finer_grid_changes_little_and_rho_is_positive(temperature):
-    lam = 1j * LARGEST_LAM * np.array([[0] * 6, [1] * 6, [-1, 0.3, 1, 0.31, -0.6, 0]])
-    rho, finer = (
-        hr.density_matrix(lam, state=state)
-        for state in (
-            hr.Thermal(temperature),
-            WithOmega(partial(thermal_omega, correction=thermal_correction(temperature, 2))),
-        )
-    )
-    assert np.abs(rho - finer).max() < 1e-11 and np.linalg.eigvalsh(rho).min() > 0
 
 
 def test_low_temperatures_and_arrays_of_them():
@@ -193,8 +178,6 @@ def test_states_as_axes_of_a_sweep_and_on_the_command_line(tmp_path, capsys):
         (lambda: hr.Thermal(-0.1), ValueError, "positive"),
         (lambda: hr.Thermal([1, np.nan]), ValueError, "nan"),
         (lambda: hr.expect("z1 z2", [0, 0.1], state=hr.Thermal(1)), ValueError, "imaginary"),
-        (lambda: hr.expect("z1 z2", [0, 50j], state=hr.Thermal(1)), ValueError, "domain"),
-        (lambda: hr.precise.expect("z1 z2", state=hr.Thermal(0.001)), ValueError, "no temperature below"),
         (lambda: hr.expect("z1", state="ring"), ValueError, "state must"),
         (lambda: hr.Custom(lambda a, b: a - 2 * b), ValueError, "symmetric"),
         (lambda: hr.Custom(lambda a, b: complex(a * b)), TypeError, "mpmath"),

@@ -50,9 +50,9 @@ def gibbs_matrix(length, delta, field, temperature, n):
     return rho / rho.trace()
 
 
-def _modes():
+def _modes(temperature):
     """The trapezoidal rule converges exponentially for periodic functions."""
-    return np.linspace(0, 2 * np.pi, 20_000, endpoint=False)
+    return np.linspace(0, 2 * np.pi, max(20_000, round(20 / temperature)), endpoint=False)
 
 
 def free_fermion_matrix(n, field, temperature):
@@ -61,12 +61,12 @@ def free_fermion_matrix(n, field, temperature):
     if temperature == 0:
         density = np.arccos(field) / np.pi
         return gaussian_matrix((-1.0) ** distance * density * np.sinc(density * distance))
-    k = _modes()
+    k = _modes(temperature)
     return gaussian_matrix((np.cos(distance[..., None] * k) * expit(-(np.cos(k) + field) / temperature)).mean(axis=-1))
 
 
 def free_fermion_thermodynamics(field, temperature):
-    energies = np.cos(_modes()) + field
+    energies = np.cos(_modes(temperature)) + field
     filled, empty = expit(-energies / temperature), expit(energies / temperature)
     return [
         -field / 2 - temperature * np.logaddexp(0, -energies / temperature).mean(),

@@ -11,9 +11,11 @@ import heisenrho as hr
 from heisenrho.runtime.numbers.balls import Exact, working_precision
 from heisenrho.runtime.states.bethe.continuation import Corrected, follow_ways
 from heisenrho.runtime.states.bethe.refinement import Refinement
+from heisenrho.runtime.states.infinite.omega import infinite_omega
+from heisenrho.runtime.states.infinite.regimes import States
 from heisenrho.runtime.states.trotter import leading
 from heisenrho.runtime.states.trotter.chain import Chain
-from heisenrho.runtime.states.trotter.thermal import thermal_state
+from heisenrho.runtime.states.trotter.thermal import trotter_state
 from heisenrho.runtime.support.status import Unsolved
 
 slow = pytest.mark.slow
@@ -70,13 +72,13 @@ def test_a_state_that_is_not_the_leading_one_is_refused(monkeypatch):
 def test_too_few_trotter_steps_are_noticed(monkeypatch):
     monkeypatch.setattr(leading, "steps_needed", lambda *arguments: 2)
     with pytest.raises(Unsolved, match="could not be confirmed"):
-        hr.thermodynamics(hr.Thermal(0.0517, delta=0.3, field=0.2))
+        trotter_state(Chain(*map(Fraction, (0.3, 0.2, 0.0517))), 56)
 
 
 @slow
 def test_a_field_whose_boltzmann_factor_is_no_float():
     """At Δ = 0 a spin is down with the chance exp(−h/T) I_0(1/T), less terms in the square of that."""
-    omega = thermal_state(Fraction(0), Fraction(750_000), Fraction(1000), sites=1, bits=1140)
+    omega = infinite_omega(States(Fraction(0), Fraction(750_000), Fraction(1000)), sites=1, bits=1140)
     with working_precision(1500):
         down = (1 - omega.on_balls(Fraction(0), 1140)([Exact.of(0j)])(0).mid()) / 2
         assert abs(down / (arb(-750).exp() * (arb(1) / 1000).bessel_i(0)) - 1) < 1e-14

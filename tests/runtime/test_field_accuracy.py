@@ -1,4 +1,4 @@
-"""Fields and temperatures in compiled code: against the reference points, and against balls with more Trotter steps."""
+"""Fields and temperatures in compiled code: against the reference points, and against balls with more nodes."""
 
 from fractions import Fraction
 
@@ -11,8 +11,8 @@ from oracles.stored_balls import check_stored
 from support import DATA, assert_close, module, python, scaled_error
 
 import heisenrho as hr
-from heisenrho.runtime.states.sea import edge, ground, rule
-from heisenrho.runtime.states.trotter.thermal import thermal_state
+from heisenrho.runtime.states.infinite.omega import infinite_omega
+from heisenrho.runtime.states.sea import edge, rule
 from heisenrho.runtime.tiers.taken import Tier, tiers_taken
 
 slow = pytest.mark.slow
@@ -29,7 +29,7 @@ def state_at(temperature, delta, field):
 
 
 def by_balls(lam, state):
-    """They take more Trotter steps, or more nodes."""
+    """They take more nodes."""
     return oracle.by_balls(np.atleast_2d(lam), state, bits=56).squeeze()
 
 
@@ -89,13 +89,12 @@ def test_the_weakest_field_is_compiled(delta):
 def test_a_corrected_rule_agrees_with_a_plain_one(monkeypatch):
     lam, delta = np.array([[0, 0, 0], [0, 6j, -0.4j]]), Fraction(-0.99)
     monkeypatch.setattr(rule, "MOST_PLAIN_NODES", 0)
-    monkeypatch.setattr(ground, "fermi_sea", ground.fermi_sea.__wrapped__)
     results = []
     for distance, is_corrected in ((rule.NARROW_DISTANCE, True), (0, False)):
         monkeypatch.setattr(rule, "NARROW_DISTANCE", distance)
-        for kept in (edge.sea_of, edge._rough_sea):
+        for kept in (edge.exact_sea, infinite_omega):
             kept.cache_clear()
-        assert rule.rule_for(delta, 0.3, 53).is_corrected == is_corrected
+        assert rule.rule_for(float(delta), 0.3, 53).is_corrected == is_corrected
         results.append(hr.density_matrix(lam, state=hr.Ground(delta, 0.00625), tol=1e-14))
     assert 0 < scaled_error(*results).max() <= 2e-14
 
@@ -113,7 +112,7 @@ def test_a_weak_field_near_the_ferromagnet(delta, field):
 @pytest.mark.parametrize(("temperature", "delta", "field"), [(0.0172, -0.99965, 0.18), (0.0133, -0.872, -0.217)])
 def test_roots_that_form_strings_near_the_ferromagnet(temperature, delta, field):
     state = hr.Thermal(temperature, delta, field)
-    assert thermal_state(*map(Fraction, (delta, field, temperature)), 2).fragile_bits > 40  # twice those of an offset
+    assert infinite_omega(state._rows.exact, 2).fragile_bits > 40  # twice those of an offset
     check_against_balls([(state, np.array([0, 0.3j]))], TOLERANCES, least_compiled=1)
     up_on_first = hr.density_matrix(n=3, state=state).diagonal()[:4].sum()
     assert_close(up_on_first - 0.5, hr.thermodynamics(state).magnetisation, atol=1e-12, rtol=0)
@@ -166,13 +165,6 @@ def test_a_state_with_the_flip_keeps_its_cheaper_module():
     )._rows.family.name == "rho"
     assert hr.Thermal(1, field=1e-300)._rows.family.name == "field"
     assert (len(module(4, "xxz").BASIS), len(module(4, "field").BASIS)) == (35, 70)
-
-
-@pytest.mark.parametrize("temperature", [0.01, 0.05, 0.7, 30])
-def test_the_two_thermal_solvers_agree(temperature):
-    """Balls take the transfer matrix, and the default `tol` the integral equations."""
-    lam, state = np.array([[0, 0, 0, 0], [0, 0.6j, 0, 0], [2j, -1j, 0.1j, 0]]), hr.Thermal(temperature)
-    assert scaled_error(compiled(lam, state=state), by_balls(lam, state)).max() <= 1e-12
 
 
 def test_a_first_result_compiles_nothing(tmp_path):

@@ -7,7 +7,7 @@ from heisenrho.runtime.states.bethe.nodes import BetheState
 from heisenrho.runtime.states.bethe.state import Forms, saturated_omega
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.states.infinite.regimes import FLOAT_BITS, Regime, States, regime_of, unconfirmed
-from heisenrho.runtime.states.matsubara.state import matsubara_state
+from heisenrho.runtime.states.matsubara.state import matsubara_state, solution_of
 from heisenrho.runtime.states.sea.edge import Goal
 from heisenrho.runtime.states.sea.ground import sea_state
 from heisenrho.runtime.states.trotter.chain import Chain
@@ -19,8 +19,8 @@ BITS_A_SITE = 3
 
 def _thermal_state(state: States, sites: int, bits: int) -> BetheState:
     chain = Chain(state.delta, abs(state.field), state.temperature)
-    if found := matsubara_state(chain, bits):
-        return found
+    if solution := solution_of(chain, bits):
+        return matsubara_state(solution)
     if chain.may_have_strings:
         return trotter_state(chain, bits + BITS_A_SITE * sites)
     raise unconfirmed(state)

@@ -28,8 +28,6 @@ from heisenrho.runtime.states.bethe.thermal_filling import pair_term
 
 # A state's row. The field is not negative. After the nodes, each kernel has room for its own results.
 DELTA, FIELD, TEMPERATURE, SQUARED_STEP, NODES = range(5)
-# The option with which Newton's step leaves the weights there, as they were before the step.
-WITH_WEIGHTS = 1
 
 
 class Equations(NamedTuple):
@@ -92,10 +90,10 @@ def linearise(state: Equations, weights: Cells, matrix: Cells) -> None:
 
 
 @kernel
-def _newton_step(size: int, option: int, rule: Cells, row: Cells, scratch: Cells) -> None:
+def _newton_step(size: int, _: int, rule: Cells, row: Cells, scratch: Cells) -> None:
     """It also leaves the size of the step: relative for a node near λ = 0, and in ηλ for a far one."""
     state, nodes = equations_of(size, rule, row), row[NODES:]
-    weights, moves, matrix = nodes[2 * size :] if option else scratch, scratch[2 * size :], scratch[4 * size :]
+    weights, moves, matrix = scratch, scratch[2 * size :], scratch[4 * size :]
     for k in at_once(size):
         store(moves, k, exponent(state, load(nodes, k)) - complex_of(0 * rule[2 * k], rule[2 * k]))
     linearise(state, weights, matrix)

@@ -1,6 +1,6 @@
 """The nodes of many states to more than float64, and the checks on them.
 
-The *parameters* are rows (Δ, h, T) with h ≥ 0, in limbs or on balls. All results of a state that fails a check are NaN.
+The *parameters* are rows (Δ, h, T) with h ≥ 0, in limbs. All results of a state that fails a check are NaN.
 """
 
 import math
@@ -64,10 +64,10 @@ def refined(rule: Constants, rows: np.ndarray, bits: float) -> np.ndarray:
     return rows
 
 
-def solved(rule: Constants, parameters: np.ndarray, bits: float = NODE_BITS) -> np.ndarray:
+def solved(rule: Constants, parameters: np.ndarray) -> np.ndarray:
     """The rows of the kernels."""
     nodes = rough_nodes(estimates(parameters), rule)
-    return refined(rule, joined(with_room(parameters, 1), nodes.view(float)), bits)
+    return refined(rule, joined(with_room(parameters, 1), nodes.view(float)), NODE_BITS)
 
 
 def is_tested(chains: np.ndarray) -> np.ndarray:
@@ -87,18 +87,18 @@ def confirmed(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The results of one chunk to so many bits, and the bits of the rule from which each came."""
     chains = estimates(parameters)
-    octave, node_bits = int(octaves_of(chains).max()), NODE_BITS + rule_bits - USUAL_BITS
+    octave = int(octaves_of(chains).max())
 
     def results_of(chosen: np.ndarray) -> np.ndarray:
         rule = rule_for(octave, rule_bits)
-        return measure(rule, solved(rule, parameters[chosen], node_bits))
+        return measure(rule, solved(rule, parameters[chosen]))
 
     results, taken = results_of(np.arange(len(chains))), np.full(len(chains), rule_bits)
     doubted = np.flatnonzero(~is_tested(chains) & ~np.isnan(estimates(results)).any(axis=1))
     for _ in range(MOST_RULES - 1):
         if not len(doubted):
             break
-        taken[doubted] = rule_bits = round(rule_bits * FINE_BITS / USUAL_BITS)
+        taken[doubted] = rule_bits = rule_bits + max(FINE_BITS - USUAL_BITS, rule_bits // 3)
         agreement = _agreement(results[doubted], finer := results_of(doubted))
         results[doubted] = finer
         results[doubted[~(agreement >= LEAST_AGREEMENT)]] *= math.nan

@@ -65,6 +65,7 @@ def _package_files(options: argparse.Namespace, report: Report) -> Files:
     from heisenrho.generator import pipeline
     from heisenrho.generator.derive.omega import closed_form
     from heisenrho.generator.formula_files import imported_formulas
+    from heisenrho.runtime.states.matsubara import rules
 
     sizes, formulas = _sizes(options), imported_formulas()
     with formulas.source.blamed():
@@ -74,6 +75,7 @@ def _package_files(options: argparse.Namespace, report: Report) -> Files:
     for name, family in FAMILIES.items():
         if name != formulas.model.family:
             files |= family_files(family, sizes, PACKAGE, report)
+    files[rules.TABLE_FILE] = rules.table_text()
     return files | {MANIFEST: manifest_text("../generator/formulas.py", snapshot=None)}
 
 

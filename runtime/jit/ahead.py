@@ -69,10 +69,14 @@ def count_as_lost(routines: Iterable[Routine], seconds: float) -> None:
 
 
 def named_routines() -> list[Routine]:
-    """All that a module of the runtime has under a name, alone or in a tuple."""
+    """All that a module of the runtime has under a name: alone, in a tuple, or as the `routines` of a kernel."""
     modules = (import_module(each.name) for each in pkgutil.walk_packages(runtime.__path__, f"{runtime.__name__}."))
-    groups = (value if isinstance(value, tuple) else [value] for module in modules for value in vars(module).values())
-    return list(dict.fromkeys(each for group in groups for each in group if isinstance(each, Routine)))
+    found: list[object] = []
+    for value in (value for module in modules for value in vars(module).values()):
+        found += (
+            value if isinstance(value, tuple) else [value, *getattr(value, "__dict__", {}).get("routines", {}).values()]
+        )
+    return list(dict.fromkeys(each for each in found if isinstance(each, Routine)))
 
 
 def _compile_those_left(routines: Iterable[Routine]) -> None:

@@ -4,7 +4,8 @@ Compiled, each lane takes a row, in one to four limbs. While compiling does not 
 interpreter: on float64 for one limb, and on balls for more.
 """
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from heisenrho.runtime.numbers.lanes import MOST_LIMBS, Lanes, Number
 
 WIDTH = 8
 BITS_A_LIMB = 53
+MANY_ROWS = 200
 FLOATS_ARE_FASTER = 10  # than balls, in the interpreter
 # (size, option, shared, own, scratch). The first two are integers for the kernel to interpret. `shared` has the
 # constants of all rows, and `own` is one row, which the kernel changes.
@@ -105,18 +107,28 @@ def _routine(function: RowKernel, limbs: int, description: str) -> Routine:
     return Routine(run_rows, _SIGNATURE, f"{description} in {lanes.description}", variant)
 
 
+def compile_for_many(routines: Sequence[Routine], rows: int, processes: int | None) -> None:
+    """So many rows will pay for these routines, which are compiled sooner together than one by one."""
+    if rows >= MANY_ROWS:
+        compile_if_it_pays(routines, math.inf, processes)
+
+
 class Rowwise:
-    """From the size and the option, `scratch` gives its number of cells, and `seconds` a row's time on balls."""
+    """A kernel, which is compiled for these numbers of limbs.
+
+    From the size and the option, `scratch` gives its number of such cells, and `seconds` a row's time on balls.
+    """
 
     def __init__(
         self,
         function: RowKernel,
         description: str,
+        limbs: Iterable[int],
         scratch: Callable[[int, int], int],
         seconds: Callable[[int, int], float],
     ) -> None:
         self._function, self._scratch, self.seconds = function, scratch, seconds
-        self.routines = {limbs: _routine(function, limbs, description) for limbs in range(1, MOST_LIMBS + 1)}
+        self.routines = {count: _routine(function, count, description) for count in limbs}
 
     def __call__(self, size: int, option: int, shared: Constants, rows: np.ndarray) -> np.ndarray:
         """The changed rows. They are floats by row, cell and limb; or balls, which take flint's working precision."""

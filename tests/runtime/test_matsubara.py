@@ -92,7 +92,7 @@ def test_a_node_beyond_the_strip_is_not_accepted():
     assert not following.is_in_strip(chains, nodes)[0]
 
 
-@pytest.mark.parametrize("limbs", [1, 2, pytest.param(3, marks=slow), 4])
+@pytest.mark.parametrize("limbs", [1, 2, 4])
 def test_lanes_and_the_interpreter_take_the_same_step(limbs):
     chains, rule = np.array([[0.3, 0.9, 0.2], [4, 2, 0.4], [-0.3, 0, 0.3]]), rules.rule_for(5, rules.USUAL_BITS)
     rows = with_limbs(following.rows_of(chains, 1.01 * following.rough_nodes(chains, rule)), limbs)

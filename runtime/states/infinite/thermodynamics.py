@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from heisenrho.runtime.numbers.rowwise import estimates, with_limbs
+from heisenrho.runtime.numbers.rowwise import compile_for_many, estimates, with_limbs
 from heisenrho.runtime.states.anisotropic.energy import ground_energy, ground_susceptibility
 from heisenrho.runtime.states.infinite.regimes import Regime, States, regime_of, regimes, unconfirmed
 from heisenrho.runtime.states.matsubara import solutions
+from heisenrho.runtime.states.matsubara.equations import NEWTON_STEP
+from heisenrho.runtime.states.matsubara.response import RESPONSE
 from heisenrho.runtime.states.sea import equations as cell
 from heisenrho.runtime.states.sea.edge import Goal, exact_sea, seas_of
 from heisenrho.runtime.states.thermodynamics import Thermodynamics
@@ -67,6 +69,7 @@ def thermodynamics_together(states: States, threads: int | None) -> np.ndarray:
     closed = np.isin(regime, (Regime.PLATEAU, Regime.SATURATED, Regime.ORDERED))
     values[closed] = _without_solver(states.at(closed), regime[closed])
     warm, seas = np.flatnonzero(regime == Regime.THERMAL), np.flatnonzero(regime == Regime.SEA)
+    compile_for_many([RESPONSE.routines[2], NEWTON_STEP.routines[2], NEWTON_STEP.routines[1]], len(warm), threads)
     chunks = [(_from_nodes, warm[chunk]) for chunk in solutions.chunks_of(states.at(warm).chains)]
     chunks += [(_in_fermi_seas, seas[start : start + SEAS_A_CHUNK]) for start in range(0, len(seas), SEAS_A_CHUNK)]
 

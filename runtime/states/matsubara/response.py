@@ -120,6 +120,7 @@ def _response(size: int, _: int, rule: Cells, row: Cells, scratch: Cells) -> Non
 RESPONSE = Rowwise(
     _response,
     "the thermodynamics",
+    limbs=(2,),
     scratch=lambda size, _: 4 * size * size + 6 * size,
     seconds=lambda size, _: 1e-3 * size + 6e-5 * size**2,
 )

@@ -13,7 +13,6 @@ import numpy as np
 from flint import arb, ctx
 
 from heisenrho.runtime.numbers.balls import GUARD_BITS, ball_of, midpoints, working_precision
-from heisenrho.runtime.numbers.lanes import MOST_LIMBS
 from heisenrho.runtime.numbers.rowwise import BITS_A_LIMB, balls_of, binary_sizes, estimates, with_limbs
 from heisenrho.runtime.states.anisotropic.axis import rough_eta_squared
 from heisenrho.runtime.states.sea import equations as cell
@@ -116,7 +115,7 @@ def _rough_seas(goal: Goal) -> np.ndarray:
 def seas_of(goal: Goal, bits: int) -> np.ndarray:
     """Of arrays, in two limbs. The edges and the slopes have that many correct bits."""
     rough, needed = _rough_seas(goal), bits + goal.lost_bits(lower_critical_field(goal.delta))
-    seas, limbs = np.empty((*rough.shape[:2], 2)), np.clip((needed + SPARE_BITS) // BITS_A_LIMB + 1, 2, MOST_LIMBS)
+    seas, limbs = np.empty((*rough.shape[:2], 2)), np.clip((needed + SPARE_BITS) // BITS_A_LIMB + 1, 2, 3)
     for count in np.unique(limbs).astype(int).tolist():
         chosen = limbs == count
         seas[chosen] = _searched(with_limbs(rough[chosen], count), goal.name, needed[chosen], CONFIRMED_BITS)[..., :2]

@@ -120,6 +120,7 @@ def _try_edge(size: int, option: int, rule: Cells, row: Cells, scratch: Cells) -
 TRY_EDGE = Rowwise(
     _try_edge,
     "the Fermi sea",
+    limbs=(1, 2, 3),
     scratch=lambda size, _: size * (size + 6),
     seconds=lambda size, _: 2e-4 * size + 1e-5 * size**2,
 )

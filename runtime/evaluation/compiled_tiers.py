@@ -1,5 +1,6 @@
 """A batch's way through the compiled tiers, and the choice between compiling them and leaving the batch to balls."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -9,6 +10,7 @@ from heisenrho.runtime.evaluation.needs import for_helpers, needs_of
 from heisenrho.runtime.evaluation.on_balls import seconds_on_balls
 from heisenrho.runtime.jit.ahead import always_compiles, compile_if_it_pays, count_as_lost
 from heisenrho.runtime.jit.records import Record
+from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.states.forms import StateOmega
 from heisenrho.runtime.support.points import Points
 from heisenrho.runtime.support.status import NEEDS_BALLS, PENDING
@@ -21,8 +23,9 @@ from heisenrho.runtime.tiers.taken import new_log
 MANY_POINTS = 10
 # The point this far through a batch stands for it. The ends and the middle of a grid are often special.
 TYPICAL = 0.618
-# A batch this large is seldom the only one of its kind, and a few points on balls would take most of its time.
-SWEEP_POINTS, LIKELY_REPEATS = 2000, 20
+
+# The routines that stragglers have gone without. A second such batch is seldom the last, and balls take most of its time.
+_missed: set[tuple[Routine, ...]] = set()
 
 
 class CompiledTiers:
@@ -58,8 +61,9 @@ class CompiledTiers:
         self._allowed, self._missing = None, needs.likely
         if self.compile_if_due(count) and not all(routine.is_ready for routine in needs.for_stragglers):
             self._allowed, self._missing = up_to_two_limbs(context), needs.for_stragglers
+            self._is_repeated = self._missing in _missed
 
-    def compile_if_due(self, new_points: int = 0) -> bool:
+    def compile_if_due(self, new_points: float = 0) -> bool:
         """Whether all tiers may run from now on, if so many more points would otherwise stay PENDING."""
         seconds = new_points * self._seconds_a_point
         if compile_if_it_pays(self._missing, seconds, self._threads, for_helpers([self._contexts])):
@@ -80,8 +84,8 @@ class CompiledTiers:
         """The components that the tiers can vouch for, in the chunk from `start` on. It returns each point's status."""
         status = self._run(self._first_dispatch, lam, components, self._log[start : start + len(lam)])
         if self._allowed and self._allowed is not self._context and PENDING in status:
-            repeats = LIKELY_REPEATS if self._points.count >= SWEEP_POINTS else 1
-            self.compile_if_due(repeats * int(np.count_nonzero(status == PENDING)))
+            _missed.add(self._missing)
+            self.compile_if_due(math.inf if self._is_repeated else int(np.count_nonzero(status == PENDING)))
         return status
 
     def fill_again(self, start: int, lam: np.ndarray, components: np.ndarray, status: np.ndarray) -> None:

@@ -75,7 +75,7 @@ def test_another_convention(row):
 
 def test_the_refusal_of_a_ferromagnet_says_how_to_change_the_sign():
     with pytest.raises(ValueError, match="delta = −D"):
-        hr.Ground(delta=-2)
+        hr.Ring(6, delta=-2)
 
 
 CALLS = {

@@ -102,16 +102,14 @@ def test_modules_in_a_field():
         (lambda: hr.Ground(field=0, magnetisation=0.1), "either field or magnetisation"),
         (lambda: hr.Ground(magnetisation=[0.1, 0.6]), "from -0.5 to 0.5, not 0.6"),
         (lambda: hr.Ground(field=1e-12), "round it to 0"),
-        (lambda: hr.Ground(-1, field=1), "delta"),
-        (lambda: hr.Thermal(0.002, field=0.5), "from 0.005 to 1000 at delta = 1.0 and field = 0.5, not 0.002"),
-        (lambda: hr.Thermal(0.3, delta=-4), "from 0.4 to 1000 at delta = -4.0"),
+        (lambda: hr.Ground(-1), "can point anywhere"),
+        (lambda: hr.expect("z1", state=hr.Thermal(1e-12, field=0.5)), "no solution could be confirmed"),
         (lambda: hr.Thermal([1, 2], field=[1, 2, 3]), "do not broadcast"),
         (lambda: hr.entropy([0, 0.1j], state=hr.Thermal(1, -2)), "each λ must be 0"),
         (lambda: hr.expect("z1", [0.1, 0], state=hr.Thermal(1, field=1)), "must be imaginary"),
         (lambda: hr.entropy(n=7, state=hr.Ground(field=1)), "1 to 6 sites"),
         (lambda: hr.spectrum(n=2, by_spin=True, state=hr.Ground(field=1)), "spin"),
         (lambda: hr.exact.expect("z1", state=hr.Ground(field=1)), "exact"),
-        (lambda: hr.precise.expect("z1 z2", state=hr.Thermal(0.001)), "precise"),
         (lambda: hr.thermodynamics(hr.Ring(theta=[0, 1, 0, 0])), "thermodynamics"),
         (lambda: hr.thermodynamics(hr.Custom(lambda a, b: a * b)), "thermodynamics"),
         (lambda: hr.discord(1, 1), "site"),
@@ -128,7 +126,7 @@ import heisenrho as hr
 from heisenrho.runtime.support import progress
 progress.NOTICEABLE_SECONDS = 0
 hr.thermodynamics(hr.Thermal(0.01, field=0.5))"""
-    assert "solving for T = 0.01" in on_terminal(script)
+    assert "thermodynamics" in on_terminal(script)
 
 
 # Sweeps
@@ -242,7 +240,7 @@ def test_sweep_takes_axes_for_the_flags(tmp_path):
         ("--field 1j", "--field"),
         ("--field 1 --magnetisation 0.1", "either field or magnetisation"),
         ("--field 1 --ring 6", "not with --ring"),
-        ("--field 1 --temperature 0.001", "the temperature"),
+        ("--field 1 --temperature -0.001", "the temperature"),
     ],
 )
 def test_a_bad_flag_is_one_line(flags, message, capsys):

@@ -214,7 +214,7 @@ def test_any_change_to_a_function_is_noticed(tmp_path):
 def test_a_state_that_cannot_be_solved_is_nan(state, with_store, tmp_path):
     observe = {"e": "energy", "zz": "z1 z2", "S": "entropy(1, 2, order=0.5)"}
     for _ in range(2):
-        with pytest.warns(hr.UnsolvedWarning, match="2 of 4 points.*at delta = -1.0, delta must be") as caught:
+        with pytest.warns(hr.UnsolvedWarning, match="2 of 4 points.*at delta = -1.0, .*can point anywhere") as caught:
             found = hr.sweep(
                 grid={"delta": [0, -1, 0.5, 101]}, observe=observe, state=state, store=tmp_path if with_store else None
             )

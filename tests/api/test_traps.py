@@ -106,8 +106,8 @@ def test_messages_point_the_right_way(run):
         hr.precise.expect("z1 z9", state=hr.Ring(40))
     with pytest.raises(ValueError, match=r"hr\.precise"):
         hr.expect("z1 z9")
-    status, _, (line,) = run("eval", "z1 z2", "--temperature", "0.001", "--digits", "5")
-    assert status == 2 and "--digits" in line and "precise" not in line
+    status, _, (line,) = run("eval", "z1 z9")
+    assert status == 2 and "--digits" in line
     with pytest.raises(ValueError, match=r"not linear in ρ.*hr\.entropy"):
         hr.compile({"s": "entropy"})
 

@@ -174,10 +174,10 @@ def test_the_command_line(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("delta", "message"),
     [
-        (-1, "ferromagnetic"),
+        (-1, "ferromagnet"),
         (-np.inf, "finite"),
         (Fraction(1, 2**60) - 1, "too near"),
-        (100.5, "at most 100"),
+        (100.5, "100, not 100.5"),
         (10**400, "finite"),
         (np.nan, "not nan"),
         (0.5 + 0j, "real number"),
@@ -233,7 +233,7 @@ def test_what_is_refused(call, message):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("eval z1 --delta -1", "ferromagnetic"),
+        ("eval z1 --delta -1", "ferromagnet"),
         ("eval z1 --delta nan", "takes a real number"),
         ("eval z1 --delta 2j", "takes a real number"),
         ("eval z1 --delta 2 --modules folder", "not with --modules"),

@@ -120,7 +120,7 @@ def test_physical_adversarial_points_never_need_balls(n):
 
 def test_a_thermal_state_is_extrapolated_at_the_edge_of_its_domain():
     lam, state = 1j * np.array([[2, 2, 2, -2], [-2, -2, 2, 2], [2, 2, 2, 2], [0, 0, 1e-7, 2]]), hr.Thermal(0.3)
-    assert scaled_error(taken_by([Tier.LINE], lam, state=state), by_balls(lam, state, bits=56)).max() <= 1e-12
+    assert scaled_error(taken_by([Tier.CIRCLE], lam, state=state), by_balls(lam, state, bits=56)).max() <= 1e-12
 
 
 @pytest.mark.parametrize("axis", [1j, 1])

@@ -78,7 +78,7 @@ def thermodynamics_together(states: States, threads: int | None) -> np.ndarray:
         values[rows] = solver(states.at(rows))
         yield
 
-    with waiting(f"the thermodynamics of {len(values):,} states", len(chunks)) as advance:
+    with waiting("the thermodynamics", len(chunks)) as advance:
         for_each(fill, chunks, threads, advance)
     return values
 

@@ -21,7 +21,9 @@ from heisenrho.runtime.states.trotter.chain import Chain
 from heisenrho.runtime.states.trotter.thermal import trotter_state
 
 slow = pytest.mark.slow
-RELEASE = dict(np.load(DATA / "thermal_0_3.npz"))
+RECORDED = dict(np.load(DATA / "thermal_0_3.npz"))
+MISTAKEN = 228  # the one state whose ρ that release had wrong
+RELEASE = {name: np.delete(column, MISTAKEN, axis=0) for name, column in RECORDED.items()}
 ENTRIES = [0, 1, 2, 1, 1, 3, 5, 3, 3], [0, 1, 2, 2, 4, 3, 5, 5, 6]
 
 
@@ -138,6 +140,14 @@ def test_release_0_3_state_by_state(every):
         assert_close(hr.density_matrix(n=3, state=state, tol=1e-14)[ENTRIES], RELEASE["rho"][k], atol=allowed, rtol=0)
         found = hr.expect(["z1", "z1 z2", "x1 x2", "x1 y2"], lam, state=state, tol=1e-14)
         assert_close(found, RELEASE["with_lam"][k], atol=2 * allowed, rtol=0)
+
+
+def test_the_state_that_release_0_3_mistook():
+    """Its chance of three spins up was less than its own magnetisation allows."""
+    state, magnetisation = thermal(RECORDED["states"][MISTAKEN]), RECORDED["thermodynamics"][MISTAKEN, 4]
+    rho = hr.density_matrix(n=3, state=state)
+    assert RECORDED["rho"][MISTAKEN, 0] < 1 - 3 * (0.5 - magnetisation) < rho[0, 0]
+    assert_close(rho.diagonal()[:4].sum() - 0.5, magnetisation, atol=1e-12, rtol=0)
 
 
 @slow

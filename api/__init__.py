@@ -18,7 +18,7 @@ Where to look:
 - The free energy and its derivatives: `thermodynamics`.
 - States, for `state=`: `Ground`, `Ring`, `Thermal`, `Custom`.
 - Many points: `sweep`, `plot`, `export`, `as_table`.
-- Formulas and more digits: `exact`, `precise`.
+- Formulas and more digits: `exact`, `taylor_coefficients`, `precise`.
 - Your own code and formulas: `compile`, `generate`, `load`.
 """
 

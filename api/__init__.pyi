@@ -20,6 +20,7 @@ from .observables.expectations import generating_function as generating_function
 from .observables.matrices import density_matrix as density_matrix
 from .observables.matrices import element as element
 from .observables.omega import omega as omega
+from .observables.taylor import taylor_coefficients as taylor_coefficients
 from .observables.thermodynamics import thermodynamics as thermodynamics
 from .runtime.support.status import PoleWarning as PoleWarning
 from .runtime.support.status import StaleWarning as StaleWarning

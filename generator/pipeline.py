@@ -5,19 +5,24 @@ recursion      the model's gates and its recursion, as code that skips what is z
 fastest form   that code, or an explicit formula
 own stages     those that the family lists, such as the homogeneous limit and the bound on rounding errors
 rendering      the module and its tables, as text
+limit table    for the package's own modules: their ρ at λ = 0, in any state of the infinite chain
 
-Past eight sites only the recursion is affordable, and `derive.limit` runs its code for the homogeneous chain.
+Past eight sites only the recursion is affordable, and `derive.long_chains` runs its code for the homogeneous chain.
 """
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
+from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.certifying import Certifying
+from heisenrho.generator.derive.limit_table import derived_table, is_table_of
 from heisenrho.generator.emit.drafts import Draft
 from heisenrho.generator.emit.family import family_of
 from heisenrho.generator.emit.modules import recursion_circuit
 from heisenrho.generator.emit.render import render
 from heisenrho.generator.formula_files import Formulas, imported_formulas
 from heisenrho.generator.model import Model
+from heisenrho.runtime.circuit.limit_table import limit_text, parse_limit
 from heisenrho.runtime.circuit.tables import Origin
 from heisenrho.runtime.support.files import Files
 from heisenrho.runtime.support.progress import Report, silent
@@ -56,3 +61,16 @@ def generate(
     """The files for each n in `sizes`, from our own formulas unless others are given. Nothing is written."""
     made = drafts(formulas or imported_formulas(), list(sizes), verify=verify, by_relations=by_relations, report=report)
     return {name: text for draft in made for name, text in render(draft).items()}
+
+
+def limit_table(models: Sequence[Model], sites: int, earlier: str, report: Report) -> str:
+    """The text of the table that these models share. The earlier text stays, if it still passes their check."""
+    report(f"n = {sites}: checking the limit table")
+    circuits = [recursion_circuit(model, sites) for model in models]
+    with suppress(ValueError, LookupError, TypeError):  # it is missing or damaged
+        if all(is_table_of(circuit, parse_limit(earlier)) for circuit in circuits):
+            return earlier
+    table = derived_table(max(circuits, key=lambda circuit: circuit.size), report)
+    if not all(is_table_of(circuit, table) for circuit in circuits):
+        raise FormulaError(f"for {sites} sites, the limit λ → 0 is no polynomial of the expected form")
+    return limit_text(table)

@@ -6,6 +6,8 @@ import os
 import sys
 import tokenize
 from collections.abc import Iterable
+from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +27,9 @@ from heisenrho.runtime.circuit.freshness import (
     module_sizes,
     read_manifest,
 )
+from heisenrho.runtime.circuit.limit_table import MOST_LIMIT_SITES, limit_file
 from heisenrho.runtime.circuit.tables import FORMAT, Origin
+from heisenrho.runtime.families import FAMILIES
 from heisenrho.runtime.support.arguments import whole_number
 from heisenrho.runtime.support.files import Files, stale_files, write_files
 from heisenrho.runtime.support.progress import Report, reporter, silent, waiting
@@ -97,6 +101,19 @@ def family_files(family: Family, sizes: list[int], folder: Path, report: Report)
             files |= render(family_of(model).fastest_draft(model, sites)._replace(origin=verified))
     if stale_files(files, folder):
         return rendered(pipeline.drafts(formulas, sizes, verify=True, report=report), folder)
+    return files
+
+
+def limit_files(sizes: list[int], folder: Path, report: Report) -> Files:
+    """The limit tables of our own formulas, for those sizes that have any."""
+    from heisenrho.generator import pipeline
+
+    files = Files()
+    for sites in (each for each in sizes if each <= MOST_LIMIT_SITES):
+        for name, families in groupby(FAMILIES.values(), partial(limit_file, sites=sites)):
+            earlier = (folder / name).read_text("utf-8", "replace") if (folder / name).is_file() else ""
+            models = [installed_formulas(family).model for family in families]
+            files[name] = pipeline.limit_table(models, sites, earlier, report)
     return files
 
 

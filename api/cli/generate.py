@@ -61,7 +61,7 @@ def _checks(options: argparse.Namespace) -> dict[str, bool]:
 
 
 def _package_files(options: argparse.Namespace, report: Report) -> Files:
-    from heisenrho._modules.generating import family_files, manifest_text, rendered
+    from heisenrho._modules.generating import family_files, limit_files, manifest_text, rendered
     from heisenrho.generator import pipeline
     from heisenrho.generator.derive.omega import closed_form
     from heisenrho.generator.formula_files import imported_formulas
@@ -75,7 +75,7 @@ def _package_files(options: argparse.Namespace, report: Report) -> Files:
     for name, family in FAMILIES.items():
         if name != formulas.model.family:
             files |= family_files(family, sizes, PACKAGE, report)
-    files[rules.TABLE_FILE] = rules.table_text()
+    files |= limit_files(sizes, PACKAGE, report) | {rules.TABLE_FILE: rules.table_text()}
     return files | {MANIFEST: manifest_text("../generator/formulas.py", snapshot=None)}
 
 

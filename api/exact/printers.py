@@ -59,6 +59,10 @@ class PaperPrinter(LatexPrinter):
         logarithms = {call: _Ln(*call.args) for call in expression.atoms(sympy.log) if call.args[0].is_Integer}
         return super().doprint(expression.xreplace(logarithms))
 
+    def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
+        prime = re.fullmatch(r"prime(\d\d)", symbol.name)
+        return rf"{{\omega'}}_{{{prime[1]}}}" if prime else super()._print_Symbol(symbol, style)
+
     def _print_polygamma(self, call: sympy.Function, exp: str | None = None) -> str:
         order, argument = map(self._print, call.args)
         mark = "" if order == "0" else f"^{{({order})}}"

@@ -17,6 +17,8 @@ from heisenrho.generator.derive.series import Series
 from heisenrho.states.abilities import WITH_CLOSED_OMEGA, Ability
 from heisenrho.states.infinite import as_rows
 
+FOR_ANY_STATE = "; hr.exact.homogeneous has its formulas at λ = 0, and hr.taylor_coefficients the numbers in them"
+
 
 class Moving(NamedTuple):
     """A site at lam + step·ε."""
@@ -28,7 +30,11 @@ class Moving(NamedTuple):
 
 class Theory:
     def __init__(self, state: Any) -> None:
-        self._state = state = as_rows(state, "hr.exact", *WITH_CLOSED_OMEGA)
+        self._state = state = as_rows(state)
+        try:
+            state.require("hr.exact", *WITH_CLOSED_OMEGA)
+        except ValueError as refusal:
+            raise ValueError(f"{refusal}{FOR_ANY_STATE * (Ability.INFINITE in state.abilities)}") from None
         self.model = formulas_of_state(state).model
         # The package's modules then have closed forms in ζ_a, and ω is `hr.exact.omega`.
         self.has_closed_forms = Ability.CLOSED_FORMS in state.abilities and isinstance(omega_of(self.model), Series)

@@ -5,15 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from heisenrho._modules.lookup import module_for
+from heisenrho._modules.lookup import evaluator, module_for
 from heisenrho._requests.request import Request, resolve
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.readers import Reader
+from heisenrho.runtime.support.arguments import tolerance
 from heisenrho.runtime.support.gaps import UNSOLVED, Gap, renumbered, set_nan, tallies, warn_of
 from heisenrho.runtime.support.memory import allocate, check_fits
 from heisenrho.runtime.support.points import Points, as_points
 from heisenrho.runtime.support.progress import each_of
 from heisenrho.runtime.support.status import PointError, Unsolved
+from heisenrho.runtime.support.threads import thread_count
+from heisenrho.states.parameters import is_any
 from heisenrho.states.rows import StateRows
 
 # Each family of modules has its own components, and an array of states may need all three.
@@ -39,10 +42,10 @@ def float_request(lam: Any, n: Any, state: Any, sites: Any = None, last_named: i
 
 
 def state_by_state(
-    states: StateRows, results: np.ndarray, solve: Callable[[StateRows, np.ndarray], Evaluated]
+    states: StateRows, chosen: np.ndarray, results: np.ndarray, solve: Callable[[StateRows, np.ndarray], Evaluated]
 ) -> Iterator[Gap]:
-    """Fill the rows of `results` from `solve`, which gets each distinct state with the numbers of its rows."""
-    for rows in each_of(states.distinct(), "an array of states"):
+    """Fill the chosen rows of `results` from `solve`, which gets each distinct state with the numbers of its rows."""
+    for rows in each_of([chosen[same] for same in states.at(chosen).distinct()], "an array of states"):
         state = states.at(rows[0])
         try:
             state.check_range()
@@ -55,22 +58,57 @@ def state_by_state(
             raise error.renamed(int(rows[error.point]), f"the state {state!r:.80}") from None
 
 
+def _through_tiers(
+    state: StateRows, points: Points, reader_for: ReaderFor, tol: float, threads: int | None
+) -> Evaluated:
+    """In one state."""
+    module = module_for(state, points.sites)
+    return module.evaluate_quietly(points, reader_for(state.family), tol, threads, state.omega_forms(module))
+
+
+def _from_limit_table(
+    states: StateRows, points: Points, reader_for: ReaderFor, tol: float, threads: int | None, results: np.ndarray
+) -> np.ndarray:
+    """Of paired states and points, fill the rows at λ = 0 that the table vouches for. It returns the other rows."""
+    is_left = np.ones(points.count, bool)
+    if points.count and is_any(may_serve := states.has_limit_table(points.sites)):
+        from heisenrho.runtime.evaluation.at_zero import read_at_zero  # flint takes a while to import
+
+        may_serve = may_serve & np.concatenate([~piece.any(axis=1) for _, piece in points.pieces()])
+        for family, rows in states.by_family().items():
+            if len(rows := rows[may_serve[rows]]):
+                (module := evaluator(points.sites, family)).refuse_if_stale()
+                columns, how = states.at(rows).columns, (reader_for(family), tolerance(tol), thread_count(threads))
+                is_left[read_at_zero(module.circuit, columns, *how, results, rows)] = False
+    return np.flatnonzero(is_left)
+
+
+def _in_one_state(
+    state: StateRows, points: Points, reader_for: ReaderFor, tol: float, threads: int | None
+) -> Evaluated:
+    if state.has_limit_table(points.sites) and points.are_all_zero():
+        reader = reader_for(state.family)
+        result = np.zeros((1, *reader.shape), reader.dtype(points.is_complex))
+        if not len(_from_limit_table(state, points.subset(np.arange(1)), reader_for, tol, threads, result)):
+            return np.broadcast_to(result[0], points.shape + reader.shape).copy()[()], []
+    return _through_tiers(state, points, reader_for, tol, threads)
+
+
 @np.errstate(under="ignore")  # whatever the caller has set
 def evaluate_quietly(
     state: StateRows, points: Points, reader_for: ReaderFor, tol: float, threads: int | None
 ) -> Evaluated:
     """What the reader makes of ρ on all the sites of `points`, which the state has checked."""
-    reader = reader_for(state.family)
     if not state.shape:
-        module = module_for(state, points.sites)
-        return module.evaluate_quietly(points, reader, tol, threads, state.omega_forms(module))
-    states, points = state.paired(points)
+        return _in_one_state(state, points, reader_for, tol, threads)
+    reader, (states, points) = reader_for(state.family), state.paired(points)
     results = allocate((points.count, *reader.shape), reader.dtype(points.is_complex))
+    left = _from_limit_table(states, points, reader_for, tol, threads, results)
 
     def in_one_state(one: StateRows, rows: np.ndarray) -> Evaluated:
-        return evaluate_quietly(one, points.subset(rows), reader_for, tol, threads)
+        return _through_tiers(one, points.subset(rows), reader_for, tol, threads)
 
-    gaps = list(state_by_state(states, results, in_one_state))
+    gaps = list(state_by_state(states, left, results, in_one_state))
     return results.reshape(points.shape + reader.shape), gaps
 
 

@@ -70,12 +70,9 @@ class LowOrderEntropy(NamedTuple):
         nats = estimates[:, 0].copy()
         if len(doubtful := np.flatnonzero(estimates[:, 1] > allowed_error(tol))):
             if state.shape:
-                found, left = np.empty(len(doubtful)), points.subset(doubtful)
-                more = state_by_state(states.at(doubtful), found, lambda one, at: self._on_balls(one, left.subset(at)))
-                gaps += renumbered(more, doubtful)
+                gaps += state_by_state(states, doubtful, nats, lambda one, at: self._on_balls(one, points.subset(at)))
             else:
-                found, _ = self._on_balls(state, points.subset(doubtful))
-            nats[doubtful] = found
+                nats[doubtful], _ = self._on_balls(state, points.subset(doubtful))
         return nats.reshape(points.shape) / self.unit, gaps
 
     def of_window(self, state: StateRows, points: Points, tol: float, threads: int | None) -> np.ndarray:

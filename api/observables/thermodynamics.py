@@ -4,7 +4,7 @@ import numpy as np
 
 from heisenrho.observables.evaluation import Evaluated, state_by_state
 from heisenrho.runtime.states.thermodynamics import Thermodynamics
-from heisenrho.runtime.support.gaps import renumbered, tallies, warn_of
+from heisenrho.runtime.support.gaps import tallies, warn_of
 from heisenrho.runtime.support.memory import check_fits
 from heisenrho.runtime.support.threads import thread_count
 from heisenrho.states.abilities import Ability
@@ -23,10 +23,8 @@ def thermodynamics_quietly(states: StateRows, threads: int | None) -> Evaluated:
     left = np.flatnonzero(np.isnan(values[:, 0]))
     if not states.shape:
         return np.array(states.thermodynamics()) if len(left) else values[0], []
-    found = values[left]
-    gaps = list(state_by_state(states.at(left), found, lambda state, rows: (np.array(state.thermodynamics()), [])))
-    values[left] = found
-    return values, renumbered(gaps, left)
+    gaps = list(state_by_state(states, left, values, lambda state, rows: (np.array(state.thermodynamics()), [])))
+    return values, gaps
 
 
 def thermodynamics(state: State | None = None, *, threads: int | None = None) -> Thermodynamics:

@@ -130,7 +130,8 @@ class ExactBatch:
             components = homogeneous_components(len(point), bits)
         else:
             module = module_for(self._state, len(point))
-            components = enclose(module.circuit, self._state.omega_forms(module), point, bits)
+            components = None if any(map(any, point)) else self._state.enclose_at_zero(module, bits)
+            components = components or enclose(module.circuit, self._state.omega_forms(module), point, bits)
         return None if components is None else read(np.array(components, object), zeros)
 
     def _has_closed_forms(self, sites: int) -> bool:

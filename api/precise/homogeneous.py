@@ -11,7 +11,7 @@ from heisenrho.runtime.support.progress import reporter
 
 
 def _derive(sites: int, bits: int) -> list[int]:
-    from heisenrho.generator.derive.limit.values import scaled_components
+    from heisenrho.generator.derive.long_chains.values import scaled_components
     from heisenrho.generator.emit.modules import load_circuit, new_recursion_draft
     from heisenrho.generator.emit.render import render
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from heisenrho.runtime.circuit.limit_table import MOST_LIMIT_SITES
 from heisenrho.runtime.evaluation.evaluator import Evaluator
 from heisenrho.runtime.states.anisotropic.delta import LARGEST_DELTA, exact_delta
 from heisenrho.runtime.states.edges import is_rounded
@@ -86,7 +87,7 @@ class InfiniteRows(ChainRows):
 
     def more_abilities(self) -> set[Ability]:
         if is_any(self.T) or is_any(self.delta <= -1):
-            return {Ability.THERMODYNAMICS}
+            return {Ability.INFINITE, Ability.THERMODYNAMICS}
         return set(Ability) - ({Ability.FORMULAS} if self.magnetisation is not None else set())
 
     def check_range(self) -> None:
@@ -106,6 +107,18 @@ class InfiniteRows(ChainRows):
         from heisenrho.runtime.states.infinite.omega import infinite_omega  # flint takes a while to import
 
         return infinite_omega(self.exact, module.sites)
+
+    def has_limit_table(self, sites: int) -> Any:
+        """The Heisenberg chain's ground state has closed forms instead."""
+        if sites > MOST_LIMIT_SITES:
+            return False
+        return (self._is_on_plateau & (self.delta != 1)) | np.logical_not(self._is_on_plateau | self.needs_fractions)
+
+    def enclose_at_zero(self, module: Evaluator, bits: int) -> list[Any] | None:
+        from heisenrho.runtime.limit.on_balls import enclose_at_zero
+
+        is_served = module.sites <= MOST_LIMIT_SITES and not (self._is_on_plateau and self.delta == 1)
+        return enclose_at_zero(module.circuit, self.exact, bits) if is_served else None
 
     def thermodynamics_together(self, threads: int | None) -> np.ndarray:
         from heisenrho.runtime.states.infinite.thermodynamics import thermodynamics_together

@@ -139,6 +139,18 @@ class StateRows:
         """Of a single state: its ω for the tiers, as accurate as this module needs."""
         return module.omega
 
+    def has_limit_table(self, sites: int) -> Any:
+        """For each row, whether that table may serve it at λ = 0. Such a kind has `columns`."""
+        return False
+
+    @property
+    def columns(self) -> Any:
+        raise NotImplementedError
+
+    def enclose_at_zero(self, module: Evaluator, bits: int) -> list[Any] | None:
+        """Of a single state: its components as balls, if that table can give them."""
+        return None
+
     def thermodynamics_together(self, threads: int | None) -> np.ndarray:
         """Of one state or of flat columns: a row of `Thermodynamics` for each. Rows of NaN are left to the next."""
         return np.full((math.prod(self.shape), len(Thermodynamics._fields)), np.nan)

@@ -48,4 +48,5 @@ class Family:
     approaches: Callable[..., Any]
     runs_on_balls: Callable[[Any], float]
     most_digits: int
+    limit_owner: str  # the family whose limit tables it uses
     builds_on: tuple[str, ...] = ()  # the files whose formulas `formulas_file` takes over

@@ -15,7 +15,6 @@ from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.support.status import POLE, PointError
 from heisenrho.runtime.support.threads import for_each
 from heisenrho.runtime.tiers.assembly import Contexts
-from heisenrho.runtime.tiers.taken import Tier, new_log
 
 # Components in a chunk: enough to fill the lanes of every tier, and few enough to answer Ctrl-C soon.
 CHUNK_COMPONENTS = 2**17
@@ -42,20 +41,15 @@ class Batch:
             raise ValueError("this state's ρ is complex at real λ; pass lam as a complex array")
 
         self._circuit = contexts.circuit
-        self._at_zero = omega.at_zero(tol) if omega.at_zero and points.count == 1 and not points.array.any() else None
         self._seam, self._ways = omega.seam, []
         needed = tuple(range(self._size)) if omega.seam else reader.needed
-        for each in omega.pure_states() if self._at_zero is None else ():
+        for each in omega.pure_states():
             compiled = CompiledTiers(contexts, each, points, needed, tol, threads)
             may_be_complex = points.is_complex or omega.partner is not None
             self._ways.append((compiled, OnBalls(contexts, each, points, needed, tol, compiled, may_be_complex)))
 
     def run(self) -> None:
-        if self._at_zero is not None:
-            new_log(1)[0] = Tier.CLOSED_FORM
-            components = self._circuit.basis.components_of(self._at_zero)
-            self._read(0, components[None].astype(complex if self._points.is_complex else float), self.results)
-        elif self._points.count >= MANY_POINTS:
+        if self._points.count >= MANY_POINTS:
             starts = range(0, self._points.count, self._chunk)
             with waiting(f"{self._points.count:,} points of {self._points.sites} sites", len(starts)) as advance:
                 for compiled, _ in self._ways:

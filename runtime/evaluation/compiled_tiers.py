@@ -24,7 +24,7 @@ MANY_POINTS = 10
 # The point this far through a batch stands for it. The ends and the middle of a grid are often special.
 TYPICAL = 0.618
 
-# The routines that stragglers have gone without. A second such batch is seldom the last, and balls take most of its time.
+# The routines that stragglers have gone without. A second such batch is seldom the last, and is slow on balls.
 _missed: set[tuple[Routine, ...]] = set()
 
 

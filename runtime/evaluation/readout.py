@@ -66,8 +66,8 @@ READ_OUT = Routine(read_out, _SIGNATURE, "the step from components to matrices")
 
 
 def readers_are_compiled() -> bool:
-    """Until the tiers are, numpy keeps up with the points that come."""
-    return DISPATCH.is_ready or always_compiles()
+    """Until the tiers are, or many states have asked for them, numpy keeps up with the points that come."""
+    return DISPATCH.is_ready or READ_OUT.is_ready or always_compiles()
 
 
 class Readout:

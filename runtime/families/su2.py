@@ -52,6 +52,7 @@ FAMILY = Family(
     name="rho",
     formulas_file="formulas.py",
     most_sites=8,
+    limit_owner="rho",
     basis=lambda tables: Basis(tables.basis, tables.couplings or []),
     inputs=rational.INPUTS,
     own_state=_own_state,

@@ -60,6 +60,7 @@ WITH_FLIP = Family(
     name="xxz",
     formulas_file="formulas_xxz.py",
     most_sites=6,
+    limit_owner="field",
     basis=lambda tables: EvenStringBasis(tables.basis),
     inputs=trigonometric.INPUTS,
     own_state=_own_state,

@@ -15,6 +15,7 @@ from numba.extending import overload
 
 from heisenrho.runtime.jit.ahead import compile_if_it_pays
 from heisenrho.runtime.jit.kernels import KERNEL_OPTIONS
+from heisenrho.runtime.jit.records import Record
 from heisenrho.runtime.jit.routines import Routine
 from heisenrho.runtime.numbers.balls import GUARD_BITS, as_limbs, midpoints, working_precision
 from heisenrho.runtime.numbers.cells import Cells, aligned_empty, cells_of
@@ -25,8 +26,9 @@ BITS_A_LIMB = 53
 MANY_ROWS = 200
 FLOATS_ARE_FASTER = 10  # than balls, in the interpreter
 # (size, option, shared, own, scratch). The first two are integers for the kernel to interpret. `shared` has the
-# constants of all rows, and `own` is one row, which the kernel changes.
-RowKernel = Callable[[int, int, Cells, Cells, Cells], None]
+# constants of all rows, and `own` is one row, which the kernel changes. The option may be a `Record` instead, of which
+# compiled code gets the address.
+RowKernel = Callable[[int, Any, Cells, Cells, Cells], None]
 _SIGNATURE = types.none(types.intp, types.intp, types.float64[::1], types.float64[:, ::1], types.float64[::1])
 
 
@@ -95,6 +97,9 @@ def constants_of(balls: np.ndarray) -> Constants:
     return Constants(midpoints(balls), limbs_of_balls(balls, MOST_LIMBS))
 
 
+NO_CONSTANTS = constants_of(np.empty(0, object))
+
+
 def _routine(function: RowKernel, limbs: int, description: str) -> Routine:
     lanes = Lanes(WIDTH, limbs, 1)
     cells = cells_of(lanes)
@@ -124,13 +129,13 @@ class Rowwise:
         function: RowKernel,
         description: str,
         limbs: Iterable[int],
-        scratch: Callable[[int, int], int],
-        seconds: Callable[[int, int], float],
+        scratch: Callable[[int, Any], int],
+        seconds: Callable[[int, Any], float],
     ) -> None:
         self._function, self._scratch, self.seconds = function, scratch, seconds
         self.routines = {count: _routine(function, count, description) for count in limbs}
 
-    def __call__(self, size: int, option: int, shared: Constants, rows: np.ndarray) -> np.ndarray:
+    def __call__(self, size: int, option: Any, shared: Constants, rows: np.ndarray) -> np.ndarray:
         """The changed rows. They are floats by row, cell and limb; or balls, which take flint's working precision."""
         if not len(rows):
             return rows
@@ -141,7 +146,7 @@ class Rowwise:
         return self.interpreted(size, option, shared.balls, rows)
 
     @np.errstate(all="ignore")
-    def interpreted(self, size: int, option: int, shared: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    def interpreted(self, size: int, option: Any, shared: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """Of balls, only the midpoints count."""
         if rows.dtype != object and (limbs := rows.shape[-1]) > 1:
             with working_precision(BITS_A_LIMB * limbs + GUARD_BITS):
@@ -151,11 +156,12 @@ class Rowwise:
             self._function(size, option, shared, row, np.full(self._scratch(size, option), 0 * row[0], row.dtype))
         return midpoints(changed) if rows.dtype == object else changed
 
-    def _in_lanes(self, size: int, option: int, shared: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    def _in_lanes(self, size: int, option: Any, shared: np.ndarray, rows: np.ndarray) -> np.ndarray:
         count, cells, limbs = rows.shape
         filled = rows.take(range(count + -count % WIDTH), axis=0, mode="clip") if count % WIDTH else rows
         blocks = aligned_empty(filled.size).reshape(-1, cells * limbs, WIDTH)
         blocks[:] = filled.reshape(-1, WIDTH, cells * limbs).transpose(0, 2, 1)
         scratch = aligned_empty(self._scratch(size, option) * limbs * WIDTH)
+        option = option.address if isinstance(option, Record) else option
         self.routines[limbs](size, option, shared.repeat(WIDTH), blocks.reshape(len(blocks), -1), scratch)
         return blocks.transpose(0, 2, 1).reshape(-1, cells, limbs)[:count]

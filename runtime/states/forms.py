@@ -103,9 +103,6 @@ class StateOmega(NamedTuple):
     # A state that is solved for on a grid gives ρ to so many bits. `refined` is the same state with at least so many.
     correct_bits: float = math.inf
     refined: Callable[[int], "StateOmega"] | None = None
-    # ρ at λ = 0 to a given `tol`, if the state has a shorter way to it than the circuit. It may return None.
-    at_zero: Callable[[float], Any] | None = None
-
     # ρ is not linear in ω. So an even mixture of two states has the other's functions beside its own.
     partner: "StateOmega | None" = None
     seam: Seam | None = None

@@ -69,6 +69,10 @@ class Points:
     def pieces(self) -> Iterator[tuple[int, np.ndarray]]:
         return ((start, self.rows(start, start + _SCAN_POINTS)) for start in range(0, self.count, _SCAN_POINTS))
 
+    def are_all_zero(self) -> bool:
+        """And there is one at least."""
+        return self.count > 0 and not any(piece.any() for _, piece in self.pieces())
+
     def name(self, point: int, *site: int) -> str:
         """How the caller would index this point, or one of its λ."""
         index = [*np.unravel_index(point, self.shape), *(column + self.first_site - 1 for column in site)]

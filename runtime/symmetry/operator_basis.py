@@ -115,10 +115,6 @@ class OperatorBasis(ABC):
     def support_entries(self) -> np.ndarray:
         return self.entries(*self.support)
 
-    def components_of(self, rho: np.ndarray) -> np.ndarray:
-        """Of a matrix that has the symmetry."""
-        return rho[self.support] @ self.support_entries / (self.support_entries**2).sum(axis=0)
-
     def turned(self, components: np.ndarray, last_sites: int, phase: Any) -> np.ndarray:
         """Once that many sites have been turned about z, so that each spin down in a row gives this phase."""
         in_row, in_column = (np.bitwise_count(each % 2**last_sites).astype(int) for each in self.support)

@@ -26,7 +26,8 @@ class Tier(IntEnum):
     # The shortcuts.
     TAYLOR = 8
     PATCH = 9
-    CLOSED_FORM = 10  # at equal λ, from the module's tables or from the state
+    CLOSED_FORM = 10  # at equal λ, from the module's tables
+    TABLE = 11  # at λ = 0, from the limit table
 
 
 class Taken:

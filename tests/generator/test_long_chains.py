@@ -17,7 +17,7 @@ from heisenrho.cli import main
 from heisenrho.generator import pipeline
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.modular import common_denominator
-from heisenrho.generator.derive.limit import passes, values
+from heisenrho.generator.derive.long_chains import passes, values
 from heisenrho.generator.emit.modules import load_circuit
 from heisenrho.generator.formula_files import imported_formulas
 from heisenrho.precise import homogeneous, table

@@ -38,7 +38,7 @@ def _store_column(size: int, matrix: Cells, k: Any, column: Any, z: Number) -> N
 
 
 @kernel
-def _store_pair(size: int, matrix: Cells, k: Any, other: Any, direct: Number, crossed: Number) -> None:
+def store_pair(size: int, matrix: Cells, k: Any, other: Any, direct: Number, crossed: Number) -> None:
     """The term direct·g + crossed·conj(g) of another node in the equation of node k."""
     difference = direct - crossed
     _store_column(size, matrix, k, 2 * other, direct + crossed)
@@ -57,8 +57,8 @@ def fill_scattering(at: Coupling, size: int, nodes: Cells, matrix: Cells) -> Non
             first_norm = settle(norm(at, first))
             direct = matrix_entries(at, first, second, first_norm * second_norm)[0]
             crossed = matrix_entries(at, first, conjugate(second), first_norm * conjugate(second_norm))[0]
-            _store_pair(size, matrix, k, other, direct, crossed)
-            _store_pair(size, matrix, other, k, direct, conjugate(crossed))
+            store_pair(size, matrix, k, other, direct, crossed)
+            store_pair(size, matrix, other, k, direct, conjugate(crossed))
 
 
 @kernel

@@ -2,7 +2,6 @@
 
 from fractions import Fraction
 
-import numpy as np
 from flint import acb
 
 from heisenrho.runtime.states.anisotropic.delta import NEAR_ONE, pole_distance, reach_in_eta_squared
@@ -25,9 +24,7 @@ HALVING_SPREAD = 4.0
 def saturated_omega(delta: Fraction, spin: int, sites: int) -> StateOmega:
     """All spins are up, or all down. With the spin 0 it is the even mixture of those, for which φ vanishes."""
     state = BetheState(delta, 0, (), lambda bits: Nodes((), (), (), phase=acb(0)), spin=spin)
-    all_up = np.eye(1, 2**sites)[0]
-    chances = (all_up * (1 + spin) + all_up[::-1] * (1 - spin)) / 2
-    return Forms(state, is_rational=False).omega(sites)._replace(at_zero=lambda tol: np.diag(chances))
+    return Forms(state, is_rational=False).omega(sites)
 
 
 class Forms:

@@ -110,7 +110,7 @@ def _newton_step(size: int, _: int, rule: Cells, row: Cells, scratch: Cells) -> 
 NEWTON_STEP = Rowwise(
     _newton_step,
     "the nodes of a temperature",
-    limbs=(1, 2, 4),
+    limbs=(1, 2, 3, 4),
     scratch=lambda size, _: 4 * size * (size + 1),
     seconds=lambda size, _: 1e-3 * size + 4e-5 * size**2,
 )

@@ -16,7 +16,7 @@ import numpy as np
 from heisenrho.generator.algebra.errors import FormulaError
 from heisenrho.generator.algebra.modular import SPARE_BITS, chinese_remainder, common_denominator, primes
 from heisenrho.generator.derive.homogeneous import zeta_ring
-from heisenrho.generator.derive.limit.passes import SPREADS, WIDTH, Passes
+from heisenrho.generator.derive.long_chains.passes import SPREADS, WIDTH, Passes
 from heisenrho.generator.derive.omega import series_of
 from heisenrho.generator.derive.series import Series
 from heisenrho.generator.model import Model

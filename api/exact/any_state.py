@@ -23,12 +23,12 @@ from heisenrho.runtime.families import family_for
 DELTA = sympy.Symbol("Delta")
 
 
-def _coefficient(monomial: Monomial, weights: dict[int, int]) -> sympy.Expr:
-    """In lowest terms, for the sum of these formulas with these weights."""
-    numerator, denominator = fmpz_poly(), []
-    for formula, weight in weights.items():
-        lowest, *coefficients = monomial.numerators[formula] or [0]
-        numerator += weight * fmpz_poly(coefficients).inflate(2).left_shift(lowest)
+def _coefficient(monomial: Monomial, weights: np.ndarray) -> sympy.Expr:
+    """In lowest terms, for the sum of the formulas with these weights."""
+    formulas, exponents, integers = monomial.terms()
+    coefficients = np.zeros(exponents.max() + 1, object)
+    np.add.at(coefficients, exponents, weights[formulas] * integers)
+    numerator, denominator = fmpz_poly(coefficients.tolist()), []
     if not numerator:
         return sympy.Integer(0)
     for power, factor, written in zip(monomial.poles, map(fmpz_poly, map(list, POLE_FACTORS)), pole_factors(DELTA)):
@@ -41,12 +41,10 @@ def _coefficient(monomial: Monomial, weights: dict[int, int]) -> sympy.Expr:
 
 
 def _formula(table: LimitTable, of_components: np.ndarray, factor: sympy.Expr) -> sympy.Expr:
-    weights: dict[int, int] = {}
-    for signed, weight in zip(table.formulas, of_components):
-        if signed and weight:
-            weights[abs(signed) - 1] = weights.get(abs(signed) - 1, 0) + int(weight) * (1 if signed > 0 else -1)
+    weights, signed = np.zeros(1 + len(table.monomials[0].counts), object), np.array(table.formulas)
+    np.add.at(weights, abs(signed), of_components * np.sign(signed))
     names = [sympy.Symbol(each.name) for each in symbols(table.sites)]
-    terms = ((_coefficient(each, weights), *(names[k] for k in each.factors)) for each in table.monomials)
+    terms = ((_coefficient(each, weights[1:]), *(names[k] for k in each.factors)) for each in table.monomials)
     return sympy.Add(*(sympy.Mul(factor / table.scale, *term) for term in terms))
 
 

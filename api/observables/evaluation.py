@@ -75,7 +75,8 @@ def _from_limit_table(
         from heisenrho.runtime.evaluation.at_zero import read_at_zero  # flint takes a while to import
 
         may_serve = may_serve & np.concatenate([~piece.any(axis=1) for _, piece in points.pieces()])
-        for family, rows in states.by_family().items():
+        # The largest goes first, as it may pay for compiling.
+        for family, rows in sorted(states.by_family().items(), key=lambda group: -len(group[1])):
             if len(rows := rows[may_serve[rows]]):
                 (module := evaluator(points.sites, family)).refuse_if_stale()
                 columns, how = states.at(rows).columns, (reader_for(family), tolerance(tol), thread_count(threads))

@@ -9,7 +9,7 @@ import random
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
-from itertools import combinations_with_replacement, count, product
+from itertools import combinations_with_replacement, product
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,6 @@ from heisenrho.runtime.circuit.limit_table import (
     POLE_FACTORS,
     LimitTable,
     Monomial,
-    numerator_terms,
     pole_factors,
     symbols,
 )
@@ -153,11 +152,9 @@ def _in_lowest_terms(factors: Factors, poles: list[int], numerators: list[fmpz_p
         while poles[k] and (shared % factor).is_zero():
             poles[k], shared, numerators = poles[k] - 1, shared // factor, [each // factor for each in numerators]
 
-    def stored(coefficients: list[int]) -> list[int]:
-        lowest = next(k for k in count() if coefficients[k])
-        return [lowest, *map(int, coefficients[lowest::2])]
-
-    return Monomial(factors, poles, [stored(each.coeffs()) if each else [] for each in numerators])
+    lowest = [next((k for k, c in enumerate(each.coeffs()) if c), 0) for each in numerators]
+    runs = [each.coeffs()[k::2] for each, k in zip(numerators, lowest)]
+    return Monomial(factors, poles, lowest, list(map(len, runs)), [int(c) for run in runs for c in run])
 
 
 def derived_table(circuit: Circuit, report: Report) -> LimitTable:
@@ -189,11 +186,12 @@ def is_table_of(circuit: Circuit, table: LimitTable) -> bool:
     delta = 1 if _is_rational(circuit) else draw(laurent.PRIME)
     values = [draw(laurent.PRIME) for _ in symbols(circuit.sites)]
     at = nmod(delta, laurent.PRIME)
-    powers, poles = [at**k for k in range(2 * table.sites**2)], pole_factors(at)
-    totals = np.zeros(len(table.monomials[0].numerators), object)
-    for factors, orders, numerators in table.monomials:
-        weight = math.prod(values[k] for k in factors) / (table.scale * math.prod(map(pow, poles, orders)))
-        totals += [weight * sum(c * powers[k] for k, c in numerator_terms(each)) for each in numerators]
+    powers, poles = np.array([at**k for k in range(2 * table.sites**2)]), pole_factors(at)
+    totals = np.zeros(len(table.monomials[0].counts), object)
+    for each in table.monomials:
+        weight = math.prod(values[k] for k in each.factors) / (table.scale * math.prod(map(pow, poles, each.poles)))
+        formulas, exponents, integers = each.terms()
+        np.add.at(totals, formulas, powers[exponents] * weight * integers)
     signed = [0, *totals, *-totals[::-1]]
     limits = [series.limit() for series in _near_zero(circuit, delta, values, laurent.Laurent.term)]
     return limits == [signed[number] for number in table.formulas[: circuit.size]]

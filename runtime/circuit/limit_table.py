@@ -14,6 +14,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from heisenrho.runtime.circuit.family import Family
 
 LIMIT_FORMAT = 1
@@ -43,8 +45,16 @@ def symbols(sites: int) -> tuple[Symbol, ...]:
 class Monomial(NamedTuple):
     factors: Sequence[int]  # their numbers among the symbols
     poles: Sequence[int]  # the power of each of POLE_FACTORS in its denominator
-    # One for each formula. [k, c₀, c₁, …] stands for Δ^k (c₀ + c₁Δ² + …), and [] for zero.
-    numerators: Sequence[Sequence[int]]
+    # Its numerator in each formula is Δ^lowest (c₀ + c₁Δ² + …), with so many of the integers as its c.
+    lowest: Sequence[int]
+    counts: Sequence[int]
+    integers: Sequence[int]
+
+    def terms(self) -> np.ndarray:
+        """Three rows, with the formula, the power of Δ and the integer of each term."""
+        counts = np.array(self.counts)
+        powers = (self.lowest - 2 * (counts.cumsum() - counts)).repeat(counts) + 2 * np.arange(counts.sum())
+        return np.array([np.arange(len(counts)).repeat(counts), powers, self.integers])
 
 
 class LimitTable(NamedTuple):
@@ -54,11 +64,6 @@ class LimitTable(NamedTuple):
     scale: int  # which divides every formula
     formulas: Sequence[int]  # of each component, counted from 1; negative for minus that formula, and 0 for zero
     monomials: Sequence[Monomial]
-
-
-def numerator_terms(numerator: Sequence[int]) -> list[tuple[int, int]]:
-    """Each power of Δ with its coefficient."""
-    return [(numerator[0] + 2 * k, c) for k, c in enumerate(numerator[1:]) if c]
 
 
 def pole_factors(delta: Any) -> list[Any]:
@@ -73,7 +78,7 @@ def limit_file(family: Family, sites: int) -> str:
 def limit_text(table: LimitTable) -> str:
     """JSON, with a line for each monomial."""
     text = json.dumps({"format": LIMIT_FORMAT, **table._asdict()}, separators=(",", ":"))
-    return text.replace("]]],[[", "]]],\n[[") + "\n"
+    return text.replace("]],[[", "]],\n[[") + "\n"
 
 
 def parse_limit(text: str) -> LimitTable:

@@ -73,7 +73,7 @@ def _needs(
     if not has_equal_lam:
         is_narrow = is_tiny and kernels.kind != COMPLEX and circuit.has_exchanges
         return Needs((*first, *tier(2, is_narrow), READ_OUT), for_stragglers=triple)
-    return Needs((*first, *(triple if circuit.sites >= LARGE_SITES else ()), EXTRAPOLATE, *tier(2), READ_OUT))
+    return Needs((EXTRAPOLATE, *(triple if circuit.sites >= LARGE_SITES else ()), *first, *tier(2), READ_OUT))
 
 
 def needs_of(contexts: Contexts, omega: StateOmega, lam: list[complex], count: int) -> Needs:

@@ -53,7 +53,8 @@ def _file(name: str) -> str:
 
 
 def is_cached(name: str) -> bool:
-    return cache.has(_file(name))
+    """An empty cache is spared the digest of the source, which takes longer than a first result."""
+    return cache.has_any("*.bin") and cache.has(_file(name))
 
 
 class CompileCache:

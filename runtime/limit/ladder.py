@@ -102,7 +102,10 @@ class Ladder:
         for done, count in zip([0, *counts], counts):
             shifted = parameters[active].repeat(count - done, axis=0)
             shifted[:, 0] = deltas[active, done:count].ravel()
-            samples[active, done:count] = self._directly(shifted, limbs)[0].reshape(len(active), count - done, -1)
+            distinct, which = np.unique(shifted, axis=0, return_inverse=True)  # states that differ only in Δ share them
+            samples[active, done:count] = self._directly(distinct, limbs)[0][which].reshape(
+                len(active), count - done, -1
+            )
             changes = samples[active, :count] - samples[active, :1]
             best, before = (
                 np.einsum("sk,skc->sc", _lagrange(places[active, :k]), changes[:, :k]) for k in (count, count - 1)

@@ -7,7 +7,6 @@ is the product of two earlier ones, and each formula is a sum of terms times int
 import math
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,15 +100,16 @@ class Polynomial:
         formulas, self._columns = np.unique(abs(signed[self.components]) - 1, return_inverse=True)
         self._signs = np.sign(signed[self.components])
 
-        # One entry for each integer of those formulas.
-        numerators = [each.numerators[formula] or [0] for formula in formulas for each in table.monomials]
-        counts = np.array([len(each) - 1 for each in numerators], int)
-        weights = np.fromiter(chain.from_iterable(each[1:] for each in numerators), float)
-        columns, monomials = np.divmod(np.arange(len(numerators)).repeat(counts), len(table.monomials))
-        lowest = np.array([each[0] for each in numerators], int) - 2 * (counts.cumsum() - counts)
-        powers = lowest.repeat(counts) + 2 * np.arange(len(weights))
-        used, monomials = np.unique(monomials, return_inverse=True)
-        self._monomials = [table.monomials[k] for k in used]
+        # One entry for each integer of those formulas, sorted by formula.
+        wanted = [each for each in table.monomials if np.take(each.counts, formulas).any()]
+        terms = np.hstack([np.empty((3, 0), int), *(each.terms() for each in wanted)])
+        kept = np.flatnonzero(np.isin(terms[0], formulas))
+        kept = kept[terms[0, kept].astype(np.int16).argsort(kind="stable")]
+        columns, powers, weights = formulas.searchsorted(terms[0, kept]), terms[1, kept], terms[2, kept].astype(float)
+        monomials, self._monomials = (
+            np.arange(len(wanted)).repeat([len(each.integers) for each in wanted])[kept],
+            wanted,
+        )
 
         factors, sources = self._products(monomials, powers)
         self._terms = FIRST_SYMBOL + len(symbols(self.sites)) + len(factors)
@@ -124,9 +124,9 @@ class Polynomial:
         )
 
         entry_sizes = np.bincount(self._columns, circuit.basis.norm_bounds()[0][self.components])
-        self._masses = np.zeros((powers.max(initial=0) + 1, len(used)))  # by the power of Δ and the monomial
+        self._masses = np.zeros((powers.max(initial=0) + 1, len(wanted)))  # by the power of Δ and the monomial
         np.add.at(self._masses, (powers, monomials), abs(weights) * entry_sizes[columns] / table.scale)
-        self._degrees = np.zeros((len(used), len(symbols(self.sites))))
+        self._degrees = np.zeros((len(wanted), len(symbols(self.sites))))
         for row, monomial in zip(self._degrees, self._monomials):
             np.add.at(row, list(monomial.factors), 1)
         self._poles = np.reshape([each.poles for each in self._monomials], (-1, len(POLE_FACTORS))) * EFFECTIVE_POWERS

@@ -1,6 +1,7 @@
 """The cache folder: named entries, each with a checksum."""
 
 import ast
+import glob
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -37,6 +38,10 @@ def is_writable() -> bool:
 def has(name: str) -> bool:
     """Without reading it."""
     return os.path.exists(folder() / name)
+
+
+def has_any(pattern: str) -> bool:
+    return any(glob.iglob(pattern, root_dir=folder()))
 
 
 def load(name: str) -> bytes | None:

@@ -75,6 +75,8 @@ class EvenStringBasis(StringBasis, BasisWithFlip):
 
 def _sparse_product(matrix: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Most entries are zero. The values may be Python objects, and may have further axes."""
+    if values.dtype == float:
+        return np.tensordot(matrix, values, 1)
     rows, columns = np.nonzero(matrix)
     result = np.zeros((len(matrix), *values.shape[1:]), values.dtype)
     np.add.at(result, rows, (values[columns].T * matrix[rows, columns].astype(values.dtype)).T)

@@ -42,3 +42,10 @@ def by_tiers(sites, temperature, delta, field):
     module = module_for(state, sites)
     readout = module.matrix_readout(tuple(range(sites)))
     return module.evaluate(module.points(None), readout, 1e-14, 1, state.omega_forms(module))
+
+
+def projections(rho):
+    """Three seeded linear forms of unit norm, which stand for matrices along the last two axes."""
+    down = np.bitwise_count(np.arange(rho.shape[-1]))
+    weights = np.random.RandomState(0).normal(size=(3, *rho.shape[-2:])) * (down[:, None] == down)
+    return np.einsum("...ij,kij->...k", rho, weights / np.linalg.norm(weights, axis=(1, 2), keepdims=True))

@@ -5,7 +5,7 @@ The sea's nodes are β = iu − 1/2, with u those of a Gauss–Legendre rule bet
 
 import math
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from flint import acb, acb_mat, arb
@@ -51,7 +51,11 @@ def sea_state(goal: Goal, sites: int, bits: int) -> BetheState:
     # Without a gap, far nodes have nearly equal tangents. So have all near Δ = −1.
     growth = 6 * eta_size(delta) * float(edge) * (delta < 1) + 4 * max(0, -math.log2(1 + delta))
     spare_bits = 2 * GUARD_BITS + math.ceil(growth)
-    # Any nodes are a state, so the same serve for every number of bits.
-    nodes = _nodes(delta, edge, rule.nodes, 64 * math.ceil((bits + spare_bits) / 64))
-    state = BetheState(delta, rule.nodes, (), lambda bits: nodes, spare_bits, 2 * float(edge), is_on_line=True)
+    # G is taken to be real. So the nodes must lie on their line to all the bits, or a resonance magnifies the gap.
+    rounded = lru_cache(4)(partial(_nodes, delta, edge, rule.nodes))
+
+    def nodes(node_bits: int) -> Nodes:
+        return rounded(64 * math.ceil((max(bits, node_bits) + spare_bits) / 64))
+
+    state = BetheState(delta, rule.nodes, (), nodes, spare_bits, 2 * float(edge), is_on_line=True)
     return state._replace(corrections=partial(_corrections, rule, delta, edge)) if rule.is_corrected else state

@@ -34,7 +34,7 @@ LEAST_REACH = 48
 SAMPLE_MARGINS = {2: 2**7, 3: 2**12, 4: 2**28}
 
 
-def _errors(by: Magnification, limbs: int, rounding: np.ndarray, data_errors: np.ndarray) -> np.ndarray:
+def error_bounds(by: Magnification, limbs: int, rounding: np.ndarray, data_errors: np.ndarray) -> np.ndarray:
     """Of an entry of ρ, if the symbols have their typical sizes."""
     return SAFETY * (by.of_rounding * rounding * 2.0 ** (-BITS_A_LIMB * limbs) + by.of_data * data_errors).sum(axis=1)
 
@@ -42,7 +42,7 @@ def _errors(by: Magnification, limbs: int, rounding: np.ndarray, data_errors: np
 def _usual_errors(by: Magnification, delta: np.ndarray, sites: int, limbs: int, data_limbs: int) -> np.ndarray:
     """Before the states are solved."""
     rounding, of_data = usual_rounding(delta, sites), 2.0 ** (GUARD_BITS // 2 - BITS_A_LIMB * data_limbs)
-    return _errors(by, limbs, rounding, rounding * of_data * DATA_GROWTH ** symbol_orders(sites))
+    return error_bounds(by, limbs, rounding, rounding * of_data * DATA_GROWTH ** symbol_orders(sites))
 
 
 @lru_cache(256)
@@ -79,7 +79,7 @@ class Ladder:
             found = self._source.coefficients(parameters[rows], sites, limbs, data_limbs)
             sizes = np.abs(estimates(found.values)[:, symbol_cells(sites)]) / typical_sizes(delta[rows], sites)
             growth = np.maximum(1, sizes.max(axis=1)) ** (sites // 2 + sites % 2)
-            errors = growth * _errors(Magnification(*(each[rows] for each in by)), limbs, *found[1:])
+            errors = growth * error_bounds(Magnification(*(each[rows] for each in by)), limbs, *found[1:])
             passed, is_unsolved[rows] = rows[errors < self._allowed], np.isnan(growth)
             results[passed] = self._table.values(
                 with_limbs(delta[passed, None, None], limbs), found.values[errors < self._allowed]

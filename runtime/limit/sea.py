@@ -51,7 +51,7 @@ SEA_NODES = Rowwise(
 
 def nodes_needed(delta: np.ndarray, edge: np.ndarray, sites: int, bits: int) -> np.ndarray:
     """Of a plain rule. It is NaN for more than `MOST_NODES`."""
-    nodes = rule_for(delta, edge, bits + 4, pole_order=2 * sites, most_plain=np.inf).nodes
+    nodes = rule_for(delta, edge, bits + 4, pole_order=2 * sites, may_correct=False).nodes
     return np.where(nodes <= MOST_NODES, NODES_A_STEP * np.ceil(nodes / NODES_A_STEP), np.nan)
 
 

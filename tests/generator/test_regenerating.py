@@ -37,7 +37,7 @@ def test_generated_files_are_current_and_small():
     done = python("-m", "heisenrho", "generate", "--check", PYTHONHASHSEED="random", check=False)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "n = 6: checking the functional relations" in done.stderr
-    assert sum(map(len, snapshot(ROOT).values())) < 2.5e6
+    assert sum(map(len, snapshot(ROOT).values())) < 2.5e6 + 4e6  # the modules, and the limit tables
 
 
 @pytest.mark.parametrize("sites", [["2", "3", "4"], pytest.param(["5"], marks=pytest.mark.slow)])

@@ -32,7 +32,7 @@ class Rule(NamedTuple):
     bits: Any  # that it integrates to
 
 
-def rule_for(delta: Any, edge: Any, bits: Any, pole_order: int = 2, most_plain: float = MOST_PLAIN_NODES) -> Rule:
+def rule_for(delta: Any, edge: Any, bits: Any, pole_order: int = 2, may_correct: bool = True) -> Rule:
     """The integrands have poles of that order at Im u = ±1/2, beside the simple ones of the kernels."""
 
     def nodes_for(singularity: Any, order: int) -> Any:
@@ -42,7 +42,7 @@ def rule_for(delta: Any, edge: Any, bits: Any, pole_order: int = 2, most_plain: 
     gapless = np.minimum(delta, 0.5)  # as in `delta.pole_distance`, which is 2 from there on
     distance, for_vectors = np.arccos(-gapless) / np.arccos(gapless), nodes_for(0.5j, pole_order)
     plain, corrected = (np.maximum(for_vectors, nodes_for(place + 1j * distance, 1)) for place in (0, edge))
-    is_corrected = (distance < NARROW_DISTANCE) & (plain > most_plain)
+    is_corrected = (distance < NARROW_DISTANCE) & (plain > MOST_PLAIN_NODES) & may_correct
     return Rule(np.where(is_corrected, corrected, plain), is_corrected, bits)
 
 

@@ -41,8 +41,8 @@ def _coefficient(monomial: Monomial, weights: np.ndarray) -> sympy.Expr:
 
 
 def _formula(table: LimitTable, of_components: np.ndarray, factor: sympy.Expr) -> sympy.Expr:
-    weights, signed = np.zeros(1 + len(table.monomials[0].counts), object), np.array(table.formulas)
-    np.add.at(weights, abs(signed), of_components * np.sign(signed))
+    weights, signed = np.zeros(1 + len(table.monomials[0].counts), object), np.array(table.formulas, int)
+    np.add.at(weights, np.abs(signed), of_components * np.sign(signed))
     names = [sympy.Symbol(each.name) for each in symbols(table.sites)]
     terms = ((_coefficient(each, weights[1:]), *(names[k] for k in each.factors)) for each in table.monomials)
     return sympy.Add(*(sympy.Mul(factor / table.scale, *term) for term in terms))

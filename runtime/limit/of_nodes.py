@@ -178,4 +178,4 @@ def cancellation(rows: np.ndarray, size: int, sites: int) -> np.ndarray:
     largest = np.maximum(np.abs(shifted_coth(at, nodes, 1)), np.abs(shifted_coth(at, nodes, -1)))
     steepness = np.maximum(1, largest / (1 + np.abs(at.delta))).max(axis=1, keepdims=True)
     crowding = np.maximum(1, 1 / np.abs(norm(at, nodes))).max(axis=1, keepdims=True)
-    return crowding * steepness ** np.minimum(symbol_orders(sites) + 1, sites)
+    return crowding**2 * steepness ** np.minimum(symbol_orders(sites) + 1, sites)

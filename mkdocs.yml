@@ -23,6 +23,7 @@ nav:
   - How to:
       - states.md
       - fields-and-temperatures.md
+      - compounds.md
       - rings.md
       - sweeps.md
       - figures.md

@@ -14,8 +14,10 @@ Examples:
 Where to look:
 
 - ρ and operators: `density_matrix`, `element`, `expect`, `generating_function`, `omega`, `ops`.
-- Entanglement: `entropy`, `spectrum`, `mutual_information`, `negativity`, `concurrence`, `discord`.
-- The free energy and its derivatives: `thermodynamics`.
+- Entanglement: `entropy`, `spectrum`, `mutual_information`, `negativity`, `concurrence`, `discord`,
+  `entanglement_of_formation`.
+- The plain chain's numbers: `thermodynamics`, `magnetocaloric`, `low_energy`, `critical_fields`.
+- The same in kelvin and tesla: `Compound`.
 - States, for `state=`: `Ground`, `Ring`, `Thermal`, `Custom`.
 - Many points: `sweep`, `plot`, `export`, `as_table`.
 - Formulas and more digits: `exact`, `taylor_coefficients`, `precise`.

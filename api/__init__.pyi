@@ -9,8 +9,10 @@ from ._modules.specs import compile as compile
 from .figures.plot import plot as plot
 from .io.export import as_table as as_table
 from .io.export import export as export
+from .observables.compound import Compound as Compound
 from .observables.entanglement import concurrence as concurrence
 from .observables.entanglement import discord as discord
+from .observables.entanglement import entanglement_of_formation as entanglement_of_formation
 from .observables.entanglement import entropy as entropy
 from .observables.entanglement import mutual_information as mutual_information
 from .observables.entanglement import negativity as negativity
@@ -21,6 +23,9 @@ from .observables.matrices import density_matrix as density_matrix
 from .observables.matrices import element as element
 from .observables.omega import omega as omega
 from .observables.taylor import taylor_coefficients as taylor_coefficients
+from .observables.thermodynamics import critical_fields as critical_fields
+from .observables.thermodynamics import low_energy as low_energy
+from .observables.thermodynamics import magnetocaloric as magnetocaloric
 from .observables.thermodynamics import thermodynamics as thermodynamics
 from .runtime.support.status import PoleWarning as PoleWarning
 from .runtime.support.status import StaleWarning as StaleWarning

@@ -10,7 +10,7 @@ from heisenrho._requests.entropy_arguments import EULER, check_base, check_order
 from heisenrho._requests.limits import MOST_HOMOGENEOUS_SITES, check_available
 from heisenrho._requests.sites import site_list, two_parts
 from heisenrho.operators.algebra import as_number
-from heisenrho.operators.parser import MEASURES, THERMODYNAMICS, Parser
+from heisenrho.operators.parser import MEASURES, QUANTITIES, Parser
 from heisenrho.runtime.support.arguments import whole_number
 
 _KEYWORDS = {
@@ -18,6 +18,7 @@ _KEYWORDS = {
     "mutual_information": ("order", "base"),
     "negativity": (),
     "concurrence": (),
+    "entanglement_of_formation": (),
     "discord": (),
 }
 
@@ -89,9 +90,9 @@ def _argument(parser: Parser, name: str) -> tuple[str | None, Any]:
     return token.text, value
 
 
-def thermodynamic_name(item: Any) -> str | None:
-    """The field of `hr.thermodynamics` that an observable is, if it is one."""
-    return THERMODYNAMICS.get(item.strip()) if isinstance(item, str) else None
+def quantity_name(item: Any) -> str | None:
+    """The quantity of the plain chain that an observable is, if it is one."""
+    return QUANTITIES.get(item.strip()) if isinstance(item, str) else None
 
 
 def check_unambiguous(text: str) -> None:

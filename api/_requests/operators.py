@@ -9,12 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heisenrho._requests.limits import MOST_HOMOGENEOUS_SITES, check_available
-from heisenrho._requests.sites import Window
+from heisenrho._requests.sites import Window, chain_length
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Gaussian, Operator
 from heisenrho.operators.parser import parse
-from heisenrho.runtime.support.arguments import as_numbers
+from heisenrho.runtime.support.arguments import LAST_SITE, as_numbers
 from heisenrho.runtime.symmetry.operator_basis import OperatorBasis
+from heisenrho.states.rows import StateRows
+
+# Every state has a module for so many sites.
+LONGEST_UNSPLIT = 6
 
 
 class Form(NamedTuple):
@@ -48,6 +52,11 @@ class Operators(NamedTuple):
     window: Window
     last_named: int  # which may lie past the window, as in z1 z2 + 0 z5
     is_complex: bool
+    is_piece: bool = False
+
+    def fitting(self, n: Any) -> Any:
+        """The caller's `n`. For a piece it has been checked already."""
+        return None if self.is_piece else n
 
     def unrolled(self, unroll: Callable[[Sequence[int]], Sequence[int]]) -> "Operators":
         """With the sites as `StateRows.unrolled` numbers them. A matrix stays on the first sites."""
@@ -57,6 +66,31 @@ class Operators(NamedTuple):
             return self
         items = tuple(algebra.renumbered(item, dict(zip(sites, new))) for item in operators)
         return self._replace(items=items, window=Window.around(tuple(new)))
+
+    def pieces(self, state: StateRows, n: Any) -> list["Operators"]:
+        """For a call without `lam`: lists of the same shape that add up to these, each with a short window.
+
+        Where all sites are alike, each term moves to the first site, and there is one piece.
+        """
+        if (whole := self.unrolled(state.unrolled)).window.sites <= LONGEST_UNSPLIT:
+            return [whole]
+        state.check_length(chain_length(None, n, self.last_named, LAST_SITE))
+
+        def placed(sites: list[int]) -> list[int]:
+            first = min(unrolled := state.unrolled(sites))
+            return [site - (first - 1) * state.is_uniform for site in unrolled]
+
+        groups = [
+            algebra.by_first_site(item, placed) if isinstance(item, Operator) else {1: item} for item in self.items
+        ]
+        pieces = []
+        for first in sorted({first for group in groups for first in group}):
+            items = tuple(group.get(first, Operator({})) for group in groups)
+            window = read_operators(items).window
+            pieces.append(
+                Operators(items, self.shape, window, min(window.last, self.last_named), self.is_complex, True)
+            )
+        return pieces
 
     def forms(self, basis: OperatorBasis) -> list[Form]:
         return [self._form(item, basis) for item in self.items]

@@ -37,13 +37,20 @@ def concurrence(rho: Rho, first: Sites, second: Sites) -> Any:
     return rho.pair_basis.concurrence(rho.components(first + second), weights, rho.functions)
 
 
+def entanglement_of_formation(rho: Rho, first: Sites, second: Sites) -> Any:
+    """Wootters' formula: the entropy of the chances (1 ± √(1 − C²))/2, in bits."""
+    size, term = concurrence(rho, first, second), rho.functions.entropy_term
+    smaller = size * size / (2 + 2 * rho.functions.root(1 - size * size))
+    return (term(smaller) + term(1 - smaller)) / (2 * term(rho.one / 2)) + 0
+
+
 def discord(rho: Rho, first: Sites, second: Sites) -> Any:
     rho.spectrum(first + second)
     moduli, one_bit = rho.moduli(first + second), 2 * rho.functions.entropy_term(rho.one / 2)
     return discord_in_nats(moduli[[0, 1, 4, 5]], moduli[2], rho.bits, rho.one, rho.functions) / one_bit
 
 
-FORMULAS = {formula.__name__: formula for formula in (negativity, concurrence, discord)}
+FORMULAS = {formula.__name__: formula for formula in (negativity, concurrence, entanglement_of_formation, discord)}
 
 
 def parts_of(name: str, a: Any, b: Any) -> tuple[Sites, Sites]:

@@ -51,18 +51,23 @@ class GroundState:
 
 
 @np.errstate(under="ignore")
-def ground_state(length: int, delta: float = 1, *, boundary: str = "periodic") -> GroundState:
+def ground_state(length: int, delta: float = 1, *, boundary: str = "periodic", down: int | None = None) -> GroundState:
     """The ground state of H = Σ_j (SxSx + SySy + Δ SzSz), S = σ/2, on a periodic ring or an open chain.
 
     The length is even, from 2 to 8192, and Δ > −1. The sum has `length` terms, so a ring of two sites
     counts its bond twice.
 
-    With `boundary="open"` the sum has one term fewer, the length is up to 4096, and Δ ≤ 100. It has only the energy.
+    With `boundary="open"` the sum has one term fewer, the length is any up to 4096, and Δ ≤ 100. It has only the
+    energy, which is the lowest with `down` spins down. The default is half of them, rounded down.
     """
     if not isinstance(boundary, str) or boundary not in ("periodic", "open"):
         raise ValueError(f'boundary must be "periodic" or "open", not {boundary!r:.40}')
     length, delta = whole_number(length, "length", 2), finite_delta(delta)
-    if length % 2:
+    if (down := length // 2 if down is None else whole_number(down, "down", 0)) > length:
+        raise ValueError(f"down must be from 0 to the length, {length}, not {down}")
+    if boundary == "periodic" and down != length // 2:
+        raise ValueError(f"down goes with an open chain; for a sector of a ring, use hr.Ring({length}, down={down})")
+    if boundary == "periodic" and length % 2:
         raise ValueError(
             f"length must be even, not {length}: an odd one has no unique ground state. For an odd ring, use hr.Ring"
         )
@@ -73,7 +78,7 @@ def ground_state(length: int, delta: float = 1, *, boundary: str = "periodic") -
     if boundary == "open":
         if delta > LARGEST_DELTA:
             raise ValueError(f"delta must be at most {LARGEST_DELTA} for an open chain, not {delta}")
-        return GroundState(length, delta, open_energy(Fraction(delta), length), None)
+        return GroundState(length, delta, open_energy(Fraction(delta), length, down), None)
     if math.isinf(length / 4 * delta):
         raise ValueError(f"delta {delta} is too large: the energy overflows double precision")
     equations = RealEquations(Fraction(delta), np.zeros(1), np.array([length]), centred_numbers(length // 2))

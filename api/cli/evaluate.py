@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import warnings
 from typing import Any
 
@@ -54,28 +55,34 @@ def _is_real_and_uneven(text: str) -> bool:
     return len(set(parts)) > 1 and not any(imaginary for _, imaginary in parts)
 
 
-def _thermodynamics(texts: list[str], state: Any, options: argparse.Namespace) -> dict[str, Any]:
-    from heisenrho._requests.measures import thermodynamic_name
-    from heisenrho.observables.thermodynamics import WITH_LAM, thermodynamics
+def _quantities(texts: list[str], state: Any, options: argparse.Namespace) -> dict[str, Any]:
+    import heisenrho
+    from heisenrho._requests.measures import quantity_name
+    from heisenrho.observables.thermodynamics import CALL_OF, THERMODYNAMICS, WITH_LAM
 
-    if options.digits is not None:
-        raise ValueError(f"--digits does not go with {texts[0]}, which is computed in float64")
     if options.lam is not None and any(any(rational_parts(number)) for number in exact_numbers(options.lam)):
         raise ValueError(WITH_LAM.format(texts[0]))
-    values = thermodynamics(state)
-    return {text: getattr(values, thermodynamic_name(text) or "") for text in texts}
+    names, values = {text: quantity_name(text) or "" for text in texts}, dict[str, Any]()
+    for call in dict.fromkeys(CALL_OF[name] for name in names.values()):
+        if options.digits is None:
+            values |= call.of(state)._asdict()
+        elif call is THERMODYNAMICS:
+            values |= heisenrho.precise.thermodynamics(state, digits=options.digits)._asdict()
+        else:
+            raise ValueError(f"--digits does not go with the numbers of hr.{call.call}, which are computed in float64")
+    return {text: values[name] for text, name in names.items()}
 
 
 def _values(options: argparse.Namespace) -> dict[str, Any]:
     import heisenrho
-    from heisenrho._requests.measures import check_unambiguous, parse_measure, thermodynamic_name
+    from heisenrho._requests.measures import check_unambiguous, parse_measure, quantity_name
     from heisenrho.operators.algebra import is_hermitian
     from heisenrho.operators.parser import parse
     from heisenrho.states.infinite import as_rows
 
     lam = _lam(options.lam, options.digits)
     texts = [text.strip() for text in options.observables]
-    parsed = {text: parse_measure(text) or parse(text) for text in texts if not thermodynamic_name(text)}
+    parsed = {text: parse_measure(text) or parse(text) for text in texts if not quantity_name(text)}
     for text in parsed:
         check_unambiguous(text)
     last_site = max((item.last_site for item in parsed.values()), default=1)
@@ -84,7 +91,7 @@ def _values(options: argparse.Namespace) -> dict[str, Any]:
     state = chosen_state(options, digits=options.digits)
     rows = as_rows(state)
     of_chain = [text for text in texts if text not in parsed]
-    values = _thermodynamics(of_chain, state, options) if of_chain else {}
+    values = _quantities(of_chain, state, options) if of_chain else {}
     for text, item in parsed.items():
         # One that names no site, such as `entropy`, reaches as far as the others do.
         n = options.n if options.n is not None or lam else item.last_site or last_site
@@ -115,8 +122,11 @@ def run(options: argparse.Namespace) -> int:
             results[name] = {"real": real, "imag": imaginary}
         else:
             results[name] = f"{real}{'+' if value.imag > 0 else ''}{imaginary}j"
-    if options.json:  # a ring's susceptibility is NaN, which JSON does not have
-        results = {name: None if value != value else value for name, value in results.items()}
+    if options.json:  # which has neither NaN nor infinity
+        results = {
+            name: None if value != value else str(value) if value == math.inf else value
+            for name, value in results.items()
+        }
     lines = (f"{name} = {value}" for name, value in results.items())
     print(json.dumps(results, allow_nan=False) if options.json else "\n".join(lines))
     return 0

@@ -19,6 +19,7 @@ from heisenrho.runtime.circuit.limit_table import (
     symbols,
 )
 from heisenrho.runtime.families import family_for
+from heisenrho.states.infinite import DEFAULT
 
 DELTA = sympy.Symbol("Delta")
 
@@ -62,7 +63,7 @@ def homogeneous(operator: Any) -> Any:
         >>> hr.exact.homogeneous("z1")
         phi0/2
     """
-    asked, family = read_operators(operator), family_for(has_flip=False)
+    (asked,), family = read_operators(operator).pieces(DEFAULT, None), family_for(has_flip=False)
     check_available(sites := asked.window.sites, MOST_LIMIT_SITES)
     (module := evaluator(sites, family)).refuse_if_stale()
     table = limit_table(family, sites)

@@ -27,6 +27,7 @@ from heisenrho.runtime.support.arguments import spin_indices, whole_number
 from heisenrho.runtime.support.points import Points
 from heisenrho.runtime.support.progress import waiting
 from heisenrho.runtime.symmetry.entries import entry_weights
+from heisenrho.states.infinite import DEFAULT
 
 Values = list[sympy.Expr]
 MOST_EXPLICIT_MATRIX = 5
@@ -122,7 +123,8 @@ def expect(operator: Any, lam: Any = None, *, n: int | None = None, state: Any =
         omega(I*t)/2
     """
     asked = read_operators(operator)
-    _, inside = _resolve(lam, n, asked.window, asked.last_named)
+    (asked,) = asked.pieces(DEFAULT, n) if lam is None else [asked]
+    _, inside = _resolve(lam, asked.fitting(n), asked.window, asked.last_named)
     values = _evaluate(Theory(state), asked.forms(basis(len(inside))), inside, asked.window.first)
     return values if asked.shape else values[0]
 

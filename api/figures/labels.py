@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from heisenrho._requests.entropy_arguments import EULER
-from heisenrho._requests.measures import NamedMeasure, parse_measure, thermodynamic_name
+from heisenrho._requests.measures import NamedMeasure, parse_measure, quantity_name
 from heisenrho.operators.parser import BRACKETS, PAULI, Parser, Token
 
 LONGEST_TYPESET = 60  # characters of the user's text
@@ -29,17 +29,28 @@ _UNITS = {
     "thermal_entropy": "in units of $k_B$",
     "specific_heat": "in units of $k_B$",
     "magnetisation": "expectation value",
-    "susceptibility": "susceptibility",
+    "staggered_magnetisation": "expectation value",
+    "field": "energy",
+    "gap": "energy",
+    "entanglement_of_formation": "bits",
     "concurrence": "entanglement",
     "negativity": "entanglement",
 }
-_THERMODYNAMICS = {
+_QUANTITIES = {
     "free_energy": "free energy $f$",
     "energy": "energy $e$",
     "thermal_entropy": "entropy $s$ ($k_B$)",
     "specific_heat": "specific heat $c$",
     "magnetisation": r"magnetisation $\langle S^z \rangle$",
     "susceptibility": r"susceptibility $\chi$",
+    "dm_dT": r"$\partial m/\partial T$",
+    "gruneisen": r"Grüneisen parameter $\Gamma$",
+    "field": "field $h$",
+    "gap": "gap",
+    "velocity": "velocity $v$",
+    "luttinger": "Luttinger parameter $K$",
+    "correlation_length": r"correlation length $\xi$",
+    "staggered_magnetisation": "staggered magnetisation",
 }
 
 
@@ -100,6 +111,8 @@ def _unit(base: Any) -> str:
 def _measure(measure: NamedMeasure) -> str:
     parts = ":".join(",".join(map(str, part)) for part in measure.parts)
     sites = f"({parts})" if parts else ""
+    if measure.name == "entanglement_of_formation":
+        return f"$E_F{sites}$ (bits)"
     if measure.name in ("negativity", "concurrence", "discord"):
         return f"{measure.name} ${measure.name[0].upper()}{sites}$"
     order = measure.keywords.get("order", 1)
@@ -109,7 +122,7 @@ def _measure(measure: NamedMeasure) -> str:
 
 
 def is_operator(text: str) -> bool:
-    return not (thermodynamic_name(text) or parse_measure(text))
+    return not (quantity_name(text) or parse_measure(text))
 
 
 def observable_label(text: str) -> str:
@@ -117,8 +130,8 @@ def observable_label(text: str) -> str:
     text = " ".join(text.split())
     if len(text) > LONGEST_TYPESET:
         return plain(text[:LONGEST_TYPESET]) + "…"
-    if name := thermodynamic_name(text):
-        return _THERMODYNAMICS[name]
+    if name := quantity_name(text):
+        return _QUANTITIES[name]
     if measure := parse_measure(text):
         return _measure(measure)
     return _operator(text) or f"⟨{plain(text)}⟩"
@@ -128,4 +141,5 @@ def unit_of(text: str) -> str:
     """The label of an axis that the observable can share with others."""
     if measure := parse_measure(text):
         return _UNITS.get(measure.name) or _unit(measure.keywords.get("base", 2))
-    return _UNITS[thermodynamic_name(text) or "magnetisation"]
+    name = quantity_name(text) or "magnetisation"
+    return _UNITS.get(name) or _QUANTITIES[name]

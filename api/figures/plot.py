@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from heisenrho._requests.measures import parse_measure, thermodynamic_name
+from heisenrho._requests.measures import parse_measure, quantity_name
 from heisenrho._support.extras import require
 from heisenrho._support.figures import check_replaceable
 from heisenrho.figures import panels
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def _text(name: str, definition: str) -> str | None:
     """Of an observable, as its user wrote it if that is its name. None for a matrix or a function."""
-    if thermodynamic_name(definition) or parse_measure(definition):
+    if quantity_name(definition) or parse_measure(definition):
         return name if "".join(name.split()) == definition else definition
     with suppress(ValueError):
         if str(Parser(name).whole()) == definition:

@@ -61,7 +61,7 @@ def _two_part_measure(name: str, a: Any, b: Any, tol: float) -> Measure:
         return FORMULAS[name](spectra.RhoInFloats(family, window, components, _noise(window, tol)), first, second)
 
     def takes_root(family: Family) -> bool:
-        return name == "concurrence" and basis(2, family).concurrence_has_root
+        return name in ("concurrence", "entanglement_of_formation") and basis(2, family).concurrence_has_root
 
     return Measure(window, formula, takes_root=takes_root)
 
@@ -255,6 +255,34 @@ def concurrence(
         0.386294
     """
     return _of_two_parts("concurrence", i, j, lam, n, tol, threads, state)
+
+
+def entanglement_of_formation(
+    i: int,
+    j: int,
+    lam: ArrayLike | None = None,
+    *,
+    n: int | None = None,
+    tol: float = DEFAULT_TOL,
+    threads: int | None = None,
+    state: State | None = None,
+) -> np.ndarray:
+    """That of two sites, in bits: the entropy of the chances (1 ± √(1 − C²))/2, where C is their concurrence.
+
+    Args:
+        i: A site, counted from 1.
+        j: Another.
+        lam: The λ of each site, of shape (..., n). Imaginary λ are physical. The default is a homogeneous chain.
+        n: The number of sites, if there is no `lam`.
+        tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
+        threads: The default is every core.
+        state: `Ground()`, which is the default, `Ring(...)`, `Thermal(T)`, `Custom(omega)` or `load(folder)`.
+
+    Examples:
+        >>> print(f"{hr.entanglement_of_formation(1, 2):.6f}")
+        0.236820
+    """
+    return _of_two_parts("entanglement_of_formation", i, j, lam, n, tol, threads, state)
 
 
 def discord(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from heisenrho._modules.lookup import basis, evaluator
 from heisenrho._requests.limits import MOST_SITES
-from heisenrho._requests.operators import Operators, counting_weights, read_operators
+from heisenrho._requests.operators import LONGEST_UNSPLIT, Operators, counting_weights, read_operators
 from heisenrho.observables.evaluation import check_pairing, evaluate, float_request
 from heisenrho.operators.algebra import Operator
 from heisenrho.runtime.circuit.family import Family
@@ -32,12 +32,15 @@ class Prepared:
 
     def __init__(self, asked: Operators) -> None:
         self.asked, self.readout = asked, cache(self._readout)
-        self._single_points = 0
+        self._single_points, self._pieces = 0, dict[Any, list[Prepared]]()
 
-    def round_ring(self, state: StateRows) -> Prepared:
-        """For a call without `lam`."""
-        asked = self.asked.unrolled(state.unrolled) if state.length < math.inf else self.asked
-        return self if asked is self.asked else Prepared(asked)
+    def pieces(self, state: StateRows, n: Any = None) -> list[Prepared]:
+        """For a call without `lam`, as `Operators.pieces`."""
+        if state.length == math.inf and self.asked.window.sites <= LONGEST_UNSPLIT:
+            return [self]
+        if (key := (state.length, state.is_uniform, repr(n))) not in self._pieces:
+            self._pieces[key] = list(map(Prepared, self.asked.pieces(state, n)))
+        return self._pieces[key]
 
     @cached_property
     def _one_point(self) -> OnePoint | None:
@@ -87,7 +90,7 @@ def expect(
 
     Args:
         operator: Text such as "z1 z6" or "S1.S2", an object from `heisenrho.ops`, or a numpy matrix or QuTiP operator
-            for the first sites. A list of them adds a last axis.
+            for the first sites. A list of them adds a last axis. Without `lam`, each term need only be short itself.
         lam: The λ of each site, of shape (..., n). Imaginary λ are physical. The default is a homogeneous chain.
         n: The number of sites, if there is no `lam`.
         tol: The largest error of an entry of ρ, as a share of max(1, max|ρ|).
@@ -103,12 +106,16 @@ def expect(
         >>> hr.expect(["S1.S2", "S1.S3"], [0, 1j, 0]).real.round(4)
         array([-0.2892, -0.065 ])
     """
-    prepared = prepare(operator).round_ring(as_rows(state)) if lam is None else prepare(operator)
+    prepared = prepare(operator)
     is_plain = state is None and n is None and threads is None
     if is_plain and (value := prepared.at_one_point(lam, tol)) is not None:
         return value
-    request = float_request(lam, n, state, prepared.asked.window, prepared.asked.last_named)
-    return evaluate(request.state, request.points, prepared.readout, tol, threads)
+
+    def of_piece(piece: Prepared) -> np.ndarray:
+        request = float_request(lam, piece.asked.fitting(n), state, piece.asked.window, piece.asked.last_named)
+        return evaluate(request.state, request.points, piece.readout, tol, threads)
+
+    return reduce(np.add, map(of_piece, prepared.pieces(as_rows(state), n) if lam is None else [prepared]))
 
 
 @cache

@@ -8,7 +8,7 @@ All coefficients of an operator are Gaussian integers over one common denominato
 import cmath
 import numbers
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from math import gcd
@@ -233,6 +233,19 @@ def renumbered(operator: Operator, new_sites: Mapping[int, int]) -> Operator:
 
     terms = {(moved(x), moved(z)): value for (x, z), value in operator._terms.items()}
     return Operator(terms, operator._denominator, operator.last_site)
+
+
+def by_first_site(operator: Operator, placed: Callable[[list[int]], Sequence[int]]) -> dict[int, Operator]:
+    """Its terms, once `placed` has given the sites of each their new numbers, summed by their first site."""
+    groups: dict[int, dict[Term, Gaussian]] = defaultdict(dict)
+    for (x, z), (a, b) in operator._terms.items():
+        bits = _bits(x | z)
+        new = dict(zip(bits, placed([k + 1 for k in bits]))) if bits else {}
+        x, z = (sum(1 << new[k] - 1 for k in _bits(mask)) for mask in (x, z))
+        group = groups[min(new.values(), default=1)]
+        real, imaginary = group.get((x, z), (0, 0))
+        group[x, z] = real + a, imaginary + b
+    return {first: Operator(terms, operator._denominator) for first, terms in groups.items()}
 
 
 def denominator(operator: Operator) -> int:

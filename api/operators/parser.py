@@ -21,7 +21,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from heisenrho.operators import algebra, named
 from heisenrho.operators.algebra import Operator
-from heisenrho.runtime.states.thermodynamics import Thermodynamics
+from heisenrho.runtime.states.thermodynamics import LowEnergy, Magnetocaloric, Thermodynamics
 
 MOST_CHARACTERS = 200_000
 MOST_NESTING = 100
@@ -40,9 +40,11 @@ CALLS: Mapping[str, Callable[..., Operator]] = {
     "scalar_chirality": named.scalar_chirality,
     "green": named.green,
 }
-MEASURES = ("entropy", "mutual_information", "negativity", "concurrence", "discord")
-# The field of `hr.thermodynamics` that each name stands for.
-THERMODYNAMICS = {name: name for name in Thermodynamics._fields} | {"magnetization": "magnetisation"}
+MEASURES = ("entropy", "mutual_information", "negativity", "concurrence", "entanglement_of_formation", "discord")
+# The call that gives each quantity of the plain chain, and the quantity that each name stands for.
+_RECORDS: dict[str, Any] = {"thermodynamics": Thermodynamics, "magnetocaloric": Magnetocaloric, "low_energy": LowEnergy}
+_CALL_OF = {name: call for call, record in _RECORDS.items() for name in record._fields}
+QUANTITIES = {spelling: name for name in _CALL_OF for spelling in (name, name.replace("isation", "ization"))}
 PAULI = re.compile("sigma([xyz])([0-9]+)")
 _NUMBERS = ("number", "imaginary")
 _TOKEN = re.compile(
@@ -69,7 +71,7 @@ def _suggestion(name: str) -> str:
     """The nearest known name, or else those of operators."""
     site = "".join(re.findall("[0-9]+", name)[:1]) or "1"
     spins = [word + site[:4] for word in (*_SPINS, *(f"S{k}" for k in "xyzpm"), *(f"sigma{k}" for k in "xyz"))]
-    known = {word.lower(): word for word in (*spins, *CALLS, *MEASURES, *THERMODYNAMICS)}
+    known = {word.lower(): word for word in (*spins, *CALLS, *MEASURES, *QUANTITIES)}
     if near := difflib.get_close_matches(name[:100].lower(), known, n=1):
         return f"; did you mean {known[near[0]]}?"
     return f" (known: x1, y1, z1, p1, m1, u1, d1, Sz1, sigmaz1, S1.S2, {', '.join(CALLS)})"
@@ -232,8 +234,9 @@ class Parser:
             return named.dot(*sites) if token.kind == "dot" else _SPINS[token.text.removeprefix("S")[0]](*sites)
         if pauli := PAULI.fullmatch(token.text):
             return 2 * _SPINS[pauli[1]](int(pauli[2][:30]))
-        if token.text in THERMODYNAMICS:
-            raise ValueError(f"{token.text} is no operator; call hr.thermodynamics, or name it alone in a sweep")
+        if token.text in QUANTITIES:
+            call = _CALL_OF[QUANTITIES[token.text]]
+            raise ValueError(f"{token.text} is no operator; call hr.{call}, or name it alone in a sweep")
         if token.text in (*MEASURES, "spectrum"):
             alone = "; or name it alone, in a sweep or for `heisenrho eval`" * (token.text != "spectrum")
             raise ValueError(f"{token.text} is not linear in ρ, so it is no operator; call hr.{token.text}{alone}")

@@ -5,7 +5,16 @@ fractions and mpmath numbers, which are all taken exactly. Results print their d
 mpmath's functions, such as `mpmath.log`, round to `mpmath.mp.dps` digits.
 """
 
-from heisenrho.precise.entanglement import concurrence, discord, entropy, mutual_information, negativity, spectrum
+from heisenrho.precise.entanglement import (
+    concurrence,
+    discord,
+    entanglement_of_formation,
+    entropy,
+    mutual_information,
+    negativity,
+    spectrum,
+)
+from heisenrho.precise.free_energy import thermodynamics
 from heisenrho.precise.linear import density_matrix, element, expect, generating_function, omega
 
 __all__ = [
@@ -13,6 +22,7 @@ __all__ = [
     "density_matrix",
     "discord",
     "element",
+    "entanglement_of_formation",
     "entropy",
     "expect",
     "generating_function",
@@ -20,4 +30,5 @@ __all__ = [
     "negativity",
     "omega",
     "spectrum",
+    "thermodynamics",
 ]

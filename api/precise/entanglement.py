@@ -188,6 +188,13 @@ def concurrence(
     return _of_two_parts("concurrence", i, j, lam, n, digits, state)
 
 
+def entanglement_of_formation(
+    i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
+) -> Any:
+    """That of two sites, in bits."""
+    return _of_two_parts("entanglement_of_formation", i, j, lam, n, digits, state)
+
+
 def discord(
     i: int, j: int, lam: Any = None, *, n: int | None = None, digits: int = DEFAULT_DIGITS, state: State | None = None
 ) -> Any:

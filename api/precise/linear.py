@@ -61,8 +61,10 @@ def expect(
         -0.4431471805599453094172321
     """
     asked = read_operators(operator)
-    asked = asked.unrolled(as_rows(state).unrolled) if lam is None else asked
-    batch = exact_batch(lam, n, digits, state, asked.window, asked.last_named)
+    if lam is None:  # a sum over several windows would not keep its digits
+        first, *others = asked.pieces(rows := as_rows(state), n)
+        asked = asked.unrolled(rows.unrolled) if others else first
+    batch = exact_batch(lam, asked.fitting(n), digits, state, asked.window, asked.last_named)
     forms = asked.forms(batch.basis(asked.window.sites))
     values = _evaluate(batch, forms, len(forms), batch.is_complex or asked.is_complex)
     return values.reshape(values.shape[:-1] + asked.shape)[()]

@@ -13,6 +13,7 @@ class Ability(Enum):
     OMEGA_OF_DIFFERENCE = "this state's ω takes two λ; ω(a, b) is expect('2 S1.S2', [a, b])"
     TOTAL_SPIN = "{call} needs delta = 1 and no field: otherwise ρ does not commute with the total spin"
     CLOSED_FORMS = "{call} needs the ground state at delta = 1, whose homogeneous ρ is known in closed form"
+    GROUND = "{call} takes hr.Ground, the infinite chain at T = 0, not {state!r:.60}"
     INFINITE = "{call} takes hr.Thermal or hr.Ground, not {state!r:.60}"
     THERMODYNAMICS = "{call} takes hr.Thermal, hr.Ground, or hr.Ring without theta, not {state!r:.60}"
 

@@ -86,8 +86,10 @@ class InfiniteRows(ChainRows):
         return self._is_unturned | ((self.T > 0) & (self.field == 0))
 
     def more_abilities(self) -> set[Ability]:
-        if is_any(self.T) or is_any(self.delta <= -1):
+        if is_any(self.T):
             return {Ability.INFINITE, Ability.THERMODYNAMICS}
+        if is_any(self.delta <= -1):
+            return {Ability.INFINITE, Ability.THERMODYNAMICS, Ability.GROUND}
         return set(Ability) - ({Ability.FORMULAS} if self.magnetisation is not None else set())
 
     def check_range(self) -> None:
@@ -123,14 +125,18 @@ class InfiniteRows(ChainRows):
     def thermodynamics_together(self, threads: int | None) -> np.ndarray:
         from heisenrho.runtime.states.infinite.thermodynamics import thermodynamics_together
 
-        values = thermodynamics_together(self.columns, threads)
+        return self.together(thermodynamics_together, threads)[:, : len(Thermodynamics._fields)]
+
+    def together(self, solver: Callable[[States, int | None], np.ndarray], threads: int | None) -> np.ndarray:
+        """What a solver in floats makes of each row, and NaN for those that need fractions."""
+        values = solver(self.columns, threads)
         values[np.broadcast_to(self.needs_fractions, len(values))] = np.nan
         return values
 
     def thermodynamics(self) -> Thermodynamics:
         from heisenrho.runtime.states.infinite.thermodynamics import thermodynamics_alone
 
-        return Thermodynamics(*thermodynamics_alone(self.exact))
+        return Thermodynamics(*thermodynamics_alone(self.exact)[: len(Thermodynamics._fields)])
 
     def scale_bits(self, lam: Sequence[Any]) -> int:
         """A result may be a Boltzmann factor of all sites, or a power of 1/T.

@@ -154,6 +154,10 @@ class RingRows(ChainRows):
     def length(self) -> int:
         return self.sites
 
+    @property
+    def is_uniform(self) -> bool:
+        return self.is_homogeneous and not is_any(self.twist)
+
     def unrolled(self, sites: Sequence[int]) -> tuple[int, ...]:
         self.check_length(max(sites, default=0))
         order = sorted(set(sites))

@@ -192,6 +192,11 @@ class StateRows:
     def length(self) -> float:
         return math.inf
 
+    @property
+    def is_uniform(self) -> bool:
+        """Whether ρ is the same on every stretch of sites, at the state's own λ."""
+        return True
+
     def unrolled(self, sites: Sequence[int]) -> tuple[int, ...]:
         """On a ring, some sites may get their number on the second turn, so that all lie in the shortest window."""
         return tuple(sites)

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heisenrho._requests.measures import thermodynamic_name
+from heisenrho._requests.measures import quantity_name
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Operator
 from heisenrho.operators.arithmetic import FUNCTIONS, Arithmetic
 from heisenrho.operators.named import ONE
 from heisenrho.operators.parser import CALLS, IMAGINARY_UNITS, PAULI, Parser, Token
+from heisenrho.runtime.states.thermodynamics import Thermodynamics
 
 MOST_TERMS = 1000
 
@@ -139,7 +140,10 @@ class Weighted:
 
 def with_axes(item: Any, grid: Mapping[str, np.ndarray]) -> Any:
     """Text that names an axis becomes `Weighted`, and all else stays as it is."""
-    if not isinstance(item, str) or thermodynamic_name(item):
+    # An axis that is named like a quantity, such as `field`, hides it. Only the thermodynamics is never hidden.
+    if not isinstance(item, str) or quantity_name(item) in Thermodynamics._fields:
+        return item
+    if quantity_name(item) and item.strip() not in grid:
         return item
     named = {axis: grid[axis] for axis in named_axes(item, grid)}
     return Weighted(item, named) if named else item

@@ -6,17 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heisenrho._modules.lookup import evaluator
-from heisenrho._requests.measures import check_unambiguous, parse_measure, thermodynamic_name
+from heisenrho._requests.measures import check_unambiguous, parse_measure, quantity_name
 from heisenrho._requests.operators import from_qutip, read_operators
 from heisenrho._requests.sites import chain_length
 from heisenrho.observables.measures import allowed_error
-from heisenrho.observables.thermodynamics import WITH_LAM
+from heisenrho.observables.thermodynamics import CALL_OF, WITH_LAM
 from heisenrho.operators import algebra
 from heisenrho.operators.algebra import Operator
-from heisenrho.runtime.states.thermodynamics import PROMISED_ERROR
+from heisenrho.runtime.states.thermodynamics import GRUNEISEN_ERROR, PROMISED_ERROR
 from heisenrho.runtime.support.arguments import as_numbers
 from heisenrho.runtime.support.files import digest
-from heisenrho.states.abilities import Ability
 from heisenrho.sweeps.coefficients import Weighted, with_axes
 from heisenrho.sweeps.names import check_names, default_name
 from heisenrho.sweeps.overview import Overview
@@ -56,7 +55,7 @@ def named_observables(observe: Any, dims: list[str], axes: Mapping[str, np.ndarr
 def _last_site(item: Any) -> int:
     if callable(item):
         return 0
-    if thermodynamic_name(item):
+    if quantity_name(item):
         return 1
     if isinstance(item, str) and (measure := parse_measure(item)):
         return measure.last_site
@@ -105,12 +104,14 @@ def described(name: str, item: Any, sites: int, tol: float, overview: Overview) 
     """Of any observable but a `Weighted`. It refuses one that some point does not have."""
     if callable(item):
         return _of_function(name, item, sites, overview.is_complex)
-    if quantity := thermodynamic_name(item):
+    if quantity := quantity_name(item):
         for state in overview.examples.values():
-            state.require(quantity, Ability.THERMODYNAMICS)
+            state.require(quantity, CALL_OF[quantity].ability)
         if overview.not_plain:
             raise ValueError(f"at {overview.not_plain}: {WITH_LAM.format(quantity)}")
-        return Variable("float64", (), quantity, own_error=PROMISED_ERROR)
+        return Variable(
+            "float64", (), quantity, own_error=GRUNEISEN_ERROR if quantity == "gruneisen" else PROMISED_ERROR
+        )
     if not is_measure(item):
         return _of_operator(item, overview)
     if overview.unphysical:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heisenrho._modules.lookup import evaluator, module_for
-from heisenrho._requests.measures import parse_measure, thermodynamic_name
+from heisenrho._requests.measures import parse_measure, quantity_name
 from heisenrho._requests.request import check_window
 from heisenrho._requests.sites import Window
 from heisenrho.observables.entanglement import measure_named
@@ -17,10 +17,9 @@ from heisenrho.observables.evaluation import evaluate_quietly
 from heisenrho.observables.expectations import Prepared, prepare
 from heisenrho.observables.low_orders import LowOrderEntropy
 from heisenrho.observables.measures import Measure
-from heisenrho.observables.thermodynamics import thermodynamics_quietly
+from heisenrho.observables.thermodynamics import CALL_OF
 from heisenrho.runtime.circuit.family import Family
 from heisenrho.runtime.evaluation.readers import Reader
-from heisenrho.runtime.states.thermodynamics import Thermodynamics
 from heisenrho.runtime.support.gaps import Gap, renumbered, set_nan
 from heisenrho.runtime.support.points import Points
 from heisenrho.runtime.support.status import PointError
@@ -92,9 +91,9 @@ class Observer:
         self.variables = {name: self._fields.get(name) or self._describe_weighted(name) for name in observables}
 
         self._functions = {name: item for name, item in plain.items() if callable(item)}
-        self._thermodynamics = {name: field for name, item in plain.items() if (field := thermodynamic_name(item))}
+        self._quantities = {name: field for name, item in plain.items() if (field := quantity_name(item))}
         self._measures = {name: parse_measure(item) for name, item in plain.items() if is_measure(item)}
-        others = {*self._functions, *self._thermodynamics, *self._measures}
+        others = {*self._functions, *self._quantities, *self._measures}
         self._operators = {name: item for name, item in plain.items() if name not in others}
         # One state for each set of modules that the sweep uses.
         by_modules = {(state.family, state.any_module()): state for state in overview.examples.values()}
@@ -114,17 +113,17 @@ class Observer:
             return self.variables[name].gain
         return sum(abs(c) * term.gain for c, term in zip(self._weighted[name].coefficients(axes), self._terms(name)))
 
-    def _prepared(self, names: list[str], state: StateRows) -> Prepared:
+    def _pieces(self, names: list[str], state: StateRows) -> list[Prepared]:
         prepared = prepare([self._operators[name] for name in names])
-        return prepared.round_ring(state) if self._takes_own_lam else prepared
+        return prepared.pieces(state) if self._takes_own_lam else [prepared]
 
     def _operator_parts(self, state: StateRows) -> Iterator[tuple[Window, _Part]]:
-        """Operators share a window, unless they are too far apart."""
-        names = list(self._operators)
-        are_near = not names or self._prepared(names, state).asked.window.sites <= state.family.most_sites
+        """Operators share their windows, unless they are too far apart. The parts of one name add up."""
+        names, most = list(self._operators), state.family.most_sites
+        are_near = not names or all(piece.asked.window.sites <= most for piece in self._pieces(names, state))
         for group in filter(None, [names] if are_near else [[name] for name in names]):
-            prepared = self._prepared(group, state)
-            yield prepared.asked.window, _Part(group, prepared.readout, self.tol)
+            for piece in self._pieces(group, state):
+                yield piece.asked.window, _Part(group, piece.readout, self.tol)
 
     def _work(self, state: StateRows) -> _Work:
         work = _Work(defaultdict(list), {})
@@ -210,21 +209,21 @@ class Observer:
             yield {name: values}, gaps
         if self._functions:
             yield self._of_functions(states, lam, threads)
-        if self._thermodynamics:
-            values, gaps = thermodynamics_quietly(states, threads)
-            quantities = Thermodynamics(*values.T)
-            yield {name: getattr(quantities, field) for name, field in self._thermodynamics.items()}, gaps
+        for call in dict.fromkeys(CALL_OF[field] for field in self._quantities.values()):
+            values, gaps = call.quietly(states, threads)
+            found = dict(zip(call.record._fields, values.T))
+            yield {name: found[field] for name, field in self._quantities.items() if field in found}, gaps
 
     def evaluate(self, inputs: Inputs, threads: int | None) -> Pass:
         count, all_gaps = len(inputs.lam), []
         lam = inputs.lam.astype(complex if self.is_complex else float, copy=False)
-        results = {name: np.empty((count, *field.shape), field.dtype) for name, field in self._fields.items()}
+        results = {name: np.zeros((count, *field.shape), field.dtype) for name, field in self._fields.items()}
         for points, states in inputs.groups:
             rows = slice(None) if len(points) == count else points
             try:
                 for values, gaps in self._passes(states, lam[rows], threads):
                     for name, column in values.items():
-                        results[name][rows] = column if np.iscomplexobj(results[name]) else column.real
+                        results[name][rows] += column if np.iscomplexobj(results[name]) else column.real
                     all_gaps += renumbered(gaps, points)
             except PointError as error:
                 raise error.renamed(int(points[error.point]), "a point") from None

@@ -161,6 +161,7 @@ def test_a_mistake_in_the_command_is_one_line(arguments, message, tmp_path, caps
         pytest.param(
             "thermodynamics", "Δ = 1 the specific heat reaches 0.35", "thermodynamics.png", marks=pytest.mark.slow
         ),
+        pytest.param("isentropes", "at h = 2.09", "isentropes.png", marks=pytest.mark.slow),
         ("cold_susceptibility", "4.4% above", "susceptibility.png"),
         pytest.param("sectors", "at Φ = π the energy", "sectors.png", marks=pytest.mark.slow),
         pytest.param("own_observable", "homogeneous: -0.1042", ".", marks=pytest.mark.slow),

@@ -1,4 +1,4 @@
-"""The thermodynamics of many states of the infinite chain. Each has a row, with the fields of `Thermodynamics`."""
+"""The thermodynamics of many states of the infinite chain. Each has a row, with the results of `response`."""
 
 from collections.abc import Callable, Iterator
 
@@ -9,10 +9,9 @@ from heisenrho.runtime.states.anisotropic.energy import ground_energy, ground_su
 from heisenrho.runtime.states.infinite.regimes import Regime, States, regime_of, regimes, unconfirmed
 from heisenrho.runtime.states.matsubara import solutions
 from heisenrho.runtime.states.matsubara.equations import NEWTON_STEP
-from heisenrho.runtime.states.matsubara.response import RESPONSE
+from heisenrho.runtime.states.matsubara.response import RESPONSE, RESULTS
 from heisenrho.runtime.states.sea import equations as cell
 from heisenrho.runtime.states.sea.edge import Goal, exact_sea, seas_of
-from heisenrho.runtime.states.thermodynamics import Thermodynamics
 from heisenrho.runtime.states.trotter.chain import Chain
 from heisenrho.runtime.states.trotter.thermodynamics import trotter_thermodynamics
 from heisenrho.runtime.support.progress import waiting
@@ -28,7 +27,9 @@ def _at_zero_temperature(
 ) -> np.ndarray:
     """From the energy without the field's term, and the size of m."""
     energy, zero = energy - abs(states.field) * magnetisation, 0 * states.delta
-    return np.column_stack(np.broadcast_arrays(energy, energy, zero, zero, states.spin * magnetisation, susceptibility))
+    return np.column_stack(
+        np.broadcast_arrays(energy, energy, zero, zero, states.spin * magnetisation, susceptibility, zero)
+    )
 
 
 def _without_solver(states: States, regime: np.ndarray) -> np.ndarray:
@@ -52,9 +53,11 @@ def _in_fermi_seas(states: States) -> np.ndarray:
 
 def _within_bounds(states: States, values: np.ndarray) -> np.ndarray:
     """From those at |h|, which may have passed their bounds by rounding."""
-    free_energy, energy, entropy, heat, magnetisation, susceptibility = values.T[: len(Thermodynamics._fields)]
-    magnetisation = np.sign(states.field) * np.clip(magnetisation, 0, 0.5) + 0.0
-    return np.column_stack([free_energy, energy, entropy.clip(0), heat.clip(0), magnetisation, susceptibility.clip(0)])
+    free_energy, energy, entropy, heat, magnetisation, susceptibility, dm_dT = values.T
+    magnetisation, dm_dT = np.sign(states.field) * np.array([np.clip(magnetisation, 0, 0.5), dm_dT]) + 0.0
+    return np.column_stack(
+        [free_energy, energy, entropy.clip(0), heat.clip(0), magnetisation, susceptibility.clip(0), dm_dT]
+    )
 
 
 def _from_nodes(states: States) -> np.ndarray:
@@ -64,7 +67,7 @@ def _from_nodes(states: States) -> np.ndarray:
 
 def thermodynamics_together(states: States, threads: int | None) -> np.ndarray:
     """Of arrays. A state that the compiled solvers cannot vouch for is NaN, and is left to `thermodynamics_alone`."""
-    values, regime = np.full((len(states.delta), len(Thermodynamics._fields)), np.nan), regimes(states)
+    values, regime = np.full((len(states.delta), RESULTS), np.nan), regimes(states)
     regime[(regime == Regime.ORDERED) & (states.temperature > 0)] = Regime.THERMAL
     closed = np.isin(regime, (Regime.PLATEAU, Regime.SATURATED, Regime.ORDERED))
     values[closed] = _without_solver(states.at(closed), regime[closed])

@@ -1,13 +1,13 @@
-"""The ground state's energy of the open chain of N sites, after Alcaraz, Barber, Batchelor, Baxter and Quispel.
+"""The lowest energy of the open chain of N sites with M down, after Alcaraz, Barber, Batchelor, Baxter and Quispel.
 
-With φ as in `real_equations`, its N/2 roots u > 0 solve
+With φ as in `real_equations`, its M ≤ N/2 roots u > 0 solve
 
     (2N + 1) φ_{Δ+1}(u_k) + φ_{1−Δ}(u_k) = πk + Σ_l (φ_Δ(u_k − u_l) + φ_Δ(u_k + u_l)),
 
-and E = −(N + 1)Δ/4 − Σ cos 2φ_{Δ+1}(u_k). These are the equations of a ring with the roots ±u, and one more term.
+and E = (N − 1 − 4M)Δ/4 − Σ cos 2φ_{Δ+1}(u_k). These are the equations of a ring with the roots ±u, and one more term.
 
-For Δ > 1 the last root leaves the real axis at u = π/2η as Δ or N grows, and becomes a state that is bound to the ends.
-So it is held as q = cot² ηu, which then turns negative. It nears −tanh²(η/2) exponentially.
+For Δ > 1 and M = N/2, the last root leaves the real axis at u = π/2η as Δ or N grows, and becomes a state that is bound
+to the ends. So it is held as q = cot² ηu, which then turns negative. It nears −tanh²(η/2) exponentially.
 """
 
 import cmath
@@ -81,8 +81,10 @@ def _energy_with_gap(delta: Fraction, length: int) -> float:
     raise Unsolved("the Bethe equations of this open chain did not converge")
 
 
-def open_energy(delta: Fraction, length: int) -> float:
-    if delta > 1:
-        return -(length + 1) * float(delta) / 4 + _energy_with_gap(delta, length)
-    equations = _OpenEquations(delta, length, length // 2)
-    return -(length + 1) * float(delta) / 4 + equations.energy(equations.solve())
+def open_energy(delta: Fraction, length: int, down: int) -> float:
+    roots = min(down, length - down)
+    constant = (length - 1 - 4 * roots) * float(delta) / 4
+    if delta > 1 and 2 * roots == length:
+        return constant + _energy_with_gap(delta, length)
+    equations = _OpenEquations(delta, length, roots)
+    return constant + equations.energy(equations.solve()) if roots else constant

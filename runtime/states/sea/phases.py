@@ -15,13 +15,25 @@ CRITICAL_BITS = 400
 
 
 @np.errstate(all="ignore")
-def lower_critical_field(delta: Any) -> Any:
-    """(2π sinh η/η) Σ_{k≥0} 1/cosh((2k + 1)π²/2η) for Δ > 1, which is twice a spinon's gap; and otherwise 0."""
-    excess = np.maximum(np.asarray(delta, float) - 1, 0)
+def gapped_order(excess: Any) -> tuple[Any, Any, Any]:
+    """At Δ = 1 + excess = cosh η: the lower critical field, the correlation length and the ordered moment.
+
+    With x = π²/2η and sums over odd k > 0, they are (2π sinh η/η) Σ 1/cosh kx, 1/(8 Σ atanh e^(−kx)) and
+    (π/η) (Σ e^(−k²x/4))². These series keep their relative accuracy as Δ falls to 1. Below that they are 0, ∞ and 0.
+    """
+    excess = np.maximum(excess, 0)
     eta = 2 * np.arcsinh(np.sqrt(excess / 2))
-    odd = np.arange(1, 2 + math.ceil(8 * eta.max(initial=0)), 2)
-    total = (1 / np.cosh(np.pi**2 / (2 * eta[..., None]) * odd)).sum(axis=-1)
-    return np.where(excess > 0, 2 * np.pi * np.sqrt(excess) * np.sqrt(excess + 2) / eta * total, 0.0)[()]
+    odd = np.arange(1, 4 + math.ceil(8 * eta.max(initial=0)), 2)
+    exponents = np.pi**2 / (2 * eta[..., None]) * odd
+    field = 2 * np.pi * np.sqrt(excess) * np.sqrt(excess + 2) / eta * (1 / np.cosh(exponents)).sum(axis=-1)
+    length = 1 / (8 * np.arctanh(np.exp(-exponents)).sum(axis=-1))
+    moment = np.pi / eta * np.exp(-exponents * odd / 4).sum(axis=-1) ** 2
+    return np.where(excess > 0, field, 0.0)[()], length, np.where(excess > 0, moment, 0.0)[()]
+
+
+def lower_critical_field(delta: Any) -> Any:
+    """It is twice a spinon's gap."""
+    return gapped_order(np.asarray(delta, float) - 1)[0]
 
 
 @lru_cache(256)

@@ -8,7 +8,6 @@ from flint import arb
 
 from heisenrho.runtime.numbers.balls import ball_of, working_precision
 from heisenrho.runtime.states.bethe.roots import ComplexRoots
-from heisenrho.runtime.states.thermodynamics import Thermodynamics
 from heisenrho.runtime.states.trotter.chain import Chain
 from heisenrho.runtime.states.trotter.leading import leading_roots
 
@@ -24,14 +23,16 @@ def _free_energy(chain: Chain, rough: np.ndarray) -> arb:
     return -ball_of(chain.temperature) * chain.log_z(x).real
 
 
-def trotter_thermodynamics(chain: Chain) -> Thermodynamics:
+def trotter_thermodynamics(chain: Chain) -> list[float]:
+    """The fields of `Thermodynamics`, and then ∂m/∂T."""
     temperature = float(chain.temperature)
     rough, shift = leading_roots(chain, CORRECT_BITS), SHIFT * chain.temperature
 
-    def derivatives(name: str) -> tuple[float, float]:
-        """The first and the second of −f in that parameter."""
+    def derivatives(*names: str) -> tuple[float, float]:
+        """The first and the second of −f, as these parameters move together."""
         below, above = (
-            _free_energy(chain._replace(**{name: getattr(chain, name) + move}), rough) for move in (-shift, shift)
+            _free_energy(chain._replace(**{name: getattr(chain, name) + move for name in names}), rough)
+            for move in (-shift, shift)
         )
         return float((below - above) / ball_of(2 * shift)), float((2 * here - below - above) / ball_of(shift**2))
 
@@ -39,11 +40,6 @@ def trotter_thermodynamics(chain: Chain) -> Thermodynamics:
         here = _free_energy(chain, rough)
         entropy, entropy_slope = derivatives("temperature")
         magnetisation, susceptibility = derivatives("field")
-    return Thermodynamics(
-        free_energy=float(here),
-        energy=float(here) + temperature * entropy,
-        thermal_entropy=entropy,
-        specific_heat=temperature * entropy_slope,
-        magnetisation=magnetisation,
-        susceptibility=susceptibility,
-    )
+        dm_dT = (derivatives("temperature", "field")[1] - entropy_slope - susceptibility) / 2
+    energy, heat = float(here) + temperature * entropy, temperature * entropy_slope
+    return [float(here), energy, entropy, heat, magnetisation, susceptibility, dm_dT]

@@ -101,7 +101,8 @@ hr.sweep(lam, observe=["z1 z5", "entropy"], store=sys.argv[1], chunk=500)
             process.stdout.readline()
             time.sleep(rng.uniform(0, 0.5))
             process.kill()
-        for path in (store / "entropy" / str(number) for number in finished(store)):
+        has_begun = (store / "progress" / "chunks" / "0.0").exists()  # the kill may come before the first file
+        for path in (store / "entropy" / str(number) for number in (finished(store) if has_begun else [])):
             kept.setdefault(path, path.stat().st_mtime_ns)
     python("-c", script, store)
     python("-c", script, tmp_path / "unbroken.zarr")

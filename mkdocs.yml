@@ -31,6 +31,7 @@ nav:
       - checking-your-results.md
       - own-observables.md
       - changing-a-formula.md
+      - CHANGELOG.md
       - CONTRIBUTING.md
   - Reference:
       - reference.md

@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md, and draw its figures. Everything runs on one thread unless it says so."""
+"""Print the tables of docs/performance.md, and draw the figure of errors. Most calls run on one thread."""
 
 import argparse
 import os
@@ -23,6 +23,7 @@ from heisenrho.generated import rho6
 
 rng = np.random.default_rng(0)
 IMPURITY = [0, 0, 1, 0, 0, 0]
+COMPARED = ["Case", "our µs", "our error", "their µs", "their error", "ratio of times"]
 
 
 def box(spread: float, count: int, sites: int = 6) -> np.ndarray:
@@ -153,28 +154,27 @@ def comparison(label: str, lam: np.ndarray, ours: partial, theirs: partial) -> l
     cells = [
         text
         for run, seconds in zip((ours, theirs), times.values())
-        for text in (f"{seconds / len(lam) * 1e6:.3f}", f"{errors(lam, run(), 40).max():.0e}")
+        for text in (rounded(seconds / len(lam) * 1e6), f"{errors(lam, run(), 40).max():.0e}")
     ]
-    return [label, *cells, f"{times['theirs'] / times['ours']:.1f}"]
+    return [label, *cells, rounded(times["theirs"] / times["ours"])]
 
 
 def against_peers() -> None:
-    header = ["Case", "our µs", "our error", "their µs", "their error", "speed-up"]
-    rows = []
-    for sites in (3, 4, 5):
-        for name, lam in (
-            ("imaginary, spread 1", 1j * box(1, 8192, sites)),
-            ("real, spread 0.45", box(0.45, 8192, sites)),
-        ):
+    rows = list(tensor_networks.rows())
+    for sites in (3, 5):
+        for name, lam in ("imaginary", 1j * box(1, 8192, sites)), ("real", box(0.45, 8192, sites)):
             ours, theirs = partial(components, lam), partial(peers.lambdified(sites), lam)
-            rows.append(comparison(f"n = {sites}, {name}", lam, ours, theirs))
-    print_table("End to end, against sympy's lambdify with scipy's digamma", header, rows)
+            rows.append(comparison(f"plain formula, {sites} sites, {name} λ", lam, ours, theirs))
+    print_table("Beside other programs", COMPARED, rows)
+
+
+def against_symengine() -> None:
     rows = []
     for sites in (4, 5):
         lam = box(0.45, 2048, sites)
         theirs = partial(peers.by_symengine(sites), np.column_stack(peers.inputs(lam)))
         rows.append(comparison(f"n = {sites}, real, spread 0.45", lam, partial(circuits.bare_circuit(lam, 1)), theirs))
-    print_table("Circuit for circuit in float64, against symengine's LLVM back end", header, rows)
+    print_table("Circuit for circuit in float64, against symengine's LLVM back end", COMPARED, rows)
 
 
 def share_of_peak() -> None:
@@ -207,23 +207,15 @@ def error_figure() -> Any:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--figures", type=Path, default=Path("docs/figures"), help="the folder for the two figures")
+    parser.add_argument("--figures", type=Path, default=Path("docs/figures"), help="the folder for the figure")
+    parser.add_argument("--more", action="store_true", help="print the finer tables instead, for work on the tiers")
     options = parser.parse_args()
     os.environ["HEISENRHO_ALWAYS_COMPILE"] = "1"  # so that no turn is interpreted
+    finer = workloads, calls, single_points, longer_chains, states.share_on_balls, own_formulas, sweeps
     for section in (
-        workloads,
-        calls,
-        single_points,
-        longer_chains,
-        states.many_lam,
-        states.many_states,
-        states.share_on_balls,
-        own_formulas,
-        sweeps,
-        against_peers,
-        share_of_peak,
-        waits,
+        (*finer, against_symengine, share_of_peak)
+        if options.more
+        else (states.many_states, states.many_lam, against_peers, waits)
     ):
         section()
     write_figure(options.figures / "error.png", error_figure)
-    write_figure(options.figures / "tensor_networks.png", tensor_networks.error_against_time)

@@ -15,54 +15,42 @@ rng = np.random.default_rng(0)
 
 
 def many_lam() -> None:
-    spread, line = 1j * rng.uniform(-1, 1, (256, 6)), 1j * np.linspace(0, 2, 50_000)[:, None] * [0, 0, 1, 0, 0, 0]
-    states = [
-        hr.Ground(),
-        hr.Ring(64, continuation=True),
-        hr.Thermal(1),
-        *map(hr.Ground, (0.3, 2, 0.5)),
-        hr.Ring(64, delta=0.3, continuation=True),
-    ]
-    states += [hr.Thermal(0.5, 0.3, 0.5), hr.Ring(64, down=20, continuation=True)]
-    cases = {f"`{state}`": (spread, state) for state in states} | {"Δ = 0.3, an impurity line": (line, hr.Ground(0.3))}
+    spread, line = 1j * rng.uniform(-1, 1, (512, 6)), 1j * np.linspace(0, 2, 50_000)[:, None] * [0, 0, 1, 0, 0, 0]
+    states = [hr.Ground(), hr.Ground(0.3), hr.Ground(0.5), hr.Thermal(1), hr.Thermal(0.5, 0.3, 0.5)]
+    cases = {f"`{state}`, random λ": (spread, state) for state in states}
+    cases |= {f"`{state}`, one impurity": (line, state) for state in states[:2]}
     calls = {
         name: (partial(hr.density_matrix, lam, sites=[1, 6], state=state, threads=1), len(lam))
         for name, (lam, state) in cases.items()
     }
-    print_times("One state and many λ: ρ of sites 1 and 6, at imaginary spread 1", "State", calls, rounds=2)
+    print_times("Impurities", "ρ of sites 1 and 6 in", calls, rounds=3)
 
 
-def _plane(observe: str, side: int, axis: str, last: float, **fixed: float) -> tuple[Callable[[], Any], int]:
-    def run() -> None:
-        # New values each time, since solved states are remembered.
-        grid = {
-            axis: np.linspace(0.1, last, side) + rng.random() / 100,
-            "T": np.linspace(0.1, 2, side) + rng.random() / 100,
-        }
-        hr.sweep(
-            grid=grid | {name: [value] for name, value in fixed.items()}, observe=observe, state=hr.Thermal, threads=1
-        )
-
-    return run, side**2
+def _plane(observe: str, coldest: float, side: int, delta: float) -> tuple[Callable[[], Any], int]:
+    """From that T to twenty times it, and from no field to beyond saturation."""
+    grid = {"field": np.linspace(0, delta + 1.3, side), "T": np.linspace(coldest, 20 * coldest, side), "delta": [delta]}
+    return partial(hr.sweep, grid=grid, observe=observe, state=hr.Thermal, threads=1), side**2
 
 
-def _curve(sites: int, count: int, argument: str, first: float, last: float) -> tuple[Callable[[], Any], int]:
-    return lambda: hr.entropy(n=sites, state=hr.Ground(**{argument: rng.uniform(first, last, count)}), threads=1), count
+def _curve(sites: int, **arguments: np.ndarray) -> tuple[Callable[[], Any], int]:
+    (values,) = arguments.values()
+    return partial(hr.entropy, n=sites, state=hr.Ground(**arguments), threads=1), len(values)
 
 
 def many_states() -> None:
     calls = {
-        "concurrence over (h, T)": _plane("concurrence(1, 2)", 20, "field", 2.5),
-        "specific heat over (h, T)": _plane("specific_heat", 20, "field", 2.5),
-        "S(4) over (Δ, T), at h = 0.3": _plane("entropy(n=4)", 12, "delta", 3, field=0.3),
-        "`z1 z6` over (h, T), at Δ = 0.3": _plane("z1 z6", 8, "field", 2, delta=0.3),
-        "the same at Δ = 1": _plane("z1 z6", 8, "field", 2.5),
-        "S(4) over h, at T = 0": _curve(4, 32, "field", 0.05, 2),
-        "S(4) over Δ from −0.9 to 10": _curve(4, 256, "delta", -0.9, 10),
-        "S(6) over Δ from −0.9 to 3": _curve(6, 16, "delta", -0.9, 3),
-        "S(6) over Δ from 6 to 30": _curve(6, 8, "delta", 6, 30),
+        "specific heat, Δ = 1, T from 0.1 to 2": _plane("specific_heat", 0.1, 100, 1),
+        "specific heat, Δ = 1, T from 0.001 to 0.02": _plane("specific_heat", 0.001, 30, 1),
+        "concurrence, Δ = 0.3, T from 0.1 to 2": _plane("concurrence(1, 2)", 0.1, 100, 0.3),
+        "concurrence, Δ = 0.3, T from 0.001 to 0.02": _plane("concurrence(1, 2)", 0.001, 30, 0.3),
+        "concurrence, Δ = 1, T from 0.1 to 2": _plane("concurrence(1, 2)", 0.1, 100, 1),
+        "`z1 z6`, Δ = 0.3, T from 0.1 to 2": _plane("z1 z6", 0.1, 50, 0.3),
+        "`z1 z6`, Δ = 1, T from 0.1 to 2": _plane("z1 z6", 0.1, 30, 1),
+        "entropy of four sites over h, Δ = 1, T = 0": _curve(4, field=np.linspace(0.05, 1.99, 256)),
+        "entropy of six sites over Δ from −0.9 to 3, T = 0": _curve(6, delta=np.linspace(-0.9, 3, 256)),
+        "`z1 z2` of one state in a call, T = 0.5": (partial(hr.expect, "z1 z2", state=hr.Thermal(0.5, 0.3, 0.4)), 1),
     }
-    print_times("A new state at each point, with λ = 0 and T from 0.1 to 2", "What", calls, rounds=2)
+    print_times("A new state at each point", "What", calls, rounds=3)
 
 
 @numba.njit

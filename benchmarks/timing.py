@@ -47,7 +47,7 @@ def seconds_a_point(
 
 
 def rounded(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,g}"
+    return f"{float(f'{value:.3g}'):,.10g}"
 
 
 def print_times(

@@ -11,18 +11,16 @@ from timing import print_table
 YARDSTICK = "import numba, numpy as np; numba.njit(lambda x: np.sort(x).sum())(np.ones(3))"
 START = "import heisenrho as hr, numpy as np; t = np.random.default_rng(0).uniform(-1, 1, (100_000, 8)); "
 COMMAND = "from heisenrho.cli import main; main({!r}.split())"
+DIAGRAM = (
+    "sweep --grid d=-0.9:3:240 --grid h=0:4:240 --delta d --field h --temperature 0.1 --observe magnetisation "
+    "--observe concurrence(1,2) --boundaries --plot phases.png --force"
+)
 PROGRAMS = {
-    "the entropy of six sites at equal λ": START + "hr.entropy(n=6)",
-    "the same with one impurity": START + "hr.entropy([0, 0, 0.5j, 0, 0, 0])",
-    "the same at equal λ and Δ = 0.5": START + "hr.entropy(n=6, state=hr.Ground(delta=0.5))",
-    "four sites at T = 0.3 and h = 0.8": START + "hr.entropy(n=4, state=hr.Thermal(0.3, field=0.8))",
-    "100,000 points of six sites": START + "hr.expect('z1 z6', 1j * t[:, :6])",
-    "an impurity line of 2,000 points": START + "hr.expect('z1 z6', 1j * t[:2000, :1] * [0, 0, 1, 0, 0, 0])",
-    "1,000 points of eight sites": START + "hr.expect('z1 z8', 3j * t[:1000])",
-    "a closed form": START + "hr.exact.expect('z1 z6')",
-    "100 digits of ρ with one impurity": START + "hr.precise.density_matrix([0, 0, 0.5j, 0, 0, 0], digits=100)",
-    "`heisenrho generate --check`": COMMAND.format("generate --check"),
-    "`heisenrho warm --sites 6 --delta 1`": COMMAND.format("warm --sites 6 --delta 1"),
+    "the entropy of six sites": START + "hr.entropy(n=6)",
+    "that of four sites at T = 0.3 and h = 0.8": START + "hr.entropy(n=4, state=hr.Thermal(0.3, field=0.8))",
+    "the README's diagram": COMMAND.format(DIAGRAM),
+    "100,000 points of six sites at random λ": START + "hr.expect('z1 z6', 1j * t[:, :6])",
+    "30 digits of `z1 z6` at T = 0.5": START + "hr.precise.expect('z1 z6', state=hr.Thermal(0.5, 0.3, 0.5))",
 }
 
 
@@ -33,7 +31,7 @@ def seconds_twice(program: str) -> list[float]:
         environment = os.environ | {"HEISENRHO_CACHE_DIR": cache, "HEISENRHO_ALWAYS_COMPILE": ""}
         for _ in range(2):
             start = time.perf_counter()
-            subprocess.run([sys.executable, "-c", program], env=environment, check=True, capture_output=True)
+            subprocess.run([sys.executable, "-c", program], env=environment, cwd=cache, check=True, capture_output=True)
             times.append(time.perf_counter() - start)
     return times
 

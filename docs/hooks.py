@@ -10,7 +10,15 @@ from mkdocs.plugins import event_priority
 from mkdocs.structure.files import File
 
 ROOT = Path(__file__).parent.parent
-LINKED = ["CITATION.cff", "CONTRIBUTING.md", "LICENSE", "generator/formulas.py", "examples/*.py", "examples/*.ipynb"]
+LINKED = [
+    "CHANGELOG.md",
+    "CITATION.cff",
+    "CONTRIBUTING.md",
+    "LICENSE",
+    "generator/formulas.py",
+    "examples/*.py",
+    "examples/*.ipynb",
+]
 
 
 @event_priority(100)

@@ -91,7 +91,8 @@ def _table_and_state(options: argparse.Namespace) -> tuple[Any, Any]:
     # A column of zeros says nothing against a ring or a sector.
     columns = {name: heading for name, heading in columns.items() if name == "delta" or table.columns[heading].any()}
     taken = "".join(f", and {name} from the column {heading!r}" for name, heading in columns.items())
-    print(f"{options.points}: read {count} of {sites}, with {kind} λ{taken}", file=sys.stderr)
+    what = f"{sites}, with {kind} λ" if lam.shape[1] else "the plain chain"
+    print(f"{options.points}: read {count} of {what}{taken}", file=sys.stderr)
     return table, chosen_state(options, table.columns, columns=columns)
 
 
@@ -113,13 +114,12 @@ def _is_real_and_uneven(lam: Any) -> bool:
 def _caption(options: argparse.Namespace, dataset: Any) -> str:
     from heisenrho.cli.grid_text import with_commas
 
+    state = state_in_words(options, [axis for axis, size in dataset.sizes.items() if size > 1])
     if options.points:
-        lam = f"λ from {options.points.name}"
-    elif options.lam is not None:
-        lam = f"λ = ({', '.join(map(str.strip, with_commas(options.lam).split(',')))})"
-    else:
-        lam = "λ = 0" if options.theta is None else "λ = i × the rapidities"
-    return f"{lam}; {state_in_words(options, [axis for axis, size in dataset.sizes.items() if size > 1])}"
+        return f"points from {options.points.name}; {state}"
+    if options.lam is not None:
+        return f"λ = ({', '.join(map(str.strip, with_commas(options.lam).split(',')))}); {state}"
+    return state
 
 
 def _client(address: str | None) -> Any:

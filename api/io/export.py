@@ -66,16 +66,20 @@ def _with_every_axis(dataset: xarray.Dataset) -> xarray.Dataset:
     return dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in unnumbered})
 
 
-def _with_state(dataset: xarray.Dataset, *, is_file: bool) -> xarray.Dataset:
+def _has_lam(dataset: xarray.Dataset) -> bool:
+    """Whether any is not 0. A store is read a piece at a time."""
+    return any(slab["lam"].values.any() for slab in _slabs(dataset, _point_dims(dataset)))
+
+
+def _with_state(dataset: xarray.Dataset, *, needs_default: bool) -> xarray.Dataset:
     """With a coordinate for each parameter of the state, so that a table reads back in it.
 
-    The default state has none, unless another heading of a file could be taken for one.
+    The default state has none, unless it `needs_default`.
     """
     fixed, axes, sizes = (json.loads(dataset.attrs.get(key, "{}")) for key in ("state_fixed", "state_axes", "sizes"))
     # Sweeps that `xarray.concat` has joined have the attributes of the first alone.
     is_joined = any(dataset.sizes[dim] > sizes.get(dim, 0) for dim in _point_dims(dataset))
-    is_ambiguous = is_file and any(parameter_suggested(str(name)) for name in dataset.variables)
-    if is_joined or (fixed == DEFAULT_STATE and not axes and not is_ambiguous):
+    if is_joined or (fixed == DEFAULT_STATE and not axes and not needs_default):
         return dataset
     sources = {name: coordinate_of(name) for name in STATE_PARAMETERS} | {name: axis for axis, name in axes.items()}
     for name, source in sources.items():
@@ -99,7 +103,8 @@ def as_table(dataset: xarray.Dataset) -> pandas.DataFrame:
     """
     import pandas
 
-    return pandas.DataFrame(dict(_columns(_with_state(_with_every_axis(dataset), is_file=False), _point_dims(dataset))))
+    has_lam, with_state = _has_lam(dataset), _with_state(_with_every_axis(dataset), needs_default=False)
+    return pandas.DataFrame(dict(_columns(with_state, _point_dims(dataset), has_lam)))
 
 
 def export(dataset: xarray.Dataset, path: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -140,10 +145,12 @@ def _real_parts(values: Any) -> list[tuple[str, Any]]:
 
 
 def _write_csv(dataset: xarray.Dataset, path: Path) -> None:
-    dims = _point_dims(dataset)
+    dims, has_lam = _point_dims(dataset), _has_lam(dataset)
+    # The state's columns tell a reader that no other column is a λ, or belongs to the state.
+    needs_default = not has_lam or any(parameter_suggested(str(name)) for name in dataset.variables)
     with path.open("w", encoding="utf-8", newline="") as file:
-        for k, slab in enumerate(_slabs(_with_state(_with_every_axis(dataset), is_file=True), dims)):
-            columns = list(_columns(slab, dims))
+        for k, slab in enumerate(_slabs(_with_state(_with_every_axis(dataset), needs_default=needs_default), dims)):
+            columns = list(_columns(slab, dims, has_lam))
             if k == 0:
                 header = [_as_text(name) for name, _ in columns]
                 if not "".join(header).isascii() or any(values.dtype.kind not in "biuf" for _, values in columns):
@@ -173,7 +180,7 @@ def _slabs(dataset: xarray.Dataset, dims: list[str]) -> Iterator[xarray.Dataset]
         yield from _slabs(slab, dims[1:]) if inner > _SLAB_POINTS else [slab]
 
 
-def _columns(slab: xarray.Dataset, dims: list[str]) -> Iterator[tuple[str, np.ndarray]]:
+def _columns(slab: xarray.Dataset, dims: list[str], has_lam: bool) -> Iterator[tuple[str, np.ndarray]]:
     """The heading and the real values of each column."""
     sizes = {dim: slab.sizes[dim] for dim in dims}
     taken: set[str] = set()
@@ -193,7 +200,8 @@ def _columns(slab: xarray.Dataset, dims: list[str]) -> Iterator[tuple[str, np.nd
     for name in [*(dim for dim in dims if dim in slab.coords), *others]:
         yield from named(str(name), by_point(name))
     lam = by_point("lam")
-    for k, site in enumerate(slab["site"].values if "site" in slab.coords else range(1, lam.shape[-1] + 1)):
+    sites = slab["site"].values if "site" in slab.coords else range(1, lam.shape[-1] + 1)
+    for k, site in enumerate(sites if has_lam else ()):
         yield from ((f"lam{site}{suffix}", np.ravel(part)) for suffix, part in _real_parts(lam[..., k]))
     for name in (name for name in slab.data_vars if name != "lam"):
         values = by_point(name)

@@ -9,7 +9,7 @@ from heisenrho.io import table_headings as headings
 from heisenrho.io.table_cells import LETTERS, find_delimiter, is_numeral, meant_as_number, number, split
 from heisenrho.io.table_headings import LAMBDA_WORDS, PICK, RAPIDITY_WORDS, Columns, described, heading, is_lambda
 from heisenrho.io.table_lines import COMMENT
-from heisenrho.io.table_states import parameter_suggested, parameter_taken
+from heisenrho.io.table_states import has_whole_state, parameter_suggested, parameter_taken
 
 _INDEX = re.compile(
     r"#|i|n|(?:\w+[ _])?(?:index|idx|id|no|nr|num|number|label|name)\.?|row|point|run|notes?|comments?|unnamed: \d+",
@@ -66,6 +66,8 @@ def find_layout(
     ours = next(filter(None, headed), [])
     if columns:
         layout.lambdas = pick_columns(columns, names, width)
+    elif not ours and _is_plain_chain(names, rows):
+        layout.lambdas = []
     else:
         kept = ours or [k for k in _without_labels(layout, rows) if not (names and _is_of_state(names, k, wanted))]
         if not kept:
@@ -94,6 +96,16 @@ def find_layout(
             raise ValueError(f"line {position} speaks of imaginary parts; {headings.NAME_PARTS}")
     layout.notice = _notice(layout, rows)
     return layout
+
+
+def _is_plain_chain(names: Sequence[str], rows: Sequence[tuple[int, list[str]]]) -> bool:
+    """Of a table that heads no column as a λ. Beside a whole state, real numbers are results: no real λ is physical."""
+    cells = (cell for _, row in rows for cell in row)
+    if not has_whole_state(names) or any(is_numeral(cell) and isinstance(number(cell), complex) for cell in cells):
+        return False
+    if parts := [name for name in names if heading(name).part == "imag"]:
+        raise ValueError(f"{parts[0]!r} may be a part of a λ or of a result; {PICK}, or add a column lam1 of zeros")
+    return True
 
 
 def _is_of_state(names: Sequence[str], k: int, wanted: Collection[str]) -> bool:

@@ -26,10 +26,15 @@ def parameter_suggested(heading: str) -> str | None:
     return parameter_taken(heading) or next(matches, None)
 
 
+def has_whole_state(headings: Collection[str]) -> bool:
+    """As an exported table has."""
+    return {"T", "delta", "field"} <= set(headings)
+
+
 def state_columns(headings: Iterable[str], given: Collection[str]) -> dict[str, str]:
     """The heading of the column for each parameter that no option has `given`. What is ambiguous is refused."""
     headings, found = list(headings), dict[str, str]()
-    is_export = {"T", "delta", "field"} <= set(headings)
+    is_export = has_whole_state(headings)
     # An export marks the state's own column, if an axis has taken its name.
     for heading in sorted(headings, key=lambda heading: not heading.startswith("state_")):
         if (name := parameter_taken(heading)) and name not in given:

@@ -39,15 +39,16 @@ class Domain:
         self.takes_own_lam = points is None
         self._list: np.ndarray | None = None
         self._function: Bound | None = None
-        coords, table = {} if grid is None else checked_axes(grid), {}
-        if grid is None and points is not None:
+        coords, table, count = {} if grid is None else checked_axes(grid), {}, None
+        if isinstance(points, PointTable) and not points.lam.shape[1]:
+            self.takes_own_lam, table, count = True, points.columns, len(points.lam)
+        elif grid is None and points is not None:
             points, table = points[:2] if isinstance(points, PointTable) else (points, {})
-            self._set_list(points)
+            count = self._set_list(points)
         elif points is not None:
             if not callable(points):
                 raise ValueError("a grid sweep takes a function, and a dictionary of axes")
             self._function = bind(points, list(coords), "the function", may_be_in_order=True)
-        count = None if self._list is None else len(self._list)
         self.grid = Grid(own_axis(state, coords) | coords, count, table)
         self.states = StatesOnGrid(state, self.grid)
         if self._function:
@@ -61,13 +62,15 @@ class Domain:
     def is_complex_list(self) -> bool:
         return self._list is not None and np.iscomplexobj(self._list)
 
-    def _set_list(self, points: Any) -> None:
+    def _set_list(self, points: Any) -> int:
+        """It returns their number."""
         if callable(points):
             raise ValueError('a function needs a grid, as in sweep(f, {"a": values}, observe=...)')
         self._list = as_points(points).array
         if self._list.ndim != 2:
             raise ValueError(f"points must have the shape (N, n), not {self._list.shape}")
-        self.sites = self._list.shape[1]
+        count, self.sites = self._list.shape
+        return count
 
     def set_observed(self, last_sites: list[int], coefficient_axes: list[str]) -> None:
         """From each observable's last site, or 0, and the axes that they name. An axis with no use is a mistake."""

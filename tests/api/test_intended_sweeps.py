@@ -141,6 +141,28 @@ def test_an_export_reads_back_in_its_state(run, options, state):
     assert status == 2 and "of the state" in error
 
 
+@pytest.mark.parametrize(
+    ("options", "state"),
+    [("--field h --temperature 0.5", hr.Thermal(0.5, 1, [0.5, 1.5])), ("--delta h", hr.Ground([0.5, 1.5]))],
+)
+def test_the_plain_chain_is_exported_without_lam_and_reads_back(run, options, state):
+    assert run(f"--grid h=0.5,1.5 {options} --observe z1 --observe a=z1*z2 --out a.csv")[0] == 0
+    status, notice = run("--points a.csv --observe b=x8*x10 --out b.csv")
+    assert status == 0 and "the plain chain" in notice and "λ" not in notice
+    first, second = map(pandas.read_csv, ("a.csv", "b.csv"))
+    assert list(first) == ["h", "delta", "field", "T", "z1", "a"] and not second.filter(like="lam").size
+    assert_close(second.b, hr.expect("x1 x3", state=state), atol=1e-12, rtol=0)
+
+
+def test_what_may_be_a_lam_beside_a_whole_state(run, tmp_path):
+    (tmp_path / "p.csv").write_text("T,delta,field,x1,x2\n0.5,1,0.3,0,0.7j")
+    assert run("--points p.csv --observe a=z1*z2 --out a.csv")[0] == 0
+    assert pandas.read_csv("a.csv").lam2_imag[0] == 0.7
+    (tmp_path / "p.csv").write_text("T,delta,field,x1_im,x2_im\n0.5,1,0.3,0,0.7")
+    status, error = run("--points p.csv --observe a=z1*z2 --out b.csv")
+    assert status == 2 and "may be a part of a λ" in error
+
+
 def test_a_small_t_beside_a_field_is_refused(run, tmp_path):
     (tmp_path / "p.csv").write_text("lam1_im,t,field\n0.5,0.3,0.8")
     assert run("--points p.csv --observe z1 --out o.csv")[0] == 2

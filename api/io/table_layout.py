@@ -70,11 +70,7 @@ def find_layout(
         layout.lambdas = []
     else:
         kept = ours or [k for k in _without_labels(layout, rows) if not (names and _is_of_state(names, k, wanted))]
-        if not kept:
-            raise ValueError(
-                f"line {first_line}: no column holds a λ; add lam1, lam2, ... with zeros for the plain chain"
-            )
-        layout.lambdas, layout.explicit = headings.by_headings(kept, names), bool(ours)
+        layout.lambdas, layout.explicit = headings.by_headings(kept, names) if kept else [], bool(ours)
     used = {k for each in layout.lambdas for k in each.used}
     layout.others = [
         k for k, name in enumerate(names) if k not in used and (name in wanted or parameter_suggested(name))

@@ -27,8 +27,8 @@ def parameter_suggested(heading: str) -> str | None:
 
 
 def has_whole_state(headings: Collection[str]) -> bool:
-    """As an exported table has."""
-    return {"T", "delta", "field"} <= set(headings)
+    """As an exported table has, also after a spreadsheet has changed its case. A small t is no temperature."""
+    return "T" in headings and {"delta", "field"} <= {heading.lower() for heading in headings}
 
 
 def state_columns(headings: Iterable[str], given: Collection[str]) -> dict[str, str]:

@@ -154,6 +154,13 @@ def test_the_plain_chain_is_exported_without_lam_and_reads_back(run, options, st
     assert_close(second.b, hr.expect("x1 x3", state=state), atol=1e-12, rtol=0)
 
 
+@pytest.mark.parametrize("text", ["T,field\n0.5,0.3", "H,DELTA,FIELD,T,A\n0.3,1,0.3,0.5,0.77"])
+def test_a_table_of_states_alone(run, tmp_path, text):
+    (tmp_path / "p.csv").write_text(text)
+    assert run("--points p.csv --observe z1 --out a.csv")[0] == 0
+    assert_close(pandas.read_csv("a.csv").z1, hr.expect("z1", state=hr.Thermal(0.5, 1, 0.3)), atol=1e-12, rtol=0)
+
+
 def test_what_may_be_a_lam_beside_a_whole_state(run, tmp_path):
     (tmp_path / "p.csv").write_text("T,delta,field,x1,x2\n0.5,1,0.3,0,0.7j")
     assert run("--points p.csv --observe a=z1*z2 --out a.csv")[0] == 0

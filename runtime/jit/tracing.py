@@ -7,7 +7,7 @@ tenth of that. Each operation is still numba's own, and a kernel that has a loop
 import dis
 import operator
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from types import FunctionType
 from typing import Any
 
@@ -45,6 +45,7 @@ for _name in ("add", "sub", "mul", "truediv", "neg", "getitem", "setitem"):
     setattr(_Traced, f"__{_name}__", _forward(getattr(operator, _name)))
 
 
+@lru_cache(16)  # a circuit is asked about once for each arithmetic
 def _is_straight(function: FunctionType) -> bool:
     return not any(instruction.is_jump_target for instruction in dis.get_instructions(function))
 

@@ -26,9 +26,8 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 class PointTable(NamedTuple):
-    lam: (
-        np.ndarray
-    )  # of shape (N, n): float64, or complex128 if a cell is written as complex; n = 0 for the plain chain
+    # Of shape (N, n), with n = 0 for the plain chain. It is float64, or complex128 if a cell is written as complex.
+    lam: np.ndarray
     columns: dict[str, np.ndarray]  # those that were asked for or may belong to the state, by their headings
     other_state: str = ""  # the name of a state that the file has no columns for
 

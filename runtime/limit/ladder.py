@@ -67,11 +67,8 @@ class Ladder:
     def _directly(self, parameters: np.ndarray, limbs: int) -> tuple[np.ndarray, np.ndarray]:
         """The results, and which states could not be solved, whatever the limbs."""
         delta, sites, results = parameters[:, 0], self._table.sites, self._no_results(len(parameters))
-        by, is_open, is_unsolved = (
-            self._table.magnification(delta),
-            np.ones(len(delta), bool),
-            np.zeros(len(delta), bool),
-        )
+        by = self._table.magnification(delta)
+        is_open, is_unsolved = np.ones(len(delta), bool), np.zeros(len(delta), bool)
         for data_limbs in range(2, limbs + 1):
             rows = np.flatnonzero(is_open & (_usual_errors(by, delta, sites, limbs, data_limbs) < self._allowed))
             if not len(rows):
@@ -80,9 +77,11 @@ class Ladder:
             sizes = np.abs(estimates(found.values)[:, symbol_cells(sites)]) / typical_sizes(delta[rows], sites)
             growth = np.maximum(1, sizes.max(axis=1)) ** (sites // 2 + sites % 2)
             errors = growth * error_bounds(Magnification(*(each[rows] for each in by)), limbs, *found[1:])
-            passed, is_unsolved[rows] = rows[errors < self._allowed], np.isnan(growth)
+            is_unsolved[rows] = np.isnan(growth)
+            is_accurate = errors < self._allowed
+            passed = rows[is_accurate]
             results[passed] = self._table.values(
-                with_limbs(delta[passed, None, None], limbs), found.values[errors < self._allowed]
+                with_limbs(delta[passed, None, None], limbs), found.values[is_accurate]
             )
             is_open[passed] = is_open[is_unsolved] = False
         return results, is_unsolved
@@ -103,9 +102,8 @@ class Ladder:
             shifted = parameters[active].repeat(count - done, axis=0)
             shifted[:, 0] = deltas[active, done:count].ravel()
             distinct, which = np.unique(shifted, axis=0, return_inverse=True)  # states that differ only in Δ share them
-            samples[active, done:count] = self._directly(distinct, limbs)[0][which].reshape(
-                len(active), count - done, -1
-            )
+            at_distinct, _ = self._directly(distinct, limbs)
+            samples[active, done:count] = at_distinct[which].reshape(len(active), count - done, -1)
             changes = samples[active, :count] - samples[active, :1]
             best, before = (
                 np.einsum("sk,skc->sc", _lagrange(places[active, :k]), changes[:, :k]) for k in (count, count - 1)

@@ -106,10 +106,8 @@ class Polynomial:
         kept = np.flatnonzero(np.isin(terms[0], formulas))
         kept = kept[terms[0, kept].astype(np.int16).argsort(kind="stable")]
         columns, powers, weights = formulas.searchsorted(terms[0, kept]), terms[1, kept], terms[2, kept].astype(float)
-        monomials, self._monomials = (
-            np.arange(len(wanted)).repeat([len(each.integers) for each in wanted])[kept],
-            wanted,
-        )
+        monomials = np.arange(len(wanted)).repeat([len(each.integers) for each in wanted])[kept]
+        self._monomials = wanted
 
         factors, sources = self._products(monomials, powers)
         self._terms = FIRST_SYMBOL + len(symbols(self.sites)) + len(factors)
@@ -149,9 +147,8 @@ class Polynomial:
         ]
         of_delta = [term(*[DELTA] * k) for k in range(powers.max(initial=0) + 1)]
         distinct, which = np.unique(monomials * len(of_delta) + powers, return_inverse=True)
-        return factors, np.array(
-            [term(plain[k // len(of_delta)], of_delta[k % len(of_delta)]) for k in distinct.tolist()], int
-        )[which]
+        of_distinct = [term(plain[k // len(of_delta)], of_delta[k % len(of_delta)]) for k in distinct.tolist()]
+        return factors, np.array(of_distinct, int)[which]
 
     def values(self, delta: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
         """Of `components`, from rows of limbs or of balls. Limbs give floats."""

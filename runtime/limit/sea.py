@@ -38,10 +38,8 @@ def _sea_nodes(size: int, _: int, rule: Cells, row: Cells, scratch: Cells) -> No
         weights[2 * k] = weight = settle(edge * axis.scale * rule[2 * k + 1])
         term = coth = 1 / node
         for a in range(FILLING_TERMS):
-            filling[a], term = (
-                settle(filling[a] + 2 * summed(weight * real_of(term))),
-                coth * term - sigma * int(a == 0),
-            )
+            filling[a] = settle(filling[a] + 2 * summed(weight * real_of(term)))
+            term = coth * term - sigma * int(a == 0)
 
 
 SEA_NODES = Rowwise(
@@ -70,17 +68,13 @@ def _parameters(states: States) -> np.ndarray:
 
 def _coefficients(seas: np.ndarray, sites: int, limbs: int, data_limbs: int) -> Coefficients:
     values = np.full((len(seas), cell_count(sites), limbs), np.nan)
-    loss, needed = (
-        np.ones((len(seas), len(symbol_cells(sites)))),
-        nodes_needed(seas[:, 0], seas[:, 1], sites, FLOAT_BITS + 4),
-    )
+    loss = np.ones((len(seas), len(symbol_cells(sites))))
+    needed = nodes_needed(seas[:, 0], seas[:, 1], sites, FLOAT_BITS + 4)
     for nodes in np.unique(needed[~np.isnan(needed)]).astype(int).tolist():
         given = with_limbs(seas[chosen := needed == nodes, :, None], limbs)
         rows = sea_rows(given[:, :1], given[:, 1:], nodes, FLOAT_BITS)
-        values[chosen], loss[chosen] = (
-            coefficients_of_nodes(rows, nodes // 2, sites),
-            cancellation(rows, nodes // 2, sites),
-        )
+        values[chosen] = coefficients_of_nodes(rows, nodes // 2, sites)
+        loss[chosen] = cancellation(rows, nodes // 2, sites)
     return Coefficients(values, loss * usual_rounding(seas[:, 0], sites), 0)
 
 

@@ -137,9 +137,8 @@ def _coefficients(chains: np.ndarray, sites: int, limbs: int, data_limbs: int) -
         octave, bits = int(solutions.octaves_of(chains[chunk]).max()), _rule_bits(chains[chunk])
         for rule_bits in set(bits.tolist()) - {0}:
             rows = chunk[bits == rule_bits]
-            for whole, part in zip(
-                found, _under_rule(rule_for(octave, rule_bits), chains[rows], sites, limbs, data_limbs)
-            ):
+            of_rows = _under_rule(rule_for(octave, rule_bits), chains[rows], sites, limbs, data_limbs)
+            for whole, part in zip(found, of_rows):
                 whole[rows] = part
     return found
 
